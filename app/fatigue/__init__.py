@@ -1,0 +1,1 @@
+"""Spectra, traffic over time, and the damage rules."""

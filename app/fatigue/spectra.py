@@ -1,0 +1,107 @@
+"""Stress spectra as sorted ranges (MPa) with weights.
+
+A continuous spectrum is cut into bins 1 % wide, then shifted so that its m-th moment is exact.
+Under a second slope or a cut-off, damage stays within 0.1 %.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from app.fatigue.compiled import Floats
+
+BIN_WIDTH = 0.01  # in ln S
+_DEPTH = 5.0  # ranges this far below the equivalent range, in ln S, share the lowest bin
+
+
+class Spectrum(NamedTuple):
+    ranges_mpa: Floats  # ascending
+    weights: Floats
+    bin_width: float = 0.0  # 0 where each range is exact
+
+
+class Scatter(NamedTuple):
+    """The distribution of a factor, on the bins' grid."""
+
+    lowest_bin: int
+    weights: Floats
+
+
+def histogram(ranges_mpa: Sequence[float], counts: Sequence[float]) -> Spectrum:
+    ranges = np.array(ranges_mpa)
+    order = ranges.argsort(kind="stable")
+    return Spectrum(ranges[order], np.array(counts)[order])
+
+
+@lru_cache(maxsize=256)
+def _unit_beta(q: float, r: float, slope: float) -> Spectrum:
+    log_moment = float(special.betaln(q + slope, r) - special.betaln(q, r))  # Teng and Zho, eq. 2
+    edges = _log_edges(log_moment / slope - _DEPTH, 0.0)
+    return _binned(edges, special.betaincc(q, r, np.exp(edges)), slope, log_moment)
+
+
+def beta(max_range_mpa: float, q: float, r: float, *, slope: float) -> Spectrum:
+    unit = _unit_beta(q, r, slope)
+    return unit._replace(ranges_mpa=unit.ranges_mpa * max_range_mpa)
+
+
+def weibull(scale_mpa: float, shape: float, *, slope: float) -> Spectrum:
+    log_moment = math.lgamma(1 + slope / shape)
+    # Far enough for one cycle in 10¹⁴, and for the tail that does the damage under a steeper second slope.
+    peak = (slope + 2) / shape
+    top = math.log(max(32.0, peak + 8 * math.sqrt(peak))) / shape
+    edges = _log_edges(log_moment / slope - _DEPTH, top)
+    unit = _binned(edges, np.exp(-np.exp(shape * edges)), slope, log_moment)
+    return unit._replace(ranges_mpa=unit.ranges_mpa * scale_mpa)
+
+
+def _log_edges(bottom: float, top: float) -> Floats:
+    return top - BIN_WIDTH * np.arange(math.ceil((top - bottom) / BIN_WIDTH), -1, -1.0)
+
+
+def _binned(log_edges: Floats, exceedance: Floats, slope: float, log_moment: float) -> Spectrum:
+    exceedance[0] = 1.0
+    weights = np.maximum(-np.diff(exceedance), 0.0)
+    centres = log_edges[1:] - BIN_WIDTH / 2
+    shift = (log_moment - _log_moment(centres, weights, slope)) / slope
+    return Spectrum(np.exp(centres + shift), weights, BIN_WIDTH)
+
+
+def _log_moment(log_values: Floats, weights: Floats, slope: float) -> float:
+    top = log_values[weights > 0].max()
+    return float(slope * top + np.log(weights @ np.exp(slope * np.minimum(log_values - top, 0))))
+
+
+def scatter(log_values: Floats, weights: Floats) -> Scatter:
+    """Share each value between its two nearest bins, which keeps the mean of its logarithm."""
+    position = log_values / BIN_WIDTH
+    below = np.floor(position).astype(np.int64)
+    upper_share = position - below
+    lowest = int(below.min())
+    size = int(below.max()) - lowest + 2
+    to_lower = np.bincount(below - lowest, weights * (1 - upper_share), size)
+    return Scatter(lowest, to_lower + np.bincount(below - lowest + 1, weights * upper_share, size))
+
+
+def product(first: Scatter, second: Scatter) -> Scatter:
+    return Scatter(first.lowest_bin + second.lowest_bin, np.convolve(first.weights, second.weights))
+
+
+def widened(spectrum: Spectrum, factor: Scatter, *, slope: float, log_factor_moment: float) -> Spectrum:
+    """The spectrum of S · F, for a factor F drawn anew at each passage, whose ln E[F^m] is given."""
+    acting = (spectrum.ranges_mpa > 0) & (spectrum.weights > 0)
+    if not acting.any():
+        return spectrum
+    log_ranges = np.log(spectrum.ranges_mpa[acting])
+    log_ranges = np.maximum(log_ranges, log_ranges[-1] - 20)  # bounds the number of bins
+    shares = spectrum.weights[acting] / spectrum.weights.sum()
+    lowest, weights = product(scatter(log_ranges, shares), factor)
+    centres = (lowest + np.arange(weights.size)) * BIN_WIDTH
+    log_moment = _log_moment(log_ranges, shares, slope) + log_factor_moment
+    shift = (log_moment - _log_moment(centres, weights, slope)) / slope
+    idle = max(1 - weights.sum(), 0.0)  # cycles of no range still count as cycles
+    return Spectrum(np.append(0.0, np.exp(centres + shift)), np.append(idle, weights), BIN_WIDTH)

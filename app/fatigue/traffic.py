@@ -1,0 +1,82 @@
+"""Traffic over time. Within a period, volume grows as rate · (1 + growth)^(t − from_year)."""
+
+import math
+
+import numpy as np
+
+from app.fatigue.compiled import Floats, Record, Records, inner, kernel, record_type
+
+DAYS_PER_YEAR = 365.25
+_MAX_LOG_GROWTH = 200.0  # keeps 10,000 years of growth finite; any detail has long failed by then
+
+PERIOD = record_type(
+    from_year=float,
+    to_year=float,
+    cycles_per_year=float,
+    log_growth=float,
+    log_load_scale=float,
+    bin_width=float,
+    source_start=np.int64,  # its spectrum in the fleet's arrays
+    source_end=np.int64,
+    # The rest is the kernels' working space.
+    start=np.int64,  # its rows in the table of ranges
+    end=np.int64,
+    cycles=float,  # by the year in hand
+    other_cycles=float,  # by a second year, for the annual index
+    drawn_cycles=float,  # `cycles` times the period's own volume factor
+    upper_damage=float,
+    lower_damage=float,
+)
+PERIOD_WORKING_SPACE = (0,) * 7
+
+
+@inner
+def cycles_by(period: Record, year: float) -> float:
+    years = min(year, period.to_year) - period.from_year
+    if years <= 0:
+        return 0.0
+    if period.log_growth != 0:
+        years = math.expm1(min(period.log_growth * years, _MAX_LOG_GROWTH)) / period.log_growth
+    cycles: float = period.cycles_per_year * years
+    return cycles
+
+
+@inner
+def set_year(periods: Records, year: float) -> None:
+    for p in range(periods.size):
+        periods[p].cycles = cycles_by(periods[p], year)
+
+
+@inner
+def swap_years(periods: Records) -> None:
+    for p in range(periods.size):
+        periods[p].cycles, periods[p].other_cycles = periods[p].other_cycles, periods[p].cycles
+
+
+@kernel
+def total_by(periods: Records, per_cycle: Floats, year: float) -> float:
+    """The sum by `year` of something that each of a period's cycles adds: cycles, trains or S^m."""
+    total = 0.0
+    for p in range(periods.size):
+        total += per_cycle[p] * cycles_by(periods[p], year)
+    return total
+
+
+@kernel
+def year_reaching(periods: Records, per_cycle: Floats, total: float) -> float:
+    """The inverse of `total_by`; infinite if the traffic never gets there."""
+    left = total
+    for p in range(periods.size):
+        period = periods[p]
+        rate = per_cycle[p] * period.cycles_per_year
+        if rate == 0:
+            continue
+        whole = per_cycle[p] * cycles_by(period, period.to_year)
+        if left <= whole * (1 + 1e-12):
+            years = left / rate
+            if period.log_growth != 0:
+                years = math.log1p(max(years * period.log_growth, -1.0)) / period.log_growth
+            year: float = min(period.from_year + years, period.to_year)
+            return year
+        left -= whole
+    return math.inf

@@ -1,0 +1,1 @@
+"""Random variables, the limit state, and the methods that find β."""

@@ -1,0 +1,113 @@
+"""The kernels that take a fleet and fill in each detail's figures."""
+
+import math
+
+import numpy as np
+
+from app.fatigue.compiled import Floats, Integers, Record, Records, inner, kernel, record_type
+from app.fatigue.ranges import fill_sums
+from app.fatigue.traffic import set_year
+from app.reliability.estimate import IMPOSSIBLE, NEVER_REACHED, OK, Estimate, exact
+from app.reliability.fleet import Fleet
+from app.reliability.limit_state import Model, correlated, load, log_life_used_at_means
+from app.reliability.methods import Method, analyse, annual_from, remaining_life
+from app.reliability.variables import log_value_at
+
+# The columns of a detail's estimates. Those of the timeline follow.
+NOW, ANNUAL, HORIZON, TIMELINE = range(4)
+
+ESTIMATE = record_type(status=np.int64, beta=float, standard_error=float)
+SUMMARY = record_type(beta_form=float, irregular=bool, life_status=np.int64, remaining_life_years=float)
+INFLUENCE = record_type(importance=float, design_value=float)
+LOADING = record_type(log_life_used=float, cycles=float, equivalent_range_mpa=float)
+
+
+@inner
+def _write(row: Record, estimate: Estimate) -> None:
+    row.status, row.beta, row.standard_error = estimate
+
+
+@inner
+def _describe_point(model: Model, direction: Floats, beta_form: float, influences: Records) -> None:
+    size, total = direction.size, 0.0
+    for i in range(size):
+        log_value = log_value_at(model.variables[i], beta_form * correlated(model, direction, i))
+        influences[i].design_value = math.exp(log_value)
+    # The gradient in z, so that importance does not depend on the order of correlated variables.
+    for i in range(size - 1, -1, -1):
+        if model.cholesky.size:
+            for j in range(i + 1, size):
+                direction[i] -= model.cholesky[j * size + i] * direction[j]
+            direction[i] /= model.cholesky[i * size + i]
+        total += direction[i] ** 2
+    for i in range(size):
+        influences[i].importance = direction[i] ** 2 / total
+
+
+@inner
+def _has_traffic(model: Model, year: float, until: float) -> bool:
+    for p in range(model.periods.size):
+        period = model.periods[p]
+        running = period.from_year < until and period.to_year > year
+        if running and period.cycles_per_year > 0 and period.end > period.start:
+            return True
+    return False
+
+
+@kernel
+def fill_figures(
+    fleet: Fleet,
+    selection: Integers,
+    method: Method,
+    years: Floats,
+    target_betas: Floats,
+    estimates: Records,
+    summaries: Records,
+    influences: Records,
+) -> None:
+    """`years` has a row for each detail and the columns of `estimates`. One column means β alone."""
+    for index in selection:
+        model = load(fleet, index)
+        row, summary, year = estimates[index], summaries[index], years[index, NOW]
+        direction = np.zeros(model.variables.size)
+        now, annual, summary.beta_form, summary.irregular = analyse(model, method, year, row.size > 1, direction)
+        _write(row[NOW], now)
+        own = influences[model.detail.variable_start : model.detail.variable_end]
+        _describe_point(model, direction, summary.beta_form, own)
+
+        for column in range(1, row.size):
+            until = years[index, column]
+            if column == ANNUAL and annual.status == OK and _has_traffic(model, year, until):
+                estimate = annual
+            elif until == math.inf:
+                estimate = exact(NEVER_REACHED, math.nan)
+            elif until >= year and not _has_traffic(model, year, until):
+                estimate = exact(IMPOSSIBLE, math.inf) if column == ANNUAL else now
+            else:
+                estimate = analyse(model, method, until, False, direction).estimate
+                if column == ANNUAL:
+                    estimate = annual_from(now, estimate)
+            _write(row[column], estimate)
+            if column == HORIZON:
+                summary.life_status, summary.remaining_life_years = remaining_life(
+                    model, method, target_betas[index], year, now, until, estimate
+                )
+
+
+@kernel
+def at_means(fleet: Fleet, year: float) -> Records:
+    """Each detail's loading by `year`, with every variable at its mean."""
+    loadings = np.zeros(fleet.details.size, LOADING)
+    for index in range(loadings.size):
+        model, loading = load(fleet, index), loadings[index]
+        set_year(model.periods, year)
+        loading.log_life_used = log_life_used_at_means(model)
+        slope, moment = model.detail.mean_slope, 0.0
+        if slope != model.detail.table_slope:
+            fill_sums(model.periods, model.ranges, slope, slope)
+        for p in range(model.periods.size):
+            period = model.periods[p]
+            loading.cycles += period.cycles
+            moment += period.cycles * model.ranges[period.start].above
+        loading.equivalent_range_mpa = math.exp(model.detail.log_top_mpa) * (moment / loading.cycles) ** (1 / slope)
+    return loadings

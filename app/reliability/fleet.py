@@ -1,0 +1,114 @@
+"""Many details packed into flat arrays, so that one call of a kernel takes them all."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from app.fatigue.compiled import Floats, Records, record_type
+from app.fatigue.spectra import Spectrum
+from app.fatigue.traffic import PERIOD, PERIOD_WORKING_SPACE
+from app.reliability.variables import VARIABLE, VARIABLE_WORKING_SPACE, Marginal
+
+
+class Constants(NamedTuple):
+    """What is not random in a limit state. A random variable adds its logarithm to its role's."""
+
+    damage_limit: bool
+    by_strength: bool  # the resistance is R; otherwise it is K
+    log_reference_cycles: float
+    log_knee_cycles: float  # without a knee, the cut-off or any point of the curve
+    log_cutoff_cycles: float  # infinite without one
+    slope_after_knee: float  # 0 where it follows the first slope
+    slope_increase: float  # by this much
+    slope: float
+    mean_slope: float  # for the equivalent range
+    log_resistance: float
+    log_stress_factor: float
+    log_volume: float  # ln(V · V_p / Δ)
+
+
+class Period(NamedTuple):
+    from_year: float
+    to_year: float
+    cycles_per_year: float
+    log_growth: float
+    log_load_scale: float
+    spectrum: Spectrum
+
+
+class Variable(NamedTuple):
+    name: str
+    marginal: Marginal
+    role: int
+    period: int = 0
+
+
+class LimitState(NamedTuple):
+    constants: Constants
+    periods: Sequence[Period]  # in order of time
+    variables: Sequence[Variable] = ()
+    cholesky: Floats | None = None  # of the correlations; None for independent variables
+
+
+DETAIL = record_type(
+    **Constants.__annotations__,
+    period_start=np.int64,
+    period_end=np.int64,
+    variable_start=np.int64,
+    variable_end=np.int64,
+    cholesky_start=np.int64,
+    cholesky_end=np.int64,
+    # The rest is the kernels' working space.
+    log_top_mpa=float,
+    table_slope=float,  # the slope that the sums over the ranges hold
+    x=float,  # the draw in hand: ln(B · S_top / S_knee),
+    drawn_slope=float,  # m,
+    drawn_log_resistance=float,  # ln R or ln K,
+    drawn_log_volume=float,  # and ln(V / Δ)
+)
+_DETAIL_WORKING_SPACE = (0,) * 6
+
+
+class Fleet(NamedTuple):
+    details: Records
+    periods: Records
+    variables: Records
+    ranges_mpa: Floats
+    weights: Floats
+    cholesky: Floats
+
+
+def pack(limit_states: Sequence[LimitState]) -> Fleet:
+    details: list[tuple[float, ...]] = []
+    periods: list[tuple[float, ...]] = []
+    variables: list[tuple[float, ...]] = []
+    ranges, weights, factors = [np.empty(0)], [np.empty(0)], [np.empty(0)]
+    range_count = factor_count = 0
+    for state in limit_states:
+        period_start, variable_start, factor_start = len(periods), len(variables), factor_count
+        for period in state.periods:
+            spectrum, start = period.spectrum, range_count
+            range_count += spectrum.weights.size
+            periods.append((*period[:5], spectrum.bin_width, start, range_count, *PERIOD_WORKING_SPACE))
+            ranges.append(spectrum.ranges_mpa)
+            weights.append(spectrum.weights)
+        variables += [(*v.marginal, v.role, v.period, *VARIABLE_WORKING_SPACE) for v in state.variables]
+        if state.cholesky is not None:
+            factors.append(state.cholesky.ravel())
+            factor_count += state.cholesky.size
+        spans = (period_start, len(periods), variable_start, len(variables), factor_start, factor_count)
+        details.append((*state.constants, *spans, *_DETAIL_WORKING_SPACE))
+    return Fleet(
+        np.array(details, DETAIL),
+        np.array(periods, PERIOD),
+        np.array(variables, VARIABLE),
+        np.concatenate(ranges, dtype=float),
+        np.concatenate(weights, dtype=float),
+        np.concatenate(factors, dtype=float),
+    )
+
+
+def periods_of(fleet: Fleet, index: int) -> Records:
+    detail = fleet.details[index]
+    return fleet.periods[detail["period_start"] : detail["period_end"]]

@@ -1,0 +1,29 @@
+"""Mean-value FOSM: β = g(means) / σ_g, with σ_g to first order (Teng and Zho, eq. 7 to 11)."""
+
+import math
+
+from app.fatigue.compiled import Floats, inner
+from app.reliability.estimate import NO_GRADIENT, OK, Estimate, exact
+from app.reliability.limit_state import MOVING, Model, log_life_used_at_means, set_damage_sensitivities
+
+
+@inner
+def fosm(model: Model, direction: Floats) -> Estimate:
+    """The index at the year in hand; `direction` becomes the unit gradient of ln δ in u."""
+    value = log_life_used_at_means(model)
+    if value == -math.inf:
+        return exact(NO_GRADIENT, math.nan)
+    set_damage_sensitivities(model, MOVING)
+    size, variance = direction.size, 0.0
+    for j in range(size):
+        direction[j] = 0.0
+        for i in range(j, size if model.cholesky.size else j + 1):
+            variable = model.variables[i]
+            loading = model.cholesky[i * size + j] if model.cholesky.size else 1.0
+            direction[j] += loading * variable.sensitivity * variable.sd / variable.mean
+        variance += direction[j] ** 2
+    if not 0 < variance < math.inf:
+        return exact(NO_GRADIENT, math.nan)
+    for j in range(size):
+        direction[j] /= math.sqrt(variance)
+    return exact(OK, -value / math.sqrt(variance))
