@@ -1,0 +1,1 @@
+"""A definition in, a result out. No HTTP and no SQL from here down."""

@@ -1,0 +1,132 @@
+"""The one evaluation that the route, the jobs and the command line all call."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import orjson
+
+from app.assessment import reporting, warnings
+from app.assessment.limit_states import design_state, limit_state, nominal_periods
+from app.assessment.reporting import finite
+from app.assessment.resolving import Case, resolve
+from app.assessment.timelines import check_timeline, cycles_at, timeline_years
+from app.catalogue import catalogue
+from app.definitions import examples
+from app.definitions.details import Detail
+from app.definitions.options import Options, Timeline, today, year_of
+from app.definitions.quantities import mean_of
+from app.definitions.results import Json
+from app.fatigue.compiled import Floats, Records
+from app.reliability.estimate import CRUDE_SAMPLING, FORM, FOSM, LINE_SAMPLING, Estimate
+from app.reliability.figures import TIMELINE, at_means
+from app.reliability.fleet import Fleet, pack, periods_of
+from app.reliability.solve import solve
+
+_BATCH = 250  # bounds the memory that a large network takes
+_METHODS = {"fosm": FOSM, "form": FORM, "monte_carlo": LINE_SAMPLING}
+_DESCRIPTIONS = {"name", "source", "evidence"}
+
+
+def check(case: Case, options: Options) -> None:
+    """Raises InvalidInput, with pointers from the detail, if the case cannot be evaluated with these options."""
+    if options.timeline:
+        check_timeline(case, options.timeline, year_of(options.as_of or today()))
+
+
+def evaluate(cases: Sequence[Case], options: Options) -> list[Json]:
+    """A result for each case, the same whichever others come with it."""
+    options = options.dated()
+    for case in cases:
+        check(case, options)
+    return [
+        result for start in range(0, len(cases), _BATCH) for result in _batch(cases[start : start + _BATCH], options)
+    ]
+
+
+def _batch(cases: Sequence[Case], options: Options) -> list[Json]:
+    year = year_of(options.as_of or today())
+    nominal = [nominal_periods(case) for case in cases]
+    states = list(map(limit_state, cases, nominal))
+    fleet = pack(states)
+    years = _years(cases, fleet, options, year)
+    targets = np.array([case.detail.target_beta for case in cases])
+    method = CRUDE_SAMPLING if options.is_crude else _METHODS[options.method]
+    figures = solve(
+        fleet, method, years, targets, tolerance=options.beta_tolerance, seed=options.seed, samples=options.samples
+    )
+    if method == FOSM:
+        figures.summaries["beta_form"] = solve(fleet, FORM, years[:, :1].copy(), targets).summaries["beta_form"]
+    means = at_means(fleet, year).tolist()
+    design = at_means(pack(list(map(design_state, cases, states, nominal))), year).tolist()
+    influences = figures.influences.tolist()
+    option_fields, option_text = reporting.option_fields(options), options.model_dump_json().encode()
+
+    results, start = [], 0
+    rows = zip(cases, figures.estimates.tolist(), figures.summaries.tolist(), strict=True)
+    for index, (case, estimates, (beta_form, irregular, life_status, life_years)) in enumerate(rows):
+        result = reporting.reliability_fields(estimates, life_status, life_years, case.detail.target_beta, options)
+        critical_damage = mean_of(case.uncertainty.critical_damage or 1.0)
+        result["damage"] = _damage(means[index][0] + math.log(critical_damage))
+        result["design_damage"] = _damage(design[index][0])
+        result["cycles"] = design[index][1]
+        result["equivalent_range_mpa"] = finite(design[index][2])
+        own, start = influences[start : start + len(case.variables)], start + len(case.variables)
+        result["importance"] = _by_name(case, [importance for importance, _ in own]) or {}
+        result["design_point"] = _by_name(case, [value for _, value in own])
+        result["timeline"] = []
+        if options.timeline:
+            periods, later = periods_of(fleet, index), years[index, TIMELINE:]
+            result["timeline"] = _timeline(options.timeline, periods, later, estimates[TIMELINE:])
+        result |= option_fields
+        result["input_hash"] = _input_hash(case, option_text)
+        result["warnings"] = warnings.about_input(case, options, year)
+        result["warnings"] += warnings.about_figures(case, result, beta_form, irregular)
+        results.append(result)
+    return results
+
+
+def _years(cases: Sequence[Case], fleet: Fleet, options: Options, year: float) -> Floats:
+    years = np.empty((len(cases), TIMELINE + len(options.timeline.points if options.timeline else ())))
+    years[:, :TIMELINE] = year, year + 1, year + options.horizon_years
+    if options.timeline:
+        for index, case in enumerate(cases):
+            years[index, TIMELINE:] = timeline_years(case, periods_of(fleet, index), options.timeline, year)
+    return years
+
+
+def _timeline(timeline: Timeline, periods: Records, years: Floats, estimates: list[Estimate]) -> list[Json]:
+    points = []
+    for asked, year, estimate in zip(timeline.points, years.tolist(), estimates, strict=True):
+        cycles = asked if timeline.cycles else cycles_at(periods, year) if year < math.inf else None
+        points.append(reporting.timeline_point(estimate, year, cycles, asked if timeline.future_trains else None))
+    return points
+
+
+def _damage(log_damage: float) -> float | None:
+    return math.exp(log_damage) if log_damage < 700 else None
+
+
+def _by_name(case: Case, values: list[float]) -> dict[str, float] | None:
+    if not values or not math.isfinite(sum(values)):
+        return None
+    return {variable.name: value for variable, value in zip(case.variables, values, strict=True)}
+
+
+def _input_hash(case: Case, option_text: bytes) -> str:
+    detail = case.detail
+    parts = (
+        case.curve.model_dump(exclude=_DESCRIPTIONS, exclude_none=True),
+        case.uncertainty.model_dump(exclude=_DESCRIPTIONS, exclude_none=True),
+        (detail.damage_rule, detail.target_beta, case.year_built),
+    )
+    text = orjson.dumps(parts, option=orjson.OPT_SORT_KEYS) + detail.loading.model_dump_json().encode()
+    return hashlib.sha256(text + option_text).hexdigest()
+
+
+def warm_up() -> None:
+    """Compile every kernel, or load it from the cache."""
+    case = resolve(Detail.model_validate(examples.DETAIL), catalogue())
+    evaluate([case], Options(timeline=Timeline(cycles=[1e6])))
+    evaluate([case], Options(sampling="crude", samples=100))

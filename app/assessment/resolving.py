@@ -1,0 +1,172 @@
+"""From a detail that names its curve and preset to a case that holds everything, checked as a whole."""
+
+from collections import ChainMap
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from app.catalogue import Library, catalogue
+from app.definitions.curves import Curve, Sourced
+from app.definitions.details import CURVE, PRESET, Detail, Reference
+from app.definitions.errors import Fault, InvalidInput, did_you_mean
+from app.definitions.loading import SpectrumPeriod
+from app.definitions.network import Network
+from app.definitions.quantities import Distribution, fixed_or_random
+from app.definitions.results import Json
+from app.definitions.uncertainty import Uncertainty
+from app.fatigue.compiled import Floats
+from app.fatigue.damage_limit import REFERENCE_CYCLES
+from app.reliability import variables as role
+from app.reliability.fleet import Variable
+from app.reliability.variables import Marginal
+
+_Entry = TypeVar("_Entry", bound=Sourced)
+
+
+class Case(NamedTuple):
+    """One detail, ready to evaluate."""
+
+    detail: Detail
+    curve: Curve
+    uncertainty: Uncertainty
+    periods: list[SpectrumPeriod]  # in order of time
+    variables: list[Variable]
+    cholesky: Floats | None
+    year_built: int | None
+
+    def written_out(self) -> Json:
+        """The detail with nothing left to look up."""
+        parts = {"curve": self.curve, "uncertainty": self.uncertainty}
+        detail = self.detail.model_dump(mode="json", exclude_unset=True, include=set(Detail.model_fields))
+        return detail | {name: part.model_dump(mode="json", exclude_unset=True) for name, part in parts.items()}
+
+
+def with_catalogue(own: Library) -> Library:
+    return ChainMap(own, catalogue())  # type: ignore[arg-type]
+
+
+def resolve(detail: Detail, library: Library, year_built: int | None = None) -> Case:
+    """Raises InvalidInput, with pointers from the detail."""
+    curve = detail.curve
+    if isinstance(curve, str):
+        curve = _look_up(Curve, Reference(CURVE, curve), library, "/curve")
+    if isinstance(detail.uncertainty, str):
+        uncertainty = _look_up(Uncertainty, Reference(PRESET, detail.uncertainty), library, "/uncertainty")
+        uncertainty = _with_preset(uncertainty, library)
+    else:
+        uncertainty = _with_preset(detail.uncertainty, library)
+    if detail.damage_rule == "damage_limit" and (curve.knee_cycles or 0) <= REFERENCE_CYCLES:
+        pointer = "/curve" if isinstance(detail.curve, str) else "/curve/knee_cycles"
+        raise InvalidInput.at(pointer, "the rule damage_limit needs a curve with knee_cycles above 2,000,000")
+    periods = detail.loading.in_order()
+    variables = _variables(curve, uncertainty, len(periods))
+    return Case(detail, curve, uncertainty, periods, variables, _cholesky(curve, uncertainty, variables), year_built)
+
+
+def check_entry(entry: Sourced) -> None:
+    """What a user's own curve or preset must meet."""
+    if isinstance(entry, Uncertainty) and entry.preset and Reference(PRESET, entry.preset) not in catalogue():
+        raise InvalidInput.at("/preset", "a stored preset can only start from a preset of the catalogue")
+
+
+def entries_of(network: Network) -> dict[Reference, Sourced]:
+    """The network's own curves and presets, checked."""
+    entries: dict[Reference, Sourced] = {}
+    for kind, model, field in ((CURVE, Curve, "curves"), (PRESET, Uncertainty, "uncertainty_presets")):
+        for index, item in enumerate(getattr(network, field)):
+            reference = Reference(kind, item.id)
+            entries[reference] = model.model_validate(item.model_dump(exclude_unset=True, exclude={"id"}))
+            try:
+                if reference in catalogue():
+                    raise InvalidInput.at("/id", f"'{item.id}' belongs to the catalogue; choose another id")
+                check_entry(entries[reference])
+            except InvalidInput as error:
+                raise error.under(f"/{field}/{index}") from None
+    return entries
+
+
+def resolve_network(network: Network, library: Library) -> list[Case]:
+    """Every detail's case, in order. Raises one InvalidInput with all the faults."""
+    cases: list[Case] = []
+    faults: list[Fault] = []
+    for b, bridge in enumerate(network.bridges):
+        for d, detail in enumerate(bridge.details):
+            try:
+                cases.append(resolve(detail, library, bridge.year_built))
+            except InvalidInput as error:
+                faults += error.under(f"/bridges/{b}/details/{d}").faults
+        if len(faults) > 1000:
+            break
+    if faults:
+        raise InvalidInput(faults)
+    return cases
+
+
+def _look_up(model: type[_Entry], reference: Reference, library: Library, pointer: str) -> _Entry:
+    entry = library.get(reference)
+    if not isinstance(entry, model):
+        hint = did_you_mean(reference.id, (id_ for kind, id_ in library if kind == reference.kind))
+        raise InvalidInput.at(pointer, f"there is no {reference.kind} '{reference.id}'.{hint}")
+    return entry
+
+
+def _with_preset(own: Uncertainty, library: Library) -> Uncertainty:
+    if own.preset is None:
+        return own
+    preset = _look_up(Uncertainty, Reference(PRESET, own.preset), library, "/uncertainty/preset")
+    preset = _with_preset(preset, library)
+    # A name overrides the preset's in either group, so that a factor never counts twice.
+    named = own.stress_factors.keys() | own.passage_factors.keys()
+    pairs = [set(correlation.between) for correlation in own.correlations]
+    return Uncertainty.model_construct(
+        critical_damage=own.critical_damage or preset.critical_damage,
+        stress_factors={k: v for k, v in preset.stress_factors.items() if k not in named} | own.stress_factors,
+        passage_factors={k: v for k, v in preset.passage_factors.items() if k not in named} | own.passage_factors,
+        volume_factor=own.volume_factor or preset.volume_factor,
+        period_volume_factor=own.period_volume_factor or preset.period_volume_factor,
+        correlations=[c for c in preset.correlations if set(c.between) not in pairs] + own.correlations,
+    )
+
+
+def _variables(curve: Curve, uncertainty: Uncertainty, period_count: int) -> list[Variable]:
+    # Sorted by name, so that the order of keys in the JSON changes no sample.
+    quantities: list[tuple[str, float | Distribution | None, int]] = [
+        (curve.resistance_name, curve.resistance, role.RESISTANCE),
+        ("slope", curve.slope, role.SLOPE),
+        ("critical_damage", uncertainty.critical_damage, role.CRITICAL_DAMAGE),
+        *((name, factor, role.STRESS) for name, factor in sorted(uncertainty.stress_factors.items())),
+        ("volume", uncertainty.volume_factor, role.VOLUME),
+    ]
+    variables = [
+        Variable(name, marginal, part)
+        for name, quantity, part in quantities
+        if isinstance(quantity, Distribution) and isinstance(marginal := fixed_or_random(quantity), Marginal)
+    ]
+    each = fixed_or_random(uncertainty.period_volume_factor or 1.0)
+    if isinstance(each, Marginal):
+        variables += [Variable(f"volume_{p + 1}", each, role.PERIOD_VOLUME, p) for p in range(period_count)]
+    return variables
+
+
+def _cholesky(curve: Curve, uncertainty: Uncertainty, variables: list[Variable]) -> Floats | None:
+    if not (uncertainty.correlations or curve.slope_intercept_correlation):
+        return None
+    position = {variable.name: index for index, variable in enumerate(variables)}
+    matrix = np.eye(len(variables))
+    if curve.slope_intercept_correlation:
+        matrix[0, 1] = matrix[1, 0] = curve.slope_intercept_correlation
+    for correlation in uncertainty.correlations:
+        for name in correlation.between:
+            if name not in position:
+                known = ", ".join(position) or "none"
+                message = f"'{name}' is not a random variable of this detail. Its variables are: {known}."
+                raise InvalidInput.at("/uncertainty/correlations", message)
+        i, j = (position[name] for name in correlation.between)
+        if matrix[i, j] not in (0, correlation.coefficient):
+            raise InvalidInput.at("/uncertainty/correlations", "contradict the curve's slope_intercept_correlation")
+        matrix[i, j] = matrix[j, i] = correlation.coefficient
+    try:
+        return np.asarray(np.linalg.cholesky(matrix), dtype=float)
+    except np.linalg.LinAlgError:
+        message = "these correlations cannot all hold at once: their matrix is not positive definite"
+        raise InvalidInput.at("/uncertainty/correlations", message) from None

@@ -1,0 +1,35 @@
+"""The years at which a timeline's points fall."""
+
+import numpy as np
+
+from app.assessment.resolving import Case
+from app.definitions.errors import InvalidInput
+from app.definitions.options import Timeline
+from app.fatigue.compiled import Records
+from app.fatigue.traffic import DAYS_PER_YEAR, total_by, year_reaching
+
+
+def check_timeline(case: Case, timeline: Timeline | None, year: float) -> None:
+    if timeline is None or timeline.future_trains is None:
+        return
+    for index, period in enumerate(case.detail.loading.periods):
+        if period.end_year > year and period.cycles_per_day > 0 and not period.trains_per_day:
+            pointer = f"/loading/periods/{index}/trains_per_day"
+            raise InvalidInput.at(pointer, "is needed, above 0, for a timeline by future_trains")
+
+
+def timeline_years(case: Case, periods: Records, timeline: Timeline, year: float) -> list[float]:
+    """Infinite where the traffic never gets there."""
+    if timeline.years is not None:
+        return timeline.years
+    ones = np.ones(periods.size)
+    if timeline.cycles is not None:
+        return [year_reaching(periods, ones, cycles) for cycles in timeline.cycles]
+    trains = periods.copy()
+    trains["cycles_per_year"] = [(period.trains_per_day or 0.0) * DAYS_PER_YEAR for period in case.periods]
+    so_far = total_by(trains, ones, year)
+    return [max(year_reaching(trains, ones, so_far + more), year) if more else year for more in timeline.points]
+
+
+def cycles_at(periods: Records, year: float) -> float:
+    return total_by(periods, np.ones(periods.size), year)

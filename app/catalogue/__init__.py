@@ -1,0 +1,23 @@
+"""The read-only catalogue. Each entry names its source and how well it is confirmed."""
+
+import json
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+
+from app.definitions.curves import Curve, Sourced
+from app.definitions.details import CURVE, PRESET, Reference
+from app.definitions.uncertainty import Uncertainty
+
+Library = Mapping[Reference, Sourced]
+
+MODELS: dict[str, type[Sourced]] = {CURVE: Curve, PRESET: Uncertainty}
+
+
+@cache
+def catalogue() -> Library:
+    return {
+        Reference(kind, id_): model.model_validate(entry)
+        for kind, model in MODELS.items()
+        for id_, entry in json.loads(files(__name__).joinpath(f"{kind}s.json").read_bytes()).items()
+    }

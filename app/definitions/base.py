@@ -1,0 +1,76 @@
+"""What all definitions share: strictness, and the types of ids, texts and dates."""
+
+import re
+from datetime import date
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic_core import PydanticCustomError
+
+
+class Definition(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", strict=True, allow_inf_nan=False, frozen=True, use_attribute_docstrings=True
+    )
+
+    def to_json(self) -> str:
+        """As the user gave it, without the defaults."""
+        return self.model_dump_json(exclude_unset=True)
+
+
+class Answer(BaseModel):
+    """The documented shape of an answer. Later releases may add fields."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+
+def refusal(message: str, *at: str | int) -> PydanticCustomError:
+    """An error for a validator to raise; `at` leads from the model being checked to the field at fault."""
+    return PydanticCustomError("refused", "{message}", {"message": message, "at": at})
+
+
+def examples(*values: dict[str, Any]) -> ConfigDict:
+    return ConfigDict(json_schema_extra={"examples": list(values)})
+
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+
+
+def _check_id(text: str) -> str:
+    if _CONTROL.search(text):
+        raise refusal("must not contain control characters, such as tabs or line breaks")
+    if text != text.strip():
+        raise refusal("must not begin or end with a space")
+    if text in (".", ".."):
+        raise refusal("cannot be '.' or '..', which a URL cannot hold")
+    return text
+
+
+def _check_text(text: str) -> str:
+    if "\x00" in text:
+        raise refusal("must not contain the NUL character")
+    return text
+
+
+def _whole(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _iso_date(value: object) -> object:
+    if isinstance(value, date):
+        return value
+    try:
+        if isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value):
+            return date.fromisoformat(value)
+    except ValueError:
+        pass
+    raise refusal("must be a date that exists, written YYYY-MM-DD")
+
+
+WHOLE = BeforeValidator(_whole)  # JSON does not tell 1e6 from 1000000
+
+Id = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_check_id)]
+Text = Annotated[str, Field(max_length=2000), AfterValidator(_check_text)]
+Date = Annotated[date, BeforeValidator(_iso_date)]
+Year = Annotated[float, Field(ge=0, le=20_000)]
+YearBuilt = Annotated[int, Field(ge=1700, le=2500), WHOLE]

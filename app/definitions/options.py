@@ -1,0 +1,96 @@
+"""How and when to evaluate."""
+
+import calendar
+from datetime import UTC, date, datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from app.definitions import examples as example
+from app.definitions.base import WHOLE, Date, Definition, Year, YearBuilt, examples, refusal
+from app.definitions.details import Detail
+
+MAX_TIMELINE_POINTS = 1000
+MAX_SAMPLES = 10**8
+
+MethodName = Literal["fosm", "form", "monte_carlo"]
+_POINTS = Field(min_length=1, max_length=MAX_TIMELINE_POINTS)
+_Count = Annotated[float, Field(ge=0, le=1e15)]
+
+
+def today() -> date:
+    return datetime.now(UTC).date()
+
+
+def year_of(day: date) -> float:
+    return day.year + (day.timetuple().tm_yday - 1) / (365 + calendar.isleap(day.year))
+
+
+class Timeline(Definition):
+    """The points at which to report β as well. Give one of the lists."""
+
+    years: Annotated[list[Year], _POINTS] | None = None
+    """Calendar years."""
+    cycles: Annotated[list[_Count], _POINTS] | None = None
+    """Stress cycles from new."""
+    future_trains: Annotated[list[_Count], _POINTS] | None = None
+    """Trains after `as_of`. The periods from then on need `trains_per_day`."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if sum(points is not None for points in (self.years, self.cycles, self.future_trains)) != 1:
+            raise refusal("needs exactly one of years, cycles and future_trains")
+        return self
+
+    @property
+    def points(self) -> list[float]:
+        return self.years or self.cycles or self.future_trains or []
+
+
+class Options(Definition):
+    model_config = examples({"method": "form", "horizon_years": 50})
+
+    method: MethodName = "monte_carlo"
+    """`monte_carlo` is unbiased. `form` and `fosm` are the papers' first-order approximations."""
+    as_of: Date | None = None
+    """The date of the evaluation. Left out, it is today in UTC."""
+    horizon_years: Annotated[float, Field(ge=0, le=1000)] = 25.0
+    """How many years after `as_of` `beta_horizon` holds."""
+    seed: Annotated[int, Field(ge=0, le=2**63 - 1), WHOLE] = 0
+    """The same input and seed give the same figures."""
+    beta_tolerance: Annotated[float, Field(ge=1e-4, le=1)] = 0.01
+    """Variance-reduced sampling runs until β's standard error is at most this."""
+    sampling: Literal["variance_reduced", "crude"] = "variance_reduced"
+    """How `monte_carlo` samples. `crude` counts failures among `samples` plain draws."""
+    samples: Annotated[int, Field(ge=1, le=MAX_SAMPLES), WHOLE] = 10**6
+    """The number of draws in crude sampling."""
+    timeline: Timeline | None = None
+    """Further points in time at which to report β."""
+
+    @property
+    def is_crude(self) -> bool:
+        return self.method == "monte_carlo" and self.sampling == "crude"
+
+    def dated(self) -> "Options":
+        """Just the options, with the date settled."""
+        given = {name: getattr(self, name) for name in Options.model_fields}
+        return Options(**given | {"as_of": self.as_of or today()})
+
+
+class Evaluation(Options):
+    model_config = examples({"detail": example.DETAIL, "timeline": {"years": [2030, 2050, 2100]}})
+
+    detail: Detail
+    """The detail to evaluate."""
+    year_built: YearBuilt | None = None
+    """The calendar year in which its bridge was built, to warn if the traffic's history begins later."""
+
+
+class WhatIf(Options):
+    model_config = examples({"method": "form", "changes": {"curve": "bs5400-b-riveted"}})
+
+    changes: dict[str, object] = Field(default_factory=dict)
+    """Changes to the stored detail, as a JSON merge patch (RFC 7396): objects merge, null removes a field,
+    and a list is replaced whole."""
+    detail: Detail | None = None
+    """A whole detail to evaluate in the stored one's place, on the same bridge."""

@@ -1,0 +1,101 @@
+"""A result, as documented. The engine writes the same fields into plain dictionaries, for speed."""
+
+from datetime import date
+from typing import Any, Literal
+
+from app.definitions.base import Answer
+from app.definitions.options import MethodName
+
+Status = Literal["ok", "no_damage", "not_converged", "not_applicable"]
+Verdict = Literal["cracked", "unknown", "below_target", "below_target_by_horizon", "holds"]
+Json = dict[str, Any]
+
+
+class Notice(Answer):
+    code: str
+    """A stable name for the kind of warning."""
+    message: str
+    """What may mislead, and what to do about it."""
+
+
+class TimelinePoint(Answer):
+    year: float | None
+    """The calendar year; null if the traffic never gets there."""
+    cycles: float | None
+    """Stress cycles from new."""
+    future_trains: float | None
+    """Trains after `as_of`, in a timeline by future trains."""
+    status: Status
+    """As the result's `status`, for this point."""
+    beta: float | None
+    """The reliability index from new to this point."""
+    beta_standard_error: float | None
+    """The sampling error of `beta`."""
+    failure_probability: float | None
+    """The probability of failure from new to this point."""
+
+
+class Figures(Answer):
+    verdict: Verdict
+    """The answer in one word. Read this, never a null: `unknown` is not safe."""
+    status: Status
+    """`ok`, or why `beta` is null. `no_damage` means that failure is impossible so far."""
+    reason: str | None
+    """Why `beta` is null, in plain words."""
+    beta: float | None
+    """The reliability index from new to `as_of`, with no credit for inspections."""
+    beta_standard_error: float | None
+    """The sampling error of `beta`; null for FORM and FOSM."""
+    beta_lower_bound: float | None
+    """Where crude sampling saw no failure: β exceeds this, with 95 % confidence."""
+    failure_probability: float | None
+    """The probability of failure from new to `as_of`, Φ(−β)."""
+    target_beta: float
+    """The detail's target."""
+    margin: float | None
+    """`beta` less `target_beta`."""
+    beta_horizon: float | None
+    """The reliability index from new to `as_of` + `horizon_years`."""
+    beta_horizon_status: Status
+    """As `status`, for `beta_horizon`."""
+    beta_annual: float | None
+    """The reliability index of failing within the next year, given survival so far."""
+    beta_annual_standard_error: float | None
+    """The sampling error of `beta_annual`."""
+    beta_annual_status: Status
+    """As `status`, for `beta_annual`."""
+    remaining_life_years: float | None
+    """Years from `as_of` until `beta` falls to the target: 0 if it has, null past 10,000 years or if unknown."""
+    remaining_life_status: Literal["ok", "beyond_limit", "unknown"]
+    """Tells a life past 10,000 years from an unknown one."""
+    damage: float | None
+    """Miner's sum (δ · Δ) at `as_of`, with every variable at its mean."""
+    design_damage: float | None
+    """The same on the characteristic curve. Random factors are left out; those given as numbers count."""
+    cycles: float | None
+    """Stress cycles from new to `as_of`."""
+    equivalent_range_mpa: float | None
+    """(Σ n·S^m / Σ n)^(1/m) over those cycles, in MPa, at the mean slope and before any factor of `uncertainty`."""
+    method: MethodName
+    """The method used."""
+    as_of: date
+    """The date of the evaluation."""
+    horizon_years: float
+    """The horizon, in years after `as_of`."""
+    warnings: list[Notice]
+    """What an engineer should know before relying on the figures."""
+
+
+class Result(Figures):
+    importance: dict[str, float]
+    """Each variable's share of the variance of the limit state. They sum to 1."""
+    design_point: dict[str, float] | None
+    """The most likely values of the variables at failure, each in its own unit. FOSM has none."""
+    timeline: list[TimelinePoint]
+    """β at the points asked for."""
+    seed: int
+    """The seed used."""
+    input_hash: str | None
+    """SHA-256 of the input and options, with curves and presets written out."""
+    engine_version: str
+    """Changes whenever a release changes any figure."""

@@ -1,0 +1,1 @@
+"""Queueing, chunks, recurring jobs and recovery."""
