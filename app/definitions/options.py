@@ -74,7 +74,7 @@ class Options(Definition):
     def dated(self) -> "Options":
         """Just the options, with the date settled."""
         given = {name: getattr(self, name) for name in Options.model_fields}
-        return Options(**given | {"as_of": self.as_of or today()})
+        return Options.model_validate(given | {"as_of": self.as_of or today()})
 
 
 class Evaluation(Options):

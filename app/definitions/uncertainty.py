@@ -3,13 +3,16 @@
 import re
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from app.definitions.base import Definition, Id, refusal
 from app.definitions.curves import Coefficient, Sourced
 from app.definitions.quantities import Quantity
 
-Factors = Annotated[dict[Id, Quantity], Field(max_length=20)]
+# Sorted, so that the same factors in another order are the same definition.
+Factors = Annotated[
+    dict[Id, Quantity], Field(max_length=20), AfterValidator(lambda by_name: dict(sorted(by_name.items())))
+]
 _RESERVED = re.compile(r"critical_damage|intercept|strength|slope|volume(_\d+)?")
 
 

@@ -1,0 +1,87 @@
+"""Bridges and their details."""
+
+from fastapi import Request, Response
+
+from app.api.answers import check_precondition, listed, tagged
+from app.api.requests import CREATED, BridgeId, DetailId, Filtered, IfMatch, Paged, Using, check_id, new_router
+from app.api.shapes import List, StoredBridge, StoredDetail
+from app.assessment.resolving import resolve
+from app.store import bridges, details, entries
+from app.store.database import editing, reading
+
+router = new_router("Bridges and details")
+BRIDGE = "/bridges/{bridge_id:id}"
+DETAIL = f"{BRIDGE}/details/{{detail_id:id}}"
+
+
+@router.get("/bridges", response_model=List[StoredBridge])
+def list_bridges(request: Request, service: Using, chosen: Filtered, window: Paged) -> Response:
+    """The bridges, by id."""
+    with reading(service.database) as connection:
+        return listed(request, bridges.page(connection, chosen, window))
+
+
+@router.put(BRIDGE, response_model=StoredBridge, responses=CREATED)
+def put_bridge(service: Using, bridge_id: BridgeId, bridge: StoredBridge, if_match: IfMatch = None) -> Response:
+    """Create a bridge, or replace its fields. Its details stay."""
+    check_id("id", bridge.id, bridge_id)
+    with editing(service.database) as connection:
+        before = bridges.find(connection, bridge_id)
+        check_precondition(if_match, before and bridges.as_json(before))
+        bridges.write(connection, {bridge_id: bridge}, merge=False)
+        return tagged(bridges.as_json(bridges.get(connection, bridge_id)), created=before is None)
+
+
+@router.get(BRIDGE, response_model=StoredBridge)
+def get_bridge(service: Using, bridge_id: BridgeId) -> Response:
+    """One bridge."""
+    with reading(service.database) as connection:
+        return tagged(bridges.as_json(bridges.get(connection, bridge_id)))
+
+
+@router.delete(BRIDGE, status_code=204)
+def delete_bridge(service: Using, bridge_id: BridgeId, if_match: IfMatch = None) -> None:
+    """Take a bridge and its details out of lists and rankings. Their results stay on record."""
+    with editing(service.database) as connection:
+        bridge = bridges.get(connection, bridge_id)
+        check_precondition(if_match, bridges.as_json(bridge))
+        bridges.remove(connection, bridge.pk)
+
+
+@router.get(f"{BRIDGE}/details", response_model=List[StoredDetail])
+def list_details(request: Request, service: Using, bridge_id: BridgeId, window: Paged) -> Response:
+    """A bridge's details, by id."""
+    with reading(service.database) as connection:
+        return listed(request, details.page(connection, bridges.get(connection, bridge_id).pk, window))
+
+
+@router.put(DETAIL, response_model=StoredDetail, responses=CREATED)
+def put_detail(
+    service: Using, bridge_id: BridgeId, detail_id: DetailId, detail: StoredDetail, if_match: IfMatch = None
+) -> Response:
+    """Create or replace a detail on a stored bridge. Any change makes its result stale."""
+    check_id("id", detail.id, detail_id)
+    check_id("bridge_id", detail.bridge_id, bridge_id)
+    with editing(service.database) as connection:
+        bridge = bridges.get(connection, bridge_id)
+        before = details.find(connection, bridge_id, detail_id)
+        check_precondition(if_match, before and details.as_json(before))
+        resolve(detail, entries.library_for(connection, detail.references()))
+        details.write(connection, [details.NewDetail(bridge.pk, detail_id, detail)])
+        return tagged(details.as_json(details.get(connection, bridge_id, detail_id)), created=before is None)
+
+
+@router.get(DETAIL, response_model=StoredDetail)
+def get_detail(service: Using, bridge_id: BridgeId, detail_id: DetailId) -> Response:
+    """One detail, as it was stored."""
+    with reading(service.database) as connection:
+        return tagged(details.as_json(details.get(connection, bridge_id, detail_id)))
+
+
+@router.delete(DETAIL, status_code=204)
+def delete_detail(service: Using, bridge_id: BridgeId, detail_id: DetailId, if_match: IfMatch = None) -> None:
+    """Take a detail out of lists and rankings. Its results stay on record."""
+    with editing(service.database) as connection:
+        detail = details.get(connection, bridge_id, detail_id)
+        check_precondition(if_match, details.as_json(detail))
+        details.remove(connection, detail.pk)

@@ -1,0 +1,54 @@
+"""The catalogue and the user's own entries. Every kind has the same four routes."""
+
+from typing import Annotated, Any
+
+from fastapi import Request, Response
+
+from app.api.answers import check_precondition, listed, tagged
+from app.api.requests import CREATED, IfMatch, Paged, Using, check_id, new_router, path_id
+from app.api.shapes import List, StoredCurve, StoredPreset
+from app.assessment.resolving import check_entry
+from app.definitions.base import Id
+from app.definitions.details import CURVE, PRESET, Reference
+from app.store import entries
+from app.store.database import editing, reading
+
+router = new_router("Curves and presets")
+
+
+def _add_routes(kind: str, path: str, shape: Any) -> None:
+    one = f"{path}/{{id:id}}"
+    EntryId = Annotated[Id, path_id(kind, f"my-{kind}")]
+
+    @router.get(path, response_model=List[shape], name=f"list_{kind}s")
+    def list_entries(request: Request, service: Using, window: Paged) -> Response:
+        """The catalogue's and your own, by id, each with its source."""
+        with reading(service.database) as connection:
+            return listed(request, entries.page(connection, kind, window))
+
+    @router.put(one, response_model=shape, responses=CREATED, name=f"put_{kind}")
+    def put_entry(service: Using, id: EntryId, entry: shape, if_match: IfMatch = None) -> Response:
+        """Create or replace one of your own. A change makes the results of its users stale."""
+        check_id("id", entry.id, id)
+        check_entry(entry)
+        with editing(service.database) as connection:
+            check_precondition(if_match, entries.find(connection, Reference(kind, id)))
+            change = entries.write(connection, Reference(kind, id), entry)
+            return tagged(entries.get(connection, Reference(kind, id)), created=change == "created")
+
+    @router.get(one, response_model=shape, name=f"get_{kind}")
+    def get_entry(service: Using, id: EntryId) -> Response:
+        """One of the catalogue's, or of your own."""
+        with reading(service.database) as connection:
+            return tagged(entries.get(connection, Reference(kind, id)))
+
+    @router.delete(one, status_code=204, name=f"delete_{kind}")
+    def delete_entry(service: Using, id: EntryId, if_match: IfMatch = None) -> None:
+        """Delete one of your own. While it is in use, 409 names its users."""
+        with editing(service.database) as connection:
+            check_precondition(if_match, entries.get(connection, Reference(kind, id)))
+            entries.remove(connection, Reference(kind, id))
+
+
+_add_routes(CURVE, "/curves", StoredCurve)
+_add_routes(PRESET, "/uncertainty-presets", StoredPreset)

@@ -1,0 +1,46 @@
+"""Whether the service is alive and ready, and its metrics."""
+
+from fastapi import Response
+from prometheus_client import CONTENT_TYPE_LATEST
+
+from app import __version__
+from app.api.answers import answer
+from app.api.metrics import exposition
+from app.api.problems import unavailable
+from app.api.requests import Using, new_router
+from app.assessment.reporting import ENGINE_VERSION
+from app.definitions.base import Answer
+from app.store.migrations import is_migrated
+
+router = new_router("Operation", prefix="")
+_HEALTHY = {"status": "ok", "version": __version__, "engine_version": ENGINE_VERSION}
+
+
+class Health(Answer):
+    status: str
+    """Always `ok`."""
+    version: str
+    """The release of Spanlife."""
+    engine_version: str
+    """The version that new results carry."""
+
+
+@router.get("/health", response_model=Health)
+async def health() -> Response:
+    """The process is alive."""
+    return answer(_HEALTHY)
+
+
+@router.get("/ready", response_model=Health)
+def ready(service: Using) -> Response:
+    """The database is up and migrated, and the kernels are compiled."""
+    with service.database.connect() as connection:
+        if not is_migrated(connection):
+            return unavailable("The database's schema is not this release's.")
+    return answer(_HEALTHY) if service.warm.is_set() else unavailable("The kernels are being compiled.")
+
+
+@router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
+def metrics(service: Using) -> Response:
+    """Metrics in Prometheus' text format."""
+    return Response(exposition(service.database, service.settings), media_type=CONTENT_TYPE_LATEST)

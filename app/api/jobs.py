@@ -1,0 +1,86 @@
+"""Jobs: starting, watching and cancelling them."""
+
+import hashlib
+import time
+from typing import Annotated, Any
+
+import anyio
+from fastapi import Body, Query, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from app.api.answers import answer, listed
+from app.api.requests import IdempotencyKey, Paged, Service, Using, new_router, path_number
+from app.api.shapes import Failure, List
+from app.definitions.jobs import ACTIVE_STATES, Job, JobRequest, JobState
+from app.definitions.results import Json
+from app.jobs import submitting
+from app.store import jobs, results
+from app.store.database import reading
+from app.store.idempotency import once
+
+router = new_router("Jobs")
+JobId = Annotated[int, path_number("job")]
+_MAX_WAIT_SECONDS = 3600
+
+
+@router.post("/jobs", status_code=202, response_model=Job)
+def start_job(
+    service: Using, request: Annotated[JobRequest, Body(default_factory=JobRequest)], key: IdempotencyKey = None
+) -> Response:
+    """Evaluate stored details on the workers, and keep the results."""
+    with service.database.begin() as connection:
+
+        def submit() -> Json:
+            submitting.check_scope(connection, request.scope)
+            return {"id": submitting.submit(connection, service.settings, request).id}
+
+        job_id = once(connection, key, hashlib.sha256(request.model_dump_json().encode()).digest(), submit)["id"]
+        return answer(jobs.as_json(jobs.get(connection, job_id)), 202, {"Location": f"/v1/jobs/{job_id}"})
+
+
+@router.get("/jobs", response_model=List[Job])
+def list_jobs(
+    request: Request,
+    service: Using,
+    window: Paged,
+    state: Annotated[list[JobState], Query(default_factory=list, description="Only jobs in any of these states.")],
+) -> Response:
+    """The jobs, newest first."""
+    with reading(service.database) as connection:
+        return listed(request, jobs.page(connection, state, window))
+
+
+def _read(service: Service, job_id: int) -> Any:
+    with service.database.connect() as connection:
+        return jobs.get(connection, job_id)
+
+
+@router.get("/jobs/{job_id}", response_model=Job)
+async def get_job(
+    service: Using,
+    job_id: JobId,
+    wait: Annotated[float, Query(ge=0, le=_MAX_WAIT_SECONDS, description="Seconds to wait for the job's end.")] = 0,
+) -> Response:
+    """A job and its progress."""
+    deadline, pause = time.monotonic() + wait, 0.01
+    while True:
+        job = await run_in_threadpool(_read, service, job_id)
+        left = deadline - time.monotonic()
+        if job.state not in ACTIVE_STATES or left <= 0 or service.stopping.is_set():
+            return answer(jobs.as_json(job))
+        await anyio.sleep(min(pause, left))
+        pause = min(pause * 1.5, 0.2)
+
+
+@router.get("/jobs/{job_id}/failures", response_model=List[Failure])
+def list_failures(request: Request, service: Using, job_id: JobId, window: Paged) -> Response:
+    """The details that the job could not evaluate, each with its reason."""
+    with reading(service.database) as connection:
+        return listed(request, results.failures(connection, jobs.get(connection, job_id).id, window))
+
+
+@router.post("/jobs/{job_id}/cancel", response_model=Job)
+def cancel_job(service: Using, job_id: JobId) -> Response:
+    """Stop a job. The results stored so far stay, and no more are added. A job that has ended stays as it is."""
+    with service.database.begin() as connection:
+        return answer(jobs.as_json(submitting.cancel(connection, service.settings, job_id)))

@@ -1,0 +1,78 @@
+"""What happens around every request: its id, its log line and metrics, its path, and its origin."""
+
+import logging
+import re
+import time
+import uuid
+from urllib.parse import unquote_to_bytes, urlsplit
+
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app.api.metrics import observe_request
+from app.api.problems import problem
+from app.logs import fields, log_context
+
+_log = logging.getLogger(__name__)
+_REQUEST_ID = re.compile(r"[\w.:-]{1,100}", re.ASCII)
+_QUIET = ("/health", "/ready", "/metrics")
+
+
+def _routing_path(raw_path: bytes) -> str:
+    """Decoded, except that / and % inside a segment stay encoded until the route has been found."""
+    segments = (unquote_to_bytes(segment).decode() for segment in raw_path.split(b"/"))
+    return "/".join(re.sub(r"[%/?#]", lambda sign: f"%{ord(sign[0]):02X}", segment) for segment in segments)
+
+
+def _is_foreign(headers: Headers) -> bool:
+    """A browser lets any site's page send a POST here; only its Origin gives it away."""
+    origin = headers.get("origin")
+    try:
+        return origin is not None and urlsplit(origin).netloc != headers.get("host")
+    except ValueError:
+        return True
+
+
+class Envelope:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        headers = Headers(scope=scope)
+        given = headers.get("x-request-id", "")
+        request_id = given if _REQUEST_ID.fullmatch(given) else uuid.uuid4().hex
+        status, began = 0, time.perf_counter()
+
+        async def stamped(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                extra = [(b"x-request-id", request_id.encode()), (b"x-content-type-options", b"nosniff")]
+                message["headers"] = [*message.get("headers", []), *extra]
+            await send(message)
+
+        with log_context(request_id=request_id):
+            try:
+                await self._choose(scope, headers)(scope, receive, stamped)
+            except Exception:
+                _log.exception("request failed")
+                if not status:
+                    await problem(500, f"An internal error. The log has it under {request_id}.")(
+                        scope, receive, stamped
+                    )
+            seconds = time.perf_counter() - began
+            observe_request(scope["method"], getattr(scope.get("route"), "path_format", "other"), status, seconds)
+            line = fields(method=scope["method"], path=scope["path"], status=status, seconds=round(seconds, 4))
+            _log.log(logging.DEBUG if scope["path"] in _QUIET else logging.INFO, "request", extra=line)
+        return None
+
+    def _choose(self, scope: Scope, headers: Headers) -> ASGIApp:
+        if _is_foreign(headers):
+            return problem(403, "Requests from another site's pages are refused.")
+        try:
+            scope["path"] = _routing_path(scope["raw_path"])
+        except UnicodeDecodeError:
+            return problem(400, "The path must be UTF-8, percent-encoded.")
+        return self._app

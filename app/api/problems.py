@@ -1,0 +1,96 @@
+"""Every error, as an RFC 9457 problem. The named errors of the layers below are translated here alone."""
+
+import logging
+from collections.abc import Iterable, Mapping
+from http import HTTPStatus
+from typing import Any
+
+import procrastinate
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from app.api.answers import answer
+from app.definitions.base import Answer
+from app.definitions.errors import Fault, InvalidInput, describe, pointer_to
+from app.logs import fields
+from app.store.database import UNAVAILABLE
+from app.store.errors import Conflict, Gone, NotFound, PreconditionFailed
+
+_log = logging.getLogger(__name__)
+MEDIA_TYPE = "application/problem+json"
+_STATUSES = {NotFound: 404, Conflict: 409, Gone: 410, PreconditionFailed: 412, ClientDisconnect: 400}
+_MAX_FAULTS = 1000
+_RETRY_SECONDS = 5
+
+
+class Cause(Answer):
+    pointer: str
+    """A JSON pointer to the field in the body, or /name for a parameter or header."""
+    detail: str
+    """What is wrong there."""
+
+
+class Problem(Answer):
+    type: str
+    """Always about:blank: the status says what kind of problem it is."""
+    title: str
+    """The status in words."""
+    status: int
+    """The HTTP status."""
+    detail: str
+    """What went wrong."""
+    errors: list[Cause] = []  # noqa: RUF012
+    """With 422, each place at fault."""
+
+
+DOCUMENTED: dict[int | str, dict[str, Any]] = {
+    status: {"description": description, "model": Problem}
+    for status, description in (("4XX", "Refused. Nothing was stored."), (503, "The database is down. Try again."))
+}
+
+
+def _printable(text: str) -> str:
+    return text.encode(errors="replace").decode()  # a refused text may hold half a surrogate pair
+
+
+def problem(status: int, detail: str, headers: Mapping[str, str] | None = None, **more: object) -> Response:
+    body = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "detail": _printable(detail)}
+    return answer(body | more, status, headers, MEDIA_TYPE)
+
+
+def unavailable(detail: str) -> Response:
+    return problem(503, detail, {"Retry-After": str(_RETRY_SECONDS)})
+
+
+def _invalid(faults: Iterable[Fault]) -> Response:
+    error = InvalidInput(list(faults)[:_MAX_FAULTS])
+    causes = [{"pointer": _printable(pointer), "detail": _printable(detail)} for pointer, detail in error.faults]
+    return problem(422, str(error), errors=causes)
+
+
+def _fault(error: Mapping[str, Any], body: object) -> Fault:
+    place, *location = error["loc"]
+    if place == "body":
+        return describe(error, location, body)
+    return Fault(pointer_to(location[0]), describe(error, (), None).detail)
+
+
+async def _translate(_: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        return _invalid(_fault(each, error.body) for each in error.errors()[:_MAX_FAULTS])
+    if isinstance(error, InvalidInput):
+        return _invalid(error.faults)
+    if isinstance(error, HTTPException):
+        return problem(error.status_code, error.detail, error.headers)
+    if type(error) in _STATUSES:
+        return problem(_STATUSES[type(error)], str(error))
+    _log.warning("database unavailable", extra=fields(problem=str(error).partition("\n")[0]))
+    return unavailable("The database is not available. Try again shortly.")
+
+
+def install(app: FastAPI) -> None:
+    queue_down = procrastinate.exceptions.ConnectorException
+    for kind in (RequestValidationError, InvalidInput, HTTPException, *_STATUSES, *UNAVAILABLE, queue_down):
+        app.add_exception_handler(kind, _translate)

@@ -1,0 +1,54 @@
+"""Jobs that start themselves on a schedule."""
+
+from typing import Annotated
+
+from fastapi import Request, Response
+
+from app.api.answers import check_precondition, listed, tagged
+from app.api.requests import CREATED, IfMatch, Paged, Using, check_id, new_router, path_id
+from app.api.shapes import List, StoredRecurringJob
+from app.definitions.base import Id
+from app.jobs.submitting import check_scope
+from app.store import recurring
+from app.store.database import editing, reading
+
+router = new_router("Recurring jobs")
+RecurringId = Annotated[Id, path_id("recurring job", "nightly")]
+_ONE = "/recurring-jobs/{id:id}"
+
+
+@router.get("/recurring-jobs", response_model=List[StoredRecurringJob])
+def list_recurring_jobs(request: Request, service: Using, window: Paged) -> Response:
+    """The recurring jobs, by id."""
+    with reading(service.database) as connection:
+        return listed(request, recurring.page(connection, window))
+
+
+@router.put(_ONE, response_model=StoredRecurringJob, responses=CREATED)
+def put_recurring_job(
+    service: Using, id: RecurringId, schedule: StoredRecurringJob, if_match: IfMatch = None
+) -> Response:
+    """Create or replace a recurring job. It never starts while its last run is unfinished."""
+    check_id("id", schedule.id, id)
+    with editing(service.database) as connection:
+        before = recurring.find(connection, id)
+        check_precondition(if_match, before and recurring.definition_of(before))
+        check_scope(connection, schedule.job.scope, "/job/scope")
+        row = recurring.write(connection, id, schedule)
+        return tagged(recurring.as_json(row), created=before is None, tag_of=recurring.definition_of(row))
+
+
+@router.get(_ONE, response_model=StoredRecurringJob)
+def get_recurring_job(service: Using, id: RecurringId) -> Response:
+    """One recurring job, with its next run and its last."""
+    with reading(service.database) as connection:
+        row = recurring.get(connection, id)
+        return tagged(recurring.as_json(row), tag_of=recurring.definition_of(row))
+
+
+@router.delete(_ONE, status_code=204)
+def delete_recurring_job(service: Using, id: RecurringId, if_match: IfMatch = None) -> None:
+    """Start no more runs. One that is under way goes on."""
+    with editing(service.database) as connection:
+        check_precondition(if_match, recurring.definition_of(recurring.get(connection, id)))
+        recurring.remove(connection, id)

@@ -1,0 +1,144 @@
+"""Reading requests: the body as JSON, the caller's ids, and the parameters that many routes share."""
+
+import threading
+from collections.abc import AsyncIterator, Callable, Coroutine
+from dataclasses import dataclass, field
+from typing import Annotated, Any
+from urllib.parse import unquote
+
+import anyio
+from fastapi import APIRouter, Depends, Header, Path, Query, Request, Response
+from fastapi.dependencies.utils import get_flat_params
+from fastapi.routing import APIRoute
+from sqlalchemy import Engine
+from starlette.concurrency import run_in_threadpool
+from starlette.convertors import StringConvertor, register_url_convertor
+from starlette.exceptions import HTTPException
+
+from app.api.problems import DOCUMENTED
+from app.definitions.base import Id
+from app.definitions.errors import Fault, InvalidInput, did_you_mean, pointer_to
+from app.files.json_text import read_json
+from app.settings import Settings
+from app.store.bridges import BridgeFilter
+from app.store.paging import Window
+
+MAX_BODY_BYTES = 32 * 2**20
+_PARSED_IN_PLACE_BYTES = 2**16
+
+
+@dataclass
+class Service:
+    settings: Settings
+    database: Engine
+    warm: threading.Event = field(default_factory=threading.Event)
+    stopping: threading.Event = field(default_factory=threading.Event)
+    # Evaluations queue here, so that they never take all the threads from the other routes.
+    evaluations: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(4))
+
+
+class _IdConvertor(StringConvertor):
+    """The middleware leaves / and % encoded, so that an id can hold them."""
+
+    def convert(self, value: str) -> str:
+        return unquote(value)
+
+
+register_url_convertor("id", _IdConvertor())
+
+
+async def bounded_body(request: Request, limit_bytes: int) -> AsyncIterator[bytes]:
+    refusal = HTTPException(413, f"The body is limited to {limit_bytes // 2**20} MiB.")
+    if int(request.headers.get("content-length", 0)) > limit_bytes:
+        raise refusal
+    size = 0
+    async for piece in request.stream():
+        size += len(piece)
+        if size > limit_bytes:
+            raise refusal
+        yield piece
+
+
+async def _with_json_body(request: Request) -> Request:
+    """Read the body as JSON whatever its Content-Type, which `curl -d` gets wrong."""
+    body = b"".join([piece async for piece in bounded_body(request, MAX_BODY_BYTES)])
+    headers = [header for header in request.scope["headers"] if header[0] != b"content-type"]
+    request.scope["headers"] = [*headers, (b"content-type", b"application/json")]
+    request = Request(request.scope, request.receive)
+    request._body = body
+    if body:
+        request._json = (
+            read_json(body) if len(body) < _PARSED_IN_PLACE_BYTES else await run_in_threadpool(read_json, body)
+        )
+    return request
+
+
+class _StrictRoute(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+        known = {p.alias for p in get_flat_params(self.dependant) if type(p.field_info).__name__ == "Query"}
+
+        async def checked(request: Request) -> Response:
+            # A misspelt filter must not quietly select everything, nor a misspelt dry_run store it.
+            if unknown := [name for name in request.query_params if name not in known]:
+                raise InvalidInput(
+                    Fault(pointer_to(name), f"is not a parameter of this route.{did_you_mean(name, known)}")
+                    for name in unknown[:20]
+                )
+            return await handle(await _with_json_body(request) if self.body_field else request)
+
+        return checked
+
+
+def new_router(tag: str, prefix: str = "/v1") -> APIRouter:
+    return APIRouter(prefix=prefix, tags=[tag], route_class=_StrictRoute, responses=DOCUMENTED)
+
+
+def path_id(what: str, example: str) -> Any:
+    description = f"The {what}'s id, percent-encoded."
+    return Path(description=description, examples=[example], openapi_examples={"example": {"value": example}})
+
+
+def path_number(what: str) -> Any:
+    description = f"The {what}'s number."
+    return Path(description=description, ge=1, lt=2**63, examples=[1], openapi_examples={"example": {"value": 1}})
+
+
+def check_id(field_name: str, in_body: str | None, in_path: str) -> None:
+    if in_body not in (None, in_path):
+        raise InvalidInput.at(f"/{field_name}", f"is '{in_body}', but the path says '{in_path}'")
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+async def _window(
+    limit: Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")] = 100,
+    cursor: Annotated[str | None, Query(max_length=4000, description="Where to go on; follow `next`.")] = None,
+) -> Window:
+    return Window(limit, cursor)
+
+
+async def _bridge_filter(
+    route: Annotated[list[Id], Query(default_factory=list, description="Only bridges on any of these routes.")],
+    bridge: Annotated[list[Id], Query(default_factory=list, description="Only these bridges, by id.")],
+    tag: Annotated[list[Id], Query(default_factory=list, description="Only bridges with any of these tags.")],
+) -> BridgeFilter:
+    return BridgeFilter(tuple(bridge), tuple(route), tuple(tag))
+
+
+Using = Annotated[Service, Depends(_service)]
+Paged = Annotated[Window, Depends(_window)]
+Filtered = Annotated[BridgeFilter, Depends(_bridge_filter)]
+BridgeId = Annotated[Id, path_id("bridge", "example-1")]
+DetailId = Annotated[Id, path_id("detail", "stringer-1")]
+IfMatch = Annotated[
+    str | None, Header(alias="If-Match", description="The ETag that you read. If it has changed since, 412.")
+]
+IdempotencyKey = Annotated[
+    Id | None,
+    Header(alias="Idempotency-Key", description="For seven days, a repeat with this key gets the first answer."),
+]
+CREATED: dict[int | str, dict[str, Any]] = {201: {"description": "Created. The body is as for 200."}}

@@ -1,0 +1,184 @@
+"""The shapes of stored resources and of lists, for the OpenAPI document."""
+
+from datetime import date, datetime
+from typing import Generic, TypeVar
+
+from pydantic import ConfigDict
+
+from app.definitions import examples as example
+from app.definitions.base import Answer, Definition, Id, examples
+from app.definitions.curves import Curve
+from app.definitions.details import Detail
+from app.definitions.jobs import RecurringJob
+from app.definitions.network import Bridge
+from app.definitions.options import MethodName
+from app.definitions.results import Figures, Result, Status, Verdict
+from app.definitions.uncertainty import Uncertainty
+
+Item = TypeVar("Item")
+
+
+class List(Answer, Generic[Item]):
+    items: list[Item]
+    """This page's items."""
+    next: str | None
+    """The URL of the next page, or null on the last."""
+
+
+class _Echoed(Definition):
+    """What GET gave can be sent back with PUT."""
+
+    id: Id | None = None
+    """Its id. A PUT may leave it out; if not, it must be the path's."""
+
+
+class StoredBridge(Bridge, _Echoed):
+    model_config = examples(example.BRIDGE)
+
+
+class StoredDetail(Detail, _Echoed):
+    model_config = examples(example.DETAIL)
+
+    bridge_id: Id | None = None
+    """Its bridge's id. A PUT may leave it out; if not, it must be the path's."""
+
+
+class StoredEntry(_Echoed):
+    catalogue: bool = False
+    """Whether it belongs to the read-only catalogue. A PUT ignores it."""
+
+
+class StoredCurve(Curve, StoredEntry):
+    model_config = examples(example.CURVE)
+
+
+class StoredPreset(Uncertainty, StoredEntry):
+    model_config = examples(example.PRESET)
+
+
+class StoredRecurringJob(RecurringJob, _Echoed):
+    model_config = ConfigDict(json_schema_extra=RecurringJob.model_config["json_schema_extra"])
+
+    next_run_at: str | None = None
+    """When it is next due, in UTC (RFC 3339). A PUT ignores it."""
+    last_job_id: int | None = None
+    """The job that it started last. A PUT ignores it."""
+
+
+class _OfDetail(Answer):
+    bridge_id: str
+    """The bridge's id."""
+    detail_id: str
+    """The detail's id."""
+
+
+class _Stored(Answer):
+    job_id: int
+    """The job that computed it."""
+    stale: bool
+    """Whether anything that the result depends on has changed since."""
+
+
+class StoredResult(Result, _OfDetail, _Stored):
+    id: int
+    """The result's number."""
+    published: bool
+    """Whether its job fed the live ranking."""
+    failed: bool
+    """Whether it records that the detail could not be evaluated; `reason` says why."""
+    created_at: datetime
+    """When it was stored."""
+
+
+class HistoryPoint(_Stored):
+    result_id: int
+    """The result's number."""
+    as_of: date
+    """The date of the evaluation."""
+    method: MethodName
+    """The method used."""
+    status: Status
+    """`ok`, or why `beta` is null."""
+    verdict: Verdict
+    """The answer in one word."""
+    beta: float | None
+    """The reliability index at `as_of`."""
+    beta_standard_error: float | None
+    """The sampling error of `beta`."""
+    target_beta: float
+    """The detail's target at the time."""
+    remaining_life_years: float | None
+    """Years from `as_of` until `beta` falls to the target."""
+
+
+class Failure(_OfDetail):
+    reason: str
+    """Why the detail could not be evaluated."""
+
+
+class _OnBridge(Answer):
+    bridge_name: str | None
+    """The bridge's name."""
+    route: str | None
+    """The bridge's route."""
+
+
+class RankedDetail(Figures, _OnBridge, _Stored, _OfDetail):
+    detail_name: str | None
+    """The detail's name."""
+    condition: str
+    """`no_crack_recorded`. It does not say that the detail was inspected."""
+    result_id: int
+    """The result's number, under /v1/results."""
+    engine_version: str
+    """The version of the engine that computed it."""
+
+
+class RankedBridge(_OnBridge):
+    bridge_id: str
+    """The bridge's id."""
+    verdict: Verdict
+    """The worst verdict of its details. With details still to evaluate it is at best `unknown`."""
+    worst_detail_id: str
+    """Its first detail in the ranking by β."""
+    beta: float | None
+    """That detail's reliability index."""
+    beta_upper_bound: float | None
+    """The bridge as a series system, if its details fail together: the least β known."""
+    beta_lower_bound: float | None
+    """The same if they fail independently. Null while any detail's probability is unknown."""
+    details: int
+    """The number of its details."""
+    unevaluated: int
+    """Those with no result."""
+    stale: int
+    """Those with a stale result."""
+
+
+class Ranking(List[Item], Generic[Item]):
+    unevaluated: int
+    """Details that are missing from the ranking for want of a result, on the bridges selected."""
+    stale: int
+    """Details whose result is stale, on the bridges selected."""
+
+
+class Counts(Answer):
+    bridges: int
+    """The number of bridges."""
+    details: int
+    """The number of details."""
+    curves: int
+    """The number of curves."""
+    uncertainty_presets: int
+    """The number of presets."""
+
+
+class ImportReport(Counts):
+    dry_run: bool
+    """If true, nothing was stored."""
+    created: Counts
+    """Those that are new."""
+    updated: Counts
+    """Those that differ from what was stored."""
+    unchanged: Counts
+    """Those that were stored as they are."""

@@ -1,0 +1,44 @@
+"""Evaluating a file without a database: one request, one detail, or a whole network."""
+
+from app.assessment.evaluation import check, evaluate
+from app.assessment.ranking import keys_of
+from app.assessment.resolving import entries_of, resolve, with_catalogue
+from app.catalogue import catalogue
+from app.definitions.errors import InvalidInput, parse
+from app.definitions.options import Evaluation, Options
+from app.definitions.results import Json
+from app.files.json_text import read_json
+from app.files.network import NetworkFile
+
+
+def evaluate_file(data: bytes, options: Json) -> Json:
+    """A result, or for a network its results as `items`, worst first. `options` override the file's."""
+    document = read_json(data)
+    if isinstance(document, dict) and "bridges" in document:
+        return {"items": _ranked(NetworkFile(data), parse(Options, options).dated())}
+    bare = isinstance(document, dict) and "detail" not in document and bool({"curve", "loading"} & document.keys())
+    document = {"detail": document} if bare else document
+    try:
+        request = parse(Evaluation, document | options if isinstance(document, dict) else document)
+        try:
+            return evaluate([resolve(request.detail, catalogue(), request.year_built)], request)[0]
+        except InvalidInput as error:
+            raise error.under("/detail") from None
+    except InvalidInput as error:
+        prefix = "/detail" if bare else ""
+        raise InvalidInput(f._replace(pointer=f.pointer.removeprefix(prefix)) for f in error.faults) from None
+
+
+def _ranked(file: NetworkFile, options: Options) -> list[Json]:
+    library = with_catalogue(entries_of(file.head))
+    items: list[Json] = []
+    for batch in file.batches():
+        valid = list(file.resolved(batch, library, lambda case: check(case, options)))
+        if not file.faults:
+            results = evaluate([case for _, _, case in valid], options)
+            items += [
+                {"bridge_id": bridge.id, "detail_id": detail.id, **result}
+                for (bridge, detail, _), result in zip(valid, results, strict=True)
+            ]
+    file.finish()
+    return sorted(items, key=lambda item: keys_of(item).beta)

@@ -1,0 +1,47 @@
+"""Reading JSON as people save it: UTF-8, 16 or 32, with or without a byte-order mark."""
+
+import json
+from collections import Counter
+from typing import Any
+
+from app.definitions.errors import InvalidInput
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        twice = Counter(name for name, _ in pairs).most_common(1)[0][0]
+        raise InvalidInput.at("", f"the key {twice!r} stands twice in one object, so one value would be lost")
+    return fields
+
+
+def read_json(data: bytes) -> Any:
+    """NaN and Infinity pass here, so that the check of the field that holds one can name it."""
+    try:
+        text = data.decode(json.detect_encoding(data))
+        return json.loads(text, object_pairs_hook=_object)
+    except InvalidInput:
+        raise
+    except json.JSONDecodeError as error:
+        cause = f"is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}"
+        raise InvalidInput.at("", cause if text.strip() else "is empty, where JSON is expected") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InvalidInput.at("", f"line {line} is not UTF-8. Save the file as UTF-8, which JSON requires") from None
+    except RecursionError:
+        raise InvalidInput.at("", "is nested too deeply") from None
+    except ValueError:
+        raise InvalidInput.at("", "holds a number with too many digits") from None
+
+
+def merge_patch(target: Any, patch: Any, depth: int = 0) -> Any:
+    """RFC 7396."""
+    if not isinstance(patch, dict) or depth > 20:
+        return patch
+    merged = dict(target) if isinstance(target, dict) else {}
+    for name, value in patch.items():
+        if value is None:
+            merged.pop(name, None)
+        else:
+            merged[name] = merge_patch(merged.get(name), value, depth + 1)
+    return merged

@@ -1,0 +1,7 @@
+"""What the supervisor starts: one worker process."""
+
+import sys
+
+from app.jobs.worker import main
+
+sys.exit(main())

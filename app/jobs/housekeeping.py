@@ -1,0 +1,58 @@
+"""What every worker does beside its chunks. Row locks make sure that each thing is done once."""
+
+import logging
+from datetime import timedelta
+
+from sqlalchemy import Connection, Engine, text
+
+from app.jobs.queue import CHUNKS
+from app.logs import fields
+from app.settings import Settings
+from app.store import idempotency, jobs, results
+from app.store.database import Lock, try_lock
+
+_log = logging.getLogger(__name__)
+
+HEARTBEAT_SECONDS = 1
+STALLED_SECONDS = 8
+_PRUNED_AT_ONCE = 10_000
+
+# Procrastinate's own get_stalled_jobs and retry_job cannot share a transaction with the count of crashes.
+_STALLED = text("""
+    SELECT task.id, task.task_name, task.args
+    FROM procrastinate_jobs task LEFT JOIN procrastinate_workers worker ON worker.id = task.worker_id
+    WHERE task.status = 'doing' AND (worker.id IS NULL OR worker.last_heartbeat < now() - :patience)
+    FOR UPDATE OF task SKIP LOCKED
+""")
+_REQUEUE = text("SELECT procrastinate_retry_job_v2(:id, now(), NULL, NULL, NULL)")
+_WORKERS = text("""
+    SELECT count(*) FROM procrastinate_workers WHERE last_heartbeat >= now() - :patience
+""")
+
+
+def requeue_stalled(connection: Connection) -> None:
+    """Put back what a dead worker had taken."""
+    for task in connection.execute(_STALLED, {"patience": timedelta(seconds=STALLED_SECONDS)}).all():
+        if task.task_name == CHUNKS:
+            jobs.record_crash(connection, task.args["job_id"], task.args["number"])
+            _log.warning("chunk requeued", extra=fields(job_id=task.args["job_id"], chunk=task.args["number"]))
+        connection.execute(_REQUEUE, {"id": task.id})
+
+
+def live_workers(connection: Connection, settings: Settings) -> int:
+    heartbeats: int = connection.execute(_WORKERS, {"patience": timedelta(seconds=STALLED_SECONDS)}).scalar_one()
+    return heartbeats // 2 if settings.webhook_url else heartbeats  # each then has a second queue
+
+
+def tidy(database: Engine, settings: Settings) -> bool:
+    """One step of deleting what has expired. Returns whether more is left."""
+    with database.begin() as connection:
+        if not try_lock(connection, Lock.PRUNING):
+            return False
+        idempotency.forget_old(connection)
+        if settings.prune_after_days is None:
+            return False
+        count = results.prune(connection, timedelta(days=settings.prune_after_days), _PRUNED_AT_ONCE)
+    if count:
+        _log.info("results pruned", extra=fields(count=count))
+    return count == _PRUNED_AT_ONCE

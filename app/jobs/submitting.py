@@ -1,0 +1,75 @@
+"""Accepting and cancelling jobs, and starting the recurring ones."""
+
+import logging
+from typing import Any
+
+from sqlalchemy import Connection
+
+from app.definitions.errors import Fault, InvalidInput
+from app.definitions.jobs import JobRequest, Scope
+from app.definitions.options import Options, today
+from app.jobs.queue import CHUNKS, enqueue
+from app.jobs.webhooks import announce_if_ended
+from app.logs import fields
+from app.settings import Settings
+from app.store import bridges, jobs, recurring
+from app.store.bridges import BridgeFilter
+
+_log = logging.getLogger(__name__)
+CHUNK_SIZE = 500
+
+
+def chunk_size(options: Options) -> int:
+    """Fewer details where each takes longer, so that a chunk stays short and others soon get their turn."""
+    work = 1 + len(options.timeline.points if options.timeline else ()) / 10
+    if options.is_crude:
+        work *= max(options.samples / 10_000, 1)
+    elif options.method == "monte_carlo":
+        work *= max(0.003 / options.beta_tolerance, 1) ** 2
+    return max(round(CHUNK_SIZE / work), 1)
+
+
+def check_scope(connection: Connection, scope: Scope, pointer: str = "/scope") -> None:
+    """A misspelt id would otherwise leave a bridge out, quietly."""
+    named = scope.bridges or []
+    known = set(bridges.ids(connection, BridgeFilter(ids=tuple(named)))) if named else set()
+    faults = [
+        Fault(f"{pointer}/bridges/{index}", f"there is no bridge '{bridge_id}'")
+        for index, bridge_id in enumerate(named)
+        if bridge_id not in known
+    ]
+    if scope.route and not bridges.ids(connection, BridgeFilter(routes=(scope.route,)), limit=1):
+        faults.append(Fault(f"{pointer}/route", f"no bridge is on a route '{scope.route}'"))
+    if faults:
+        raise InvalidInput(faults)
+
+
+def submit(connection: Connection, settings: Settings, request: JobRequest, recurring_job_id: str | None = None) -> Any:
+    date = today()
+    request = request.model_copy(update={"as_of": request.as_of or date})
+    job, chunk_count = jobs.create(
+        connection,
+        request,
+        published=request.publish and request.as_of == date,
+        chunk_size=chunk_size(request),
+        recurring_job_id=recurring_job_id,
+    )
+    # The shortest job goes first, so a small one waits for one chunk at most.
+    enqueue(connection, CHUNKS, [{"job_id": job.id, "number": n} for n in range(chunk_count)], priority=-chunk_count)
+    _log.info("job accepted", extra=fields(job_id=job.id, total=job.total, chunks=chunk_count))
+    announce_if_ended(connection, settings, job)
+    return job
+
+
+def cancel(connection: Connection, settings: Settings, job_id: int) -> Any:
+    """Results stored so far stay, and no more are added."""
+    if job := jobs.cancel(connection, job_id):
+        announce_if_ended(connection, settings, job)
+        return job
+    return jobs.get(connection, job_id)
+
+
+def start_due_recurring_jobs(connection: Connection, settings: Settings) -> None:
+    for recurring_id, schedule in recurring.claim_due(connection):
+        job = submit(connection, settings, schedule.job, recurring_id)
+        recurring.record_run(connection, recurring_id, schedule, job.id)

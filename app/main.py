@@ -1,0 +1,57 @@
+"""The web application."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.responses import RedirectResponse
+from fastapi_offline import FastAPIOffline
+
+from app import __version__
+from app.api import bridges, entries, evaluations, health, imports, jobs, problems, ranking, recurring, results
+from app.api.middleware import Envelope
+from app.api.requests import Service
+from app.definitions.network import Network
+
+_DESCRIPTION = """
+Which details of a railway's steel bridges are closest to fatigue failure, and how long each has left.
+
+Try the routes from the top: evaluate a detail, import a network, start a job, read the ranking.
+Stresses are ranges in MPa. Read `verdict` and `warnings` before β: a null never means safe.
+"""
+
+
+def create_app(service: Service) -> FastAPI:
+    app = FastAPIOffline(
+        title="Spanlife",
+        version=__version__,
+        description=_DESCRIPTION,
+        redoc_url=None,
+        separate_input_output_schemas=False,
+        generate_unique_id_function=lambda route: route.name,
+        swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0, "tryItOutEnabled": True},
+    )
+    app.state.service = service
+    for routes in (evaluations, imports, jobs, ranking, results, bridges, entries, recurring, health):
+        app.include_router(routes.router)
+    app.add_api_route("/", lambda: RedirectResponse("/docs"), include_in_schema=False, name="home")
+    app.add_middleware(Envelope)
+    problems.install(app)
+    generated = app.openapi
+    app.openapi = lambda: app.openapi_schema or _completed(generated())  # type: ignore[method-assign]
+    return app
+
+
+def _completed(document: dict[str, Any]) -> dict[str, Any]:
+    """Add what FastAPI cannot see: the import's streamed body, and the media type of problems."""
+    network = Network.model_json_schema(ref_template="#/components/schemas/{model}")
+    schemas = document["components"]["schemas"]
+    document["components"]["schemas"] = schemas = network.pop("$defs") | {"Network": network} | schemas
+    for operation in (operation for path in document["paths"].values() for operation in path.values()):
+        responses = operation["responses"]
+        for status in map(str, problems.DOCUMENTED):
+            responses[status]["content"] = {problems.MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+        if "201" in responses:
+            responses["201"]["content"] = responses["200"]["content"]
+        if body := operation.get("requestBody", {}).get("content", {}).get("application/json"):
+            body["example"] = schemas[body["schema"]["$ref"].rpartition("/")[2]]["examples"][0]
+    return document

@@ -1,0 +1,161 @@
+"""Starting and stopping the parts of a running Spanlife in the right order."""
+
+import logging
+import signal
+import socket
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import NamedTuple
+
+import sqlalchemy
+import uvicorn
+from sqlalchemy import Engine
+
+from app.api.requests import Service
+from app.assessment.evaluation import warm_up
+from app.jobs.supervisor import Supervisor
+from app.logs import fields
+from app.main import create_app
+from app.settings import Settings, SetupError
+from app.store.database import UNAVAILABLE, open_database
+from app.store.migrations import migrate
+
+_log = logging.getLogger(__name__)
+_DATABASE_PATIENCE_SECONDS = 20
+_RESTART_AFTER_SECONDS = 5  # longer than an operator's own restart takes
+
+
+class Database(NamedTuple):
+    url: str
+    engine: Engine
+    keep_alive: Callable[[], None]
+
+
+@contextmanager
+def migrated_database(settings: Settings) -> Iterator[Database]:
+    """The configured database, or else the embedded one."""
+    with ExitStack() as stack:
+        if settings.database_url:
+            url, keep_alive = settings.database_url.get_secret_value(), lambda: None
+        else:
+            from app.store.embedded import EmbeddedServer  # needs a POSIX system
+
+            embedded = stack.enter_context(EmbeddedServer(settings.data_dir))
+            url, keep_alive = embedded.url, _restarter(embedded.is_running, embedded.start)
+        engine = open_database(url)
+        stack.callback(engine.dispose)
+        _migrate_when_up(engine)
+        yield Database(url, engine, keep_alive)
+
+
+def _restarter(is_running: Callable[[], bool], start: Callable[[], None]) -> Callable[[], None]:
+    last_seen = time.monotonic()
+
+    def keep_alive() -> None:
+        nonlocal last_seen
+        if not is_running():
+            if time.monotonic() - last_seen < _RESTART_AFTER_SECONDS:
+                return
+            _log.warning("restarting the embedded database")
+            try:
+                start()
+            except SetupError as error:
+                _log.error(str(error))
+        last_seen = time.monotonic()
+
+    return keep_alive
+
+
+def _migrate_when_up(engine: Engine) -> None:
+    deadline = time.monotonic() + _DATABASE_PATIENCE_SECONDS
+    while True:
+        try:
+            return migrate(engine)
+        except UNAVAILABLE as error:
+            cause = str(getattr(error, "orig", error)).partition("\n")[0]
+            refused = "FATAL" in cause and "the database system is" not in cause  # waiting will not help
+            if refused or time.monotonic() > deadline:
+                raise SetupError(f"The database (SPANLIFE_DATABASE_URL) cannot be reached: {cause}") from None
+            time.sleep(0.5)
+        except sqlalchemy.exc.ProgrammingError as error:
+            raise SetupError(f"The database could not be migrated: {error.orig}") from None
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        raise SetupError(f"Cannot listen on {host}:{port}: {error.strerror}. Try another --port or --host.") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+class Running:
+    """A started Spanlife. The main thread must keep calling `wait`, which looks after the processes."""
+
+    def __init__(self, service: Service, url: str | None, database: Database, supervisor: Supervisor) -> None:
+        self.service, self.url = service, url
+        self._database, self._supervisor = database, supervisor
+        self._tended = 0.0
+
+    def wait(self, until: Callable[[], bool] = lambda: False) -> bool:
+        """False if a signal asked to stop first."""
+        while not self.service.stopping.wait(0.05):
+            if self.service.warm.is_set() and time.monotonic() - self._tended > 1:
+                self._database.keep_alive()
+                self._supervisor.keep_alive()  # only now, so that workers find the kernels in the cache
+                self._tended = time.monotonic()
+            if until():
+                return True
+        return False
+
+
+@contextmanager
+def _serving(service: Service, listener: socket.socket) -> Iterator[None]:
+    config = uvicorn.Config(
+        create_app(service), log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=10
+    )
+    server = uvicorn.Server(config)
+    thread = threading.Thread(target=server.run, args=[[listener]], name="http", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        service.stopping.set()
+        server.should_exit = True
+        thread.join(15)
+
+
+def _warm(service: Service) -> None:
+    try:
+        warm_up()
+    except Exception:
+        _log.exception("the kernels could not be compiled")
+        service.stopping.set()
+    else:
+        service.warm.set()
+        _log.info("ready")
+
+
+@contextmanager
+def running(settings: Settings, *, http: bool) -> Iterator[Running]:
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, lambda *_: threading.Thread(target=stopping.set).start())
+    with ExitStack() as stack:
+        listener = stack.enter_context(_listen(settings.host, settings.port)) if http else None
+        database = stack.enter_context(migrated_database(settings))
+        service = Service(settings, database.engine, stopping=stopping)
+        supervisor = stack.enter_context(Supervisor(settings, database.url))
+        url = None
+        if listener:
+            host, port = listener.getsockname()[:2]
+            url = f"http://{f'[{host}]' if ':' in host else host}:{port}"
+            stack.enter_context(_serving(service, listener))
+        _log.info("started", extra=fields(url=url, workers=settings.workers))
+        threading.Thread(target=_warm, args=[service], name="warm-up", daemon=True).start()
+        yield Running(service, url, database, supervisor)
+    _log.info("stopped")

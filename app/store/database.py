@@ -1,0 +1,109 @@
+"""Connections, locks, and the few things that SQLAlchemy leaves to the driver."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any, cast
+
+import psycopg
+import sqlalchemy
+from psycopg import sql
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
+from sqlalchemy import BigInteger, ColumnElement, Connection, Engine, Table, Text, any_, func, literal, select
+from sqlalchemy.dialects.postgresql import ARRAY
+
+UNAVAILABLE = (
+    sqlalchemy.exc.OperationalError,
+    sqlalchemy.exc.InterfaceError,
+    sqlalchemy.exc.TimeoutError,
+    psycopg.OperationalError,
+)
+_LOCK_CLASS = 0x5350414E  # "SPAN"
+
+
+class Lock(IntEnum):
+    MIGRATIONS = 1
+    # Edits hold it alone, and workers storing results share it. That order rules out deadlocks, and
+    # an edit can never slip between a result's check for staleness and its commit.
+    NETWORK = 2
+    PRUNING = 3
+
+
+def connection_string(url: str) -> str:
+    # Without these a vanished server would hang a caller for many minutes.
+    patience = {"connect_timeout": 5, "keepalives_idle": 15, "keepalives_interval": 5, "keepalives_count": 3}
+    given: dict[str, Any] = {**patience, "application_name": "spanlife", **conninfo_to_dict(url)}
+    return make_conninfo(**given | {"client_encoding": "utf8"})
+
+
+def open_database(url: str) -> Engine:
+    def connect() -> psycopg.Connection[Any]:
+        # No prepared statements: a plan kept from a small table ruins a page of a large one.
+        connection = psycopg.connect(connection_string(url), prepare_threshold=None)
+        connection.execute("SET jit = off; SET TIME ZONE 'UTC'; SET random_page_cost = 1.1")
+        connection.commit()
+        return connection
+
+    return sqlalchemy.create_engine(
+        "postgresql+psycopg://",
+        creator=connect,
+        pool_pre_ping=True,
+        pool_size=10,
+        max_overflow=30,
+        hide_parameters=True,
+    )
+
+
+@contextmanager
+def reading(database: Engine) -> Iterator[Connection]:
+    """Every query in it sees the same moment."""
+    with database.connect() as connection:
+        yield connection.execution_options(isolation_level="REPEATABLE READ")
+
+
+@contextmanager
+def editing(database: Engine) -> Iterator[Connection]:
+    """One transaction that changes the network."""
+    with database.begin() as connection:
+        lock(connection, Lock.NETWORK)
+        yield connection
+
+
+def lock(connection: Connection, which: Lock, *, shared: bool = False) -> None:
+    """Held until the transaction ends."""
+    take = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
+    connection.execute(select(take(_LOCK_CLASS, int(which))))
+
+
+def try_lock(connection: Connection, which: Lock) -> bool:
+    return bool(connection.scalar(select(func.pg_try_advisory_xact_lock(_LOCK_CLASS, int(which)))))
+
+
+def driver_connection(connection: Connection) -> psycopg.Connection[Any]:
+    return cast(psycopg.Connection[Any], connection.connection.driver_connection)
+
+
+def copy_into(connection: Connection, table: Table, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    names = sql.SQL(", ").join(map(sql.Identifier, columns))
+    statement = sql.SQL("COPY {} ({}) FROM STDIN").format(sql.Identifier(table.name), names)
+    with driver_connection(connection).cursor() as cursor, cursor.copy(statement) as copy:
+        for row in rows:
+            copy.write_row(row)
+
+
+def among(column: ColumnElement[Any], values: Iterable[Any]) -> ColumnElement[bool]:
+    """IN, with one array for a parameter, so that any number of values fits."""
+    return column == any_(literal(list(values), ARRAY(column.type)))
+
+
+def numbers(values: Iterable[int]) -> ColumnElement[Any]:
+    return literal(list(values), ARRAY(BigInteger))
+
+
+def texts(values: Iterable[str | None]) -> ColumnElement[Any]:
+    return literal(list(values), ARRAY(Text))
+
+
+def analyse(connection: Connection, *tables: Table) -> None:
+    """After a bulk write the planner needs new statistics at once, not at the next autovacuum."""
+    connection.exec_driver_sql(f"ANALYZE (SKIP_LOCKED) {', '.join(table.name for table in tables)}")

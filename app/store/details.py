@@ -1,0 +1,110 @@
+"""Details, and which curves and presets each names."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import orjson
+from sqlalchemy import ColumnElement, Connection, LargeBinary, delete, func, literal, select, update
+from sqlalchemy.dialects.postgresql import ARRAY, insert
+
+from app.definitions.details import Detail
+from app.definitions.results import Json
+from app.store.database import among, copy_into, numbers, texts
+from app.store.documents import Document, store_many
+from app.store.errors import NotFound
+from app.store.paging import Page, Window, fetch_page
+from app.store.standings import sum_up
+from app.store.tables import bridges, details, documents, standings, uses
+
+_WHOLE = select(details, bridges.c.id.label("bridge_id"), bridges.c.year_built, documents.c.body).select_from(
+    details.join(bridges).join(documents)
+)
+
+
+class NewDetail(NamedTuple):
+    bridge_pk: int
+    id: str
+    detail: Detail
+
+
+def as_json(row: Any) -> Json:
+    return {"id": row.id, "bridge_id": row.bridge_id, **orjson.loads(row.body)}
+
+
+def find(connection: Connection, bridge_id: str, detail_id: str, *, or_deleted: bool = False) -> Any:
+    row = connection.execute(_WHOLE.where(bridges.c.id == bridge_id, details.c.id == detail_id)).first()
+    return None if row is None or (row.deleted and not or_deleted) else row
+
+
+def get(connection: Connection, bridge_id: str, detail_id: str, *, or_deleted: bool = False) -> Any:
+    row = find(connection, bridge_id, detail_id, or_deleted=or_deleted)
+    if row is None:
+        raise NotFound(f"There is no detail '{detail_id}' on a bridge '{bridge_id}'.")
+    return row
+
+
+def by_keys(connection: Connection, detail_pks: Sequence[int]) -> Sequence[Any]:
+    return connection.execute(_WHOLE.where(among(details.c.pk, detail_pks)).order_by(details.c.pk)).all()
+
+
+def page(connection: Connection, bridge_pk: int, window: Window) -> Page:
+    query = _WHOLE.where(details.c.bridge_pk == bridge_pk, ~details.c.deleted)
+    return fetch_page(connection, query, [details.c.id], window, as_json)
+
+
+def write(connection: Connection, given: Sequence[NewDetail]) -> Counter[str]:
+    """Counts the created, updated and unchanged. A deleted detail's id takes up its record again."""
+    present = select(details.c.bridge_pk, details.c.id, details.c.document).where(
+        among(details.c.bridge_pk, {new.bridge_pk for new in given}), ~details.c.deleted
+    )
+    stored = {(row.bridge_pk, row.id): row.document for row in connection.execute(present)}
+    counts: Counter[str] = Counter()
+    changed: dict[tuple[int, str], tuple[Detail, Document]] = {}
+    for bridge_pk, detail_id, detail in given:
+        document = Document.of(detail.model_dump_json(exclude_unset=True, exclude={"id", "bridge_id"}))
+        before = stored.get((bridge_pk, detail_id))
+        counts["created" if before is None else "unchanged" if before == document.hash else "updated"] += 1
+        if before != document.hash:
+            changed[bridge_pk, detail_id] = detail, document
+    if changed:
+        _store(connection, changed)
+    return counts
+
+
+def _store(connection: Connection, changed: dict[tuple[int, str], tuple[Detail, Document]]) -> None:
+    store_many(connection, (document for _, document in changed.values()))
+    columns = {
+        "bridge_pk": numbers(bridge_pk for bridge_pk, _ in changed),
+        "id": texts(detail_id for _, detail_id in changed),
+        "name": texts(detail.name for detail, _ in changed.values()),
+        "document": literal([document.hash for _, document in changed.values()], ARRAY(LargeBinary)),
+    }
+    statement = insert(details).from_select(list(columns), select(*map(func.unnest, columns.values())))
+    statement = statement.on_conflict_do_update(
+        index_elements=["bridge_pk", "id"],
+        set_={
+            "name": statement.excluded.name,
+            "document": statement.excluded.document,
+            "version": details.c.version + 1,
+            "deleted": False,
+        },
+    )
+    written = connection.execute(statement.returning(details.c.pk, details.c.bridge_pk, details.c.id)).all()
+    connection.execute(delete(uses).where(among(uses.c.detail_pk, [row.pk for row in written])))
+    named = ((row.pk, *reference) for row in written for reference in changed[row.bridge_pk, row.id][0].references())
+    copy_into(connection, uses, ("detail_pk", "kind", "id"), named)
+    sum_up(connection, [row.bridge_pk for row in written])
+
+
+def delete_details(connection: Connection, which: ColumnElement[bool]) -> None:
+    """They leave lists and rankings. Their results stay."""
+    statement = update(details).where(which, ~details.c.deleted).values(deleted=True, version=details.c.version + 1)
+    gone = connection.execute(statement.returning(details.c.pk, details.c.bridge_pk)).all()
+    for table in (standings, uses):
+        connection.execute(delete(table).where(among(table.c.detail_pk, [row.pk for row in gone])))
+    sum_up(connection, [row.bridge_pk for row in gone])
+
+
+def remove(connection: Connection, detail_pk: int) -> None:
+    delete_details(connection, details.c.pk == detail_pk)

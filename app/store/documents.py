@@ -1,0 +1,39 @@
+"""Definitions as JSON, stored once under their hash and never changed."""
+
+import hashlib
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sqlalchemy import Connection, select
+from sqlalchemy.dialects.postgresql import insert
+
+from app.store.database import among, copy_into
+from app.store.tables import documents
+
+
+class Document(NamedTuple):
+    hash: bytes
+    body: str
+
+    @classmethod
+    def of(cls, body: str) -> "Document":
+        return cls(hashlib.sha256(body.encode()).digest(), body)
+
+
+def store_many(connection: Connection, new: Iterable[Document]) -> None:
+    """The fast way, for a caller who holds the network's lock alone."""
+    bodies = dict(new)
+    for known in connection.scalars(select(documents.c.hash).where(among(documents.c.hash, bodies))):
+        del bodies[known]
+    copy_into(connection, documents, ("hash", "body"), bodies.items())
+
+
+def store_few(connection: Connection, new: Iterable[Document]) -> None:
+    rows = [document._asdict() for document in sorted(new)]  # in one order, so that two writers cannot deadlock
+    if rows:
+        connection.execute(insert(documents).on_conflict_do_nothing(), rows)
+
+
+def bodies_of(connection: Connection, hashes: Iterable[bytes]) -> dict[bytes, str]:
+    rows = connection.execute(select(documents).where(among(documents.c.hash, hashes)))
+    return {row.hash: row.body for row in rows}

@@ -1,0 +1,115 @@
+"""Jobs and their chunks."""
+
+from typing import Any
+
+import orjson
+from sqlalchemy import Connection, Integer, case, cast, delete, exists, func, insert, literal, select, update
+from sqlalchemy.dialects.postgresql import aggregate_order_by
+
+from app.definitions.jobs import ACTIVE_STATES, Job, JobRequest, JobState, Scope
+from app.definitions.results import Json
+from app.store.bridges import BridgeFilter
+from app.store.errors import NotFound
+from app.store.paging import Page, Window, fetch_page
+from app.store.tables import bridges, chunks, details, jobs, standings
+
+_ACTIVE = jobs.c.state.in_(ACTIVE_STATES)
+
+
+def as_json(row: Any) -> Json:
+    request = orjson.loads(row.request)
+    plain = {name: getattr(row, name) for name in Job.model_fields if name != "as_of"}
+    return plain | {"request": request, "as_of": request["as_of"]}
+
+
+def get(connection: Connection, job_id: int) -> Any:
+    row = connection.execute(select(jobs).where(jobs.c.id == job_id)).first()
+    if row is None:
+        raise NotFound(f"There is no job {job_id}.")
+    return row
+
+
+def page(connection: Connection, states: list[JobState], window: Window) -> Page:
+    query = select(jobs).where(*[jobs.c.state.in_(states)] * bool(states))
+    return fetch_page(connection, query, [jobs.c.id], window, as_json, descending=True)
+
+
+def state_counts(connection: Connection) -> dict[str, int]:
+    return {row[0]: row[1] for row in connection.execute(select(jobs.c.state, func.count()).group_by(jobs.c.state))}
+
+
+def chunks_left(connection: Connection) -> int:
+    return connection.execute(select(func.count()).select_from(chunks)).scalar_one()
+
+
+def create(
+    connection: Connection, request: JobRequest, *, published: bool, chunk_size: int, recurring_job_id: str | None
+) -> tuple[Any, int]:
+    """The job, and its number of chunks. One with nothing in its scope has ended already."""
+    values = {"request": request.model_dump_json(), "published": published, "recurring_job_id": recurring_job_id}
+    job_id = connection.scalar(insert(jobs).values(state="queued", total=0, **values).returning(jobs.c.id))
+    position = func.row_number().over(order_by=(details.c.bridge_pk, details.c.pk))
+    numbered = (
+        _in_scope(request.scope).add_columns(cast((position - 1) // chunk_size, Integer).label("number")).subquery()
+    )
+    members = func.array_agg(aggregate_order_by(numbered.c.pk, numbered.c.pk))
+    grouped = select(literal(job_id), numbered.c.number, members).group_by(numbered.c.number)
+    statement = insert(chunks).from_select(["job_id", "number", "detail_pks"], grouped)
+    sizes = connection.scalars(statement.returning(func.cardinality(chunks.c.detail_pks))).all()
+    outcome: dict[str, Any] = {"total": sum(sizes)} if sizes else {"state": "succeeded", "finished_at": func.now()}
+    return connection.execute(update(jobs).where(jobs.c.id == job_id).values(outcome).returning(jobs)).one(), len(sizes)
+
+
+def _in_scope(scope: Scope) -> Any:
+    chosen = BridgeFilter(ids=tuple(scope.bridges or ()), routes=(scope.route,) if scope.route else ())
+    query = select(details.c.pk).join(bridges).where(~details.c.deleted, *chosen.conditions())
+    current = exists().where(standings.c.detail_pk == details.c.pk, standings.c.version == details.c.version)
+    return query.where(~current) if scope.stale else query
+
+
+def cancel(connection: Connection, job_id: int) -> Any:
+    """The job, or None if it had ended."""
+    statement = update(jobs).where(jobs.c.id == job_id, _ACTIVE).values(state="cancelled", finished_at=func.now())
+    return connection.execute(statement.returning(jobs)).first()
+
+
+def mark_running(connection: Connection, job_id: int) -> None:
+    started = update(jobs).where(jobs.c.id == job_id, jobs.c.state == "queued")
+    connection.execute(started.values(state="running", started_at=func.clock_timestamp()))
+
+
+def add_progress(connection: Connection, job_id: int, done: int, failed: int) -> Any:
+    """The job, or None if it has been cancelled."""
+    ended = jobs.c.done + jobs.c.failed + done + failed >= jobs.c.total
+    statement = update(jobs).where(jobs.c.id == job_id, _ACTIVE)
+    statement = statement.values(
+        done=jobs.c.done + done,
+        failed=jobs.c.failed + failed,
+        state=case((~ended, "running"), (jobs.c.done + done > 0, "succeeded"), else_="failed"),
+        finished_at=case((ended, func.clock_timestamp())),
+    )
+    return connection.execute(statement.returning(jobs)).first()
+
+
+def _is_chunk(job_id: int, number: int) -> Any:
+    return (chunks.c.job_id == job_id) & (chunks.c.number == number)
+
+
+def find_chunk(connection: Connection, job_id: int, number: int) -> Any:
+    query = select(chunks, jobs.c.state, jobs.c.request, jobs.c.published).join(jobs)
+    return connection.execute(query.where(_is_chunk(job_id, number))).first()
+
+
+def close_chunk(connection: Connection, job_id: int, number: int) -> bool:
+    """Whether this caller closed it. Of two deliveries of a chunk, only one can."""
+    return connection.scalar(delete(chunks).where(_is_chunk(job_id, number)).returning(chunks.c.number)) is not None
+
+
+def set_in_hand(connection: Connection, job_id: int, number: int, detail_pk: int | None) -> None:
+    connection.exec_driver_sql("SET LOCAL synchronous_commit = off")
+    connection.execute(update(chunks).where(_is_chunk(job_id, number)).values(in_hand=detail_pk))
+
+
+def record_crash(connection: Connection, job_id: int, number: int) -> None:
+    crashes = func.array_append(chunks.c.crashes, func.coalesce(chunks.c.in_hand, 0))
+    connection.execute(update(chunks).where(_is_chunk(job_id, number)).values(crashes=crashes, in_hand=None))

@@ -1,0 +1,64 @@
+"""Bringing a database up to this release. Any number of processes may try at once."""
+
+from functools import cache
+from pathlib import Path
+
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection, Engine
+
+from app.assessment.reporting import ENGINE_VERSION
+from app.settings import SetupError
+from app.store import facts
+from app.store.database import Lock, editing, lock
+from app.store.standings import mark_stale
+from app.store.tables import details
+
+_OLDEST_POSTGRESQL = 15
+
+
+def alembic_config(connection: Connection | None = None) -> Config:
+    in_wheel = Path(__file__).parent / "alembic"
+    folder = in_wheel if in_wheel.is_dir() else Path(__file__).parents[2] / "alembic"
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(folder).replace("%", "%%"))
+    return config
+
+
+@cache
+def _revisions() -> list[str]:
+    """Newest first."""
+    return [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
+
+
+def is_migrated(connection: Connection) -> bool:
+    return MigrationContext.configure(connection).get_current_revision() == _revisions()[0]
+
+
+def migrate(database: Engine) -> None:
+    with database.begin() as connection:
+        _check_server(connection)
+        lock(connection, Lock.MIGRATIONS)
+        revision = MigrationContext.configure(connection).get_current_revision()
+        if revision is not None and revision not in _revisions():
+            raise SetupError(
+                f"The database has the schema '{revision}', which this release does not know. It belongs to a "
+                "newer Spanlife or to another program. Upgrade Spanlife, or name another database."
+            )
+        command.upgrade(alembic_config(connection), "head")
+        current = facts.read(connection, facts.ENGINE_VERSION) == ENGINE_VERSION
+    if not current:
+        with editing(database) as connection:
+            if facts.write(connection, facts.ENGINE_VERSION, ENGINE_VERSION):
+                mark_stale(connection, ~details.c.deleted)
+
+
+def _check_server(connection: Connection) -> None:
+    major = int(connection.exec_driver_sql("SHOW server_version_num").scalar_one()) // 10_000
+    if major < _OLDEST_POSTGRESQL:
+        raise SetupError(f"Spanlife needs PostgreSQL {_OLDEST_POSTGRESQL} or later, and the server is {major}.")
+    encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
+    if encoding != "UTF8":
+        raise SetupError(f"The database's encoding is {encoding}. Create one with ENCODING 'UTF8'.")

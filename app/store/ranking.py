@@ -1,0 +1,149 @@
+"""Reading the rankings of details and of bridges."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import orjson
+from scipy import special
+from sqlalchemy import ColumnElement, Connection, Table, case, func, select, text
+
+from app.assessment.ranking import BELOW_TARGET, VERDICTS, Order
+from app.definitions.results import Figures, Json, Verdict
+from app.store import jobs as job_store
+from app.store.bridges import BridgeFilter
+from app.store.errors import Gone
+from app.store.paging import Page, Window, fetch_page, page_of, windowed
+from app.store.tables import bridge_standings, bridges, details, results, standings
+
+_FIGURES = (*Figures.model_fields, "engine_version")
+
+
+class Selection(NamedTuple):
+    bridges: BridgeFilter = BridgeFilter()
+    verdicts: Sequence[Verdict] = ()
+    below_target: bool | None = None
+
+    def verdict_conditions(self, verdict: ColumnElement[Any]) -> list[ColumnElement[bool]]:
+        allowed = [
+            position
+            for position, name in enumerate(VERDICTS)
+            if name in (self.verdicts or VERDICTS) and self.below_target in (None, name in BELOW_TARGET)
+        ]
+        return [verdict.in_(allowed)] * (len(allowed) < len(VERDICTS))
+
+
+def _detail_item(row: Any) -> Json:
+    body = orjson.loads(row.body)
+    return {
+        "bridge_id": row.bridge_id,
+        "detail_id": row.detail_id,
+        "bridge_name": row.bridge_name,
+        "detail_name": row.detail_name,
+        "route": row.route,
+        "stale": row.stale,
+        "condition": "no_crack_recorded",
+        "result_id": row.result_id,
+        "job_id": row.job_id,
+        **{name: body.get(name) for name in _FIGURES},
+    }
+
+
+def _detail_page(connection: Connection, source: Table, chosen: Any, order: Order, window: Window) -> Page:
+    # The page is cut from the index first, so that only its own rows are joined.
+    top = windowed(chosen, [source.c[f"key_{order}"], source.c.detail_pk], window).subquery()
+    query = select(
+        bridges.c.id.label("bridge_id"),
+        details.c.id.label("detail_id"),
+        bridges.c.name.label("bridge_name"),
+        details.c.name.label("detail_name"),
+        bridges.c.route,
+        (results.c.version != details.c.version).label("stale"),
+        results.c.pk.label("result_id"),
+        results.c.job_id,
+        results.c.body,
+        top.c.sort_0,
+        top.c.sort_1,
+    ).select_from(top.join(results, results.c.pk == top.c.result_pk).join(details).join(bridges))
+    return page_of(connection.execute(query.order_by(top.c.sort_0, top.c.sort_1)).all(), window, _detail_item)
+
+
+def live(connection: Connection, selection: Selection, order: Order, window: Window) -> Page:
+    chosen = select(standings.c.result_pk).where(*selection.verdict_conditions(standings.c.verdict))
+    if selection.bridges.routes:
+        chosen = chosen.where(standings.c.route.in_(selection.bridges.routes))
+    if selection.bridges.ids or selection.bridges.tags:
+        chosen = chosen.where(standings.c.bridge_pk.in_(select(bridges.c.pk).where(*selection.bridges.conditions())))
+    return _detail_page(connection, standings, chosen, order, window)
+
+
+def backlog(connection: Connection, chosen: BridgeFilter) -> Json:
+    """How many of these bridges' details have no result, and how many a stale one."""
+    query = select(
+        *(func.coalesce(func.sum(bridge_standings.c[name]), 0).label(name) for name in ("unevaluated", "stale"))
+    ).where(text("(unevaluated > 0 OR stale > 0)"))
+    if any(chosen):
+        query = query.select_from(bridge_standings.join(bridges)).where(*chosen.conditions())
+    return connection.execute(query).one()._asdict()
+
+
+def of_job(
+    connection: Connection, job_id: int, selection: Selection, order: Order, window: Window
+) -> tuple[Page, Json]:
+    job = job_store.get(connection, job_id)
+    if job.pruned:
+        raise Gone(f"Results of job {job_id} have been pruned, so its ranking would be incomplete.")
+    in_job = (
+        select(results.c.pk.label("result_pk"))
+        .select_from(results.join(details).join(bridges))
+        .where(results.c.job_id == job_id, ~details.c.deleted, *selection.bridges.conditions())
+    )
+    stale = in_job.with_only_columns(func.count()).where(results.c.version != details.c.version)
+    counts = {"unevaluated": job.total - job.done - job.failed, "stale": connection.scalar(stale)}
+    chosen = in_job.where(*selection.verdict_conditions(results.c.verdict))
+    return _detail_page(connection, results, chosen, order, window), counts
+
+
+def _bridge_item(row: Any) -> Json:
+    lower = None
+    if row.log_survival is not None and row.beta is not None:
+        lower = min(float(special.ndtri_exp(row.log_survival)), row.beta)
+    return {
+        "bridge_id": row.id,
+        "bridge_name": row.name,
+        "route": row.route,
+        "verdict": VERDICTS[row.overall],
+        "worst_detail_id": row.worst_detail_id,
+        "beta": row.worst_beta,
+        "beta_upper_bound": row.beta,
+        "beta_lower_bound": lower if lower is not None and math.isfinite(lower) else None,
+        "details": row.details,
+        "unevaluated": row.unevaluated,
+        "stale": row.stale,
+    }
+
+
+def of_bridges(connection: Connection, selection: Selection, window: Window) -> Page:
+    summary = bridge_standings.c
+    # A bridge with details still to evaluate cannot be said to hold.
+    unproven = (summary.unevaluated > 0) & (summary.verdict > VERDICTS.index("below_target"))
+    overall = case((unproven, VERDICTS.index("unknown")), else_=summary.verdict)
+    query = (
+        select(
+            *(bridges.c[name] for name in ("id", "name", "route")),
+            *(summary[name] for name in ("details", "unevaluated", "stale", "beta", "log_survival")),
+            overall.label("overall"),
+            details.c.id.label("worst_detail_id"),
+            standings.c.beta.label("worst_beta"),
+        )
+        .select_from(bridge_standings.join(bridges))
+        .join(details, details.c.pk == summary.worst_detail_pk)
+        .join(standings, standings.c.detail_pk == summary.worst_detail_pk)
+        .where(*selection.bridges.conditions(), *selection.verdict_conditions(overall))
+    )
+    return fetch_page(connection, query, [summary.key_beta, summary.bridge_pk], window, _bridge_item)
+
+
+def verdict_counts(connection: Connection) -> dict[str, int]:
+    rows = connection.execute(select(standings.c.verdict, func.count()).group_by(standings.c.verdict))
+    return dict.fromkeys(VERDICTS, 0) | {VERDICTS[verdict]: count for verdict, count in rows}

@@ -1,0 +1,139 @@
+"""Results. A stored one never changes, and keeps all of its input."""
+
+import math
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+import orjson
+from sqlalchemy import Connection, delete, exists, func, select, update
+
+from app.assessment.ranking import VERDICTS, Keys, keys_of
+from app.assessment.resolving import resolve, with_catalogue
+from app.catalogue import MODELS
+from app.definitions.details import Detail, Reference
+from app.definitions.errors import InvalidInput
+from app.definitions.jobs import JobRequest
+from app.definitions.results import Json
+from app.store.database import copy_into
+from app.store.documents import bodies_of
+from app.store.errors import Conflict, NotFound
+from app.store.paging import Page, Window, fetch_page
+from app.store.tables import bridges, details, jobs, results, standings
+
+NEVER_CURRENT = 0  # as a result's version
+_COLUMNS = (
+    *("job_id", "detail_pk", "version", "document", "context", "failed", "verdict", "beta", "log_survival"),
+    *(f"key_{order}" for order in Keys._fields),
+    "body",
+)
+_HISTORY = (
+    "as_of",
+    "method",
+    "status",
+    "verdict",
+    "beta",
+    "beta_standard_error",
+    "target_beta",
+    "remaining_life_years",
+)
+_WITH_NAMES = select(
+    results,
+    bridges.c.id.label("bridge_id"),
+    details.c.id.label("detail_id"),
+    (results.c.version != details.c.version).label("stale"),
+    jobs.c.published,
+).select_from(results.join(details).join(bridges).join(jobs))
+
+
+class NewResult(NamedTuple):
+    detail: Any  # its row, as it was read for the evaluation
+    named: Mapping[Reference, bytes]  # the hash of each entry that went into it
+    result: Json
+    failed: bool
+
+
+def store(connection: Connection, job_id: int, new: Iterable[NewResult], *, current_engine: bool) -> None:
+    def row(detail: Any, named: Mapping[Reference, bytes], result: Json, failed: bool) -> tuple[object, ...]:
+        context = {"year_built": detail.year_built, "entries": [(*key, value.hex()) for key, value in named.items()]}
+        probability = result["failure_probability"]
+        return (
+            job_id,
+            detail.pk,
+            detail.version if current_engine else NEVER_CURRENT,
+            detail.document,
+            orjson.dumps(context).decode(),
+            failed,
+            VERDICTS.index(result["verdict"]),
+            result["beta"],
+            None if probability is None or probability == 1 else math.log1p(-probability),
+            *keys_of(result),
+            orjson.dumps(result).decode(),
+        )
+
+    copy_into(connection, results, _COLUMNS, [row(*result) for result in new])
+
+
+def _as_json(row: Any) -> Json:
+    about = {name: getattr(row, name) for name in ("job_id", "bridge_id", "detail_id", "published", "stale", "failed")}
+    return {"id": row.pk, **about, "created_at": row.created_at, **orjson.loads(row.body)}
+
+
+def _get(connection: Connection, result_id: int) -> Any:
+    row = connection.execute(_WITH_NAMES.add_columns(jobs.c.request).where(results.c.pk == result_id)).first()
+    if row is None:
+        raise NotFound(f"There is no result {result_id}.")
+    return row
+
+
+def get(connection: Connection, result_id: int) -> Json:
+    return _as_json(_get(connection, result_id))
+
+
+def input_of(connection: Connection, result_id: int) -> Json:
+    """The request that recomputes a result, with its curve and preset as they were then."""
+    row = _get(connection, result_id)
+    context = orjson.loads(row.context)
+    named = {Reference(kind, id_): bytes.fromhex(digest) for kind, id_, digest in context["entries"]}
+    bodies = bodies_of(connection, [row.document, *named.values()])
+    library = {key: MODELS[key.kind].model_validate_json(bodies[digest]) for key, digest in named.items()}
+    try:
+        detail = resolve(Detail.model_validate_json(bodies[row.document]), with_catalogue(library)).written_out()
+    except InvalidInput as error:
+        raise Conflict(f"Result {result_id} records a failure, and its input is not valid: {error}") from None
+    options = JobRequest.model_validate_json(row.request).dated().model_dump(mode="json", exclude_none=True)
+    return {"detail": detail, "year_built": context["year_built"], **options}
+
+
+def page(connection: Connection, detail_pk: int, window: Window) -> Page:
+    query = _WITH_NAMES.where(results.c.detail_pk == detail_pk)
+    return fetch_page(connection, query, [results.c.job_id], window, _as_json, descending=True)
+
+
+def history(connection: Connection, detail_pk: int, window: Window) -> Page:
+    def point(row: Any) -> Json:
+        body = orjson.loads(row.body)
+        return {"result_id": row.pk, "job_id": row.job_id, "stale": row.stale} | {name: body[name] for name in _HISTORY}
+
+    query = _WITH_NAMES.where(results.c.detail_pk == detail_pk, jobs.c.published)
+    return fetch_page(connection, query, [results.c.job_id], window, point)
+
+
+def failures(connection: Connection, job_id: int, window: Window) -> Page:
+    def failure(row: Any) -> Json:
+        return {"bridge_id": row.bridge_id, "detail_id": row.detail_id, "reason": orjson.loads(row.body)["reason"]}
+
+    query = _WITH_NAMES.where(results.c.job_id == job_id, results.c.failed)
+    return fetch_page(connection, query, [results.c.detail_pk], window, failure)
+
+
+def prune(connection: Connection, age: timedelta, at_most: int) -> int:
+    """Delete results of jobs that ended longer ago than `age`: never a live one, nor a deleted detail's."""
+    live = exists().where(standings.c.detail_pk == results.c.detail_pk, standings.c.result_pk == results.c.pk)
+    old = select(results.c.pk).select_from(results.join(jobs).join(details))
+    old = old.where(jobs.c.finished_at < func.now() - age, ~live, ~details.c.deleted).limit(at_most)
+    job_ids = connection.scalars(
+        delete(results).where(results.c.pk.in_(old.correlate(None))).returning(results.c.job_id)
+    ).all()
+    connection.execute(update(jobs).where(jobs.c.id.in_(set(job_ids))).values(pruned=True))
+    return len(job_ids)

@@ -1,0 +1,74 @@
+"""Keeping the live ranking, and each bridge's summary, in step with results and edits."""
+
+from collections.abc import Collection
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, select, text, update
+from sqlalchemy.dialects.postgresql import insert
+
+from app.store.database import among
+from app.store.tables import bridges, details, results, standings
+
+_SUM_UP = text("""
+    INSERT INTO bridge_standings
+    SELECT bridge.pk, summary.*
+    FROM unnest(CAST(:pks AS bigint[])) AS bridge (pk), LATERAL (
+        SELECT count(*),
+               count(*) - count(s.detail_pk),
+               count(*) FILTER (WHERE s.version <> d.version),
+               (array_agg(s.detail_pk ORDER BY s.key_beta, s.detail_pk))[1],
+               min(s.key_beta),
+               min(s.verdict),
+               min(s.beta),
+               CASE WHEN count(s.log_survival) = count(*) THEN sum(s.log_survival) END
+        FROM details d LEFT JOIN standings s ON s.detail_pk = d.pk AND s.bridge_pk = bridge.pk
+        WHERE d.bridge_pk = bridge.pk AND NOT d.deleted
+    ) AS summary
+    ON CONFLICT (bridge_pk) DO UPDATE SET
+        (details, unevaluated, stale, worst_detail_pk, key_beta, verdict, beta, log_survival) =
+        (excluded.details, excluded.unevaluated, excluded.stale, excluded.worst_detail_pk, excluded.key_beta,
+         excluded.verdict, excluded.beta, excluded.log_survival)
+""")
+
+
+def sum_up(connection: Connection, bridge_pks: Collection[int]) -> None:
+    if bridge_pks:
+        connection.execute(_SUM_UP, {"pks": sorted(set(bridge_pks))})
+
+
+def mark_stale(connection: Connection, which_details: ColumnElement[bool]) -> None:
+    changed = update(details).where(which_details).values(version=details.c.version + 1)
+    touched = changed.returning(details.c.bridge_pk).cte()
+    sum_up(connection, connection.scalars(select(touched.c.bridge_pk).distinct()).all())
+
+
+def lock_bridges(connection: Connection, bridge_pks: Collection[int]) -> None:
+    """Two chunks may share a bridge, and the second must see the first's results when it sums up."""
+    query = select(bridges.c.pk).where(among(bridges.c.pk, set(bridge_pks))).order_by(bridges.c.pk)
+    connection.execute(query.with_for_update(key_share=True))
+
+
+def publish(connection: Connection, job_id: int, detail_pks: Collection[int]) -> list[int]:
+    """Make a job's results live, except where a newer job's already are. Returns the details that took them."""
+    source: dict[str, Any] = {"bridge_pk": details.c.bridge_pk, "route": bridges.c.route, "result_pk": results.c.pk}
+    source |= {column.name: results.c[column.name] for column in standings.c if column.name not in source}
+    fresh = (
+        select(*source.values())
+        .select_from(results.join(details).join(bridges))
+        .where(results.c.job_id == job_id, among(results.c.detail_pk, detail_pks))
+        .where(among(details.c.pk, detail_pks), ~details.c.deleted)
+    )
+    statement = insert(standings).from_select(list(source), fresh)
+    statement = statement.on_conflict_do_update(
+        index_elements=["detail_pk"],
+        set_={name: statement.excluded[name] for name in source if name != "detail_pk"},
+        where=standings.c.job_id < statement.excluded.job_id,
+    )
+    return list(connection.scalars(statement.returning(standings.c.detail_pk)))
+
+
+def with_verdict(connection: Connection, detail_pks: Collection[int], verdict: int) -> set[int]:
+    query = select(standings.c.detail_pk).where(
+        among(standings.c.detail_pk, detail_pks), standings.c.verdict == verdict
+    )
+    return set(connection.scalars(query))

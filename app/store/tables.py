@@ -1,0 +1,215 @@
+"""The schema. The migrations must equal it; a test checks that they do."""
+
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Double,
+    ForeignKey,
+    Identity,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    SmallInteger,
+    Table,
+    Text,
+    UniqueConstraint,
+    func,
+    text,
+)
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+
+from app.assessment.ranking import Keys
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "%(table_name)s_pkey",
+        "uq": "%(table_name)s_%(column_0_N_name)s_key",
+        "fk": "%(table_name)s_%(column_0_name)s_fkey",
+    }
+)
+
+
+def _required(name: str, kind: Any, *more: Any, **options: Any) -> Column[Any]:
+    return Column(name, kind, *more, nullable=False, **options)
+
+
+def _serial(name: str = "pk") -> Column[Any]:
+    return Column(name, BigInteger, Identity(), primary_key=True)
+
+
+def _document() -> Column[Any]:
+    return _required("document", LargeBinary, ForeignKey("documents.hash"))
+
+
+def _created() -> Column[Any]:
+    return _required("created_at", DateTime(timezone=True), server_default=func.now())
+
+
+def _ranked() -> list[Column[Any]]:
+    return [
+        _required("verdict", SmallInteger),  # its position in VERDICTS
+        Column("beta", Double),
+        Column("log_survival", Double),  # ln(1 − failure probability); null if unknown or certain
+        *(_required(f"key_{order}", Double) for order in Keys._fields),
+    ]
+
+
+facts = Table("facts", metadata, Column("name", Text, primary_key=True), _required("value", Text))
+
+# Every version of every definition, by the hash of its JSON. Results point here, so they can be recomputed.
+documents = Table("documents", metadata, Column("hash", LargeBinary, primary_key=True), _required("body", Text))
+
+# The user's own curves and presets.
+entries = Table(
+    "entries", metadata, Column("kind", Text, primary_key=True), Column("id", Text, primary_key=True), _document()
+)
+
+bridges = Table(
+    "bridges",
+    metadata,
+    _serial(),
+    _required("id", Text, unique=True),
+    Column("name", Text),
+    Column("route", Text),
+    Column("year_built", Integer),
+    Column("latitude", Double),
+    Column("longitude", Double),
+    _required("tags", ARRAY(Text)),
+    _required("deleted", Boolean, server_default="false"),
+    Index("bridges_route", "route"),
+    Index("bridges_tags", "tags", postgresql_using="gin", postgresql_with={"fastupdate": "off"}),
+)
+
+details = Table(
+    "details",
+    metadata,
+    _serial(),
+    _required("bridge_pk", BigInteger, ForeignKey("bridges.pk")),
+    _required("id", Text),
+    Column("name", Text),
+    _document(),
+    # Rises when anything that its results depend on changes. A result of an earlier version is stale.
+    _required("version", Integer, server_default="1"),
+    _required("deleted", Boolean, server_default="false"),
+    UniqueConstraint("bridge_pk", "id"),
+)
+
+uses = Table(
+    "uses",
+    metadata,
+    Column("detail_pk", BigInteger, ForeignKey("details.pk"), primary_key=True),
+    Column("kind", Text, primary_key=True),
+    Column("id", Text, primary_key=True),
+    Index("uses_entry", "kind", "id"),
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    _serial("id"),
+    _required("state", Text),
+    _required("request", Text),
+    _required("published", Boolean),
+    _required("total", Integer),
+    _required("done", Integer, server_default="0"),
+    _required("failed", Integer, server_default="0"),
+    Column("recurring_job_id", Text),
+    _required("pruned", Boolean, server_default="false"),
+    _created(),
+    Column("started_at", DateTime(timezone=True)),
+    Column("finished_at", DateTime(timezone=True)),
+)
+
+# The work left. A chunk is deleted in the transaction that stores its results.
+chunks = Table(
+    "chunks",
+    metadata,
+    Column("job_id", BigInteger, ForeignKey("jobs.id"), primary_key=True),
+    Column("number", Integer, primary_key=True),
+    _required("detail_pks", ARRAY(BigInteger)),
+    Column("in_hand", BigInteger),
+    _required("crashes", ARRAY(BigInteger), server_default="{}"),  # the detail in hand at each, or 0
+)
+
+results = Table(
+    "results",
+    metadata,
+    _serial(),
+    _required("job_id", BigInteger, ForeignKey("jobs.id")),
+    _required("detail_pk", BigInteger, ForeignKey("details.pk")),
+    _required("version", Integer),
+    _document(),
+    _required("context", Text),  # the rest of the input: the bridge's year, and the hash of each entry named
+    _required("failed", Boolean),
+    *_ranked(),
+    _required("body", Text),
+    _created(),
+    UniqueConstraint("detail_pk", "job_id"),
+    Index("results_by_beta", "job_id", "key_beta", "detail_pk"),
+    Index("results_failed", "job_id", "detail_pk", postgresql_where=text("failed")),
+)
+
+# The live ranking: each detail's newest published result.
+standings = Table(
+    "standings",
+    metadata,
+    Column("detail_pk", BigInteger, primary_key=True, autoincrement=False),
+    _required("bridge_pk", BigInteger),
+    Column("route", Text),
+    _required("result_pk", BigInteger),
+    _required("job_id", BigInteger),
+    _required("version", Integer),
+    *_ranked(),
+    Index("standings_bridge", "bridge_pk"),
+    Index("standings_route", "route"),
+    # The trailing columns let a filtered page skip rows inside the index.
+    *(
+        Index(f"standings_by_{order}", f"key_{order}", "detail_pk", "verdict", "route", "bridge_pk")
+        for order in Keys._fields
+    ),
+)
+
+# Each bridge's details, summed up whenever one changes, so that no page has to count the fleet.
+bridge_standings = Table(
+    "bridge_standings",
+    metadata,
+    Column("bridge_pk", BigInteger, ForeignKey("bridges.pk"), primary_key=True),
+    _required("details", Integer),
+    _required("unevaluated", Integer),
+    _required("stale", Integer),
+    Column("worst_detail_pk", BigInteger),
+    Column("key_beta", Double),
+    Column("verdict", SmallInteger),
+    Column("beta", Double),
+    Column("log_survival", Double),
+    Index("bridge_standings_by_beta", "key_beta", "bridge_pk"),
+    Index(
+        "bridge_standings_behind",
+        "bridge_pk",
+        postgresql_include=["unevaluated", "stale"],
+        postgresql_where=text("unevaluated > 0 OR stale > 0"),
+    ),
+)
+
+recurring_jobs = Table(
+    "recurring_jobs",
+    metadata,
+    Column("id", Text, primary_key=True),
+    _required("definition", Text),
+    _required("next_run_at", DateTime(timezone=True)),
+    Column("last_job_id", BigInteger, ForeignKey("jobs.id")),
+)
+
+idempotency_keys = Table(
+    "idempotency_keys",
+    metadata,
+    Column("key", Text, primary_key=True),
+    _required("fingerprint", LargeBinary),
+    _required("answer", JSONB),
+    _created(),
+)
