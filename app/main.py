@@ -31,8 +31,20 @@ def create_app(service: Service) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0, "tryItOutEnabled": True},
     )
     app.state.service = service
-    for routes in (evaluations, imports, jobs, ranking, results, bridges, entries, recurring, health):
-        app.include_router(routes.router)
+    # In an order in which each example under /docs finds what the ones above it have stored.
+    for router in (
+        evaluations.router,
+        imports.router,
+        jobs.router,
+        ranking.router,
+        results.router,
+        bridges.router,
+        evaluations.what_if_router,
+        entries.router,
+        recurring.router,
+        health.router,
+    ):
+        app.include_router(router)
     app.add_api_route("/", lambda: RedirectResponse("/docs"), include_in_schema=False, name="home")
     app.add_middleware(Envelope)
     problems.install(app)

@@ -21,12 +21,12 @@ from app.store import details, entries
 from app.store.database import reading
 
 router = new_router("Evaluations")
+what_if_router = new_router("Bridges and details")
 
 
 def _evaluate(service: Service, detail: Detail, year_built: int | None, options: Options) -> Json:
-    return evaluate([resolve(detail, entries.library_of(service.database, detail.references()), year_built)], options)[
-        0
-    ]
+    library = entries.library_of(service.database, detail.references())
+    return evaluate([resolve(detail, library, year_built)], options)[0]
 
 
 async def _in_turn(service: Service, pointer: str, work: Callable[[], Json]) -> Response:
@@ -42,7 +42,7 @@ async def evaluate_detail(service: Using, request: Evaluation) -> Response:
     return await _in_turn(service, "/detail", lambda: _evaluate(service, request.detail, request.year_built, request))
 
 
-@router.post(f"{DETAIL}/evaluations", response_model=Result)
+@what_if_router.post(f"{DETAIL}/evaluations", response_model=Result)
 async def evaluate_stored_detail(
     service: Using, bridge_id: BridgeId, detail_id: DetailId, request: Annotated[WhatIf, Body(default_factory=WhatIf)]
 ) -> Response:

@@ -8,7 +8,7 @@ import numpy as np
 from app.catalogue import Library, catalogue
 from app.definitions.curves import Curve, Sourced
 from app.definitions.details import CURVE, PRESET, Detail, Reference
-from app.definitions.errors import Fault, InvalidInput, did_you_mean
+from app.definitions.errors import InvalidInput, did_you_mean
 from app.definitions.loading import SpectrumPeriod
 from app.definitions.network import Network
 from app.definitions.quantities import Distribution, fixed_or_random
@@ -83,23 +83,6 @@ def entries_of(network: Network) -> dict[Reference, Sourced]:
             except InvalidInput as error:
                 raise error.under(f"/{field}/{index}") from None
     return entries
-
-
-def resolve_network(network: Network, library: Library) -> list[Case]:
-    """Every detail's case, in order. Raises one InvalidInput with all the faults."""
-    cases: list[Case] = []
-    faults: list[Fault] = []
-    for b, bridge in enumerate(network.bridges):
-        for d, detail in enumerate(bridge.details):
-            try:
-                cases.append(resolve(detail, library, bridge.year_built))
-            except InvalidInput as error:
-                faults += error.under(f"/bridges/{b}/details/{d}").faults
-        if len(faults) > 1000:
-            break
-    if faults:
-        raise InvalidInput(faults)
-    return cases
 
 
 def _look_up(model: type[_Entry], reference: Reference, library: Library, pointer: str) -> _Entry:

@@ -1,0 +1,55 @@
+"""What an engineer finds under /docs."""
+
+import re
+
+import pytest
+
+
+@pytest.fixture(scope="module")
+def document(server):
+    return server.api.read("/openapi.json")
+
+
+def operations(document):
+    return [(path, method, body) for path, item in document["paths"].items() for method, body in item.items()]
+
+
+def test_every_field_and_parameter_says_what_it_means(document):
+    silent = [
+        f"{name}.{field}"
+        for name, schema in document["components"]["schemas"].items()
+        for field, about in schema.get("properties", {}).items()
+        if not about.get("description")
+    ]
+    silent += [
+        f"{path} {parameter['name']}"
+        for path, _, operation in operations(document)
+        for parameter in operation.get("parameters", [])
+        if not parameter.get("description")
+    ]
+    assert silent + [path for path, _, operation in operations(document) if not operation.get("description")] == []
+
+
+def test_every_request_succeeds_with_its_example_from_the_top_down(api, document):
+    deletions = [operation for operation in operations(document) if operation[1] == "delete"]
+    others = [operation for operation in operations(document) if operation[1] != "delete"]
+    for path, method, operation in others + deletions[::-1]:
+        parameters = [p for p in operation.get("parameters", []) if p["required"]]
+        values = {p["name"]: p["examples"]["example"]["value"] for p in parameters}
+        query = {p["name"]: values[p["name"]] for p in parameters if p["in"] == "query"}
+        content = operation.get("requestBody", {}).get("content", {})
+        example = next((body["example"] for body in content.values()), None)
+        body = {"json": example} if "application/json" in content else {"content": example}
+        response = api.request(method, path.format(**values), params=query, **body)
+        assert str(response.status_code) in operation["responses"], f"{method} {path}: {response.text}"
+        assert response.is_success
+        if response.status_code == 202:
+            api.finish(response.json()["id"])
+
+
+def test_the_docs_page_loads_nothing_from_elsewhere(server):
+    page = server.api.get("/", follow_redirects=True).text
+    sources = re.findall(r'(?:src|href)="([^"]+)"', page)
+    assert len(sources) >= 2
+    assert all(source.startswith("/") and server.api.get(source).is_success for source in sources)
+    assert "://" not in page

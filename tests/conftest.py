@@ -1,0 +1,89 @@
+import itertools
+import uuid
+from contextlib import ExitStack
+
+import psycopg
+import pytest
+from psycopg.conninfo import make_conninfo
+
+from app.store.database import open_database
+from app.store.embedded import EmbeddedServer
+from app.store.tables import facts, metadata
+from tests.harness import Gate, Process, until
+
+
+@pytest.fixture(scope="session")
+def postgresql(tmp_path_factory):
+    with EmbeddedServer(tmp_path_factory.mktemp("postgresql")) as server:
+        yield server
+
+
+def _new_database(postgresql):
+    name = f"test_{uuid.uuid4().hex}"
+    with psycopg.connect(postgresql.url, autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+    return make_conninfo(postgresql.url, dbname=name)
+
+
+@pytest.fixture
+def database_url(postgresql):
+    """An empty database."""
+    return _new_database(postgresql)
+
+
+@pytest.fixture
+def database(database_url):
+    engine = open_database(database_url)
+    yield engine
+    engine.dispose()
+
+
+@pytest.fixture
+def spawn(tmp_path):
+    """Starts `spanlife` commands, and stops them after the test."""
+    numbers = itertools.count()
+    with ExitStack() as stack:
+
+        def start(*arguments, **settings):
+            process = Process(tmp_path / f"process-{next(numbers)}.log", *arguments, **settings)
+            stack.callback(process.stop)
+            return process
+
+        yield start
+
+
+@pytest.fixture(scope="session")
+def server(postgresql, tmp_path_factory):
+    """One `spanlife serve` with two workers, for the tests that need no process of their own."""
+    url = _new_database(postgresql)
+    process = Process(tmp_path_factory.mktemp("server") / "log", "serve", database_url=url, workers=2)
+    process.database_url = url
+    try:
+        yield process.ready().says("worker ready", times=2)
+    finally:
+        process.stop()
+
+
+@pytest.fixture
+def sql(server):
+    with psycopg.connect(server.database_url, autocommit=True) as connection:
+        yield connection
+
+
+@pytest.fixture
+def api(server, sql):
+    """A client of that server, which holds nothing yet."""
+    sql.execute("DELETE FROM recurring_jobs")
+    until(lambda: not sql.execute("SELECT FROM procrastinate_jobs").fetchall())
+    for table in reversed(metadata.sorted_tables):
+        if table is not facts:
+            sql.execute(f"DELETE FROM {table.name}")
+    sql.execute("ALTER TABLE jobs ALTER id RESTART; ALTER TABLE results ALTER pk RESTART")
+    return server.api
+
+
+@pytest.fixture
+def gate(tmp_path):
+    gate = Gate(tmp_path / "gate")
+    yield gate
+    gate.open()

@@ -1,0 +1,168 @@
+"""Real Spanlife processes, and a client for them."""
+
+import contextlib
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import httpx
+import psutil
+
+ROOT = Path(__file__).parent.parent
+SPANLIFE = [sys.executable, "-c", "from app.cli import main; main()"]
+
+
+def until(condition, seconds=120):
+    """The condition's first true value. The limit only keeps a broken test from hanging."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with contextlib.suppress(httpx.TransportError):
+            if value := condition():
+                return value
+        time.sleep(0.05)
+    raise AssertionError("the condition never held")
+
+
+def environment(**settings):
+    clean = {name: value for name, value in os.environ.items() if not name.startswith("SPANLIFE_") or "CACHE" in name}
+    paths = os.pathsep.join(map(str, (ROOT / "tests" / "sabotage", ROOT)))
+    return clean | {"PYTHONPATH": paths} | {f"SPANLIFE_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+def run(*arguments, stdin=None, **settings):
+    command = [*SPANLIFE, *map(str, arguments)]
+    return subprocess.run(
+        command, env=environment(**settings), input=stdin, capture_output=True, text=True, timeout=300
+    )
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+class Api(httpx.Client):
+    def __init__(self, url):
+        super().__init__(base_url=url, timeout=180, trust_env=False)
+
+    def ok(self, method, path, body=None, **options):
+        response = self.request(method, path, json=body, **options)
+        assert response.is_success, response.text
+        return response.json() if response.content else None
+
+    def read(self, path, **params):
+        return self.ok("GET", path, params=params or None)
+
+    def all(self, path, **params):
+        page = self.read(path, **params)
+        items = page["items"]
+        while page["next"]:
+            page = self.read(page["next"])
+            items += page["items"]
+        return items
+
+    def load(self, *bridges, **more):
+        return self.ok("POST", "/v1/imports", {"bridges": list(bridges), **more})
+
+    def start(self, **request):
+        return self.ok("POST", "/v1/jobs", request)["id"]
+
+    def finish(self, job_id):
+        job = self.read(f"/v1/jobs/{job_id}", wait=170)
+        assert job["finished_at"], job
+        return job
+
+    def evaluate_all(self, **request):
+        return self.finish(self.start(**request))
+
+    def ranked(self, **params):
+        return [item["detail_id"] for item in self.all("/v1/ranking", **params)]
+
+
+class Process:
+    """A `spanlife` command that keeps running."""
+
+    def __init__(self, log, *arguments, **settings):
+        self.log, port = log, free_port()
+        with log.open("w") as output:
+            self.popen = subprocess.Popen(
+                [*SPANLIFE, *map(str, arguments)],
+                env=environment(port=port, **settings),
+                stdout=output,
+                stderr=subprocess.STDOUT,
+            )
+        self.api = Api(f"http://127.0.0.1:{port}")
+
+    def _alive(self):
+        assert self.popen.poll() is None, self.log.read_text()
+        return True
+
+    def ready(self):
+        until(lambda: self._alive() and self.api.get("/ready").is_success, 300)
+        return self
+
+    def says(self, text, times=1):
+        until(lambda: self._alive() and self.log.read_text().count(text) >= times, 300)
+        return self
+
+    def events(self, message):
+        lines = [json.loads(line) for line in self.log.read_text().splitlines() if line.startswith("{")]
+        return [line for line in lines if line["message"] == message]
+
+    def workers(self):
+        return [child for child in psutil.Process(self.popen.pid).children() if "app.jobs" in child.cmdline()]
+
+    def kill(self):
+        self.popen.kill()
+        self.popen.wait()
+
+    def stop(self):
+        self.api.close()
+        self.popen.terminate()
+        return self.popen.wait(90)
+
+
+class Gate:
+    """Holds the first worker that evaluates a detail with this `name`, until it is opened."""
+
+    def __init__(self, path):
+        self._path, self.name = path, f"hold:{path}"
+
+    def held_worker(self):
+        held = self._path.with_suffix(".held")
+        return psutil.Process(int(until(lambda: held.exists() and held.read_text())))
+
+    def open(self):
+        self._path.touch()
+
+
+def detail(range_mpa=20.0, **fields):
+    """A made-up detail. Its β falls as the range rises: about 4.8 at 20 MPa, and 2.5 at 40."""
+    period = {"from_year": 1900, "cycles_per_day": 300, "spectrum": {"kind": "constant", "range_mpa": range_mpa}}
+    return {
+        "curve": {"slope": 3, "intercept": {"distribution": "lognormal", "mean": 1e13, "cov": 0.58}},
+        "uncertainty": "hot-spot",
+        "loading": {"kind": "spectra", "periods": [period]},
+        **fields,
+    }
+
+
+def bridge(bridge_id, details, **fields):
+    return {"id": bridge_id, "details": [{"id": key, **value} for key, value in details.items()], **fields}
+
+
+def fleet(count, names=None):
+    """Made-up bridges of ten details each; `names` gives some details, by position, a name."""
+    made = [(f"d{n}", detail(15 + n % 300 / 10, name=(names or {}).get(n))) for n in range(count)]
+    return [bridge(f"b{start // 10}", dict(made[start : start + 10])) for start in range(0, count, 10)]
+
+
+def refusal(response):
+    """A 422's errors, by pointer."""
+    assert response.status_code == 422, response.text
+    assert response.headers["content-type"] == "application/problem+json"
+    return {error["pointer"]: error["detail"] for error in response.json()["errors"]}

@@ -1,0 +1,81 @@
+import pytest
+
+from app.definitions import examples
+from app.store import migrations
+from app.store.database import open_database
+from tests.harness import bridge, detail
+
+NAMING = detail(curve="own", uncertainty="own")
+
+
+def stale(api):
+    page = api.read("/v1/ranking")
+    found = {item["detail_id"] for item in page["items"] if item["stale"]}
+    assert page["stale"] == len(found) == sum(item["stale"] for item in api.all("/v1/ranking/bridges"))
+    return found
+
+
+@pytest.fixture
+def evaluated(api):
+    api.ok("PUT", "/v1/curves/own", examples.CURVE)
+    api.ok("PUT", "/v1/uncertainty-presets/own", examples.PRESET)
+    api.load(bridge("a", {"naming": NAMING, "plain": detail()}, year_built=1900), bridge("b", {"other": detail()}))
+    api.evaluate_all()
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "expected"),
+    [
+        ("/v1/bridges/a/details/plain", detail(21), {"plain"}),
+        ("/v1/bridges/a", {"year_built": 1880}, {"naming", "plain"}),
+        ("/v1/curves/own", examples.CURVE | {"slope": 4}, {"naming"}),
+        ("/v1/uncertainty-presets/own", examples.PRESET | {"volume_factor": 2}, {"naming"}),
+        ("/v1/bridges/a/details/plain", detail(), set()),
+        ("/v1/bridges/a", {"year_built": 1900, "name": "Renamed", "route": "North"}, set()),
+        ("/v1/curves/own", examples.CURVE, set()),
+    ],
+)
+def test_a_change_makes_just_its_users_stale_until_they_are_evaluated(api, evaluated, path, body, expected):
+    api.ok("PUT", path, body)
+    assert stale(api) == expected
+    assert api.evaluate_all(scope={"stale": True})["total"] == len(expected)
+    assert stale(api) == set()
+
+
+def test_a_new_engine_makes_everything_stale_and_an_old_worker_cannot_mend_that(api, evaluated, server, monkeypatch):
+    database = open_database(server.database_url)
+    try:
+        with monkeypatch.context() as patch:
+            patch.setattr(migrations, "ENGINE_VERSION", "newer")
+            migrations.migrate(database)
+        assert len(stale(api)) == 3
+        api.evaluate_all()
+        assert len(stale(api)) == 3
+    finally:
+        migrations.migrate(database)
+        database.dispose()
+
+
+def test_a_detail_edited_or_deleted_while_its_job_runs(api, gate):
+    api.load(bridge("a", {"held": detail(name=gate.name), "edited": detail(), "deleted": detail()}))
+    job_id = api.start()
+    gate.held_worker()
+    api.ok("PUT", "/v1/bridges/a/details/edited", detail(60))
+    api.ok("DELETE", "/v1/bridges/a/details/deleted")
+    gate.open()
+    assert api.finish(job_id)["done"] == 3
+    assert stale(api) == {"edited"}
+    assert api.ranked() == ["held", "edited"]
+
+
+def test_an_older_job_that_finishes_late_replaces_nothing(api, gate):
+    api.load(bridge("a", {"1": detail(name=gate.name)}))
+    older = api.start()
+    gate.held_worker()
+    api.load(bridge("a", {"1": detail(60)}))
+    newer = api.evaluate_all()["id"]
+    gate.open()
+    assert api.finish(older)["state"] == "succeeded"
+    (item,) = api.all("/v1/ranking")
+    assert (item["job_id"], item["stale"], item["verdict"]) == (newer, False, "below_target")
+    assert [result["job_id"] for result in api.all("/v1/bridges/a/details/1/results")] == [newer, older]

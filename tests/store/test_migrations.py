@@ -1,0 +1,37 @@
+from concurrent.futures import ThreadPoolExecutor
+from importlib.resources import files
+
+import pytest
+from alembic import command
+
+from app.settings import SetupError
+from app.store.migrations import alembic_config, is_migrated, migrate
+from tests.harness import ROOT, run
+
+
+def test_the_migrations_equal_the_declared_schema(database):
+    migrate(database)
+    with database.connect() as connection:
+        assert is_migrated(connection)
+        command.check(alembic_config(connection))  # raises at any difference
+
+
+def test_the_queues_schema_is_the_installed_procrastinates():
+    installed = files("procrastinate").joinpath("sql/schema.sql").read_text()
+    assert (ROOT / "alembic/versions/0001_queue.sql").read_text().endswith(installed)
+
+
+def test_processes_that_start_at_once_all_succeed(database_url, database):
+    with ThreadPoolExecutor() as pool:
+        outcomes = list(pool.map(lambda _: run("migrate", database_url=database_url), range(3)))
+    assert [(outcome.returncode, outcome.stderr) for outcome in outcomes] == [(0, "")] * 3
+    with database.connect() as connection:
+        assert is_migrated(connection)
+
+
+def test_a_newer_releases_database_is_refused(database):
+    migrate(database)
+    with database.begin() as connection:
+        connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
+    with pytest.raises(SetupError, match="newer Spanlife"):
+        migrate(database)
