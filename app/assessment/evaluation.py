@@ -8,7 +8,7 @@ import numpy as np
 import orjson
 
 from app.assessment import reporting, warnings
-from app.assessment.limit_states import design_state, limit_state, nominal_periods
+from app.assessment.limit_states import design_fleet, limit_state, nominal_periods
 from app.assessment.reporting import finite
 from app.assessment.resolving import Case, resolve
 from app.assessment.timelines import check_timeline, cycles_at, timeline_years
@@ -59,7 +59,7 @@ def _batch(cases: Sequence[Case], options: Options) -> list[Json]:
     if method == FOSM:
         figures.summaries["beta_form"] = solve(fleet, FORM, years[:, :1].copy(), targets).summaries["beta_form"]
     means = at_means(fleet, year).tolist()
-    design = at_means(pack(list(map(design_state, cases, states, nominal))), year).tolist()
+    design = at_means(design_fleet(cases, states, nominal, fleet), year).tolist()
     influences = figures.influences.tolist()
     option_fields, option_text = reporting.option_fields(options), options.model_dump_json().encode()
 
@@ -116,13 +116,12 @@ def _by_name(case: Case, values: list[float]) -> dict[str, float] | None:
 
 def _input_hash(case: Case, option_text: bytes) -> str:
     detail = case.detail
-    parts = (
-        case.curve.model_dump(exclude=_DESCRIPTIONS, exclude_none=True),
-        case.uncertainty.model_dump(exclude=_DESCRIPTIONS, exclude_none=True),
-        (detail.damage_rule, detail.target_beta, case.year_built),
-    )
-    text = orjson.dumps(parts, option=orjson.OPT_SORT_KEYS) + detail.loading.model_dump_json().encode()
-    return hashlib.sha256(text + option_text).hexdigest()
+    parts = (case.curve, case.uncertainty, case.periods, detail.damage_rule, detail.target_beta, case.year_built)
+    return hashlib.sha256(orjson.dumps(parts, _figures_of, orjson.OPT_SORT_KEYS) + option_text).hexdigest()
+
+
+def _figures_of(definition: object) -> Json:
+    return {name: value for name, value in vars(definition).items() if value is not None and name not in _DESCRIPTIONS}
 
 
 def warm_up() -> None:

@@ -1,6 +1,7 @@
 """A case as the kernels take it: once with its uncertainty, and once as a design code would see it."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache, reduce
 
 import numpy as np
@@ -13,7 +14,7 @@ from app.definitions.quantities import Distribution, fixed_or_random, mean_of
 from app.fatigue import spectra
 from app.fatigue.spectra import Scatter, Spectrum
 from app.fatigue.traffic import DAYS_PER_YEAR
-from app.reliability.fleet import Constants, LimitState, Period
+from app.reliability.fleet import Constants, Fleet, LimitState, Period, pack, without_variables
 from app.reliability.variables import RESISTANCE, SLOPE, Marginal, log_values
 
 _CHARACTERISTIC_DEVIATIONS = 2.0
@@ -46,14 +47,22 @@ def _spectrum(spectrum: AnySpectrum, slope: float) -> Spectrum:
 
 
 def _log_if_fixed(quantity: float | Distribution | None) -> float:
-    value = 1.0 if quantity is None else fixed_or_random(quantity)
+    if quantity is None:
+        return 0.0
+    value = fixed_or_random(quantity)
     return 0.0 if isinstance(value, Marginal) else math.log(value)
 
 
 def limit_state(case: Case, periods: list[Period]) -> LimitState:
     curve, uncertainty = case.curve, case.uncertainty
     slope = mean_of(curve.slope)
-    factors = [*uncertainty.stress_factors.values(), *uncertainty.passage_factors.values()]
+    random = {variable.name for variable in case.variables}
+
+    def log_fixed(name: str, quantity: float | Distribution | None) -> float:
+        return 0.0 if name in random else _log_if_fixed(quantity)
+
+    log_factors = [log_fixed(name, factor) for name, factor in uncertainty.stress_factors.items()]
+    log_factors += map(_log_if_fixed, uncertainty.passage_factors.values())
     constants = Constants(
         damage_limit=case.detail.damage_rule == "damage_limit",
         by_strength=curve.strength_mpa is not None,
@@ -64,11 +73,11 @@ def limit_state(case: Case, periods: list[Period]) -> LimitState:
         slope_increase=2.0 if curve.knee_cycles else 0.0,
         slope=slope,
         mean_slope=slope,
-        log_resistance=_log_if_fixed(curve.resistance),
-        log_stress_factor=math.fsum(map(_log_if_fixed, factors)),
-        log_volume=_log_if_fixed(uncertainty.volume_factor)
-        + _log_if_fixed(uncertainty.period_volume_factor)
-        - _log_if_fixed(uncertainty.critical_damage),
+        log_resistance=log_fixed(curve.resistance_name, curve.resistance),
+        log_stress_factor=math.fsum(log_factors),
+        log_volume=log_fixed("volume", uncertainty.volume_factor)
+        + log_fixed("volume_1", uncertainty.period_volume_factor)
+        - log_fixed("critical_damage", uncertainty.critical_damage),
     )
     by_passage = sorted(
         m for m in map(fixed_or_random, uncertainty.passage_factors.values()) if isinstance(m, Marginal)
@@ -97,7 +106,14 @@ def _passage_scatter(factors: tuple[Marginal, ...], slope: float) -> tuple[Scatt
     return reduce(spectra.product, scatters), log_moment
 
 
-def design_state(case: Case, state: LimitState, periods: list[Period]) -> LimitState:
+def design_fleet(cases: Sequence[Case], states: list[LimitState], nominal: list[list[Period]], fleet: Fleet) -> Fleet:
+    constants = list(map(_design_constants, cases, states, nominal))
+    if all(state.periods is periods for state, periods in zip(states, nominal, strict=True)):
+        return without_variables(fleet, constants)  # no spectrum was widened, so none needs packing again
+    return pack(list(map(LimitState, constants, nominal)))
+
+
+def _design_constants(case: Case, state: LimitState, periods: list[Period]) -> Constants:
     """The characteristic curve under the nominal spectra. Factors given as numbers are certain, and stay."""
     curve = case.curve
     by_strength, slope = state.constants.by_strength, state.constants.slope
@@ -108,13 +124,12 @@ def design_state(case: Case, state: LimitState, periods: list[Period]) -> LimitS
         slope, log_resistance = _characteristic_with_random_slope(case, curve, periods)
     elif case.variables and case.variables[0].role == RESISTANCE:
         log_resistance = _log_value(case.variables[0].marginal, -_CHARACTERISTIC_DEVIATIONS)
-    constants = state.constants._replace(
+    return state.constants._replace(
         by_strength=by_strength,
         slope=slope,
         log_resistance=log_resistance,
         log_volume=state.constants.log_volume + _log_if_fixed(case.uncertainty.critical_damage),
     )
-    return LimitState(constants, periods)
 
 
 @lru_cache(maxsize=1024)

@@ -155,7 +155,7 @@ def about_figures(case: Case, result: Json, beta_form: float, irregular: bool) -
     if result["remaining_life_status"] == "beyond_limit" and -math.inf < traffic_end_year(case) < math.inf:
         yield notice(
             "life_outlasts_traffic",
-            f"The remaining life has no end only as far as the traffic given, which stops in {traffic_end_year(case):g}.",
+            f"The remaining life has no end only because the traffic given stops in {traffic_end_year(case):g}.",
         )
     unknown = [n for n in ("beta_horizon", "beta_annual") if result[f"{n}_status"] not in ("ok", "no_damage")]
     unknown += ["remaining_life_years"] * (result["remaining_life_status"] == "unknown")

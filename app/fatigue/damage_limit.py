@@ -13,7 +13,7 @@ from app.fatigue.compiled import Record, Records, allocating, inlined, inner, re
 from app.fatigue.ranges import first_from
 
 REFERENCE_CYCLES = 2e6  # N_K
-_CELLS = 48  # life within 0.1 %
+_CELLS = 48  # life within 0.1 % for slopes up to 5, and 0.2 % up to 8
 
 STATION = record_type(used=float, log_left=float, limit=float)  # δ, ln(1 − δ), ℓ
 

@@ -54,25 +54,41 @@ def load_ranges(periods: Records, ranges_mpa: Floats, weights: Floats) -> tuple[
     return ranges, math.log(top) if top > 0 else 0.0
 
 
+@allocating
+def new_powers(ranges: Records) -> Floats:
+    """Working space for `fill_sums`: ln ratio and its two powers, each in a row of its own."""
+    powers = np.empty((3, ranges.size))
+    for i in range(ranges.size):
+        powers[0, i] = min(ranges[i].log_range, 0.0)
+    return powers
+
+
 @inner
-def fill_sums(periods: Records, ranges: Records, slope: float, slope_after_knee: float) -> None:
-    usual = abs(slope_after_knee - slope - 2) < 1e-12
+def _raise(log_ratios: Floats, slope: float, powers: Floats) -> None:
+    """e^x as (e^(x/1024))^1024, good to 10⁻¹² above 10⁻³⁰. Unlike math.exp, it compiles to vector instructions."""
+    for i in range(powers.size):
+        t = max(slope * log_ratios[i], -700.0) * (1 / 1024)
+        tail = 1 / 24 + t * (1 / 120 + t * (1 / 720 + t * (1 / 5040 + t * (1 / 40320))))
+        power = 1 + t * (1 + t * (1 / 2 + t * (1 / 6 + t * tail)))
+        for _ in range(10):
+            power *= power
+        powers[i] = power
+
+
+@inner
+def fill_sums(periods: Records, ranges: Records, powers: Floats, slope: float, slope_after_knee: float) -> None:
+    _raise(powers[0], slope, powers[1])
+    _raise(powers[0], slope_after_knee, powers[2])
     for p in range(periods.size):
         start, end = periods[p].start, periods[p].end
-        below = 0.0
-        for i in range(start, end):
-            row = ranges[i]
-            row.power = lower_power = math.exp(slope * row.log_range)
-            if usual:
-                lower_power *= row.ratio * row.ratio
-            elif slope_after_knee != slope:
-                lower_power = math.exp(slope_after_knee * row.log_range)
-            below += row.share * lower_power
-            ranges[i + 1].below = below
-        above = 0.0
-        for i in range(end - 1, start - 1, -1):
-            above += ranges[i].share * ranges[i].power
-            ranges[i].above = above
+        above = below = 0.0
+        for k in range(end - start):
+            up, down = np.uint64(start + k), np.uint64(end - 1 - k)  # unsigned: no test for a negative index
+            below += ranges[up].share * powers[2, up]
+            ranges[up + np.uint64(1)].below = below
+            ranges[down].power = powers[1, down]
+            above += ranges[down].share * powers[1, down]
+            ranges[down].above = above
 
 
 @inlined

@@ -1,7 +1,8 @@
 """Stress spectra as sorted ranges (MPa) with weights.
 
 A continuous spectrum is cut into bins 1 % wide, then shifted so that its m-th moment is exact.
-Under a second slope or a cut-off, damage stays within 0.1 %.
+Under a second slope, damage stays within 0.1 %. A cut-off or a damage limit in the spectrum's thin upper
+tail makes damage very sensitive to stress; there the error is that of a shift in stress of under 0.5 %.
 """
 
 import math
@@ -32,9 +33,11 @@ class Scatter(NamedTuple):
 
 
 def histogram(ranges_mpa: Sequence[float], counts: Sequence[float]) -> Spectrum:
-    ranges = np.array(ranges_mpa)
+    ranges, weights = np.fromiter(ranges_mpa, float), np.fromiter(counts, float)
+    if sorted(ranges_mpa) == ranges_mpa:
+        return Spectrum(ranges, weights)
     order = ranges.argsort(kind="stable")
-    return Spectrum(ranges[order], np.array(counts)[order])
+    return Spectrum(ranges[order], weights[order])
 
 
 @lru_cache(maxsize=256)

@@ -12,17 +12,18 @@ from app.reliability.limit_state import Model, log_life_used_on_line
 
 @inner
 def crossing(
-    model: Model, side: float, guess: float, gradient: float, low: float, high: float, tolerance: float
+    model: Model, side: float, guess: float, gradient: float, low: float, high: float, tolerance: float, leap: float
 ) -> tuple[float, float, bool]:
     """The c at which the line in hand enters the far domain, the gradient there, and whether on a jump.
 
     c is +∞ if the line is still near at `high`, and −∞ if it is already far at `low`.
-    Secant steps, with bisection, or a step straight to the jump, where they stall.
+    Secant steps, with bisection, or a step straight to the jump, where they stall. A last step of
+    up to `leap` goes unchecked, if no jump is near and the secant's own error is within the tolerance.
     """
     damage = model.damage[0]
     near, far = -math.inf, math.inf
     near_value = far_value = near_threshold = far_threshold = near_edge = far_edge = math.nan
-    previous = previous_value = math.nan
+    previous = previous_value = previous_threshold = math.nan
     c, reach, closed, best = min(max(guess, low), high), 0.5, tolerance / 100, math.inf
     secant = gradient
     for attempt in range(200):
@@ -45,6 +46,12 @@ def crossing(
         step = -value / secant
         if abs(step) < (tolerance if known else closed) and abs(value) < 10 * tolerance:
             return min(max(c + step, near), far), secant, False
+        if known and abs(step) < leap and abs(value) < 3 * leap and abs(step * (c - previous)) < 5 * tolerance:
+            ahead = damage.threshold + (damage.threshold - previous_threshold) * step / (c - previous)
+            lowest, highest = min(previous_threshold, ahead), max(previous_threshold, ahead)
+            if not (lowest < damage.highest_off or highest > damage.lowest_on):
+                return min(max(c + step, near), far), secant, False
+        previous_threshold = damage.threshold
         stalled = not abs(value) < 0.4 * best
         previous, previous_value, best = c, value, min(best, abs(value))
 

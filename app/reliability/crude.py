@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from app.fatigue.compiled import Floats, Integers, Records, inner, kernel
+from app.fatigue.damage_limit import REFERENCE_CYCLES
 from app.fatigue.traffic import cycles_by
 from app.reliability.estimate import (
     IMPOSSIBLE,
@@ -56,7 +57,7 @@ def _has_failed(model: Model, cycles: Floats) -> bool:
 def _log_bound(model: Model, cycles: Floats) -> float:
     """ln δ on the first slope alone with all variables at 1: it bounds δ, cheaply. Infinite if it does not."""
     detail = model.detail
-    if detail.damage_limit or 0 < detail.slope_after_knee < detail.slope:
+    if not detail.damage_limit and 0 < detail.slope_after_knee < detail.slope:
         return math.inf
     moment = 0.0
     for p in range(cycles.size):
@@ -67,6 +68,8 @@ def _log_bound(model: Model, cycles: Floats) -> float:
         bound -= detail.log_reference_cycles + detail.slope * detail.log_resistance
     else:
         bound -= detail.log_resistance
+    if detail.damage_limit:  # a cycle adds at most κ / (κ − 1) times what it adds on the first slope
+        bound -= math.log1p(-REFERENCE_CYCLES * math.exp(-detail.log_knee_cycles))
     return bound
 
 

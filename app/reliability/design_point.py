@@ -79,7 +79,7 @@ def _land(
     """Move `point` along its ray to the surface, and set the unit normal there."""
     guess = normalise(point)
     aim(model, point)
-    radius, gradient, on_jump = crossing(model, side, guess, gradient, 0.0, farthest, _TOLERANCE)
+    radius, gradient, on_jump = crossing(model, side, guess, gradient, 0.0, farthest, _TOLERANCE, 0.0)
     if radius == -math.inf:
         radius = 0.0
     if not radius < math.inf:

@@ -7,7 +7,8 @@ import numpy as np
 from app.fatigue.compiled import Floats, Integers, Record, Records, inner, kernel, record_type
 from app.fatigue.ranges import fill_sums
 from app.fatigue.traffic import set_year
-from app.reliability.estimate import IMPOSSIBLE, NEVER_REACHED, OK, Estimate, exact
+from app.reliability.design_point import assign
+from app.reliability.estimate import IMPOSSIBLE, ITERATION_LIMIT, NEVER_REACHED, OK, Estimate, exact
 from app.reliability.fleet import Fleet
 from app.reliability.limit_state import Model, correlated, load, log_life_used_at_means
 from app.reliability.methods import Method, analyse, annual_from, remaining_life
@@ -73,6 +74,8 @@ def fill_figures(
         now, annual, summary.beta_form, summary.irregular = analyse(model, method, year, row.size > 1, direction)
         _write(row[NOW], now)
         own = influences[model.detail.variable_start : model.detail.variable_end]
+        if now.status == ITERATION_LIMIT:
+            assign(direction, direction, math.nan)  # a search that did not settle says nothing of importance
         _describe_point(model, direction, summary.beta_form, own)
 
         for column in range(1, row.size):
@@ -104,7 +107,7 @@ def at_means(fleet: Fleet, year: float) -> Records:
         loading.log_life_used = log_life_used_at_means(model)
         slope, moment = model.detail.mean_slope, 0.0
         if slope != model.detail.table_slope:
-            fill_sums(model.periods, model.ranges, slope, slope)
+            fill_sums(model.periods, model.ranges, model.powers, slope, slope)
         for p in range(model.periods.size):
             period = model.periods[p]
             loading.cycles += period.cycles

@@ -109,6 +109,15 @@ def pack(limit_states: Sequence[LimitState]) -> Fleet:
     )
 
 
+def without_variables(fleet: Fleet, constants: Sequence[Constants]) -> Fleet:
+    """The same traffic under other constants, with nothing random."""
+    details = fleet.details.copy()
+    for name, column in zip(Constants._fields, zip(*constants, strict=True), strict=True):
+        details[name] = column
+    details["variable_end"], details["cholesky_end"] = details["variable_start"], details["cholesky_start"]
+    return fleet._replace(details=details)
+
+
 def periods_of(fleet: Fleet, index: int) -> Records:
     detail = fleet.details[index]
     return fleet.periods[detail["period_start"] : detail["period_end"]]

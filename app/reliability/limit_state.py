@@ -11,7 +11,7 @@ import numpy as np
 from app.fatigue.compiled import Floats, Record, Records, inlined, inner, pasted
 from app.fatigue.damage_limit import fill_stations, log_life_used_with_limit, new_stations
 from app.fatigue.miner import DAMAGE, log_miner_sum
-from app.fatigue.ranges import fill_sums, load_ranges
+from app.fatigue.ranges import fill_sums, load_ranges, new_powers
 from app.reliability.fleet import Fleet
 from app.reliability.variables import (
     CRITICAL_DAMAGE,
@@ -35,6 +35,7 @@ class Model(NamedTuple):
     periods: Records
     variables: Records
     ranges: Records
+    powers: Floats
     stations: Records
     damage: Records  # of one row
     cholesky: Floats  # flat; empty for independent variables
@@ -51,6 +52,7 @@ def load(fleet: Fleet, index: int) -> Model:
         periods,
         fleet.variables[detail.variable_start : detail.variable_end],
         ranges,
+        new_powers(ranges),
         new_stations(detail.damage_limit),
         np.zeros(1, DAMAGE),
         fleet.cholesky[detail.cholesky_start : detail.cholesky_end],
@@ -61,6 +63,12 @@ def load(fleet: Fleet, index: int) -> Model:
 def second_slope(detail: Record, slope: float) -> float:
     second: float = detail.slope_after_knee if detail.slope_after_knee > 0 else slope + detail.slope_increase
     return second
+
+
+@inlined
+def has_steps(detail: Record) -> bool:
+    """Whether a cut-off makes damage jump. The damage limit takes the cut-off's place."""
+    return bool(not detail.damage_limit and detail.log_cutoff_cycles < math.inf)
 
 
 @inlined
@@ -107,7 +115,7 @@ def log_life_used(model: Model, exact_threshold: float) -> float:
     slope, x = detail.drawn_slope, detail.x
     slope_after_knee = second_slope(detail, slope)
     if slope != detail.table_slope:
-        fill_sums(model.periods, model.ranges, slope, slope_after_knee)
+        fill_sums(model.periods, model.ranges, model.powers, slope, slope_after_knee)
         fill_stations(model.stations, slope)
         detail.table_slope = slope
     if detail.damage_limit:
@@ -240,7 +248,7 @@ def set_threshold_sensitivities(model: Model) -> None:
     """Set each `sensitivity` to −d threshold / d log_value: the way across a jump, towards damage."""
     detail = model.detail
     by_log_slope = 0.0
-    if not detail.damage_limit and detail.slope_after_knee == 0 and detail.log_cutoff_cycles < math.inf:
+    if has_steps(detail) and detail.slope_after_knee == 0:
         slope_after_knee = second_slope(detail, detail.drawn_slope)
         by_log_slope = -(detail.log_cutoff_cycles - detail.log_knee_cycles) * detail.drawn_slope
         by_log_slope /= slope_after_knee**2

@@ -12,21 +12,27 @@ import numpy as np
 from scipy import special
 
 from app.fatigue.compiled import Floats, allocating, inner
-from app.fatigue.traffic import swap_years
 from app.reliability.crossing import crossing
-from app.reliability.design_point import dot
+from app.reliability.design_point import assign, dot, normalise, sensitivities_in_u
 from app.reliability.estimate import ITERATION_LIMIT, OK, SAMPLE_LIMIT, Estimate, exact
 from app.reliability.form import DesignPoints
-from app.reliability.limit_state import Model, aim, correlated, harm, log_life_used_on_line
-from app.reliability.normal import annual_index, cdf, log_cdf, log_density, quantile_of_log
-from app.reliability.variables import SLOPE
+from app.reliability.limit_state import (
+    MOVING,
+    Model,
+    aim,
+    correlated,
+    draw_on_line,
+    has_steps,
+    set_damage_sensitivities,
+)
+from app.reliability.lines import REPLICATES, add_lines, needs_scan
+from app.reliability.normal import log_cdf, log_density, quantile_of_log
 
-REPLICATES = 32
-_FIRST_LINES = 4 * REPLICATES
-_PILOT_LINES = 16
+_FIRST_LINES = 2 * REPLICATES
 _ANNUAL_LINES = 4096  # no more are drawn for the annual index alone
-_TOLERANCE = 1e-4
 _LEAST_ERROR = 1e-5  # what finding the crossings leaves, even where all lines agree
+_UNSEEN_LINES = 0.3  # off a smooth surface, about this many lines' worth of score may have been missed
+_STEEP = 20.0  # d ln δ / dc at which the damage limit's onset is as good as a jump
 
 
 @lru_cache(maxsize=16)
@@ -41,87 +47,6 @@ def sobol_normals(seed: int, dimensions: int, lines: int) -> Floats:
 
 
 @inner
-def _tail(c: float, log_unit: float, unit: float) -> float:
-    """Φ(−c) in units of the nearest design point's probability."""
-    return cdf(-c) / unit if unit > 1e-200 else math.exp(min(log_cdf(-c) - log_unit, 300.0))
-
-
-@inner
-def _is_monotonic(model: Model, side: float) -> bool:
-    """Whether every variable moves towards the far domain along the line in hand, which then crosses once."""
-    for i in range(model.variables.size):
-        variable = model.variables[i]
-        if variable.role == SLOPE or side * harm(variable.role) * variable.step < -1e-6:
-            return False
-    return True
-
-
-@inner
-def _place(model: Model, points: DesignPoints, k: int, sample: Floats, offset: Floats) -> float:
-    """Take the line of direction k through `sample`, and return the c at which it enters its cell."""
-    direction = points.directions[k]
-    along = dot(sample, direction)
-    for i in range(offset.size):
-        offset[i] = sample[i] - along * direction[i]
-    for i in range(offset.size):
-        model.variables[i].origin = correlated(model, offset, i)
-    entry = -math.inf
-    for other in range(points.found):
-        if other != k:
-            lead = dot(points.directions[other], offset) - points.radii[other] + points.radii[k]
-            entry = max(entry, lead / (1 - dot(points.directions[other], direction)))
-    return entry
-
-
-@inner
-def _scan(model: Model, side: float, entry: float, radius: float, log_unit: float) -> tuple[float, bool]:
-    """The score of a line that may cross several times, and whether it ever leaves the far domain."""
-    unit, high = math.exp(log_unit), math.sqrt(radius**2 + 25)
-    c = max(entry, -high)
-    stride = max(1.0, high / 10)
-    inside = side * log_life_used_on_line(model, c) >= 0
-    score, leaves = _tail(entry, log_unit, unit) if inside else 0.0, False
-    while c < high:
-        if inside != (side * log_life_used_on_line(model, c + stride) >= 0):
-            way = -side if inside else side
-            root = crossing(model, way, c + stride / 2, 1.0, c, c + stride, _TOLERANCE)[0]
-            score += (-1 if inside else 1) * _tail(min(max(root, c), c + stride), log_unit, unit)
-            leaves, inside = leaves or inside, not inside
-        c += stride
-    return score, leaves
-
-
-@inner
-def _add_lines(
-    model: Model, points: DesignPoints, k: int, samples: Floats, scan: bool, sums: Floats, offset: Floats
-) -> None:
-    """Add the lines' scores to sums[0], and to sums[1], if there is one, their scores a year later."""
-    side, radius, gradient = points.side, points.radii[k], points.gradients[k]
-    log_unit = log_cdf(-points.radii[0])
-    unit, high, shift = math.exp(log_unit), radius + 7, 0.0
-    for line in range(samples.shape[0]):
-        entry = _place(model, points, k, samples[line], offset)
-        if entry > high:
-            continue
-        low, replicate = max(entry, -9.0), line % REPLICATES
-        c, slope, on_jump = radius, gradient, False
-        for later in range(sums.shape[0]):
-            if scan:
-                score = _scan(model, side, entry, radius, log_unit)[0]
-            else:
-                guess = c + shift * later * (not on_jump)
-                root, slope, stays_on_jump = crossing(model, side, guess, slope, low, high, _TOLERANCE)
-                if later and not (on_jump or stays_on_jump) and abs(root - c) < 1:
-                    shift = root - c
-                if not (on_jump and abs(root - c) < _TOLERANCE / 50):  # the same jump, not a little damage
-                    c, on_jump = root, stays_on_jump
-                score = _tail(entry if c < entry else c, log_unit, unit)
-            sums[later, replicate] += score
-            if sums.shape[0] == 2:
-                swap_years(model.periods)
-
-
-@inner
 def _mean_and_error(values: Floats) -> tuple[float, float]:
     mean = variance = 0.0
     for value in values:
@@ -133,51 +58,99 @@ def _mean_and_error(values: Floats) -> tuple[float, float]:
 
 @inner
 def _error_in_beta(beta: float, relative_error: float) -> float:
+    """For the relative error of Φ(−β)."""
     return math.hypot(relative_error * math.exp(log_cdf(-beta) - log_density(beta)), _LEAST_ERROR)
+
+
+@inner
+def find_corner(model: Model, points: DesignPoints, shift: Floats) -> bool:
+    """Set `shift` to the way from a design point on a jump to where the jump no longer decides failure.
+
+    Only lines near that corner can fail within the year. False if it is too near to matter, or is not found.
+    """
+    if not (points.on_jump or points.gradients[0] > _STEEP):
+        return False
+    direction, c = points.directions[0], points.radii[0] + 0.02 * points.side
+    aim(model, direction)
+    draw_on_line(model, c)
+    set_damage_sensitivities(model, MOVING)
+    sensitivities_in_u(model, c, shift)
+    along = dot(shift, direction)
+    for i in range(shift.size):
+        shift[i] = along * direction[i] - shift[i]
+    gradient = normalise(shift)
+    if not 1e-9 < gradient < math.inf:
+        return False
+    aim(model, shift)
+    for i in range(shift.size):
+        model.variables[i].origin = c * correlated(model, direction, i)
+    distance = crossing(model, -1.0, 1.0, gradient, 0.0, 20.0, 1e-3, 0.0)[0]
+    assign(shift, shift, distance)
+    return 1 < distance < math.inf
+
+
+@allocating
+def _with_shifted(samples: Floats, shift: Floats) -> tuple[Floats, Floats]:
+    """Each sample twice, once shifted, with the weights that make the pair count as one plain sample."""
+    count = samples.shape[0]
+    both, weights = np.empty((2 * count, shift.size)), np.empty(2 * count)
+    for line in range(2 * count):
+        for i in range(shift.size):
+            both[line, i] = samples[line % count, i] + (line >= count) * shift[i]
+        weights[line] = 1 / (1 + math.exp(dot(shift, both[line]) - dot(shift, shift) / 2))
+    return both, weights
+
+
+@inner
+def _annual(side: float, sums: Floats, log_scale: float, distance: float, work: Floats) -> Estimate:
+    """SAMPLE_LIMIT where the probability changes too much in the year for shared lines."""
+    total, change = _mean_and_error(sums[0])[0], _mean_and_error(sums[1])[0]
+    if not -0.5 * total < change < total:
+        return exact(SAMPLE_LIMIT, math.nan)
+    log_share = log_scale + math.log(side * change) - log_cdf(side * distance)
+    if not -math.inf < log_share < 0:
+        return exact(OK if side * change <= 0 else SAMPLE_LIMIT, math.nan)
+    survival_gain = -math.exp(log_scale - log_cdf(distance)) if side > 0 else 1 / total
+    for r in range(REPLICATES):
+        work[r] = sums[1, r] / change - sums[0, r] * survival_gain
+    index = -quantile_of_log(log_share)
+    return Estimate(OK, index, _error_in_beta(index, _mean_and_error(work)[1]))
 
 
 @allocating
 def sample_lines(
-    model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool
+    model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool, shift: Floats
 ) -> tuple[Estimate, Estimate]:
     """β at the year in hand, and on request the annual index, from the periods' `other_cycles`.
 
-    The annual index is SAMPLE_LIMIT where the probability changes too much in the year for shared lines.
+    Unless `shift` is empty, half of the lines are drawn around it.
     """
     side, log_unit = points.side, log_cdf(-points.radii[0])
-    sums, changes = np.zeros((2 if annual else 1, REPLICATES)), np.zeros(REPLICATES)
+    sums, work = np.zeros((2 if annual else 1, REPLICATES)), np.zeros(REPLICATES)
     offset, scan = np.zeros(model.variables.size), np.zeros(points.found)
     for k in range(points.found):
         aim(model, points.directions[k])
-        if not _is_monotonic(model, side):
-            for line in range(_PILOT_LINES):
-                entry = _place(model, points, k, samples[line], offset)
-                scan[k] += _scan(model, side, entry, points.radii[k], log_unit)[1]
+        scan[k] = needs_scan(model, points, k, samples, offset)
+    uneven = offset.size > 1 and (points.bends or has_steps(model.detail) or model.detail.damage_limit)
 
-    done, lines = 0, _FIRST_LINES
+    done, lines = 0, 2 * _FIRST_LINES if points.bends or points.found > 1 else _FIRST_LINES
     while True:
+        batch, weights = _with_shifted(samples[done:lines], shift) if shift.size else (samples[done:lines], shift)
         for k in range(points.found):
             aim(model, points.directions[k])
-            _add_lines(model, points, k, samples[done:lines], scan[k] > 0, sums, offset)
+            add_lines(model, points, k, batch, weights, scan[k] > 0, sums, offset)
         done, lines = lines, 2 * lines
         total, error = _mean_and_error(sums[0])
         if math.isnan(total):
             return exact(ITERATION_LIMIT, math.nan), exact(ITERATION_LIMIT, math.nan)
         log_scale = log_unit - math.log(done / REPLICATES)
         distance = -quantile_of_log(log_scale + math.log(total))
-        standard_error = _error_in_beta(distance, error / total)
+        standard_error = _error_in_beta(distance, max(error / total, uneven * _UNSEEN_LINES / done))
 
-        yearly, settled = exact(SAMPLE_LIMIT, math.nan), True
-        total_later = _mean_and_error(sums[sums.shape[0] - 1])[0]
-        if annual and 0.5 * total < total_later < 2 * total:
-            later = -quantile_of_log(log_scale + math.log(total_later))
-            index = annual_index(side * distance, side * later)
-            for r in range(REPLICATES):
-                changes[r] = sums[1, r] - sums[0, r] * (1.0 if side > 0 else total_later / total)
-            relative_error = _mean_and_error(changes)[1] / abs(total_later - total)
-            yearly = Estimate(OK, index, _error_in_beta(index, relative_error))
-            settled = yearly.standard_error <= tolerance or done >= _ANNUAL_LINES
-        if standard_error <= tolerance and settled:
+        yearly = _annual(side, sums, log_scale, distance, work) if annual else exact(SAMPLE_LIMIT, math.nan)
+        settled = yearly.status != OK or yearly.standard_error <= tolerance or done >= _ANNUAL_LINES
+        if settled and (standard_error <= tolerance or shift.size > 0):
             return Estimate(OK, side * distance, standard_error), yearly
-        if lines > samples.shape[0]:
+        hopeless = done >= _ANNUAL_LINES and not standard_error * math.sqrt(done / samples.shape[0]) < 8 * tolerance
+        if hopeless or lines > samples.shape[0]:
             return Estimate(SAMPLE_LIMIT, side * distance, standard_error), yearly

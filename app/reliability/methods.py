@@ -24,7 +24,7 @@ from app.reliability.estimate import (
 from app.reliability.form import find_design_points
 from app.reliability.fosm import fosm
 from app.reliability.limit_state import Model, log_life_used_at_means
-from app.reliability.line_sampling import sample_lines
+from app.reliability.line_sampling import find_corner, sample_lines
 from app.reliability.normal import annual_index
 
 LIFE_LIMIT_YEARS = 10_000.0
@@ -69,12 +69,18 @@ def analyse(model: Model, method: Method, year: float, annual: bool, direction: 
     points = find_design_points(model, method.kind == LINE_SAMPLING)
     if points.found == 0:
         empty = exact(IMPOSSIBLE if points.side > 0 else CERTAIN, points.side * math.inf)
-        return Analysis(empty, unknown, math.nan, False)
+        return Analysis(empty if points.converged else exact(ITERATION_LIMIT, math.nan), unknown, math.nan, False)
     assign(direction, points.directions[0], points.side)
     beta = points.side * points.radii[0]
     estimate, yearly = exact(OK if points.converged else ITERATION_LIMIT, beta), unknown
     if method.kind != FORM:
-        estimate, yearly = sample_lines(model, points, method.samples, method.tolerance, annual)
+        shift = np.zeros(direction.size)
+        apart = annual and find_corner(model, points, shift)
+        estimate, yearly = sample_lines(
+            model, points, method.samples, method.tolerance, annual and not apart, shift[:0]
+        )
+        if apart:
+            yearly = sample_lines(model, points, method.samples, method.tolerance, annual, shift)[1]
     rival = points.found > 1 and points.radii[1] ** 2 < points.radii[0] ** 2 + 4
     return Analysis(estimate, yearly, beta if points.converged else math.nan, points.on_jump or rival)
 
@@ -140,7 +146,9 @@ def remaining_life(
         step = -margin * (load - previous) / (margin - previous_margin)
         stalled = not abs(margin) < 0.6 * abs(previous_margin)
         previous, previous_margin = load, margin
-        found = abs(margin) < close and abs(step) < 0.02 and safe <= load + step <= min(unsafe, last)
+        # A secant that is closing in leaves an error far below its last step.
+        near = abs(margin) < (close if stalled else 15 * close)
+        found = near and abs(step) < 0.03 and safe <= load + step <= min(unsafe, last)
         if found or unsafe - safe < 1e-6:
             load = load + step if found else safe
             return OK, max(year_reaching(periods, moments, math.exp(load)) - year, 1e-9)

@@ -51,7 +51,7 @@ def annual_index(beta: float, beta_next_year: float) -> float:
     """The index of failing within the year, given survival so far. NaN unless β falls."""
     if not beta_next_year < beta:
         return math.nan
-    if beta < 0:
+    if beta_next_year < 0:  # survival is then the rarer outcome
         return quantile_of_log(log_cdf(beta_next_year) - log_cdf(beta))
     log_failed = log_cdf(-beta_next_year)
     log_within_year = log_failed + math.log(-math.expm1(log_cdf(-beta) - log_failed))
