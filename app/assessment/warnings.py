@@ -150,8 +150,10 @@ def about_figures(case: Case, result: Json, beta_form: float, irregular: bool) -
             "The design point lies on a jump of the limit state, or another lies nearly as close, "
             "so FORM's probability may be well off. Use monte_carlo.",
         )
-    if (result["beta_standard_error"] or 0) > _ROUGH_ERROR:
-        yield notice("beta_rough", f"β has a standard error of {result['beta_standard_error']:.2f}. Sample more.")
+    if (error := result["beta_standard_error"] or 0) > _ROUGH_ERROR:
+        yield notice("beta_rough", f"β has a standard error of {error:.2f}. Sample more.")
+    elif (error := result["beta_annual_standard_error"] or 0) > _ROUGH_ERROR:
+        yield notice("beta_annual_rough", f"beta_annual has a standard error of {error:.2f}, and may be too high.")
     if result["remaining_life_status"] == "beyond_limit" and -math.inf < traffic_end_year(case) < math.inf:
         yield notice(
             "life_outlasts_traffic",

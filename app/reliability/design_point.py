@@ -24,6 +24,7 @@ from app.reliability.variables import log_value_gradient
 FARTHEST = 1e4
 _MAX_STEPS = 300
 _TOLERANCE = 1e-7
+_LEAP = 1e-5
 
 
 @inner
@@ -79,7 +80,7 @@ def _land(
     """Move `point` along its ray to the surface, and set the unit normal there."""
     guess = normalise(point)
     aim(model, point)
-    radius, gradient, on_jump = crossing(model, side, guess, gradient, 0.0, farthest, _TOLERANCE, 0.0)
+    radius, gradient, on_jump = crossing(model, side, guess, gradient, 0.0, farthest, _TOLERANCE, _LEAP)
     if radius == -math.inf:
         radius = 0.0
     if not radius < math.inf:
@@ -98,9 +99,9 @@ def _land(
 
 @allocating
 def descend(
-    model: Model, side: float, point: Floats, gradient: float, farthest: float
+    model: Model, side: float, point: Floats, gradient: float, farthest: float, stride: float
 ) -> tuple[float, float, bool, bool]:
-    """From the ray through `point`, move it to a design point.
+    """From the ray through `point`, move it to a design point. The first step is `stride` times a full one.
 
     Returns its distance (infinite if the ray misses), the gradient along its ray, whether the search
     converged, and whether the point lies on a jump.
@@ -116,7 +117,7 @@ def descend(
     radius, gradient, on_jump = _land(model, side, point, normal, gradient, farthest)
     if radius == math.inf or radius < 1e-9:
         return radius, gradient, True, on_jump
-    stride, has_other, other_on_jump = 1.0, False, False
+    has_other, other_on_jump = False, False
     for _ in range(_MAX_STEPS):
         slack = math.inf
         if has_other:

@@ -59,7 +59,7 @@ def find_design_points(model: Model, for_sampling: bool) -> DesignPoints:
     start, rounds, probed_radius = -1, 0, math.inf
     while True:
         start += 1
-        gradient, farthest = 1.0, FARTHEST
+        gradient, farthest, stride = 1.0, FARTHEST, 1.0
         if start == 0:
             gradient = start_downhill(model, side, point)
             if gradient == 0:
@@ -85,6 +85,7 @@ def find_design_points(model: Model, for_sampling: bool) -> DesignPoints:
             if not (bends and start_on_arc(model, side, centre, start - first_arc, directions, radii, count, point)):
                 continue
             assign(landing, point, 1.0)
+            stride = 0.1  # a full step could leap back to the design point already known
         else:
             if has_steps(model.detail) and start < first_step + 2 * MAX_POINTS:
                 beyond = start_on_other_step(model, side, directions, radii, count, beyond, for_sampling, bends, work)
@@ -96,10 +97,11 @@ def find_design_points(model: Model, for_sampling: bool) -> DesignPoints:
                 start, beyond = first_arc - 1, 0.0
                 continue
 
-        radius, gradient, settled, at_jump = descend(model, side, point, gradient, farthest)
+        radius, gradient, settled, at_jump = descend(model, side, point, gradient, farthest, stride)
         if radius < math.inf:
             if count == 0 or radius < radii[0] - 1e-5:
-                converged, on_jump, beyond = settled, at_jump, 0.0
+                converged = settled or (converged and count > 0 and radius > radii[0] - 1e-3)
+                on_jump, beyond = at_jump, 0.0
             elif radius < radii[0] + 1e-5:
                 converged = converged or settled
             count = keep(directions, radii, gradients, count, point, gradient)

@@ -30,6 +30,7 @@ from app.reliability.normal import log_cdf, log_density, quantile_of_log
 
 _FIRST_LINES = 2 * REPLICATES
 _ANNUAL_LINES = 4096  # no more are drawn for the annual index alone
+_RECENTRINGS = 3  # but if that leaves it rough, they are drawn again around those that counted
 _LEAST_ERROR = 1e-5  # what finding the crossings leaves, even where all lines agree
 _UNSEEN_LINES = 0.3  # off a smooth surface, about this many lines' worth of score may have been missed
 _STEEP = 20.0  # d ln δ / dc at which the damage limit's onset is as good as a jump
@@ -63,7 +64,7 @@ def _error_in_beta(beta: float, relative_error: float) -> float:
 
 
 @inner
-def find_corner(model: Model, points: DesignPoints, shift: Floats) -> bool:
+def _find_corner(model: Model, points: DesignPoints, shift: Floats) -> bool:
     """Set `shift` to the way from a design point on a jump to where the jump no longer decides failure.
 
     Only lines near that corner can fail within the year. False if it is too near to matter, or is not found.
@@ -118,16 +119,16 @@ def _annual(side: float, sums: Floats, log_scale: float, distance: float, work: 
 
 
 @allocating
-def sample_lines(
+def _sample(
     model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool, shift: Floats
-) -> tuple[Estimate, Estimate]:
-    """β at the year in hand, and on request the annual index, from the periods' `other_cycles`.
+) -> tuple[Estimate, Estimate, Floats]:
+    """β, on request the annual index, and the mean offset of the lines that fail within the year.
 
     Unless `shift` is empty, half of the lines are drawn around it.
     """
     side, log_unit = points.side, log_cdf(-points.radii[0])
     sums, work = np.zeros((2 if annual else 1, REPLICATES)), np.zeros(REPLICATES)
-    offset, scan = np.zeros(model.variables.size), np.zeros(points.found)
+    offset, pull, scan = np.zeros(samples.shape[1]), np.zeros(samples.shape[1]), np.zeros(points.found)
     for k in range(points.found):
         aim(model, points.directions[k])
         scan[k] = needs_scan(model, points, k, samples, offset)
@@ -138,19 +139,38 @@ def sample_lines(
         batch, weights = _with_shifted(samples[done:lines], shift) if shift.size else (samples[done:lines], shift)
         for k in range(points.found):
             aim(model, points.directions[k])
-            add_lines(model, points, k, batch, weights, scan[k] > 0, sums, offset)
+            add_lines(model, points, k, batch, weights, scan[k] > 0, sums, offset, pull)
         done, lines = lines, 2 * lines
         total, error = _mean_and_error(sums[0])
         if math.isnan(total):
-            return exact(ITERATION_LIMIT, math.nan), exact(ITERATION_LIMIT, math.nan)
+            return exact(ITERATION_LIMIT, math.nan), exact(ITERATION_LIMIT, math.nan), pull
         log_scale = log_unit - math.log(done / REPLICATES)
         distance = -quantile_of_log(log_scale + math.log(total))
         standard_error = _error_in_beta(distance, max(error / total, uneven * _UNSEEN_LINES / done))
 
         yearly = _annual(side, sums, log_scale, distance, work) if annual else exact(SAMPLE_LIMIT, math.nan)
         settled = yearly.status != OK or yearly.standard_error <= tolerance or done >= _ANNUAL_LINES
-        if settled and (standard_error <= tolerance or shift.size > 0):
-            return Estimate(OK, side * distance, standard_error), yearly
+        enough = standard_error <= tolerance or shift.size > 0
         hopeless = done >= _ANNUAL_LINES and not standard_error * math.sqrt(done / samples.shape[0]) < 8 * tolerance
-        if hopeless or lines > samples.shape[0]:
-            return Estimate(SAMPLE_LIMIT, side * distance, standard_error), yearly
+        if (settled and enough) or hopeless or lines > samples.shape[0]:
+            assign(pull, pull, 1 / REPLICATES / _mean_and_error(sums[sums.shape[0] - 1])[0])
+            return Estimate(OK if enough else SAMPLE_LIMIT, side * distance, standard_error), yearly, pull
+
+
+@allocating
+def sample_lines(
+    model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool
+) -> tuple[Estimate, Estimate]:
+    """β at the year in hand, and on request the annual index, from the periods' `other_cycles`."""
+    shift = np.zeros(model.variables.size)
+    at_corner = annual and _find_corner(model, points, shift)
+    estimate, yearly, pull = _sample(model, points, samples, tolerance, annual and not at_corner, shift[:0])
+    if at_corner:
+        _, yearly, pull = _sample(model, points, samples, tolerance, annual, shift)
+    for _attempt in range(_RECENTRINGS):
+        if not (yearly.standard_error > max(2 * tolerance, 0.02) and dot(pull, pull) < math.inf):
+            break
+        _, again, pull = _sample(model, points, samples, tolerance, annual, pull)
+        if math.isfinite(again.beta):
+            yearly = again
+    return estimate, yearly

@@ -15,6 +15,7 @@ REPLICATES = 32
 _PILOT_LINES = 16
 _TOLERANCE = 1e-4
 _LEAP = 1e-2
+_GOLDEN = 0.382
 
 
 @inner
@@ -51,20 +52,47 @@ def _place(model: Model, points: DesignPoints, k: int, sample: Floats, offset: F
 
 
 @inner
+def _find_window(model: Model, way: float, low: float, c: float, value: float, high: float) -> float:
+    """Climb from c, by golden sections, to a point where way · ln δ ≥ 0. NaN if the peak stays below."""
+    for _ in range(8):
+        trial = c + _GOLDEN * (high - c if high - c > c - low else low - c)
+        trial_value = way * log_life_used_on_line(model, trial)
+        if trial_value >= 0:
+            return trial
+        if trial_value > value:
+            c, trial, value = trial, c, trial_value
+        low, high = (trial, high) if trial < c else (low, trial)
+    return math.nan
+
+
+@inner
+def _tail_from_crossing(model: Model, way: float, low: float, high: float, log_unit: float) -> float:
+    root = crossing(model, way, (low + high) / 2, 1.0, low, high, _TOLERANCE, 0.0)[0]
+    return _tail(min(max(root, low), high), log_unit, math.exp(log_unit))
+
+
+@inner
 def _scan(model: Model, side: float, entry: float, radius: float, log_unit: float) -> tuple[float, bool]:
     """The score of a line that may cross several times, and whether it ever leaves the far domain."""
-    unit, high = math.exp(log_unit), math.sqrt(radius**2 + 25)
-    c = max(entry, -high)
-    stride = max(1.0, high / 10)
-    inside = side * log_life_used_on_line(model, c) >= 0
-    score, leaves = _tail(entry, log_unit, unit) if inside else 0.0, False
+    high = math.sqrt(radius**2 + 25)
+    c, stride = max(entry, -high), max(1.0, high / 10)
+    value, previous = side * log_life_used_on_line(model, c), math.nan
+    score, leaves = _tail(entry, log_unit, math.exp(log_unit)) if value >= 0 else 0.0, False
     while c < high:
-        if inside != (side * log_life_used_on_line(model, c + stride) >= 0):
-            way = -side if inside else side
-            root = crossing(model, way, c + stride / 2, 1.0, c, c + stride, _TOLERANCE, _LEAP)[0]
-            score += (-1 if inside else 1) * _tail(min(max(root, c), c + stride), log_unit, unit)
-            leaves, inside = leaves or inside, not inside
-        c += stride
+        following = side * log_life_used_on_line(model, c + stride)
+        sign = -1.0 if value >= 0 else 1.0  # what the next crossing does to the score
+        if (following >= 0) != (value >= 0):
+            score += sign * _tail_from_crossing(model, sign * side, c, c + stride, log_unit)
+            leaves = leaves or sign < 0
+        elif sign * value > max(sign * previous, sign * following) and not math.isnan(previous):
+            # The line turns back between two steps, and may have crossed twice on the way.
+            low = c - stride
+            within = _find_window(model, sign * side, low, c, sign * value, c + stride)
+            if not math.isnan(within):
+                score += sign * _tail_from_crossing(model, sign * side, low, within, log_unit)
+                score -= sign * _tail_from_crossing(model, -sign * side, within, c + stride, log_unit)
+                leaves = True
+        c, previous, value = c + stride, value, following
     return score, leaves
 
 
@@ -89,8 +117,12 @@ def add_lines(
     scan: bool,
     sums: Floats,
     offset: Floats,
+    pull: Floats,
 ) -> None:
-    """Add the lines' scores to sums[0], and to sums[1], if there is one, their change in the next year."""
+    """Add the lines' scores to sums[0], and to sums[1], if there is one, their change in the next year.
+
+    `pull` gains each line's offset times that change.
+    """
     side, radius, gradient = points.side, points.radii[k], points.gradients[k]
     log_unit = log_cdf(-points.radii[0])
     unit, high, shift = math.exp(log_unit), radius + 7, 0.0
@@ -112,7 +144,9 @@ def add_lines(
                 if not (on_jump and abs(root - c) < _TOLERANCE / 50):  # the same jump, not a little damage
                     c, on_jump = root, stays_on_jump
                 score = _tail(entry if c < entry else c, log_unit, unit)
-            sums[later, replicate] += (score - earlier) * (weights[line] if weights.size else 1.0)
-            earlier = score
+            gain, earlier = (score - earlier) * (weights[line] if weights.size else 1.0), score
+            sums[later, replicate] += gain
+            for i in range(pull.size * later):
+                pull[i] += gain * offset[i]
             if sums.shape[0] == 2:
                 swap_years(model.periods)

@@ -24,7 +24,7 @@ from app.reliability.estimate import (
 from app.reliability.form import find_design_points
 from app.reliability.fosm import fosm
 from app.reliability.limit_state import Model, log_life_used_at_means
-from app.reliability.line_sampling import find_corner, sample_lines
+from app.reliability.line_sampling import sample_lines
 from app.reliability.normal import annual_index
 
 LIFE_LIMIT_YEARS = 10_000.0
@@ -74,13 +74,7 @@ def analyse(model: Model, method: Method, year: float, annual: bool, direction: 
     beta = points.side * points.radii[0]
     estimate, yearly = exact(OK if points.converged else ITERATION_LIMIT, beta), unknown
     if method.kind != FORM:
-        shift = np.zeros(direction.size)
-        apart = annual and find_corner(model, points, shift)
-        estimate, yearly = sample_lines(
-            model, points, method.samples, method.tolerance, annual and not apart, shift[:0]
-        )
-        if apart:
-            yearly = sample_lines(model, points, method.samples, method.tolerance, annual, shift)[1]
+        estimate, yearly = sample_lines(model, points, method.samples, method.tolerance, annual)
     rival = points.found > 1 and points.radii[1] ** 2 < points.radii[0] ** 2 + 4
     return Analysis(estimate, yearly, beta if points.converged else math.nan, points.on_jump or rival)
 

@@ -130,11 +130,13 @@ def start_on_arc(
         return False
     aim(model, point)
     reach = math.sqrt(radii[0] ** 2 + NEGLIGIBLE)
-    assign(point, point, reach)
-    if covered(directions, radii, count, point, 0.0) or not side * log_life_used_on_line(model, reach) >= 0:
+    for k in range(count):  # but not into what a known point covers
+        reach = min(reach, math.sqrt(max(radii[k] ** 2 - PROTRUDING, 0.0)) / max(dot(directions[k], point), 1e-9))
+    reach = max(reach, radii[0] - 0.01)
+    if not side * log_life_used_on_line(model, reach) >= 0:
         return False
     radius = crossing(model, side, radii[0], 1.0, 0.0, reach, 1e-3, 0.0)[0]
-    assign(point, point, radius / reach)
+    assign(point, point, radius)
     return 0 < radius < math.inf and protrudes(directions, radii, count, point)
 
 
