@@ -78,7 +78,9 @@ def random_detail(kind: str, seed: int, betas: tuple[float, float] = (-3, 8)) ->
     names = [variable.name for variable in case_of(made).variables]
     if len(names) > 1 and generator.random() < 0.4:
         pairs = generator.permutation(names)[: len(names) // 2 * 2].reshape(-1, 2)[:2].tolist()
-        made["uncertainty"]["correlations"] = [{"between": p, "coefficient": generator.uniform(-0.9, 0.9)} for p in pairs]
+        made["uncertainty"]["correlations"] = [
+            {"between": p, "coefficient": generator.uniform(-0.9, 0.9)} for p in pairs
+        ]
     wanted, factors = generator.uniform(*betas), np.geomspace(0.03, 30, 48).tolist()
     found = evaluate([case_of(scaled(made, factor)) for factor in factors], _SEARCH)
     gaps = [math.inf if result["beta"] is None else abs(result["beta"] - wanted) for result in found]

@@ -1,0 +1,46 @@
+"""Build the wheel, install it outside the checkout, and see the demo rank its bridges."""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import threading
+import urllib.request
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PATIENCE_SECONDS = 240
+
+
+def install(folder: Path) -> Path:
+    subprocess.run([sys.executable, "-m", "build", "--outdir", folder, ROOT], check=True, stdout=subprocess.DEVNULL)
+    (wheel,) = folder.glob("*.whl")
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder / "venv"], check=True)
+    pip = [sys.executable, "-m", "pip", "--python", folder / "venv/bin/python", "install", "--quiet", "--no-compile"]
+    subprocess.run([*pip, "--constraint", ROOT / "constraints.txt", wheel], check=True)
+    return folder / "venv/bin/spanlife"
+
+
+def ranked_bridges(spanlife: Path, folder: Path) -> set[str]:
+    command = [spanlife, "demo", "--port", "0", "--workers", "1", "--data-dir", folder / "demo data"]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as demo:
+        watchdog = threading.Timer(PATIENCE_SECONDS, demo.terminate)
+        watchdog.start()
+        try:
+            for line in demo.stdout or ():
+                if url := re.search(r"http://\S+/v1/ranking", line):
+                    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+                    return {item["bridge_id"] for item in json.load(direct.open(url[0]))["items"] if item["beta"]}
+            return set()
+        finally:
+            watchdog.cancel()
+            demo.terminate()
+            demo.communicate()
+
+
+with tempfile.TemporaryDirectory() as name:
+    bridges = ranked_bridges(install(Path(name)), Path(name))
+if not bridges >= {"mahanadi", "baitarani", "krishna"}:
+    sys.exit(f"The installed demo ranked only {sorted(bridges)}.")
+print(f"The installed demo ranked {len(bridges)} bridges.")

@@ -1,0 +1,41 @@
+# Each target sets up what it needs in .venv. It takes Python 3.11 or later: make PYTHON=/path/to/python picks one.
+PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+
+.PHONY: run test lint benchmark constraints
+
+run: .venv/run.stamp
+	exec $(BIN)/python -m app demo $(ARGS)
+
+test: .venv/dev.stamp
+	$(BIN)/python -c 'from app.assessment.evaluation import warm_up; warm_up()'
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: .venv/dev.stamp
+	$(BIN)/python -m benchmarks $(ARGS)
+
+constraints:
+	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file constraints.txt
+
+$(BIN)/pip:
+	$(if $(PYTHON),,$(error Spanlife needs Python 3.11 or later. Name one with: make PYTHON=/path/to/python))
+	$(PYTHON) -m venv .venv
+
+.venv/run.stamp: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing Spanlife into .venv. This takes about a minute."
+	$(INSTALL) .
+	@touch $@
+
+.venv/dev.stamp: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing Spanlife and its test tools into .venv. This takes a minute or two."
+	$(INSTALL) '.[dev]'
+	@touch $@ .venv/run.stamp

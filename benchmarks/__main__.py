@@ -1,0 +1,22 @@
+"""Run the benchmarks and print a table for each. Leave the machine alone meanwhile."""
+
+import argparse
+import importlib
+import os
+import platform
+
+from benchmarks.table import print_rows
+
+GROUPS = ("kernels", "service")
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(GROUPS)}; by default all")
+parser.add_argument("--quick", action="store_true", help="on small fleets: to try the benchmarks, not for figures")
+arguments = parser.parse_args()
+if unknown := set(arguments.groups) - set(GROUPS):
+    parser.error(f"there is no group {unknown.pop()}")
+
+print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+for group in arguments.groups or GROUPS:
+    print(f"\n## {group}\n")
+    print_rows(importlib.import_module(f"benchmarks.{group}").rows(arguments.quick))

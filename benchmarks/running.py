@@ -1,0 +1,124 @@
+"""A real `spanlife serve`, on an embedded database of its own, for the benchmarks to drive."""
+
+import contextlib
+import itertools
+import json
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import httpx
+import orjson
+import psutil
+
+from app.store.embedded import EmbeddedServer
+
+Json = dict[str, Any]
+DETAILS_PER_BRIDGE = 20
+ROUTES = 10
+
+
+class JobRun(NamedTuple):
+    id: int
+    seconds: float  # from the request to the job's end
+    peak_bytes: int  # resident, of the largest of Spanlife's processes
+    database_cpu_seconds: float
+    chunks: list[Json]  # their lines in the log
+
+
+def network(details: Iterable[Json], **entries: object) -> bytes:
+    """Bridges of 20 details, spread over 10 routes. One in five has the tag `riveted`."""
+    numbered = iter(enumerate(details))
+    groups = iter(lambda: list(itertools.islice(numbered, DETAILS_PER_BRIDGE)), [])
+    bridges = [
+        {
+            "id": f"b{b}",
+            "route": f"r{b % ROUTES}",
+            "tags": ["riveted"] * (b % 5 == 0),
+            "details": [{"id": f"d{n}", **detail} for n, detail in group],
+        }
+        for b, group in enumerate(groups)
+    ]
+    return orjson.dumps({"bridges": bridges, **entries})
+
+
+class Server:
+    def __init__(self, process: psutil.Process, client: httpx.Client, folder: Path, database_url: str) -> None:
+        self.client, self.database_url = client, database_url
+        self._process, self._folder = process, folder
+
+    def events(self, message: str) -> list[Json]:
+        lines = (self._folder / "log").read_text().splitlines(keepends=True)
+        return [json.loads(line) for line in lines if f'"{message}"' in line and line.endswith("\n")]
+
+    def load(self, body: bytes) -> tuple[float, int]:
+        """The seconds that the import took, and the peak memory."""
+        with self._peak_memory() as peak:
+            start = time.perf_counter()
+            self.client.post("/v1/imports", content=body).raise_for_status()
+            return time.perf_counter() - start, peak[0]
+
+    def start_job(self, **request: object) -> int:
+        return self.client.post("/v1/jobs", json=request).raise_for_status().json()["id"]
+
+    def run_job(self, **request: object) -> JobRun:
+        with self._peak_memory() as peak:
+            cpu, start = self._database_cpu_seconds(), time.perf_counter()
+            job_id = self.start_job(**request)
+            job = self.client.get(f"/v1/jobs/{job_id}?wait=3600").json()
+            seconds = time.perf_counter() - start
+        if job["state"] != "succeeded" or job["failed"]:
+            raise RuntimeError(f"the job did not succeed: {job}")
+        chunks = [chunk for chunk in self.events("chunk done") if chunk["job_id"] == job_id]
+        return JobRun(job_id, seconds, peak[0], self._database_cpu_seconds() - cpu, chunks)
+
+    def _database_cpu_seconds(self) -> float:
+        postmaster = psutil.Process(int((self._folder / "postgresql/postmaster.pid").read_text().split()[0]))
+        total = 0.0
+        for process in (postmaster, *postmaster.children()):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                total += sum(process.cpu_times()[:4])
+        return total
+
+    @contextlib.contextmanager
+    def _peak_memory(self) -> Iterator[list[int]]:
+        peak, done, processes = [0], threading.Event(), [self._process, *self._process.children()]
+
+        def watch() -> None:
+            while not done.wait(0.1):
+                peak[0] = max(peak[0], *(process.memory_info().rss for process in processes))
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield peak
+        finally:
+            done.set()
+
+
+@contextlib.contextmanager
+def serving(workers: int = 2) -> Iterator[Server]:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    # Never the user's own database or webhook.
+    environment = {name: value for name, value in os.environ.items() if "SPANLIFE_" not in name or "CACHE" in name}
+    with contextlib.ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        database = stack.enter_context(EmbeddedServer(folder))
+        command = [sys.executable, "-m", "app", "serve", f"--port={port}", f"--workers={workers}", "--data-dir", folder]
+        log = stack.enter_context((folder / "log").open("w"))
+        process = stack.enter_context(psutil.Popen(command, env=environment, stdout=log, stderr=subprocess.STDOUT))
+        stack.callback(process.terminate)
+        client = stack.enter_context(httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=3600, trust_env=False))
+        server = Server(process, client, folder, database.url)
+        while len(server.events("worker ready")) < workers or not server.events("ready"):
+            if process.poll() is not None:
+                raise RuntimeError((folder / "log").read_text())
+            time.sleep(0.2)
+        yield server
