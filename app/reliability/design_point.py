@@ -24,6 +24,7 @@ from app.reliability.variables import log_value_gradient
 FARTHEST = 1e4
 _MAX_STEPS = 300
 _TOLERANCE = 1e-7
+_CORNER_TOLERANCE = 1e-6  # a landing is only good to _TOLERANCE, so two planes never agree more closely
 _LEAP = 1e-5
 
 
@@ -134,9 +135,10 @@ def descend(
             step = stride * (weight * normal[i] + other_weight * other_normal[i] - point[i])
             trial[i] = point[i] + step
             promised -= point[i] * step
-        if promised < _TOLERANCE * radius * min(stride, 1.0) or stride < 1e-5:
-            converged = promised < 1e-3 * radius * stride
-            return radius, gradient, converged, on_jump or (other_on_jump and other_weight > 0)
+        at_jump = on_jump or (other_on_jump and other_weight > 0)
+        enough = min(_CORNER_TOLERANCE, 1e-4 * stride) if at_jump else _TOLERANCE * min(stride, 1.0)
+        if promised < enough * radius or stride < 1e-5:
+            return radius, gradient, promised < 1e-3 * radius * stride, at_jump
 
         reached, trial_gradient, trial_on_jump = _land(model, side, trial, trial_normal, gradient, 4 * radius + 4)
         if reached == math.inf:

@@ -8,7 +8,7 @@ from app.fatigue.compiled import Floats, Integers, Record, Records, inner, kerne
 from app.fatigue.ranges import fill_sums
 from app.fatigue.traffic import set_year
 from app.reliability.design_point import assign
-from app.reliability.estimate import IMPOSSIBLE, ITERATION_LIMIT, NEVER_REACHED, OK, Estimate, exact
+from app.reliability.estimate import FORM, IMPOSSIBLE, ITERATION_LIMIT, NEVER_REACHED, OK, Estimate, exact
 from app.reliability.fleet import Fleet
 from app.reliability.limit_state import Model, correlated, load, log_life_used_at_means
 from app.reliability.methods import Method, analyse, annual_from, remaining_life
@@ -16,6 +16,8 @@ from app.reliability.variables import log_value_at
 
 # The columns of a detail's estimates. Those of the timeline follow.
 NOW, ANNUAL, HORIZON, TIMELINE = range(4)
+
+_LEAST_FALL = 1e-4  # in FORM's β over a year; less than this, on a jump, is the search's own noise
 
 ESTIMATE = record_type(status=np.int64, beta=float, standard_error=float)
 SUMMARY = record_type(beta_form=float, irregular=bool, life_status=np.int64, remaining_life_years=float)
@@ -89,7 +91,10 @@ def fill_figures(
             else:
                 estimate = analyse(model, method, until, False, direction).estimate
                 if column == ANNUAL:
-                    estimate = annual_from(now, estimate)
+                    pinned = method.kind == FORM and summary.irregular and now.beta - estimate.beta < _LEAST_FALL
+                    estimate = exact(ITERATION_LIMIT, math.nan) if pinned else annual_from(now, estimate)
+                elif until > year and now.status == estimate.status == OK and estimate.beta > now.beta:
+                    estimate = now  # β cannot rise with time, though two samples of it can
             _write(row[column], estimate)
             if column == HORIZON:
                 summary.life_status, summary.remaining_life_years = remaining_life(

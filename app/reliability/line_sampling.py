@@ -23,6 +23,7 @@ from app.reliability.limit_state import (
     correlated,
     draw_on_line,
     has_steps,
+    second_slope,
     set_damage_sensitivities,
 )
 from app.reliability.lines import REPLICATES, add_lines, needs_scan
@@ -32,7 +33,6 @@ _FIRST_LINES = 2 * REPLICATES
 _ANNUAL_LINES = 4096  # no more are drawn for the annual index alone
 _RECENTRINGS = 3  # but if that leaves it rough, they are drawn again around those that counted
 _LEAST_ERROR = 1e-5  # what finding the crossings leaves, even where all lines agree
-_UNSEEN_LINES = 0.3  # off a smooth surface, about this many lines' worth of score may have been missed
 _STEEP = 20.0  # d ln δ / dc at which the damage limit's onset is as good as a jump
 
 
@@ -61,6 +61,17 @@ def _mean_and_error(values: Floats) -> tuple[float, float]:
 def _error_in_beta(beta: float, relative_error: float) -> float:
     """For the relative error of Φ(−β)."""
     return math.hypot(relative_error * math.exp(log_cdf(-beta) - log_density(beta)), _LEAST_ERROR)
+
+
+@inner
+def _unseen_lines(model: Model, points: DesignPoints) -> float:
+    """How many lines' worth of score may lie past a jump or a bend that no line has met, so that no scatter shows."""
+    detail = model.detail
+    if model.variables.size == 1:
+        return 0.0
+    if has_steps(detail) or detail.damage_limit:
+        return 1.0
+    return 0.3 if points.bends or second_slope(detail, detail.slope) != detail.slope else 0.0
 
 
 @inner
@@ -103,7 +114,7 @@ def _with_shifted(samples: Floats, shift: Floats) -> tuple[Floats, Floats]:
 
 
 @inner
-def _annual(side: float, sums: Floats, log_scale: float, distance: float, work: Floats) -> Estimate:
+def _annual(side: float, sums: Floats, log_scale: float, distance: float, least_error: float, work: Floats) -> Estimate:
     """SAMPLE_LIMIT where the probability changes too much in the year for shared lines."""
     total, change = _mean_and_error(sums[0])[0], _mean_and_error(sums[1])[0]
     if not -0.5 * total < change < total:
@@ -115,7 +126,7 @@ def _annual(side: float, sums: Floats, log_scale: float, distance: float, work: 
     for r in range(REPLICATES):
         work[r] = sums[1, r] / change - sums[0, r] * survival_gain
     index = -quantile_of_log(log_share)
-    return Estimate(OK, index, _error_in_beta(index, _mean_and_error(work)[1]))
+    return Estimate(OK, index, _error_in_beta(index, max(_mean_and_error(work)[1], least_error)))
 
 
 @allocating
@@ -132,7 +143,7 @@ def _sample(
     for k in range(points.found):
         aim(model, points.directions[k])
         scan[k] = needs_scan(model, points, k, samples, offset)
-    uneven = offset.size > 1 and (points.bends or has_steps(model.detail) or model.detail.damage_limit)
+    unseen = _unseen_lines(model, points)
 
     done, lines = 0, 2 * _FIRST_LINES if points.bends or points.found > 1 else _FIRST_LINES
     while True:
@@ -146,9 +157,11 @@ def _sample(
             return exact(ITERATION_LIMIT, math.nan), exact(ITERATION_LIMIT, math.nan), pull
         log_scale = log_unit - math.log(done / REPLICATES)
         distance = -quantile_of_log(log_scale + math.log(total))
-        standard_error = _error_in_beta(distance, max(error / total, uneven * _UNSEEN_LINES / done))
+        standard_error = _error_in_beta(distance, max(error / total, unseen / done))
 
-        yearly = _annual(side, sums, log_scale, distance, work) if annual else exact(SAMPLE_LIMIT, math.nan)
+        yearly = (
+            _annual(side, sums, log_scale, distance, unseen / done, work) if annual else exact(SAMPLE_LIMIT, math.nan)
+        )
         settled = yearly.status != OK or yearly.standard_error <= tolerance or done >= _ANNUAL_LINES
         enough = standard_error <= tolerance or shift.size > 0
         hopeless = done >= _ANNUAL_LINES and not standard_error * math.sqrt(done / samples.shape[0]) < 8 * tolerance
