@@ -1,10 +1,9 @@
-"""The kernels against OpenTURNS, in memory and in CPU time on one core: `python -m benchmarks.kernels`.
+"""The kernels against OpenTURNS, in memory and in CPU time on one core.
 
 Both sides take the same made-up details and reach the same accuracy. A row whose answers disagree raises.
 """
 
 import math
-import sys
 import time
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -24,8 +23,7 @@ from app.reliability.figures import NOW
 from app.reliability.fleet import Fleet, pack
 from app.reliability.solve import solve
 from benchmarks import fleet, peer
-
-Row = tuple[str, str, str, str, str]
+from benchmarks.table import Row, target
 
 _NAMES = {"smooth": "smooth", "cutoff": "cut-off", "damage_limit": "damage limit", "random_slope": "random slope"}
 _YEAR = year_of(date.fromisoformat(fleet.AS_OF))
@@ -70,14 +68,10 @@ def _duration(seconds: float) -> str:
     return f"{seconds * 1e6:.3g} µs" if seconds < 0.9995e-3 else f"{seconds * 1e3:,.1f} ms"
 
 
-def _target(text: str, met: bool) -> str:
-    return f"{text}: {'met' if met else 'MISSED'}"
-
-
-def _row(what: str, seconds: float, theirs: peer.Timing, target: int | None) -> Row:
+def _row(what: str, seconds: float, theirs: peer.Timing, least: int | None) -> Row:
     ratio, unanswered = theirs.seconds / seconds, sum(map(math.isnan, theirs.betas))
     note = f" (no answer for {unanswered} of {len(theirs.betas)})" if unanswered else ""
-    reach = _target(f"{target:,} ×", ratio >= target) if target else ""
+    reach = target(f"{least:,} ×", ratio >= least) if least else ""
     return what, _duration(seconds), _duration(theirs.seconds) + note, f"{ratio:,.0f} ×", reach
 
 
@@ -103,7 +97,7 @@ def _crude_row(what: str, details: Sequence[peer.Detail], samples: int, variant:
     _check(what, ours - other, 4 * np.sqrt((ours + other) / samples))
     ratio = theirs.seconds / seconds
     rates = [f"{samples / s / 1e6:.3g} million/s" for s in (seconds, theirs.seconds)]
-    return what, rates[0], rates[1], f"{ratio:.1f} ×", _target("8 ×", ratio >= 8) if variant == "smooth" else ""
+    return what, rates[0], rates[1], f"{ratio:.1f} ×", target("8 ×", ratio >= 8) if variant == "smooth" else ""
 
 
 def rows(quick: bool = False) -> Iterator[Row]:
@@ -123,10 +117,5 @@ def rows(quick: bool = False) -> Iterator[Row]:
         for what, timing in (("FORM", form), ("Monte Carlo to 0.01", sampled), ("Whole result", whole)):
             slowdown = timing.seconds / smooth.setdefault(what, timing.seconds)
             if variant == "cutoff":
-                reach = _target(f"at most {_CUTOFF_SLOWDOWN} ×", slowdown <= _CUTOFF_SLOWDOWN)
+                reach = target(f"at most {_CUTOFF_SLOWDOWN} ×", slowdown <= _CUTOFF_SLOWDOWN)
                 yield f"{what}, cut-off over smooth", _duration(timing.seconds), "", f"{slowdown:.1f} ×", reach
-
-
-if __name__ == "__main__":
-    for row in rows(quick="--quick" in sys.argv):
-        print("|", " | ".join(row), "|", flush=True)

@@ -10,7 +10,7 @@ import psycopg
 from app.store.tables import results
 from benchmarks import clients, fleet, peer
 from benchmarks.running import JobRun, Server, network, serving
-from benchmarks.table import Row, print_rows, target
+from benchmarks.table import Row, target
 
 _PAGES = {
     "first page": "",
@@ -147,7 +147,3 @@ def _latency_rows(server: Server, seconds: float) -> Iterator[Row]:
         median, high = 1e3 * np.percentile(times, (50, 99))
         figures = f"median {median:.0f} ms, 99 % within {high:.0f} ms, {len(times) / seconds:.0f} a second"
         yield f"50 clients during a job, {how}", figures, "", "", ""
-
-
-if __name__ == "__main__":
-    print_rows(rows())

@@ -65,13 +65,13 @@ def _error_in_beta(beta: float, relative_error: float) -> float:
 
 @inner
 def _unseen_lines(model: Model, points: DesignPoints) -> float:
-    """How many lines' worth of score may lie past a jump or a bend that no line has met, so that no scatter shows."""
+    """The error, in lines' worth of score, from rare lines past a jump or a bend. Few are met, so scatter hides it."""
     detail = model.detail
     if model.variables.size == 1:
         return 0.0
     if has_steps(detail) or detail.damage_limit:
-        return 1.0
-    return 0.3 if points.bends or second_slope(detail, detail.slope) != detail.slope else 0.0
+        return 1.4  # as Agresti and Coull add two cases to a small count
+    return 0.2 if points.bends or second_slope(detail, detail.slope) != detail.slope else 0.0
 
 
 @inner
@@ -126,7 +126,7 @@ def _annual(side: float, sums: Floats, log_scale: float, distance: float, least_
     for r in range(REPLICATES):
         work[r] = sums[1, r] / change - sums[0, r] * survival_gain
     index = -quantile_of_log(log_share)
-    return Estimate(OK, index, _error_in_beta(index, max(_mean_and_error(work)[1], least_error)))
+    return Estimate(OK, index, _error_in_beta(index, math.hypot(_mean_and_error(work)[1], least_error)))
 
 
 @allocating
@@ -157,7 +157,7 @@ def _sample(
             return exact(ITERATION_LIMIT, math.nan), exact(ITERATION_LIMIT, math.nan), pull
         log_scale = log_unit - math.log(done / REPLICATES)
         distance = -quantile_of_log(log_scale + math.log(total))
-        standard_error = _error_in_beta(distance, max(error / total, unseen / done))
+        standard_error = _error_in_beta(distance, math.hypot(error / total, unseen / done))
 
         yearly = (
             _annual(side, sums, log_scale, distance, unseen / done, work) if annual else exact(SAMPLE_LIMIT, math.nan)

@@ -119,8 +119,10 @@ def test_the_characteristic_curve_of_a_random_slope_is_the_worst_at_two_deviatio
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_oracle_finds_the_target_at_the_end_of_the_remaining_life(kind):
-    made = random_detail(kind, 2, (2.5, 3))
-    target = result_of(made)["beta"] - 0.3
+    made = random_detail(kind, 1, (2.5, 3))
+    result = result_of(made, horizon_years=300)
+    assert result["beta"] - result["beta_horizon"] > 0.1  # under a cut-off it can level off
+    target = max((result["beta"] + result["beta_horizon"]) / 2, result["beta"] - 0.3)
     life = result_of(made | {"target_beta": target})["remaining_life_years"]
     weights, (failed,) = Oracle(made).sampled([YEAR + life], 4000)
     beta, error = index_of(weights, failed)
