@@ -141,12 +141,14 @@ def upgrade() -> None:
         sa.Column("name", sa.Text(), nullable=True),
         sa.Column("document", sa.LargeBinary(), nullable=False),
         sa.Column("version", sa.Integer(), server_default="1", nullable=False),
+        sa.Column("changed_after_job", sa.BigInteger(), server_default="0", nullable=False),
         sa.Column("deleted", sa.Boolean(), server_default="false", nullable=False),
         sa.ForeignKeyConstraint(["bridge_pk"], ["bridges.pk"], name=op.f("details_bridge_pk_fkey")),
         sa.ForeignKeyConstraint(["document"], ["documents.hash"], name=op.f("details_document_fkey")),
         sa.PrimaryKeyConstraint("pk", name=op.f("details_pkey")),
         sa.UniqueConstraint("bridge_pk", "id", name=op.f("details_bridge_pk_id_key")),
     )
+    op.create_index("details_changed", "details", ["changed_after_job"])
     op.create_table(
         "entries",
         sa.Column("kind", sa.Text(), nullable=False),
@@ -192,6 +194,7 @@ def upgrade() -> None:
     op.create_index(
         "results_failed", "results", ["job_id", "detail_pk"], unique=False, postgresql_where=sa.text("failed")
     )
+    op.create_index("results_never_current", "results", ["job_id"], postgresql_where=sa.text("version = 0"))
     op.create_table(
         "uses",
         sa.Column("detail_pk", sa.BigInteger(), nullable=False),

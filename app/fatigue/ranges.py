@@ -41,15 +41,17 @@ def load_ranges(periods: Records, ranges_mpa: Floats, weights: Floats) -> tuple[
         scale = math.exp(period.log_load_scale) / top
         period.start = row
         for i in range(period.source_start, period.source_end):
-            if weights[i] > 0 and ranges_mpa[i] * scale > 0:
-                ranges[row].ratio = ranges_mpa[i] * scale
-                ranges[row].log_range = math.log(ranges[row].ratio)
-                ranges[row].share = weights[i] / total
+            weight, ratio = weights[np.uint64(i)], ranges_mpa[np.uint64(i)] * scale
+            if weight > 0 and ratio > 0:
+                entry = ranges[np.uint64(row)]
+                entry.ratio, entry.log_range, entry.share = ratio, math.log(ratio), weight / total
                 row += 1
         period.end = row
         ranges[row].log_range = math.inf
+        share_above = 0.0
         for i in range(row - 1, period.start - 1, -1):
-            ranges[i].share_above = ranges[i + 1].share_above + ranges[i].share
+            share_above += ranges[np.uint64(i)].share
+            ranges[np.uint64(i)].share_above = share_above
         row += 1
     return ranges, math.log(top) if top > 0 else 0.0
 

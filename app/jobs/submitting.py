@@ -14,6 +14,7 @@ from app.logs import fields
 from app.settings import Settings
 from app.store import bridges, jobs, recurring
 from app.store.bridges import BridgeFilter
+from app.store.database import Lock, lock, try_lock
 
 _log = logging.getLogger(__name__)
 CHUNK_SIZE = 500
@@ -45,6 +46,7 @@ def check_scope(connection: Connection, scope: Scope, pointer: str = "/scope") -
 
 
 def submit(connection: Connection, settings: Settings, request: JobRequest, recurring_job_id: str | None = None) -> Any:
+    lock(connection, Lock.NETWORK, shared=True)  # every edit then comes wholly before the job, or wholly after
     date = today()
     request = request.model_copy(update={"as_of": request.as_of or date})
     job, chunk_count = jobs.create(
@@ -70,6 +72,8 @@ def cancel(connection: Connection, settings: Settings, job_id: int) -> Any:
 
 
 def start_due_recurring_jobs(connection: Connection, settings: Settings) -> None:
+    if not try_lock(connection, Lock.NETWORK, shared=True):
+        return  # an edit is under way, and may itself be waiting for a schedule's row
     for recurring_id, schedule in recurring.claim_due(connection):
         job = submit(connection, settings, schedule.job, recurring_id)
         recurring.record_run(connection, recurring_id, schedule, job.id)

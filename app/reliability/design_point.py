@@ -24,8 +24,8 @@ from app.reliability.variables import log_value_gradient
 FARTHEST = 1e4
 _MAX_STEPS = 300
 _TOLERANCE = 1e-7
-_CORNER_TOLERANCE = 1e-6  # a landing is only good to _TOLERANCE, so two planes never agree more closely
-_LEAP = 1e-5
+_LEAST_GAIN = 1e-6  # in β. A landing is only good to _TOLERANCE, so two planes never agree more closely
+_LEAP = 1e-4
 
 
 @inner
@@ -136,7 +136,7 @@ def descend(
             trial[i] = point[i] + step
             promised -= point[i] * step
         at_jump = on_jump or (other_on_jump and other_weight > 0)
-        enough = min(_CORNER_TOLERANCE, 1e-4 * stride) if at_jump else _TOLERANCE * min(stride, 1.0)
+        enough = _LEAST_GAIN * min(100 * stride if at_jump else stride, 1.0)
         if promised < enough * radius or stride < 1e-5:
             return radius, gradient, promised < 1e-3 * radius * stride, at_jump
 

@@ -75,8 +75,9 @@ def lock(connection: Connection, which: Lock, *, shared: bool = False) -> None:
     connection.execute(select(take(_LOCK_CLASS, int(which))))
 
 
-def try_lock(connection: Connection, which: Lock) -> bool:
-    return bool(connection.scalar(select(func.pg_try_advisory_xact_lock(_LOCK_CLASS, int(which)))))
+def try_lock(connection: Connection, which: Lock, *, shared: bool = False) -> bool:
+    take = func.pg_try_advisory_xact_lock_shared if shared else func.pg_try_advisory_xact_lock
+    return bool(connection.scalar(select(take(_LOCK_CLASS, int(which)))))
 
 
 def driver_connection(connection: Connection) -> psycopg.Connection[Any]:

@@ -14,7 +14,7 @@ from app.store.database import among, copy_into, numbers, texts
 from app.store.documents import Document, store_many
 from app.store.errors import NotFound
 from app.store.paging import Page, Window, fetch_page
-from app.store.standings import sum_up
+from app.store.standings import NEXT_VERSION, sum_up
 from app.store.tables import bridges, details, documents, standings, uses
 
 _WHOLE = select(details, bridges.c.id.label("bridge_id"), bridges.c.year_built, documents.c.body).select_from(
@@ -86,8 +86,8 @@ def _store(connection: Connection, changed: dict[tuple[int, str], tuple[Detail, 
         set_={
             "name": statement.excluded.name,
             "document": statement.excluded.document,
-            "version": details.c.version + 1,
             "deleted": False,
+            **NEXT_VERSION,
         },
     )
     written = connection.execute(statement.returning(details.c.pk, details.c.bridge_pk, details.c.id)).all()
@@ -99,7 +99,7 @@ def _store(connection: Connection, changed: dict[tuple[int, str], tuple[Detail, 
 
 def delete_details(connection: Connection, which: ColumnElement[bool]) -> None:
     """They leave lists and rankings. Their results stay."""
-    statement = update(details).where(which, ~details.c.deleted).values(deleted=True, version=details.c.version + 1)
+    statement = update(details).where(which, ~details.c.deleted).values(deleted=True, **NEXT_VERSION)
     gone = connection.execute(statement.returning(details.c.pk, details.c.bridge_pk)).all()
     for table in (standings, uses):
         connection.execute(delete(table).where(among(table.c.detail_pk, [row.pk for row in gone])))

@@ -14,6 +14,7 @@ from app.store import jobs as job_store
 from app.store.bridges import BridgeFilter
 from app.store.errors import Gone
 from app.store.paging import Page, Window, fetch_page, page_of, windowed
+from app.store.results import NEVER_CURRENT
 from app.store.tables import bridge_standings, bridges, details, results, standings
 
 _FIGURES = (*Figures.model_fields, "engine_version")
@@ -98,8 +99,11 @@ def of_job(
         .select_from(results.join(details).join(bridges))
         .where(results.c.job_id == job_id, ~details.c.deleted, *selection.bridges.conditions())
     )
-    stale = in_job.with_only_columns(func.count()).where(results.c.version != details.c.version)
-    counts = {"unevaluated": job.total - job.done - job.failed, "stale": connection.scalar(stale)}
+    counted = in_job.with_only_columns(func.count())
+    outdated = results.c.version.between(NEVER_CURRENT + 1, details.c.version - 1)
+    stale = connection.execute(counted.where(details.c.changed_after_job >= job_id, outdated)).scalar_one()
+    stale += connection.execute(counted.where(results.c.version == NEVER_CURRENT)).scalar_one()
+    counts = {"unevaluated": job.total - job.done - job.failed, "stale": stale}
     chosen = in_job.where(*selection.verdict_conditions(results.c.verdict))
     return _detail_page(connection, results, chosen, order, window), counts
 

@@ -3,11 +3,16 @@
 from collections.abc import Collection
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, select, text, update
+from sqlalchemy import ColumnElement, Connection, func, select, text, update
 from sqlalchemy.dialects.postgresql import insert
 
 from app.store.database import among
-from app.store.tables import bridges, details, results, standings
+from app.store.tables import bridges, details, jobs, results, standings
+
+NEXT_VERSION: dict[str, Any] = {
+    "version": details.c.version + 1,
+    "changed_after_job": select(func.coalesce(func.max(jobs.c.id), 0)).scalar_subquery(),
+}
 
 _SUM_UP = text("""
     INSERT INTO bridge_standings
@@ -37,7 +42,7 @@ def sum_up(connection: Connection, bridge_pks: Collection[int]) -> None:
 
 
 def mark_stale(connection: Connection, which_details: ColumnElement[bool]) -> None:
-    changed = update(details).where(which_details).values(version=details.c.version + 1)
+    changed = update(details).where(which_details).values(NEXT_VERSION)
     touched = changed.returning(details.c.bridge_pk).cte()
     sum_up(connection, connection.scalars(select(touched.c.bridge_pk).distinct()).all())
 

@@ -95,8 +95,11 @@ details = Table(
     _document(),
     # Rises when anything that its results depend on changes. A result of an earlier version is stale.
     _required("version", Integer, server_default="1"),
+    # The newest job when it last rose, so that a job's stale results are found without reading them all.
+    _required("changed_after_job", BigInteger, server_default="0"),
     _required("deleted", Boolean, server_default="false"),
     UniqueConstraint("bridge_pk", "id"),
+    Index("details_changed", "changed_after_job"),
 )
 
 uses = Table(
@@ -152,6 +155,7 @@ results = Table(
     UniqueConstraint("detail_pk", "job_id"),
     Index("results_by_beta", "job_id", "key_beta", "detail_pk"),
     Index("results_failed", "job_id", "detail_pk", postgresql_where=text("failed")),
+    Index("results_never_current", "job_id", postgresql_where=text("version = 0")),
 )
 
 # The live ranking: each detail's newest published result.

@@ -12,6 +12,9 @@ def stale(api):
     page = api.read("/v1/ranking")
     found = {item["detail_id"] for item in page["items"] if item["stale"]}
     assert page["stale"] == len(found) == sum(item["stale"] for item in api.all("/v1/ranking/bridges"))
+    for job in api.all("/v1/jobs"):
+        own = api.read("/v1/ranking", job=job["id"])
+        assert own["stale"] == sum(item["stale"] for item in own["items"])
     return found
 
 
