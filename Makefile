@@ -4,14 +4,21 @@ PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 p
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: run test lint benchmark constraints
+.PHONY: run test kernels wheel-check lint benchmark constraints
 
 run: .venv/run.stamp
 	exec $(BIN)/python -m app demo $(ARGS)
 
-test: .venv/dev.stamp
+# Three at a time even on two cores: the tests of faults spend most of their time waiting.
+test: kernels
+	$(BIN)/python -m pytest --numprocesses=3 --dist=worksteal $(ARGS)
+
+# Compiled once here, and not by each of the tests' processes.
+kernels: .venv/dev.stamp
 	$(BIN)/python -c 'from app.assessment.evaluation import warm_up; warm_up()'
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
+
+wheel-check: kernels
+	$(BIN)/python .ci/check_wheel.py
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

@@ -87,7 +87,7 @@ def scatter(log_values: Floats, weights: Floats) -> Scatter:
     lowest = int(below.min())
     size = int(below.max()) - lowest + 2
     to_lower = np.bincount(below - lowest, weights * (1 - upper_share), size)
-    return Scatter(lowest, to_lower + np.bincount(below - lowest + 1, weights * upper_share, size))
+    return Scatter(lowest, np.add(to_lower, np.bincount(below - lowest + 1, weights * upper_share, size), dtype=float))
 
 
 def product(first: Scatter, second: Scatter) -> Scatter:
@@ -103,7 +103,7 @@ def widened(spectrum: Spectrum, factor: Scatter, *, slope: float, log_factor_mom
     log_ranges = np.maximum(log_ranges, log_ranges[-1] - 20)  # bounds the number of bins
     shares = spectrum.weights[acting] / spectrum.weights.sum()
     lowest, weights = product(scatter(log_ranges, shares), factor)
-    centres = (lowest + np.arange(weights.size)) * BIN_WIDTH
+    centres = np.arange(lowest, lowest + weights.size, dtype=np.float64) * BIN_WIDTH
     log_moment = _log_moment(log_ranges, shares, slope) + log_factor_moment
     shift = (log_moment - _log_moment(centres, weights, slope)) / slope
     idle = max(1 - weights.sum(), 0.0)  # cycles of no range still count as cycles

@@ -70,7 +70,7 @@ def _log_bound(model: Model, cycles: Floats) -> float:
         bound -= detail.log_resistance
     if detail.damage_limit:  # a cycle adds at most κ / (κ − 1) times what it adds on the first slope
         bound -= math.log1p(-REFERENCE_CYCLES * math.exp(-detail.log_knee_cycles))
-    return bound
+    return float(bound)
 
 
 @inner

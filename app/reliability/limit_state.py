@@ -73,12 +73,9 @@ def has_steps(detail: Record) -> bool:
 
 @inlined
 def _log_knee_mpa(detail: Record, log_resistance: float, slope: float) -> float:
-    log_knee_mpa: float
     if detail.by_strength:
-        log_knee_mpa = log_resistance + (detail.log_reference_cycles - detail.log_knee_cycles) / slope
-    else:
-        log_knee_mpa = (log_resistance - detail.log_knee_cycles) / slope
-    return log_knee_mpa
+        return float(log_resistance + (detail.log_reference_cycles - detail.log_knee_cycles) / slope)
+    return float((log_resistance - detail.log_knee_cycles) / slope)
 
 
 @inlined
