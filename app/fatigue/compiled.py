@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from numba.core.caching import UserProvidedCacheLocator
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -75,3 +76,14 @@ def inlined(function: _Function) -> _Function:
 
 def record_type(**fields: type) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
+
+
+class AnyInstall(UserProvidedCacheLocator):  # type: ignore[misc]
+    """The cache folder is named for the sources, so every install of them can share it. Numba's own goes by path."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return Path(py_file).parent.name
+
+
+numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{AnyInstall.__name__}"
