@@ -125,8 +125,8 @@ def evaluate(
     try:
         result = evaluate_file(file.read(), {name: value for name, value in flags.items() if value is not None})
     except InvalidInput as error:
-        for pointer, detail in error.faults:
-            typer.echo(f"{file.name}: {pointer}{': ' * bool(pointer)}{detail}", err=True)
+        for fault in error.faults:
+            typer.echo(f"{file.name}: {fault.place}{': ' * bool(fault.place)}{fault.detail}", err=True)
         raise typer.Exit(2) from None
     sys.stdout.buffer.write(json.dumps(result, indent=2, ensure_ascii=False).encode() + b"\n")
 

@@ -74,7 +74,7 @@ def load_settings(**flags: object) -> Settings:
     except ValidationError as error:
         # Without the value, which may be a secret.
         faults = [describe({**e, "input": {}}, e["loc"], dict.fromkeys(Settings.model_fields)) for e in error.errors()]
-        raise SetupError("; ".join(f"{PREFIX}{pointer[1:].upper()}: {detail}" for pointer, detail in faults)) from None
+        raise SetupError("; ".join(f"{PREFIX}{f.pointer[1:].upper()}: {f.detail}" for f in faults)) from None
 
 
 def unknown_variables() -> list[str]:

@@ -30,6 +30,10 @@ class Cause(Answer):
     """A JSON pointer to the field in the body, or /name for a parameter or header."""
     detail: str
     """What is wrong there."""
+    row: int | None = None
+    """In a table, the row, counted from 1 as a spreadsheet does."""
+    column: str | None = None
+    """In a table, the column's header, or its number where it has none."""
 
 
 class Problem(Answer):
@@ -66,8 +70,12 @@ def unavailable(detail: str) -> Response:
 
 def _invalid(faults: Iterable[Fault]) -> Response:
     error = InvalidInput(list(faults)[:_MAX_FAULTS])
-    causes = [{"pointer": _printable(pointer), "detail": _printable(detail)} for pointer, detail in error.faults]
-    return problem(422, str(error), errors=causes)
+    return problem(422, str(error), errors=list(map(_cause, error.faults)))
+
+
+def _cause(fault: Fault) -> dict[str, object]:
+    given = {name: value for name, value in fault._asdict().items() if value is not None}
+    return {name: _printable(value) if isinstance(value, str) else value for name, value in given.items()}
 
 
 def _fault(error: Mapping[str, Any], body: object) -> Fault:

@@ -38,19 +38,30 @@ _WORDING = {
 class Fault(NamedTuple):
     pointer: str  # RFC 6901
     detail: str
+    row: int | None = None  # in a table, from 1, as a spreadsheet counts
+    column: str | None = None  # its header, or its number where it has none
+
+    @property
+    def place(self) -> str:
+        cell = [f"row {self.row}"] * (self.row is not None) + [f"column '{self.column}'"] * (self.column is not None)
+        return ", ".join(cell) or self.pointer
 
 
 class InvalidInput(ValueError):
     def __init__(self, faults: Iterable[Fault]) -> None:
         self.faults = list(faults)
-        super().__init__("; ".join(f"{pointer or 'input'}: {detail}" for pointer, detail in self.faults[:20]))
+        super().__init__("; ".join(f"{fault.place or 'input'}: {fault.detail}" for fault in self.faults[:20]))
 
     @classmethod
     def at(cls, pointer: str, detail: str) -> "InvalidInput":
         return cls([Fault(pointer, detail)])
 
+    @classmethod
+    def in_cell(cls, row: int | None, column: str | None, detail: str) -> "InvalidInput":
+        return cls([Fault("", detail, row, column)])
+
     def under(self, prefix: str) -> "InvalidInput":
-        return InvalidInput(Fault(prefix + pointer, detail) for pointer, detail in self.faults)
+        return InvalidInput(fault._replace(pointer=prefix + fault.pointer) for fault in self.faults)
 
 
 def pointer_to(*parts: str | int) -> str:

@@ -1,0 +1,119 @@
+"""Finding a table's header below its title, and reading names as people type them."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
+
+from app.files.tables.cells import NO_VALUE, is_value
+
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|m?s|sec|min|[kmg]?pa|n/mm2|[kp]si|[uμ](m/m|e|ε|strain)|microstrain|m?m/m|m?v(/v)?|kn|°c"
+)
+_Rows = Sequence[Sequence[str]]
+
+
+def plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().strip()
+
+
+def key_of(text: str) -> str:
+    """`Range (MPa)`, `range_mpa` and `RangeMPa` have the same key."""
+    return re.sub(r"[\W_]+", "", plain(text))
+
+
+class Column(NamedTuple):
+    position: int  # from 0
+    title: str  # as typed, or the column's number where it has none
+    name: str = ""  # the title without its unit
+    unit: str = ""
+
+    @classmethod
+    def titled(cls, position: int, title: str, unit: str = "") -> "Column":
+        title = " ".join(title.removeprefix("# ").split())
+        match = _BRACKETED.fullmatch(title)
+        name, own_unit = match.groups() if match else (title, "")
+        return cls(position, title or str(position + 1), name, unit.strip("()[] ") or own_unit.strip())
+
+
+class Header(NamedTuple):
+    columns: list[Column]
+    row: int  # from 1; 0 where there is none
+    rows_above_data: int
+
+
+def header_of(rows: _Rows, expected: Collection[str], given_row: int | None) -> Header:
+    """`rows` are the file's first, the empty ones too. `expected` are names that the header is likely to hold."""
+    filled = [row for row in rows if any(row)]
+    body = filled[len(filled) // 2 :]
+    if given_row is None:
+        at = _find(rows, body, {key_of(name) for name in expected})
+    else:
+        at = given_row - 1 if given_row else None
+    if at is None:
+        start = 0 if given_row == 0 else _first_data(rows, _value_columns(body))
+        return Header([Column.titled(n, "") for n in range(max(map(_width, body)))], 0, start)
+    below = rows[at + 1] if at + 1 < len(rows) else []
+    units = below if _are_units(below) else []
+    start = at + 1 + bool(units)
+    if units:  # a logger may add further rows about its channels
+        start += _first_data(rows[start:], _value_columns(body))
+    titles = rows[at][: _width(rows[at])]
+    columns = [
+        Column.titled(n, *pair) for n, pair in enumerate(zip_longest(titles, units[: len(titles)], fillvalue=""))
+    ]
+    return Header(columns, at + 1, start)
+
+
+def _width(row: Sequence[str]) -> int:
+    return max((position + 1 for position, cell in enumerate(row) if cell), default=0)
+
+
+def _is_text(cell: str) -> bool:
+    return cell.lower() not in NO_VALUE and not is_value(cell)
+
+
+def _are_units(row: Sequence[str]) -> bool:
+    return any(_UNIT.fullmatch(plain(cell)) for cell in row) and not any(map(is_value, row))
+
+
+def _value_columns(body: _Rows) -> list[int]:
+    """The columns that hold numbers or times, by most of their cells."""
+    votes: Counter[int] = Counter()
+    for row in body[-50:]:
+        votes.update({n: 2 if is_value(cell) else -1 for n, cell in enumerate(row) if cell.lower() not in NO_VALUE})
+    return sorted(position for position, vote in votes.items() if vote > 0)
+
+
+def _first_data(rows: _Rows, values: Sequence[int]) -> int:
+    """By the first of those columns alone, since a line such as `Rate;100` has a number in the second."""
+    for index, row in enumerate(rows):
+        cells = [row[n] for n in values if n < len(row) and row[n]]
+        if cells and not _is_text(cells[0]) and (len(cells) > 1 or len(values) == 1 or values[0] < _width(row)):
+            return index
+    return 0
+
+
+def _find(rows: _Rows, body: _Rows, expected: set[str]) -> int | None:
+    def hits(index: int) -> int:
+        names = [Column.titled(0, cell) for cell in rows[index] if cell]
+        return sum(key_of(column.title) in expected or key_of(column.name) in expected for column in names)
+
+    values = _value_columns(body)
+    named = max(range(min(len(rows), 200)), key=hits)
+    if hits(named) > 1 and not any(map(is_value, rows[named])):
+        return named
+    if not values:  # all text: the first row that is as wide as most
+        usual = Counter(map(_width, body)).most_common(1)[0][0]
+        return named if hits(named) else next(n for n, row in enumerate(rows) if _width(row) >= usual)
+    above = [index for index in range(_first_data(rows, values)) if any(rows[index])]
+    # A first column of row numbers often has no name.
+    full = [n for n in above if all(p < len(rows[n]) and (rows[n][p] or p == 0) for p in values)]
+    full = [n for n in full if not (n - 1 in full and _are_units(rows[n]) and not _are_units(rows[n - 1]))]
+    if full:
+        return max(reversed(full), key=hits)
+    # Too few names for the cells: better refused row by row than read as a title.
+    return above[-1] if above and sum(map(bool, rows[above[-1]])) > 1 and all(map(_is_text, rows[above[-1]])) else None

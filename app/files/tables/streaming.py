@@ -1,0 +1,103 @@
+"""Long columns of numbers, a block at a time. NumPy parses a clean block; any other is read cell by cell."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.fatigue.compiled import Floats, Integers
+from app.files.tables.cells import COMMA, POINT
+from app.files.tables.delimiters import SPACES
+from app.files.tables.headers import Column
+from app.files.tables.numbers import Numbers
+from app.files.tables.table import Table
+
+_FIRST_BLOCK_CHARACTERS = 2**12  # read cell by cell, as the decimal mark is not known yet
+_BLOCK_CHARACTERS = 2**18
+_TEXT = "U48"  # longer than any date and time
+_MARKS_SWAPPED = str.maketrans(",.", ".,")
+
+
+class Block(NamedTuple):
+    row_numbers: Integers
+    numbers: list[Floats]  # for each column asked for; NaN where a cell has no value
+    texts: list[NDArray[np.str_]]
+
+
+def blocks(table: Table, numbers: Numbers, as_numbers: Sequence[Column], as_texts: Sequence[Column]) -> Iterator[Block]:
+    """The same rows and values that `table.rows` and `numbers.read` give, in flat memory."""
+    lines, row_number = table.data_lines()
+    size = _FIRST_BLOCK_CHARACTERS
+    while taken := _take(lines, size):
+        if block := _at_once(table, numbers, as_numbers, as_texts, taken, row_number):
+            row_number += len(taken)
+        else:
+            rows, left = [], iter(taken)
+            for row in table.rows_in(chain(left, lines), row_number):  # a quoted cell may run past the block
+                rows += [row] * any(row.cells)
+                row_number += 1
+                if not left.__length_hint__():  # type: ignore[attr-defined]
+                    break
+            cells = [[numbers.read(row, column) for column in as_numbers] for row in rows]
+            block = Block(
+                np.array([row.number for row in rows], np.int64),
+                list(np.array(cells, float).reshape(len(rows), len(as_numbers)).T.copy()),
+                [np.array([row.cells[column.position] for row in rows], _TEXT) for column in as_texts],
+            )
+        if block.row_numbers.size:
+            yield block
+        size = _BLOCK_CHARACTERS
+
+
+def _take(lines: Iterator[str], characters: int) -> list[str]:
+    taken = []
+    for line in lines:
+        taken.append(line)
+        if (characters := characters - len(line)) <= 0:
+            break
+    return taken
+
+
+def _at_once(
+    table: Table,
+    numbers: Numbers,
+    as_numbers: Sequence[Column],
+    as_texts: Sequence[Column],
+    lines: list[str],
+    row_number: int,
+) -> Block | None:
+    """None if anything in the lines is out of the ordinary."""
+    marks, text = {numbers.mark_of(column) for column in as_numbers}, "".join(lines)
+    if (COMMA in marks and (POINT in marks or table.delimiter == COMMA)) or text.count('"') % 2 or text.isspace():
+        return None
+    # A column that has shown no mark so far passes only while it holds whole numbers.
+    kinds = {column.position: "f8" if numbers.mark_of(column) else "i8" for column in as_numbers}
+    text_kinds = {column.position: _TEXT for column in as_texts}
+    try:
+        if COMMA in marks:
+            parsed = _parse(table, text.translate(_MARKS_SWAPPED).split("\n")[: len(lines)], kinds)
+            texts = _parse(table, lines, text_kinds) if as_texts else parsed
+        else:
+            parsed = texts = _parse(table, lines, kinds | text_kinds)
+    except ValueError:
+        return None
+    values = [parsed[str(column.position)].astype(float) for column in as_numbers]
+    if parsed.size != len(lines) or any((np.abs(column) == math.inf).any() for column in values):
+        return None
+    stripped = [np.strings.strip(texts[str(column.position)]) for column in as_texts]
+    return Block(row_number + np.arange(len(lines)), values, stripped)
+
+
+def _parse(table: Table, lines: list[str], kinds: dict[int, str]) -> NDArray[Any]:
+    """Every column, so that a row with too many or too few cells is noticed."""
+    width = len(table.columns)
+    closed = table.delimiter != SPACES and lines[0].count(table.delimiter) == width and '"' not in lines[0]
+    fields = [(str(position), kinds.get(position, "U1")) for position in range(width + closed)]
+    delimiter = None if table.delimiter == SPACES else table.delimiter
+    parsed = np.loadtxt(lines, fields, comments=None, delimiter=delimiter, quotechar='"', ndmin=1)
+    if closed and (parsed[str(width)] != "").any():  # some loggers end every row with the delimiter
+        raise ValueError
+    return parsed
