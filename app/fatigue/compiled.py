@@ -4,6 +4,7 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -21,10 +22,16 @@ Record = Any  # one row of a structured array; kernels read its fields as attrib
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def _cache_folder() -> Path | None:
+# Each group's sources: its own kernels, and all that they call. An edit recompiles only the groups that hold it.
+_ENGINE = ("fatigue/*.py", "reliability/*.py")
+_GROUPS = {"app.fatigue.histories": ("fatigue/compiled.py", "fatigue/histories/*.py")}
+
+
+@cache
+def _cache_folder(patterns: tuple[str, ...]) -> Path | None:
     # Numba notices a change to a kernel's own file but not to what it calls, and would run stale code.
     package = Path(__file__).parent.parent
-    sources = sorted([*package.glob("fatigue/*.py"), *package.glob("reliability/*.py")])
+    sources = sorted(source for pattern in patterns for source in package.glob(pattern))
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
     root = os.environ.get("SPANLIFE_CACHE_DIR") or platformdirs.user_cache_dir("spanlife")
     folder = Path(root) / f"kernels-{digest}"
@@ -36,13 +43,11 @@ def _cache_folder() -> Path | None:
     return folder
 
 
-CACHE_FOLDER = _cache_folder()
-
-
 def kernel(function: _Function) -> _Function:
     """An entry point from Python: cached on disk, and run without the GIL."""
-    numba.config.CACHE_DIR = str(CACHE_FOLDER or "")
-    compile_ = numba.njit(cache=CACHE_FOLDER is not None, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    folder = _cache_folder(_GROUPS.get(function.__module__.rpartition(".")[0], _ENGINE))
+    numba.config.CACHE_DIR = str(folder or "")
+    compile_ = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     return cast(_Function, compile_(function))
 
 
