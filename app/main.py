@@ -41,6 +41,7 @@ def create_app(service: Service) -> FastAPI:
         bridges.router,
         evaluations.what_if_router,
         entries.router,
+        entries.traffic_router,
         recurring.router,
         health.router,
     ):

@@ -66,7 +66,7 @@ def put_detail(
         bridge = bridges.get(connection, bridge_id)
         before = details.find(connection, bridge_id, detail_id)
         check_precondition(if_match, before and details.as_json(before))
-        resolve(detail, entries.library_for(connection, detail.references()))
+        resolve(detail, entries.library_for(connection, detail.references()), bridge.year_built)
         details.write(connection, [details.NewDetail(bridge.pk, detail_id, detail)])
         return tagged(details.as_json(details.get(connection, bridge_id, detail_id)), created=before is None)
 

@@ -2,23 +2,24 @@
 
 from typing import Annotated, Any
 
-from fastapi import Request, Response
+from fastapi import APIRouter, Request, Response
 
 from app.api.answers import check_precondition, listed, tagged
 from app.api.requests import CREATED, IfMatch, Paged, Using, check_id, new_router, path_id
-from app.api.shapes import List, StoredCurve, StoredPreset
+from app.api.shapes import List, StoredCurve, StoredPreset, StoredTraffic, StoredTrain, StoredVehicle
 from app.assessment.resolving import check_entry
 from app.definitions.base import Id
-from app.definitions.details import CURVE, PRESET, Reference
+from app.definitions.references import CURVE, PRESET, TRAFFIC, TRAIN, VEHICLE, Reference
 from app.store import entries
 from app.store.database import editing, reading
 
 router = new_router("Curves and presets")
+traffic_router = new_router("Trains and traffic")
 
 
-def _add_routes(kind: str, path: str, shape: Any) -> None:
+def _add_routes(kind: str, path: str, shape: Any, router: APIRouter = router) -> None:
     one = f"{path}/{{id:id}}"
-    EntryId = Annotated[Id, path_id(kind, f"my-{kind}")]
+    EntryId = Annotated[Id, path_id(kind.replace("_", " "), f"my-{kind}".replace("_", "-"))]
 
     @router.get(path, response_model=List[shape], name=f"list_{kind}s")
     def list_entries(request: Request, service: Using, window: Paged) -> Response:
@@ -30,10 +31,11 @@ def _add_routes(kind: str, path: str, shape: Any) -> None:
     def put_entry(service: Using, id: EntryId, entry: shape, if_match: IfMatch = None) -> Response:
         """Create or replace one of your own. A change makes the results of its users stale."""
         check_id("id", entry.id, id)
-        check_entry(entry)
         with editing(service.database) as connection:
             check_precondition(if_match, entries.find(connection, Reference(kind, id)))
             change = entries.write(connection, Reference(kind, id), entry)
+            check_entry(entry, entries.library_for(connection, entry.references()))
+            entries.check_users(connection, Reference(kind, id))
             return tagged(entries.get(connection, Reference(kind, id)), created=change == "created")
 
     @router.get(one, response_model=shape, name=f"get_{kind}")
@@ -52,3 +54,6 @@ def _add_routes(kind: str, path: str, shape: Any) -> None:
 
 _add_routes(CURVE, "/curves", StoredCurve)
 _add_routes(PRESET, "/uncertainty-presets", StoredPreset)
+_add_routes(VEHICLE, "/vehicles", StoredVehicle, traffic_router)
+_add_routes(TRAIN, "/trains", StoredTrain, traffic_router)
+_add_routes(TRAFFIC, "/traffic", StoredTraffic, traffic_router)

@@ -12,7 +12,10 @@ from app.definitions.details import Detail
 from app.definitions.jobs import RecurringJob
 from app.definitions.network import Bridge
 from app.definitions.options import MethodName
+from app.definitions.records import Record, RecordSummary
 from app.definitions.results import Figures, Result, Status, Verdict
+from app.definitions.traffic import Traffic
+from app.definitions.trains import Train, Vehicle
 from app.definitions.uncertainty import Uncertainty
 
 Item = TypeVar("Item")
@@ -54,6 +57,26 @@ class StoredCurve(Curve, StoredEntry):
 
 class StoredPreset(Uncertainty, StoredEntry):
     model_config = examples(example.PRESET)
+
+
+class StoredVehicle(Vehicle, StoredEntry):
+    model_config = examples(example.VEHICLE)
+
+
+class StoredTrain(Train, StoredEntry):
+    model_config = examples(example.TRAIN)
+
+
+class StoredTraffic(Traffic, StoredEntry):
+    model_config = examples(example.TRAFFIC)
+
+
+class StoredRecord(Record, _Echoed):
+    pass
+
+
+class ListedRecord(RecordSummary, _Echoed):
+    pass
 
 
 class StoredRecurringJob(RecurringJob, _Echoed):
@@ -171,6 +194,14 @@ class Counts(Answer):
     """The number of curves."""
     uncertainty_presets: int
     """The number of presets."""
+    vehicles: int
+    """The number of vehicles."""
+    trains: int
+    """The number of trains."""
+    traffic: int
+    """The number of traffic models."""
+    records: int
+    """The number of records."""
 
 
 class ImportReport(Counts):

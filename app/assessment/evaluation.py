@@ -19,6 +19,7 @@ from app.definitions.options import Options, Timeline, today, year_of
 from app.definitions.quantities import mean_of
 from app.definitions.results import Json
 from app.fatigue.compiled import Floats, Records
+from app.fatigue.histories.warming import warm_up_histories
 from app.reliability.estimate import CRUDE_SAMPLING, FORM, FOSM, LINE_SAMPLING, Estimate
 from app.reliability.figures import TIMELINE, at_means
 from app.reliability.fleet import Fleet, pack, periods_of
@@ -129,3 +130,4 @@ def warm_up() -> None:
     case = resolve(Detail.model_validate(examples.DETAIL), catalogue())
     evaluate([case], Options(timeline=Timeline(cycles=[1e6])))
     evaluate([case], Options(sampling="crude", samples=100))
+    warm_up_histories()

@@ -1,26 +1,32 @@
 """From a detail that names its curve and preset to a case that holds everything, checked as a whole."""
 
 from collections import ChainMap
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from app.catalogue import Library, catalogue
+from app.assessment.loading.consists import consist_of
+from app.assessment.loading.periods import resolve_loading
+from app.assessment.loading.timetables import timetables_of
+from app.assessment.looking_up import look_up, without_ids
+from app.catalogue import MODELS, Library, catalogue
 from app.definitions.curves import Curve, Sourced
-from app.definitions.details import CURVE, PRESET, Detail, Reference
-from app.definitions.errors import InvalidInput, did_you_mean
+from app.definitions.details import Detail
+from app.definitions.errors import InvalidInput
 from app.definitions.loading import SpectrumPeriod
-from app.definitions.network import Network
+from app.definitions.network import ENTRY_FIELDS, Network
 from app.definitions.quantities import Distribution, fixed_or_random
+from app.definitions.references import CURVE, PRESET, Reference
 from app.definitions.results import Json
+from app.definitions.traffic import Traffic
+from app.definitions.trains import Train
 from app.definitions.uncertainty import Uncertainty
 from app.fatigue.compiled import Floats
 from app.fatigue.damage_limit import REFERENCE_CYCLES
 from app.reliability import variables as role
 from app.reliability.fleet import Variable
 from app.reliability.variables import Marginal
-
-_Entry = TypeVar("_Entry", bound=Sourced)
 
 
 class Case(NamedTuple):
@@ -33,11 +39,14 @@ class Case(NamedTuple):
     variables: list[Variable]
     cholesky: Floats | None
     year_built: int | None
+    library: Library  # holds what the loading names
+    loading_warnings: Sequence[Json]
 
     def written_out(self) -> Json:
         """The detail with nothing left to look up."""
         parts = {"curve": self.curve, "uncertainty": self.uncertainty}
         detail = self.detail.model_dump(mode="json", exclude_unset=True, include=set(Detail.model_fields))
+        detail["loading"] = without_ids(detail["loading"], self.library)
         return detail | {name: part.model_dump(mode="json", exclude_unset=True) for name, part in parts.items()}
 
 
@@ -45,58 +54,62 @@ def with_catalogue(own: Library) -> Library:
     return ChainMap(own, catalogue())  # type: ignore[arg-type]
 
 
+def curve_of(given: Curve | str, library: Library) -> Curve:
+    return look_up(Curve, Reference(CURVE, given), library, "/curve") if isinstance(given, str) else given
+
+
 def resolve(detail: Detail, library: Library, year_built: int | None = None) -> Case:
     """Raises InvalidInput, with pointers from the detail."""
-    curve = detail.curve
-    if isinstance(curve, str):
-        curve = _look_up(Curve, Reference(CURVE, curve), library, "/curve")
+    curve = curve_of(detail.curve, library)
     if isinstance(detail.uncertainty, str):
-        uncertainty = _look_up(Uncertainty, Reference(PRESET, detail.uncertainty), library, "/uncertainty")
+        uncertainty = look_up(Uncertainty, Reference(PRESET, detail.uncertainty), library, "/uncertainty")
         uncertainty = _with_preset(uncertainty, library)
     else:
         uncertainty = _with_preset(detail.uncertainty, library)
     if detail.damage_rule == "damage_limit" and (curve.knee_cycles or 0) <= REFERENCE_CYCLES:
         pointer = "/curve" if isinstance(detail.curve, str) else "/curve/knee_cycles"
         raise InvalidInput.at(pointer, "the rule damage_limit needs a curve with knee_cycles above 2,000,000")
-    periods = detail.loading.in_order()
+    periods, warnings = resolve_loading(detail.loading, curve, uncertainty, library, year_built)
     variables = _variables(curve, uncertainty, len(periods))
-    return Case(detail, curve, uncertainty, periods, variables, _cholesky(curve, uncertainty, variables), year_built)
+    cholesky = _cholesky(curve, uncertainty, variables)
+    return Case(detail, curve, uncertainty, periods, variables, cholesky, year_built, library, warnings)
 
 
-def check_entry(entry: Sourced) -> None:
-    """What a user's own curve or preset must meet."""
+def check_entry(entry: Sourced, library: Library) -> None:
+    """What a user's own entry must meet. The library holds those that it names."""
     if isinstance(entry, Uncertainty) and entry.preset and Reference(PRESET, entry.preset) not in catalogue():
         raise InvalidInput.at("/preset", "a stored preset can only start from a preset of the catalogue")
+    if isinstance(entry, Train):
+        consist_of(entry, library)
+    if isinstance(entry, Traffic):
+        timetables_of(entry, library, year_built=None if entry.periods else 2000)
 
 
-def entries_of(network: Network) -> dict[Reference, Sourced]:
-    """The network's own curves and presets, checked."""
+def entries_of(network: Network, library_for: Callable[[list[Reference]], Library] | None = None) -> Library:
+    """The network's own entries, checked. `library_for` finds stored ones that they name."""
     entries: dict[Reference, Sourced] = {}
-    for kind, model, field in ((CURVE, Curve, "curves"), (PRESET, Uncertainty, "uncertainty_presets")):
+    pointers = {}
+    for kind, field in ENTRY_FIELDS.items():
         for index, item in enumerate(getattr(network, field)):
             reference = Reference(kind, item.id)
-            entries[reference] = model.model_validate(item.model_dump(exclude_unset=True, exclude={"id"}))
-            try:
-                if reference in catalogue():
-                    raise InvalidInput.at("/id", f"'{item.id}' belongs to the catalogue; choose another id")
-                check_entry(entries[reference])
-            except InvalidInput as error:
-                raise error.under(f"/{field}/{index}") from None
+            entries[reference] = MODELS[kind].model_validate(item.model_dump(exclude_unset=True, exclude={"id"}))
+            pointers[reference] = f"/{field}/{index}"
+    named = [name for entry in entries.values() for name in entry.references()]
+    library: Library = ChainMap(entries, library_for(named) if library_for else catalogue())  # type: ignore[arg-type]
+    for reference, entry in entries.items():
+        try:
+            if reference in catalogue():
+                raise InvalidInput.at("/id", f"'{reference.id}' belongs to the catalogue; choose another id")
+            check_entry(entry, library)
+        except InvalidInput as error:
+            raise error.under(pointers[reference]) from None
     return entries
-
-
-def _look_up(model: type[_Entry], reference: Reference, library: Library, pointer: str) -> _Entry:
-    entry = library.get(reference)
-    if not isinstance(entry, model):
-        hint = did_you_mean(reference.id, (id_ for kind, id_ in library if kind == reference.kind))
-        raise InvalidInput.at(pointer, f"there is no {reference.kind} '{reference.id}'.{hint}")
-    return entry
 
 
 def _with_preset(own: Uncertainty, library: Library) -> Uncertainty:
     if own.preset is None:
         return own
-    preset = _look_up(Uncertainty, Reference(PRESET, own.preset), library, "/uncertainty/preset")
+    preset = look_up(Uncertainty, Reference(PRESET, own.preset), library, "/uncertainty/preset")
     preset = _with_preset(preset, library)
     # A name overrides the preset's in either group, so that a factor never counts twice.
     named = own.stress_factors.keys() | own.passage_factors.keys()

@@ -12,8 +12,10 @@ from app.fatigue.traffic import DAYS_PER_YEAR, total_by, year_reaching
 def check_timeline(case: Case, timeline: Timeline | None, year: float) -> None:
     if timeline is None or timeline.future_trains is None:
         return
-    for index, period in enumerate(case.detail.loading.periods):
+    for period in case.periods:
         if period.end_year > year and period.cycles_per_day > 0 and not period.trains_per_day:
+            assert case.detail.loading.kind == "spectra"  # traffic always knows its trains
+            index = [given.from_year for given in case.detail.loading.periods].index(period.from_year)
             pointer = f"/loading/periods/{index}/trains_per_day"
             raise InvalidInput.at(pointer, "is needed, above 0, for a timeline by future_trains")
 

@@ -7,7 +7,7 @@ from app.assessment.resolving import Case
 from app.definitions.loading import AnySpectrum, BetaSpectrum, ConstantSpectrum, HistogramSpectrum
 from app.definitions.options import Options
 from app.definitions.quantities import mean_of
-from app.definitions.results import Json
+from app.definitions.results import Json, notice
 from app.reliability.variables import CRITICAL_DAMAGE, STRESS
 
 FOSM_GAP = 0.15  # in β: at 3.7, nearly a factor of two in probability
@@ -24,14 +24,11 @@ _RAVI = (
 )
 
 
-def notice(code: str, message: str) -> Json:
-    return {"code": code, "message": message}
-
-
 def about_input(case: Case, options: Options, year: float) -> list[Json]:
     return [
         *_about_curve(case),
         *_about_ranges(case),
+        *case.loading_warnings,
         *_about_traffic(case, year + options.horizon_years),
         *_about_uncertainty(case),
         *_about_options(options),

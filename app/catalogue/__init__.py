@@ -6,12 +6,22 @@ from functools import cache
 from importlib.resources import files
 
 from app.definitions.curves import Curve, Sourced
-from app.definitions.details import CURVE, PRESET, Reference
+from app.definitions.records import Record
+from app.definitions.references import CURVE, PRESET, RECORD, TRAFFIC, TRAIN, VEHICLE, Reference
+from app.definitions.traffic import Traffic
+from app.definitions.trains import Train, Vehicle
 from app.definitions.uncertainty import Uncertainty
 
 Library = Mapping[Reference, Sourced]
 
-MODELS: dict[str, type[Sourced]] = {CURVE: Curve, PRESET: Uncertainty}
+MODELS: dict[str, type[Sourced]] = {
+    CURVE: Curve,
+    PRESET: Uncertainty,
+    VEHICLE: Vehicle,
+    TRAIN: Train,
+    TRAFFIC: Traffic,
+    RECORD: Record,
+}
 
 
 @cache
@@ -19,5 +29,6 @@ def catalogue() -> Library:
     return {
         Reference(kind, id_): model.model_validate(entry)
         for kind, model in MODELS.items()
+        if kind != RECORD
         for id_, entry in json.loads(files(__name__).joinpath(f"{kind}s.json").read_bytes()).items()
     }

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from app.definitions.base import Definition, Text, refusal
 from app.definitions.quantities import Distribution, Positive, Quantity, is_random, mean_of
+from app.definitions.references import Reference
 
 Cycles = Annotated[float, Field(ge=1, le=1e15)]
 Coefficient = Annotated[float, Field(gt=-1, lt=1)]
@@ -19,6 +20,15 @@ class Sourced(Definition):
     """Where its figures come from."""
     evidence: Text | None = None
     """How well the figures are confirmed, and which of them are assumed."""
+
+    def references(self) -> list[Reference]:
+        """The other entries that it names."""
+        return []
+
+
+def named_by(kind: str, given: Sourced | str | None) -> list[Reference]:
+    """What a field names that holds an entry or its id."""
+    return [Reference(kind, given)] if isinstance(given, str) else given.references() if given else []
 
 
 class Curve(Sourced):
@@ -43,6 +53,9 @@ class Curve(Sourced):
     """The design curve's strength at `reference_cycles`, in MPa. Left out, it is the 2.3 % quantile."""
     slope_intercept_correlation: Coefficient | None = None
     """The correlation of a random slope with the random intercept or strength, as standard normals."""
+    compression_factor: Annotated[float, Field(gt=0, le=1)] | None = None
+    """The share of a range's compressive part that counts: 0.6 is usual for riveted members. It acts on a traffic
+    loading, with its `permanent_stress_mpa`. Never use it for a welded detail."""
     caution: Text | None = None
     """A warning that every result on this curve carries."""
 

@@ -1,23 +1,16 @@
 """A construction detail: the unit that is evaluated and ranked."""
 
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, Tag
 
 from app.definitions.base import Definition, Id, Text
-from app.definitions.curves import Curve
+from app.definitions.curves import Curve, named_by
 from app.definitions.loading import SpectraLoading
 from app.definitions.quantities import object_or_plain
+from app.definitions.references import CURVE, PRESET, Reference
+from app.definitions.traffic import TrafficLoading
 from app.definitions.uncertainty import Uncertainty
-
-CURVE, PRESET = "curve", "preset"
-
-
-class Reference(NamedTuple):
-    """Something that a detail names by its id: in the catalogue, or stored by the user."""
-
-    kind: str
-    id: str
 
 
 class Detail(Definition):
@@ -27,8 +20,8 @@ class Detail(Definition):
     """The S-N curve, or its id under /v1/curves."""
     damage_rule: Literal["miner", "damage_limit"] = "miner"
     """Miner's sum, or Kunz and Hirt's falling damage limit, which needs `knee_cycles` above 2·10⁶."""
-    loading: SpectraLoading
-    """The stress ranges over the detail's life, past and future."""
+    loading: Annotated[SpectraLoading | TrafficLoading, Field(discriminator="kind")]
+    """The stress ranges over the detail's life, past and future: as spectra, or from trains on an influence line."""
     uncertainty: Annotated[
         Annotated[Id, Tag("<plain>")] | Annotated[Uncertainty, Tag("<object>")], Discriminator(object_or_plain)
     ] = "standard"
@@ -39,6 +32,5 @@ class Detail(Definition):
     """What the detail's failure brings about. It is kept on record, and changes neither β nor the target."""
 
     def references(self) -> list[Reference]:
-        preset = self.uncertainty if isinstance(self.uncertainty, str) else self.uncertainty.preset
-        named = ((CURVE, self.curve), (PRESET, preset))
-        return [Reference(kind, id_) for kind, id_ in named if isinstance(id_, str)]
+        named = [*named_by(CURVE, self.curve), *named_by(PRESET, self.uncertainty), *self.loading.references()]
+        return list(dict.fromkeys(named))

@@ -101,9 +101,11 @@ def describe(error: Mapping[str, Any], location: Sequence[str | int], data: obje
 def _follow(location: Sequence[str | int], data: Any, *, missing: bool) -> tuple[list[str | int], Any]:
     """The parts of a location that exist in the data. The others name a union's branches."""
     path: list[str | int] = []
-    parent = data
+    parent, branched = data, None
     for position, part in enumerate(location, start=1):
-        if (isinstance(data, dict) and part in data) or (isinstance(data, list) and isinstance(part, int)):
+        if isinstance(data, dict) and data.get("kind") == part and branched is not data:
+            branched = data  # a branch may share its name with one of its fields, as `traffic` does
+        elif (isinstance(data, dict) and part in data) or (isinstance(data, list) and isinstance(part, int)):
             path.append(part)
             parent, data = data, data[part]  # type: ignore[index]
         elif missing and position == len(location):

@@ -37,3 +37,27 @@ PRESET: dict[str, Any] = {
     "critical_damage": {"distribution": "lognormal", "mean": 1, "cov": 0.3},
     "stress_factors": {"model": {"distribution": "lognormal", "mean": 1, "cov": 0.05}},
 }
+VEHICLE: dict[str, Any] = {
+    "name": "Ore wagon (made up)",
+    "axle_loads_kn": [225, 225, 225, 225],
+    "spacings_m": [1.5, 1.8, 5.2, 1.8, 1.5],
+}
+TRAIN: dict[str, Any] = {
+    "name": "Stone train (made up)",
+    "vehicles": [{"vehicle": "en1991-2-type-5-locomotive"}, {"vehicle": VEHICLE, "count": 20}],
+    "speed_kmh": 80,
+}
+TRAFFIC: dict[str, Any] = {
+    "name": "Example line (made up)",
+    "periods": [
+        {"from_year": 1900, "to_year": 1970, "trains": [{"train": "uic778-2-10", "per_day": 20}]},
+        {"from_year": 1970, "mix": "en1991-2-standard", "million_tonnes_per_year": 12},
+    ],
+}
+BEAM: dict[str, Any] = {"kind": "beam", "spans_m": [8], "effect": "moment", "at_m": 4, "section_modulus_m3": 0.02}
+DETAIL_UNDER_TRAFFIC: dict[str, Any] = {
+    "name": "Plate girder at midspan (made up)",
+    "curve": "en1993-71",
+    "loading": {"kind": "traffic", "traffic": TRAFFIC, "influence_line": BEAM, "dynamic_factor": 1.1},
+}
+RECORD_TEXT = "Time (s),Stress (MPa)\n0,0\n1,31\n2,12\n3,40\n4,9\n5,36\n6,0\n"

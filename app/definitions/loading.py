@@ -1,17 +1,18 @@
 """What loads a detail: stress spectra over periods of time."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from app.definitions.base import Definition, Year, refusal
+from app.definitions.base import Definition, Id, Year, refusal
+from app.definitions.records import MAX_RANGES, Count, Passages, RangeMpa, Record
+from app.definitions.references import RECORD, Reference
 
-MAX_RANGES = 100_000
 MAX_PERIODS = 500
 
-RangeMpa = Annotated[float, Field(ge=0, le=1e12)]
 ScaleMpa = Annotated[float, Field(ge=1e-12, le=1e12)]
 PerDay = Annotated[float, Field(ge=0, le=1e9)]
 Shape = Annotated[float, Field(ge=0.05, le=1e4)]
@@ -33,7 +34,7 @@ class HistogramSpectrum(Definition):
     """The form of the spectrum."""
     ranges_mpa: Annotated[list[RangeMpa], Field(min_length=1, max_length=MAX_RANGES)]
     """The stress ranges, in MPa, in any order."""
-    counts: Annotated[list[Annotated[float, Field(ge=0, le=1e18)]], Field(min_length=1, max_length=MAX_RANGES)]
+    counts: Annotated[list[Count], Field(min_length=1, max_length=MAX_RANGES)]
     """Each range's weight. Only their proportions count: `cycles_per_day` gives the volume."""
 
     @model_validator(mode="after")
@@ -69,6 +70,29 @@ class WeibullSpectrum(Definition):
     """The shape: 1 is exponential, 2 is Rayleigh."""
 
 
+class RecordSpectrum(Definition):
+    """A measured record. Its cycles a day come from its passages and the period's `trains_per_day` if both are known,
+    and otherwise from its duration."""
+
+    kind: Literal["record"]
+    """The form of the spectrum."""
+    record_id: Id | None = None
+    """The record's id under /v1/records."""
+    record: Record | None = None
+    """The record itself, in place of its id."""
+    passages: Passages | None = None
+    """How many trains the record holds, in place of what it says itself."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.record_id is None) == (self.record is None):
+            raise refusal("is required, or else the record itself; not both", "record_id")
+        return self
+
+    def references(self) -> list[Reference]:
+        return [Reference(RECORD, self.record_id)] if self.record_id else []
+
+
 AnySpectrum = ConstantSpectrum | HistogramSpectrum | BetaSpectrum | WeibullSpectrum
 
 
@@ -87,7 +111,7 @@ class Span(Definition):
         return math.inf if self.to_year is None else self.to_year
 
 
-def check_spans(spans: "list[Span] | list[SpectrumPeriod]") -> None:
+def check_spans(spans: Sequence[Span]) -> None:
     for index, span in enumerate(spans):
         if span.end_year <= span.from_year:
             raise refusal(f"must be after from_year ({span.from_year:g})", "periods", index, "to_year")
@@ -98,13 +122,32 @@ def check_spans(spans: "list[Span] | list[SpectrumPeriod]") -> None:
             raise refusal(message, "periods", later, "from_year")
 
 
-class SpectrumPeriod(Span):
-    cycles_per_day: PerDay
-    """Stress cycles a day, at `from_year`."""
+class GivenPeriod(Span):
+    cycles_per_day: PerDay | None = None
+    """Stress cycles a day, at `from_year`. Required, except with a record, which has its own rate."""
     trains_per_day: PerDay | None = None
-    """Trains a day, at `from_year`. Only a timeline by future trains needs it."""
-    spectrum: Annotated[AnySpectrum, Field(discriminator="kind")]
+    """Trains a day, at `from_year`. A timeline by future trains needs it, and a record's rate can come from it."""
+    spectrum: Annotated[AnySpectrum | RecordSpectrum, Field(discriminator="kind")]
     """How the stress ranges are distributed."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.spectrum.kind != "record" and self.cycles_per_day is None:
+            raise refusal("is required", "cycles_per_day")
+        if self.spectrum.kind == "record" and self.cycles_per_day is not None:
+            raise refusal(
+                "cannot be given with a record, whose many noise cycles would dilute it. The rate comes from the "
+                "record's duration, or from its passages and trains_per_day",
+                "cycles_per_day",
+            )
+        return self
+
+
+class SpectrumPeriod(GivenPeriod):
+    """A period as it is evaluated, whatever the loading: its rate is known, and its spectrum is at hand."""
+
+    cycles_per_day: PerDay
+    spectrum: Annotated[AnySpectrum, Field(discriminator="kind")]
 
 
 class SpectraLoading(Definition):
@@ -112,7 +155,7 @@ class SpectraLoading(Definition):
 
     kind: Literal["spectra"]
     """The form of the loading."""
-    periods: Annotated[list[SpectrumPeriod], Field(min_length=1, max_length=MAX_PERIODS)]
+    periods: Annotated[list[GivenPeriod], Field(min_length=1, max_length=MAX_PERIODS)]
     """The periods, which must not overlap. A gap has no traffic."""
 
     @model_validator(mode="after")
@@ -120,5 +163,5 @@ class SpectraLoading(Definition):
         check_spans(self.periods)
         return self
 
-    def in_order(self) -> list[SpectrumPeriod]:
-        return sorted(self.periods, key=lambda period: period.from_year)
+    def references(self) -> list[Reference]:
+        return [name for p in self.periods if p.spectrum.kind == "record" for name in p.spectrum.references()]

@@ -9,6 +9,10 @@ from app.definitions import examples as example
 from app.definitions.base import Definition, Id, Text, YearBuilt, examples, refusal
 from app.definitions.curves import Curve
 from app.definitions.details import Detail
+from app.definitions.records import Record
+from app.definitions.references import CURVE, PRESET, RECORD, TRAFFIC, TRAIN, VEHICLE
+from app.definitions.traffic import Traffic
+from app.definitions.trains import Train, Vehicle
 from app.definitions.uncertainty import Uncertainty
 
 
@@ -44,6 +48,33 @@ class NetworkPreset(Uncertainty, Identified):
     pass
 
 
+class NetworkVehicle(Vehicle, Identified):
+    pass
+
+
+class NetworkTrain(Train, Identified):
+    pass
+
+
+class NetworkTraffic(Traffic, Identified):
+    pass
+
+
+class NetworkRecord(Record, Identified):
+    pass
+
+
+# The field of a network that holds each kind of entry.
+ENTRY_FIELDS = {
+    CURVE: "curves",
+    PRESET: "uncertainty_presets",
+    VEHICLE: "vehicles",
+    TRAIN: "trains",
+    TRAFFIC: "traffic",
+    RECORD: "records",
+}
+
+
 def _check_unique(field: str, items: Sequence[Identified]) -> None:
     first: dict[str, int] = {}
     for index, item in enumerate(items):
@@ -70,9 +101,17 @@ class Network(Definition):
     """Curves of your own, for the details to name."""
     uncertainty_presets: list[NetworkPreset] = Field(default_factory=list)
     """Presets of your own, for the details to name."""
+    vehicles: list[NetworkVehicle] = Field(default_factory=list)
+    """Vehicles of your own, for trains to name."""
+    trains: list[NetworkTrain] = Field(default_factory=list)
+    """Trains of your own, for traffic to name."""
+    traffic: list[NetworkTraffic] = Field(default_factory=list)
+    """Traffic models of your own, for the details to name."""
+    records: list[NetworkRecord] = Field(default_factory=list)
+    """Records that are already counted, as /v1/records gives them, for the details to name."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for field in ("bridges", "curves", "uncertainty_presets"):
+        for field in ("bridges", *ENTRY_FIELDS.values()):
             _check_unique(field, getattr(self, field))
         return self

@@ -18,6 +18,10 @@ class Notice(Answer):
     """What may mislead, and what to do about it."""
 
 
+def notice(code: str, message: str) -> Json:
+    return {"code": code, "message": message}
+
+
 class TimelinePoint(Answer):
     year: float | None
     """The calendar year; null if the traffic never gets there."""

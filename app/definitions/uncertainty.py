@@ -6,8 +6,9 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from app.definitions.base import Definition, Id, refusal
-from app.definitions.curves import Coefficient, Sourced
+from app.definitions.curves import Coefficient, Sourced, named_by
 from app.definitions.quantities import Quantity
+from app.definitions.references import PRESET, Reference
 
 # Sorted, so that the same factors in another order are the same definition.
 Factors = Annotated[
@@ -56,3 +57,6 @@ class Uncertainty(Sourced):
                 raise refusal("must name two different variables, each pair once", "correlations", index, "between")
             pairs.add(pair)
         return self
+
+    def references(self) -> list[Reference]:
+        return named_by(PRESET, self.preset)

@@ -1,25 +1,31 @@
 """Storing a network, all of it or none. The caller's transaction decides whether it stays."""
 
 from collections import Counter
+from functools import partial
 
 from sqlalchemy import Connection
 
 from app.assessment.resolving import entries_of
+from app.definitions.network import ENTRY_FIELDS, NetworkBridge
 from app.definitions.results import Json
 from app.files.network import NetworkFile
 from app.store import bridges, details, entries, tables
 from app.store.database import analyse
 
 _CHANGES = ("created", "updated", "unchanged")
-_KINDS = {"bridge": "bridges", "detail": "details", "curve": "curves", "preset": "uncertainty_presets"}
+_KINDS = {"bridge": "bridges", "detail": "details", **ENTRY_FIELDS}
 _LARGE = 1000
 
 
 def import_network(connection: Connection, file: NetworkFile) -> Json:
     counts: dict[str, Counter[str]] = {kind: Counter() for kind in _KINDS}
-    for reference, entry in entries_of(file.head).items():
-        counts[reference.kind][entries.write(connection, reference, entry)] += 1
+    own = entries_of(file.head, partial(entries.library_for, connection))
+    for reference, change in {name: entries.write(connection, name, entry) for name, entry in own.items()}.items():
+        counts[reference.kind][change] += 1
+        if change == "updated":
+            entries.check_users(connection, reference)
     for batch in file.batches():
+        batch = _with_stored_years(connection, batch)
         named = {name for bridge in batch.values() for detail in bridge.details for name in detail.references()}
         valid = list(file.resolved(batch, entries.library_for(connection, named)))
         if file.faults:
@@ -33,3 +39,9 @@ def import_network(connection: Connection, file: NetworkFile) -> Json:
         analyse(connection, tables.bridges, tables.details, tables.bridge_standings, tables.uses)
     totals = {name: counts[kind].total() for kind, name in _KINDS.items()}
     return totals | {change: {name: counts[kind][change] for kind, name in _KINDS.items()} for change in _CHANGES}
+
+
+def _with_stored_years(connection: Connection, batch: dict[int, NetworkBridge]) -> dict[int, NetworkBridge]:
+    """A year that the file leaves out keeps its stored value, and a detail's traffic begins with it."""
+    years = bridges.years_built(connection, [b.id for b in batch.values() if "year_built" not in b.model_fields_set])
+    return {n: b.model_copy(update={"year_built": years[b.id]}) if b.id in years else b for n, b in batch.items()}

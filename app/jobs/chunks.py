@@ -13,14 +13,16 @@ from pydantic import ValidationError
 from sqlalchemy import Connection, Engine
 
 from app.assessment.evaluation import check, evaluate
+from app.assessment.looking_up import all_named
 from app.assessment.ranking import VERDICTS
 from app.assessment.reporting import ENGINE_VERSION, no_answer
 from app.assessment.resolving import Case, resolve
 from app.catalogue import Library
-from app.definitions.details import PRESET, Detail, Reference
+from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
 from app.definitions.jobs import ACTIVE_STATES, JobRequest
 from app.definitions.options import Options
+from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.jobs.webhooks import announce, announce_if_ended
 from app.logs import fields
@@ -93,13 +95,9 @@ def _parsed(body: str) -> Detail | None:
 
 
 def _snapshots(library: Library, named: set[Reference]) -> dict[Reference, dict[Reference, Document]]:
-    """Each entry named as it is now, with the preset that it starts from."""
-    snapshots = {}
-    for name in named:
-        base = getattr(library.get(name), "preset", None)
-        group = [name, *([Reference(PRESET, base)] if base else [])]
-        snapshots[name] = {key: Document.of(library[key].to_json()) for key in group if key in library}
-    return snapshots
+    """Each entry named as it is now, with those that it names in turn."""
+    documents = {key: Document.of(entry.to_json()) for key, entry in all_named(named, library).items()}
+    return {name: {key: documents[key] for key in all_named([name], library)} for name in named}
 
 
 def _case(item: _Item, library: Library, options: Options) -> Case | str:

@@ -59,6 +59,11 @@ def ids(connection: Connection, chosen: BridgeFilter, limit: int | None = None) 
     return list(connection.scalars(select(bridges.c.id).where(~bridges.c.deleted, *chosen.conditions()).limit(limit)))
 
 
+def years_built(connection: Connection, bridge_ids: list[str]) -> dict[str, int]:
+    known = among(bridges.c.id, bridge_ids), ~bridges.c.deleted, bridges.c.year_built.is_not(None)
+    return {row.id: row.year_built for row in connection.execute(select(bridges).where(*known))}
+
+
 def write(connection: Connection, given: Mapping[str, Bridge], *, merge: bool) -> dict[str, tuple[int, Change]]:
     """Each bridge's key and what happened to it. With `merge`, a field that is left out keeps its value."""
     stored = {row.id: row for row in connection.execute(select(bridges).where(among(bridges.c.id, given)))}

@@ -1,4 +1,4 @@
-"""Details, and which curves and presets each names."""
+"""Details, and which entries each names."""
 
 from collections import Counter
 from collections.abc import Sequence

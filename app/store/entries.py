@@ -1,40 +1,48 @@
-"""Curves and presets: the user's own, beside the catalogue's."""
+"""Entries, such as curves and trains: the user's own, beside the catalogue's."""
 
 from collections.abc import Iterable, Sequence
 
 import orjson
-from sqlalchemy import ColumnElement, Connection, Engine, delete, func, select
+from sqlalchemy import ColumnElement, Connection, Engine, Table, Text, delete, func, literal, select, tuple_
 from sqlalchemy.dialects.postgresql import insert
 
-from app.assessment.resolving import with_catalogue
+from app.assessment.resolving import check_entry, with_catalogue
 from app.catalogue import MODELS, Library, catalogue
 from app.definitions.curves import Sourced
-from app.definitions.details import Reference
-from app.definitions.errors import did_you_mean
+from app.definitions.errors import InvalidInput, did_you_mean
+from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.store.bridges import Change
-from app.store.database import among
+from app.store.database import among, reading
 from app.store.documents import Document, store_few
 from app.store.errors import Conflict, NotFound
 from app.store.paging import Page, Window, decode_cursor, encode_cursor
 from app.store.standings import mark_stale
-from app.store.tables import bridges, details, documents, entries, uses
+from app.store.tables import bridges, details, documents, entries, entry_uses, uses
 
 _OWN = select(entries.c.kind, entries.c.id, documents.c.body).join(documents)
 _USERS_NAMED = 10
 
 
 def library_for(connection: Connection, references: Iterable[Reference]) -> Library:
-    """The catalogue, with those of the user's own entries that are named."""
-    rows = connection.execute(_OWN.where(among(entries.c.id, {reference.id for reference in references})))
-    return with_catalogue({Reference(kind, id_): MODELS[kind].model_validate_json(body) for kind, id_, body in rows})
+    """The catalogue, with those of the user's own entries that are named, and that those name in turn."""
+    own: dict[Reference, Sourced] = {}
+    asked: set[Reference] = set()
+    waiting = set(references)
+    while waiting:
+        rows = connection.execute(_OWN.where(among(entries.c.id, {reference.id for reference in waiting})))
+        bodies = {Reference(kind, id_): body for kind, id_, body in rows}
+        found = {name: MODELS[name.kind].model_validate_json(bodies[name]) for name in waiting & bodies.keys()}
+        own, asked = own | found, asked | waiting
+        waiting = {name for entry in found.values() for name in entry.references()} - asked
+    return with_catalogue(own)
 
 
 def library_of(database: Engine, references: Sequence[Reference]) -> Library:
     """As `library_for`, but a detail that names nothing needs no database."""
     if not references:
         return catalogue()
-    with database.connect() as connection:
+    with reading(database) as connection:
         return library_for(connection, references)
 
 
@@ -42,8 +50,8 @@ def _as_json(entry_id: str, body: str, in_catalogue: bool) -> Json:
     return {"id": entry_id, "catalogue": in_catalogue, **orjson.loads(body)}
 
 
-def _is(reference: Reference) -> ColumnElement[bool]:
-    return (entries.c.kind == reference.kind) & (entries.c.id == reference.id)
+def _is(reference: Reference, table: Table = entries) -> ColumnElement[bool]:
+    return (table.c.kind == reference.kind) & (table.c.id == reference.id)
 
 
 def find(connection: Connection, reference: Reference) -> Json | None:
@@ -58,7 +66,7 @@ def get(connection: Connection, reference: Reference) -> Json:
     entry = find(connection, reference)
     if entry is None:
         hint = did_you_mean(reference.id, (id_ for kind, id_ in catalogue() if kind == reference.kind))
-        raise NotFound(f"There is no {reference.kind} '{reference.id}'.{hint}")
+        raise NotFound(f"There is no {reference}.{hint}")
     return entry
 
 
@@ -84,8 +92,23 @@ def _own_hash(connection: Connection, reference: Reference) -> bytes | None:
 
 
 def _users(reference: Reference) -> ColumnElement[bool]:
-    named = select(uses.c.detail_pk).where(uses.c.kind == reference.kind, uses.c.id == reference.id)
-    return details.c.pk.in_(named)
+    """The details that depend on it, also through other entries."""
+    through = select(literal(reference.kind, Text).label("kind"), literal(reference.id, Text).label("id"))
+    reached = through.cte(recursive=True, nesting=True)
+    names_one = (entry_uses.c.kind == reached.c.kind) & (entry_uses.c.id == reached.c.id)
+    reached = reached.union(select(entry_uses.c.user_kind, entry_uses.c.user_id).where(names_one))
+    return details.c.pk.in_(select(uses.c.detail_pk).where(tuple_(uses.c.kind, uses.c.id).in_(select(reached))))
+
+
+def _set_uses(connection: Connection, user: Reference, named: Iterable[Reference]) -> None:
+    connection.execute(delete(entry_uses).where(entry_uses.c.user_kind == user.kind, entry_uses.c.user_id == user.id))
+    if rows := [{"user_kind": user.kind, "user_id": user.id, **name._asdict()} for name in set(named)]:
+        connection.execute(insert(entry_uses), rows)
+
+
+def _entries_naming(connection: Connection, reference: Reference) -> list[Reference]:
+    query = select(entry_uses.c.user_kind, entry_uses.c.user_id).where(_is(reference, entry_uses))
+    return sorted(Reference(*row) for row in connection.execute(query))
 
 
 def write(connection: Connection, reference: Reference, entry: Sourced) -> Change:
@@ -96,18 +119,31 @@ def write(connection: Connection, reference: Reference, entry: Sourced) -> Chang
     store_few(connection, [document])
     statement = insert(entries).values(**reference._asdict(), document=document.hash)
     connection.execute(statement.on_conflict_do_update(index_elements=["kind", "id"], set_={"document": document.hash}))
+    _set_uses(connection, reference, entry.references())
     mark_stale(connection, _users(reference))
     return "created" if before is None else "updated"
+
+
+def check_users(connection: Connection, reference: Reference) -> None:
+    """After a change, the entries that name it must still hold: a mix in use must stay a mix."""
+    users = _entries_naming(connection, reference)
+    library = library_for(connection, users)
+    for user in users:
+        try:
+            check_entry(library[user], library)
+        except InvalidInput as error:
+            raise Conflict(f"The change to the {reference} would break the {user}: {error}") from None
 
 
 def remove(connection: Connection, reference: Reference) -> None:
     _own_hash(connection, reference)
     query = select(bridges.c.id, details.c.id, func.count().over()).select_from(details.join(bridges))
     users = connection.execute(query.where(_users(reference)).order_by(details.c.pk).limit(_USERS_NAMED)).all()
-    if users:
-        named = ", ".join(f"'{detail_id}' on '{bridge_id}'" for bridge_id, detail_id, _ in users)
-        more = users[0][2] - len(users)
-        raise Conflict(
-            f"The {reference.kind} '{reference.id}' is in use by {named}{f' and {more} more' if more else ''}."
-        )
+    named = [f"the {user}" for user in _entries_naming(connection, reference)]
+    more = max(len(named) + (users[0][2] if users else 0) - _USERS_NAMED, 0)
+    named += [f"'{detail_id}' on '{bridge_id}'" for bridge_id, detail_id, _ in users]
+    if named:
+        listed = ", ".join(named[:_USERS_NAMED])
+        raise Conflict(f"The {reference} is in use by {listed}{f' and {more} more' if more else ''}.")
+    _set_uses(connection, reference, ())
     connection.execute(delete(entries).where(_is(reference)))

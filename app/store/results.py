@@ -11,9 +11,10 @@ from sqlalchemy import Connection, delete, exists, func, select, update
 from app.assessment.ranking import VERDICTS, Keys, keys_of
 from app.assessment.resolving import resolve, with_catalogue
 from app.catalogue import MODELS
-from app.definitions.details import Detail, Reference
+from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
 from app.definitions.jobs import JobRequest
+from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.store.database import copy_into
 from app.store.documents import bodies_of
@@ -91,7 +92,7 @@ def get(connection: Connection, result_id: int) -> Json:
 
 
 def input_of(connection: Connection, result_id: int) -> Json:
-    """The request that recomputes a result, with its curve and preset as they were then."""
+    """The request that recomputes a result, with every entry that it named as it was then."""
     row = _get(connection, result_id)
     context = orjson.loads(row.context)
     named = {Reference(kind, id_): bytes.fromhex(digest) for kind, id_, digest in context["entries"]}

@@ -64,7 +64,7 @@ facts = Table("facts", metadata, Column("name", Text, primary_key=True), _requir
 # Every version of every definition, by the hash of its JSON. Results point here, so they can be recomputed.
 documents = Table("documents", metadata, Column("hash", LargeBinary, primary_key=True), _required("body", Text))
 
-# The user's own curves and presets.
+# The user's own curves, presets, trains and the like.
 entries = Table(
     "entries", metadata, Column("kind", Text, primary_key=True), Column("id", Text, primary_key=True), _document()
 )
@@ -109,6 +109,14 @@ uses = Table(
     Column("kind", Text, primary_key=True),
     Column("id", Text, primary_key=True),
     Index("uses_entry", "kind", "id"),
+)
+
+# The entries that each of the user's own entries names: traffic its trains, and a train its vehicles.
+entry_uses = Table(
+    "entry_uses",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in ("user_kind", "user_id", "kind", "id")),
+    Index("entry_uses_entry", "kind", "id"),
 )
 
 jobs = Table(

@@ -15,7 +15,7 @@ LARGEST_SAMPLE = 5e11
 
 _PIECE = 2**15  # stays in the processor's cache
 _SLOTS = 4 * MAX_EXACT_RANGES
-# A positive float's bits rise with its value: the first ten of its fraction pick the bin, the next twenty a place in it.
+# A positive float's bits rise with its value. Ten of its fraction pick the bin, and the next twenty a place in it.
 _BIN_SHIFT, _PLACE_SHIFT = 42, 22
 _LOWEST_BITS, _HIGHEST_BITS = (int(bits) for bits in np.array([2.0**-30, 2.0**41]).view(np.int64))
 
@@ -59,7 +59,7 @@ class Counter:
 
     def feed(self, samples: Floats) -> None:
         """The next samples: finite, and within ±LARGEST_SAMPLE."""
-        samples = np.require(samples, float, "CW")
+        samples = np.require(samples, float, ["C", "W"])
         if samples.size and not self._size:
             self._stack[0], self._size = samples[0], 1
         for start in range(0, samples.size, _PIECE):

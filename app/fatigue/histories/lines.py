@@ -16,7 +16,7 @@ UM_PER_M = 1e6
 
 
 def micrometres(positions_m: Sequence[float] | Floats) -> Integers:
-    return np.rint(np.asarray(positions_m) * UM_PER_M).astype(np.int64)
+    return np.asarray(np.rint(np.asarray(positions_m) * UM_PER_M), np.int64)
 
 
 @dataclass(frozen=True, eq=False)  # by identity, which makes it a quick key
@@ -37,7 +37,9 @@ class Line:
     def points(self) -> tuple[Floats, Floats]:
         """Positions in m and values, with both sides of each jump."""
         kept = np.column_stack([self.before != self.after, np.ones(self.after.size, bool)]).ravel()
-        return np.repeat(self.positions_um / UM_PER_M, 2)[kept], np.column_stack([self.before, self.after]).ravel()[kept]
+        return np.repeat(self.positions_um / UM_PER_M, 2)[kept], np.column_stack([self.before, self.after]).ravel()[
+            kept
+        ]
 
 
 @remembered

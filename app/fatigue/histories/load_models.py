@@ -50,7 +50,7 @@ def _greatest(
         return np.asarray(areas[k] + adds[k] * into * (starts[k] + slopes[k] * into / 2))
 
     def effect(places: Floats) -> Floats:
-        total = distributed * (areas[-1] - area_to(places + back) + area_to(places + front))
+        total: Floats = distributed * (areas[-1] - area_to(places + back) + area_to(places + front))
         for load, offset in zip(loads, offsets, strict=True):
             k, into = piece_at(places + offset)
             total += load * (starts[k] + slopes[k] * into) * ((places + offset > x[0]) & (places + offset < x[-1]))

@@ -1,0 +1,1 @@
+"""From a detail's loading, of any kind, to periods with a spectrum and a rate."""

@@ -1,0 +1,65 @@
+"""Any loading as periods in order of time, with the warnings that arise on the way."""
+
+from typing import cast
+
+from app.assessment.loading import cautions
+from app.assessment.loading.counted import period_of, relief_of
+from app.assessment.loading.crossings import crossings_of
+from app.assessment.loading.measured import measured_period
+from app.assessment.loading.two_tracks import grow_apart
+from app.catalogue import Library
+from app.definitions.curves import Curve
+from app.definitions.errors import InvalidInput
+from app.definitions.loading import SpectraLoading, SpectrumPeriod
+from app.definitions.quantities import is_random
+from app.definitions.results import Json, notice
+from app.definitions.traffic import TrafficLoading
+from app.definitions.uncertainty import Uncertainty
+
+_Resolved = tuple[list[SpectrumPeriod], list[Json]]
+
+
+def resolve_loading(
+    loading: SpectraLoading | TrafficLoading,
+    curve: Curve,
+    uncertainty: Uncertainty,
+    library: Library,
+    year_built: int | None,
+) -> _Resolved:
+    """Raises InvalidInput, with pointers from the detail."""
+    try:
+        if loading.kind == "spectra":
+            return _spectra(loading, curve, uncertainty, library)
+        return _traffic(loading, curve, uncertainty, library, year_built)
+    except InvalidInput as error:
+        raise error.under("/loading") from None
+
+
+def _spectra(loading: SpectraLoading, curve: Curve, uncertainty: Uncertainty, library: Library) -> _Resolved:
+    periods: list[SpectrumPeriod] = []
+    notices: list[Json] = []
+    for index, given in enumerate(loading.periods):
+        if given.spectrum.kind == "record":
+            period, more = measured_period(given, given.spectrum, library, f"/periods/{index}")
+            notices += [each for each in (*more, *cautions.about_measured(uncertainty)) if each not in notices]
+        else:
+            period = cast(SpectrumPeriod, given)  # its own check has seen to that
+        periods.append(period)
+    if curve.compression_factor not in (None, 1):
+        message = "A spectrum does not say how much of a range is compressive, so all of it counts, on the safe side."
+        notices.append(notice("compression_factor_ignored", message))
+    return sorted(periods, key=lambda period: period.from_year), notices
+
+
+def _traffic(
+    loading: TrafficLoading, curve: Curve, uncertainty: Uncertainty, library: Library, year_built: int | None
+) -> _Resolved:
+    relief, crossings = relief_of(curve, loading), crossings_of(loading, library, year_built)
+    if loading.second_track and is_random(uncertainty.period_volume_factor) and grow_apart(*crossings.timetables):
+        raise InvalidInput.at(
+            "/second_track/traffic",
+            "grows at another rate than the first track's, so time is cut into steps, over which a "
+            "period_volume_factor would average out. Use volume_factor, or give both tracks the same growth",
+        )
+    periods = [period_of(stretch, relief) for stretch in crossings.stretches]
+    return periods, list(cautions.about_crossings(loading, crossings, uncertainty))

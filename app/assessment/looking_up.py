@@ -1,0 +1,61 @@
+"""Following ids into the library."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from app.catalogue import Library
+from app.definitions.curves import Sourced
+from app.definitions.errors import InvalidInput, did_you_mean
+from app.definitions.references import RECORD, TRAFFIC, TRAIN, VEHICLE, Reference
+
+_Entry = TypeVar("_Entry", bound=Sourced)
+_Made = TypeVar("_Made")
+_NAMING = {"traffic": TRAFFIC, "mix": TRAFFIC, "train": TRAIN, "vehicle": VEHICLE, "record_id": RECORD}
+
+
+def look_up(model: type[_Entry], reference: Reference, library: Library, pointer: str) -> _Entry:
+    entry = library.get(reference)
+    if not isinstance(entry, model):
+        hint = did_you_mean(reference.id, (id_ for kind, id_ in library if kind == reference.kind))
+        raise InvalidInput.at(pointer, f"there is no {reference}.{hint}")
+    return entry
+
+
+def made_from(
+    model: type[_Entry], kind: str, given: _Entry | str, library: Library, pointer: str, make: Callable[[_Entry], _Made]
+) -> _Made:
+    """`make` of an entry, given in place or by id. A pointer cannot lead into a stored one, so the words go on."""
+    entry = look_up(model, Reference(kind, given), library, pointer) if isinstance(given, str) else given
+    try:
+        return make(entry)
+    except InvalidInput as error:
+        if not isinstance(given, str):
+            raise error.under(pointer) from None
+        place, detail = error.faults[0][:2]
+        raise InvalidInput.at(pointer, f"in the {Reference(kind, given)}{place and ' at '}{place}: {detail}") from None
+
+
+def all_named(references: Iterable[Reference], library: Library) -> dict[Reference, Sourced]:
+    """These entries, and those that they name in turn. One that does not exist is left out."""
+    found: dict[Reference, Sourced] = {}
+    waiting = list(references)
+    while waiting:
+        if (reference := waiting.pop()) not in found and (entry := library.get(reference)):
+            found[reference] = entry
+            waiting += entry.references()
+    return found
+
+
+def without_ids(part: Any, library: Library) -> Any:
+    """A valid loading, as JSON, with every entry that it names written in its place."""
+    if isinstance(part, list) and part and isinstance(part[0], dict):
+        return [without_ids(item, library) for item in part]
+    if not isinstance(part, dict):
+        return part
+    written = {}
+    for field, value in part.items():
+        if field in _NAMING and isinstance(value, str):
+            value = library[Reference(_NAMING[field], value)].model_dump(mode="json", exclude_unset=True)
+        if value is not None:
+            written[field.removesuffix("_id")] = without_ids(value, library)
+    return written

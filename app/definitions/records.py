@@ -1,0 +1,149 @@
+"""Measured records: how to read one, and what is kept of it."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from app.definitions.base import WHOLE, Definition, Id, Text
+from app.definitions.curves import Sourced
+from app.definitions.tables import TableOptions
+from app.definitions.trains import check_lengths
+
+MAX_RANGES = 100_000
+SECONDS_PER_DAY = 86_400.0
+
+RangeMpa = Annotated[float, Field(ge=0, le=1e12)]
+Count = Annotated[float, Field(ge=0, le=1e18)]
+Passages = Annotated[int, Field(ge=1, le=10**9), WHOLE]
+Unit = Literal["mpa", "microstrain"]
+Residue = Literal["half_cycles", "repeated"]
+_Seconds = Annotated[float, Field(ge=1e-6, le=1e10)]
+_Stresses = Annotated[list[Annotated[float, Field(ge=-1e12, le=1e12)]], Field(min_length=1, max_length=4096)]
+
+
+class RecordOptions(TableOptions):
+    unit: Unit | None = Field(None, examples=["mpa"], json_schema_extra={"x-required": True})
+    """The samples' unit. It is never guessed: left out, the refusal says what the file shows."""
+    modulus_mpa: Annotated[float, Field(ge=1000, le=1e6)] | None = None
+    """Young's modulus, in MPa, such as 210000. Required with microstrain."""
+    column: Text | None = None
+    """The gauge: a column's header or number, or a TDMS channel as `name` or `group/name`. Required among several."""
+    gate_mpa: Annotated[float, Field(ge=0, le=1e6)] = 0.0
+    """Cycles with a smaller range, in MPa, are noise and are left out."""
+    residue: Residue = "half_cycles"
+    """How the cycles that never close count: as halves (ASTM E1049), or closed as if the record repeated."""
+    scale: Annotated[float, Field(ge=-1e12, le=1e12)] | None = None
+    """A factor that turns the file's values into `unit`, such as 1e6 from strain, or a gauge's calibration."""
+    missing_value: float | None = None
+    """The number that the logger writes for a lost sample, such as -9999."""
+    time_column: Text | None = None
+    """The column or channel of times. Left out, it is found by its name or its timestamps."""
+    time_unit: Literal["s", "ms", "us", "min", "h", "d"] | None = None
+    """The unit of times that are plain numbers, unless their header gives it."""
+    sample_rate_hz: Annotated[float, Field(ge=1e-6, le=1e9)] | None = None
+    """Samples a second. If it is given, the file's own times are not read."""
+    duration_s: _Seconds | None = None
+    """The seconds of traffic that the record stands for, in place of what its times show: for a logger that wakes for
+    each train."""
+    passages: Passages | None = None
+    """How many trains the record holds."""
+    name: Text | None = None
+    """What people call it."""
+    source: Text | None = None
+    """Where, when and by whom it was measured."""
+
+
+class Break(Definition):
+    """A stretch of a record without samples."""
+
+    row: int
+    """The row of the table, or the sample of the channel, at which a dropout begins or a gap ends; from 1."""
+    samples: int | None = None
+    """The samples lost in a dropout."""
+    seconds: float | None = None
+    """The time lost in a gap, in s."""
+
+
+class Envelope(Definition):
+    """The record in outline: the extremes of each block of samples."""
+
+    samples_per_block: int
+    """The number of samples in a block."""
+    lows_mpa: _Stresses
+    """Each block's lowest stress, in MPa."""
+    highs_mpa: _Stresses
+    """Each block's highest stress, in MPa."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_lengths("highs_mpa", self.highs_mpa, "lows_mpa", self.lows_mpa)
+        return self
+
+
+class Caution(Definition):
+    code: Id
+    """A stable name for the kind of warning."""
+    message: Text
+    """What may mislead, and what to do about it."""
+
+
+class RecordSummary(Sourced):
+    duration_s: _Seconds | None = None
+    """The seconds that it covers, without its gaps and dropouts. A detail's cycles a day can come from it."""
+    passages: Passages | None = None
+    """How many trains it holds."""
+    warnings: Annotated[list[Caution], Field(max_length=20)] = Field(default_factory=list)
+    """What an engineer should know about it. Every result that uses it repeats them."""
+    # The rest describes the reading, and enters no figure.
+    cycles: float | None = None
+    """The number of cycles counted."""
+    cycles_per_day: float | None = None
+    """Those cycles over `duration_s`."""
+    max_range_mpa: float | None = None
+    """The largest range, in MPa."""
+    binned: bool | None = None
+    """Whether so many ranges differed that those within 0.1 % of each other were put together."""
+    samples: int | None = None
+    """The number of samples counted."""
+    sample_rate_hz: float | None = None
+    """The usual number of samples a second."""
+    elapsed_s: float | None = None
+    """The seconds from the first sample to the last."""
+    gap_count: int | None = None
+    """How often the time jumps by more than one and a half of its usual steps."""
+    gaps: Annotated[list[Break], Field(max_length=100)] | None = None
+    """The first 100 gaps."""
+    dropout_count: int | None = None
+    """How many runs of samples have no value."""
+    missing_samples: int | None = None
+    """The samples in those runs."""
+    dropouts: Annotated[list[Break], Field(max_length=100)] | None = None
+    """The first 100 dropouts."""
+    column: Text | None = None
+    """The column or channel that was read."""
+    unit: Unit | None = None
+    """The samples' unit."""
+    scale: float | None = None
+    """The factor that turned the file's values into that unit."""
+    modulus_mpa: float | None = None
+    """Young's modulus, in MPa."""
+    gate_mpa: float | None = None
+    """The range below which cycles were left out, in MPa."""
+    residue: Residue | None = None
+    """How the cycles that never closed were counted."""
+
+
+class Record(RecordSummary):
+    """A measured stress history, counted. The samples themselves are not kept."""
+
+    ranges_mpa: Annotated[list[RangeMpa], Field(max_length=MAX_RANGES)]
+    """The stress ranges, in MPa."""
+    counts: Annotated[list[Count], Field(max_length=MAX_RANGES)]
+    """The cycles of each range; a half cycle counts 0.5."""
+    envelope: Envelope | None = None
+    """The history in outline, in which a field test finds the passages."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_lengths("counts", self.counts, "ranges_mpa", self.ranges_mpa)
+        return self

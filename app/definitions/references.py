@@ -1,0 +1,16 @@
+"""The kinds of entry that a definition can name by id."""
+
+from typing import NamedTuple
+
+CURVE, PRESET = "curve", "preset"
+VEHICLE, TRAIN, TRAFFIC, RECORD = "vehicle", "train", "traffic_model", "record"
+
+
+class Reference(NamedTuple):
+    """Something that a detail or an entry names by its id: in the catalogue, or stored by the user."""
+
+    kind: str
+    id: str
+
+    def __str__(self) -> str:
+        return f"{self.kind.replace('_', ' ')} '{self.id}'"
