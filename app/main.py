@@ -7,7 +7,7 @@ from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
-from app.api import bridges, entries, evaluations, health, imports, jobs, problems, ranking, recurring, results
+from app.api import bridges, entries, evaluations, health, imports, jobs, problems, ranking, records, recurring, results
 from app.api.middleware import Envelope
 from app.api.requests import Service
 from app.definitions.network import Network
@@ -42,6 +42,7 @@ def create_app(service: Service) -> FastAPI:
         evaluations.what_if_router,
         entries.router,
         entries.traffic_router,
+        records.router,
         recurring.router,
         health.router,
     ):
@@ -65,6 +66,9 @@ def _completed(document: dict[str, Any]) -> dict[str, Any]:
             responses[status]["content"] = {problems.MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
         if "201" in responses:
             responses["201"]["content"] = responses["200"]["content"]
+        for parameter in operation.get("parameters", []):
+            if parameter["schema"].pop("x-required", False):  # refused later, when the refusal can say more
+                parameter |= {"required": True, "examples": {"example": {"value": parameter["schema"]["examples"][0]}}}
         if body := operation.get("requestBody", {}).get("content", {}).get("application/json"):
             body["example"] = schemas[body["schema"]["$ref"].rpartition("/")[2]]["examples"][0]
     return document

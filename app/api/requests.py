@@ -35,6 +35,7 @@ class Service:
     stopping: threading.Event = field(default_factory=threading.Event)
     # Evaluations queue here, so that they never take all the threads from the other routes.
     evaluations: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(4))
+    readings: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(2))  # of records
 
 
 class _IdConvertor(StringConvertor):

@@ -71,7 +71,7 @@ class StoredTraffic(Traffic, StoredEntry):
     model_config = examples(example.TRAFFIC)
 
 
-class StoredRecord(Record, _Echoed):
+class StoredRecord(Record, StoredEntry):
     pass
 
 

@@ -61,7 +61,8 @@ class NetworkTraffic(Traffic, Identified):
 
 
 class NetworkRecord(Record, Identified):
-    pass
+    catalogue: bool = Field(False, exclude=True)
+    """Ignored, so that what /v1/records gives can be imported."""
 
 
 # The field of a network that holds each kind of entry.

@@ -1,0 +1,79 @@
+"""Measured records."""
+
+import tempfile
+from typing import IO, Annotated
+
+import anyio
+from fastapi import Query, Request, Response
+from starlette.exceptions import HTTPException
+
+from app.api.answers import check_precondition, listed, tagged
+from app.api.requests import CREATED, IfMatch, Paged, Service, Using, bounded_body, new_router, path_id
+from app.api.shapes import List, ListedRecord, StoredRecord
+from app.definitions import examples
+from app.definitions.base import Id
+from app.definitions.records import RecordOptions
+from app.definitions.references import RECORD, Reference
+from app.files.records.reading import read_record
+from app.store import entries
+from app.store.database import editing, reading
+
+router = new_router("Records")
+MAX_RECORD_BYTES = 16 * 2**30
+RecordId = Annotated[Id, path_id("record", "my-record")]
+_ONE = "/records/{id:id}"
+_BODY = {
+    "required": True,
+    "content": {
+        "text/csv": {"schema": {"type": "string"}, "example": examples.RECORD_TEXT},
+        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+    },
+}
+
+
+def _store(
+    service: Service, name: Reference, body: IO[bytes], options: RecordOptions, if_match: str | None
+) -> Response:
+    record = read_record(body, options)  # before the lock, as it may take minutes
+    with editing(service.database) as connection:
+        check_precondition(if_match, entries.find(connection, name))
+        change = entries.write(connection, name, record)
+        return tagged(entries.get(connection, name), created=change == "created")
+
+
+@router.put(_ONE, response_model=StoredRecord, responses=CREATED, openapi_extra={"requestBody": _BODY})
+async def put_record(
+    request: Request, service: Using, id: RecordId, options: Annotated[RecordOptions, Query()], if_match: IfMatch = None
+) -> Response:
+    """Count a measured history, sent as the body: CSV or TDMS. A change makes the results of its users stale."""
+    if request.headers.get("content-type", "").startswith("multipart/"):
+        raise HTTPException(
+            415, "Send the file itself as the body, not in a form: curl --data-binary @FILE or -T FILE."
+        )
+    with tempfile.TemporaryFile() as body:
+        async for piece in bounded_body(request, MAX_RECORD_BYTES):
+            body.write(piece)
+        arguments = service, Reference(RECORD, id), body, options, if_match
+        return await anyio.to_thread.run_sync(_store, *arguments, limiter=service.readings)
+
+
+@router.get("/records", response_model=List[ListedRecord])
+def list_records(request: Request, service: Using, window: Paged) -> Response:
+    """The records, by id, without their ranges."""
+    with reading(service.database) as connection:
+        return listed(request, entries.page(connection, RECORD, window, fields=ListedRecord.model_fields))
+
+
+@router.get(_ONE, response_model=StoredRecord)
+def get_record(service: Using, id: RecordId) -> Response:
+    """One record, as it was counted."""
+    with reading(service.database) as connection:
+        return tagged(entries.get(connection, Reference(RECORD, id)))
+
+
+@router.delete(_ONE, status_code=204)
+def delete_record(service: Using, id: RecordId, if_match: IfMatch = None) -> None:
+    """Delete a record. While it is in use, 409 names its users."""
+    with editing(service.database) as connection:
+        check_precondition(if_match, entries.get(connection, Reference(RECORD, id)))
+        entries.remove(connection, Reference(RECORD, id))
