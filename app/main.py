@@ -7,7 +7,21 @@ from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
-from app.api import bridges, entries, evaluations, health, imports, jobs, problems, ranking, records, recurring, results
+from app.api import (
+    bridges,
+    entries,
+    evaluations,
+    health,
+    imports,
+    jobs,
+    measurements,
+    problems,
+    ranking,
+    records,
+    recurring,
+    results,
+    studies,
+)
 from app.api.middleware import Envelope
 from app.api.requests import Service
 from app.definitions.network import Network
@@ -42,7 +56,9 @@ def create_app(service: Service) -> FastAPI:
         evaluations.what_if_router,
         entries.router,
         entries.traffic_router,
+        studies.router,
         records.router,
+        measurements.router,
         recurring.router,
         health.router,
     ):

@@ -29,7 +29,7 @@ def _evaluate(service: Service, detail: Detail, year_built: int | None, options:
     return evaluate([resolve(detail, library, year_built)], options)[0]
 
 
-async def _in_turn(service: Service, pointer: str, work: Callable[[], Json]) -> Response:
+async def in_turn(service: Service, pointer: str, work: Callable[[], Json]) -> Response:
     try:
         return answer(await anyio.to_thread.run_sync(work, limiter=service.evaluations))
     except InvalidInput as error:
@@ -39,7 +39,7 @@ async def _in_turn(service: Service, pointer: str, work: Callable[[], Json]) -> 
 @router.post("/evaluations", response_model=Result)
 async def evaluate_detail(service: Using, request: Evaluation) -> Response:
     """Compute β and every other figure for the detail in the body."""
-    return await _in_turn(service, "/detail", lambda: _evaluate(service, request.detail, request.year_built, request))
+    return await in_turn(service, "/detail", lambda: _evaluate(service, request.detail, request.year_built, request))
 
 
 @what_if_router.post(f"{DETAIL}/evaluations", response_model=Result)
@@ -54,4 +54,4 @@ async def evaluate_stored_detail(
         before = orjson.loads(request.detail.to_json() if request.detail else stored.body)
         return _evaluate(service, parse(Detail, merge_patch(before, request.changes)), stored.year_built, request)
 
-    return await _in_turn(service, "/changes" if request.changes else "/detail", work)
+    return await in_turn(service, "/changes" if request.changes else "/detail", work)

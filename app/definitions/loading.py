@@ -15,7 +15,8 @@ MAX_PERIODS = 500
 
 ScaleMpa = Annotated[float, Field(ge=1e-12, le=1e12)]
 PerDay = Annotated[float, Field(ge=0, le=1e9)]
-Shape = Annotated[float, Field(ge=0.05, le=1e4)]
+SHAPES = (0.05, 1e4)
+Shape = Annotated[float, Field(ge=SHAPES[0], le=SHAPES[1])]
 
 
 class ConstantSpectrum(Definition):

@@ -84,14 +84,14 @@ def crossings_of(loading: TrafficLoading, library: Library, year_built: int | No
 
 def _stretch(loading: TrafficLoading, influences: list[Influence], period: two_tracks.Abreast) -> Stretch:
     tracks = [
-        timetable and list(_passages(loading, number, influences[number], track.direction, timetable))
+        timetable and list(passages_of(loading, number, influences[number], track.direction, timetable))
         for number, (track, timetable) in enumerate(zip(loading.tracks().values(), period, strict=True))
     ]
     quieter = min(sum(passage.per_day for passage in track or ()) for track in tracks)
     return Stretch(*next(filter(None, period))[:3], tracks, quieter * (loading.meeting_share or 0.0))
 
 
-def _passages(
+def passages_of(
     loading: TrafficLoading, track: int, influence: Influence, direction: Direction, timetable: Timetable
 ) -> Iterator[Passage]:
     for service in timetable.services:

@@ -37,9 +37,7 @@ def open_table(file: IO[bytes], options: RecordOptions) -> Source:
     gauge = channels.gauge_of(table.columns, gauges, options)
 
     time = next((column for column in times if column != gauge), None) if options.sample_rate_hz is None else None
-    numbers = Numbers(
-        table, [column for column, own in cells.items() if column == gauge or column == time or _has_numbers(own)]
-    )
+    numbers = Numbers(table, [column for column, own in cells.items() if column in (gauge, time) or _has_numbers(own)])
     if time in stamps and time:
         has_date = (moment := MOMENT.fullmatch(cells[time][0])) and moment["date"]
         columns = [time] if has_date else [*dates[:1], time]
