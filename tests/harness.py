@@ -166,3 +166,20 @@ def refusal(response):
     assert response.status_code == 422, response.text
     assert response.headers["content-type"] == "application/problem+json"
     return {error["pointer"]: error["detail"] for error in response.json()["errors"]}
+
+
+PEAK = {"kind": "points", "positions_m": [0, 4, 10], "stress_mpa_per_kn": [0, 0.25, 0]}
+
+
+def axle(load_kn, speed_kmh=None):
+    return {"axle_loads_kn": [load_kn], "axle_positions_m": [0], **({"speed_kmh": speed_kmh} if speed_kmh else {})}
+
+
+def under_traffic(traffic=None, **loading):
+    """A made-up detail: by default, ten axles a day since 2000 make 50 MPa each on a curve of 100 MPa."""
+    traffic = traffic or {"periods": [{"from_year": 2000, "trains": [{"train": axle(200), "per_day": 10}]}]}
+    return {
+        "curve": {"slope": 3, "strength_mpa": {"distribution": "lognormal", "mean": 100, "cov": 0.15}},
+        "uncertainty": {},
+        "loading": {"kind": "traffic", "traffic": traffic, "influence_line": PEAK, "dynamic_factor": 1, **loading},
+    }

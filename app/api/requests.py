@@ -77,7 +77,9 @@ async def _with_json_body(request: Request) -> Request:
 class _StrictRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
-        known = {p.alias for p in get_flat_params(self.dependant) if type(p.field_info).__name__ == "Query"}
+        queries = [p for p in get_flat_params(self.dependant) if type(p.field_info).__name__ == "Query"]
+        models = [getattr(p.field_info.annotation, "model_fields", {}) for p in self.dependant.query_params]
+        known = {p.alias for p in queries}.union(*models)
 
         async def checked(request: Request) -> Response:
             # A misspelt filter must not quietly select everything, nor a misspelt dry_run store it.

@@ -61,7 +61,7 @@ def is_time(column: Column) -> bool:
 
 
 def is_counter(column: Column) -> bool:
-    return column.title == "#" or (not column.unit and plain(column.name).rstrip(".") in _COUNTER_NAMES)
+    return column.title == "#" or (column.unit in ("", "-", "RN") and plain(column.name).rstrip(".") in _COUNTER_NAMES)
 
 
 def unit_shown(column: Column) -> str:
