@@ -65,6 +65,13 @@ class Server:
             self.client.post("/v1/imports", content=body).raise_for_status()
             return time.perf_counter() - start, peak[0]
 
+    def put_record(self, path: Path, **options: object) -> tuple[float, int, Json]:
+        """The seconds that it took, the peak memory, and the record."""
+        with self._peak_memory() as peak, path.open("rb") as file:
+            start = time.perf_counter()
+            record = self.client.put("/v1/records/r", content=file, params=options).raise_for_status().json()
+            return time.perf_counter() - start, peak[0], record
+
     def start_job(self, **request: object) -> int:
         return self.client.post("/v1/jobs", json=request).raise_for_status().json()["id"]
 

@@ -47,6 +47,7 @@ def test_the_demo_ranks_the_real_bridges_and_a_second_run_adds_nothing(spawn, tm
         ("baitarani", 2),
     ]
     assert all("made-up" in item["tags"] for item in first.api.all("/v1/bridges") if "measured" not in item["tags"])
+    assert [item["status"] for item in ranking if item["bridge_id"] == "eurocode-girders"] == ["ok"] * 3
     assert all(word in first.log.read_text() for word in ("Evaluating", "Krishna", "not for decisions", "/docs"))
     assert first.stop() == 0
     second = demo()

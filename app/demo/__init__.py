@@ -22,7 +22,8 @@ from app.terminal import print_ranking
 
 _ABOUT = (
     "Mahanadi, Baitarani and Krishna are real bridges, with stresses measured by India's RDSO; their traffic "
-    "since 1900 is assumed. The made-up bridge shows Imam's model for riveted details."
+    "since 1900 is assumed. One made-up bridge shows Imam's model for riveted details, and another "
+    "historic and Eurocode trains on influence lines."
 )
 
 
