@@ -66,6 +66,7 @@ def codes(record):
         ("Clock,A", "{t:%H:%M:%S.%f},{v}", {}),
         ('"TOA5","Mill Lane"\n"TIMESTAMP","RECORD","A"\n"TS","RN","MPa"\n"","","Smp"', '"{t}",{n},{v}', {}),
         ("Time (s),A (µm/m)", "{s},{v}0", {"unit": "microstrain", "modulus_mpa": 100_000}),
+        ("Time （s）,A (MPa)\ns,-", "{s},{v}", {}),
         ("Time (s),A (kPa)", "{s},{v}000", {"scale": 0.001}),
     ],
 )
@@ -91,12 +92,13 @@ def test_a_record_and_its_duration_however_the_logger_wrote_them(header, row, op
         ("A\n1\n2\nOVER\n3", {}, "row 4, column 'A'", "'OVER' is not a number"),
         ("stress\nOVER\n1\n2\n3", {}, "row 2, column 'stress'", "not a number"),
         ("A\n" + "1.5\n2\n" * 40_000 + "x\n1", {}, "row 80002, column 'A'", "not a number"),
+        ("#DIV/0!\n1\n2\n3", {}, "row 1, column '1'", "not a number"),
         ("1\n2\n9.9e37\n", {}, "row 3, column '1'", "missing_value"),
         ("t_s,A\n0,1\n2,2\n1,3", {}, "row 4, column 't_s'", "goes back"),
         ("t_s,A\n0,1\n,2\n1,3", {}, "row 3, column 't_s'", "without a time"),
         ("T,A\n03/04/2025 08:00,1\n04/04/2025 09:00,2", {}, "row 3, column 'T'", "date_order"),
-        ("A\n5\n", {}, "column 'A'", "1 of the 2"),
-        ("Time,A\n", {}, "", "no row"),
+        ("A\n5\nNaN", {}, "column 'A'", "1 of the 2"),
+        ("Time,A\n", {}, "", "two rows"),
         (b"TDSm" + bytes(range(200)), {}, "", "TDMS"),
     ],
     ids=lambda value: value[:16] if isinstance(value, str) else "",
@@ -107,8 +109,9 @@ def test_nothing_is_guessed(data, options, place, words):
     assert words in fault.detail
 
 
-def test_times_without_a_unit_give_no_duration():
-    record = read(table("Zeit;A", "{s};{v}"))
+@pytest.mark.parametrize("row", ["{s};{v}", "{s} s;{v}"])
+def test_times_that_cannot_be_read_give_no_duration(row):
+    record = read(table("Zeit;A", row))
     assert (record.duration_s, codes(record)) == (None, ["record_time_unread"])
 
 

@@ -31,6 +31,7 @@ SAVED = {
     "empty rows": CLEAN.replace("\n", "\n\n,,\n"),
     "spaces and closing delimiters": CLEAN.replace(",", " , ").replace("\n", ",\n"),
     "headers as typed": CLEAN.replace("bridge_id,name,range_mpa", "Bridge ID, NAME ,Range (MPa)"),
+    "full-width digits": CLEAN.replace("30", "３０"),
     "a row of units": CLEAN.replace("range_mpa\n", "Range\n,,[MPa]\n"),
 }
 
@@ -122,6 +123,11 @@ def test_what_cannot_be_read_is_refused_with_its_row(data, row, word):
     fault = fault_of(data)
     assert fault.row == row
     assert word in fault.detail
+
+
+def test_a_first_row_that_looks_like_units_is_kept():
+    table = table_of("id,name,span\ns,(old),\nb,Mill Lane,12\nc,Weir,14\n")
+    assert [row.cells[0] for row in table.rows()] == ["s", "b", "c"]
 
 
 def test_two_columns_of_one_name_are_refused():

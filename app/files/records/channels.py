@@ -76,9 +76,11 @@ def seconds_per_unit(column: Column, options: RecordOptions) -> float | None:
     return _SECONDS[options.time_unit] if options.time_unit else shown
 
 
-def time_without_unit(column: Column) -> Json:
+def time_unread(column: Column) -> Json:
     return notice(
-        "record_time_unread", f"The times in '{column.title}' show no unit, and were not read. Give time_unit."
+        "record_time_unread",
+        f"The times in '{column.title}' were not read: they are neither timestamps nor numbers with a known unit. "
+        "For a duration, give time_unit, sample_rate_hz or duration_s.",
     )
 
 

@@ -61,7 +61,7 @@ def open_tdms(file: IO[bytes], options: RecordOptions) -> Source:
         time = times[0]
         if unit_s := 1.0 if found[time].dtype.kind == "M" else channels.seconds_per_unit(time, options):
             return Source(gauge, time, _pieces(file, channel, found[time], unit_s), warnings)
-        warnings.append(channels.time_without_unit(time))
+        warnings.append(channels.time_unread(time))
     return Source(gauge, None, _pieces(file, channel, None, 1.0), warnings, _step_s(channel, options))
 
 

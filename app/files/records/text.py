@@ -16,13 +16,13 @@ from app.files.tables.cells import MOMENT, NO_VALUE, dates_in, numbers_in
 
 _ROWS_SAMPLED = 200
 _EXPECTED = {*channels.TIME_NAMES, "stress", "strain", "value"}
-_TOO_FEW = "has no row of samples. With curl, send the file by --data-binary, since -d drops its line ends"
+_TOO_FEW = "needs two rows of samples or more. With curl, send the file by -T, since -d drops its line ends"
 
 
 def open_table(file: IO[bytes], options: RecordOptions) -> Source:
     table = Table(file, options, _EXPECTED)
     rows = [row.cells for row in islice(table.rows(), _ROWS_SAMPLED)]
-    if not rows:
+    if len(rows) < 2:
         raise InvalidInput.at("", _TOO_FEW)
     cells = {c: [row[c.position] for row in rows if row[c.position].lower() not in NO_VALUE] for c in table.columns}
     stamps = [column for column, own in cells.items() if own and MOMENT.fullmatch(own[0])]
@@ -46,7 +46,9 @@ def open_table(file: IO[bytes], options: RecordOptions) -> Source:
         read = blocks(table, numbers, [gauge, time], [])
         return Source(gauge, time, (Piece(b.row_numbers, b.numbers[0], b.numbers[1] * unit_s) for b in read), [])
     pieces = (Piece(block.row_numbers, block.numbers[0], None) for block in blocks(table, numbers, [gauge], []))
-    return Source(gauge, None, pieces, [channels.time_without_unit(time)] if time and not options.duration_s else [])
+    unread = time or next((column for column in others if column != gauge and channels.is_time(column)), None)
+    is_missed = not (options.duration_s or options.sample_rate_hz)
+    return Source(gauge, None, pieces, [channels.time_unread(unread)] if unread and is_missed else [])
 
 
 def _has_numbers(cells: Sequence[str]) -> bool:

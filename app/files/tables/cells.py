@@ -11,6 +11,7 @@ POINT, COMMA = ".", ","
 NO_VALUE = frozenset({"", "-", "--", "na", "n/a", "#n/a", "#nv", "nan", "-nan", "null", "none"})
 
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
+FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # as East Asian keyboards type digits and signs
 
 
 def _number_pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -30,7 +31,7 @@ MOMENT = re.compile(
 
 def number_in(text: str, mark: str) -> float | None:
     """The number, if the text is one under this decimal mark."""
-    text = text if text.isascii() else text.translate(_SIGNS)
+    text = text if text.isascii() else text.translate(_SIGNS | FULL_WIDTH)
     match = _NUMBERS[mark].fullmatch(text)
     if match is None:
         return None

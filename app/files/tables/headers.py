@@ -7,12 +7,13 @@ from collections.abc import Collection, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from app.files.tables.cells import NO_VALUE, is_value
+from app.files.tables.cells import FULL_WIDTH, NO_VALUE, is_value
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|m?s|sec|min|[kmg]?pa|n/mm2|[kp]si|[uμ](m/m|e|ε|strain)|microstrain|m?m/m|m?v(/v)?|kn|°c"
 )
+_SPOILT_NUMBER = re.compile(r"#.*[!?]|[+-]?inf(inity)?|\(\d+\)|\(?[+-]?\d*[.,]\d.*", re.IGNORECASE)
 _Rows = Sequence[Sequence[str]]
 
 
@@ -34,9 +35,9 @@ class Column(NamedTuple):
     @classmethod
     def titled(cls, position: int, title: str, unit: str = "") -> "Column":
         title = " ".join(title.removeprefix("# ").split())
-        match = _BRACKETED.fullmatch(title)
+        match = _BRACKETED.fullmatch(title.translate(FULL_WIDTH))
         name, own_unit = match.groups() if match else (title, "")
-        return cls(position, title or str(position + 1), name, unit.strip("()[] ") or own_unit.strip())
+        return cls(position, title or str(position + 1), name, own_unit.strip() or unit.strip("()[] -"))
 
 
 class Header(NamedTuple):
@@ -57,10 +58,10 @@ def header_of(rows: _Rows, expected: Collection[str], given_row: int | None) -> 
         start = 0 if given_row == 0 else _first_data(rows, _value_columns(body))
         return Header([Column.titled(n, "") for n in range(max(map(_width, body)))], 0, start)
     below = rows[at + 1] if at + 1 < len(rows) else []
-    units = below if _are_units(below) else []
+    units = below if _are_units(below, _value_columns(body)) else []
     start = at + 1 + bool(units)
-    if units:  # a logger may add further rows about its channels
-        start += _first_data(rows[start:], _value_columns(body))
+    if units and start < len(rows) and not any(map(is_value, rows[start])) and not any(rows[start][:1]):
+        start += 1  # some loggers add how each channel was sampled
     titles = rows[at][: _width(rows[at])]
     columns = [
         Column.titled(n, *pair) for n, pair in enumerate(zip_longest(titles, units[: len(titles)], fillvalue=""))
@@ -73,11 +74,15 @@ def _width(row: Sequence[str]) -> int:
 
 
 def _is_text(cell: str) -> bool:
-    return cell.lower() not in NO_VALUE and not is_value(cell)
+    return cell.lower() not in NO_VALUE and not is_value(cell) and not _SPOILT_NUMBER.fullmatch(cell)
 
 
-def _are_units(row: Sequence[str]) -> bool:
-    return any(_UNIT.fullmatch(plain(cell)) for cell in row) and not any(map(is_value, row))
+def _are_units(row: Sequence[str], values: Sequence[int]) -> bool:
+    """Only above numbers does a unit show that its row is not data."""
+    if set(row) - {""} == {"-"}:
+        return True
+    cells = [row[n] for n in values if n < len(row) and _is_text(row[n])]
+    return any(_UNIT.fullmatch(plain(cell)) for cell in cells) and not any(map(is_value, row))
 
 
 def _value_columns(body: _Rows) -> list[int]:
@@ -112,7 +117,8 @@ def _find(rows: _Rows, body: _Rows, expected: set[str]) -> int | None:
     above = [index for index in range(_first_data(rows, values)) if any(rows[index])]
     # A first column of row numbers often has no name.
     full = [n for n in above if all(p < len(rows[n]) and (rows[n][p] or p == 0) for p in values)]
-    full = [n for n in full if not (n - 1 in full and _are_units(rows[n]) and not _are_units(rows[n - 1]))]
+    units = {n for n in full if _are_units(rows[n], values)}
+    full = [n for n in full if not (n in units and n - 1 in full and n - 1 not in units)]
     if full:
         return max(reversed(full), key=hits)
     # Too few names for the cells: better refused row by row than read as a title.
