@@ -65,12 +65,12 @@ class Server:
             self.client.post("/v1/imports", content=body).raise_for_status()
             return time.perf_counter() - start, peak[0]
 
-    def put_record(self, path: Path, **options: object) -> tuple[float, int, Json]:
-        """The seconds that it took, the peak memory, and the record."""
-        with self._peak_memory() as peak, path.open("rb") as file:
-            start = time.perf_counter()
+    def put_record(self, path: Path, **options: object) -> tuple[float, int, int, Json]:
+        """The seconds that it took, the API's memory before it and at its peak, and the record."""
+        with self._peak_memory(workers=False) as peak, path.open("rb") as file:
+            idle, start = self._process.memory_info().rss, time.perf_counter()
             record = self.client.put("/v1/records/r", content=file, params=options).raise_for_status().json()
-            return time.perf_counter() - start, peak[0], record
+            return time.perf_counter() - start, idle, max(peak[0], idle), record
 
     def start_job(self, **request: object) -> int:
         return self.client.post("/v1/jobs", json=request).raise_for_status().json()["id"]
@@ -95,8 +95,8 @@ class Server:
         return total
 
     @contextlib.contextmanager
-    def _peak_memory(self) -> Iterator[list[int]]:
-        peak, done, processes = [0], threading.Event(), [self._process, *self._process.children()]
+    def _peak_memory(self, *, workers: bool = True) -> Iterator[list[int]]:
+        peak, done, processes = [0], threading.Event(), [self._process, *self._process.children() * workers]
 
         def watch() -> None:
             while not done.wait(0.1):

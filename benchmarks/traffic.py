@@ -3,12 +3,14 @@
 The signals, lines and records are made up.
 """
 
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
+import psutil
 from nptdms import ChannelObject, TdmsWriter
 from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
@@ -28,6 +30,12 @@ _TRAFFIC = {
 }
 _LINES = ("simple span", "cross girder", "20 points", "two continuous spans")
 _ROWS_A_BLOCK = 100_000
+_READ_ALONE = """
+import sys
+from app.definitions.records import RecordOptions
+from app.files.records.reading import read_record
+read_record(open(sys.argv[1], "rb"), RecordOptions(unit="microstrain", modulus_mpa=210_000))
+"""
 
 
 def rows(quick: bool = False) -> Iterator[Row]:
@@ -139,15 +147,29 @@ def _write_tdms(path: Path, size_bytes: int) -> int:
     return segments * strains.size
 
 
+def _read_alone(path: Path) -> int:
+    """The peak memory of a process that does nothing else."""
+    process, peak = psutil.Popen([sys.executable, "-c", _READ_ALONE, path]), 0
+    while process.poll() is None:
+        peak = max(peak, process.memory_info().rss)
+        time.sleep(0.02)
+    if process.returncode:
+        raise RuntimeError("the record could not be read")
+    return peak
+
+
 def _record_rows(server: Server, size_bytes: int) -> Iterator[Row]:
-    for name, write in (("CSV", _write_table), ("TDMS", _write_tdms)):
+    for name, write in (("CSV with timestamps", _write_table), ("TDMS", _write_tdms)):
         with tempfile.TemporaryDirectory() as folder:
             samples = write(path := Path(folder) / "record", size_bytes)
-            seconds, peak, record = server.put_record(path, unit="microstrain", modulus_mpa=210_000)
+            seconds, idle, peak, record = server.put_record(path, unit="microstrain", modulus_mpa=210_000)
+            alone = _read_alone(path)
         if record["samples"] != samples:
             raise RuntimeError(f"{record['samples']} of {samples} samples were read")
-        figures = f"{peak / 1e6:.0f} MB in the largest process; {seconds:.0f} s, {size_bytes / seconds / 1e6:.0f} MB/s"
-        yield f"record of {size_bytes / 1e9:g} GB, {name}", figures, "", "", target("under 300 MB", peak < 300e6)
+        what = f"record of {size_bytes / 1e9:g} GB, {name}"
+        yield f"{what}: the reader's process", f"{alone / 1e6:.0f} MB", "", "", target("under 300 MB", alone < 300e6)
+        figures = f"{peak / 1e6:.0f} MB, {size_bytes / seconds / 1e6:.0f} MB/s", f"before it: {idle / 1e6:.0f} MB"
+        yield f"{what}: the whole server", *figures, f"{peak / idle:.2f} ×", target("under 300 MB", peak < 300e6)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,11 +53,10 @@ def blocks(table: Table, numbers: Numbers, as_numbers: Sequence[Column], as_text
 
 
 def _take(lines: Iterator[str], characters: int) -> list[str]:
-    taken = []
-    for line in lines:
-        taken.append(line)
-        if (characters := characters - len(line)) <= 0:
-            break
+    taken: list[str] = []
+    while characters > 0 and (some := list(islice(lines, 50))):
+        taken += some
+        characters -= sum(map(len, some))
     return taken
 
 
