@@ -99,7 +99,8 @@ def input_of(connection: Connection, result_id: int) -> Json:
     bodies = bodies_of(connection, [row.document, *named.values()])
     library = {key: MODELS[key.kind].model_validate_json(bodies[digest]) for key, digest in named.items()}
     try:
-        detail = resolve(Detail.model_validate_json(bodies[row.document]), with_catalogue(library)).written_out()
+        stored = Detail.model_validate_json(bodies[row.document])
+        detail = resolve(stored, with_catalogue(library), context["year_built"]).written_out()
     except InvalidInput as error:
         raise Conflict(f"Result {result_id} records a failure, and its input is not valid: {error}") from None
     options = JobRequest.model_validate_json(row.request).dated().model_dump(mode="json", exclude_none=True)

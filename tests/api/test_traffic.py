@@ -123,8 +123,11 @@ def test_what_is_in_use_cannot_be_deleted_or_broken(api):
 def test_an_import_uses_what_is_stored_and_a_file_alone_gives_the_same(api):
     api.load(BRIDGE, **OWN)
     api.load(bridge("a", {"mixed": under_traffic("mix")}))
+    api.evaluate_all()
+    (mixed,) = api.all("/v1/bridges/a/details/mixed/results")
+    assert api.ok("POST", "/v1/evaluations", api.read(f"/v1/results/{mixed['id']}/input"))["beta"] == mixed["beta"]
     stored = api.ok("POST", "/v1/bridges/a/details/busy/evaluations", AS_OF)
-    assert stored["warnings"] == [w for w in stored["warnings"] if w["code"] == "fixed_critical_damage"]
+    assert [warning["code"] for warning in stored["warnings"]] == ["fixed_critical_damage"]
     items = evaluate_file(json.dumps({"bridges": [BRIDGE], **OWN}).encode(), AS_OF)["items"]
     assert {"bridge_id": "a", "detail_id": "busy", **stored} in items
     workings = api.ok("POST", "/v1/bridges/a/details/busy/workings", AS_OF | {"train": "spare"})

@@ -9,7 +9,7 @@ from app.assessment.loading.timetables import Timetable
 # A period has one rate of growth. Where the tracks' differ, it is cut into steps, over each of which both tracks keep
 # their exact number of trains. After the last step both grow at the faster rate, on the safe side.
 _DRIFT_IN_A_STEP = 0.1  # of ln(first track's rate / second's)
-_MAX_STEPS = 50
+_MAX_STEPS, _LONGEST_STEP_YEARS = 50, 100.0
 _STEPS_UNTIL_YEAR = 2200.0
 
 Abreast = Sequence[Timetable | None]  # by track; the same years and growth
@@ -39,7 +39,9 @@ def _in_steps(*both: Timetable) -> Iterator[Abreast]:
     for _ in range(_MAX_STEPS if max(rates) > min(rates) else 0):
         if start >= min(end, _STEPS_UNTIL_YEAR):
             break
-        stop = min(start + _DRIFT_IN_A_STEP / (max(rates) - min(rates)), end, _STEPS_UNTIL_YEAR)
+        stop = min(
+            start + min(_DRIFT_IN_A_STEP / (max(rates) - min(rates)), _LONGEST_STEP_YEARS), end, _STEPS_UNTIL_YEAR
+        )
         yield [_regrown(timetable.between(start, stop), sum(rates) / 2) for timetable in both]
         start = stop
     if start < end:
