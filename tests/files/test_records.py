@@ -84,6 +84,7 @@ def test_a_record_and_its_duration_however_the_logger_wrote_them(header, row, op
         (table("", "{s},{v}"), {}, "/column", "'1', '2'"),
         (table("Time (s),A", "{s},{v}"), {"column": "C"}, "/column", "has 'Time (s)', 'A'"),
         (table("Time (s),A", "{s},{v}"), {"column": "1"}, "/column", "is the time"),
+        (table("Day,At,A", "{t:%d/%m/%Y,%H:%M:%S},{v}"), {"column": "1"}, "/column", "holds dates"),
         (table("A,A", "{s},{v}"), {"column": "A"}, "/column", "several"),
         (table("A (µε)", "{v}"), {"unit": None}, "/unit", "Give unit=microstrain"),
         (table("A (µε)", "{v}"), {}, "/unit", "Give unit=microstrain"),

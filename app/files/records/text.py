@@ -35,6 +35,8 @@ def open_table(file: IO[bytes], options: RecordOptions) -> Source:
     gauges = [c for c in others if _has_numbers(cells[c]) or (c.name and not cells[c])] or others
     gauges = [c for c in gauges if not _is_counter(c, cells[c], table)] or gauges
     gauge = channels.gauge_of(table.columns, gauges, options)
+    if gauge in stamps + dates:
+        raise InvalidInput.at("/column", f"'{gauge.title}' holds dates or times, not a gauge's samples")
 
     time = next((column for column in times if column != gauge), None) if options.sample_rate_hz is None else None
     numbers = Numbers(table, [column for column, own in cells.items() if column in (gauge, time) or _has_numbers(own)])
