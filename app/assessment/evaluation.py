@@ -8,6 +8,10 @@ import numpy as np
 import orjson
 
 from app.assessment import reporting, warnings
+from app.assessment.inspections.cautions import about_findings
+from app.assessment.inspections.cracks import planned_technique, technique_of
+from app.assessment.inspections.planning import Subject, plans_of
+from app.assessment.inspections.updating import apply_findings
 from app.assessment.limit_states import design_fleet, limit_state, nominal_periods
 from app.assessment.reporting import finite
 from app.assessment.resolving import Case, resolve
@@ -15,6 +19,7 @@ from app.assessment.timelines import check_timeline, cycles_at, timeline_years
 from app.catalogue import catalogue
 from app.definitions import examples
 from app.definitions.details import Detail
+from app.definitions.inspections import Technique
 from app.definitions.options import Options, Timeline, today, year_of
 from app.definitions.quantities import mean_of
 from app.definitions.results import Json
@@ -26,7 +31,7 @@ from app.reliability.fleet import Fleet, pack, periods_of
 from app.reliability.solve import solve
 
 _BATCH = 250  # bounds the memory that a large network takes
-_METHODS = {"fosm": FOSM, "form": FORM, "monte_carlo": LINE_SAMPLING}
+METHODS = {"fosm": FOSM, "form": FORM, "monte_carlo": LINE_SAMPLING}
 _DESCRIPTIONS = {"name", "source", "evidence"}
 
 
@@ -36,24 +41,32 @@ def check(case: Case, options: Options) -> None:
         check_timeline(case, options.timeline, year_of(options.as_of or today()))
 
 
-def evaluate(cases: Sequence[Case], options: Options) -> list[Json]:
-    """A result for each case, the same whichever others come with it."""
+def evaluate(
+    cases: Sequence[Case], options: Options, *, plan: bool = False, compared: Sequence[Technique | str] = ()
+) -> list[Json]:
+    """A result for each case, the same whichever others come with it. With `plan`, each has an `inspection_plan`."""
     options = options.dated()
     for case in cases:
         check(case, options)
-    return [
-        result for start in range(0, len(cases), _BATCH) for result in _batch(cases[start : start + _BATCH], options)
-    ]
+    results = []
+    for start in range(0, len(cases), _BATCH):
+        subjects, fleet = _batch(cases[start : start + _BATCH], options)
+        if plan:
+            plans = plans_of(subjects, fleet, METHODS[options.method], options, compared)
+            for subject, own in zip(subjects, plans, strict=True):
+                subject.result["inspection_plan"] = own
+        results += [subject.result for subject in subjects]
+    return results
 
 
-def _batch(cases: Sequence[Case], options: Options) -> list[Json]:
+def _batch(cases: Sequence[Case], options: Options) -> tuple[list[Subject], Fleet]:
     year = year_of(options.as_of or today())
     nominal = [nominal_periods(case) for case in cases]
     states = list(map(limit_state, cases, nominal))
     fleet = pack(states)
     years = _years(cases, fleet, options, year)
     targets = np.array([case.detail.target_beta for case in cases])
-    method = CRUDE_SAMPLING if options.is_crude else _METHODS[options.method]
+    method = CRUDE_SAMPLING if options.is_crude else METHODS[options.method]
     figures = solve(
         fleet, method, years, targets, tolerance=options.beta_tolerance, seed=options.seed, samples=options.samples
     )
@@ -64,7 +77,7 @@ def _batch(cases: Sequence[Case], options: Options) -> list[Json]:
     influences = figures.influences.tolist()
     option_fields, option_text = reporting.option_fields(options), options.model_dump_json().encode()
 
-    results, start = [], 0
+    subjects, start = [], 0
     rows = zip(cases, figures.estimates.tolist(), figures.summaries.tolist(), strict=True)
     for index, (case, estimates, (beta_form, irregular, life_status, life_years)) in enumerate(rows):
         result = reporting.reliability_fields(estimates, life_status, life_years, case.detail.target_beta, options)
@@ -83,9 +96,13 @@ def _batch(cases: Sequence[Case], options: Options) -> list[Json]:
         result |= option_fields
         result["input_hash"] = _input_hash(case, option_text)
         result["warnings"] = warnings.about_input(case, options, year)
+        growth = None
+        if case.logbook.findings:
+            growth = apply_findings(result, case, states[index], fleet, index, year, options.seed)
+            result["warnings"] += about_findings(case)
         result["warnings"] += warnings.about_figures(case, result, beta_form, irregular)
-        results.append(result)
-    return results
+        subjects.append(Subject(case, states[index], result, growth))
+    return subjects, fleet
 
 
 def _years(cases: Sequence[Case], fleet: Fleet, options: Options, year: float) -> Floats:
@@ -117,7 +134,20 @@ def _by_name(case: Case, values: list[float]) -> dict[str, float] | None:
 
 def _input_hash(case: Case, option_text: bytes) -> str:
     detail = case.detail
-    parts = (case.curve, case.uncertainty, case.periods, detail.damage_rule, detail.target_beta, case.year_built)
+    parts: list[object] = [
+        case.curve,
+        case.uncertainty,
+        case.periods,
+        detail.damage_rule,
+        detail.target_beta,
+        case.year_built,
+    ]
+    if case.logbook.findings:
+        planned = planned_technique(detail)
+        parts.append(detail.crack)
+        for finding in case.logbook.findings:
+            technique = technique_of(finding.technique or planned, case.library)
+            parts.append([finding.date, finding.finding, finding.crack_length_mm, bool(finding.curve), technique])
     return hashlib.sha256(orjson.dumps(parts, _figures_of, orjson.OPT_SORT_KEYS) + option_text).hexdigest()
 
 
@@ -128,6 +158,6 @@ def _figures_of(definition: object) -> Json:
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache."""
     case = resolve(Detail.model_validate(examples.DETAIL), catalogue())
-    evaluate([case], Options(timeline=Timeline(cycles=[1e6])))
+    evaluate([case], Options(timeline=Timeline(cycles=[1e6])), plan=True)
     evaluate([case], Options(sampling="crude", samples=100))
     warm_up_histories()

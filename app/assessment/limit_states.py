@@ -10,6 +10,7 @@ from scipy import special
 from app.assessment.resolving import Case
 from app.definitions.curves import Curve
 from app.definitions.loading import AnySpectrum, BetaSpectrum, ConstantSpectrum, HistogramSpectrum
+from app.definitions.options import year_of
 from app.definitions.quantities import Distribution, fixed_or_random, mean_of
 from app.fatigue import spectra
 from app.fatigue.spectra import Scatter, Spectrum
@@ -22,8 +23,9 @@ _Z = np.linspace(-8, 10, 9001)  # longer above, where the damage is done
 
 
 def nominal_periods(case: Case) -> list[Period]:
-    slope = mean_of(case.curve.slope)
-    return [
+    """Since the detail was last renewed."""
+    slope, renewed_on = mean_of(case.curve.slope), case.logbook.renewed_on
+    periods = [
         Period(
             period.from_year,
             period.end_year,
@@ -34,6 +36,7 @@ def nominal_periods(case: Case) -> list[Period]:
         )
         for period in case.periods
     ]
+    return [period.since(year_of(renewed_on)) for period in periods] if renewed_on else periods
 
 
 def _spectrum(spectrum: AnySpectrum, slope: float) -> Spectrum:
@@ -46,7 +49,7 @@ def _spectrum(spectrum: AnySpectrum, slope: float) -> Spectrum:
     return spectra.weibull(spectrum.scale_mpa, spectrum.shape, slope=slope)
 
 
-def _log_if_fixed(quantity: float | Distribution | None) -> float:
+def log_if_fixed(quantity: float | Distribution | None) -> float:
     if quantity is None:
         return 0.0
     value = fixed_or_random(quantity)
@@ -59,10 +62,10 @@ def limit_state(case: Case, periods: list[Period]) -> LimitState:
     random = {variable.name for variable in case.variables}
 
     def log_fixed(name: str, quantity: float | Distribution | None) -> float:
-        return 0.0 if name in random else _log_if_fixed(quantity)
+        return 0.0 if name in random else log_if_fixed(quantity)
 
     log_factors = [log_fixed(name, factor) for name, factor in uncertainty.stress_factors.items()]
-    log_factors += map(_log_if_fixed, uncertainty.passage_factors.values())
+    log_factors += map(log_if_fixed, uncertainty.passage_factors.values())
     constants = Constants(
         damage_limit=case.detail.damage_rule == "damage_limit",
         by_strength=curve.strength_mpa is not None,
@@ -128,7 +131,7 @@ def _design_constants(case: Case, state: LimitState, periods: list[Period]) -> C
         by_strength=by_strength,
         slope=slope,
         log_resistance=log_resistance,
-        log_volume=state.constants.log_volume + _log_if_fixed(case.uncertainty.critical_damage),
+        log_volume=state.constants.log_volume + log_if_fixed(case.uncertainty.critical_damage),
     )
 
 
@@ -144,7 +147,7 @@ def _characteristic_with_random_slope(case: Case, curve: Curve, periods: list[Pe
     if case.variables[0].role == SLOPE:
         slope_marginal, log_resistances = (
             case.variables[0].marginal,
-            np.full(angles.size, _log_if_fixed(curve.resistance)),
+            np.full(angles.size, log_if_fixed(curve.resistance)),
         )
     else:
         z = z if case.cholesky is None else case.cholesky[:2, :2] @ z

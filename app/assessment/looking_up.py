@@ -6,11 +6,18 @@ from typing import Any, TypeVar
 from app.catalogue import Library
 from app.definitions.curves import Sourced
 from app.definitions.errors import InvalidInput, did_you_mean
-from app.definitions.references import RECORD, TRAFFIC, TRAIN, VEHICLE, Reference
+from app.definitions.references import RECORD, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE, Reference
 
 _Entry = TypeVar("_Entry", bound=Sourced)
 _Made = TypeVar("_Made")
-_NAMING = {"traffic": TRAFFIC, "mix": TRAFFIC, "train": TRAIN, "vehicle": VEHICLE, "record_id": RECORD}
+_NAMING = {
+    "traffic": TRAFFIC,
+    "mix": TRAFFIC,
+    "train": TRAIN,
+    "vehicle": VEHICLE,
+    "record_id": RECORD,
+    "technique": TECHNIQUE,
+}
 
 
 def look_up(model: type[_Entry], reference: Reference, library: Library, pointer: str) -> _Entry:
@@ -47,7 +54,7 @@ def all_named(references: Iterable[Reference], library: Library) -> dict[Referen
 
 
 def without_ids(part: Any, library: Library) -> Any:
-    """A valid loading, as JSON, with every entry that it names written in its place."""
+    """Part of a valid detail, as JSON, with every entry that it names written in its place."""
     if isinstance(part, list) and part and isinstance(part[0], dict):
         return [without_ids(item, library) for item in part]
     if not isinstance(part, dict):

@@ -9,7 +9,7 @@ Order = Literal["beta", "beta_annual", "margin", "remaining_life"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)  # worst first
 BELOW_TARGET: tuple[Verdict, ...] = ("cracked", "unknown", "below_target")
 
-_NO_ANSWER, _FIRST, _LAST, _NO_DAMAGE = -2e9, -1e9, 1e9, 2e9
+_CRACKED, _NO_ANSWER, _FIRST, _LAST, _NO_DAMAGE = -3e9, -2e9, -1e9, 1e9, 2e9
 
 
 class Keys(NamedTuple):
@@ -19,7 +19,17 @@ class Keys(NamedTuple):
     remaining_life: float
 
 
+def _crack_key(result: Json) -> float:
+    """By remaining life. Among those with none, the nearest to its critical size comes first."""
+    crack, life_years = result["found_crack"], result["remaining_life_years"]
+    if crack is None or crack["urgent"]:
+        return _CRACKED - (min(crack["length_mm"] / crack["critical_mm"], 100) if crack else 1)
+    return float(_CRACKED + (LIFE_LIMIT_YEARS if life_years is None else life_years))
+
+
 def keys_of(result: Json) -> Keys:
+    if result["verdict"] == "cracked":
+        return Keys(*[_crack_key(result)] * 4)
     if result["verdict"] == "unknown":
         return Keys(*[_NO_ANSWER] * 4)
     if result["status"] == "no_damage":

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from app.definitions.options import Options
-from app.definitions.results import Json
+from app.definitions.results import Condition, Json
 from app.reliability import estimate as code
 from app.reliability.crude import beta_lower_bound
 from app.reliability.estimate import Estimate
@@ -71,6 +71,8 @@ def reliability_fields(
     life = "unknown" if life_status != code.OK else "ok" if life_years < math.inf else "beyond_limit"
     return {
         "verdict": verdict_of(now, horizon, target_beta),
+        "condition": "no_crack_recorded",
+        "found_crack": None,
         "status": now.status,
         "reason": now.reason,
         "beta": now.beta,
@@ -112,11 +114,13 @@ def option_fields(options: Options) -> Json:
     }
 
 
-def no_answer(reason: str, target_beta: float, options: Options) -> Json:
+def no_answer(reason: str, target_beta: float, options: Options, condition: Condition) -> Json:
     """A detail that could not be evaluated, in the shape of a result, so that a ranking shows it as unknown."""
     nothing = Estimate(code.NOT_RANDOM, math.nan, math.nan)
     return {
         **reliability_fields([nothing] * 3, code.NOT_RANDOM, math.nan, target_beta, options),
+        "verdict": "cracked" if condition == "cracked" else "unknown",
+        "condition": condition,
         "reason": reason,
         **dict.fromkeys(("damage", "design_damage", "cycles", "equivalent_range_mpa", "design_point", "input_hash")),
         "importance": {},

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.assessment.inspections.cracks import check_inspection
+from app.assessment.inspections.logbook import Logbook
 from app.assessment.loading.consists import consist_of
 from app.assessment.loading.periods import resolve_loading
 from app.assessment.loading.timetables import timetables_of
@@ -41,12 +43,15 @@ class Case(NamedTuple):
     year_built: int | None
     library: Library  # holds what the loading names
     loading_warnings: Sequence[Json]
+    logbook: Logbook = Logbook()
 
     def written_out(self) -> Json:
         """The detail with nothing left to look up."""
         parts = {"curve": self.curve, "uncertainty": self.uncertainty}
         detail = self.detail.model_dump(mode="json", exclude_unset=True, include=set(Detail.model_fields))
-        detail["loading"] = without_ids(detail["loading"], self.library)
+        detail |= {
+            name: without_ids(detail[name], self.library) for name in ("loading", "inspection") if name in detail
+        }
         return detail | {name: part.model_dump(mode="json", exclude_unset=True) for name, part in parts.items()}
 
 
@@ -69,6 +74,7 @@ def resolve(detail: Detail, library: Library, year_built: int | None = None) -> 
     if detail.damage_rule == "damage_limit" and (curve.knee_cycles or 0) <= REFERENCE_CYCLES:
         pointer = "/curve" if isinstance(detail.curve, str) else "/curve/knee_cycles"
         raise InvalidInput.at(pointer, "the rule damage_limit needs a curve with knee_cycles above 2,000,000")
+    check_inspection(detail, library)
     periods, warnings = resolve_loading(detail.loading, curve, uncertainty, library, year_built)
     variables = _variables(curve, uncertainty, len(periods))
     cholesky = _cholesky(curve, uncertainty, variables)

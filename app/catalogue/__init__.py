@@ -6,8 +6,9 @@ from functools import cache
 from importlib.resources import files
 
 from app.definitions.curves import Curve, Sourced
+from app.definitions.inspections import Technique
 from app.definitions.records import Record
-from app.definitions.references import CURVE, PRESET, RECORD, TRAFFIC, TRAIN, VEHICLE, Reference
+from app.definitions.references import CURVE, PRESET, RECORD, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE, Reference
 from app.definitions.traffic import Traffic
 from app.definitions.trains import Train, Vehicle
 from app.definitions.uncertainty import Uncertainty
@@ -21,6 +22,7 @@ MODELS: dict[str, type[Sourced]] = {
     TRAIN: Train,
     TRAFFIC: Traffic,
     RECORD: Record,
+    TECHNIQUE: Technique,
 }
 
 

@@ -5,7 +5,9 @@ from typing import Annotated, Literal
 from pydantic import Discriminator, Field, Tag
 
 from app.definitions.base import Definition, Id, Text
-from app.definitions.curves import Curve, named_by
+from app.definitions.cracks import Crack
+from app.definitions.curves import named_by
+from app.definitions.inspections import CurveOrId, Inspection
 from app.definitions.loading import SpectraLoading
 from app.definitions.quantities import object_or_plain
 from app.definitions.references import CURVE, PRESET, Reference
@@ -16,7 +18,7 @@ from app.definitions.uncertainty import Uncertainty
 class Detail(Definition):
     name: Text | None = None
     """What people call it."""
-    curve: Annotated[Annotated[Id, Tag("<plain>")] | Annotated[Curve, Tag("<object>")], Discriminator(object_or_plain)]
+    curve: CurveOrId
     """The S-N curve, or its id under /v1/curves."""
     damage_rule: Literal["miner", "damage_limit"] = "miner"
     """Miner's sum, or Kunz and Hirt's falling damage limit, which needs `knee_cycles` above 2·10⁶."""
@@ -30,7 +32,11 @@ class Detail(Definition):
     """The least acceptable reliability index over the life so far."""
     consequence: Literal["collapse", "local"] = "collapse"
     """What the detail's failure brings about. It is kept on record, and changes neither β nor the target."""
+    crack: Crack | None = None
+    """The crack that inspections look for. Left out, it grows from 0.15 to 50 mm with exponent 3."""
+    inspection: Inspection | None = None
+    """How inspections are planned. Left out, they are visual, at the longest interval that holds the target."""
 
     def references(self) -> list[Reference]:
         named = [*named_by(CURVE, self.curve), *named_by(PRESET, self.uncertainty), *self.loading.references()]
-        return list(dict.fromkeys(named))
+        return list(dict.fromkeys(named + (self.inspection.references() if self.inspection else [])))

@@ -61,3 +61,12 @@ DETAIL_UNDER_TRAFFIC: dict[str, Any] = {
     "loading": {"kind": "traffic", "traffic": TRAFFIC, "influence_line": BEAM, "dynamic_factor": 1.1},
 }
 RECORD_TEXT = "Time (s),Stress (MPa)\n0,0\n1,31\n2,12\n3,40\n4,9\n5,36\n6,0\n"
+FINDING: dict[str, Any] = {"date": "2024-05-14", "finding": "no_crack", "note": "Made up."}
+TECHNIQUE: dict[str, Any] = {
+    "name": "Close visual, from a platform (made up)",
+    "half_mm": 12,
+    "exponent": 2,
+    "max": 0.95,
+    "min_length_mm": 5,
+    "blind_share": 0.02,
+}

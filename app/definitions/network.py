@@ -9,8 +9,9 @@ from app.definitions import examples as example
 from app.definitions.base import Definition, Id, Text, YearBuilt, examples, refusal
 from app.definitions.curves import Curve
 from app.definitions.details import Detail
+from app.definitions.inspections import Findings, Technique
 from app.definitions.records import Record
-from app.definitions.references import CURVE, PRESET, RECORD, TRAFFIC, TRAIN, VEHICLE
+from app.definitions.references import CURVE, PRESET, RECORD, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE
 from app.definitions.traffic import Traffic
 from app.definitions.trains import Train, Vehicle
 from app.definitions.uncertainty import Uncertainty
@@ -37,6 +38,11 @@ class Identified(Definition):
 
 
 class NetworkDetail(Detail, Identified):
+    inspections: Findings = Field(default_factory=list, exclude=True)
+    """Findings to add. One that is on record already, or was withdrawn, is not added again."""
+
+
+class NetworkTechnique(Technique, Identified):
     pass
 
 
@@ -73,6 +79,7 @@ ENTRY_FIELDS = {
     TRAIN: "trains",
     TRAFFIC: "traffic",
     RECORD: "records",
+    TECHNIQUE: "inspection_techniques",
 }
 
 
@@ -110,6 +117,8 @@ class Network(Definition):
     """Traffic models of your own, for the details to name."""
     records: list[NetworkRecord] = Field(default_factory=list)
     """Records that are already counted, as /v1/records gives them, for the details to name."""
+    inspection_techniques: list[NetworkTechnique] = Field(default_factory=list)
+    """Techniques of your own, for details and findings to name."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

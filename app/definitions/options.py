@@ -9,6 +9,8 @@ from pydantic import Field, model_validator
 from app.definitions import examples as example
 from app.definitions.base import WHOLE, Date, Definition, Year, YearBuilt, examples, refusal
 from app.definitions.details import Detail
+from app.definitions.inspections import Findings
+from app.definitions.references import Reference
 
 MAX_TIMELINE_POINTS = 1000
 MAX_SAMPLES = 10**8
@@ -84,6 +86,11 @@ class Evaluation(Options):
     """The detail to evaluate."""
     year_built: YearBuilt | None = None
     """The calendar year in which its bridge was built, to warn if the traffic's history begins later."""
+    inspections: Findings = Field(default_factory=list)
+    """The detail's findings up to `as_of`, in any order."""
+
+    def references(self) -> list[Reference]:
+        return [*self.detail.references(), *(name for finding in self.inspections for name in finding.references())]
 
 
 class WhatIf(Options):

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-CURVE, PRESET = "curve", "preset"
+CURVE, PRESET, TECHNIQUE = "curve", "preset", "technique"
 VEHICLE, TRAIN, TRAFFIC, RECORD = "vehicle", "train", "traffic_model", "record"
 
 

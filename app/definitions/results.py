@@ -8,6 +8,7 @@ from app.definitions.options import MethodName
 
 Status = Literal["ok", "no_damage", "not_converged", "not_applicable"]
 Verdict = Literal["cracked", "unknown", "below_target", "below_target_by_horizon", "holds"]
+Condition = Literal["no_crack_recorded", "arrested_crack", "repaired", "cracked"]
 Json = dict[str, Any]
 
 
@@ -42,12 +43,14 @@ class TimelinePoint(Answer):
 class Figures(Answer):
     verdict: Verdict
     """The answer in one word. Read this, never a null: `unknown` is not safe."""
+    condition: Condition
+    """What the findings say of the detail. `no_crack_recorded` does not mean that it was inspected."""
     status: Status
     """`ok`, or why `beta` is null. `no_damage` means that failure is impossible so far."""
     reason: str | None
     """Why `beta` is null, in plain words."""
     beta: float | None
-    """The reliability index from new to `as_of`, with no credit for inspections."""
+    """The reliability index from new, or from the last renewal, to `as_of`, with no credit for inspections."""
     beta_standard_error: float | None
     """The sampling error of `beta`; null for FORM and FOSM."""
     beta_lower_bound: float | None
@@ -63,13 +66,14 @@ class Figures(Answer):
     beta_horizon_status: Status
     """As `status`, for `beta_horizon`."""
     beta_annual: float | None
-    """The reliability index of failing within the next year, given survival so far."""
+    """The reliability index of failing within the next year, given survival and the findings so far."""
     beta_annual_standard_error: float | None
     """The sampling error of `beta_annual`."""
     beta_annual_status: Status
     """As `status`, for `beta_annual`."""
     remaining_life_years: float | None
-    """Years from `as_of` until `beta` falls to the target: 0 if it has, null past 10,000 years or if unknown."""
+    """Years from `as_of` until `beta` falls to the target: 0 if it has, null past 10,000 years or if unknown.
+    For a cracked detail this and `beta_annual` come from the crack's growth."""
     remaining_life_status: Literal["ok", "beyond_limit", "unknown"]
     """Tells a life past 10,000 years from an unknown one."""
     damage: float | None
@@ -90,7 +94,22 @@ class Figures(Answer):
     """What an engineer should know before relying on the figures."""
 
 
+class FoundCrack(Answer):
+    measured_on: date
+    """The day of its last measurement."""
+    length_mm: float
+    """Its greatest measured length, in mm."""
+    critical_mm: float
+    """The length, in mm, at which the detail breaks."""
+    urgent: bool
+    """Whether it is critical, or has no remaining life."""
+    median_life_years: float | None
+    """Years from `as_of` until half of such cracks are critical; null past 10,000 years."""
+
+
 class Result(Figures):
+    found_crack: FoundCrack | None
+    """The crack on record, if the detail is cracked."""
     importance: dict[str, float]
     """Each variable's share of the variance of the limit state. They sum to 1."""
     design_point: dict[str, float] | None

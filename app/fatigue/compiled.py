@@ -24,7 +24,11 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Each group's sources: its own kernels, and all that they call. An edit recompiles only the groups that hold it.
 _ENGINE = ("fatigue/*.py", "reliability/*.py")
-_GROUPS = {"app.fatigue.histories": ("fatigue/compiled.py", "fatigue/histories/*.py")}
+_GROUPS = {
+    "app.fatigue.histories": ("fatigue/compiled.py", "fatigue/histories/*.py"),
+    "app.reliability.cracks.histories": (*_ENGINE, "reliability/cracks/histories.py"),
+    "app.reliability.cracks.looks": ("fatigue/*.py", "reliability/cracks/looks.py"),
+}
 
 
 @cache
@@ -45,7 +49,7 @@ def _cache_folder(patterns: tuple[str, ...]) -> Path | None:
 
 def kernel(function: _Function) -> _Function:
     """An entry point from Python: cached on disk, and run without the GIL."""
-    folder = _cache_folder(_GROUPS.get(function.__module__.rpartition(".")[0], _ENGINE))
+    folder = _cache_folder(next((own for name, own in _GROUPS.items() if name in function.__module__), _ENGINE))
     numba.config.CACHE_DIR = str(folder or "")
     compile_ = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     return cast(_Function, compile_(function))

@@ -73,7 +73,8 @@ def fill_figures(
         model = load(fleet, index)
         row, summary, year = estimates[index], summaries[index], years[index, NOW]
         direction = np.zeros(model.variables.size)
-        now, annual, summary.beta_form, summary.irregular = analyse(model, method, year, row.size > 1, direction)
+        next_year = years[index, min(ANNUAL, row.size - 1)]
+        now, annual, summary.beta_form, summary.irregular = analyse(model, method, year, next_year, direction)
         _write(row[NOW], now)
         own = influences[model.detail.variable_start : model.detail.variable_end]
         if now.status == ITERATION_LIMIT:
@@ -89,7 +90,7 @@ def fill_figures(
             elif until >= year and not _has_traffic(model, year, until):
                 estimate = exact(IMPOSSIBLE, math.inf) if column == ANNUAL else now
             else:
-                estimate = analyse(model, method, until, False, direction).estimate
+                estimate = analyse(model, method, until, until, direction).estimate
                 if column == ANNUAL:
                     pinned = method.kind == FORM and summary.irregular and now.beta - estimate.beta < _LEAST_FALL
                     estimate = exact(ITERATION_LIMIT, math.nan) if pinned else annual_from(now, estimate)

@@ -1,5 +1,6 @@
 """Many details packed into flat arrays, so that one call of a kernel takes them all."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -35,6 +36,13 @@ class Period(NamedTuple):
     log_growth: float
     log_load_scale: float
     spectrum: Spectrum
+
+    def since(self, year: float) -> "Period":
+        """Without its traffic before that year."""
+        if year >= self.to_year:
+            return self._replace(cycles_per_year=0.0)
+        growth = math.exp(min(self.log_growth * max(year - self.from_year, 0.0), 200.0))
+        return self._replace(from_year=max(year, self.from_year), cycles_per_year=self.cycles_per_year * growth)
 
 
 class Variable(NamedTuple):

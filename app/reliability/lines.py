@@ -35,7 +35,7 @@ def _is_monotonic(model: Model, side: float) -> bool:
 
 
 @inner
-def _place(model: Model, points: DesignPoints, k: int, sample: Floats, offset: Floats) -> float:
+def place_line(model: Model, points: DesignPoints, k: int, sample: Floats, offset: Floats) -> float:
     """Take the line of direction k through `sample`, and return the c at which it enters its cell."""
     direction = points.directions[k]
     along = dot(sample, direction)
@@ -101,7 +101,7 @@ def needs_scan(model: Model, points: DesignPoints, k: int, samples: Floats, offs
     """Whether lines of direction k, which is in hand, are seen to leave the far domain again."""
     if not _is_monotonic(model, points.side):
         for line in range(_PILOT_LINES):
-            entry = _place(model, points, k, samples[line], offset)
+            entry = place_line(model, points, k, samples[line], offset)
             if _scan(model, points.side, entry, points.radii[k], log_cdf(-points.radii[0]))[1]:
                 return True
     return False
@@ -128,7 +128,7 @@ def add_lines(
     unit, high, shift = math.exp(log_unit), radius + 7, 0.0
     leap = _LEAP if sums.shape[0] == 1 else 0.0  # a year's change is a small difference of two crossings
     for line in range(samples.shape[0]):
-        entry = _place(model, points, k, samples[line], offset)
+        entry = place_line(model, points, k, samples[line], offset)
         if entry > high:
             continue
         low, replicate = max(entry, -9.0), line % REPLICATES

@@ -53,10 +53,10 @@ def _is_stressed(model: Model) -> bool:
 
 
 @allocating
-def analyse(model: Model, method: Method, year: float, annual: bool, direction: Floats) -> Analysis:
-    """`direction` becomes the unit vector in u towards failure."""
+def analyse(model: Model, method: Method, year: float, next_year: float, direction: Floats) -> Analysis:
+    """`direction` becomes the unit vector in u towards failure. The annual index runs to `next_year`, if later."""
     unknown = exact(SAMPLE_LIMIT, math.nan)
-    set_year(model.periods, year + 1)
+    set_year(model.periods, next_year)
     swap_years(model.periods)
     set_year(model.periods, year)
     if not _is_stressed(model):
@@ -74,7 +74,7 @@ def analyse(model: Model, method: Method, year: float, annual: bool, direction: 
     beta = points.side * points.radii[0]
     estimate, yearly = exact(OK if points.converged else ITERATION_LIMIT, beta), unknown
     if method.kind != FORM:
-        estimate, yearly = sample_lines(model, points, method.samples, method.tolerance, annual)
+        estimate, yearly = sample_lines(model, points, method.samples, method.tolerance, next_year > year)
     rival = points.found > 1 and points.radii[1] ** 2 < points.radii[0] ** 2 + 4
     return Analysis(estimate, yearly, beta if points.converged else math.nan, points.on_jump or rival)
 
@@ -155,5 +155,5 @@ def remaining_life(
         else:
             load = load + step if not stalled and safe < load + step < unsafe else (safe + unsafe) / 2
         trial_year = min(year_reaching(periods, moments, math.exp(load)), year + LIFE_LIMIT_YEARS)
-        estimate = analyse(model, method, trial_year, False, direction).estimate
+        estimate = analyse(model, method, trial_year, trial_year, direction).estimate
     return ITERATION_LIMIT, math.nan

@@ -7,7 +7,7 @@ import numpy as np
 from app.fatigue.compiled import Floats, Integers, Records
 from app.reliability import crude
 from app.reliability.estimate import CRUDE_SAMPLING, FORM, LINE_SAMPLING, SAMPLE_LIMIT
-from app.reliability.figures import ESTIMATE, HORIZON, INFLUENCE, SUMMARY, fill_figures
+from app.reliability.figures import ESTIMATE, HORIZON, INFLUENCE, NOW, SUMMARY, fill_figures
 from app.reliability.fleet import Fleet
 from app.reliability.line_sampling import sobol_normals
 from app.reliability.methods import Method
@@ -33,7 +33,10 @@ def solve(
     seed: int = 0,
     samples: int = 0,
 ) -> Figures:
-    """`years` has the columns NOW, ANNUAL, HORIZON and the timeline's, or NOW alone for just β."""
+    """`years` has the columns NOW, ANNUAL, HORIZON and the timeline's, or just the first one or two of them.
+
+    ANNUAL is failure between NOW and its own year, given survival. A detail whose NOW is NaN is left out.
+    """
     figures = Figures(
         np.zeros(years.shape, ESTIMATE), np.zeros(len(years), SUMMARY), np.zeros(fleet.variables.size, INFLUENCE)
     )
@@ -42,8 +45,9 @@ def solve(
         fill_figures(fleet, selection, Method(kind, float(tolerance), normals), years, target_betas, *figures)
 
     sizes = fleet.details["variable_end"] - fleet.details["variable_start"]
-    for size in np.unique(sizes).tolist():
-        selection = np.flatnonzero(sizes == size)
+    wanted = ~np.isnan(years[:, NOW])
+    for size in np.unique(sizes[wanted]).tolist():
+        selection = np.flatnonzero((sizes == size) & wanted)
         if method == LINE_SAMPLING and size:
             fill(selection, method, sobol_normals(seed, size, _USUAL_LINES))
             short = (figures.estimates["status"][selection] == SAMPLE_LIMIT).any(axis=1)

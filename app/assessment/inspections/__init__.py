@@ -1,0 +1,1 @@
+"""Findings, cracks and inspection plans."""

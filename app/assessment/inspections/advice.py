@@ -1,0 +1,26 @@
+"""A plan in plain words."""
+
+from app.definitions.results import Json
+
+
+def _span(days: float) -> str:
+    return f"{days:.0f} days" if days < 730 else f"{days / 365.25:.1f} years"
+
+
+def advice_of(plan: Json) -> str:
+    if plan["urgent"]:
+        return "Urgent: the crack is critical, or may become so at any time. Restrict or stop the traffic, and repair."
+    if plan["condition"] == "cracked":
+        return f"Plan a repair. Until then, measure the crack again by {plan['next_due']}."
+    if plan["holds_target"]:
+        between = (
+            plan["supplementary"]
+            and f", with a supplementary one every {_span(plan['supplementary']['interval_days'])}"
+        )
+        return f"An inspection every {_span(plan['interval_days'])}{between or ''} holds the target."
+    if plan["beta_rupture"] is None:
+        return "Action is needed: the probability of rupture could not be computed, so no plan is shown to be enough."
+    remedies = "Measure the stresses, take a better technique, limit the loads, or strengthen the detail."
+    if plan["interval_days"] is None:
+        return f"Action is needed: no interval is found that holds the target. {remedies}"
+    return f"Action is needed: an inspection every {_span(plan['interval_days'])} does not hold the target. {remedies}"

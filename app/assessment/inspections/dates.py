@@ -1,0 +1,53 @@
+"""When inspections fall due."""
+
+import math
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from app.assessment.inspections.logbook import Logbook
+from app.definitions.plans import InspectionKind
+from app.fatigue.compiled import Floats, Integers
+from app.fatigue.traffic import DAYS_PER_YEAR
+
+WATCH_DAYS = 365.0  # after a repair, and for any crack
+_COINCIDING = 0.02  # of the supplementary interval: a look this near to a main one is the same visit
+
+
+class Due(NamedTuple):
+    on: date  # may have passed
+    kind: InspectionKind
+
+
+def after(day: date, days: float) -> date:
+    return day + timedelta(days=min(math.floor(days + 1e-6), (date.max - day).days))
+
+
+def main_due(book: Logbook, interval_days: float, as_of: date, *, may_wait: bool) -> date:
+    """With no inspection on record, only a detail that holds its target uninspected may wait."""
+    due = after(book.last_main or as_of, interval_days if book.last_main or may_wait else 0)
+    if book.last and book.awaits_check_of_repair:
+        return min(due, after(book.last, WATCH_DAYS))
+    return due
+
+
+def first_due(book: Logbook, main: date, supplementary_days: float | None, as_of: date) -> Due:
+    if supplementary_days and (second := after(book.last or as_of, supplementary_days)) < main:
+        return Due(second, "supplementary" if main > as_of else "main")  # a main one that is due covers it
+    return Due(main, "main")
+
+
+def look_years(
+    first_main: float, interval_days: float, first_second: float, second_days: float | None, end: float
+) -> tuple[Floats, Integers]:
+    """The planned looks before `end`, and for each 0 if it is a main one, or 1."""
+    mains = np.arange(first_main, end, interval_days / DAYS_PER_YEAR)
+    if second_days is None:
+        return mains, np.zeros(mains.size, dtype=np.int64)
+    step = second_days / DAYS_PER_YEAR
+    offsets = np.arange(step, interval_days / DAYS_PER_YEAR - _COINCIDING * step, step)
+    before = np.arange(first_second, min(first_main, end) - _COINCIDING * step, step)
+    years = np.concatenate((mains, before, np.add.outer(mains, offsets).ravel()))
+    order = years.argsort()
+    return years[order], (order >= mains.size).astype(np.int64)

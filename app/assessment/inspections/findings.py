@@ -1,0 +1,76 @@
+"""A case with its findings."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from app.assessment.inspections.cracks import technique_of
+from app.assessment.inspections.logbook import logbook_of
+from app.assessment.resolving import Case, curve_of, resolve
+from app.catalogue import Library
+from app.definitions.curves import Curve
+from app.definitions.errors import Fault, InvalidInput
+from app.definitions.inspections import Finding
+from app.definitions.options import Evaluation, today, year_of
+from app.definitions.results import Json
+
+
+def _on_curve(case: Case, curve: Curve | str) -> Case:
+    detail = case.detail.model_copy(update={"curve": curve_of(curve, case.library)})
+    try:
+        return resolve(detail, case.library, case.year_built)
+    except InvalidInput as error:
+        raise InvalidInput.at("/curve", f"does not suit this detail: {error}") from None
+
+
+def check_finding(case: Case, finding: Finding, latest: date) -> None:
+    """Raises InvalidInput, with pointers from the finding. The case's library holds what it names."""
+    if finding.date > latest:
+        raise InvalidInput.at("/date", f"{finding.date} lies in the future, after {latest}")
+    first_year = next((period.from_year for period in case.periods if period.cycles_per_day > 0), 0.0)
+    if year_of(finding.date) < first_year:
+        raise InvalidInput.at("/date", f"{finding.date} is before the detail's first traffic, in {first_year:g}")
+    if finding.technique:
+        technique_of(finding.technique, case.library, "/technique")
+    if finding.curve:
+        _on_curve(case, finding.curve)
+
+
+def check_findings(case: Case, findings: Sequence[Finding], latest: date) -> None:
+    faults: list[Fault] = []
+    for index, finding in enumerate(findings):
+        try:
+            check_finding(case, finding, latest)
+        except InvalidInput as error:
+            faults += error.under(f"/inspections/{index}").faults
+    if faults:
+        raise InvalidInput(faults)
+
+
+def with_findings(case: Case, findings: Sequence[Finding], as_of: date) -> Case:
+    if not findings:
+        return case
+    book = logbook_of(findings, as_of)
+    if book.new_curve and book.new_curve.curve:
+        case = _on_curve(case, book.new_curve.curve)
+    return case._replace(logbook=book)
+
+
+def case_of_request(request: Evaluation, library: Library) -> Case:
+    """Raises InvalidInput, with pointers from the request."""
+    try:
+        case = resolve(request.detail, library, request.year_built)
+    except InvalidInput as error:
+        raise error.under("/detail") from None
+    check_findings(case, request.inspections, request.as_of or today())
+    return with_findings(case, request.inspections, request.as_of or today())
+
+
+def written_out(finding: Finding, library: Library) -> Json:
+    """With nothing left to look up."""
+    parts = {
+        "technique": finding.technique and technique_of(finding.technique, library),
+        "curve": finding.curve and curve_of(finding.curve, library),
+    }
+    return finding.model_dump(mode="json", exclude_unset=True, include=set(Finding.model_fields)) | {
+        name: part.model_dump(mode="json", exclude_unset=True) for name, part in parts.items() if part
+    }

@@ -1,0 +1,95 @@
+"""The main interval under each rule, and the β that it buys."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from app.assessment.inspections import dates
+from app.assessment.inspections.cracks import technique_of
+from app.assessment.inspections.outlook import Outlook, index_of_log
+from app.assessment.inspections.stretches import Stretches
+from app.assessment.resolving import Case
+from app.definitions.inspections import Inspection, Technique
+from app.definitions.options import year_of
+from app.fatigue.compiled import Floats
+from app.fatigue.traffic import DAYS_PER_YEAR
+
+CURVE_DAYS = tuple(years * DAYS_PER_YEAR for years in (0.5, 1, 2, 3, 6, 12))
+_DEFAULT = Inspection()
+
+
+def inspection_of(case: Case) -> Inspection:
+    return case.detail.inspection or _DEFAULT
+
+
+def supplementary_days(case: Case) -> float | None:
+    second = inspection_of(case).supplementary
+    return second.interval_years * DAYS_PER_YEAR if second else None
+
+
+def longest_days(case: Case) -> float:
+    longest = inspection_of(case).max_interval_years * DAYS_PER_YEAR
+    return min(longest, dates.WATCH_DAYS) if case.logbook.arrested or case.logbook.crack else longest
+
+
+class Risk(NamedTuple):
+    log_probabilities: Floats  # from now to the end of each stretch
+
+    @property
+    def beta(self) -> float:
+        return index_of_log(self.log_probabilities[-1])
+
+
+class Trials:
+    """One technique at any interval. The outlook serves one of these at a time."""
+
+    def __init__(self, case: Case, stretches: Stretches, outlook: Outlook, technique: Technique, as_of: date) -> None:
+        self._case, self._stretches, self._outlook, self._as_of = case, stretches, outlook, as_of
+        second = inspection_of(case).supplementary
+        outlook.use([technique, *([technique_of(second.technique, case.library)] if second else [])])
+        self.uninspected = self._risk(outlook.log_shares_uninspected())
+        self.may_wait = self.uninspected.beta >= case.detail.target_beta
+        self._tried: dict[float, Risk] = {}
+
+    def _risk(self, log_shares: Floats) -> Risk:
+        return Risk(np.minimum(np.logaddexp.accumulate(self._stretches.log_probabilities + log_shares), 0.0))
+
+    def at(self, interval_days: float) -> Risk:
+        if interval_days not in self._tried:
+            book, as_of, second_days = self._case.logbook, self._as_of, supplementary_days(self._case)
+            main = second = max(dates.main_due(book, interval_days, as_of, may_wait=self.may_wait), as_of)
+            if second_days:
+                second = max(dates.after(book.last or as_of, second_days), as_of)
+            looks = dates.look_years(
+                year_of(main), interval_days, year_of(second), second_days, self._outlook.years[-1]
+            )
+            risk = self._risk(self._outlook.log_shares(*looks))
+            self._tried[interval_days] = Risk(np.minimum(risk.log_probabilities, self.uninspected.log_probabilities))
+        return self._tried[interval_days]
+
+    def _margin(self, interval_days: float) -> float:
+        return self.at(interval_days).beta - self._case.detail.target_beta
+
+    def longest_that_holds(self) -> tuple[float | None, Risk]:
+        """None if none does, with the risk under the shortest that was tried."""
+        longest = longest_days(self._case)
+        shortest = min(inspection_of(self._case).min_interval_days, longest)
+        hopeless = self._risk(np.array(self._outlook.log_least_share)).beta < self._case.detail.target_beta
+        steps: Sequence[float] = (*CURVE_DAYS[::-1], *(() if hopeless else (91.0, 45.0, 22.0, 11.0, shortest)))
+        failing = None
+        for days in (longest, *(days for days in steps if shortest <= days < longest)):
+            if self._margin(days) >= 0:
+                days = self._refined(days, failing) if failing else days
+                return days, self.at(days)
+            failing = days
+        return None, self.at(failing or longest)
+
+    def _refined(self, holding: float, failing: float) -> float:
+        optimize.brentq(self._margin, holding, failing, xtol=0.5, rtol=1e-3)
+        best = max(days for days in self._tried if holding <= days < failing and self._margin(days) >= 0)
+        whole = float(math.floor(best))
+        return whole if whole > holding and self._margin(whole) >= 0 else best

@@ -1,0 +1,76 @@
+"""What a detail's failures ahead look like to an inspector, given the clean inspections so far (Bayes' rule)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from app.assessment.inspections.cracks import path_of, planned_technique, sight_of, technique_of
+from app.assessment.resolving import Case
+from app.definitions.inspections import Technique
+from app.definitions.options import year_of
+from app.fatigue.compiled import Floats, Integers
+from app.reliability.cracks.histories import histories, normals
+from app.reliability.cracks.looks import LEAST_MISSED, missed_by_survivors, missed_shares
+from app.reliability.fleet import Fleet, periods_of
+
+_LEAST_SURVIVORS = 30
+
+
+def index_of_log(log_probability: float) -> float:
+    return -float(special.ndtri_exp(min(log_probability, -1e-12)))
+
+
+class Outlook:
+    def __init__(self, case: Case, fleet: Fleet, index: int, years: Floats, betas: Floats, seed: int) -> None:
+        """For the failures between each of `years` and the next; `betas` hold at those years."""
+        self.years, self._betas = years, betas
+        self._path, self._periods = path_of(case.detail), periods_of(fleet, index)
+        planned = planned_technique(case.detail)
+        # A finding that was entered twice is still one look.
+        looks = {(year_of(f.date), technique_of(f.technique or planned, case.library)): 0 for f in case.logbook.clean}
+        self._past_years = np.array([year for year, _ in looks], dtype=float)
+        self._past_techniques = [technique for _, technique in looks]
+        samples = normals(seed, len(case.variables))
+        self._histories, weights, used = histories(fleet, index, years, self._past_years, samples)
+        self._log_unseen, self.rough = 0.0, False
+        if looks:
+            self.use(())
+            unseen = weights * missed_by_survivors(self._sight, used, self._past_numbers)
+            self.rough = not unseen.sum() ** 2 > _LEAST_SURVIVORS * (unseen**2).sum()
+            self._log_unseen = math.log(max(unseen.sum() / max(weights.sum(), 1e-300), self._least_missed))
+
+    def use(self, techniques: Sequence[Technique]) -> None:
+        """Take these for the planned looks."""
+        known = sorted(dict.fromkeys([*techniques, *self._past_techniques]), key=lambda each: each.blind_share)
+        self._sight = sight_of(self._path, tuple(known))
+        self._least_missed = max(known[0].blind_share, LEAST_MISSED)
+        self._numbers = np.array([known.index(each) for each in techniques], dtype=np.int64)
+        self._past_numbers = np.array([known.index(each) for each in self._past_techniques], dtype=np.int64)
+
+    @property
+    def log_least_share(self) -> float:
+        """What no number of looks can get below."""
+        return math.log(self._least_missed) - self._log_unseen
+
+    def log_shares(self, look_years: Floats, which: Integers) -> Floats:
+        """The factor on each stretch's probability, from the findings and these looks. `which` counts as in `use`."""
+        if not (look_years.size or self._past_years.size):
+            return np.zeros(self.years.size - 1)
+        years = np.concatenate((self._past_years, look_years))
+        numbers = np.concatenate((self._past_numbers, self._numbers[which]))
+        missed = missed_shares(self._periods, self.years, self._betas, *self._histories, self._sight, years, numbers)
+        return np.asarray(np.log(missed) - self._log_unseen)
+
+    def log_shares_uninspected(self) -> Floats:
+        return self.log_shares(np.empty(0), np.empty(0, dtype=np.int64))
+
+
+def updated_annual_index(
+    case: Case, fleet: Fleet, index: int, year: float, beta: float, annual: float, seed: int
+) -> float:
+    """The method's own annual index, weighted by the clean inspections."""
+    next_beta = float(special.ndtri_exp(special.log_ndtr(beta) + special.log_ndtr(annual)))
+    outlook = Outlook(case, fleet, index, np.array([year, year + 1]), np.array([beta, next_beta]), seed)
+    return index_of_log(float(special.log_ndtr(-annual) + outlook.log_shares_uninspected()[0]))

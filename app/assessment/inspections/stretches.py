@@ -1,0 +1,77 @@
+"""The probability of failing in each stretch of the years ahead, given survival so far."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from app.definitions.options import Options
+from app.fatigue.compiled import Floats
+from app.reliability import estimate as code
+from app.reliability.estimate import LINE_SAMPLING, Estimate
+from app.reliability.fleet import Fleet, Period
+from app.reliability.solve import solve
+
+_CUTS = (0.0, 1.0, 4.0, 10.0, 25.0, 50.0, 100.0)  # years after the traffic last changed
+_ROUGH_ERROR = 0.1
+_NEGLIGIBLE_BETA = 8.0
+
+
+class Stretches(NamedTuple):
+    status: int
+    years: Floats  # their ends
+    betas: Floats  # from new to each of those years
+    log_probabilities: Floats
+    rough: bool = False
+
+
+def cuts(periods: Sequence[Period], year: float, end: float) -> Floats:
+    """Every stretch lies within one period, and they are shortest where β changes fastest."""
+    changes = sorted({year, *(y for p in periods for y in (p.from_year, p.to_year) if year < y < end)})
+    years = [
+        start + cut
+        for start, stop in zip(changes, [*changes[1:], end], strict=True)
+        for cut in _CUTS
+        if start + cut < stop - 1e-6
+    ]
+    return np.array([year, *years[1:], end])
+
+
+def _hazard(now: Estimate, within: Estimate) -> tuple[int, float, bool]:
+    """A status, the index of failing within the stretch, and whether that is rough."""
+    if now.status == code.CERTAIN or within.status in (code.IMPOSSIBLE, code.CERTAIN):
+        return code.OK, -math.inf if code.CERTAIN in (now.status, within.status) else math.inf, False
+    if within.status == code.OK and math.isfinite(within.beta):
+        return code.OK, within.beta, within.standard_error > _ROUGH_ERROR and within.beta < _NEGLIGIBLE_BETA
+    if within.status == now.status == code.OK and now.beta > 0:
+        # No sample failed within it, so fewer details do than have failed so far.
+        return code.OK, now.beta, now.beta < _NEGLIGIBLE_BETA
+    return within.status or code.SAMPLE_LIMIT, math.nan, True
+
+
+def stretches_of(fleet: Fleet, years: Sequence[Floats | None], options: Options) -> list[Stretches | None]:
+    """For each detail of the fleet that has years. They are sampled whatever the options' method."""
+    rows: list[list[tuple[Estimate, Estimate]]] = [[] for _ in years]
+    for number in range(max(0 if own is None else own.size - 1 for own in years)):
+        ends = np.array(
+            [(math.nan,) * 2 if y is None or number + 1 >= y.size else y[number : number + 2] for y in years]
+        )
+        figures = solve(
+            fleet, LINE_SAMPLING, ends, np.zeros(len(years)), tolerance=options.beta_tolerance, seed=options.seed
+        )
+        for row, start, (now, within) in zip(rows, ends[:, 0].tolist(), figures.estimates.tolist(), strict=True):
+            if not math.isnan(start):
+                row.append((Estimate(*now), Estimate(*within)))
+    return [None if own is None else _chained(own, row) for own, row in zip(years, rows, strict=True)]
+
+
+def _chained(years: Floats, row: list[tuple[Estimate, Estimate]]) -> Stretches:
+    first = row[0][0]
+    statuses, indices, rough = zip(*(_hazard(*pair) for pair in row), strict=True)
+    status = first.status if first.status >= code.CERTAIN else max(statuses)
+    log_survivals = np.append(0.0, special.log_ndtr(indices).cumsum())
+    log_probabilities = log_survivals[:-1] + special.log_ndtr(np.negative(indices))
+    betas = special.ndtri_exp(special.log_ndtr(first.beta) + log_survivals)
+    return Stretches(status, years, betas, log_probabilities, any(rough))

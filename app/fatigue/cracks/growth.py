@@ -1,0 +1,86 @@
+"""Growth by Paris' law, da/dN = C · (ΔK^m − ΔK_th^m), with ΔK = Y(a) · B · S · √(πa) in MPa√mm."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import integrate
+
+from app.fatigue.compiled import Floats
+from app.fatigue.cracks.shapes import Shape
+
+_STATIONS = np.linspace(0, 1, 65) ** 2  # in ln a; dense at the start, where growth may barely have begun
+
+
+class CrackPath(NamedTuple):
+    shape: Shape
+    initial_mm: float
+    critical_mm: float
+    exponent: float
+
+    def life_left(self) -> tuple[Floats, Floats]:
+        """Lengths from the critical down to the initial, and 1 − δ at each, with δ = Ψ(a) / Ψ(critical)."""
+        lengths_mm = np.geomspace(self.critical_mm, self.initial_mm, 2001)
+        slowness = lengths_mm * (self.shape.factor(lengths_mm) * np.sqrt(lengths_mm)) ** -self.exponent
+        left = integrate.cumulative_trapezoid(slowness, initial=0)
+        return lengths_mm, left / left[-1]
+
+
+class Loading(NamedTuple):
+    """One period, from the day on which the crack was measured."""
+
+    from_year: float
+    to_year: float
+    cycles_per_year: float
+    log_growth: float
+    ranges_mpa: Floats  # ascending
+    shares: Floats
+    volume: Floats  # a factor on the cycles, for each draw
+
+
+class Draws(NamedTuple):
+    length_mm: Floats
+    stress_factor: Floats
+    coefficient: Floats
+    threshold: Floats
+
+
+def _from_the_top(values: Floats) -> Floats:
+    return np.append(np.cumsum(values[::-1])[::-1], 0.0)
+
+
+def _cycles_across(lengths_mm: Floats, intensities: Floats, exponent: float, draws: Draws, loading: Loading) -> Floats:
+    """For each draw and each cell between stations. The rate is taken as linear within a cell."""
+    threshold = draws.threshold[:, None]
+    first = np.searchsorted(loading.ranges_mpa, threshold / intensities, side="right") if threshold.any() else 0
+    moments, shares = _from_the_top(loading.shares * loading.ranges_mpa**exponent), _from_the_top(loading.shares)
+    rates = np.maximum(intensities**exponent * moments[first] - threshold**exponent * shares[first], 0)
+    rates *= (draws.coefficient * loading.volume)[:, None]
+    rise = np.log(rates[:, 1:] / rates[:, :-1])
+    cycles = np.diff(lengths_mm) / rates[:, :-1] * np.where(np.abs(rise) > 1e-9, rise / np.expm1(rise), 1.0)
+    return np.where(np.isnan(cycles), np.inf, cycles)
+
+
+@np.errstate(all="ignore")
+def failure_years(path: CrackPath, draws: Draws, loadings: Sequence[Loading], measured_year: float) -> Floats:
+    """The year in which each draw's crack reaches the critical size; infinite if it never does."""
+    start_mm = np.clip(draws.length_mm, 1e-3 * path.initial_mm, path.critical_mm)[:, None]
+    lengths_mm = start_mm * (path.critical_mm / start_mm) ** _STATIONS
+    intensities = path.shape.factor(lengths_mm) * np.sqrt(np.pi * lengths_mm) * draws.stress_factor[:, None]
+    years = np.where(draws.length_mm >= path.critical_mm, measured_year, np.inf)
+    left = np.ones((years.size, _STATIONS.size - 1))  # of each cell
+    for loading in loadings:
+        needed = np.where(left > 0, left * _cycles_across(lengths_mm, intensities, path.exponent, draws, loading), 0)
+        reached = needed.cumsum(axis=1)
+        duration = reached[:, -1] / loading.cycles_per_year
+        if loading.log_growth:
+            duration = np.log1p(np.maximum(duration * loading.log_growth, -1)) / loading.log_growth
+        year = loading.from_year + duration
+        years = np.where(year <= loading.to_year, np.minimum(years, year), years)
+        if loading.to_year == math.inf:
+            break
+        span = loading.to_year - loading.from_year
+        span = np.expm1(loading.log_growth * span) / loading.log_growth if loading.log_growth else span
+        left *= np.nan_to_num(np.clip((reached - loading.cycles_per_year * span) / needed, 0, 1), nan=1.0)
+    return years

@@ -1,0 +1,71 @@
+"""The distribution of a time of failure, far into its tail, by importance sampling along a ridge.
+
+Draws are standard normal across the direction of failure, and spread evenly along it.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from app.fatigue.compiled import Floats
+
+FailureYears = Callable[[Floats], Floats]  # of rows of independent standard normals
+
+_DRAWS = 2048
+_WIDE = 3.0
+_AXIS = np.linspace(-8, 34, 85)
+
+
+class Failures(NamedTuple):
+    points: Floats
+    years: Floats
+    weights: Floats  # they sum to 1
+
+    def share(self, after: float, until: float) -> float:
+        return float(self.weights[(self.years > after) & (self.years <= until)].sum())
+
+    def relative_error(self, after: float, until: float) -> float:
+        """As for independent draws, which overstates it."""
+        weights = self.weights[(self.years > after) & (self.years <= until)]
+        return math.sqrt(((weights / weights.sum()) ** 2).sum())
+
+    def year_at(self, probability: float) -> float:
+        """The last draw's year that is still short of the probability, on the safe side."""
+        order = self.years.argsort()
+        reached = int(np.searchsorted(self.weights[order].cumsum(), probability))
+        years = self.years[order][max(reached - 1, 0) :][:2]
+        return float(years[0] if years[-1] < math.inf else math.inf)
+
+
+def _direction(failures: Failures, until: float) -> Floats:
+    """Towards the likely draws that fail by then, or else towards the quickest."""
+    quickest = np.partition(failures.years, 15)[15]
+    chosen = (failures.years <= max(until, quickest)) & (failures.years < math.inf)
+    weights = np.minimum(failures.weights[chosen], np.sort(failures.weights[chosen])[-8:][0]) + 1e-300
+    centre = weights / weights.sum() @ failures.points[chosen]
+    return np.asarray(centre / np.linalg.norm(centre))
+
+
+def wide_draws(failure_years: FailureYears, uniforms: Floats) -> Failures:
+    points = _WIDE * special.ndtri(uniforms[: _DRAWS // 2, 1:])
+    return Failures(points, failure_years(points), special.softmax((points**2).sum(axis=1) * (_WIDE**-2 - 1) / 2))
+
+
+def refined(failure_years: FailureYears, uniforms: Floats, rough: Failures, until: float) -> Failures:
+    """Draws that resolve failure by the year given. `rough` must hold some failure."""
+    direction = _direction(rough, until)
+    failed = _AXIS[failure_years(np.outer(_AXIS, direction)) <= until]
+    reach = failed[0] if failed.size else 6.0
+    along = np.interp(uniforms[:, 0], (0, 1), (min(reach, 0) - 5, max(reach, 2) + 3.5))
+    across = special.ndtri(uniforms[:, 1:])
+    points = across + np.outer(along - across @ direction, direction)
+    return Failures(points, failure_years(points), special.softmax(-(along**2) / 2))
+
+
+def uniforms_for(dimensions: int, seed: int) -> Floats:
+    from scipy.stats import qmc  # slow to import
+
+    return np.asarray(qmc.Sobol(dimensions + 1, rng=seed).random(_DRAWS) + 2.0**-31)
