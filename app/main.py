@@ -11,10 +11,12 @@ from app.api import (
     bridges,
     entries,
     evaluations,
+    findings,
     health,
     imports,
     jobs,
     measurements,
+    plans,
     problems,
     ranking,
     records,
@@ -22,6 +24,7 @@ from app.api import (
     results,
     studies,
 )
+from app.api.lists import FORMATS
 from app.api.middleware import Envelope
 from app.api.requests import Service
 from app.definitions.network import Network
@@ -54,6 +57,9 @@ def create_app(service: Service) -> FastAPI:
         results.router,
         bridges.router,
         evaluations.what_if_router,
+        plans.router,
+        findings.router,
+        entries.techniques_router,
         entries.router,
         entries.traffic_router,
         studies.router,
@@ -80,9 +86,12 @@ def _completed(document: dict[str, Any]) -> dict[str, Any]:
         responses = operation["responses"]
         for status in map(str, problems.DOCUMENTED):
             responses[status]["content"] = {problems.MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
-        if "201" in responses:
+        if "201" in responses and "200" in responses:
             responses["201"]["content"] = responses["200"]["content"]
         for parameter in operation.get("parameters", []):
+            if parameter["name"] == "format":
+                files = [FORMATS[name][0] for name in parameter["schema"]["enum"] if name in FORMATS]
+                responses["200"]["content"] |= {media_type: {} for media_type in files}
             if parameter["schema"].pop("x-required", False):  # refused later, when the refusal can say more
                 parameter |= {"required": True, "examples": {"example": {"value": parameter["schema"]["examples"][0]}}}
         if body := operation.get("requestBody", {}).get("content", {}).get("application/json"):

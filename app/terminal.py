@@ -49,3 +49,19 @@ def print_ranking(console: Console, items: Sequence[Json]) -> None:
     console.print(table)
     for message, number in notes.items():
         console.print(f"Note {number}: {_plain(message)}")
+
+
+def print_schedule(console: Console, items: Sequence[Json]) -> None:
+    table = Table(
+        "Due", "Bridge", "Detail", "Interval", "Note", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True
+    )
+    for item in items:
+        marks = [word for word in ("urgent", "overdue", "action_required") if item[word]]
+        table.add_row(
+            str(item["next_due"]),
+            _plain(item["bridge_name"] or item["bridge_id"]),
+            _plain(item["detail_id"]),
+            f"{item['interval_days']:,.0f} days" if item["interval_days"] else "none holds",
+            Text(", ".join(marks).replace("_", " "), "red"),
+        )
+    console.print(table)

@@ -38,6 +38,13 @@ def _against_peer(what: str, seconds: float, peer_seconds: float) -> Row:
     return what, *figures, target("40 ×", ratio >= 40)
 
 
+def _plans_row(server: Server, variant: str, plain_seconds: float, count: int) -> Row:
+    seconds = server.run_job(plan_inspections=True).seconds
+    ratio = seconds / plain_seconds
+    figures = f"{seconds / count * 1e3:.2f} ms a detail", "without", f"{ratio:.2f} ×"
+    return f"job with plans, {variant}", *figures, target("at most 3 ×", ratio <= 3)
+
+
 def rows(quick: bool = False) -> Iterator[Row]:
     small, medium, large = (400, 1000, 10_000) if quick else (1000, 10_000, 100_000)
     peer_seconds = peer.seconds_per_sampled_beta(fleet.details(40))
@@ -46,11 +53,13 @@ def rows(quick: bool = False) -> Iterator[Row]:
         server.load(body)
         two = _best_job(server)
         yield _against_peer(f"job, {medium:,} details", two.seconds / medium, peer_seconds)
+        yield _plans_row(server, "smooth", two.seconds, medium)
         for variant in fleet.VARIANTS[1:]:
             server.load(network(fleet.details(medium, variant)))
             ratio = (seconds := _job(server).seconds) / two.seconds
             limit = target("at most 3 ×", ratio <= 3) if variant == "cutoff" else ""
             yield f"job, {variant}", f"{seconds / medium * 1e3:.2f} ms a detail", "smooth", f"{ratio:.2f} ×", limit
+            yield _plans_row(server, variant, seconds, medium)
     with serving(workers=1) as server:
         server.load(body)
         one = _best_job(server)

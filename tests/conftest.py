@@ -79,6 +79,7 @@ def api(server, sql):
         if table is not facts:
             sql.execute(f"DELETE FROM {table.name}")
     sql.execute("ALTER TABLE jobs ALTER id RESTART; ALTER TABLE results ALTER pk RESTART")
+    sql.execute("ALTER TABLE findings ALTER pk RESTART")
     return server.api
 
 

@@ -1,26 +1,20 @@
-"""Writing answers: JSON, pages, and resources with their ETags."""
+"""Writing answers: JSON, and resources with their ETags."""
 
 import hashlib
 from collections.abc import Mapping
 from typing import Any
 
 import orjson
-from fastapi import Request, Response
+from fastapi import Response
 
 from app.definitions.results import Json
 from app.store.errors import PreconditionFailed
-from app.store.paging import Page
 
 
 def answer(
     content: Any, status: int = 200, headers: Mapping[str, str] | None = None, media_type: str = "application/json"
 ) -> Response:
     return Response(orjson.dumps(content, option=orjson.OPT_UTC_Z), status, headers, media_type)
-
-
-def listed(request: Request, page: Page, **more: object) -> Response:
-    following = None if page.next_cursor is None else str(request.url.include_query_params(cursor=page.next_cursor))
-    return answer({"items": page.items, "next": following, **more})
 
 
 def etag_of(resource: Json) -> str:

@@ -1,11 +1,13 @@
 """Bridges and their details."""
 
-from fastapi import Request, Response
+from fastapi import Response
 
-from app.api.answers import check_precondition, listed, tagged
-from app.api.requests import CREATED, BridgeId, DetailId, Filtered, IfMatch, Paged, Using, check_id, new_router
+from app.api.answers import check_precondition, tagged
+from app.api.lists import Listed
+from app.api.requests import CREATED, BridgeId, DetailId, Filtered, IfMatch, Using, check_id, new_router
 from app.api.shapes import List, StoredBridge, StoredDetail
 from app.assessment.resolving import resolve
+from app.jobs.at_once import editing_details
 from app.store import bridges, details, entries
 from app.store.database import editing, reading
 
@@ -15,10 +17,9 @@ DETAIL = f"{BRIDGE}/details/{{detail_id:id}}"
 
 
 @router.get("/bridges", response_model=List[StoredBridge])
-def list_bridges(request: Request, service: Using, chosen: Filtered, window: Paged) -> Response:
+def list_bridges(listed: Listed, chosen: Filtered) -> Response:
     """The bridges, by id."""
-    with reading(service.database) as connection:
-        return listed(request, bridges.page(connection, chosen, window))
+    return listed(lambda connection, window: bridges.page(connection, chosen, window))
 
 
 @router.put(BRIDGE, response_model=StoredBridge, responses=CREATED)
@@ -49,10 +50,9 @@ def delete_bridge(service: Using, bridge_id: BridgeId, if_match: IfMatch = None)
 
 
 @router.get(f"{BRIDGE}/details", response_model=List[StoredDetail])
-def list_details(request: Request, service: Using, bridge_id: BridgeId, window: Paged) -> Response:
+def list_details(listed: Listed, bridge_id: BridgeId) -> Response:
     """A bridge's details, by id."""
-    with reading(service.database) as connection:
-        return listed(request, details.page(connection, bridges.get(connection, bridge_id).pk, window))
+    return listed(lambda connection, window: details.page(connection, bridges.get(connection, bridge_id).pk, window))
 
 
 @router.put(DETAIL, response_model=StoredDetail, responses=CREATED)
@@ -62,7 +62,7 @@ def put_detail(
     """Create or replace a detail on a stored bridge. Any change makes its result stale."""
     check_id("id", detail.id, detail_id)
     check_id("bridge_id", detail.bridge_id, bridge_id)
-    with editing(service.database) as connection:
+    with editing_details(service.database, service.settings) as connection:
         bridge = bridges.get(connection, bridge_id)
         before = details.find(connection, bridge_id, detail_id)
         check_precondition(if_match, before and details.as_json(before))

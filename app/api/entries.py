@@ -2,18 +2,20 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Response
 
-from app.api.answers import check_precondition, listed, tagged
-from app.api.requests import CREATED, IfMatch, Paged, Using, check_id, new_router, path_id
-from app.api.shapes import List, StoredCurve, StoredPreset, StoredTraffic, StoredTrain, StoredVehicle
+from app.api.answers import check_precondition, tagged
+from app.api.lists import Listed
+from app.api.requests import CREATED, IfMatch, Using, check_id, new_router, path_id
+from app.api.shapes import List, StoredCurve, StoredPreset, StoredTechnique, StoredTraffic, StoredTrain, StoredVehicle
 from app.assessment.resolving import check_entry
 from app.definitions.base import Id
-from app.definitions.references import CURVE, PRESET, TRAFFIC, TRAIN, VEHICLE, Reference
+from app.definitions.references import CURVE, PRESET, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE, Reference
 from app.store import entries
 from app.store.database import editing, reading
 
 router = new_router("Curves and presets")
+techniques_router = new_router("Inspections")
 traffic_router = new_router("Trains and traffic")
 
 
@@ -22,10 +24,9 @@ def _add_routes(kind: str, path: str, shape: Any, router: APIRouter = router) ->
     EntryId = Annotated[Id, path_id(kind.replace("_", " "), f"my-{kind}".replace("_", "-"))]
 
     @router.get(path, response_model=List[shape], name=f"list_{kind}s")
-    def list_entries(request: Request, service: Using, window: Paged) -> Response:
+    def list_entries(listed: Listed) -> Response:
         """The catalogue's and your own, by id, each with its source."""
-        with reading(service.database) as connection:
-            return listed(request, entries.page(connection, kind, window))
+        return listed(lambda connection, window: entries.page(connection, kind, window))
 
     @router.put(one, response_model=shape, responses=CREATED, name=f"put_{kind}")
     def put_entry(service: Using, id: EntryId, entry: shape, if_match: IfMatch = None) -> Response:
@@ -57,3 +58,4 @@ _add_routes(PRESET, "/uncertainty-presets", StoredPreset)
 _add_routes(VEHICLE, "/vehicles", StoredVehicle, traffic_router)
 _add_routes(TRAIN, "/trains", StoredTrain, traffic_router)
 _add_routes(TRAFFIC, "/traffic", StoredTraffic, traffic_router)
+_add_routes(TECHNIQUE, "/inspection-techniques", StoredTechnique, techniques_router)

@@ -1,7 +1,7 @@
 """Evaluating one detail at once. Nothing is stored."""
 
-from collections.abc import Callable
-from typing import Annotated
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
 
 import anyio
 import orjson
@@ -11,22 +11,20 @@ from app.api.answers import answer
 from app.api.bridges import DETAIL
 from app.api.requests import BridgeId, DetailId, Service, Using, new_router
 from app.assessment.evaluation import evaluate
-from app.assessment.resolving import resolve
+from app.assessment.inspections.findings import case_of_request, with_findings
+from app.assessment.resolving import Case, resolve
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput, parse
-from app.definitions.options import Evaluation, Options, WhatIf
+from app.definitions.options import Evaluation, Options, WhatIf, today
+from app.definitions.references import Reference
 from app.definitions.results import Json, Result
 from app.files.json_text import merge_patch
 from app.store import details, entries
 from app.store.database import reading
+from app.store.uses import findings_of
 
 router = new_router("Evaluations")
 what_if_router = new_router("Bridges and details")
-
-
-def _evaluate(service: Service, detail: Detail, year_built: int | None, options: Options) -> Json:
-    library = entries.library_of(service.database, detail.references())
-    return evaluate([resolve(detail, library, year_built)], options)[0]
 
 
 async def in_turn(service: Service, pointer: str, work: Callable[[], Json]) -> Response:
@@ -36,22 +34,46 @@ async def in_turn(service: Service, pointer: str, work: Callable[[], Json]) -> R
         raise error.under(pointer) from None
 
 
+def evaluated(case: Case, options: Options, pointer: str, **planning: Any) -> Json:
+    try:
+        return evaluate([case], options, **planning)[0]
+    except InvalidInput as error:
+        raise error.under(pointer) from None
+
+
+def stored_case(
+    service: Service, bridge_id: str, detail_id: str, request: WhatIf, also_named: Sequence[Reference] = ()
+) -> Case:
+    """A stored detail with the request's changes, and with its findings."""
+    try:
+        with reading(service.database) as connection:
+            stored = details.get(connection, bridge_id, detail_id)
+            before = orjson.loads(request.detail.to_json() if request.detail else stored.body)
+            detail = parse(Detail, merge_patch(before, request.changes))
+            findings = findings_of(connection, [stored.pk]).get(stored.pk, ())
+            library = entries.library_for(connection, [*detail.references(findings), *also_named])
+        return with_findings(resolve(detail, library, stored.year_built), findings, request.as_of or today())
+    except InvalidInput as error:
+        raise error.under("/changes" if request.changes else "/detail") from None
+
+
 @router.post("/evaluations", response_model=Result)
 async def evaluate_detail(service: Using, request: Evaluation) -> Response:
     """Compute β and every other figure for the detail in the body."""
-    return await in_turn(service, "/detail", lambda: _evaluate(service, request.detail, request.year_built, request))
+
+    def work() -> Json:
+        case = case_of_request(request, entries.library_of(service.database, request.references()))
+        return evaluated(case, request, "/detail")
+
+    return await in_turn(service, "", work)
 
 
 @what_if_router.post(f"{DETAIL}/evaluations", response_model=Result)
 async def evaluate_stored_detail(
     service: Using, bridge_id: BridgeId, detail_id: DetailId, request: Annotated[WhatIf, Body(default_factory=WhatIf)]
 ) -> Response:
-    """What if: evaluate a stored detail, as it is or with changes."""
-
-    def work() -> Json:
-        with reading(service.database) as connection:
-            stored = details.get(connection, bridge_id, detail_id)
-        before = orjson.loads(request.detail.to_json() if request.detail else stored.body)
-        return _evaluate(service, parse(Detail, merge_patch(before, request.changes)), stored.year_built, request)
-
-    return await in_turn(service, "/changes" if request.changes else "/detail", work)
+    """What if: evaluate a stored detail with its findings, as it is or with changes."""
+    pointer = "/changes" if request.changes else "/detail"
+    return await in_turn(
+        service, "", lambda: evaluated(stored_case(service, bridge_id, detail_id, request), request, pointer)
+    )

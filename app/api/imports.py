@@ -14,7 +14,7 @@ from app.api.shapes import ImportReport
 from app.definitions.results import Json
 from app.files.importing import import_network
 from app.files.network import NetworkFile
-from app.store.database import editing
+from app.jobs.at_once import editing_details
 from app.store.idempotency import once
 
 router = new_router("Imports")
@@ -26,11 +26,9 @@ def _import(service: Service, body: IO[bytes], dry_run: bool, key: str | None) -
     body.flush()
     data = mmap.mmap(body.fileno(), 0, access=mmap.ACCESS_READ) if body.tell() else b""
     file = NetworkFile(data)
-    with editing(service.database) as connection:
+    with editing_details(service.database, service.settings, dry_run=dry_run) as connection:
         fingerprint = hashlib.sha256(data).digest() if key else b""
         report = once(connection, None if dry_run else key, fingerprint, lambda: import_network(connection, file))
-        if dry_run:
-            connection.rollback()
     return report | {"dry_run": dry_run}
 
 

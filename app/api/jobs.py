@@ -5,17 +5,17 @@ import time
 from typing import Annotated, Any
 
 import anyio
-from fastapi import Body, Query, Request, Response
+from fastapi import Body, Query, Response
 from starlette.concurrency import run_in_threadpool
 
-from app.api.answers import answer, listed
-from app.api.requests import IdempotencyKey, Paged, Service, Using, new_router, path_number
+from app.api.answers import answer
+from app.api.lists import Listed
+from app.api.requests import IdempotencyKey, Service, Using, new_router, path_number
 from app.api.shapes import Failure, List
 from app.definitions.jobs import ACTIVE_STATES, Job, JobRequest, JobState
 from app.definitions.results import Json
 from app.jobs import submitting
 from app.store import jobs, results
-from app.store.database import reading
 from app.store.idempotency import once
 
 router = new_router("Jobs")
@@ -40,14 +40,11 @@ def start_job(
 
 @router.get("/jobs", response_model=List[Job])
 def list_jobs(
-    request: Request,
-    service: Using,
-    window: Paged,
+    listed: Listed,
     state: Annotated[list[JobState], Query(default_factory=list, description="Only jobs in any of these states.")],
 ) -> Response:
     """The jobs, newest first."""
-    with reading(service.database) as connection:
-        return listed(request, jobs.page(connection, state, window))
+    return listed(lambda connection, window: jobs.page(connection, state, window))
 
 
 def _read(service: Service, job_id: int) -> Any:
@@ -73,10 +70,9 @@ async def get_job(
 
 
 @router.get("/jobs/{job_id}/failures", response_model=List[Failure])
-def list_failures(request: Request, service: Using, job_id: JobId, window: Paged) -> Response:
+def list_failures(listed: Listed, job_id: JobId) -> Response:
     """The details that the job could not evaluate, each with its reason."""
-    with reading(service.database) as connection:
-        return listed(request, results.failures(connection, jobs.get(connection, job_id).id, window))
+    return listed(lambda connection, window: results.failures(connection, jobs.get(connection, job_id).id, window))
 
 
 @router.post("/jobs/{job_id}/cancel", response_model=Job)

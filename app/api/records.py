@@ -7,8 +7,9 @@ import anyio
 from fastapi import Query, Request, Response
 from starlette.exceptions import HTTPException
 
-from app.api.answers import check_precondition, listed, tagged
-from app.api.requests import CREATED, IfMatch, Paged, Service, Using, bounded_body, new_router, path_id
+from app.api.answers import check_precondition, tagged
+from app.api.lists import Listed
+from app.api.requests import CREATED, IfMatch, Service, Using, bounded_body, new_router, path_id
 from app.api.shapes import List, ListedRecord, StoredRecord
 from app.definitions import examples
 from app.definitions.base import Id
@@ -58,10 +59,9 @@ async def put_record(
 
 
 @router.get("/records", response_model=List[ListedRecord])
-def list_records(request: Request, service: Using, window: Paged) -> Response:
+def list_records(listed: Listed) -> Response:
     """The records, by id, without their ranges."""
-    with reading(service.database) as connection:
-        return listed(request, entries.page(connection, RECORD, window, fields=ListedRecord.model_fields))
+    return listed(lambda connection, window: entries.page(connection, RECORD, window, fields=ListedRecord.model_fields))
 
 
 @router.get(_ONE, response_model=StoredRecord)

@@ -2,10 +2,11 @@
 
 from typing import Annotated
 
-from fastapi import Request, Response
+from fastapi import Response
 
-from app.api.answers import check_precondition, listed, tagged
-from app.api.requests import CREATED, IfMatch, Paged, Using, check_id, new_router, path_id
+from app.api.answers import check_precondition, tagged
+from app.api.lists import Listed
+from app.api.requests import CREATED, IfMatch, Using, check_id, new_router, path_id
 from app.api.shapes import List, StoredRecurringJob
 from app.definitions.base import Id
 from app.jobs.submitting import check_scope
@@ -18,10 +19,9 @@ _ONE = "/recurring-jobs/{id:id}"
 
 
 @router.get("/recurring-jobs", response_model=List[StoredRecurringJob])
-def list_recurring_jobs(request: Request, service: Using, window: Paged) -> Response:
+def list_recurring_jobs(listed: Listed) -> Response:
     """The recurring jobs, by id."""
-    with reading(service.database) as connection:
-        return listed(request, recurring.page(connection, window))
+    return listed(lambda connection, window: recurring.page(connection, window))
 
 
 @router.put(_ONE, response_model=StoredRecurringJob, responses=CREATED)

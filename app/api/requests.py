@@ -21,7 +21,6 @@ from app.definitions.errors import Fault, InvalidInput, did_you_mean, pointer_to
 from app.files.json_text import read_json
 from app.settings import Settings
 from app.store.bridges import BridgeFilter
-from app.store.paging import Window
 
 MAX_BODY_BYTES = 32 * 2**20
 _PARSED_IN_PLACE_BYTES = 2**16
@@ -117,13 +116,6 @@ async def _service(request: Request) -> Service:
     return service
 
 
-async def _window(
-    limit: Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")] = 100,
-    cursor: Annotated[str | None, Query(max_length=4000, description="Where to go on; follow `next`.")] = None,
-) -> Window:
-    return Window(limit, cursor)
-
-
 async def _bridge_filter(
     route: Annotated[list[Id], Query(default_factory=list, description="Only bridges on any of these routes.")],
     bridge: Annotated[list[Id], Query(default_factory=list, description="Only these bridges, by id.")],
@@ -133,7 +125,6 @@ async def _bridge_filter(
 
 
 Using = Annotated[Service, Depends(_service)]
-Paged = Annotated[Window, Depends(_window)]
 Filtered = Annotated[BridgeFilter, Depends(_bridge_filter)]
 BridgeId = Annotated[Id, path_id("bridge", "example-1")]
 DetailId = Annotated[Id, path_id("detail", "stringer-1")]

@@ -2,11 +2,12 @@
 
 from typing import Annotated
 
-from fastapi import Request, Response
+from fastapi import Response
 
-from app.api.answers import answer, listed
+from app.api.answers import answer
 from app.api.bridges import DETAIL
-from app.api.requests import BridgeId, DetailId, Paged, Using, new_router, path_number
+from app.api.lists import Listed
+from app.api.requests import BridgeId, DetailId, Using, new_router, path_number
 from app.api.shapes import HistoryPoint, List, StoredResult
 from app.definitions.options import Evaluation
 from app.store import details, results
@@ -17,19 +18,23 @@ ResultId = Annotated[int, path_number("result")]
 
 
 @router.get(f"{DETAIL}/results", response_model=List[StoredResult])
-def list_results(request: Request, service: Using, bridge_id: BridgeId, detail_id: DetailId, window: Paged) -> Response:
+def list_results(listed: Listed, bridge_id: BridgeId, detail_id: DetailId) -> Response:
     """A detail's results from every job, newest first. They stay after the detail is deleted."""
-    with reading(service.database) as connection:
-        detail = details.get(connection, bridge_id, detail_id, or_deleted=True)
-        return listed(request, results.page(connection, detail.pk, window))
+    return listed(
+        lambda connection, window: results.page(
+            connection, details.get(connection, bridge_id, detail_id, or_deleted=True).pk, window
+        )
+    )
 
 
 @router.get(f"{DETAIL}/history", response_model=List[HistoryPoint])
-def get_history(request: Request, service: Using, bridge_id: BridgeId, detail_id: DetailId, window: Paged) -> Response:
+def get_history(listed: Listed, bridge_id: BridgeId, detail_id: DetailId) -> Response:
     """A detail's β over its published results, oldest first."""
-    with reading(service.database) as connection:
-        detail = details.get(connection, bridge_id, detail_id, or_deleted=True)
-        return listed(request, results.history(connection, detail.pk, window))
+    return listed(
+        lambda connection, window: results.history(
+            connection, details.get(connection, bridge_id, detail_id, or_deleted=True).pk, window
+        )
+    )
 
 
 @router.get("/results/{result_id}", response_model=StoredResult)

@@ -1,7 +1,7 @@
 """The shapes of stored resources and of lists, for the OpenAPI document."""
 
 from datetime import date, datetime
-from typing import Generic, TypeVar
+from typing import Generic, Literal, TypeVar
 
 from pydantic import ConfigDict
 
@@ -9,9 +9,11 @@ from app.definitions import examples as example
 from app.definitions.base import Answer, Definition, Id, examples
 from app.definitions.curves import Curve
 from app.definitions.details import Detail
+from app.definitions.inspections import Finding, Technique
 from app.definitions.jobs import RecurringJob
 from app.definitions.network import Bridge
 from app.definitions.options import MethodName
+from app.definitions.plans import Plan
 from app.definitions.records import Record, RecordSummary
 from app.definitions.results import Figures, Result, Status, Verdict
 from app.definitions.traffic import Traffic
@@ -79,6 +81,10 @@ class ListedRecord(RecordSummary, _Echoed):
     pass
 
 
+class StoredTechnique(Technique, StoredEntry):
+    model_config = examples(example.TECHNIQUE)
+
+
 class StoredRecurringJob(RecurringJob, _Echoed):
     model_config = ConfigDict(json_schema_extra=RecurringJob.model_config["json_schema_extra"])
 
@@ -111,6 +117,30 @@ class StoredResult(Result, _OfDetail, _Stored):
     """Whether it records that the detail could not be evaluated; `reason` says why."""
     created_at: datetime
     """When it was stored."""
+    inspection_plan: Plan | None
+    """The plan that its job made, if it made plans."""
+
+
+class StoredFinding(Finding):
+    model_config = examples(example.FINDING)
+
+    id: int | None = None
+    """Its number. A request's is ignored, as are the next three."""
+    bridge_id: Id | None = None
+    """The bridge's id."""
+    detail_id: Id | None = None
+    """The detail's id."""
+    withdrawn: bool = False
+    """Whether it has been withdrawn as a mistake."""
+
+
+class FindingRevision(Finding):
+    change: Literal["recorded", "corrected", "withdrawn"]
+    """What happened to the finding."""
+    changed_at: datetime
+    """When."""
+    reason: str | None
+    """Why, if a reason was given."""
 
 
 class HistoryPoint(_Stored):
@@ -144,13 +174,15 @@ class _OnBridge(Answer):
     """The bridge's name."""
     route: str | None
     """The bridge's route."""
+    latitude: float | None
+    """The bridge's position, in degrees north."""
+    longitude: float | None
+    """In degrees east."""
 
 
 class RankedDetail(Figures, _OnBridge, _Stored, _OfDetail):
     detail_name: str | None
     """The detail's name."""
-    condition: str
-    """`no_crack_recorded`. It does not say that the detail was inspected."""
     result_id: int
     """The result's number, under /v1/results."""
     engine_version: str
@@ -202,6 +234,10 @@ class Counts(Answer):
     """The number of traffic models."""
     records: int
     """The number of records."""
+    inspection_techniques: int
+    """The number of techniques."""
+    inspections: int
+    """The number of findings."""
 
 
 class ImportReport(Counts):

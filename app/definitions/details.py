@@ -1,5 +1,6 @@
 """A construction detail: the unit that is evaluated and ranked."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, Tag
@@ -7,7 +8,7 @@ from pydantic import Discriminator, Field, Tag
 from app.definitions.base import Definition, Id, Text
 from app.definitions.cracks import Crack
 from app.definitions.curves import named_by
-from app.definitions.inspections import CurveOrId, Inspection
+from app.definitions.inspections import CurveOrId, Finding, Inspection
 from app.definitions.loading import SpectraLoading
 from app.definitions.quantities import object_or_plain
 from app.definitions.references import CURVE, PRESET, Reference
@@ -37,6 +38,8 @@ class Detail(Definition):
     inspection: Inspection | None = None
     """How inspections are planned. Left out, they are visual, at the longest interval that holds the target."""
 
-    def references(self) -> list[Reference]:
+    def references(self, findings: Sequence[Finding] = ()) -> list[Reference]:
+        """The entries that it names, and that these findings of it name."""
         named = [*named_by(CURVE, self.curve), *named_by(PRESET, self.uncertainty), *self.loading.references()]
-        return list(dict.fromkeys(named + (self.inspection.references() if self.inspection else [])))
+        named += [name for part in (self.inspection, *findings) if part for name in part.references()]
+        return list(dict.fromkeys(named))

@@ -33,7 +33,7 @@ class JobRequest(Options):
     scope: Scope = Scope()
     """Which details to evaluate. Left out, all of them."""
     plan_inspections: bool = True
-    """Accepted for clients that send it. This release makes no inspection plans, whatever its value."""
+    """Whether each detail gets an inspection plan too. If not, the schedule stays as it is."""
     publish: bool = True
     """Whether the results enter the live ranking. They never do for a date other than today."""
 

@@ -90,7 +90,7 @@ class Evaluation(Options):
     """The detail's findings up to `as_of`, in any order."""
 
     def references(self) -> list[Reference]:
-        return [*self.detail.references(), *(name for finding in self.inspections for name in finding.references())]
+        return self.detail.references(self.inspections)
 
 
 class WhatIf(Options):

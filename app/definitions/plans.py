@@ -95,7 +95,7 @@ class Plan(Comparison):
     """The detail's target."""
     reference_years: float
     """The years after `as_of` over which rupture is counted."""
-    critical_mm: float
+    critical_mm: float | None
     """The critical crack length, in mm, as given or computed."""
     remaining_life_years: float | None
     """For a cracked detail: years from `as_of`, by crack growth. Null past 10,000 years, and without a crack."""

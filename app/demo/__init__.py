@@ -11,19 +11,20 @@ from sqlalchemy import Connection
 from app.definitions.jobs import ACTIVE_STATES, JobRequest, Scope
 from app.files.importing import import_network
 from app.files.network import NetworkFile
+from app.jobs.at_once import editing_details
 from app.jobs.submitting import submit
 from app.server import Running
 from app.settings import SetupError
-from app.store import bridges, facts, jobs, ranking
+from app.store import agenda, bridges, facts, jobs, ranking
 from app.store.bridges import BridgeFilter
 from app.store.database import editing, reading
 from app.store.paging import Window
-from app.terminal import print_ranking
+from app.terminal import print_ranking, print_schedule
 
 _ABOUT = (
     "Mahanadi, Baitarani and Krishna are real bridges, with stresses measured by India's RDSO; their traffic "
-    "since 1900 is assumed. One made-up bridge shows Imam's model for riveted details, and another "
-    "historic and Eurocode trains on influence lines."
+    "since 1900 is assumed. One made-up bridge shows Imam's model for riveted details, with made-up findings, "
+    "and another historic and Eurocode trains on influence lines."
 )
 
 
@@ -60,11 +61,11 @@ def _job_for(run: Running, chosen: BridgeFilter) -> Any:
 
 def show(run: Running, console: Console, *, beside_own_data: bool) -> None:
     database = run.service.database
-    with editing(database) as connection:
-        chosen = BridgeFilter(ids=load_examples(connection, beside_own_data=beside_own_data))
-    console.print("Compiling the kernels. This takes up to a minute, the first time only.")
+    console.print("Compiling the kernels. This takes a minute or two, the first time only.")
     if not run.wait(run.service.warm.is_set):
         return
+    with editing_details(database, run.service.settings) as connection:
+        chosen = BridgeFilter(ids=load_examples(connection, beside_own_data=beside_own_data))
     if job := _job_for(run, chosen):
         columns = TextColumn("Evaluating"), BarColumn(), MofNCompleteColumn()
         with Progress(*columns, console=console) as progress:
@@ -80,5 +81,7 @@ def show(run: Running, console: Console, *, beside_own_data: bool) -> None:
                 return
     with reading(database) as connection:
         print_ranking(console, ranking.live(connection, ranking.Selection(chosen), "beta", Window(100)).items)
+        print_schedule(console, agenda.by_detail(connection, agenda.Due(chosen), Window(100)).items)
     console.print(f"\n{_ABOUT}\n")
-    console.print(f"Ranking  {run.url}/v1/ranking\nAPI      {run.url}/docs\nPress Ctrl-C to stop.")
+    console.print(f"Ranking   {run.url}/v1/ranking\nSchedule  {run.url}/v1/inspection-schedule")
+    console.print(f"API       {run.url}/docs\nPress Ctrl-C to stop.")

@@ -1,11 +1,12 @@
 """Evaluating a file without a database: one request, one detail, or a whole network."""
 
 from app.assessment.evaluation import check, evaluate
+from app.assessment.inspections.findings import case_of_request, with_findings
 from app.assessment.ranking import keys_of
-from app.assessment.resolving import entries_of, resolve, with_catalogue
+from app.assessment.resolving import entries_of, with_catalogue
 from app.catalogue import catalogue
 from app.definitions.errors import InvalidInput, parse
-from app.definitions.options import Evaluation, Options
+from app.definitions.options import Evaluation, Options, today
 from app.definitions.results import Json
 from app.files.json_text import read_json
 from app.files.network import NetworkFile
@@ -20,8 +21,9 @@ def evaluate_file(data: bytes, options: Json) -> Json:
     document = {"detail": document} if bare else document
     try:
         request = parse(Evaluation, document | options if isinstance(document, dict) else document)
+        case = case_of_request(request, catalogue())
         try:
-            return evaluate([resolve(request.detail, catalogue(), request.year_built)], request)[0]
+            return evaluate([case], request)[0]
         except InvalidInput as error:
             raise error.under("/detail") from None
     except InvalidInput as error:
@@ -35,7 +37,8 @@ def _ranked(file: NetworkFile, options: Options) -> list[Json]:
     for batch in file.batches():
         valid = list(file.resolved(batch, library, lambda case: check(case, options)))
         if not file.faults:
-            results = evaluate([case for _, _, case in valid], options)
+            cases = [with_findings(case, detail.inspections, options.as_of or today()) for _, detail, case in valid]
+            results = evaluate(cases, options)
             items += [
                 {"bridge_id": bridge.id, "detail_id": detail.id, **result}
                 for (bridge, detail, _), result in zip(valid, results, strict=True)

@@ -7,10 +7,12 @@ from typing import Any
 
 import msgspec
 
+from app.assessment.inspections.findings import check_findings
 from app.assessment.resolving import Case, resolve
 from app.catalogue import Library
 from app.definitions.errors import Fault, InvalidInput, parse
 from app.definitions.network import Network, NetworkBridge, NetworkDetail
+from app.definitions.options import today
 from app.files.json_text import read_json
 
 MAX_FAULTS = 1000
@@ -57,6 +59,7 @@ class NetworkFile:
             for d, detail in enumerate(bridge.details):
                 try:
                     case = resolve(detail, library, bridge.year_built)
+                    check_findings(case, detail.inspections, today())
                     check(case)
                 except InvalidInput as error:
                     self._refuse(error.under(f"/bridges/{b}/details/{d}"))

@@ -1,7 +1,7 @@
 """Details, and which entries each names."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import orjson
@@ -10,12 +10,13 @@ from sqlalchemy.dialects.postgresql import ARRAY, insert
 
 from app.definitions.details import Detail
 from app.definitions.results import Json
-from app.store.database import among, copy_into, numbers, texts
+from app.store.database import among, numbers, texts
 from app.store.documents import Document, store_many
 from app.store.errors import NotFound
 from app.store.paging import Page, Window, fetch_page
 from app.store.standings import NEXT_VERSION, sum_up
-from app.store.tables import bridges, details, documents, standings, uses
+from app.store.tables import bridges, details, documents, schedule, standings, uses
+from app.store.uses import write_uses
 
 _WHOLE = select(details, bridges.c.id.label("bridge_id"), bridges.c.year_built, documents.c.body).select_from(
     details.join(bridges).join(documents)
@@ -53,6 +54,18 @@ def page(connection: Connection, bridge_pk: int, window: Window) -> Page:
     return fetch_page(connection, query, [details.c.id], window, as_json)
 
 
+def keys_of(connection: Connection, bridge_pks: Collection[int]) -> dict[tuple[int, str], int]:
+    """By their bridge's key and their id."""
+    query = select(details.c.bridge_pk, details.c.id, details.c.pk).where(among(details.c.bridge_pk, bridge_pks))
+    return {(bridge_pk, id_): pk for bridge_pk, id_, pk in connection.execute(query)}
+
+
+def take_unsettled(connection: Connection, at_most: int) -> list[int]:
+    waiting = select(details.c.pk).where(details.c.unsettled).order_by(details.c.pk).limit(at_most).correlate(None)
+    taken = update(details).where(details.c.pk.in_(waiting)).values(unsettled=False)
+    return list(connection.scalars(taken.returning(details.c.pk)))
+
+
 def write(connection: Connection, given: Sequence[NewDetail]) -> Counter[str]:
     """Counts the created, updated and unchanged. A deleted detail's id takes up its record again."""
     present = select(details.c.bridge_pk, details.c.id, details.c.document).where(
@@ -87,13 +100,12 @@ def _store(connection: Connection, changed: dict[tuple[int, str], tuple[Detail, 
             "name": statement.excluded.name,
             "document": statement.excluded.document,
             "deleted": False,
+            "unsettled": details.c.cracked,
             **NEXT_VERSION,
         },
     )
     written = connection.execute(statement.returning(details.c.pk, details.c.bridge_pk, details.c.id)).all()
-    connection.execute(delete(uses).where(among(uses.c.detail_pk, [row.pk for row in written])))
-    named = ((row.pk, *reference) for row in written for reference in changed[row.bridge_pk, row.id][0].references())
-    copy_into(connection, uses, ("detail_pk", "kind", "id"), named)
+    write_uses(connection, {row.pk: changed[row.bridge_pk, row.id][0] for row in written})
     sum_up(connection, [row.bridge_pk for row in written])
 
 
@@ -101,7 +113,7 @@ def delete_details(connection: Connection, which: ColumnElement[bool]) -> None:
     """They leave lists and rankings. Their results stay."""
     statement = update(details).where(which, ~details.c.deleted).values(deleted=True, **NEXT_VERSION)
     gone = connection.execute(statement.returning(details.c.pk, details.c.bridge_pk)).all()
-    for table in (standings, uses):
+    for table in (standings, schedule, uses):
         connection.execute(delete(table).where(among(table.c.detail_pk, [row.pk for row in gone])))
     sum_up(connection, [row.bridge_pk for row in gone])
 

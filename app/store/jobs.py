@@ -60,6 +60,13 @@ def create(
     return connection.execute(update(jobs).where(jobs.c.id == job_id).values(outcome).returning(jobs)).one(), len(sizes)
 
 
+def create_running(connection: Connection, request: JobRequest, total: int) -> int:
+    """The number of a published job with no chunks, which the caller carries out itself."""
+    statement = insert(jobs).values(state="running", request=request.model_dump_json(), published=True, total=total)
+    number: int = connection.execute(statement.values(started_at=func.now()).returning(jobs.c.id)).scalar_one()
+    return number
+
+
 def _in_scope(scope: Scope) -> Any:
     chosen = BridgeFilter(ids=tuple(scope.bridges or ()), routes=(scope.route,) if scope.route else ())
     query = select(details.c.pk).join(bridges).where(~details.c.deleted, *chosen.conditions())

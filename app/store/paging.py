@@ -3,6 +3,7 @@
 import base64
 import json
 from collections.abc import Callable, Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Row, Select, literal, tuple_
@@ -22,7 +23,7 @@ class Page(NamedTuple):
 
 
 def encode_cursor(values: Sequence[object]) -> str:
-    return base64.urlsafe_b64encode(json.dumps(values).encode()).decode().rstrip("=")
+    return base64.urlsafe_b64encode(json.dumps(values, default=str).encode()).decode().rstrip("=")
 
 
 def _fits(value: Any, kind: type) -> bool:
@@ -36,8 +37,9 @@ def _fits(value: Any, kind: type) -> bool:
 def decode_cursor(cursor: str, kinds: Sequence[type]) -> list[Any]:
     try:
         values = json.loads(base64.urlsafe_b64decode(cursor + "=="))
-        if all(_fits(value, kind) for value, kind in zip(values, kinds, strict=True)):
-            return list(values)
+        pairs = list(zip(values, kinds, strict=True))
+        if all(_fits(value, str if kind is date else kind) for value, kind in pairs):
+            return [date.fromisoformat(value) if kind is date else value for value, kind in pairs]
     except (ValueError, TypeError, OverflowError, RecursionError):
         pass
     raise InvalidInput.at("/cursor", "is not from this list; follow the `next` of the page before")

@@ -42,8 +42,9 @@ def _detail_item(row: Any) -> Json:
         "bridge_name": row.bridge_name,
         "detail_name": row.detail_name,
         "route": row.route,
+        "latitude": row.latitude,
+        "longitude": row.longitude,
         "stale": row.stale,
-        "condition": "no_crack_recorded",
         "result_id": row.result_id,
         "job_id": row.job_id,
         **{name: body.get(name) for name in _FIGURES},
@@ -59,6 +60,8 @@ def _detail_page(connection: Connection, source: Table, chosen: Any, order: Orde
         bridges.c.name.label("bridge_name"),
         details.c.name.label("detail_name"),
         bridges.c.route,
+        bridges.c.latitude,
+        bridges.c.longitude,
         (results.c.version != details.c.version).label("stale"),
         results.c.pk.label("result_id"),
         results.c.job_id,
@@ -88,24 +91,24 @@ def backlog(connection: Connection, chosen: BridgeFilter) -> Json:
     return connection.execute(query).one()._asdict()
 
 
-def of_job(
-    connection: Connection, job_id: int, selection: Selection, order: Order, window: Window
-) -> tuple[Page, Json]:
-    job = job_store.get(connection, job_id)
-    if job.pruned:
+def _in_job(job_id: int, chosen: BridgeFilter) -> Any:
+    query = select(results.c.pk.label("result_pk")).select_from(results.join(details).join(bridges))
+    return query.where(results.c.job_id == job_id, ~details.c.deleted, *chosen.conditions())
+
+
+def of_job(connection: Connection, job_id: int, selection: Selection, order: Order, window: Window) -> Page:
+    if job_store.get(connection, job_id).pruned:
         raise Gone(f"Results of job {job_id} have been pruned, so its ranking would be incomplete.")
-    in_job = (
-        select(results.c.pk.label("result_pk"))
-        .select_from(results.join(details).join(bridges))
-        .where(results.c.job_id == job_id, ~details.c.deleted, *selection.bridges.conditions())
-    )
-    counted = in_job.with_only_columns(func.count())
+    chosen = _in_job(job_id, selection.bridges).where(*selection.verdict_conditions(results.c.verdict))
+    return _detail_page(connection, results, chosen, order, window)
+
+
+def backlog_of_job(connection: Connection, job_id: int, chosen: BridgeFilter) -> Json:
+    job, counted = job_store.get(connection, job_id), _in_job(job_id, chosen).with_only_columns(func.count())
     outdated = results.c.version.between(NEVER_CURRENT + 1, details.c.version - 1)
     stale = connection.execute(counted.where(details.c.changed_after_job >= job_id, outdated)).scalar_one()
     stale += connection.execute(counted.where(results.c.version == NEVER_CURRENT)).scalar_one()
-    counts = {"unevaluated": job.total - job.done - job.failed, "stale": stale}
-    chosen = in_job.where(*selection.verdict_conditions(results.c.verdict))
-    return _detail_page(connection, results, chosen, order, window), counts
+    return {"unevaluated": job.total - job.done - job.failed, "stale": stale}
 
 
 def _bridge_item(row: Any) -> Json:
@@ -116,6 +119,8 @@ def _bridge_item(row: Any) -> Json:
         "bridge_id": row.id,
         "bridge_name": row.name,
         "route": row.route,
+        "latitude": row.latitude,
+        "longitude": row.longitude,
         "verdict": VERDICTS[row.overall],
         "worst_detail_id": row.worst_detail_id,
         "beta": row.worst_beta,
@@ -134,7 +139,7 @@ def of_bridges(connection: Connection, selection: Selection, window: Window) -> 
     overall = case((unproven, VERDICTS.index("unknown")), else_=summary.verdict)
     query = (
         select(
-            *(bridges.c[name] for name in ("id", "name", "route")),
+            *(bridges.c[name] for name in ("id", "name", "route", "latitude", "longitude")),
             *(summary[name] for name in ("details", "unevaluated", "stale", "beta", "log_survival")),
             overall.label("overall"),
             details.c.id.label("worst_detail_id"),

@@ -1,32 +1,36 @@
 """Results. A stored one never changes, and keeps all of its input."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
 import orjson
-from sqlalchemy import Connection, delete, exists, func, select, update
+from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, update
 
+from app.assessment.inspections.findings import written_out
+from app.assessment.inspections.logbook import Logbook
 from app.assessment.ranking import VERDICTS, Keys, keys_of
 from app.assessment.resolving import resolve, with_catalogue
 from app.catalogue import MODELS
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
+from app.definitions.inspections import Finding
 from app.definitions.jobs import JobRequest
 from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.store.database import copy_into
-from app.store.documents import bodies_of
+from app.store.documents import Document, bodies_of, store_few
 from app.store.errors import Conflict, NotFound
 from app.store.paging import Page, Window, fetch_page
-from app.store.tables import bridges, details, jobs, results, standings
+from app.store.tables import bridges, details, jobs, results, schedule, standings
 
 NEVER_CURRENT = 0  # as a result's version
 _COLUMNS = (
     *("job_id", "detail_pk", "version", "document", "context", "failed", "verdict", "beta", "log_survival"),
     *(f"key_{order}" for order in Keys._fields),
     "body",
+    "plan",
 )
 _HISTORY = (
     "as_of",
@@ -49,19 +53,27 @@ _WITH_NAMES = select(
 
 class NewResult(NamedTuple):
     detail: Any  # its row, as it was read for the evaluation
-    named: Mapping[Reference, bytes]  # the hash of each entry that went into it
+    named: Mapping[Reference, Document]  # each entry that went into it
+    book: Logbook
     result: Json
+    plan: Json | None
     failed: bool
 
 
-def store(connection: Connection, job_id: int, new: Iterable[NewResult], *, current_engine: bool) -> None:
-    def row(detail: Any, named: Mapping[Reference, bytes], result: Json, failed: bool) -> tuple[object, ...]:
-        context = {"year_built": detail.year_built, "entries": [(*key, value.hex()) for key, value in named.items()]}
+def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, current: bool) -> None:
+    def row(each: NewResult) -> tuple[object, ...]:
+        detail, named, book, result, plan, failed = each
+        context = {
+            "year_built": detail.year_built,
+            "entries": [(*key, entry.hash.hex()) for key, entry in named.items()],
+        }
+        if book.findings:
+            context["inspections"] = [orjson.Fragment(finding.to_json()) for finding in book.findings]
         probability = result["failure_probability"]
         return (
             job_id,
             detail.pk,
-            detail.version if current_engine else NEVER_CURRENT,
+            detail.version if current else NEVER_CURRENT,
             detail.document,
             orjson.dumps(context).decode(),
             failed,
@@ -70,14 +82,17 @@ def store(connection: Connection, job_id: int, new: Iterable[NewResult], *, curr
             None if probability is None or probability == 1 else math.log1p(-probability),
             *keys_of(result),
             orjson.dumps(result).decode(),
+            plan and orjson.dumps(plan).decode(),
         )
 
-    copy_into(connection, results, _COLUMNS, [row(*result) for result in new])
+    store_few(connection, {entry for each in new for entry in each.named.values()})
+    copy_into(connection, results, _COLUMNS, list(map(row, new)))
 
 
 def _as_json(row: Any) -> Json:
     about = {name: getattr(row, name) for name in ("job_id", "bridge_id", "detail_id", "published", "stale", "failed")}
-    return {"id": row.pk, **about, "created_at": row.created_at, **orjson.loads(row.body)}
+    plan = row.plan and orjson.loads(row.plan)
+    return {"id": row.pk, **about, "created_at": row.created_at, **orjson.loads(row.body), "inspection_plan": plan}
 
 
 def _get(connection: Connection, result_id: int) -> Any:
@@ -100,11 +115,12 @@ def input_of(connection: Connection, result_id: int) -> Json:
     library = {key: MODELS[key.kind].model_validate_json(bodies[digest]) for key, digest in named.items()}
     try:
         stored = Detail.model_validate_json(bodies[row.document])
-        detail = resolve(stored, with_catalogue(library), context["year_built"]).written_out()
+        case = resolve(stored, with_catalogue(library), context["year_built"])
+        findings = [written_out(Finding.model_validate(each), case.library) for each in context.get("inspections", ())]
     except InvalidInput as error:
         raise Conflict(f"Result {result_id} records a failure, and its input is not valid: {error}") from None
     options = JobRequest.model_validate_json(row.request).dated().model_dump(mode="json", exclude_none=True)
-    return {"detail": detail, "year_built": context["year_built"], **options}
+    return {"detail": case.written_out(), "year_built": context["year_built"], "inspections": findings, **options}
 
 
 def page(connection: Connection, detail_pk: int, window: Window) -> Page:
@@ -131,7 +147,10 @@ def failures(connection: Connection, job_id: int, window: Window) -> Page:
 
 def prune(connection: Connection, age: timedelta, at_most: int) -> int:
     """Delete results of jobs that ended longer ago than `age`: never a live one, nor a deleted detail's."""
-    live = exists().where(standings.c.detail_pk == results.c.detail_pk, standings.c.result_pk == results.c.pk)
+    live: ColumnElement[bool] = exists().where(
+        standings.c.detail_pk == results.c.detail_pk, standings.c.result_pk == results.c.pk
+    )
+    live |= exists().where(schedule.c.detail_pk == results.c.detail_pk, schedule.c.result_pk == results.c.pk)
     old = select(results.c.pk).select_from(results.join(jobs).join(details))
     old = old.where(jobs.c.finished_at < func.now() - age, ~live, ~details.c.deleted).limit(at_most)
     job_ids = connection.scalars(

@@ -72,8 +72,6 @@ def publish(connection: Connection, job_id: int, detail_pks: Collection[int]) ->
     return list(connection.scalars(statement.returning(standings.c.detail_pk)))
 
 
-def with_verdict(connection: Connection, detail_pks: Collection[int], verdict: int) -> set[int]:
-    query = select(standings.c.detail_pk).where(
-        among(standings.c.detail_pk, detail_pks), standings.c.verdict == verdict
-    )
-    return set(connection.scalars(query))
+def verdicts_of(connection: Connection, detail_pks: Collection[int]) -> dict[int, int]:
+    query = select(standings.c.detail_pk, standings.c.verdict).where(among(standings.c.detail_pk, detail_pks))
+    return {row.detail_pk: row.verdict for row in connection.execute(query)}

@@ -6,6 +6,7 @@ from sqlalchemy import (
     BigInteger,
     Boolean,
     Column,
+    Date,
     DateTime,
     Double,
     ForeignKey,
@@ -98,7 +99,11 @@ details = Table(
     # The newest job when it last rose, so that a job's stale results are found without reading them all.
     _required("changed_after_job", BigInteger, server_default="0"),
     _required("deleted", Boolean, server_default="false"),
+    _required("cracked", Boolean, server_default="false"),
+    # Within an edit: it is or was cracked, and must be evaluated before the edit commits.
+    _required("unsettled", Boolean, server_default="false"),
     UniqueConstraint("bridge_pk", "id"),
+    Index("details_unsettled", "pk", postgresql_where=text("unsettled")),
     Index("details_changed", "changed_after_job"),
 )
 
@@ -155,10 +160,11 @@ results = Table(
     _required("detail_pk", BigInteger, ForeignKey("details.pk")),
     _required("version", Integer),
     _document(),
-    _required("context", Text),  # the rest of the input: the bridge's year, and the hash of each entry named
+    _required("context", Text),  # the rest of the input: the bridge's year, findings, each named entry's hash
     _required("failed", Boolean),
     *_ranked(),
     _required("body", Text),
+    Column("plan", Text),
     _created(),
     UniqueConstraint("detail_pk", "job_id"),
     Index("results_by_beta", "job_id", "key_beta", "detail_pk"),
@@ -206,6 +212,48 @@ bridge_standings = Table(
         postgresql_include=["unevaluated", "stale"],
         postgresql_where=text("unevaluated > 0 OR stale > 0"),
     ),
+)
+
+findings = Table(
+    "findings",
+    metadata,
+    _serial(),
+    _required("detail_pk", BigInteger, ForeignKey("details.pk")),
+    _required("body", Text),
+    _required("withdrawn", Boolean, server_default="false"),
+    Index("findings_detail", "detail_pk"),
+)
+
+finding_revisions = Table(
+    "finding_revisions",
+    metadata,
+    _serial(),
+    _required("finding_pk", BigInteger, ForeignKey("findings.pk")),
+    _required("change", Text),
+    _required("body", Text),
+    Column("reason", Text),
+    _created(),
+    Index("finding_revisions_finding", "finding_pk"),
+)
+
+# Each detail's newest published plan, and its Appointment.
+schedule = Table(
+    "schedule",
+    metadata,
+    Column("detail_pk", BigInteger, primary_key=True, autoincrement=False),
+    _required("bridge_pk", BigInteger),
+    _required("result_pk", BigInteger),
+    _required("job_id", BigInteger),
+    _required("due", Date),
+    _required("kind", Text),
+    _required("planned_since", Date),
+    Column("last_main", Date),
+    Column("last", Date),
+    Column("interval_days", Double),
+    Column("supplementary_days", Double),
+    _required("action_required", Boolean),
+    Index("schedule_bridge", "bridge_pk"),
+    Index("schedule_by_due", "due", "detail_pk"),
 )
 
 recurring_jobs = Table(

@@ -12,7 +12,7 @@ from app.fatigue.compiled import Floats, Integers
 from app.fatigue.traffic import DAYS_PER_YEAR
 
 WATCH_DAYS = 365.0  # after a repair, and for any crack
-_COINCIDING = 0.02  # of the supplementary interval: a look this near to a main one is the same visit
+COINCIDING = 0.02  # of the supplementary interval: a look this near to a main one is the same visit
 
 
 class Due(NamedTuple):
@@ -46,8 +46,8 @@ def look_years(
     if second_days is None:
         return mains, np.zeros(mains.size, dtype=np.int64)
     step = second_days / DAYS_PER_YEAR
-    offsets = np.arange(step, interval_days / DAYS_PER_YEAR - _COINCIDING * step, step)
-    before = np.arange(first_second, min(first_main, end) - _COINCIDING * step, step)
+    offsets = np.arange(step, interval_days / DAYS_PER_YEAR - COINCIDING * step, step)
+    before = np.arange(first_second, min(first_main, end) - COINCIDING * step, step)
     years = np.concatenate((mains, before, np.add.outer(mains, offsets).ravel()))
     order = years.argsort()
     return years[order], (order >= mains.size).astype(np.int64)

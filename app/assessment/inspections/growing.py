@@ -17,7 +17,7 @@ from app.fatigue.compiled import Floats
 from app.fatigue.cracks.growth import Draws, Loading, failure_years
 from app.reliability import estimate as code
 from app.reliability import variables
-from app.reliability.cracks.ridge import FailureYears, Failures, refined, uniforms_for, wide_draws
+from app.reliability.cracks.ridge import Failures, FailureYears, refined, uniforms_for, wide_draws
 from app.reliability.estimate import Estimate
 from app.reliability.fleet import LimitState
 from app.reliability.variables import PERIOD_VOLUME, STRESS, VOLUME, Marginal, log_values

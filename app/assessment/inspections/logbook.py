@@ -40,6 +40,8 @@ class Logbook(NamedTuple):
 
 def logbook_of(findings: Sequence[Finding], as_of: date = date.max) -> Logbook:
     """Later findings are left out. Within a day, what was found comes before what was done."""
+    if not findings:
+        return Logbook()
     known = [finding for finding in findings if finding.date <= as_of]
     known.sort(key=lambda finding: (finding.date, get_args(FindingKind).index(finding.finding)))
     book = Logbook(tuple(known))

@@ -17,13 +17,15 @@ from app.assessment.inspections.intervals import (
     longest_days,
     supplementary_days,
 )
+from app.assessment.inspections.logbook import Logbook
 from app.assessment.inspections.outlook import Outlook, index_of_log
 from app.assessment.inspections.rates import Rates, days_to_threshold, rates_of
 from app.assessment.inspections.stretches import Stretches, cuts, stretches_of
 from app.assessment.reporting import finite, index_of
 from app.assessment.resolving import Case
-from app.definitions.inspections import Technique
+from app.definitions.inspections import Inspection, Technique
 from app.definitions.options import Options, today, year_of
+from app.definitions.plans import Plan
 from app.definitions.results import Json
 from app.fatigue.traffic import DAYS_PER_YEAR
 from app.reliability import estimate as code
@@ -191,3 +193,20 @@ def _completed(subject: Subject, figures: Json, due: dates.Due, rates: Rates, as
         "warnings": [*result["warnings"], *cautions.about_plan(case), *figures["warnings"]],
     }
     return {"advice": advice_of(plan), **plan}
+
+
+def no_plan(result: Json, book: Logbook) -> Json:
+    """For a detail that could not be evaluated, so that the schedule asks for action on it."""
+    plan: Json = dict.fromkeys(Plan.model_fields) | {
+        **{name: result[name] for name in ("status", "condition", "target_beta", "as_of", "warnings")},
+        **{name: getattr(Inspection(), name) for name in ("rule", "reference_years")},
+        **{name: [] for name in ("detection_curve", "comparisons", "timeline")},
+        "technique": "unknown",
+        "holds_target": False,
+        "action_required": True,
+        "urgent": bool(book.crack),
+        "next_due": result["as_of"],
+        "next_kind": "main",
+        "last_inspection": book.last and str(book.last),
+    }
+    return plan | {"advice": advice_of(plan)}

@@ -1,0 +1,134 @@
+"""Findings: recording, correcting and listing them."""
+
+import hashlib
+from typing import Annotated, Any
+
+from fastapi import Query, Request, Response
+from sqlalchemy import Connection
+
+from app.api.answers import answer, check_precondition, etag_of, tagged
+from app.api.bridges import DETAIL
+from app.api.lists import Listed
+from app.api.requests import BridgeId, DetailId, Filtered, IdempotencyKey, IfMatch, Using, new_router, path_number
+from app.api.shapes import FindingRevision, List, StoredFinding
+from app.assessment.inspections.findings import check_finding
+from app.assessment.resolving import resolve
+from app.definitions.base import Text
+from app.definitions.details import Detail
+from app.definitions.inspections import Finding
+from app.definitions.options import today
+from app.definitions.results import Json
+from app.jobs.at_once import editing_details
+from app.store import details, entries, findings
+from app.store.database import reading
+from app.store.idempotency import once
+
+router = new_router("Inspections")
+_ALL, _ONE = f"{DETAIL}/inspections", f"{DETAIL}/inspections/{{number}}"
+Number = Annotated[int, path_number("finding")]
+Withdrawn = Annotated[bool, Query(description="List the withdrawn ones in place of those that stand.")]
+Reason = Annotated[Text | None, Query(description="Why, for the finding's history.")]
+
+
+def checked_detail(connection: Connection, stored: Any, finding: Finding) -> Detail:
+    detail = Detail.model_validate_json(stored.body)
+    library = entries.library_for(connection, detail.references([finding]))
+    check_finding(resolve(detail, library, stored.year_built), finding, today())
+    return detail
+
+
+def record(connection: Connection, bridge_id: str, detail_id: str, finding: Finding) -> Json:
+    stored = details.get(connection, bridge_id, detail_id)
+    (number,) = findings.add(
+        connection, [(stored.pk, finding)], {stored.pk: checked_detail(connection, stored, finding)}
+    )
+    return findings.as_json(findings.get(connection, stored.pk, number))
+
+
+@router.post(_ALL, status_code=201, response_model=StoredFinding)
+def record_finding(
+    request: Request,
+    service: Using,
+    bridge_id: BridgeId,
+    detail_id: DetailId,
+    finding: StoredFinding,
+    key: IdempotencyKey = None,
+) -> Response:
+    """Record a finding. A crack puts the detail first in the ranking before this answers."""
+    fingerprint = hashlib.sha256(f"{request.url.path} {finding.to_json()}".encode()).digest()
+    with editing_details(service.database, service.settings) as connection:
+        recorded = once(connection, key, fingerprint, lambda: record(connection, bridge_id, detail_id, finding))
+    location = f"{request.scope['raw_path'].decode('latin-1')}/{recorded['id']}"
+    return answer(recorded, 201, {"Location": location, "ETag": etag_of(recorded)})
+
+
+@router.get(_ALL, response_model=List[StoredFinding])
+def list_findings(listed: Listed, bridge_id: BridgeId, detail_id: DetailId, withdrawn: Withdrawn = False) -> Response:
+    """A detail's findings, the last recorded first. They stay after the detail is deleted."""
+    return listed(
+        lambda connection, window: findings.page(
+            connection, details.get(connection, bridge_id, detail_id, or_deleted=True).pk, window, withdrawn=withdrawn
+        )
+    )
+
+
+@router.get("/inspections", response_model=List[StoredFinding])
+def list_all_findings(listed: Listed, chosen: Filtered, withdrawn: Withdrawn = False) -> Response:
+    """The network's findings, the last recorded first. Record many at once with POST /v1/imports."""
+    return listed(lambda connection, window: findings.page(connection, chosen, window, withdrawn=withdrawn))
+
+
+@router.get(_ONE, response_model=StoredFinding)
+def get_finding(service: Using, bridge_id: BridgeId, detail_id: DetailId, number: Number) -> Response:
+    """One finding."""
+    with reading(service.database) as connection:
+        stored = details.get(connection, bridge_id, detail_id, or_deleted=True)
+        return tagged(findings.as_json(findings.get(connection, stored.pk, number)))
+
+
+@router.put(_ONE, response_model=StoredFinding)
+def correct_finding(
+    service: Using,
+    bridge_id: BridgeId,
+    detail_id: DetailId,
+    number: Number,
+    finding: StoredFinding,
+    reason: Reason = None,
+    if_match: IfMatch = None,
+) -> Response:
+    """Correct a mistaken entry. What it said before stays in its history."""
+    with editing_details(service.database, service.settings) as connection:
+        stored = details.get(connection, bridge_id, detail_id)
+        before = findings.get(connection, stored.pk, number)
+        check_precondition(if_match, findings.as_json(before))
+        findings.revise(connection, before, checked_detail(connection, stored, finding), finding, reason)
+        return tagged(findings.as_json(findings.get(connection, stored.pk, number)))
+
+
+@router.delete(_ONE, status_code=204)
+def withdraw_finding(
+    service: Using,
+    bridge_id: BridgeId,
+    detail_id: DetailId,
+    number: Number,
+    reason: Reason = None,
+    if_match: IfMatch = None,
+) -> None:
+    """Withdraw a mistaken entry. It counts no more, and stays on record."""
+    with editing_details(service.database, service.settings) as connection:
+        stored = details.get(connection, bridge_id, detail_id)
+        before = findings.get(connection, stored.pk, number)
+        check_precondition(if_match, findings.as_json(before))
+        findings.revise(connection, before, Detail.model_validate_json(stored.body), None, reason)
+
+
+@router.get(f"{_ONE}/history", response_model=List[FindingRevision])
+def get_finding_history(listed: Listed, bridge_id: BridgeId, detail_id: DetailId, number: Number) -> Response:
+    """Everything that the finding has said, oldest first."""
+    return listed(
+        lambda connection, window: findings.revisions(
+            connection,
+            findings.get(connection, details.get(connection, bridge_id, detail_id, or_deleted=True).pk, number).pk,
+            window,
+        )
+    )

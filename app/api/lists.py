@@ -1,0 +1,97 @@
+"""Answering with a list: a page of JSON, or the whole of it as a file."""
+
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from typing import IO, Annotated, Any, Literal, NamedTuple, get_args
+
+from fastapi import Depends, Query, Request, Response
+from fastapi.responses import StreamingResponse
+from sqlalchemy import Connection
+
+from app.api.answers import answer
+from app.api.requests import Service, Using
+from app.definitions.results import Json
+from app.files.calendar import write_calendar
+from app.files.geojson import write_geojson
+from app.files.sheets import write_csv, write_xlsx
+from app.store.database import reading
+from app.store.paging import Page, Window
+
+Fetch = Callable[[Connection, Window], Page]
+_Writer = Callable[[IO[bytes], Sequence[str], Iterable[Json]], None]
+
+FORMATS: dict[str, tuple[str, _Writer]] = {
+    "csv": ("text/csv", write_csv),
+    "xlsx": ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", write_xlsx),
+    "ics": ("text/calendar", write_calendar),
+    "geojson": ("application/geo+json", write_geojson),
+}
+_WHOLE_PAGE = 1000
+_FIRST_COLUMNS = ("id", "bridge_id", "detail_id")
+
+
+def download(name: str, media_type: str, write: Callable[[IO[bytes]], object]) -> Response:
+    """Through a file on disk: memory stays flat, a fault is still an error, and a slow client holds no connection."""
+    with ExitStack() as stack:
+        file = stack.enter_context(tempfile.TemporaryFile())
+        write(file)
+        size, closing = file.seek(0, 2), stack.pop_all()
+
+    def pieces() -> Iterator[bytes]:
+        with closing:
+            file.seek(0)
+            yield from iter(lambda: file.read(2**18), b"")
+
+    headers = {"Content-Disposition": f'attachment; filename="{name}"', "Content-Length": str(size)}
+    return StreamingResponse(pieces(), headers=headers, media_type=media_type)
+
+
+def every_item(connection: Connection, fetch: Fetch) -> Iterator[Json]:
+    page = fetch(connection, Window(_WHOLE_PAGE))
+    yield from page.items
+    while page.next_cursor:
+        page = fetch(connection, Window(_WHOLE_PAGE, page.next_cursor))
+        yield from page.items
+
+
+class Lister(NamedTuple):
+    request: Request
+    service: Service
+    window: Window
+    format: str
+
+    def __call__(
+        self, fetch: Fetch, counts: Callable[[Connection], Json] = lambda _: {}, shape: Any = None
+    ) -> Response:
+        """`counts` go beside a page's items, and into a file's headers. `shape` is the route's own unless given."""
+        with reading(self.service.database) as connection:
+            if self.format == "json":
+                items, cursor = fetch(connection, self.window)
+                following = cursor and str(self.request.url.include_query_params(cursor=cursor))
+                return answer({"items": items, "next": following, **counts(connection)})
+            route, (media_type, write) = self.request.scope["route"], FORMATS[self.format]
+            fields = (shape or get_args(route.response_model.model_fields["items"].annotation)[0]).model_fields
+            columns = list(dict.fromkeys([*(name for name in _FIRST_COLUMNS if name in fields), *fields]))
+            name = f"{route.path_format.rpartition('/')[2]}.{self.format}"
+            response = download(name, media_type, lambda file: write(file, columns, every_item(connection, fetch)))
+            response.headers.update({f"Spanlife-{name.title()}": str(n) for name, n in counts(connection).items()})
+            return response
+
+
+def _listing(formats: Any) -> Any:
+    async def lister(
+        request: Request,
+        service: Using,
+        limit: Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")] = 100,
+        cursor: Annotated[str | None, Query(max_length=4000, description="Where to go on; follow `next`.")] = None,
+        format: Annotated[formats, Query(description="Any but `json` gives the whole list, as a file.")] = "json",
+    ) -> Lister:
+        return Lister(request, service, Window(limit, cursor), format)
+
+    return Depends(lister)
+
+
+Listed = Annotated[Lister, _listing(Literal["json", "csv", "xlsx"])]
+ListedOrMapped = Annotated[Lister, _listing(Literal["json", "csv", "xlsx", "geojson"])]
+ListedOrCalendar = Annotated[Lister, _listing(Literal["json", "csv", "xlsx", "ics"])]

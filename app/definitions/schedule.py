@@ -1,0 +1,95 @@
+"""The inspection schedule, as it is answered."""
+
+from datetime import date
+
+from app.definitions.base import Answer
+from app.definitions.plans import InspectionKind, Plan
+from app.definitions.results import Condition, Notice
+
+
+class _FromJob(Answer):
+    job_id: int
+    """The job that made the plan."""
+    stale: bool
+    """Whether anything that the plan depends on has changed since. Its date already follows the findings."""
+
+
+class StoredPlan(Plan, _FromJob):
+    pass
+
+
+class _Due(Answer):
+    bridge_id: str
+    """The bridge's id."""
+    bridge_name: str | None
+    """The bridge's name."""
+    route: str | None
+    """The bridge's route."""
+    next_due: date
+    """When it is due. An overdue one keeps the date on which it first was."""
+    overdue: bool
+    """Whether that is before today."""
+    action_required: bool
+    """Whether a plan is not enough: a crack is on record, or the target is not shown to hold."""
+
+
+class ScheduledDetail(_FromJob, _Due):
+    detail_id: str
+    """The detail's id."""
+    detail_name: str | None
+    """The detail's name."""
+    next_kind: InspectionKind
+    """Which inspection is due."""
+    technique: str
+    """Its technique's id, or else its name."""
+    last_inspection: date | None
+    """The last finding's date."""
+    interval_days: float | None
+    """Days between main inspections; null where no interval holds the target."""
+    interval_trains: float | None
+    """The same in trains, where their number is known."""
+    holds_target: bool
+    """Whether the plan is shown to hold the target."""
+    urgent: bool
+    """Whether a crack on record is critical, or has no remaining life."""
+    condition: Condition
+    """What the findings said of the detail when it was planned."""
+    beta_rupture: float | None
+    """The index of rupture with the plan carried out."""
+    beta_uninspected: float | None
+    """The same with no further inspection."""
+    as_of: date
+    """The date of the plan."""
+    advice: str
+    """The plan in plain words."""
+    warnings: list[Notice]
+    """What an engineer should know before relying on it."""
+    result_id: int
+    """The result that holds the whole plan, under /v1/results."""
+
+
+class Visit(_Due):
+    interval_days: float | None
+    """Days between visits, so that every detail is seen in time."""
+    detail_ids: list[str]
+    """The details to inspect, the first due first."""
+
+
+class Schedule(Answer):
+    items: list[ScheduledDetail] | list[Visit]
+    """This page's details, or with `group_by=bridge` its visits."""
+    next: str | None
+    """The URL of the next page, or null on the last."""
+    unplanned: int
+    """Details that are missing from the schedule for want of a plan, on the bridges selected."""
+    overdue: int
+    """Details that are overdue, on the bridges selected."""
+
+
+class YearsWork(Answer):
+    year: int
+    """The calendar year."""
+    inspections: int
+    """Inspections of single details."""
+    bridge_visits: int
+    """Visits, if each bridge's details are all inspected together."""

@@ -1,0 +1,48 @@
+"""The inspection schedule as a calendar feed (RFC 5545)."""
+
+import uuid
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime, timedelta
+from typing import IO
+
+import icalendar
+import orjson
+
+from app.definitions.results import Json
+
+_NAMESPACE = uuid.UUID("6b0f6f0e-7d53-4c59-9a0e-5350414e4c46")
+_END = b"END:VCALENDAR\r\n"
+
+
+def _event(item: Json, now: datetime) -> icalendar.Event:
+    """A detail's next inspection, or a bridge's next visit. Its id stays when its date moves."""
+    event, bridge = icalendar.Event(), item["bridge_name"] or item["bridge_id"]
+    marks = [("urgent", "URGENT"), ("overdue", "OVERDUE"), ("action_required", "ACTION NEEDED")]
+    prefix = "".join(f"{word}: " for name, word in marks if item.get(name))
+    if "detail_id" in item:
+        summary, description = f"{bridge}, {item['detail_id']}", f"{item['advice']}\nTechnique: {item['technique']}"
+    else:
+        summary, description = bridge, "Details: " + ", ".join(item["detail_ids"])
+    event.add("uid", str(uuid.uuid5(_NAMESPACE, orjson.dumps([item["bridge_id"], item.get("detail_id")]).decode())))
+    event.add("dtstamp", now)
+    event.add("dtstart", item["next_due"])
+    event.add("dtend", item["next_due"] + timedelta(days=1))
+    event.add("summary", _printable(f"{prefix}Inspect {summary}"))
+    event.add("description", _printable(description))
+    event.add("transp", "TRANSPARENT")
+    return event
+
+
+def _printable(text: str) -> str:
+    return "".join(sign if sign >= " " or sign == "\n" else " " for sign in text)
+
+
+def write_calendar(file: IO[bytes], _columns: Sequence[str], items: Iterable[Json]) -> None:
+    calendar, now = icalendar.Calendar(), datetime.now(UTC)
+    calendar.add("prodid", "-//Spanlife//Inspection schedule//EN")
+    calendar.add("version", "2.0")
+    calendar.add("x-wr-calname", "Spanlife inspections")
+    file.write(calendar.to_ical().removesuffix(_END))
+    for item in items:  # one at a time, so that a fleet is never in memory
+        file.write(_event(item, now).to_ical())
+    file.write(_END)

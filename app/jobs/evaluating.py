@@ -1,0 +1,106 @@
+"""Evaluating stored details. One that cannot be evaluated fails alone, with its reason."""
+
+import logging
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
+from sqlalchemy import Connection
+
+from app.assessment.evaluation import check, evaluate
+from app.assessment.inspections.findings import with_findings
+from app.assessment.inspections.logbook import logbook_of
+from app.assessment.inspections.planning import no_plan
+from app.assessment.looking_up import all_named
+from app.assessment.reporting import no_answer
+from app.assessment.resolving import Case, resolve
+from app.catalogue import Library
+from app.definitions.details import Detail
+from app.definitions.errors import InvalidInput
+from app.definitions.inspections import Finding
+from app.definitions.jobs import JobRequest
+from app.definitions.options import today
+from app.definitions.references import Reference
+from app.definitions.results import Json
+from app.logs import fields
+from app.store import details, entries
+from app.store.documents import Document
+from app.store.results import NewResult
+from app.store.uses import findings_of
+
+_log = logging.getLogger(__name__)
+_DEFAULT_TARGET = Detail.model_fields["target_beta"].default
+
+Outcome = Json | str  # a result, or the reason why there is none
+
+
+class Item(NamedTuple):
+    row: Any
+    detail: Detail | None  # None if it was left unread, or this release cannot read it
+    findings: Sequence[Finding]
+    named: Sequence[Reference]
+
+
+def read_items(
+    connection: Connection, detail_pks: Sequence[int], *, unread: bool = False
+) -> tuple[list[Item], Library]:
+    recorded, items = findings_of(connection, detail_pks), []
+    for row in details.by_keys(connection, detail_pks):
+        detail, findings = None if unread else _parsed(row.body), recorded.get(row.pk, ())
+        items.append(Item(row, detail, findings, detail.references(findings) if detail else ()))
+    return items, entries.library_for(connection, {name for item in items for name in item.named})
+
+
+def _parsed(body: str) -> Detail | None:
+    try:
+        return Detail.model_validate_json(body)
+    except ValidationError:
+        return None
+
+
+def _case(item: Item, library: Library, request: JobRequest) -> Case | str:
+    if item.detail is None:
+        return "This worker cannot read the detail's definition. It may be older than the release that stored it."
+    try:
+        case = with_findings(
+            resolve(item.detail, library, item.row.year_built), item.findings, request.as_of or today()
+        )
+        check(case, request)
+    except InvalidInput as error:
+        return f"The detail cannot be evaluated: {error}"
+    return case
+
+
+def outcomes_of(items: Sequence[Item], library: Library, request: JobRequest) -> list[Outcome]:
+    try:
+        cases = [_case(item, library, request) for item in items]
+        answers = iter(
+            evaluate([case for case in cases if isinstance(case, Case)], request, plan=request.plan_inspections)
+        )
+        return [next(answers) if isinstance(case, Case) else case for case in cases]
+    except Exception as error:
+        if len(items) == 1:
+            _log.exception("detail failed", extra=fields(bridge_id=items[0].row.bridge_id, detail_id=items[0].row.id))
+            return [f"The evaluation met an internal error ({type(error).__name__}). The worker's log has more."]
+    return [outcome for item in items for outcome in outcomes_of([item], library, request)]
+
+
+def new_results(
+    items: Sequence[Item], outcomes: Sequence[Outcome], library: Library, request: JobRequest
+) -> list[NewResult]:
+    named = {name for item in items for name in item.named}
+    documents = {key: Document.of(entry.to_json()) for key, entry in all_named(named, library).items()}
+    in_turn = {name: all_named([name], library) for name in named}
+    new = []
+    for item, outcome in zip(items, outcomes, strict=True):
+        book = logbook_of(item.findings, request.as_of or today())
+        if isinstance(outcome, str):
+            result = no_answer(
+                outcome, item.detail.target_beta if item.detail else _DEFAULT_TARGET, request, book.condition
+            )
+            plan = no_plan(result, book) if request.plan_inspections else None
+        else:
+            result, plan = outcome, outcome.pop("inspection_plan", None)
+        snapshots = {key: documents[key] for name in item.named for key in in_turn[name]}
+        new.append(NewResult(item.row, snapshots, book, result, plan, isinstance(outcome, str)))
+    return new

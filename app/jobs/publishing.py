@@ -1,0 +1,32 @@
+"""Putting a job's stored results into the live ranking and the schedule."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import Connection
+
+from app.assessment.ranking import VERDICTS
+from app.jobs.webhooks import announce
+from app.settings import Settings
+from app.store import schedule, standings
+from app.store.results import NewResult
+
+_ANNOUNCED = ("cracked", "below_target")
+
+
+def publish(connection: Connection, settings: Settings, job_id: int, new: Sequence[NewResult]) -> None:
+    bridge_pks, by_key = {each.detail.bridge_pk for each in new}, {each.detail.pk: each for each in new}
+    standings.lock_bridges(connection, bridge_pks)
+    before = standings.verdicts_of(connection, by_key) if settings.webhook_url else {}
+    published = [by_key[pk] for pk in standings.publish(connection, job_id, by_key)]
+    standings.sum_up(connection, bridge_pks)
+    if plans := [schedule.NewPlan(each.detail, each.plan, each.book) for each in new if each.plan]:
+        schedule.publish(connection, job_id, plans)
+    for verdict in _ANNOUNCED if settings.webhook_url else ():
+        fallen = [
+            {"bridge_id": each.detail.bridge_id, "detail_id": each.detail.id}
+            | {name: each.result[name] for name in ("beta", "target_beta", "as_of")}
+            for each in published
+            if each.result["verdict"] == verdict and before.get(each.detail.pk) != VERDICTS.index(verdict)
+        ]
+        if fallen:
+            announce(connection, settings, f"details.{verdict}", {"job_id": job_id, "details": fallen})

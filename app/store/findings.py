@@ -1,0 +1,117 @@
+"""Findings. Every change to one is kept as a revision."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import orjson
+from sqlalchemy import Connection, insert, select, update
+
+from app.assessment.inspections.cracks import planned_technique
+from app.assessment.inspections.logbook import logbook_of
+from app.definitions.details import Detail
+from app.definitions.inspections import MAX_FINDINGS, Finding
+from app.definitions.results import Json
+from app.store import schedule
+from app.store.bridges import BridgeFilter
+from app.store.database import among
+from app.store.errors import Conflict, NotFound
+from app.store.paging import Page, Window, fetch_page
+from app.store.standings import mark_stale
+from app.store.tables import bridges, details, finding_revisions, findings
+from app.store.uses import findings_of, write_uses
+
+_WITH_NAMES = select(findings, bridges.c.id.label("bridge_id"), details.c.id.label("detail_id")).select_from(
+    findings.join(details).join(bridges)
+)
+
+
+def as_json(row: Any) -> Json:
+    names = {"id": row.pk, "bridge_id": row.bridge_id, "detail_id": row.detail_id}
+    return {**names, **orjson.loads(row.body), "withdrawn": row.withdrawn}
+
+
+def get(connection: Connection, detail_pk: int, number: int) -> Any:
+    row = connection.execute(_WITH_NAMES.where(findings.c.pk == number, findings.c.detail_pk == detail_pk)).first()
+    if row is None:
+        raise NotFound(f"This detail has no finding {number}.")
+    return row
+
+
+def page(connection: Connection, of: int | BridgeFilter, window: Window, *, withdrawn: bool) -> Page:
+    """Of one detail by its key, or of some bridges. The last recorded comes first."""
+    conditions = [findings.c.detail_pk == of] if isinstance(of, int) else [~details.c.deleted, *of.conditions()]
+    query = _WITH_NAMES.where(findings.c.withdrawn == withdrawn, *conditions)
+    return fetch_page(connection, query, [findings.c.pk], window, as_json, descending=True)
+
+
+def revisions(connection: Connection, number: int, window: Window) -> Page:
+    def revision(row: Any) -> Json:
+        return {"change": row.change, "changed_at": row.created_at, "reason": row.reason, **orjson.loads(row.body)}
+
+    query = select(finding_revisions).where(finding_revisions.c.finding_pk == number)
+    return fetch_page(connection, query, [finding_revisions.c.pk], window, revision)
+
+
+def _body(finding: Finding, detail: Detail) -> str:
+    # Named now, or a later change to a keener technique would give this inspection credit that it never earned.
+    technique = finding.technique or planned_technique(detail)
+    settled = finding.model_copy(update={"technique": technique})
+    return settled.model_dump_json(exclude_unset=True, exclude_none=True, include=set(Finding.model_fields))
+
+
+def add(connection: Connection, new: Sequence[tuple[int, Finding]], owners: Mapping[int, Detail]) -> list[int]:
+    """`new` pairs each with its detail's key. Returns their numbers."""
+    if not new:
+        return []
+    rows = [{"detail_pk": pk, "body": _body(finding, owners[pk])} for pk, finding in new]
+    numbers = connection.scalars(insert(findings).returning(findings.c.pk, sort_by_parameter_order=True), rows).all()
+    first = [{"finding_pk": n, "change": "recorded", "body": row["body"]} for n, row in zip(numbers, rows, strict=True)]
+    connection.execute(insert(finding_revisions), first)
+    _follow(connection, {pk: owners[pk] for pk, _ in new})
+    return list(numbers)
+
+
+def not_on_record(connection: Connection, given: Sequence[tuple[int, Finding]]) -> list[tuple[int, Finding]]:
+    """Earlier revisions count, so that importing a file again does not bring a corrected mistake back."""
+    query = select(findings.c.detail_pk, finding_revisions.c.body).select_from(findings.join(finding_revisions))
+    known: dict[int, list[Finding]] = defaultdict(list)
+    for pk, body in connection.execute(query.where(among(findings.c.detail_pk, {pk for pk, _ in given}))):
+        known[pk].append(Finding.model_validate_json(body))
+    new = []
+    for pk, finding in given:
+        stated = {name: value for name, value in finding if value is not None and name != "note"}
+        if not any(all(getattr(old, name) == value for name, value in stated.items()) for old in known[pk]):
+            known[pk].append(finding)
+            new.append((pk, finding))
+    return new
+
+
+def revise(connection: Connection, row: Any, detail: Detail, finding: Finding | None, reason: str | None) -> None:
+    """Correct it, or with no `finding` withdraw it. Correcting a withdrawn one restores it."""
+    if finding and not finding.technique:
+        finding = finding.model_copy(update={"technique": Finding.model_validate_json(row.body).technique})
+    body, withdrawn = (row.body, True) if finding is None else (_body(finding, detail), False)
+    if (body, withdrawn) != (row.body, row.withdrawn):
+        connection.execute(update(findings).where(findings.c.pk == row.pk).values(body=body, withdrawn=withdrawn))
+        change = "withdrawn" if withdrawn else "corrected"
+        connection.execute(insert(finding_revisions).values(finding_pk=row.pk, change=change, body=body, reason=reason))
+        _follow(connection, {row.detail_pk: detail})
+
+
+def _follow(connection: Connection, owners: Mapping[int, Detail]) -> None:
+    """All that depends on these details' findings."""
+    recorded = findings_of(connection, owners)
+    if any(len(own) > MAX_FINDINGS for own in recorded.values()):
+        raise Conflict(f"A detail is limited to {MAX_FINDINGS:,} findings.")
+    books = {pk: logbook_of(recorded.get(pk, ())) for pk in owners}
+    _flag_cracks(connection, owners, [pk for pk, book in books.items() if book.crack])
+    write_uses(connection, owners)
+    mark_stale(connection, among(details.c.pk, owners))
+    schedule.follow_findings(connection, books)
+
+
+def _flag_cracks(connection: Connection, detail_pks: Collection[int], cracked_pks: Collection[int]) -> None:
+    cracked = among(details.c.pk, cracked_pks)
+    statement = update(details).where(among(details.c.pk, detail_pks), cracked | details.c.cracked)
+    connection.execute(statement.values(cracked=cracked, unsettled=True))
