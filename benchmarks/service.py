@@ -9,7 +9,7 @@ import psycopg
 
 from app.store.tables import results
 from benchmarks import clients, fleet, peer
-from benchmarks.running import JobRun, Server, network, serving
+from benchmarks.running import DETAILS_PER_BRIDGE, JobRun, Server, network, serving
 from benchmarks.table import Row, target
 
 _PAGES = {
@@ -38,11 +38,23 @@ def _against_peer(what: str, seconds: float, peer_seconds: float) -> Row:
     return what, *figures, target("40 ×", ratio >= 40)
 
 
-def _plans_row(server: Server, variant: str, plain_seconds: float, count: int) -> Row:
-    seconds = server.run_job(plan_inspections=True).seconds
-    ratio = seconds / plain_seconds
-    figures = f"{seconds / count * 1e3:.2f} ms a detail", "without", f"{ratio:.2f} ×"
-    return f"job with plans, {variant}", *figures, target("at most 3 ×", ratio <= 3)
+def _variant_rows(server: Server, count: int) -> Iterator[Row]:
+    scope, smooth = {"bridges": [f"b{number}" for number in range(count // DETAILS_PER_BRIDGE)]}, 0.0
+    for variant in fleet.VARIANTS:
+        server.load(network(fleet.details(count, variant)))
+        plain, planned = (server.run_job(scope=scope, plan_inspections=plans).seconds for plans in (False, True))
+        smooth = smooth or plain
+        if variant != "smooth":
+            limit = target("at most 3 ×", plain <= 3 * smooth) if variant == "cutoff" else ""
+            yield (
+                f"job, {variant}",
+                f"{plain / count * 1e3:.2f} ms a detail",
+                "smooth",
+                f"{plain / smooth:.2f} ×",
+                limit,
+            )
+        figures = f"{planned / count * 1e3:.2f} ms a detail", "without", f"{planned / plain:.2f} ×"
+        yield f"job with plans, {variant}", *figures, target("at most 3 ×", planned <= 3 * plain)
 
 
 def rows(quick: bool = False) -> Iterator[Row]:
@@ -53,13 +65,7 @@ def rows(quick: bool = False) -> Iterator[Row]:
         server.load(body)
         two = _best_job(server)
         yield _against_peer(f"job, {medium:,} details", two.seconds / medium, peer_seconds)
-        yield _plans_row(server, "smooth", two.seconds, medium)
-        for variant in fleet.VARIANTS[1:]:
-            server.load(network(fleet.details(medium, variant)))
-            ratio = (seconds := _job(server).seconds) / two.seconds
-            limit = target("at most 3 ×", ratio <= 3) if variant == "cutoff" else ""
-            yield f"job, {variant}", f"{seconds / medium * 1e3:.2f} ms a detail", "smooth", f"{ratio:.2f} ×", limit
-            yield _plans_row(server, variant, seconds, medium)
+        yield from _variant_rows(server, medium // 5)
     with serving(workers=1) as server:
         server.load(body)
         one = _best_job(server)

@@ -35,7 +35,7 @@ def simulated(detail, past, planned, samples, reference_years=25):
         given &= ~found(technique, used(year))
     failing = np.flatnonzero(given & (used(YEAR + reference_years) >= 1))
     ruptured = np.ones(failing.size, dtype=bool)
-    for year, technique in planned:
+    for year, technique in planned * (failing.size > 0):
         now = used(year, failing)
         ruptured &= ~((now < 1) & found(technique, now, failing))
 
@@ -44,4 +44,4 @@ def simulated(detail, past, planned, samples, reference_years=25):
         beta = stats.norm.isf(share)
         return beta, np.sqrt(share * (1 - share) / given.sum()) / stats.norm.pdf(beta)
 
-    return index(failing.size), index(ruptured.sum()), index((used(YEAR + 1, failing) >= 1).sum())
+    return index(failing.size), index(ruptured.sum()), index((given & (used(YEAR + 1) >= 1)).sum())

@@ -32,7 +32,9 @@ def test_a_crack_at_a_hole_begins_as_an_edge_crack_and_ends_as_a_centre_crack():
 
 def test_the_critical_size_runs_from_brittle_fracture_to_yield_of_the_net_section():
     def critical(shape, toughness, yield_mpa):
-        return critical_length_mm(shape, 0.15, toughness_mpa_sqrt_mm=toughness, yield_strength_mpa=yield_mpa, max_stress_mpa=100)
+        return critical_length_mm(
+            shape, 0.15, toughness_mpa_sqrt_mm=toughness, yield_strength_mpa=yield_mpa, max_stress_mpa=100
+        )
 
     brittle = 15**2 / math.pi
     assert critical(shapes.constant(1), 1500, 5000) == pytest.approx(brittle, rel=1e-3)
@@ -83,7 +85,9 @@ def test_growth_with_a_threshold_a_geometry_and_two_periods_equals_an_ode_solver
     )
 
     def speed(year, length):
-        (ranges, counts), per_year = (first, PER_YEAR) if year < 2030 else (second, 2 * PER_YEAR * 1.02 ** (year - 2030))
+        (ranges, counts), per_year = (
+            (first, PER_YEAR) if year < 2030 else (second, 2 * PER_YEAR * 1.02 ** (year - 2030))
+        )
         intensities = shapes.edge_crack(300).factor(length) * np.sqrt(np.pi * length) * ranges
         return 3e-13 * per_year * np.average(np.maximum(intensities**3 - 150**3, 0), weights=counts)
 
@@ -117,7 +121,11 @@ def test_a_crack_that_is_or_may_be_critical_is_urgent(length, year):
 def test_a_crack_below_the_threshold_is_still_cracked_and_watched():
     made = cracked(period(10), paris={"threshold_mpa_sqrt_mm": 200}, sizing_factor=quantity("uniform", 1, 0.1))
     result, plan = planned(made, found("crack", "2026-06-01", crack_length_mm=5))
-    assert (result["verdict"], result["remaining_life_status"], plan["next_due"]) == ("cracked", "beyond_limit", "2027-06-01")
+    assert (result["verdict"], result["remaining_life_status"], plan["next_due"]) == (
+        "cracked",
+        "beyond_limit",
+        "2027-06-01",
+    )
 
 
 def test_a_later_clean_inspection_or_shorter_measurement_does_not_clear_a_crack():

@@ -88,7 +88,9 @@ def test_only_a_finding_clears_an_overdue_inspection(network):
     assert (schedule(network)["late"]["next_due"], schedule(network)["late"]["stale"]) == (ago(-2190), False)
 
 
-@pytest.mark.parametrize(("range_mpa", "due"), [(10, date(2032, 12, 31)), (35, date(2027, 1, 1)), (60, date(2027, 1, 1))])
+@pytest.mark.parametrize(
+    ("range_mpa", "due"), [(10, date(2032, 12, 31)), (35, date(2027, 1, 1)), (60, date(2027, 1, 1))]
+)
 def test_planning_again_year_after_year_does_not_put_off_a_first_inspection(range_mpa, due):
     appointment = None
     for year in (2027, 2028, 2032, 2040):

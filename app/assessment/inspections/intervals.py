@@ -38,10 +38,7 @@ def longest_days(case: Case) -> float:
 
 class Risk(NamedTuple):
     log_probabilities: Floats  # from now to the end of each stretch
-
-    @property
-    def beta(self) -> float:
-        return index_of_log(self.log_probabilities[-1])
+    beta: float  # of the last
 
 
 class Trials:
@@ -51,12 +48,14 @@ class Trials:
         self._case, self._stretches, self._outlook, self._as_of = case, stretches, outlook, as_of
         second = inspection_of(case).supplementary
         outlook.use([technique, *([technique_of(second.technique, case.library)] if second else [])])
-        self.uninspected = self._risk(outlook.log_shares_uninspected())
+        self._log_shares = outlook.log_shares_uninspected()
+        self.uninspected = self._risk(self._log_shares)
         self.may_wait = self.uninspected.beta >= case.detail.target_beta
         self._tried: dict[float, Risk] = {}
 
     def _risk(self, log_shares: Floats) -> Risk:
-        return Risk(np.minimum(np.logaddexp.accumulate(self._stretches.log_probabilities + log_shares), 0.0))
+        log_probabilities = np.logaddexp.accumulate(self._stretches.log_probabilities + log_shares)
+        return Risk(log_probabilities, index_of_log(log_probabilities[-1]))
 
     def at(self, interval_days: float) -> Risk:
         if interval_days not in self._tried:
@@ -67,8 +66,7 @@ class Trials:
             looks = dates.look_years(
                 year_of(main), interval_days, year_of(second), second_days, self._outlook.years[-1]
             )
-            risk = self._risk(self._outlook.log_shares(*looks))
-            self._tried[interval_days] = Risk(np.minimum(risk.log_probabilities, self.uninspected.log_probabilities))
+            self._tried[interval_days] = self._risk(np.minimum(self._outlook.log_shares(*looks), self._log_shares))
         return self._tried[interval_days]
 
     def _margin(self, interval_days: float) -> float:

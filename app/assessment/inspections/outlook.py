@@ -7,12 +7,14 @@ import numpy as np
 from scipy import special
 
 from app.assessment.inspections.cracks import path_of, planned_technique, sight_of, technique_of
+from app.assessment.inspections.stretches import Stretches
 from app.assessment.resolving import Case
 from app.definitions.inspections import Technique
 from app.definitions.options import year_of
 from app.fatigue.compiled import Floats, Integers
 from app.reliability.cracks.histories import histories, normals
 from app.reliability.cracks.looks import LEAST_MISSED, missed_by_survivors, missed_shares
+from app.reliability.estimate import OK
 from app.reliability.fleet import Fleet, periods_of
 
 _LEAST_SURVIVORS = 30
@@ -23,9 +25,9 @@ def index_of_log(log_probability: float) -> float:
 
 
 class Outlook:
-    def __init__(self, case: Case, fleet: Fleet, index: int, years: Floats, betas: Floats, seed: int) -> None:
-        """For the failures between each of `years` and the next; `betas` hold at those years."""
-        self.years, self._betas = years, betas
+    def __init__(self, case: Case, fleet: Fleet, index: int, stretches: Stretches, seed: int) -> None:
+        years = self.years = stretches.years
+        self._betas = stretches.betas
         self._path, self._periods = path_of(case.detail), periods_of(fleet, index)
         planned = planned_technique(case.detail)
         # A finding that was entered twice is still one look.
@@ -38,8 +40,12 @@ class Outlook:
         if looks:
             self.use(())
             unseen = weights * missed_by_survivors(self._sight, used, self._past_numbers)
-            self.rough = not unseen.sum() ** 2 > _LEAST_SURVIVORS * (unseen**2).sum()
-            self._log_unseen = math.log(max(unseen.sum() / max(weights.sum(), 1e-300), self._least_missed))
+            failing = np.exp(stretches.log_probabilities)
+            lasting = max(1 - failing.sum(), 0.0)
+            self.rough = lasting > 0.01 and not unseen.sum() ** 2 > _LEAST_SURVIVORS * (unseen**2).sum()
+            share = float(failing @ np.exp(self.log_shares_uninspected()))
+            share += lasting * unseen.sum() / max(weights.sum(), 1e-300)
+            self._log_unseen = math.log(max(share, self._least_missed))
 
     def use(self, techniques: Sequence[Technique]) -> None:
         """Take these for the planned looks."""
@@ -72,5 +78,8 @@ def updated_annual_index(
 ) -> float:
     """The method's own annual index, weighted by the clean inspections."""
     next_beta = float(special.ndtri_exp(special.log_ndtr(beta) + special.log_ndtr(annual)))
-    outlook = Outlook(case, fleet, index, np.array([year, year + 1]), np.array([beta, next_beta]), seed)
-    return index_of_log(float(special.log_ndtr(-annual) + outlook.log_shares_uninspected()[0]))
+    log_probability = np.array([special.log_ndtr(-annual)], dtype=float)
+    stretch = Stretches(OK, np.array([year, year + 1]), np.array([beta, next_beta]), log_probability)
+    return index_of_log(
+        float((log_probability + Outlook(case, fleet, index, stretch, seed).log_shares_uninspected())[0])
+    )

@@ -64,7 +64,7 @@ def plans_of(
             days = next(thresholds) if inspection_of(case).rule == "beta_threshold" else math.nan
             outlook = None
             if stretches.status == code.OK and stretches.log_probabilities.max() > -math.inf:
-                outlook = Outlook(case, fleet, index, stretches.years, stretches.betas, options.seed)
+                outlook = Outlook(case, fleet, index, stretches, options.seed)
             figures, due = _Planner(case, stretches, outlook, rates, days, as_of).plan(compared)
         plans.append(_completed(subject, figures, due, rates, as_of))
     return plans
@@ -130,7 +130,12 @@ class _Planner(NamedTuple):
         status = self.stretches.status or (code.OK if trials else code.IMPOSSIBLE)
         figures |= {"status": index_of(Estimate(status, 0.0, 0.0)).status, "comparisons": comparisons}
         if trials and risk:
-            ends = zip(self.stretches.years[1:].tolist(), trials.uninspected.log_probabilities, *risk, strict=True)
+            ends = zip(
+                self.stretches.years[1:].tolist(),
+                trials.uninspected.log_probabilities,
+                risk.log_probabilities,
+                strict=True,
+            )
             figures["beta_uninspected"] = trials.uninspected.beta
             figures["detection_curve"] = [self._figures(trials, days, trials.at(days)) for days in CURVE_DAYS]
             figures["timeline"] = [

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,9 @@ from app.reliability.estimate import LINE_SAMPLING, Estimate
 from app.reliability.fleet import Fleet, Period
 from app.reliability.solve import solve
 
-_CUTS = (0.0, 1.0, 4.0, 10.0, 25.0, 50.0, 100.0)  # years after the traffic last changed
+# Years into the traffic ahead: after a change, and under traffic that has run for a long time already.
+_CUTS, _SETTLED_CUTS = (0.0, 1.0, 4.0, 10.0, 25.0, 50.0, 100.0), (0.0, 8.0, 25.0, 50.0, 100.0)
+_SETTLED_YEARS = 25.0
 _ROUGH_ERROR = 0.1
 _NEGLIGIBLE_BETA = 8.0
 
@@ -29,14 +32,12 @@ class Stretches(NamedTuple):
 
 def cuts(periods: Sequence[Period], year: float, end: float) -> Floats:
     """Every stretch lies within one period, and they are shortest where β changes fastest."""
-    changes = sorted({year, *(y for p in periods for y in (p.from_year, p.to_year) if year < y < end)})
-    years = [
-        start + cut
-        for start, stop in zip(changes, [*changes[1:], end], strict=True)
-        for cut in _CUTS
-        if start + cut < stop - 1e-6
-    ]
-    return np.array([year, *years[1:], end])
+    changes = {y for period in periods for y in (period.from_year, period.to_year) if y < end}
+    years = []
+    for start, stop in pairwise([year, *sorted(y for y in changes if y > year), end]):
+        settled = not any(start - _SETTLED_YEARS < y <= start for y in changes)
+        years += [start + cut for cut in (_SETTLED_CUTS if settled else _CUTS) if not cut or start + cut < stop - 1e-6]
+    return np.array([*years, end])
 
 
 def _hazard(now: Estimate, within: Estimate) -> tuple[int, float, bool]:
@@ -45,9 +46,10 @@ def _hazard(now: Estimate, within: Estimate) -> tuple[int, float, bool]:
         return code.OK, -math.inf if code.CERTAIN in (now.status, within.status) else math.inf, False
     if within.status == code.OK and math.isfinite(within.beta):
         return code.OK, within.beta, within.standard_error > _ROUGH_ERROR and within.beta < _NEGLIGIBLE_BETA
-    if within.status == now.status == code.OK and now.beta > 0:
-        # No sample failed within it, so fewer details do than have failed so far.
-        return code.OK, now.beta, now.beta < _NEGLIGIBLE_BETA
+    if within.status == now.status == code.OK and math.isfinite(now.beta):
+        # None of some 4,000 samples failed within it. By the rule of three, that bounds its share of the rarer outcome.
+        log_bound = math.log(1e-3) + special.log_ndtr(-abs(now.beta)) - special.log_ndtr(now.beta)
+        return code.OK, -float(special.ndtri_exp(log_bound)), now.beta < _NEGLIGIBLE_BETA
     return within.status or code.SAMPLE_LIMIT, math.nan, True
 
 

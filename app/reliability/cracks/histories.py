@@ -25,7 +25,7 @@ from app.reliability.normal import log_cdf, quantile_of_log
 BEND_CELLS = 12  # H is tabulated at 1 − D(t) / D(T) = (j / BEND_CELLS)²
 # Groups end at these shares of the probability. They are small among the fast histories, which escape inspection.
 _GROUP_ENDS = (0.1, 0.3, 0.5, 0.7, 0.85, 0.93, 0.97, 1.1)
-_ALIKE = 1.02  # in speed
+_ALIKE = 1.08  # in speed
 _LINES = 1024
 _MOST_DRAWS = 256
 _ENOUGH_DRAWS = 56.0
@@ -196,7 +196,7 @@ def _draw_surviving(model: Model, year: float, looks: Floats, samples: Floats, w
 def histories(
     fleet: Fleet, index: int, years: Floats, looks: Floats, samples: Floats
 ) -> tuple[Histories, Floats, Floats]:
-    """Of the failures between each of `years` and the next. Then weighted survivors at the first, with δ at each look.
+    """Of the failures between each of `years` and the next. Then weighted survivors at the last, with δ at each look.
 
     One kernel for both, because each kernel compiles the whole search again.
     """
@@ -209,5 +209,5 @@ def histories(
     survivors = samples.shape[0] if looks.size else 0
     weights, used = np.zeros(survivors), np.zeros((survivors, looks.size))
     if survivors:
-        _draw_surviving(model, years[0], looks, samples[:survivors], weights, used)
+        _draw_surviving(model, years[-1], looks, samples, weights, used)
     return grouped, weights, used

@@ -15,7 +15,7 @@ from app.fatigue.traffic import cycles_by
 LEAST_MISSED = 1e-14
 _GAUSS_POINTS = (0.5 - math.sqrt(0.15), 0.5, 0.5 + math.sqrt(0.15))
 _GAUSS_WEIGHTS = (5 / 18, 8 / 18, 5 / 18)
-_DENSE = 0.04  # of the time for which a crack can be seen: a shorter piece needs only its middle
+_DENSE = 0.1  # of the time for which a crack can be seen: a shorter piece needs only its middle
 
 
 class Sight(NamedTuple):
