@@ -34,7 +34,6 @@ def _settle(connection: Connection, settings: Settings) -> None:
         job_id = jobs.create_running(connection, request, len(items))
         new = new_results(items, outcomes_of(items, library, request), library, request)
         # Stale from the start, so that the next job does it again with the owner's own options.
-        results.store(connection, job_id, new, current=False)
-        publish(connection, settings, job_id, new)
+        publish(connection, settings, job_id, new, results.store(connection, job_id, new, current=False))
         failed = sum(result.failed for result in new)
         announce_if_ended(connection, settings, jobs.add_progress(connection, job_id, len(new) - failed, failed))

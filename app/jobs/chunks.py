@@ -82,11 +82,11 @@ def _store(database: Engine, settings: Settings, chunk: Any, new: list[results.N
         lock(connection, Lock.NETWORK, shared=True)
         if not jobs.close_chunk(connection, chunk.job_id, chunk.number):
             return
-        results.store(
+        result_pks = results.store(
             connection, chunk.job_id, new, current=facts.read(connection, facts.ENGINE_VERSION) == ENGINE_VERSION
         )
         if chunk.published:
-            publish(connection, settings, chunk.job_id, new)
+            publish(connection, settings, chunk.job_id, new, result_pks)
         # Last, because every worker on the job waits for this row.
         job = jobs.add_progress(connection, chunk.job_id, len(new) - failed, failed)
         if job is None:  # cancelled meanwhile

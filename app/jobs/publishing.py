@@ -13,13 +13,16 @@ from app.store.results import NewResult
 _ANNOUNCED = ("cracked", "below_target")
 
 
-def publish(connection: Connection, settings: Settings, job_id: int, new: Sequence[NewResult]) -> None:
+def publish(
+    connection: Connection, settings: Settings, job_id: int, new: Sequence[NewResult], result_pks: Sequence[int]
+) -> None:
     bridge_pks, by_key = {each.detail.bridge_pk for each in new}, {each.detail.pk: each for each in new}
     standings.lock_bridges(connection, bridge_pks)
     before = standings.verdicts_of(connection, by_key) if settings.webhook_url else {}
-    published = [by_key[pk] for pk in standings.publish(connection, job_id, by_key)]
+    published = [by_key[pk] for pk in standings.publish(connection, result_pks, by_key)]
     standings.sum_up(connection, bridge_pks)
-    if plans := [schedule.NewPlan(each.detail, each.plan, each.book) for each in new if each.plan]:
+    stored = zip(new, result_pks, strict=True)
+    if plans := [schedule.NewPlan(each.detail, pk, each.plan, each.book) for each, pk in stored if each.plan]:
         schedule.publish(connection, job_id, plans)
     for verdict in _ANNOUNCED if settings.webhook_url else ():
         fallen = [

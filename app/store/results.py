@@ -27,7 +27,7 @@ from app.store.tables import bridges, details, jobs, results, schedule, standing
 
 NEVER_CURRENT = 0  # as a result's version
 _COLUMNS = (
-    *("job_id", "detail_pk", "version", "document", "context", "failed", "verdict", "beta", "log_survival"),
+    *("pk", "job_id", "detail_pk", "version", "document", "context", "failed", "verdict", "beta", "log_survival"),
     *(f"key_{order}" for order in Keys._fields),
     "body",
     "plan",
@@ -60,8 +60,10 @@ class NewResult(NamedTuple):
     failed: bool
 
 
-def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, current: bool) -> None:
-    def row(each: NewResult) -> tuple[object, ...]:
+def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, current: bool) -> list[int]:
+    """Returns their keys. Finding them again by the job would read all that it has stored so far."""
+
+    def row(pk: int, each: NewResult) -> tuple[object, ...]:
         detail, named, book, result, plan, failed = each
         context = {
             "year_built": detail.year_built,
@@ -71,6 +73,7 @@ def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, curr
             context["inspections"] = [orjson.Fragment(finding.to_json()) for finding in book.findings]
         probability = result["failure_probability"]
         return (
+            pk,
             job_id,
             detail.pk,
             detail.version if current else NEVER_CURRENT,
@@ -86,7 +89,10 @@ def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, curr
         )
 
     store_few(connection, {entry for each in new for entry in each.named.values()})
-    copy_into(connection, results, _COLUMNS, list(map(row, new)))
+    following = select(func.nextval(func.pg_get_serial_sequence("results", "pk")))
+    pks = list(connection.scalars(following.select_from(func.generate_series(1, len(new)))))
+    copy_into(connection, results, _COLUMNS, list(map(row, pks, new)))
+    return pks
 
 
 def _as_json(row: Any) -> Json:

@@ -10,13 +10,14 @@ from app.assessment.inspections.logbook import Logbook
 from app.definitions.options import today
 from app.definitions.results import Json
 from app.store.database import among, copy_into
-from app.store.tables import details, results, schedule
+from app.store.tables import details, schedule
 
 _COLUMNS = ("detail_pk", "bridge_pk", "result_pk", "job_id", *Appointment._fields)
 
 
 class NewPlan(NamedTuple):
     detail: Any  # its row, as it was read for the evaluation
+    result_pk: int
     plan: Json
     book: Logbook
 
@@ -39,15 +40,14 @@ def _replace(connection: Connection, rows: Sequence[tuple[Any, ...]]) -> None:
 def publish(connection: Connection, job_id: int, new: Sequence[NewPlan]) -> None:
     """The caller has locked the bridges. A plan never replaces a newer one, nor one that a finding has moved since."""
     pks = [each.detail.pk for each in new]
-    query = select(details.c.pk, details.c.version, results.c.pk.label("result_pk")).select_from(results.join(details))
-    query = query.where(results.c.job_id == job_id, among(results.c.detail_pk, pks), among(details.c.pk, pks))
-    present = {row.pk: row for row in connection.execute(query.where(~details.c.deleted))}
+    query = select(details.c.pk, details.c.version).where(among(details.c.pk, pks), ~details.c.deleted)
+    versions = {row.pk: row.version for row in connection.execute(query)}
     stored, rows = _rows(connection, pks), []
-    for detail, plan, book in new:
-        now, before = present.get(detail.pk), stored.get(detail.pk)
-        if now and (before is None or (before.job_id < job_id and now.version == detail.version)):
+    for detail, result_pk, plan, book in new:
+        version, before = versions.get(detail.pk), stored.get(detail.pk)
+        if version and (before is None or (before.job_id < job_id and version == detail.version)):
             appointment = after_plan(before and _appointment(before), plan, book)
-            rows.append((detail.pk, detail.bridge_pk, now.result_pk, job_id, *appointment))
+            rows.append((detail.pk, detail.bridge_pk, result_pk, job_id, *appointment))
     _replace(connection, rows)
 
 

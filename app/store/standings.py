@@ -53,14 +53,14 @@ def lock_bridges(connection: Connection, bridge_pks: Collection[int]) -> None:
     connection.execute(query.with_for_update(key_share=True))
 
 
-def publish(connection: Connection, job_id: int, detail_pks: Collection[int]) -> list[int]:
+def publish(connection: Connection, result_pks: Collection[int], detail_pks: Collection[int]) -> list[int]:
     """Make a job's results live, except where a newer job's already are. Returns the details that took them."""
     source: dict[str, Any] = {"bridge_pk": details.c.bridge_pk, "route": bridges.c.route, "result_pk": results.c.pk}
     source |= {column.name: results.c[column.name] for column in standings.c if column.name not in source}
     fresh = (
         select(*source.values())
         .select_from(results.join(details).join(bridges))
-        .where(results.c.job_id == job_id, among(results.c.detail_pk, detail_pks))
+        .where(among(results.c.pk, result_pks))
         .where(among(details.c.pk, detail_pks), ~details.c.deleted)
     )
     statement = insert(standings).from_select(list(source), fresh)
