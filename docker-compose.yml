@@ -1,4 +1,4 @@
-# POSTGRES_PASSWORD comes from the environment, or from a file .env beside this one:
+# POSTGRES_PASSWORD and SPANLIFE_ADMIN_KEY come from the environment, or from a file .env beside this one:
 #   docker compose up --build --scale worker=3
 x-spanlife: &spanlife
   build: .
@@ -12,6 +12,8 @@ x-spanlife: &spanlife
     SPANLIFE_DATABASE_URL: postgresql://spanlife@database/spanlife
     # Apart from the URL, so that it may hold any character.
     PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD}
+    # In its container the API listens beyond loopback, which it does only with a key.
+    SPANLIFE_ADMIN_KEY: ${SPANLIFE_ADMIN_KEY:?Set SPANLIFE_ADMIN_KEY}
     SPANLIFE_WEBHOOK_URL: ${SPANLIFE_WEBHOOK_URL:-}
     SPANLIFE_WEBHOOK_SECRET: ${SPANLIFE_WEBHOOK_SECRET:-}
     SPANLIFE_PRUNE_AFTER_DAYS: ${SPANLIFE_PRUNE_AFTER_DAYS:-}

@@ -15,6 +15,7 @@ from app.api import (
     health,
     imports,
     jobs,
+    keys,
     measurements,
     plans,
     problems,
@@ -66,7 +67,9 @@ def create_app(service: Service) -> FastAPI:
         records.router,
         measurements.router,
         recurring.router,
+        keys.router,
         health.router,
+        health.metrics_router,
     ):
         app.include_router(router)
     app.add_api_route("/", lambda: RedirectResponse("/docs"), include_in_schema=False, name="home")
@@ -82,6 +85,8 @@ def _completed(document: dict[str, Any]) -> dict[str, Any]:
     network = Network.model_json_schema(ref_template="#/components/schemas/{model}")
     schemas = document["components"]["schemas"]
     document["components"]["schemas"] = schemas = network.pop("$defs") | {"Network": network} | schemas
+    about = "From `spanlife keys create`. None is needed until one exists."
+    document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer", "description": about}}
     for operation in (operation for path in document["paths"].values() for operation in path.values()):
         responses = operation["responses"]
         for status in map(str, problems.DOCUMENTED):

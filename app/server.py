@@ -13,6 +13,7 @@ import sqlalchemy
 import uvicorn
 from sqlalchemy import Engine
 
+from app.api.access import Doorkeeper, is_loopback
 from app.api.requests import Service
 from app.assessment.evaluation import warm_up
 from app.jobs.supervisor import Supervisor
@@ -148,7 +149,12 @@ def running(settings: Settings, *, http: bool) -> Iterator[Running]:
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(settings.host, settings.port)) if http else None
         database = stack.enter_context(migrated_database(settings))
-        service = Service(settings, database.engine, stopping=stopping)
+        service = Service(settings, database.engine, Doorkeeper(database.engine, settings), stopping=stopping)
+        if listener and not (service.doorkeeper.has_usable_key() or is_loopback(listener.getsockname()[0])):
+            raise SetupError(
+                f"Listening on {settings.host} needs an API key, or anyone could change the data. Make one with "
+                "`spanlife keys create NAME --scope admin`, or set SPANLIFE_ADMIN_KEY."
+            )
         supervisor = stack.enter_context(Supervisor(settings, database.url))
         url = None
         if listener:

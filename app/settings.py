@@ -35,6 +35,8 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     port: Annotated[int, Field(ge=0, le=65535)] = 8000
     workers: Annotated[int, Field(ge=0, le=256)] = Field(default_factory=_cores)
+    admin_key: Annotated[SecretStr, Field(min_length=24)] | None = None
+    requests_per_minute: Annotated[int, Field(ge=1)] = 12_000
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
     log_format: Literal["json", "text"] = "json"
     webhook_url: HttpUrl | None = None

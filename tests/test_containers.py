@@ -27,15 +27,17 @@ def test_nothing_runs_as_root_listens_beyond_loopback_or_holds_a_password():
     assert re.findall(r"^USER (\S+)", DOCKERFILE, re.MULTILINE)[-1] not in ("0", "root")
     assert [port for service in SERVICES.values() for port in service.get("ports", [])] == ["127.0.0.1:8000:8000"]
     for service in SERVICES.values():
-        secrets = [value for name, value in service["environment"].items() if re.search("PASSWORD|SECRET", name)]
+        secrets = [value for name, value in service["environment"].items() if re.search("PASSWORD|SECRET|KEY", name)]
         assert secrets
         assert all(value.startswith("${") for value in secrets)
 
 
 def test_the_services_commands_evaluate_a_network_and_pass_the_health_check(spawn, database_url):
-    server = spawn(*SERVICES["api"]["command"], database_url=database_url).ready()
-    for _ in range(2):
-        spawn(*SERVICES["worker"]["command"], database_url=database_url)
+    settings = {"database_url": database_url, "admin_key": "made-up-for-this-test-only"}
+    spawn(*SERVICES["worker"]["command"], **settings)
+    server = spawn(*SERVICES["api"]["command"], **settings).ready()
+    assert server.api.get("/v1/ranking").status_code == 401
+    server.api.headers["Authorization"] = f"Bearer {settings['admin_key']}"
     server.api.load(bridge("a", {"one": detail()}))
     assert server.api.evaluate_all()["done"] == 1
 

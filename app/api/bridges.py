@@ -4,7 +4,8 @@ from fastapi import Response
 
 from app.api.answers import check_precondition, tagged
 from app.api.lists import Listed
-from app.api.requests import CREATED, BridgeId, DetailId, Filtered, IfMatch, Using, check_id, new_router
+from app.api.requests import CREATED, BridgeId, DetailId, Filtered, IfMatch, Using, check_id
+from app.api.routing import new_router
 from app.api.shapes import List, StoredBridge, StoredDetail
 from app.assessment.resolving import resolve
 from app.jobs.at_once import editing_details

@@ -6,7 +6,8 @@ from fastapi import APIRouter, Response
 
 from app.api.answers import check_precondition, tagged
 from app.api.lists import Listed
-from app.api.requests import CREATED, IfMatch, Using, check_id, new_router, path_id
+from app.api.requests import CREATED, IfMatch, Using, check_id, path_id
+from app.api.routing import new_router
 from app.api.shapes import List, StoredCurve, StoredPreset, StoredTechnique, StoredTraffic, StoredTrain, StoredVehicle
 from app.assessment.resolving import check_entry
 from app.definitions.base import Id

@@ -9,7 +9,8 @@ from fastapi import Body, Response
 
 from app.api.answers import answer
 from app.api.bridges import DETAIL
-from app.api.requests import BridgeId, DetailId, Service, Using, new_router
+from app.api.requests import BridgeId, DetailId, Service, Using
+from app.api.routing import new_router
 from app.assessment.evaluation import evaluate
 from app.assessment.inspections.findings import case_of_request, with_findings
 from app.assessment.resolving import Case, resolve
@@ -23,8 +24,8 @@ from app.store import details, entries
 from app.store.database import reading
 from app.store.uses import findings_of
 
-router = new_router("Evaluations")
-what_if_router = new_router("Bridges and details")
+router = new_router("Evaluations", needs="read")
+what_if_router = new_router("Bridges and details", needs="read")
 
 
 async def in_turn(service: Service, pointer: str, work: Callable[[], Json]) -> Response:

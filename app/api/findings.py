@@ -9,7 +9,8 @@ from sqlalchemy import Connection
 from app.api.answers import answer, check_precondition, etag_of, tagged
 from app.api.bridges import DETAIL
 from app.api.lists import Listed
-from app.api.requests import BridgeId, DetailId, Filtered, IdempotencyKey, IfMatch, Using, new_router, path_number
+from app.api.requests import BridgeId, DetailId, Filtered, IdempotencyKey, IfMatch, Using, path_number
+from app.api.routing import new_router
 from app.api.shapes import FindingRevision, List, StoredFinding
 from app.assessment.inspections.findings import check_finding
 from app.assessment.resolving import resolve
@@ -19,7 +20,7 @@ from app.definitions.inspections import Finding
 from app.definitions.options import today
 from app.definitions.results import Json
 from app.jobs.at_once import editing_details
-from app.store import details, entries, findings
+from app.store import changes, details, entries, findings
 from app.store.database import reading
 from app.store.idempotency import once
 
@@ -42,6 +43,7 @@ def record(connection: Connection, bridge_id: str, detail_id: str, finding: Find
     (number,) = findings.add(
         connection, [(stored.pk, finding)], {stored.pk: checked_detail(connection, stored, finding)}
     )
+    changes.add_outcome({"finding_id": number})
     return findings.as_json(findings.get(connection, stored.pk, number))
 
 

@@ -7,12 +7,14 @@ from app import __version__
 from app.api.answers import answer
 from app.api.metrics import exposition
 from app.api.problems import unavailable
-from app.api.requests import Using, new_router
+from app.api.requests import Using
+from app.api.routing import new_router
 from app.assessment.reporting import ENGINE_VERSION
 from app.definitions.base import Answer
 from app.store.migrations import is_migrated
 
-router = new_router("Operation", prefix="")
+router = new_router("Operation", prefix="", needs="nothing")
+metrics_router = new_router("Operation", prefix="")
 _HEALTHY = {"status": "ok", "version": __version__, "engine_version": ENGINE_VERSION}
 
 
@@ -40,7 +42,7 @@ def ready(service: Using) -> Response:
     return answer(_HEALTHY) if service.warm.is_set() else unavailable("The kernels are being compiled.")
 
 
-@router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
+@metrics_router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
 def metrics(service: Using) -> Response:
     """Metrics in Prometheus' text format."""
     return Response(exposition(service.database, service.settings), media_type=CONTENT_TYPE_LATEST)

@@ -9,7 +9,8 @@ from fastapi import Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from app.api.answers import answer
-from app.api.requests import IdempotencyKey, Service, Using, bounded_body, new_router
+from app.api.requests import IdempotencyKey, Service, Using, bounded_body
+from app.api.routing import new_router
 from app.api.shapes import ImportReport
 from app.definitions.results import Json
 from app.files.importing import import_network

@@ -3,14 +3,15 @@
 from fastapi import Response
 
 from app.api.evaluations import in_turn
-from app.api.requests import Using, new_router
+from app.api.requests import Using
+from app.api.routing import new_router
 from app.assessment.field_tests import field_test
 from app.assessment.spectrum_fits import fit_spectrum
 from app.definitions.field_tests import FieldTest, FieldTestRequest
 from app.definitions.spectrum_fits import SpectrumFit, SpectrumFitRequest
 from app.store.entries import library_of
 
-router = new_router("Records")
+router = new_router("Records", needs="read")
 
 
 @router.post("/spectrum-fits", response_model=SpectrumFit)

@@ -9,6 +9,7 @@ from urllib.parse import unquote_to_bytes, urlsplit
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.api.access import is_loopback, names_loopback
 from app.api.metrics import observe_request
 from app.api.problems import problem
 from app.logs import fields, log_context
@@ -43,6 +44,7 @@ class Envelope:
         headers = Headers(scope=scope)
         given = headers.get("x-request-id", "")
         request_id = given if _REQUEST_ID.fullmatch(given) else uuid.uuid4().hex
+        scope.setdefault("state", {})["request_id"] = request_id
         status, began = 0, time.perf_counter()
 
         async def stamped(message: Message) -> None:
@@ -55,7 +57,7 @@ class Envelope:
 
         with log_context(request_id=request_id):
             try:
-                await self._choose(scope, headers)(scope, receive, stamped)
+                await (await self._choose(scope, headers))(scope, receive, stamped)
             except Exception:
                 _log.exception("request failed")
                 if not status:
@@ -68,9 +70,13 @@ class Envelope:
             _log.log(logging.DEBUG if scope["path"] in _QUIET else logging.INFO, "request", extra=line)
         return None
 
-    def _choose(self, scope: Scope, headers: Headers) -> ASGIApp:
+    async def _choose(self, scope: Scope, headers: Headers) -> ASGIApp:
         if _is_foreign(headers):
             return problem(403, "Requests from another site's pages are refused.")
+        # Another site can point its own name at 127.0.0.1, and a proxy can bring in callers from anywhere.
+        local = names_loopback(headers.get("host", "")) and is_loopback((scope.get("client") or [""])[0])
+        if not (local or await scope["app"].state.service.doorkeeper.is_locked()):
+            return problem(403, "With no API key, only this machine is answered, as localhost. See `spanlife keys`.")
         try:
             scope["path"] = _routing_path(scope["raw_path"])
         except UnicodeDecodeError:

@@ -8,7 +8,8 @@ from app.api.answers import answer
 from app.api.bridges import DETAIL
 from app.api.evaluations import evaluated, in_turn, stored_case
 from app.api.lists import Listed, ListedOrCalendar
-from app.api.requests import BridgeId, DetailId, Filtered, Using, new_router
+from app.api.requests import BridgeId, DetailId, Filtered, Using
+from app.api.routing import new_router
 from app.api.shapes import List
 from app.assessment.inspections.cracks import technique_of
 from app.assessment.inspections.findings import case_of_request
@@ -23,7 +24,7 @@ from app.store import agenda, details, entries
 from app.store.database import reading
 from app.store.paging import Page
 
-router = new_router("Inspections")
+router = new_router("Inspections", needs="read")
 
 
 def _compared(request: PlanRequest | StoredPlanRequest) -> list[Reference]:
@@ -86,6 +87,7 @@ def get_schedule(
     group_by: Annotated[
         Literal["detail", "bridge"], Query(description="`bridge` gives one visit for each.")
     ] = "detail",
+    token: Annotated[str | None, Query(description="With `format=ics`: a key with the scope `calendar`.")] = None,
 ) -> Response:
     """The next inspections, by due date. An overdue one keeps its first date until a finding is recorded."""
     read, shape = (agenda.by_bridge, Visit) if group_by == "bridge" else (agenda.by_detail, ScheduledDetail)

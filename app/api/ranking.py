@@ -5,7 +5,8 @@ from typing import Annotated
 from fastapi import Depends, Query, Response
 
 from app.api.lists import ListedOrMapped
-from app.api.requests import Filtered, new_router
+from app.api.requests import Filtered
+from app.api.routing import new_router
 from app.api.shapes import RankedBridge, RankedDetail, Ranking
 from app.assessment.ranking import Order
 from app.definitions.results import Verdict

@@ -9,7 +9,8 @@ from starlette.exceptions import HTTPException
 
 from app.api.answers import check_precondition, tagged
 from app.api.lists import Listed
-from app.api.requests import CREATED, IfMatch, Service, Using, bounded_body, new_router, path_id
+from app.api.requests import CREATED, IfMatch, Service, Using, bounded_body, path_id
+from app.api.routing import new_router
 from app.api.shapes import List, ListedRecord, StoredRecord
 from app.definitions import examples
 from app.definitions.base import Id

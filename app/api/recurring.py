@@ -6,7 +6,8 @@ from fastapi import Response
 
 from app.api.answers import check_precondition, tagged
 from app.api.lists import Listed
-from app.api.requests import CREATED, IfMatch, Using, check_id, new_router, path_id
+from app.api.requests import CREATED, IfMatch, Using, check_id, path_id
+from app.api.routing import new_router
 from app.api.shapes import List, StoredRecurringJob
 from app.definitions.base import Id
 from app.jobs.submitting import check_scope

@@ -1,23 +1,21 @@
 """Reading requests: the body as JSON, the caller's ids, and the parameters that many routes share."""
 
 import threading
-from collections.abc import AsyncIterator, Callable, Coroutine
+from collections.abc import AsyncIterator
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 from urllib.parse import unquote
 
 import anyio
-from fastapi import APIRouter, Depends, Header, Path, Query, Request, Response
-from fastapi.dependencies.utils import get_flat_params
-from fastapi.routing import APIRoute
+from fastapi import Depends, Header, Path, Query, Request
 from sqlalchemy import Engine
 from starlette.concurrency import run_in_threadpool
 from starlette.convertors import StringConvertor, register_url_convertor
 from starlette.exceptions import HTTPException
 
-from app.api.problems import DOCUMENTED
+from app.api.access import Doorkeeper
 from app.definitions.base import Id
-from app.definitions.errors import Fault, InvalidInput, did_you_mean, pointer_to
+from app.definitions.errors import InvalidInput
 from app.files.json_text import read_json
 from app.settings import Settings
 from app.store.bridges import BridgeFilter
@@ -30,6 +28,7 @@ _PARSED_IN_PLACE_BYTES = 2**16
 class Service:
     settings: Settings
     database: Engine
+    doorkeeper: Doorkeeper
     warm: threading.Event = field(default_factory=threading.Event)
     stopping: threading.Event = field(default_factory=threading.Event)
     # Evaluations queue here, so that they never take all the threads from the other routes.
@@ -59,7 +58,7 @@ async def bounded_body(request: Request, limit_bytes: int) -> AsyncIterator[byte
         yield piece
 
 
-async def _with_json_body(request: Request) -> Request:
+async def with_json_body(request: Request) -> Request:
     """Read the body as JSON whatever its Content-Type, which `curl -d` gets wrong."""
     body = b"".join([piece async for piece in bounded_body(request, MAX_BODY_BYTES)])
     headers = [header for header in request.scope["headers"] if header[0] != b"content-type"]
@@ -71,29 +70,6 @@ async def _with_json_body(request: Request) -> Request:
             read_json(body) if len(body) < _PARSED_IN_PLACE_BYTES else await run_in_threadpool(read_json, body)
         )
     return request
-
-
-class _StrictRoute(APIRoute):
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
-        queries = [p for p in get_flat_params(self.dependant) if type(p.field_info).__name__ == "Query"]
-        models = [getattr(p.field_info.annotation, "model_fields", {}) for p in self.dependant.query_params]
-        known = {p.alias for p in queries}.union(*models)
-
-        async def checked(request: Request) -> Response:
-            # A misspelt filter must not quietly select everything, nor a misspelt dry_run store it.
-            if unknown := [name for name in request.query_params if name not in known]:
-                raise InvalidInput(
-                    Fault(pointer_to(name), f"is not a parameter of this route.{did_you_mean(name, known)}")
-                    for name in unknown[:20]
-                )
-            return await handle(await _with_json_body(request) if self.body_field else request)
-
-        return checked
-
-
-def new_router(tag: str, prefix: str = "/v1") -> APIRouter:
-    return APIRouter(prefix=prefix, tags=[tag], route_class=_StrictRoute, responses=DOCUMENTED)
 
 
 def path_id(what: str, example: str) -> Any:

@@ -7,7 +7,8 @@ from fastapi import Response
 from app.api.answers import answer
 from app.api.bridges import DETAIL
 from app.api.lists import Listed
-from app.api.requests import BridgeId, DetailId, Using, new_router, path_number
+from app.api.requests import BridgeId, DetailId, Using, path_number
+from app.api.routing import new_router
 from app.api.shapes import HistoryPoint, List, StoredResult
 from app.definitions.options import Evaluation
 from app.store import details, results

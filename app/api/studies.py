@@ -7,7 +7,8 @@ from fastapi import Body, Response
 
 from app.api.bridges import DETAIL
 from app.api.evaluations import in_turn
-from app.api.requests import BridgeId, DetailId, Service, Using, new_router
+from app.api.requests import BridgeId, DetailId, Service, Using
+from app.api.routing import new_router
 from app.assessment.corrections import correction
 from app.assessment.resolving import Case, resolve
 from app.assessment.workings import workings
@@ -22,7 +23,7 @@ from app.definitions.workings import OwnDetail, Workings, WorkingsOptions, Worki
 from app.store import details, entries
 from app.store.database import reading
 
-router = new_router("Workings")
+router = new_router("Workings", needs="read")
 
 
 async def _study(

@@ -12,7 +12,7 @@ from app.jobs.queue import CHUNKS, enqueue
 from app.jobs.webhooks import announce_if_ended
 from app.logs import fields
 from app.settings import Settings
-from app.store import bridges, jobs, recurring
+from app.store import bridges, changes, jobs, recurring
 from app.store.bridges import BridgeFilter
 from app.store.database import Lock, lock, try_lock
 
@@ -58,6 +58,7 @@ def submit(connection: Connection, settings: Settings, request: JobRequest, recu
     )
     # The shortest job goes first, so a small one waits for one chunk at most.
     enqueue(connection, CHUNKS, [{"job_id": job.id, "number": n} for n in range(chunk_count)], priority=-chunk_count)
+    changes.add_outcome({"job_id": job.id})
     _log.info("job accepted", extra=fields(job_id=job.id, total=job.total, chunks=chunk_count))
     announce_if_ended(connection, settings, job)
     return job

@@ -273,3 +273,26 @@ idempotency_keys = Table(
     _required("answer", JSONB),
     _created(),
 )
+
+api_keys = Table(
+    "api_keys",
+    metadata,
+    _serial("id"),
+    _required("name", Text),
+    _required("scope", Text),
+    _required("hash", LargeBinary, unique=True),
+    _created(),
+    Column("revoked_at", DateTime(timezone=True)),
+)
+
+changes = Table(
+    "changes",
+    metadata,
+    _serial("id"),
+    Column("key_id", BigInteger),
+    Column("key_name", Text),
+    _required("action", Text),
+    Column("request_id", Text),
+    Column("outcome", Text),
+    _created(),
+)

@@ -1,0 +1,49 @@
+"""The log of changes. Whatever commits under `made_by` is entered in that same transaction."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+import orjson
+from sqlalchemy import Connection, Engine, event, insert, select
+
+from app.definitions.access import Change
+from app.definitions.results import Json
+from app.store.paging import Page, Window, fetch_page
+from app.store.tables import changes
+
+_entry: ContextVar[Json | None] = ContextVar("change", default=None)
+
+
+@contextmanager
+def made_by(
+    action: str, key_id: int | None = None, key_name: str | None = None, request_id: str | None = None
+) -> Iterator[None]:
+    token = _entry.set({"action": action, "key_id": key_id, "key_name": key_name, "request_id": request_id})
+    try:
+        yield
+    finally:
+        _entry.reset(token)
+
+
+def add_outcome(outcome: Json) -> None:
+    if (entry := _entry.get()) is not None:
+        entry["outcome"] = entry.get("outcome", {}) | outcome
+
+
+@event.listens_for(Engine, "commit")
+def _record(connection: Connection) -> None:
+    if (entry := _entry.get()) is not None:
+        outcome = entry.get("outcome") and orjson.dumps(entry["outcome"]).decode()
+        connection.execute(insert(changes).values(entry | {"outcome": outcome}))
+
+
+def page(connection: Connection, key_id: int | None, window: Window) -> Page:
+    def item(row: Any) -> Json:
+        return {name: getattr(row, name) for name in Change.model_fields} | {
+            "outcome": orjson.loads(row.outcome or "null")
+        }
+
+    query = select(changes).where(*[changes.c.key_id == key_id] * (key_id is not None))
+    return fetch_page(connection, query, [changes.c.id], window, item, descending=True)
