@@ -94,9 +94,10 @@ def _completed(document: dict[str, Any]) -> dict[str, Any]:
         if "201" in responses and "200" in responses:
             responses["201"]["content"] = responses["200"]["content"]
         for parameter in operation.get("parameters", []):
-            if parameter["name"] == "format":
+            if parameter["name"] == "format" and "application/json" in responses["200"].get("content", {}):
                 files = [FORMATS[name][0] for name in parameter["schema"]["enum"] if name in FORMATS]
-                responses["200"]["content"] |= {media_type: {} for media_type in files}
+                binary = {"schema": {"type": "string", "format": "binary"}}
+                responses["200"]["content"] |= dict.fromkeys(files, binary)
             if parameter["schema"].pop("x-required", False):  # refused later, when the refusal can say more
                 parameter |= {"required": True, "examples": {"example": {"value": parameter["schema"]["examples"][0]}}}
         if body := operation.get("requestBody", {}).get("content", {}).get("application/json"):

@@ -35,7 +35,7 @@ class Database(NamedTuple):
 
 
 @contextmanager
-def migrated_database(settings: Settings) -> Iterator[Database]:
+def migrated_database(settings: Settings, prepare: Callable[[Engine], None] = migrate) -> Iterator[Database]:
     """The configured database, or else the embedded one."""
     with ExitStack() as stack:
         if settings.database_url:
@@ -47,7 +47,7 @@ def migrated_database(settings: Settings) -> Iterator[Database]:
             url, keep_alive = embedded.url, _restarter(embedded.is_running, embedded.start)
         engine = open_database(url)
         stack.callback(engine.dispose)
-        _migrate_when_up(engine)
+        _when_up(engine, prepare)
         yield Database(url, engine, keep_alive)
 
 
@@ -69,11 +69,11 @@ def _restarter(is_running: Callable[[], bool], start: Callable[[], None]) -> Cal
     return keep_alive
 
 
-def _migrate_when_up(engine: Engine) -> None:
+def _when_up(engine: Engine, prepare: Callable[[Engine], None]) -> None:
     deadline = time.monotonic() + _DATABASE_PATIENCE_SECONDS
     while True:
         try:
-            return migrate(engine)
+            return prepare(engine)
         except UNAVAILABLE as error:
             cause = str(getattr(error, "orig", error)).partition("\n")[0]
             refused = "FATAL" in cause and "the database system is" not in cause  # waiting will not help

@@ -22,13 +22,17 @@ from app.definitions.results import Json, Result
 from app.files.json_text import merge_patch
 from app.store import details, entries
 from app.store.database import reading
+from app.store.errors import Busy
 from app.store.uses import findings_of
 
+MAX_WAITING = 200
 router = new_router("Evaluations", needs="read")
 what_if_router = new_router("Bridges and details", needs="read")
 
 
 async def in_turn(service: Service, pointer: str, work: Callable[[], Json]) -> Response:
+    if service.evaluations.statistics().tasks_waiting >= MAX_WAITING:
+        raise Busy(f"{MAX_WAITING} evaluations are waiting already, which is the limit. For many details, start a job.")
     try:
         return answer(await anyio.to_thread.run_sync(work, limiter=service.evaluations))
     except InvalidInput as error:

@@ -1,47 +1,72 @@
-"""Importing a network."""
+"""Importing and exporting a network."""
 
 import hashlib
-import mmap
 import tempfile
-from typing import IO, Annotated
+from typing import IO, Annotated, Any, Literal
 
+import anyio
 from fastapi import Query, Request, Response
-from starlette.concurrency import run_in_threadpool
 
 from app.api.answers import answer
-from app.api.requests import IdempotencyKey, Service, Using, bounded_body
+from app.api.lists import FORMATS, download
+from app.api.requests import IdempotencyKey, Service, Using, spool_body
 from app.api.routing import new_router
 from app.api.shapes import ImportReport
+from app.definitions.imports import ImportOptions
 from app.definitions.results import Json
-from app.files.importing import import_network
-from app.files.network import NetworkFile
+from app.files.exporting import NetworkFormat, export_network
+from app.files.importing import import_file
+from app.files.inventory.writing import TEMPLATE_COLUMNS, TEMPLATE_ROWS
 from app.jobs.at_once import editing_details
+from app.store.database import reading
 from app.store.idempotency import once
 
 router = new_router("Imports")
 MAX_IMPORT_BYTES = 2**30
-_BODY = {"required": True, "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Network"}}}}
+_NETWORK = {"schema": {"$ref": "#/components/schemas/Network"}}
+_FILES = {FORMATS[name][0]: {"schema": {"type": "string", "format": "binary"}} for name in ("csv", "xlsx")}
+_TABLE = "bridge_id,detail_id,curve,from_year,range_mpa,cycles_per_day\nexample-2,chord,en1993-71,1935,35,40\n"
+_BODY: dict[str, Any] = {
+    "application/json": {**_NETWORK},
+    "text/csv": {"schema": {"type": "string"}, "example": _TABLE},
+    "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+}
 
 
-def _import(service: Service, body: IO[bytes], dry_run: bool, key: str | None) -> Json:
-    body.flush()
-    data = mmap.mmap(body.fileno(), 0, access=mmap.ACCESS_READ) if body.tell() else b""
-    file = NetworkFile(data)
-    with editing_details(service.database, service.settings, dry_run=dry_run) as connection:
-        fingerprint = hashlib.sha256(data).digest() if key else b""
-        report = once(connection, None if dry_run else key, fingerprint, lambda: import_network(connection, file))
-    return report | {"dry_run": dry_run}
+def run_import(service: Service, body: IO[bytes], options: ImportOptions, key: str | None = None) -> Json:
+    body.seek(0)
+    digest = hashlib.file_digest(body, "sha256").digest() if key else b""  # type: ignore[call-overload]
+    fingerprint = digest + options.to_json().encode()
+    with editing_details(service.database, service.settings, dry_run=options.dry_run) as connection:
+        return once(
+            connection, None if options.dry_run else key, fingerprint, lambda: import_file(connection, body, options)
+        )
 
 
-@router.post("/imports", response_model=ImportReport, openapi_extra={"requestBody": _BODY})
+@router.post(
+    "/imports", response_model=ImportReport, openapi_extra={"requestBody": {"required": True, "content": _BODY}}
+)
 async def import_a_network(
-    request: Request,
-    service: Using,
-    dry_run: Annotated[bool, Query(description="Check and count, but store nothing.")] = False,
-    key: IdempotencyKey = None,
+    request: Request, service: Using, options: Annotated[ImportOptions, Query()], key: IdempotencyKey = None
 ) -> Response:
-    """Create or update bridges and details: all of them, or none. Nothing is deleted."""
+    """Create or update bridges, details and findings from JSON, CSV or xlsx: all, or none. Nothing is deleted."""
     with tempfile.TemporaryFile() as body:
-        async for piece in bounded_body(request, MAX_IMPORT_BYTES):
-            body.write(piece)
-        return answer(await run_in_threadpool(_import, service, body, dry_run, key))
+        await spool_body(request, body, MAX_IMPORT_BYTES)
+        return answer(await anyio.to_thread.run_sync(run_import, service, body, options, key, limiter=service.readings))
+
+
+@router.get("/imports/template", response_class=Response, responses={200: {"content": _FILES}})
+def get_template(format: Annotated[Literal["csv", "xlsx"], Query(description="The kind of file.")] = "csv") -> Response:
+    """A table to fill in, with a made-up bridge in it."""
+    media_type, write = FORMATS[format]
+    return download(f"template.{format}", media_type, lambda file: write(file, TEMPLATE_COLUMNS, TEMPLATE_ROWS))
+
+
+@router.get("/network", responses={200: {"content": {"application/json": _NETWORK, **_FILES}}})
+def export_the_network(
+    service: Using, format: Annotated[NetworkFormat, Query(description="The kind of file.")] = "json"
+) -> Response:
+    """Every bridge, detail and finding, with your own entries. POST /v1/imports reads it back unchanged."""
+    media_type = FORMATS[format][0] if format in FORMATS else "application/json"
+    with reading(service.database) as connection:
+        return download(f"network.{format}", media_type, lambda file: export_network(connection, file, format))

@@ -16,7 +16,7 @@ from app.definitions.base import Answer
 from app.definitions.errors import Fault, InvalidInput, describe, pointer_to
 from app.logs import fields
 from app.store.database import UNAVAILABLE
-from app.store.errors import Conflict, Gone, NotFound, PreconditionFailed
+from app.store.errors import Busy, Conflict, Gone, NotFound, PreconditionFailed
 
 _log = logging.getLogger(__name__)
 MEDIA_TYPE = "application/problem+json"
@@ -92,6 +92,8 @@ async def _translate(_: Request, error: Exception) -> Response:
         return _invalid(error.faults)
     if isinstance(error, HTTPException):
         return problem(error.status_code, error.detail, error.headers)
+    if isinstance(error, Busy):
+        return problem(429, str(error), {"Retry-After": str(_RETRY_SECONDS)})
     if type(error) in _STATUSES:
         return problem(_STATUSES[type(error)], str(error))
     _log.warning("database unavailable", extra=fields(problem=str(error).partition("\n")[0]))
@@ -100,5 +102,5 @@ async def _translate(_: Request, error: Exception) -> Response:
 
 def install(app: FastAPI) -> None:
     queue_down = procrastinate.exceptions.ConnectorException
-    for kind in (RequestValidationError, InvalidInput, HTTPException, *_STATUSES, *UNAVAILABLE, queue_down):
+    for kind in (RequestValidationError, InvalidInput, HTTPException, Busy, *_STATUSES, *UNAVAILABLE, queue_down):
         app.add_exception_handler(kind, _translate)

@@ -5,11 +5,10 @@ from typing import IO, Annotated
 
 import anyio
 from fastapi import Query, Request, Response
-from starlette.exceptions import HTTPException
 
 from app.api.answers import check_precondition, tagged
 from app.api.lists import Listed
-from app.api.requests import CREATED, IfMatch, Service, Using, bounded_body, path_id
+from app.api.requests import CREATED, IfMatch, Service, Using, path_id, spool_body
 from app.api.routing import new_router
 from app.api.shapes import List, ListedRecord, StoredRecord
 from app.definitions import examples
@@ -47,14 +46,9 @@ def _store(
 async def put_record(
     request: Request, service: Using, id: RecordId, options: Annotated[RecordOptions, Query()], if_match: IfMatch = None
 ) -> Response:
-    """Count a measured history, sent as the body: CSV or TDMS. A change makes the results of its users stale."""
-    if request.headers.get("content-type", "").startswith("multipart/"):
-        raise HTTPException(
-            415, "Send the file itself as the body, not in a form: curl --data-binary @FILE or -T FILE."
-        )
+    """Count a measured history, sent as the body: CSV, xlsx or TDMS. A change makes the results of its users stale."""
     with tempfile.TemporaryFile() as body:
-        async for piece in bounded_body(request, MAX_RECORD_BYTES):
-            body.write(piece)
+        await spool_body(request, body, MAX_RECORD_BYTES)
         arguments = service, Reference(RECORD, id), body, options, if_match
         return await anyio.to_thread.run_sync(_store, *arguments, limiter=service.readings)
 

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import AsyncIterator
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from typing import IO, Annotated, Any
 from urllib.parse import unquote
 
 import anyio
@@ -33,7 +33,7 @@ class Service:
     stopping: threading.Event = field(default_factory=threading.Event)
     # Evaluations queue here, so that they never take all the threads from the other routes.
     evaluations: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(4))
-    readings: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(2))  # of records
+    readings: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(2))  # of uploaded files
 
 
 class _IdConvertor(StringConvertor):
@@ -56,6 +56,16 @@ async def bounded_body(request: Request, limit_bytes: int) -> AsyncIterator[byte
         if size > limit_bytes:
             raise refusal
         yield piece
+
+
+async def spool_body(request: Request, file: IO[bytes], limit_bytes: int) -> None:
+    if request.headers.get("content-type", "").startswith("multipart/"):
+        raise HTTPException(
+            415, "Send the file itself as the body, not in a form: curl --data-binary @FILE or -T FILE."
+        )
+    async for piece in bounded_body(request, limit_bytes):
+        file.write(piece)
+    file.flush()
 
 
 async def with_json_body(request: Request) -> Request:

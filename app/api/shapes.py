@@ -240,6 +240,17 @@ class Counts(Answer):
     """The number of findings."""
 
 
+class ImportedChange(Answer):
+    change: Literal["created", "updated"]
+    """What happened to it, or would."""
+    kind: str
+    """`bridge`, `detail`, `finding`, or a kind of entry."""
+    id: str
+    """Its id; for a finding, its detail's."""
+    bridge_id: str | None
+    """The bridge of a detail or finding."""
+
+
 class ImportReport(Counts):
     dry_run: bool
     """If true, nothing was stored."""
@@ -249,3 +260,9 @@ class ImportReport(Counts):
     """Those that differ from what was stored."""
     unchanged: Counts
     """Those that were stored as they are."""
+    changes: list[ImportedChange]
+    """The first 1,000 that are new or differ."""
+    unused_columns: list[str]
+    """A table's columns that were not read."""
+    notes: list[str]
+    """What else to check, in plain words."""

@@ -16,6 +16,7 @@ from app.assessment.limit_states import design_fleet, limit_state, nominal_perio
 from app.assessment.reporting import finite
 from app.assessment.resolving import Case, resolve
 from app.assessment.timelines import check_timeline, cycles_at, timeline_years
+from app.assessment.work import check_work
 from app.catalogue import catalogue
 from app.definitions import examples
 from app.definitions.details import Detail
@@ -37,6 +38,7 @@ _DESCRIPTIONS = {"name", "source", "evidence"}
 
 def check(case: Case, options: Options) -> None:
     """Raises InvalidInput, with pointers from the detail, if the case cannot be evaluated with these options."""
+    check_work(case, options)
     if options.timeline:
         check_timeline(case, options.timeline, year_of(options.as_of or today()))
 

@@ -12,6 +12,8 @@ DateOrder = Literal["dmy", "mdy"]
 class TableOptions(Definition):
     model_config = ConfigDict(strict=False)  # they come as text, from a query or a command line
 
+    sheet: Id | None = None
+    """In a workbook, the sheet to read."""
     encoding: Id | None = None
     """The text's encoding, such as `cp1252`. Left out, it is detected."""
     delimiter: Literal["comma", "semicolon", "tab", "pipe", "space", "none"] | None = None

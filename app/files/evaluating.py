@@ -1,19 +1,27 @@
 """Evaluating a file without a database: one request, one detail, or a whole network."""
 
+import io
+
 from app.assessment.evaluation import check, evaluate
 from app.assessment.inspections.findings import case_of_request, with_findings
 from app.assessment.ranking import keys_of
-from app.assessment.resolving import entries_of, with_catalogue
+from app.assessment.resolving import with_catalogue
 from app.catalogue import catalogue
 from app.definitions.errors import InvalidInput, parse
+from app.definitions.imports import ImportOptions
 from app.definitions.options import Evaluation, Options, today
 from app.definitions.results import Json
+from app.files.inventory.reading import NetworkTable
 from app.files.json_text import read_json
 from app.files.network import NetworkFile
+from app.files.opening import is_json
 
 
-def evaluate_file(data: bytes, options: Json) -> Json:
+def evaluate_file(data: bytes, options: Json, table: ImportOptions | None = None) -> Json:
     """A result, or for a network its results as `items`, worst first. `options` override the file's."""
+    if not is_json(io.BytesIO(data)):
+        network = NetworkTable(io.BytesIO(data), table or ImportOptions())
+        return {"items": _ranked(network, parse(Options, options).dated()), "notes": network.notes}
     document = read_json(data)
     if isinstance(document, dict) and "bridges" in document:
         return {"items": _ranked(NetworkFile(data), parse(Options, options).dated())}
@@ -32,7 +40,7 @@ def evaluate_file(data: bytes, options: Json) -> Json:
 
 
 def _ranked(file: NetworkFile, options: Options) -> list[Json]:
-    library = with_catalogue(entries_of(file.head))
+    library = with_catalogue(file.entries())
     items: list[Json] = []
     for batch in file.batches():
         valid = list(file.resolved(batch, library, lambda case: check(case, options)))

@@ -1,62 +1,98 @@
 """Storing a network, all of it or none. The caller's transaction decides whether it stays."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from functools import partial
+from typing import IO
 
 from sqlalchemy import Connection
 
-from app.assessment.resolving import entries_of
+from app.definitions.imports import ImportOptions
 from app.definitions.network import ENTRY_FIELDS, NetworkBridge, NetworkDetail
 from app.definitions.results import Json
 from app.files.network import NetworkFile
-from app.store import bridges, details, entries, findings, tables
+from app.files.opening import open_network
+from app.store import bridges, changes, details, entries, findings, tables
 from app.store.database import analyse
 
 _CHANGES = ("created", "updated", "unchanged")
 _KINDS = {"bridge": "bridges", "detail": "details", **ENTRY_FIELDS, "finding": "inspections"}
 _LARGE = 1000
+_MOST_LISTED = 1000
+
+
+class _Report:
+    def __init__(self) -> None:
+        self.counts: dict[str, Counter[str]] = {kind: Counter() for kind in _KINDS}
+        self._listed: list[Json] = []
+
+    def add(self, kind: str, change: str, id_: str, bridge_id: str | None = None) -> None:
+        self.counts[kind][change] += 1
+        if change != "unchanged" and len(self._listed) < _MOST_LISTED:
+            self._listed.append({"change": change, "kind": kind, "id": id_, "bridge_id": bridge_id})
+
+    def as_json(self) -> Json:
+        totals = {name: self.counts[kind].total() for kind, name in _KINDS.items()}
+        parts = {change: {name: self.counts[kind][change] for kind, name in _KINDS.items()} for change in _CHANGES}
+        return {**totals, **parts, "changes": self._listed}
+
+
+def import_file(connection: Connection, file: IO[bytes], options: ImportOptions) -> Json:
+    """JSON, CSV or xlsx, told apart by what is in it."""
+
+    def stored(bridge_ids: Sequence[str]) -> dict[str, dict[str, str]]:
+        bodies: dict[str, dict[str, str]] = defaultdict(dict)
+        for row in details.on_bridges(connection, bridge_ids):
+            bodies[row.bridge_id][row.id] = row.body
+        return bodies
+
+    network = open_network(file, options, stored)
+    report = import_network(connection, network)
+    changes.add_outcome({name: report[name] for name in ("created", "updated", "changes")})
+    notes = network.notes[:_MOST_LISTED]
+    return report | {"dry_run": options.dry_run, "unused_columns": network.unused_columns, "notes": notes}
 
 
 def import_network(connection: Connection, file: NetworkFile) -> Json:
-    counts: dict[str, Counter[str]] = {kind: Counter() for kind in _KINDS}
-    own = entries_of(file.head, partial(entries.library_for, connection))
+    report = _Report()
+    own = file.entries(partial(entries.library_for, connection))
     for reference, change in {name: entries.write(connection, name, entry) for name, entry in own.items()}.items():
-        counts[reference.kind][change] += 1
+        report.add(reference.kind, change, reference.id)
         if change == "updated":
             entries.check_users(connection, reference)
     for batch in file.batches():
         batch = _with_stored_years(connection, batch)
-        named = {
-            name
-            for bridge in batch.values()
-            for detail in bridge.details
-            for name in detail.references(detail.inspections)
-        }
-        valid = list(file.resolved(batch, entries.library_for(connection, named)))
-        if file.faults:
-            continue  # only to list the rest of them
-        written = bridges.write(connection, {bridge.id: bridge for bridge in batch.values()}, merge=True)
-        counts["bridge"].update(change for _, change in written.values())
-        new = [details.NewDetail(written[bridge.id][0], detail.id, detail) for bridge, detail, _ in valid]
-        counts["detail"] += details.write(connection, new)
-        inspected = [(written[bridge.id][0], detail) for bridge, detail, _ in valid if detail.inspections]
-        counts["finding"] += _add_findings(connection, inspected)
+        named = {name for bridge in batch.values() for d in bridge.details for name in d.references(d.inspections)}
+        valid = [(bridge, detail) for bridge, detail, _ in file.resolved(batch, entries.library_for(connection, named))]
+        if not file.faults:  # otherwise it goes on only to list the rest of them
+            _store(connection, list(batch.values()), valid, report)
     file.finish()
-    if counts["detail"]["created"] + counts["bridge"]["created"] >= _LARGE:
+    if report.counts["detail"]["created"] + report.counts["bridge"]["created"] >= _LARGE:
         analyse(connection, tables.bridges, tables.details, tables.bridge_standings, tables.uses)
-    totals = {name: counts[kind].total() for kind, name in _KINDS.items()}
-    return totals | {change: {name: counts[kind][change] for kind, name in _KINDS.items()} for change in _CHANGES}
+    return report.as_json()
 
 
-def _add_findings(connection: Connection, inspected: list[tuple[int, NetworkDetail]]) -> Counter[str]:
-    """`inspected` pairs each detail with its bridge's key."""
-    if not inspected:
-        return Counter()
-    keys = details.keys_of(connection, {bridge_pk for bridge_pk, _ in inspected})
-    owners = {keys[bridge_pk, detail.id]: detail for bridge_pk, detail in inspected}
-    given = [(pk, finding) for pk, detail in owners.items() for finding in detail.inspections]
-    added = findings.add(connection, findings.not_on_record(connection, given), owners)
-    return Counter(created=len(added), unchanged=len(given) - len(added))
+def _store(
+    connection: Connection,
+    given: list[NetworkBridge],
+    valid: list[tuple[NetworkBridge, NetworkDetail]],
+    report: _Report,
+) -> None:
+    written = bridges.write(connection, {bridge.id: bridge for bridge in given}, merge=True)
+    for bridge in given:
+        report.add("bridge", written[bridge.id][1], bridge.id)
+    new = [details.NewDetail(written[bridge.id][0], detail.id, detail) for bridge, detail in valid]
+    for (bridge, detail), change in zip(valid, details.write(connection, new), strict=True):
+        report.add("detail", change, detail.id, bridge.id)
+    if inspected := [(bridge, detail) for bridge, detail in valid if detail.inspections]:
+        keys = details.keys_of(connection, {written[bridge.id][0] for bridge, _ in inspected})
+        owners = {keys[written[bridge.id][0], detail.id]: (bridge.id, detail) for bridge, detail in inspected}
+        listed = [(pk, finding) for pk, (_, detail) in owners.items() for finding in detail.inspections]
+        added = findings.not_on_record(connection, listed)
+        findings.add(connection, added, {pk: detail for pk, (_, detail) in owners.items()})
+        report.counts["finding"]["unchanged"] += len(listed) - len(added)
+        for pk, _ in added:
+            report.add("finding", "created", owners[pk][1].id, owners[pk][0])
 
 
 def _with_stored_years(connection: Connection, batch: dict[int, NetworkBridge]) -> dict[int, NetworkBridge]:

@@ -4,7 +4,13 @@ import json
 from collections import Counter
 from typing import Any
 
+import numpy as np
+
 from app.definitions.errors import InvalidInput
+
+MAX_DEPTH = 64
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -15,10 +21,19 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
+def _check_depth(text: str) -> None:
+    if text.count("[") + text.count("{") > MAX_DEPTH:
+        signs = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE)
+        steps = np.frombuffer(b"".join(signs.split(b'"')[::2]).translate(_STEPS), np.int8)
+        if steps.cumsum(dtype=np.int32).max(initial=0) > MAX_DEPTH:
+            raise InvalidInput.at("", f"is nested too deeply: the limit is {MAX_DEPTH} levels")
+
+
 def read_json(data: bytes) -> Any:
     """NaN and Infinity pass here, so that the check of the field that holds one can name it."""
     try:
         text = data.decode(json.detect_encoding(data))
+        _check_depth(text)
         return json.loads(text, object_pairs_hook=_object)
     except InvalidInput:
         raise
@@ -28,8 +43,6 @@ def read_json(data: bytes) -> Any:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InvalidInput.at("", f"line {line} is not UTF-8. Save the file as UTF-8, which JSON requires") from None
-    except RecursionError:
-        raise InvalidInput.at("", "is nested too deeply") from None
     except ValueError:
         raise InvalidInput.at("", "holds a number with too many digits") from None
 

@@ -1,21 +1,23 @@
 """Reading a network from JSON, a few bridges at a time, so that a fleet is never in memory as objects."""
 
 import mmap
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
 import msgspec
 
 from app.assessment.inspections.findings import check_findings
-from app.assessment.resolving import Case, resolve
+from app.assessment.resolving import Case, entries_of, resolve
 from app.catalogue import Library
 from app.definitions.errors import Fault, InvalidInput, parse
 from app.definitions.network import Network, NetworkBridge, NetworkDetail
 from app.definitions.options import today
+from app.definitions.references import Reference
 from app.files.json_text import read_json
 
 MAX_FAULTS = 1000
+MAX_PARSED_BYTES = 2**27  # as objects, JSON takes ten times its size and more
 _WHOLE_UP_TO_BYTES = 2**20
 _DETAILS_A_BATCH = 2000
 
@@ -25,38 +27,69 @@ class NetworkFile:
 
     def __init__(self, data: bytes | mmap.mmap) -> None:
         self.faults: list[Fault] = []
-        document = _outline(data)
-        self._bridges: list[Any] = []
+        self.notes: list[str] = []
+        self.unused_columns: list[str] = []
+        document, bridges = _outline(data), []
         if isinstance(document, dict) and isinstance(document.get("bridges"), list):
-            self._bridges, document = document["bridges"], document | {"bridges": []}
-        self.head = parse(Network, document)
-        """The network without its bridges."""
+            bridges, document = document["bridges"], document | {"bridges": []}
+        self._begin(document, bridges)
+
+    def _begin(self, head: object, bridges: Iterable[Any]) -> None:
+        self._items = bridges
+        self._positions: dict[int, list[int]] = {}  # of the valid details, on a bridge that has faults
+        try:
+            self._head = parse(Network, head)
+        except InvalidInput as error:
+            self._refuse(error)
+            self.finish()
+
+    def entries(self, library_for: Callable[[list[Reference]], Library] | None = None) -> Library:
+        """The network's own entries, checked."""
+        try:
+            return entries_of(self._head, library_for)
+        except InvalidInput as error:
+            raise InvalidInput(map(self.located, error.faults)) from None
 
     def batches(self) -> Iterator[dict[int, NetworkBridge]]:
-        """Valid bridges, by their position in the file."""
+        """Bridges by their position in the file. Of one with faults, only what is valid."""
         batch: dict[int, NetworkBridge] = {}
         first: dict[str, int] = {}
         size = 0
-        for index, item in enumerate(self._bridges):
+        for index, item in enumerate(self._items):
             try:
-                bridge = parse(NetworkBridge, read_json(bytes(item)) if isinstance(item, msgspec.Raw) else item)
+                item = _parsed(item) if isinstance(item, msgspec.Raw) else item
+                batch[index] = bridge = parse(NetworkBridge, item)
+                size += 1 + len(bridge.details)
                 if first.setdefault(bridge.id, index) != index:
                     raise InvalidInput.at("/id", f"'{bridge.id}' is already the id of bridges/{first[bridge.id]}")
-                batch[index], size = bridge, size + 1 + len(bridge.details)
             except InvalidInput as error:
                 self._refuse(error.under(f"/bridges/{index}"))
+                batch[index] = self._salvaged(index, item, error)
             if size >= _DETAILS_A_BATCH:
                 yield batch
                 batch, size = {}, 0
+                self._forget_places()
         if batch:
             yield batch
+
+    def _salvaged(self, index: int, item: Any, error: InvalidInput) -> NetworkBridge:
+        """So that the faults of its other details are told in the same answer."""
+        details = []
+        given = item.get("details") if isinstance(item, dict) else None
+        is_whole = all(fault.pointer.startswith("/details/") for fault in error.faults)
+        for position, detail in enumerate(given if isinstance(given, list) else ()):
+            with suppress(InvalidInput):
+                details.append(parse(NetworkDetail, detail))
+                self._positions.setdefault(index, []).append(position)
+        bridge = parse(NetworkBridge, item | {"details": []}) if is_whole else NetworkBridge(id="?", year_built=1700)
+        return bridge.model_copy(update={"details": details})
 
     def resolved(
         self, batch: Mapping[int, NetworkBridge], library: Library, check: Callable[[Case], None] = lambda _: None
     ) -> Iterator[tuple[NetworkBridge, NetworkDetail, Case]]:
         """The batch's valid details."""
         for b, bridge in batch.items():
-            for d, detail in enumerate(bridge.details):
+            for d, detail in zip(self._positions.get(b, range(len(bridge.details))), bridge.details, strict=True):
                 try:
                     case = resolve(detail, library, bridge.year_built)
                     check_findings(case, detail.inspections, today())
@@ -66,14 +99,30 @@ class NetworkFile:
                 else:
                     yield bridge, detail, case
 
+    def located(self, fault: Fault) -> Fault:
+        """In the file's own terms."""
+        return fault
+
+    def _forget_places(self) -> None:
+        """No more faults will be found in the batches so far."""
+
     def _refuse(self, error: InvalidInput) -> None:
-        self.faults += error.faults
+        self.faults += map(self.located, error.faults)
         if len(self.faults) >= MAX_FAULTS:
             self.finish()
 
     def finish(self) -> None:
         if self.faults:
             raise InvalidInput(self.faults[:MAX_FAULTS])
+
+
+def _parsed(text: msgspec.Raw | bytes | mmap.mmap) -> Any:
+    if len(text) > MAX_PARSED_BYTES:
+        limit = f"{MAX_PARSED_BYTES // 2**20} MiB"
+        raise InvalidInput.at(
+            "", f"is limited to {limit} for one bridge or list of entries, or unless it is valid UTF-8 JSON"
+        )
+    return read_json(bytes(text))
 
 
 def _outline(data: bytes | mmap.mmap) -> Any:
@@ -83,7 +132,7 @@ def _outline(data: bytes | mmap.mmap) -> Any:
             text = memoryview(data)[3 * (data[:3] == b"\xef\xbb\xbf") :]
             parts = msgspec.json.decode(text, type=dict[str, msgspec.Raw])
             return {
-                name: msgspec.json.decode(part, type=list[msgspec.Raw]) if name == "bridges" else read_json(bytes(part))
+                name: msgspec.json.decode(part, type=list[msgspec.Raw]) if name == "bridges" else _parsed(part)
                 for name, part in parts.items()
             }
-    return read_json(data[:])
+    return _parsed(data)

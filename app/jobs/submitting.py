@@ -15,9 +15,11 @@ from app.settings import Settings
 from app.store import bridges, changes, jobs, recurring
 from app.store.bridges import BridgeFilter
 from app.store.database import Lock, lock, try_lock
+from app.store.errors import Busy
 
 _log = logging.getLogger(__name__)
 CHUNK_SIZE = 500
+MAX_QUEUED_JOBS = 200
 
 
 def chunk_size(options: Options) -> int:
@@ -47,6 +49,8 @@ def check_scope(connection: Connection, scope: Scope, pointer: str = "/scope") -
 
 def submit(connection: Connection, settings: Settings, request: JobRequest, recurring_job_id: str | None = None) -> Any:
     lock(connection, Lock.NETWORK, shared=True)  # every edit then comes wholly before the job, or wholly after
+    if recurring_job_id is None and jobs.count_active(connection) >= MAX_QUEUED_JOBS:  # those never pile up
+        raise Busy(f"{MAX_QUEUED_JOBS} jobs are queued or running, which is the limit. Wait for some, or cancel them.")
     date = today()
     request = request.model_copy(update={"as_of": request.as_of or date})
     job, chunk_count = jobs.create(
@@ -62,6 +66,12 @@ def submit(connection: Connection, settings: Settings, request: JobRequest, recu
     _log.info("job accepted", extra=fields(job_id=job.id, total=job.total, chunks=chunk_count))
     announce_if_ended(connection, settings, job)
     return job
+
+
+def queue_again(connection: Connection) -> None:
+    """The work that a restored backup had left."""
+    for job_id, numbers in jobs.waiting_chunks(connection).items():
+        enqueue(connection, CHUNKS, [{"job_id": job_id, "number": n} for n in numbers], priority=-len(numbers))
 
 
 def cancel(connection: Connection, settings: Settings, job_id: int) -> Any:

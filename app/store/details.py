@@ -1,6 +1,5 @@
 """Details, and which entries each names."""
 
-from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
@@ -54,6 +53,11 @@ def page(connection: Connection, bridge_pk: int, window: Window) -> Page:
     return fetch_page(connection, query, [details.c.id], window, as_json)
 
 
+def on_bridges(connection: Connection, bridge_ids: Sequence[str]) -> Sequence[Any]:
+    query = _WHOLE.where(among(bridges.c.id, bridge_ids), ~details.c.deleted)
+    return connection.execute(query.order_by(details.c.pk)).all()
+
+
 def keys_of(connection: Connection, bridge_pks: Collection[int]) -> dict[tuple[int, str], int]:
     """By their bridge's key and their id."""
     query = select(details.c.bridge_pk, details.c.id, details.c.pk).where(among(details.c.bridge_pk, bridge_pks))
@@ -66,23 +70,23 @@ def take_unsettled(connection: Connection, at_most: int) -> list[int]:
     return list(connection.scalars(taken.returning(details.c.pk)))
 
 
-def write(connection: Connection, given: Sequence[NewDetail]) -> Counter[str]:
-    """Counts the created, updated and unchanged. A deleted detail's id takes up its record again."""
+def write(connection: Connection, given: Sequence[NewDetail]) -> list[str]:
+    """Whether each is created, updated or unchanged. A deleted detail's id takes up its record again."""
     present = select(details.c.bridge_pk, details.c.id, details.c.document).where(
         among(details.c.bridge_pk, {new.bridge_pk for new in given}), ~details.c.deleted
     )
     stored = {(row.bridge_pk, row.id): row.document for row in connection.execute(present)}
-    counts: Counter[str] = Counter()
+    outcomes = []
     changed: dict[tuple[int, str], tuple[Detail, Document]] = {}
     for bridge_pk, detail_id, detail in given:
         document = Document.of(detail.model_dump_json(exclude_unset=True, exclude={"id", "bridge_id"}))
         before = stored.get((bridge_pk, detail_id))
-        counts["created" if before is None else "unchanged" if before == document.hash else "updated"] += 1
+        outcomes.append("created" if before is None else "unchanged" if before == document.hash else "updated")
         if before != document.hash:
             changed[bridge_pk, detail_id] = detail, document
     if changed:
         _store(connection, changed)
-    return counts
+    return outcomes
 
 
 def _store(connection: Connection, changed: dict[tuple[int, str], tuple[Detail, Document]]) -> None:

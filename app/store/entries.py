@@ -87,6 +87,11 @@ def page(connection: Connection, kind: str, window: Window, fields: Container[st
     return Page([items[id_] for id_ in ids], encode_cursor(ids[-1:]) if len(items) > window.limit else None)
 
 
+def own(connection: Connection, kind: str) -> list[Json]:
+    rows = connection.execute(_OWN.where(entries.c.kind == kind).order_by(entries.c.id))
+    return [{"id": row.id, **orjson.loads(row.body)} for row in rows]
+
+
 def _own_hash(connection: Connection, reference: Reference) -> bytes | None:
     stored: bytes | None = connection.scalar(select(entries.c.document).where(_is(reference)))
     if stored is None and reference in catalogue():

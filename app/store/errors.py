@@ -15,3 +15,7 @@ class Gone(Exception):
 
 class PreconditionFailed(Exception):
     pass
+
+
+class Busy(Exception):
+    pass

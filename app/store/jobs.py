@@ -38,6 +38,15 @@ def state_counts(connection: Connection) -> dict[str, int]:
     return {row[0]: row[1] for row in connection.execute(select(jobs.c.state, func.count()).group_by(jobs.c.state))}
 
 
+def count_active(connection: Connection) -> int:
+    return connection.execute(select(func.count()).select_from(jobs).where(_ACTIVE)).scalar_one()
+
+
+def waiting_chunks(connection: Connection) -> dict[int, list[int]]:
+    query = select(chunks.c.job_id, func.array_agg(chunks.c.number)).group_by(chunks.c.job_id)
+    return {row[0]: list(row[1]) for row in connection.execute(query)}
+
+
 def chunks_left(connection: Connection) -> int:
     return connection.execute(select(func.count()).select_from(chunks)).scalar_one()
 

@@ -28,25 +28,31 @@ def alembic_config(connection: Connection | None = None) -> Config:
 
 
 @cache
-def _revisions() -> list[str]:
+def revisions() -> list[str]:
     """Newest first."""
     return [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
 
 
 def is_migrated(connection: Connection) -> bool:
-    return MigrationContext.configure(connection).get_current_revision() == _revisions()[0]
+    return MigrationContext.configure(connection).get_current_revision() == revisions()[0]
+
+
+def revision_of(connection: Connection) -> str | None:
+    """None for an empty database. A newer release's is refused."""
+    revision = MigrationContext.configure(connection).get_current_revision()
+    if revision is not None and revision not in revisions():
+        raise SetupError(
+            f"The database has the schema '{revision}', which this release does not know. It belongs to a newer "
+            "Spanlife or to another program. Upgrade Spanlife, or restore an older backup into an empty database."
+        )
+    return revision
 
 
 def migrate(database: Engine) -> None:
     with database.begin() as connection:
         _check_server(connection)
         lock(connection, Lock.MIGRATIONS)
-        revision = MigrationContext.configure(connection).get_current_revision()
-        if revision is not None and revision not in _revisions():
-            raise SetupError(
-                f"The database has the schema '{revision}', which this release does not know. It belongs to a "
-                "newer Spanlife or to another program. Upgrade Spanlife, or name another database."
-            )
+        revision_of(connection)
         command.upgrade(alembic_config(connection), "head")
         current = facts.read(connection, facts.ENGINE_VERSION) == ENGINE_VERSION
     if not current:

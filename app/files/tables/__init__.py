@@ -13,6 +13,6 @@ Whatever cannot be read without a guess raises InvalidInput, with the row, the c
 from app.files.tables.headers import Column
 from app.files.tables.numbers import Numbers
 from app.files.tables.streaming import Block, blocks
-from app.files.tables.table import Row, Table
+from app.files.tables.table import Row, Table, tables_in
 
-__all__ = ["Block", "Column", "Numbers", "Row", "Table", "blocks"]
+__all__ = ["Block", "Column", "Numbers", "Row", "Table", "blocks", "tables_in"]

@@ -19,7 +19,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive",
     b"\xd0\xcf\x11\xe0": "an old Excel workbook",
     b"\x1f\x8b": "compressed with gzip",
     b"%PDF": "a PDF",
@@ -38,7 +37,7 @@ def encoding_of(file: IO[bytes], given: str | None) -> Encoding:
     head = file.read(4096)
     for signature, what in _NOT_TEXT.items():
         if head.startswith(signature):
-            raise InvalidInput.at("", f"is {what}. Send the table as text, such as CSV")
+            raise InvalidInput.at("", f"is {what}. Send the table as CSV or xlsx")
     for mark, name in _MARKS:
         if head.startswith(mark):
             return Encoding(name)

@@ -1,23 +1,28 @@
-"""A table in a text file: its columns, and its rows as text."""
+"""A table in a text file or a workbook: its columns, and its rows as text."""
 
 import codecs
 import csv
 import io
-from collections.abc import Collection, Iterable, Iterator
+import weakref
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import IO, NamedTuple
 
 from app.definitions.errors import InvalidInput
 from app.definitions.tables import TableOptions
+from app.files.tables import workbooks
 from app.files.tables.cells import quoted
 from app.files.tables.delimiters import DECLARATION, delimiter_of, split
 from app.files.tables.encodings import encoding_of
 from app.files.tables.headers import Column, header_of, key_of
 
-MAX_LINE_CHARACTERS = 2**20
+MAX_LINE_CHARACTERS = 2**23  # a histogram of 100,000 ranges fits in a row
+_MAX_COLUMNS = 16_384
 _PIECE_BYTES = 2**18
 _SAMPLE_LINES = 2000
 _SAMPLE_CHARACTERS = 2**22
+
+csv.field_size_limit(MAX_LINE_CHARACTERS)
 
 
 class Row(NamedTuple):
@@ -25,12 +30,43 @@ class Row(NamedTuple):
     cells: list[str]  # trimmed, one for each column
 
 
+class _SheetText(NamedTuple):
+    text: IO[bytes]
+
+
+def _sheets(file: IO[bytes], options: TableOptions) -> dict[str, _SheetText]:
+    sheets = workbooks.sheets_of(file, options.sheet, decimal_comma=options.decimal == "comma")
+    return {name: _SheetText(text) for name, text in sheets.items()}
+
+
+def _only_sheet(file: IO[bytes], options: TableOptions) -> _SheetText:
+    sheets = _sheets(file, options)
+    if len(sheets) > 1:
+        raise InvalidInput.at("/sheet", f"is required, as the workbook has several: {', '.join(sheets)}")
+    return next(iter(sheets.values()))
+
+
+def tables_in(file: IO[bytes], options: TableOptions, expected: Collection[str]) -> "dict[str, Table]":
+    """A workbook's tables by their sheets' names, or a text's one."""
+    parts: Mapping[str, IO[bytes] | _SheetText] = _sheets(file, options) if workbooks.is_workbook(file) else {"": file}
+    return {name: Table(part, options, expected) for name, part in parts.items()}
+
+
 class Table:
     """It holds no rows in memory. The file must be seekable, and stay open."""
 
-    def __init__(self, file: IO[bytes], options: TableOptions | None = None, expected: Collection[str] = ()) -> None:
+    def __init__(
+        self, file: IO[bytes] | _SheetText, options: TableOptions | None = None, expected: Collection[str] = ()
+    ) -> None:
         """`expected` are names that the header is likely to hold; they tell it from a title."""
-        self._file, self.options = file, options or TableOptions()
+        self.options = options or TableOptions()
+        if not isinstance(file, _SheetText) and workbooks.is_workbook(file):
+            file = _only_sheet(file, self.options)
+        self.is_workbook = isinstance(file, _SheetText)
+        self._file = file = file.text if isinstance(file, _SheetText) else file
+        if self.is_workbook:
+            weakref.finalize(self, file.close)
+            self.options = self.options.model_copy(update={"encoding": "utf-8", "delimiter": "semicolon"})
         self.encoding = encoding_of(file, self.options.encoding)
         sample = self._sample()
         if not any(line.strip(' \t\n;,|"') for line in sample):
@@ -39,6 +75,8 @@ class Table:
         if DECLARATION.fullmatch(sample[0]):
             sample[0] = "\n"
         rows = [row.cells for row in self._numbered(sample, 1)]
+        if max(map(len, rows)) > _MAX_COLUMNS:
+            raise InvalidInput.at("", f"a table is limited to {_MAX_COLUMNS:,} columns")
         if not any(map(any, rows)):
             raise InvalidInput.at("", "is empty, where a table is expected")
         if (given := self.options.header_row) and (given > len(rows) or not any(rows[given - 1])):
@@ -54,6 +92,13 @@ class Table:
             numbers = " and ".join(str(column.position + 1) for column in found)
             raise InvalidInput.in_cell(self.header_row, found[0].title, f"columns {numbers} have the same name")
         return found[0] if found else None
+
+    def text(self, row: Row, column: Column) -> str:
+        cell = row.cells[column.position]
+        return workbooks.as_typed(cell) if self.is_workbook else cell
+
+    def count_lines(self) -> int:
+        return sum(map(len, self._pieces()))
 
     def rows(self) -> Iterator[Row]:
         """The rows below the header that are not empty. Each call starts from the top."""

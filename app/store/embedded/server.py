@@ -155,5 +155,6 @@ class EmbeddedServer:
         if found != MAJOR_VERSION:
             raise SetupError(
                 f"{self._cluster} holds data of PostgreSQL {found}, and this release embeds {MAJOR_VERSION}. Nothing "
-                f"was changed. Serve that folder with a PostgreSQL {found}, and set SPANLIFE_DATABASE_URL to it."
+                f"was changed. Run `spanlife backup` with the release that made it, or with SPANLIFE_DATABASE_URL set "
+                f"to a PostgreSQL {found} that serves the folder. Then `spanlife restore` into a new --data-dir."
             )

@@ -1,0 +1,60 @@
+"""Backing up and restoring."""
+
+import os
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.commands.common import DataDir, settings_from
+
+
+def backup(
+    file: Annotated[Path, typer.Argument(dir_okay=False, help="The zip archive to write.")],
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")] = False,
+    data_dir: DataDir = None,
+) -> None:
+    """Write everything that is stored to one file. Spanlife may go on running."""
+    from app.server import migrated_database
+    from app.settings import SetupError
+    from app.store.backups import back_up
+
+    if file.exists() and not overwrite:
+        raise SetupError(f"{file} exists. Name another file, or pass --overwrite.")
+    # Not migrated first: a backup is what one makes before an upgrade.
+    with migrated_database(settings_from(data_dir=data_dir), lambda engine: engine.connect().close()) as database:
+        try:
+            with tempfile.TemporaryDirectory(dir=file.parent) as folder:
+                draft = Path(folder) / "draft"
+                draft.touch(0o600)
+                with draft.open("wb") as output:
+                    back_up(database.engine, output)
+                    output.flush()
+                    os.fsync(output.fileno())
+                draft.replace(file)
+        except OSError as error:
+            raise SetupError(f"Cannot write {file}: {error.strerror}.") from None
+    typer.echo(f"Backed up to {file}.")
+
+
+def restore(
+    file: Annotated[
+        typer.FileBinaryRead, typer.Argument(help="A file from `spanlife backup`, of this release or an earlier one.")
+    ],
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace all that the database holds.")] = False,
+    data_dir: DataDir = None,
+) -> None:
+    """Load a backup into an empty database, embedded or external. Stop Spanlife first."""
+    from app.jobs.submitting import queue_again
+    from app.server import migrated_database
+    from app.store import backups
+    from app.store.changes import made_by
+    from app.store.migrations import migrate
+
+    with migrated_database(settings_from(data_dir=data_dir)) as database:
+        with made_by("spanlife restore"), database.engine.begin() as connection:
+            backups.restore(connection, file, overwrite=overwrite)
+            queue_again(connection)
+        migrate(database.engine)  # an earlier engine's results turn stale
+    typer.echo("Restored.")

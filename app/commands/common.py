@@ -1,0 +1,44 @@
+"""What the commands share."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from app.settings import Settings
+
+DataDir = Annotated[
+    Path | None, typer.Option(help="The embedded database's folder. Unused if SPANLIFE_DATABASE_URL is set.")
+]
+
+
+def settings_from(**flags: object) -> "Settings":
+    from app.logs import configure_logs
+    from app.settings import load_settings, unknown_variables
+
+    settings = load_settings(**flags)
+    configure_logs(settings.log_level, settings.log_format)
+    for warning in unknown_variables():
+        logging.getLogger("app.cli").warning(warning)
+    return settings
+
+
+@contextmanager
+def refusing(source: str) -> Iterator[None]:
+    """Tell each fault of the input, and exit with 2."""
+    from app.definitions.errors import InvalidInput
+    from app.store.errors import Conflict, NotFound
+
+    try:
+        yield
+    except InvalidInput as error:
+        for fault in error.faults:
+            typer.echo(f"{source}: {fault.place}{': ' * bool(fault.place)}{fault.detail}", err=True)
+        raise typer.Exit(2) from None
+    except (Conflict, NotFound) as error:
+        typer.echo(f"{source}: {error}", err=True)
+        raise typer.Exit(2) from None

@@ -1,0 +1,86 @@
+"""Evaluating and importing a file."""
+
+import json
+import shutil
+import sys
+import tempfile
+from typing import Annotated, Any
+
+import typer
+
+from app.commands.common import DataDir, refusing, settings_from
+
+Map = Annotated[list[str] | None, typer.Option("--map", help="Your own column for a field, as field:TITLE. Repeat it.")]
+Sheet = Annotated[str | None, typer.Option(help="In a workbook, the one sheet to read.")]
+Encoding = Annotated[str | None, typer.Option(help="A table's encoding, such as cp1252.")]
+Delimiter = Annotated[str | None, typer.Option(help="comma, semicolon, tab, pipe or space.")]
+Decimal = Annotated[str | None, typer.Option(help="point or comma, where no number shows it.")]
+DateOrder = Annotated[str | None, typer.Option(help="dmy or mdy, where no date shows it.")]
+HeaderRow = Annotated[int | None, typer.Option(help="The header's row, from 1.")]
+
+
+def _print(answer: object) -> None:
+    sys.stdout.buffer.write(json.dumps(answer, indent=2, ensure_ascii=False).encode() + b"\n")
+
+
+def _given(**flags: object) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}
+
+
+def evaluate(
+    file: Annotated[
+        typer.FileBinaryRead,
+        typer.Argument(metavar="FILE", help="An evaluation request, a detail, or a network. - is standard input."),
+    ],
+    method: Annotated[str | None, typer.Option(help="monte_carlo, form or fosm.")] = None,
+    as_of: Annotated[str | None, typer.Option(help="The date, as YYYY-MM-DD.", show_default="today")] = None,
+    horizon_years: Annotated[float | None, typer.Option(help="Years to the horizon.", show_default="25")] = None,
+    seed: Annotated[int | None, typer.Option(help="The seed for sampling.", show_default="0")] = None,
+    map_: Map = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Evaluate a file and print the result as JSON. It needs no database."""
+    from app.definitions.errors import parse
+    from app.definitions.imports import ImportOptions
+    from app.files.evaluating import evaluate_file
+
+    with refusing(file.name):
+        table = parse(ImportOptions, _given(map=map_, decimal=decimal, date_order=date_order))
+        _print(
+            evaluate_file(
+                file.read(), _given(method=method, as_of=as_of, horizon_years=horizon_years, seed=seed), table
+            )
+        )
+
+
+def import_(
+    file: Annotated[
+        typer.FileBinaryRead, typer.Argument(metavar="FILE", help="CSV, xlsx or JSON. - is standard input.")
+    ],
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would change, but store nothing.")] = False,
+    data_dir: DataDir = None,
+    map_: Map = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    delimiter: Delimiter = None,
+    decimal: Decimal = None,
+    date_order: DateOrder = None,
+    header_row: HeaderRow = None,
+) -> None:
+    """Store a network, all of it or none, and print the report as JSON. Spanlife may be running or not."""
+    from app.definitions.errors import parse
+    from app.definitions.imports import ImportOptions
+    from app.files.importing import import_file
+    from app.jobs.at_once import editing_details
+    from app.server import migrated_database
+    from app.store.changes import made_by
+
+    settings = settings_from(data_dir=data_dir)
+    flags = _given(sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order)
+    with refusing(file.name), tempfile.TemporaryFile() as copy, migrated_database(settings) as database:
+        options = parse(ImportOptions, flags | _given(map=map_, header_row=header_row, dry_run=dry_run))
+        shutil.copyfileobj(file, copy)  # a pipe cannot be read twice
+        with made_by("spanlife import"), editing_details(database.engine, settings, dry_run=dry_run) as connection:
+            report = import_file(connection, copy, options)
+    _print(report)

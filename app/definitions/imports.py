@@ -1,0 +1,15 @@
+"""What a user can say about an import."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from app.definitions.base import Text
+from app.definitions.tables import TableOptions
+
+
+class ImportOptions(TableOptions):
+    dry_run: bool = False
+    """Check, and say what would change, but store nothing."""
+    map: Annotated[list[Text], Field(max_length=100)] = Field(default_factory=list)
+    """Your own column for a field, as `field:Your title`. Repeat it for each. An id given twice is joined with /."""

@@ -1,0 +1,45 @@
+"""The whole network as a file that reads back unchanged."""
+
+from collections.abc import Iterator
+from typing import IO, Literal
+
+import orjson
+from sqlalchemy import Connection
+
+from app.definitions.network import ENTRY_FIELDS
+from app.definitions.results import Json
+from app.files.inventory.writing import COLUMNS, rows_of
+from app.files.sheets import write_csv, write_xlsx
+from app.store import bridges, details, entries
+from app.store.paging import Window
+from app.store.uses import findings_of
+
+NetworkFormat = Literal["json", "csv", "xlsx"]
+_BRIDGES_AT_ONCE = 100
+
+
+def _bridges(connection: Connection) -> Iterator[Json]:
+    cursor = None
+    while True:
+        page, cursor = bridges.page(connection, bridges.BridgeFilter(), Window(_BRIDGES_AT_ONCE, cursor))
+        by_id: dict[str, Json] = {bridge["id"]: bridge | {"details": []} for bridge in page}
+        rows = details.on_bridges(connection, list(by_id))
+        recorded = findings_of(connection, [row.pk for row in rows])
+        for row in rows:
+            findings = [finding.model_dump(mode="json", exclude_unset=True) for finding in recorded.get(row.pk, ())]
+            detail = {"id": row.id, **orjson.loads(row.body)}
+            by_id[row.bridge_id]["details"].append(detail | ({"inspections": findings} if findings else {}))
+        yield from by_id.values()
+        if cursor is None:
+            return
+
+
+def export_network(connection: Connection, file: IO[bytes], format: NetworkFormat) -> None:
+    own = {field: entries.own(connection, kind) for kind, field in ENTRY_FIELDS.items()}
+    if format != "json":
+        (write_csv if format == "csv" else write_xlsx)(file, COLUMNS, rows_of(own, _bridges(connection)))
+        return
+    file.write(orjson.dumps(own).removesuffix(b"}") + b',"bridges":[')
+    for number, bridge in enumerate(_bridges(connection)):
+        file.write(b"," * bool(number) + b"\n" + orjson.dumps(bridge))
+    file.write(b"]}\n")

@@ -1,0 +1,207 @@
+"""From the rows of one bridge to its JSON, on top of what is stored."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import orjson
+
+from app.definitions.errors import Fault, pointer_to
+from app.definitions.results import Json
+from app.files.inventory.columns import FIELDS, Owner
+from app.files.inventory.rows import Line
+
+_SPECTRUM = ("range_mpa", "ranges_mpa", "counts", "spectrum")
+
+
+def _has(line: Line, owner: Owner) -> bool:
+    return any(FIELDS[name].owner == owner for name in line.values)
+
+
+def _set(document: Json, path: tuple[str, ...], value: Any) -> None:
+    if len(path) > 1:
+        inner = document.get(path[0])
+        document[path[0]] = inner = dict(inner) if isinstance(inner, dict) else {}
+        _set(inner, path[1:], value)
+        if not inner:
+            del document[path[0]]
+    elif value is None:
+        document.pop(path[0], None)
+    else:
+        document[path[0]] = value
+
+
+def _essence(value: Any) -> Any:
+    """Without what a table cannot tell apart: a null from nothing, and spaces around text."""
+    if isinstance(value, dict):
+        return {name: _essence(item) for name, item in value.items() if item not in (None, "")}
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return list(map(_essence, value))
+    return " ".join(value.split()) if isinstance(value, str) else value
+
+
+class Merger:
+    """It keeps the cell that each part came from, so that a fault found later can name it."""
+
+    def __init__(self, faults: list[Fault], notes: list[str]) -> None:
+        self._faults, self._notes = faults, notes
+        self._sources: dict[str, tuple[Line, str | None]] = {}
+
+    def located(self, fault: Fault) -> Fault:
+        """`fault` has its pointer from the bridge."""
+        pointer = fault.pointer
+        while pointer not in self._sources:
+            pointer = pointer.rpartition("/")[0]
+        (line, name), rest = self._sources[pointer], fault.pointer[len(pointer) + 1 :]
+        if name is None and rest:
+            name, rest = (
+                {"loading": "from_year", "spectrum": "range_mpa", "date": "inspection_date"}.get(rest, rest),
+                "",
+            )
+        return line.fault(name, f"at {rest}: {fault.detail}" if rest else fault.detail)
+
+    def _values(self, lines: Sequence[Line], owner: Owner, pointer: str, skipped: Sequence[str] = ()) -> dict[str, Any]:
+        """None for a column that is blank in all of them. A row with a finding says nothing by its blanks."""
+        self._sources[pointer] = lines[0], None
+        values: dict[str, Any] = {}
+        for line in lines:
+            for name in line.sheet.matches:
+                if FIELDS[name].owner != owner or name in skipped:
+                    continue
+                value, place = line.values.get(name), pointer + pointer_to(*FIELDS[name].path)
+                if values.get(name) is None and (value is not None or "finding" not in line.values):
+                    values[name] = value
+                    self._sources[place] = line, name
+                elif value is not None and value != values[name]:
+                    first = self._sources[place][0].number
+                    self._faults.append(line.fault(name, f"differs from row {first}, which is of the same {owner}"))
+        return values
+
+    def bridge(self, lines: Sequence[Line], stored: Mapping[str, str]) -> Json:
+        """`stored` holds the JSON of the bridge's details, by id."""
+        bridge = {FIELDS[name].path[0]: value for name, value in self._values(lines, "bridge", "").items()}
+        if "tags" in bridge:
+            bridge["tags"] = bridge["tags"] or []
+        by_detail = defaultdict(list)
+        for line in lines:
+            if "detail_id" in line.values:
+                by_detail[line.values["detail_id"]].append(line)
+            elif any(FIELDS[name].owner != "bridge" for name in line.values):
+                self._faults.append(line.fault("detail_id", "is required, as the row says more than its bridge"))
+        bridge["details"] = [
+            self._detail(own, orjson.loads(stored.get(detail_id, "{}")), f"/details/{index}")
+            for index, (detail_id, own) in enumerate(by_detail.items())
+        ]
+        return bridge
+
+    def _detail(self, lines: Sequence[Line], stored: Json, pointer: str) -> Json:
+        values, detail = self._values(lines, "detail", pointer, ["detail_id"]), dict(stored)
+        loading = values.pop("loading", None)
+        for name in sorted(values, key=lambda name: len(FIELDS[name].path)):
+            path = FIELDS[name].path
+            if values[name] is not None or len(path) == 1 or values.get(path[0]) is None:
+                _set(detail, path, values[name])
+        if periods := [line for line in lines if _has(line, "period")]:
+            if loading:
+                self._faults.append(periods[0].fault("from_year", "cannot stand beside a loading for the same detail"))
+            loading = {"kind": "spectra", "periods": self._periods(periods, stored.get("loading", {}), pointer)}
+        if loading:
+            detail["loading"] = loading
+        findings = [
+            {
+                FIELDS[name].path[0]: value
+                for name, value in self._values([line], "finding", f"{pointer}/inspections/{n}").items()
+            }
+            for n, line in enumerate(line for line in lines if _has(line, "finding"))
+        ]
+        if not (stored or detail):
+            self._faults.append(
+                lines[0].fault("detail_id", "is not a stored detail of this bridge, and has no curve or loading")
+            )
+        same = _essence(detail) == _essence(stored)
+        return (stored if same else detail) | {"id": lines[0].values["detail_id"], "inspections": findings}
+
+    def _periods(self, lines: Sequence[Line], stored: Json, pointer: str) -> list[Json]:
+        """They replace the stored ones. One that begins in the same year keeps what the table has no column for."""
+        before = {period["from_year"]: period for period in stored.get("periods", ())}
+        by_year = defaultdict(list)
+        for line in lines:
+            only = next(iter(before)) if len(before) == 1 and "from_year" not in line.sheet.matches else None
+            by_year[line.values.get("from_year", only)].append(line)
+        starts = sorted(year for year in by_year if year is not None)
+        following = dict(pairwise(starts))
+        periods = []
+        for index, (year, own) in enumerate(by_year.items()):
+            period = self._period(own, dict(before.get(year, {})), f"{pointer}/loading/periods/{index}")
+            if year in following and not any("to_year" in line.values for line in own):
+                period["to_year"] = min(period.get("to_year") or following[year], following[year])
+            periods.append(period)
+        lost = [f"the period from {year:g}" for year in before if year not in by_year] + ["the traffic"] * (
+            "traffic" in stored
+        )
+        if lost:
+            names = lines[0].values
+            self._notes.append(
+                f"The table's periods replace {', '.join(lost)} of '{names['detail_id']}' on '{names['bridge_id']}'."
+            )
+        return periods
+
+    def _period(self, lines: Sequence[Line], period: Json, pointer: str) -> Json:
+        bars = self._bars(lines)
+        summed = len(bars) > 1 and not any("counts" in bar.values for bar in bars)
+        values = self._values(
+            lines, "period", pointer, ["range_mpa", "counts"] * bool(bars) + ["cycles_per_day"] * summed
+        )
+        for name in values.keys() - set(_SPECTRUM):
+            _set(period, (name,), values[name])
+        if sum(map(bool, (bars, values.get("ranges_mpa"), values.get("spectrum")))) > 1:
+            self._faults.append(lines[0].fault("from_year", "has more than one of range_mpa, ranges_mpa and spectrum"))
+        if values.get("spectrum"):
+            period["spectrum"] = values["spectrum"]
+        elif values.get("ranges_mpa") or values.get("counts"):
+            lists = {name: values[name] for name in ("ranges_mpa", "counts") if values.get(name)}
+            period["spectrum"] = {"kind": "histogram", **lists}
+        elif len(bars) == 1:
+            period["spectrum"] = {"kind": "constant", "range_mpa": bars[0].values["range_mpa"]}
+            self._sources[f"{pointer}/spectrum/range_mpa"] = bars[0], "range_mpa"
+        elif bars:
+            period |= self._histogram(bars, "cycles_per_day" if summed else "counts", f"{pointer}/spectrum")
+        return period
+
+    def _bars(self, lines: Sequence[Line]) -> list[Line]:
+        """The rows that each give one range of a period."""
+        bars: dict[str, Line] = {}
+        for line in lines:
+            if "range_mpa" in line.values:
+                first = bars.setdefault(
+                    repr([line.values.get(n) for n in ("range_mpa", "counts", "cycles_per_day")]), line
+                )
+                if first is not line and "finding" not in line.values and "finding" not in first.values:
+                    self._faults.append(
+                        line.fault("range_mpa", f"repeats row {first.number}. Delete it, or add the two up")
+                    )
+            elif (
+                "counts" not in line.values
+                and len(lines) > 1
+                and any("range_mpa" in other.values for other in lines[:50])
+            ):
+                self._faults.append(line.fault("range_mpa", "is required, as other rows of this period have one"))
+            elif "counts" in line.values and "ranges_mpa" not in line.values:
+                self._faults.append(line.fault("range_mpa", "is required beside a count"))
+        return list(bars.values())
+
+    def _histogram(self, bars: Sequence[Line], weight: str, pointer: str) -> Json:
+        counts = []
+        for index, bar in enumerate(bars):
+            self._sources |= {
+                f"{pointer}/ranges_mpa/{index}": (bar, "range_mpa"),
+                f"{pointer}/counts/{index}": (bar, weight),
+            }
+            count = bar.values.get(weight)
+            count = count[0] if isinstance(count, list) and len(count) == 1 else count
+            if not isinstance(count, int | float):
+                self._faults.append(bar.fault(weight, "needs one number, as this period has several ranges"))
+            counts.append(count if isinstance(count, int | float) else 1.0)
+        spectrum = {"kind": "histogram", "ranges_mpa": [bar.values["range_mpa"] for bar in bars], "counts": counts}
+        return {"spectrum": spectrum} | ({"cycles_per_day": sum(counts)} if weight == "cycles_per_day" else {})

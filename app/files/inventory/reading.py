@@ -1,0 +1,121 @@
+"""A network from a table: one row for each bridge, detail, period, range or finding. Rows of one detail merge."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import IO
+
+from app.definitions.errors import Fault, InvalidInput, did_you_mean
+from app.definitions.imports import ImportOptions
+from app.definitions.network import ENTRY_FIELDS
+from app.definitions.results import Json
+from app.files.inventory.columns import FIELDS
+from app.files.inventory.matching import expected_titles, mapping_of, matches_of
+from app.files.inventory.merging import Merger
+from app.files.inventory.rows import Line, Sheet, lines_of
+from app.files.network import MAX_FAULTS, NetworkFile
+from app.files.tables import Table, tables_in
+
+MAX_ROWS = 1_000_000
+_BRIDGES_AT_ONCE = 200
+
+StoredDetails = Callable[
+    [Sequence[str]], Mapping[str, Mapping[str, str]]
+]  # JSON by bridge and detail, for these bridges
+
+
+class NetworkTable(NetworkFile):
+    def __init__(self, file: IO[bytes], options: ImportOptions, stored: StoredDetails = lambda _: {}) -> None:
+        self.faults, self.notes, self.unused_columns, self._stored = [], [], [], stored
+        self._by_bridge: dict[str, list[Line]] = defaultdict(list)
+        self._entries: dict[str, list[Line]] = defaultdict(list)
+        for count, line in enumerate(self._lines(file, options), start=1):
+            self._file(line)
+            if count > MAX_ROWS:
+                raise InvalidInput.at("", f"a table is limited to {MAX_ROWS:,} rows. Split it")
+            if len(self.faults) >= MAX_FAULTS:
+                self.finish()
+        self._ids = list(self._by_bridge)
+        self._mergers: dict[int, Merger] = {}
+        head = {
+            kind: [{"id": line.values.get("entry_id"), **line.values["entry"]} for line in own]
+            for kind, own in self._entries.items()
+        }
+        self._begin(head | {"bridges": []}, self._bridges())
+
+    def _lines(self, file: IO[bytes], options: ImportOptions) -> Iterator[Line]:
+        mapping = mapping_of(options.map)
+        tables = tables_in(file, options, expected_titles(mapping))
+        sheets = [
+            (table, Sheet(name if len(tables) > 1 else None, matches_of(table, mapping)))
+            for name, table in tables.items()
+        ]
+        titles = [column.title for table in tables.values() for column in table.columns]
+        for name in mapping.keys() - {name for _, sheet in sheets for name in sheet.matches}:
+            wanted = "' and '".join(mapping[name])
+            raise InvalidInput.at("/map", f"no column '{wanted}' can serve as {name}.{did_you_mean(wanted, titles)}")
+        if not any("bridge_id" in sheet.matches for _, sheet in sheets):
+            first = next(iter(tables.values()))
+            message = f"there is no such column among {', '.join(titles[:30])}. Name yours with map=bridge_id:TITLE"
+            raise InvalidInput.in_cell(first.header_row or 1, "bridge_id", message)
+        for table, sheet in sheets:
+            if "bridge_id" not in sheet.matches:
+                self.notes.append(f"The sheet '{sheet.name}' has no column bridge_id, and was not read.")
+                continue
+            self._note(table, sheet)
+            yield from lines_of(table, sheet, self.faults)
+
+    def _note(self, table: Table, sheet: Sheet) -> None:
+        used = {column for columns in sheet.matches.values() for column in columns}
+        for column in (column for column in table.columns if column not in used):
+            self.unused_columns.append(column.title)
+            hint = did_you_mean(column.title, FIELDS.keys() - sheet.matches.keys())
+            self.notes.append(f"The column '{column.title}' was not used.{hint}")
+        if table.encoding.guessed:
+            self.notes.append(f"The text was read as {table.encoding.name}. If letters look wrong, give encoding.")
+        if table.count_lines() > 2 * MAX_ROWS:  # at once, where that is plain
+            raise InvalidInput.at("", f"a table is limited to {MAX_ROWS:,} rows. Split it")
+
+    def _file(self, line: Line) -> None:
+        kind = line.values.get("entry_kind")
+        if "bridge_id" in line.values:
+            self._by_bridge[line.values["bridge_id"]].append(line)
+        elif kind is None:
+            self.faults.append(line.fault("bridge_id", "is required"))
+        elif kind not in ENTRY_FIELDS.values():
+            self.faults.append(line.fault("entry_kind", f"must be one of {', '.join(ENTRY_FIELDS.values())}"))
+        elif not isinstance(line.values.get("entry"), dict):
+            self.faults.append(line.fault("entry", "must be the definition, as JSON"))
+        else:
+            self._entries[kind].append(line)
+
+    def _bridges(self) -> Iterator[Json]:
+        numbered = enumerate(self._ids)
+        while group := list(islice(numbered, _BRIDGES_AT_ONCE)):
+            stored = self._stored([bridge_id for _, bridge_id in group])
+            for index, bridge_id in group:
+                self._mergers[index] = Merger(self.faults, self.notes)
+                yield self._mergers[index].bridge(self._by_bridge.pop(bridge_id), stored.get(bridge_id, {}))
+
+    def _forget_places(self) -> None:
+        self._mergers.clear()
+
+    def located(self, fault: Fault) -> Fault:
+        _, part, index, *rest = [*fault.pointer.split("/"), "", ""]
+        place = "/".join(rest).rstrip("/")
+        if part == "bridges":
+            return self._mergers[int(index)].located(fault._replace(pointer=place and f"/{place}"))
+        if part in self._entries and index:
+            return self._entries[part][int(index)].fault(
+                "entry", f"at {place}: {fault.detail}" if place else fault.detail
+            )
+        return fault
+
+    def finish(self) -> None:
+        """A cell that could not be read is then missing too. It is told once."""
+        once = {
+            (f.row, f.column, f.detail.partition(":")[0] if f.detail.startswith("on sheet") else f.pointer): f
+            for f in self.faults[::-1]
+        }
+        self.faults[:] = sorted(once.values(), key=lambda fault: fault.row or 0)
+        super().finish()

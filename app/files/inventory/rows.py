@@ -1,0 +1,105 @@
+"""A network's rows, with each cell read as what its field needs."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from app.definitions.errors import Fault, InvalidInput
+from app.files.inventory.columns import FIELDS
+from app.files.inventory.matching import Matches
+from app.files.json_text import read_json
+from app.files.sheets import restored
+from app.files.tables import Column, Numbers, Row, Table
+from app.files.tables.cells import quoted
+from app.files.tables.dates import Dates
+
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
+_BLANKS = ("", "-", "--", "n/a", "na", "null", "none")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|WERT!|BEZUG!)")
+
+
+class Sheet(NamedTuple):
+    name: str | None  # in a workbook with several
+    matches: Matches
+
+
+class Line(NamedTuple):
+    sheet: Sheet
+    number: int
+    values: dict[str, Any]  # by field; a blank or faulty cell is left out
+
+    def fault(self, name: str | None, detail: str) -> Fault:
+        column = self.sheet.matches[name][0].title if name in self.sheet.matches else name
+        return Fault("", f"on sheet '{self.sheet.name}': {detail}" if self.sheet.name else detail, self.number, column)
+
+
+class _Cells:
+    def __init__(self, table: Table, matches: Matches) -> None:
+        self._table = table
+        numeric = [columns[0] for name, columns in matches.items() if FIELDS[name].kind in ("number", "numbers")]
+        self._numbers = Numbers(table, numeric)
+        self._dates = {
+            name: Dates(table, columns[0]) for name, columns in matches.items() if FIELDS[name].kind == "date"
+        }
+
+    def read(self, row: Row, name: str, columns: list[Column]) -> Any:
+        kind, column = FIELDS[name].kind, columns[0]
+        text = row.cells[column.position]
+        if _SPREADSHEET_ERROR.fullmatch(text) or (kind == "number" and text.lower() in ("nan", "-nan")):
+            raise InvalidInput.at("", f"{quoted(text)} is an error, not a value. Mend it, or leave the cell empty")
+        if kind == "text":
+            parts = [restored(self._table.text(row, each)) for each in columns]
+            return "/".join(parts) if any(parts) else None
+        if text.lower() in _BLANKS and not (text and kind == "word" and name == "finding"):
+            return None
+        if kind == "number":
+            return self._number(row, column, percent=name == "growth_per_year")
+        if kind == "numbers":
+            return self._list(row, column)
+        if kind == "date":
+            return self._dates[name].read(row)
+        if kind == "word":
+            return re.sub(r"[\s-]+", "_", text.lower())
+        if kind == "flag":
+            return _FLAGS.get(text.lower(), text)
+        text = restored(self._table.text(row, column))
+        if text.startswith("[" if kind == "tags" else "{"):
+            return read_json(text.encode())
+        return [tag.strip() for tag in re.split("[;,|]", text) if tag.strip()] if kind == "tags" else text
+
+    def _number_of(self, text: str, row: Row, column: Column) -> float | None:
+        return self._numbers.read(Row(row.number, [text] * (column.position + 1)), column)
+
+    def _number(self, row: Row, column: Column, *, percent: bool) -> float | None:
+        text = row.cells[column.position]
+        if (
+            percent
+            and (text.endswith("%") or "%" in column.title)
+            and not (self._table.is_workbook and "%" in column.title)
+        ):
+            return (self._number_of(text.removesuffix("%").strip(), row, column) or 0.0) / 100
+        if percent and "%" in column.title:
+            raise InvalidInput.at(
+                "", "may be a fraction or a percentage. Take % out of the title, and give 0.01 for 1 %"
+            )
+        return self._numbers.read(row, column)
+
+    def _list(self, row: Row, column: Column) -> Any:
+        text = row.cells[column.position]
+        if text.startswith("["):
+            return read_json(text.encode())
+        return [self._number_of(part.strip(), row, column) for part in re.split("[;|]", text)]
+
+
+def lines_of(table: Table, sheet: Sheet, faults: list[Fault]) -> Iterator[Line]:
+    """Faults are added to the list, so that all of them can be told at once."""
+    cells = _Cells(table, sheet.matches)
+    for row in table.rows():
+        line = Line(sheet, row.number, {})
+        for name, columns in sheet.matches.items():
+            try:
+                if (value := cells.read(row, name, columns)) is not None:
+                    line.values[name] = value
+            except InvalidInput as error:
+                faults.append(line.fault(name, error.faults[0].detail))
+        yield line

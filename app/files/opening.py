@@ -1,0 +1,24 @@
+"""Telling a network's JSON from its table."""
+
+import json
+import mmap
+import re
+from typing import IO
+
+from app.definitions.imports import ImportOptions
+from app.files.inventory.reading import NetworkTable, StoredDetails
+from app.files.network import NetworkFile
+
+
+def is_json(file: IO[bytes]) -> bool:
+    file.seek(0)
+    head = file.read(4096)
+    text = head.decode(json.detect_encoding(head), errors="ignore")
+    return bool(re.match(r'\s*(\{|\[\s*[\[{"\]\d]|$)', text))
+
+
+def open_network(file: IO[bytes], options: ImportOptions, stored: StoredDetails = lambda _: {}) -> NetworkFile:
+    """`file` is one on disk."""
+    if not is_json(file):
+        return NetworkTable(file, options, stored)
+    return NetworkFile(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if file.seek(0, 2) else b"")
