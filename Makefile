@@ -4,7 +4,7 @@ PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 p
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: run test kernels wheel-check lint benchmark constraints
+.PHONY: run test kernels wheel-check lint benchmark openapi constraints
 
 run: .venv/run.stamp
 	exec $(BIN)/python -m app demo $(ARGS)
@@ -28,6 +28,9 @@ lint: .venv/dev.stamp
 
 benchmark: .venv/dev.stamp
 	$(BIN)/python -m benchmarks $(ARGS)
+
+openapi: .venv/dev.stamp
+	$(BIN)/python -m tests.api.contract
 
 constraints:
 	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \

@@ -85,6 +85,9 @@ def _completed(document: dict[str, Any]) -> dict[str, Any]:
     network = Network.model_json_schema(ref_template="#/components/schemas/{model}")
     schemas = document["components"]["schemas"]
     document["components"]["schemas"] = schemas = network.pop("$defs") | {"Network": network} | schemas
+    for field in (field for schema in schemas.values() for field in schema.get("properties", {}).values()):
+        if isinstance(field.get("default"), dict):  # generators of clients refuse these
+            del field["default"]
     about = "From `spanlife keys create`. None is needed until one exists."
     document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer", "description": about}}
     for operation in (operation for path in document["paths"].values() for operation in path.values()):

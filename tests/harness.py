@@ -8,9 +8,13 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest import mock
 
 import httpx
 import psutil
+from typer.testing import CliRunner
+
+from app.cli import cli
 
 ROOT = Path(__file__).parent.parent
 SPANLIFE = [sys.executable, "-c", "from app.cli import main; main()"]
@@ -38,6 +42,15 @@ def run(*arguments, stdin=None, **settings):
     return subprocess.run(
         command, env=environment(**settings), input=stdin, capture_output=True, text=True, timeout=300
     )
+
+
+def command(*arguments, **settings):
+    """A command that ends by itself, run in this process."""
+    variables = {f"SPANLIFE_{name.upper()}": str(value) for name, value in ({"database_url": ""} | settings).items()}
+    with mock.patch("app.logs.configure_logs"):
+        outcome = CliRunner().invoke(cli, list(map(str, arguments)), env=variables, catch_exceptions=False)
+    assert outcome.exit_code == 0, outcome.output
+    return outcome
 
 
 def free_port():

@@ -69,8 +69,9 @@ def pointer_to(*parts: str | int) -> str:
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
-    nearest = difflib.get_close_matches(name.lower()[:200], list(known), n=1, cutoff=0.5)
-    return f" Did you mean '{nearest[0]}'?" if nearest else ""
+    by_lower = {each.lower()[:200]: each for each in known}
+    nearest = difflib.get_close_matches(name.lower()[:200], by_lower, n=1, cutoff=0.5)
+    return f" Did you mean '{by_lower[nearest[0]]}'?" if nearest else ""
 
 
 def parse(model: type[_Model], data: object) -> _Model:

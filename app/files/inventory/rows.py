@@ -48,7 +48,7 @@ class _Cells:
         if _SPREADSHEET_ERROR.fullmatch(text) or (kind == "number" and text.lower() in ("nan", "-nan")):
             raise InvalidInput.at("", f"{quoted(text)} is an error, not a value. Mend it, or leave the cell empty")
         if kind == "text":
-            parts = [restored(self._table.text(row, each)) for each in columns]
+            parts = [self._text(row, each) for each in columns]
             return "/".join(parts) if any(parts) else None
         if text.lower() in _BLANKS and not (text and kind == "word" and name == "finding"):
             return None
@@ -62,10 +62,14 @@ class _Cells:
             return re.sub(r"[\s-]+", "_", text.lower())
         if kind == "flag":
             return _FLAGS.get(text.lower(), text)
-        text = restored(self._table.text(row, column))
+        text = self._text(row, column)
         if text.startswith("[" if kind == "tags" else "{"):
             return read_json(text.encode())
         return [tag.strip() for tag in re.split("[;,|]", text) if tag.strip()] if kind == "tags" else text
+
+    def _text(self, row: Row, column: Column) -> str:
+        text = self._table.text(row, column)
+        return text if self._table.is_workbook else restored(text)
 
     def _number_of(self, text: str, row: Row, column: Column) -> float | None:
         return self._numbers.read(Row(row.number, [text] * (column.position + 1)), column)

@@ -20,7 +20,7 @@ MAX_COLUMNS = 1000
 DELIMITER = ";"
 _MAX_ROWS = 1_048_576
 _MAX_PARTS = 10_000
-_THREE_PLACES = re.compile(r"(-?\d{1,3}\.\d{3})(e0)?")  # as text, its point might part thousands
+_THREE_PLACES = re.compile(r"(-?\d{1,3}\.\d{3})(0e0)?")  # as text, its point might part thousands
 _UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 
 
@@ -50,7 +50,7 @@ def _text(cell: Any, decimal_comma: bool) -> str:
         return str(int(value)).zfill(len(padded[0]) if padded else 0)
     if decimal_comma:
         return repr(value).replace(".", ",")
-    return repr(value) + "e0" * bool(_THREE_PLACES.fullmatch(repr(value)))
+    return repr(value) + "0e0" * bool(_THREE_PLACES.fullmatch(repr(value)))
 
 
 def _check_parts(file: IO[bytes]) -> None:

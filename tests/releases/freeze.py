@@ -1,0 +1,72 @@
+"""Freeze this release, for later ones to be tested against: `python -m tests.releases.freeze`.
+
+It keeps a backup of the demo with one of everything added, the API's answers for it, and the OpenAPI document.
+"""
+
+import json
+import tempfile
+import zipfile
+from pathlib import Path
+from urllib.parse import quote
+
+from app import __version__
+from app.definitions import examples
+from tests.harness import Process, command
+
+FOLDER = Path(__file__).parent / __version__
+ENTRIES = ("curves", "uncertainty-presets", "inspection-techniques", "vehicles", "trains", "traffic")
+
+
+def add_one_of_everything(api):
+    paths = api.read("/openapi.json")["paths"]
+    for kind in (*ENTRIES, "recurring-jobs"):
+        body = paths[f"/v1/{kind}/{{id}}"]["put"]["requestBody"]["content"]["application/json"]
+        api.ok("PUT", f"/v1/{kind}/own", body["example"])
+    api.put("/v1/records/own?unit=mpa", content=examples.RECORD_TEXT).raise_for_status()
+    own = examples.DETAIL | {"curve": "own", "uncertainty": "own", "inspection": {"technique": "own"}}
+    api.load(
+        {"id": "Brücke 7/A", "details": [{"id": "1", **own, "inspections": [examples.FINDING]}, {"id": "2", **own}]}
+    )
+    api.evaluate_all()
+    api.ok("DELETE", "/v1/bridges/Br%C3%BCcke%207%2FA/details/2")
+    first = api.all("/v1/bridges/made-up/details/loose-rivets/inspections")[0]
+    api.ok("DELETE", f"/v1/bridges/made-up/details/loose-rivets/inspections/{first['id']}?reason=mistaken")
+    api.finish(
+        api.ok(
+            "POST",
+            "/v1/scenarios",
+            paths["/v1/scenarios"]["post"]["requestBody"]["content"]["application/json"]["example"],
+        )["id"]
+    )
+
+
+def answers_of(api):
+    paths = ["network", "ranking", "ranking/bridges", "ranking?job=2", "inspection-schedule", "inspections", "jobs"]
+    paths += [
+        "inspections?withdrawn=true",
+        "recurring-jobs",
+        "scenarios",
+        "bridges/Br%C3%BCcke%207%2FA/details/2/results",
+    ]
+    for item in api.all("/v1/ranking"):
+        own = f"bridges/{quote(item['bridge_id'], '')}/details/{item['detail_id']}"
+        paths += [f"{own}/results", f"results/{item['result_id']}/input"]
+    return {f"/v1/{path}": api.read(f"/v1/{path}") for path in paths}
+
+
+def keep(name, content):
+    with zipfile.ZipFile(FOLDER / f"{name}.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(f"{name}.json", json.dumps(content))
+
+
+if __name__ == "__main__":
+    FOLDER.mkdir()  # a frozen release is never frozen again
+    with tempfile.TemporaryDirectory() as folder:
+        demo = Process(Path(folder) / "log", "demo", data_dir=Path(folder) / "data", workers=1)
+        try:
+            add_one_of_everything(demo.says("Ctrl-C").api)
+            keep("answers", answers_of(demo.api))
+            keep("openapi", demo.api.read("/openapi.json"))
+            command("backup", FOLDER / "backup.zip", data_dir=Path(folder) / "data")
+        finally:
+            demo.stop()
