@@ -67,6 +67,7 @@ def import_(
     decimal: Decimal = None,
     date_order: DateOrder = None,
     header_row: HeaderRow = None,
+    similar_ids: Annotated[bool, typer.Option("--similar-ids", help="Let ids differ in case alone.")] = False,
 ) -> None:
     """Store a network, all of it or none, and print the report as JSON. Spanlife may be running or not."""
     from app.definitions.errors import parse
@@ -79,7 +80,9 @@ def import_(
     settings = settings_from(data_dir=data_dir)
     flags = _given(sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order)
     with refusing(file.name), tempfile.TemporaryFile() as copy, migrated_database(settings) as database:
-        options = parse(ImportOptions, flags | _given(map=map_, header_row=header_row, dry_run=dry_run))
+        options = parse(
+            ImportOptions, flags | _given(map=map_, header_row=header_row, dry_run=dry_run, similar_ids=similar_ids)
+        )
         shutil.copyfileobj(file, copy)  # a pipe cannot be read twice
         with made_by("spanlife import"), editing_details(database.engine, settings, dry_run=dry_run) as connection:
             report = import_file(connection, copy, options)

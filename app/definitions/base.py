@@ -4,14 +4,30 @@ import re
 from datetime import date
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
-from pydantic_core import PydanticCustomError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, GetCoreSchemaHandler
+from pydantic_core import CoreSchema, PydanticCustomError
+
+
+def _stop_at_first_bad_number(part: Any) -> None:
+    """An error for each of some millions of numbers would fill the memory."""
+    if isinstance(part, dict):
+        if part.get("type") == "list" and part.get("items_schema", {}).get("type") == "float":
+            part["fail_fast"] = True
+        part = list(part.values())
+    for inner in part if isinstance(part, list | tuple) else ():
+        _stop_at_first_bad_number(inner)
 
 
 class Definition(BaseModel):
     model_config = ConfigDict(
         extra="forbid", strict=True, allow_inf_nan=False, frozen=True, use_attribute_docstrings=True
     )
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: type[BaseModel], handler: GetCoreSchemaHandler) -> CoreSchema:
+        schema = handler(source)
+        _stop_at_first_bad_number(handler.resolve_ref_schema(schema))
+        return schema
 
     def to_json(self) -> str:
         """As the user gave it, without the defaults."""

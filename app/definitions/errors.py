@@ -78,7 +78,7 @@ def parse(model: type[_Model], data: object) -> _Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        raise InvalidInput(describe(e, e["loc"], data) for e in error.errors()) from None
+        raise InvalidInput(describe(e, e["loc"], data) for e in error.errors(include_url=False)[:1000]) from None
 
 
 def describe(error: Mapping[str, Any], location: Sequence[str | int], data: object) -> Fault:

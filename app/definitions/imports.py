@@ -13,3 +13,5 @@ class ImportOptions(TableOptions):
     """Check, and say what would change, but store nothing."""
     map: Annotated[list[Text], Field(max_length=100)] = Field(default_factory=list)
     """Your own column for a field, as `field:Your title`. Repeat it for each. An id given twice is joined with /."""
+    similar_ids: bool = False
+    """Take ids in a table that differ only in case, spacing or a final point for different ones."""

@@ -16,6 +16,8 @@ from app.definitions.traffic import Traffic
 from app.definitions.trains import Train, Vehicle
 from app.definitions.uncertainty import Uncertainty
 
+_MOST = 50_000  # details on a bridge, or entries of one kind in a file
+
 
 class Bridge(Definition):
     name: Text | None = None
@@ -91,7 +93,7 @@ def _check_unique(field: str, items: Sequence[Identified]) -> None:
 
 
 class NetworkBridge(Bridge, Identified):
-    details: list[NetworkDetail] = Field(default_factory=list)
+    details: list[NetworkDetail] = Field(default_factory=list, max_length=_MOST)
     """Its details. Stored ones that are not listed stay as they are."""
 
     @model_validator(mode="after")
@@ -105,19 +107,19 @@ class Network(Definition):
 
     bridges: list[NetworkBridge]
     """The bridges. A field that is left out keeps its stored value; each detail is replaced whole."""
-    curves: list[NetworkCurve] = Field(default_factory=list)
+    curves: list[NetworkCurve] = Field(default_factory=list, max_length=_MOST)
     """Curves of your own, for the details to name."""
-    uncertainty_presets: list[NetworkPreset] = Field(default_factory=list)
+    uncertainty_presets: list[NetworkPreset] = Field(default_factory=list, max_length=_MOST)
     """Presets of your own, for the details to name."""
-    vehicles: list[NetworkVehicle] = Field(default_factory=list)
+    vehicles: list[NetworkVehicle] = Field(default_factory=list, max_length=_MOST)
     """Vehicles of your own, for trains to name."""
-    trains: list[NetworkTrain] = Field(default_factory=list)
+    trains: list[NetworkTrain] = Field(default_factory=list, max_length=_MOST)
     """Trains of your own, for traffic to name."""
-    traffic: list[NetworkTraffic] = Field(default_factory=list)
+    traffic: list[NetworkTraffic] = Field(default_factory=list, max_length=_MOST)
     """Traffic models of your own, for the details to name."""
-    records: list[NetworkRecord] = Field(default_factory=list)
+    records: list[NetworkRecord] = Field(default_factory=list, max_length=_MOST)
     """Records that are already counted, as /v1/records gives them, for the details to name."""
-    inspection_techniques: list[NetworkTechnique] = Field(default_factory=list)
+    inspection_techniques: list[NetworkTechnique] = Field(default_factory=list, max_length=_MOST)
     """Techniques of your own, for details and findings to name."""
 
     @model_validator(mode="after")

@@ -1,6 +1,7 @@
 """Evaluating a file without a database: one request, one detail, or a whole network."""
 
 import io
+import math
 
 from app.assessment.evaluation import check, evaluate
 from app.assessment.inspections.findings import case_of_request, with_findings
@@ -22,7 +23,7 @@ def evaluate_file(data: bytes, options: Json, table: ImportOptions | None = None
     if not is_json(io.BytesIO(data)):
         network = NetworkTable(io.BytesIO(data), table or ImportOptions())
         return {"items": _ranked(network, parse(Options, options).dated()), "notes": network.notes}
-    document = read_json(data)
+    document = read_json(data, math.inf)
     if isinstance(document, dict) and "bridges" in document:
         return {"items": _ranked(NetworkFile(data), parse(Options, options).dated())}
     bare = isinstance(document, dict) and "detail" not in document and bool({"curve", "loading"} & document.keys())

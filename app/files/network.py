@@ -14,7 +14,7 @@ from app.definitions.errors import Fault, InvalidInput, parse
 from app.definitions.network import Network, NetworkBridge, NetworkDetail
 from app.definitions.options import today
 from app.definitions.references import Reference
-from app.files.json_text import read_json
+from app.files.json_text import MAX_PARTS, read_json
 
 MAX_FAULTS = 1000
 MAX_PARSED_BYTES = 2**27  # as objects, JSON takes ten times its size and more
@@ -77,7 +77,7 @@ class NetworkFile:
         details = []
         given = item.get("details") if isinstance(item, dict) else None
         is_whole = all(fault.pointer.startswith("/details/") for fault in error.faults)
-        for position, detail in enumerate(given if isinstance(given, list) else ()):
+        for position, detail in enumerate(given[:MAX_FAULTS] if isinstance(given, list) else ()):
             with suppress(InvalidInput):
                 details.append(parse(NetworkDetail, detail))
                 self._positions.setdefault(index, []).append(position)
@@ -116,13 +116,13 @@ class NetworkFile:
             raise InvalidInput(self.faults[:MAX_FAULTS])
 
 
-def _parsed(text: msgspec.Raw | bytes | mmap.mmap) -> Any:
+def _parsed(text: msgspec.Raw | bytes | mmap.mmap, max_parts: int = MAX_PARTS) -> Any:
     if len(text) > MAX_PARSED_BYTES:
         limit = f"{MAX_PARSED_BYTES // 2**20} MiB"
         raise InvalidInput.at(
             "", f"is limited to {limit} for one bridge or list of entries, or unless it is valid UTF-8 JSON"
         )
-    return read_json(bytes(text))
+    return read_json(bytes(text), max_parts)
 
 
 def _outline(data: bytes | mmap.mmap) -> Any:
@@ -135,4 +135,4 @@ def _outline(data: bytes | mmap.mmap) -> Any:
                 name: msgspec.json.decode(part, type=list[msgspec.Raw]) if name == "bridges" else _parsed(part)
                 for name, part in parts.items()
             }
-    return _parsed(data)
+    return _parsed(data, 20 * MAX_PARTS)

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from app.jobs.submitting import MAX_QUEUED_JOBS
-from tests.harness import detail, until
+from tests.harness import detail, refusal, until
 from tests.made_up import histogram, lognormal, period
 
 
@@ -33,6 +33,8 @@ def _evaluation(*periods, **options):
     [
         ("/v1/evaluations", lambda: b" " * (2**25 + 1), "32 MiB"),
         ("/v1/evaluations", lambda: '{"a": "]]]\\\\", "detail": ' + "[" * 64 + "]" * 64 + "}", "64 levels"),
+        ("/v1/evaluations", lambda: '{"detail": [' + "{}," * 500_000 + "{}]}", "500,000 objects"),
+        ("/v1/evaluations", lambda: json.dumps(dict.fromkeys(range(201))), "200 fields"),
         ("/v1/imports", _packed_zeros, "256 MiB unpacked"),
         ("/v1/imports", lambda: "bridge_id\n" + "a\n" * 2_000_001, "1,000,000 rows"),
         ("/v1/evaluations", lambda: _evaluation(period(histogram([1] * 100_001, [1]))), "100000"),
@@ -49,6 +51,12 @@ def _evaluation(*periods, **options):
 def test_the_refusal_names_the_limit(server, path, body, words):
     response = server.api.post(path, content=body())
     assert (response.status_code in (413, 422), words in response.text) == (True, True), response.text[:300]
+
+
+def test_a_list_of_bad_numbers_is_one_error(server):
+    assert (
+        len(refusal(server.api.post("/v1/evaluations", content=_evaluation(period(histogram([-1] * 9999, [1])))))) == 1
+    )
 
 
 def test_the_queue_of_jobs_is_limited(api, sql):

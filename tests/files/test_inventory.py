@@ -153,6 +153,13 @@ def test_what_has_no_column_is_kept_and_a_dry_run_says_what_would_change(api):
     assert "period from 1900" in loaded(api, SIMPLEST + "a,2,en1993-71,1950,30,100", dry_run=True)["notes"][0]
 
 
+def test_an_id_typed_another_way_does_not_split_a_detail(api):
+    table = SIMPLEST + "a,Träger 1,en1993-71,1935,30,100\na,{},en1993-71,1970,30,100\n"
+    assert loaded(api, table.format("Tra\u0308ger\u00a01"))["details"] == 1
+    assert "similar_ids" in faults(send(api, table.format("TRÄGER 1.")))[3, "detail_id"]
+    assert loaded(api, table.format("TRÄGER 1."), similar_ids=True)["details"] == 2
+
+
 def test_findings_alone_go_to_stored_details(api):
     api.load(bridge("a", {"1": detail(), "2": detail()}))
     table = "bridge_id,detail_id,date,finding,crack_length_mm,technique\n"

@@ -10,7 +10,7 @@ import orjson
 from app.definitions.errors import Fault, pointer_to
 from app.definitions.results import Json
 from app.files.inventory.columns import FIELDS, Owner
-from app.files.inventory.rows import Line
+from app.files.inventory.rows import Line, look_alikes
 
 _SPECTRUM = ("range_mpa", "ranges_mpa", "counts", "spectrum")
 
@@ -78,7 +78,7 @@ class Merger:
                     self._faults.append(line.fault(name, f"differs from row {first}, which is of the same {owner}"))
         return values
 
-    def bridge(self, lines: Sequence[Line], stored: Mapping[str, str]) -> Json:
+    def bridge(self, lines: Sequence[Line], stored: Mapping[str, str], *, similar_ids: bool) -> Json:
         """`stored` holds the JSON of the bridge's details, by id."""
         bridge = {FIELDS[name].path[0]: value for name, value in self._values(lines, "bridge", "").items()}
         if "tags" in bridge:
@@ -89,6 +89,7 @@ class Merger:
                 by_detail[line.values["detail_id"]].append(line)
             elif any(FIELDS[name].owner != "bridge" for name in line.values):
                 self._faults.append(line.fault("detail_id", "is required, as the row says more than its bridge"))
+        self._faults += () if similar_ids else look_alikes(by_detail, "detail_id", stored)
         bridge["details"] = [
             self._detail(own, orjson.loads(stored.get(detail_id, "{}")), f"/details/{index}")
             for index, (detail_id, own) in enumerate(by_detail.items())

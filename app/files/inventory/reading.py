@@ -12,7 +12,7 @@ from app.definitions.results import Json
 from app.files.inventory.columns import FIELDS
 from app.files.inventory.matching import expected_titles, mapping_of, matches_of
 from app.files.inventory.merging import Merger
-from app.files.inventory.rows import Line, Sheet, lines_of
+from app.files.inventory.rows import Line, Sheet, lines_of, look_alikes
 from app.files.network import MAX_FAULTS, NetworkFile
 from app.files.tables import Table, tables_in
 
@@ -35,7 +35,8 @@ class NetworkTable(NetworkFile):
                 raise InvalidInput.at("", f"a table is limited to {MAX_ROWS:,} rows. Split it")
             if len(self.faults) >= MAX_FAULTS:
                 self.finish()
-        self._ids = list(self._by_bridge)
+        self._ids, self._similar_ids = list(self._by_bridge), options.similar_ids
+        self.faults += () if options.similar_ids else look_alikes(self._by_bridge, "bridge_id")
         self._mergers: dict[int, Merger] = {}
         head = {
             kind: [{"id": line.values.get("entry_id"), **line.values["entry"]} for line in own]
@@ -68,6 +69,8 @@ class NetworkTable(NetworkFile):
     def _note(self, table: Table, sheet: Sheet) -> None:
         used = {column for columns in sheet.matches.values() for column in columns}
         for column in (column for column in table.columns if column not in used):
+            if not column.name and not any(row.cells[column.position] for row in islice(table.rows(), 1000)):
+                continue  # a margin
             self.unused_columns.append(column.title)
             hint = did_you_mean(column.title, FIELDS.keys() - sheet.matches.keys())
             self.notes.append(f"The column '{column.title}' was not used.{hint}")
@@ -95,7 +98,9 @@ class NetworkTable(NetworkFile):
             stored = self._stored([bridge_id for _, bridge_id in group])
             for index, bridge_id in group:
                 self._mergers[index] = Merger(self.faults, self.notes)
-                yield self._mergers[index].bridge(self._by_bridge.pop(bridge_id), stored.get(bridge_id, {}))
+                yield self._mergers[index].bridge(
+                    self._by_bridge.pop(bridge_id), stored.get(bridge_id, {}), similar_ids=self._similar_ids
+                )
 
     def _forget_places(self) -> None:
         self._mergers.clear()

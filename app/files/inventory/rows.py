@@ -1,7 +1,8 @@
 """A network's rows, with each cell read as what its field needs."""
 
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from app.definitions.errors import Fault, InvalidInput
@@ -12,8 +13,10 @@ from app.files.sheets import restored
 from app.files.tables import Column, Numbers, Row, Table
 from app.files.tables.cells import quoted
 from app.files.tables.dates import Dates
+from app.files.tables.headers import plain
 
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
+_SPACES = dict.fromkeys((0xA0, 0x2009, 0x202F), " ")
 _BLANKS = ("", "-", "--", "n/a", "na", "null", "none")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|WERT!|BEZUG!)")
 
@@ -31,6 +34,19 @@ class Line(NamedTuple):
     def fault(self, name: str | None, detail: str) -> Fault:
         column = self.sheet.matches[name][0].title if name in self.sheet.matches else name
         return Fault("", f"on sheet '{self.sheet.name}': {detail}" if self.sheet.name else detail, self.number, column)
+
+
+def look_alikes(groups: Mapping[str, Sequence[Line]], name: str, stored: Collection[str] = ()) -> Iterator[Fault]:
+    """An id that was mistyped once would split a detail in two, each with part of its damage."""
+
+    def key(id_: str) -> str:
+        return " ".join(plain(id_).rstrip(".").split())
+
+    first = {key(id_): id_ for id_ in stored}
+    for id_, lines in groups.items():
+        if id_ not in stored and (other := first.setdefault(key(id_), id_)) != id_:
+            message = f"{quoted(id_)} looks like {quoted(other)}. Spell them alike, or give similar_ids=true"
+            yield lines[0].fault(name, message)
 
 
 class _Cells:
@@ -69,6 +85,8 @@ class _Cells:
 
     def _text(self, row: Row, column: Column) -> str:
         text = self._table.text(row, column)
+        if not (text.isascii() or text.startswith(("{", "["))):  # the same to the eye is the same id
+            text = unicodedata.normalize("NFC", text).translate(_SPACES)
         return text if self._table.is_workbook else restored(text)
 
     def _number_of(self, text: str, row: Row, column: Column) -> float | None:

@@ -36,6 +36,8 @@ class Dates:
         readings = _readings(text)
         if not readings:
             message = "is not a date that exists. Write it as YYYY-MM-DD"
+            if text.isdigit():
+                message = "may be a spreadsheet's serial number, whose first day varies. Format the column as dates"
         elif len(set(readings.values())) == 1:
             return next(iter(readings.values()))
         elif self._order:
