@@ -9,6 +9,8 @@ from fastapi_offline import FastAPIOffline
 from app import __version__
 from app.api import (
     bridges,
+    curve_fits,
+    decisions,
     entries,
     evaluations,
     findings,
@@ -22,11 +24,13 @@ from app.api import (
     records,
     recurring,
     results,
+    scenarios,
     studies,
 )
 from app.api.lists import FORMATS
 from app.api.middleware import Envelope
 from app.api.requests import Service
+from app.definitions.curve_fits import CurveFitRequest
 from app.definitions.network import Network
 
 _DESCRIPTION = """
@@ -55,6 +59,7 @@ def create_app(service: Service) -> FastAPI:
         jobs.router,
         ranking.router,
         results.router,
+        scenarios.router,
         bridges.router,
         evaluations.what_if_router,
         plans.router,
@@ -63,6 +68,8 @@ def create_app(service: Service) -> FastAPI:
         entries.router,
         entries.traffic_router,
         studies.router,
+        decisions.router,
+        curve_fits.router,
         records.router,
         measurements.router,
         recurring.router,
@@ -78,10 +85,11 @@ def create_app(service: Service) -> FastAPI:
 
 
 def _completed(document: dict[str, Any]) -> dict[str, Any]:
-    """Add what FastAPI cannot see: the import's streamed body, and the media type of problems."""
-    network = Network.model_json_schema(ref_template="#/components/schemas/{model}")
+    """Add what FastAPI cannot see: the bodies that routes read themselves, and the media type of problems."""
     schemas = document["components"]["schemas"]
-    document["components"]["schemas"] = schemas = network.pop("$defs") | {"Network": network} | schemas
+    for model in (Network, CurveFitRequest):
+        own = model.model_json_schema(ref_template="#/components/schemas/{model}")
+        document["components"]["schemas"] = schemas = own.pop("$defs") | {model.__name__: own} | schemas
     for operation in (operation for path in document["paths"].values() for operation in path.values()):
         responses = operation["responses"]
         for status in map(str, problems.DOCUMENTED):

@@ -2,10 +2,12 @@
 
 import hashlib
 import time
-from typing import Annotated, Any
+from collections.abc import Callable
+from typing import Annotated
 
 import anyio
 from fastapi import Body, Query, Response
+from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
 from app.api.answers import answer
@@ -15,12 +17,15 @@ from app.api.shapes import Failure, List
 from app.definitions.jobs import ACTIVE_STATES, Job, JobRequest, JobState
 from app.definitions.results import Json
 from app.jobs import submitting
-from app.store import jobs, results
+from app.store import jobs, outcomes, results
 from app.store.idempotency import once
+from app.store.paging import Page, Window
 
 router = new_router("Jobs")
 JobId = Annotated[int, path_number("job")]
 _MAX_WAIT_SECONDS = 3600
+Wait = Annotated[float, Query(ge=0, le=_MAX_WAIT_SECONDS, description="Seconds to wait for the job's end.")]
+InStates = Annotated[list[JobState], Query(default_factory=list, description="Only jobs in any of these states.")]
 
 
 @router.post("/jobs", status_code=202, response_model=Job)
@@ -39,40 +44,43 @@ def start_job(
 
 
 @router.get("/jobs", response_model=List[Job])
-def list_jobs(
-    listed: Listed,
-    state: Annotated[list[JobState], Query(default_factory=list, description="Only jobs in any of these states.")],
-) -> Response:
+def list_jobs(listed: Listed, state: InStates) -> Response:
     """The jobs, newest first."""
     return listed(lambda connection, window: jobs.page(connection, state, window))
 
 
-def _read(service: Service, job_id: int) -> Any:
-    with service.database.connect() as connection:
-        return jobs.get(connection, job_id)
+async def awaited(service: Service, read: Callable[[], Json], seconds: float) -> Json:
+    """What `read` gives once its `state` is an end, or the time is up."""
+    deadline, pause = time.monotonic() + seconds, 0.01
+    while True:
+        job = await run_in_threadpool(read)
+        left = deadline - time.monotonic()
+        if job["state"] not in ACTIVE_STATES or left <= 0 or service.stopping.is_set():
+            return job
+        await anyio.sleep(min(pause, left))
+        pause = min(pause * 1.5, 0.2)
 
 
 @router.get("/jobs/{job_id}", response_model=Job)
-async def get_job(
-    service: Using,
-    job_id: JobId,
-    wait: Annotated[float, Query(ge=0, le=_MAX_WAIT_SECONDS, description="Seconds to wait for the job's end.")] = 0,
-) -> Response:
+async def get_job(service: Using, job_id: JobId, wait: Wait = 0) -> Response:
     """A job and its progress."""
-    deadline, pause = time.monotonic() + wait, 0.01
-    while True:
-        job = await run_in_threadpool(_read, service, job_id)
-        left = deadline - time.monotonic()
-        if job.state not in ACTIVE_STATES or left <= 0 or service.stopping.is_set():
-            return answer(jobs.as_json(job))
-        await anyio.sleep(min(pause, left))
-        pause = min(pause * 1.5, 0.2)
+
+    def read() -> Json:
+        with service.database.connect() as connection:
+            return jobs.as_json(jobs.get(connection, job_id))
+
+    return answer(await awaited(service, read, wait))
 
 
 @router.get("/jobs/{job_id}/failures", response_model=List[Failure])
 def list_failures(listed: Listed, job_id: JobId) -> Response:
     """The details that the job could not evaluate, each with its reason."""
-    return listed(lambda connection, window: results.failures(connection, jobs.get(connection, job_id).id, window))
+
+    def fetch(connection: Connection, window: Window) -> Page:
+        failures = outcomes.failures if jobs.get(connection, job_id).kind == "scenario" else results.failures
+        return failures(connection, job_id, window)
+
+    return listed(fetch)
 
 
 @router.post("/jobs/{job_id}/cancel", response_model=Job)

@@ -101,9 +101,11 @@ def path_id(what: str, example: str) -> Any:
     return Path(description=description, examples=[example], openapi_examples={"example": {"value": example}})
 
 
-def path_number(what: str) -> Any:
+def path_number(what: str, example: int = 1) -> Any:
     description = f"The {what}'s number."
-    return Path(description=description, ge=1, lt=2**63, examples=[1], openapi_examples={"example": {"value": 1}})
+    return Path(
+        description=description, ge=1, lt=2**63, examples=[example], openapi_examples={"example": {"value": example}}
+    )
 
 
 def check_id(field_name: str, in_body: str | None, in_path: str) -> None:

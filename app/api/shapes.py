@@ -217,6 +217,11 @@ class Ranking(List[Item], Generic[Item]):
     """Details whose result is stale, on the bridges selected."""
 
 
+class ScenarioList(List[Item], Generic[Item]):
+    unevaluated: int
+    """Details in the scenario's scope that are missing from it, as its job is running or was cancelled."""
+
+
 class Counts(Answer):
     bridges: int
     """The number of bridges."""

@@ -38,7 +38,7 @@ def correction(case: Case, options: CorrectionOptions) -> Json:
     if reference_mpa is None:
         if case.detail.loading.kind == "spectra":
             raise InvalidInput.at("/reference_range_mpa", "is required for a detail without an influence line")
-        static_mpa, reference_mpa = _reference_ranges(case, case.detail.loading, options)
+        static_mpa, reference_mpa = reference_ranges(case, case.detail.loading, options)
     try:
         check_timeline(case, timeline, year)
     except InvalidInput as error:
@@ -57,7 +57,7 @@ def correction(case: Case, options: CorrectionOptions) -> Json:
     }
 
 
-def _reference_ranges(case: Case, loading: TrafficLoading, options: CorrectionOptions) -> tuple[float, float]:
+def reference_ranges(case: Case, loading: TrafficLoading, options: CorrectionOptions) -> tuple[float, float]:
     """In MPa, without Φ and with it. Each track is loaded where that adds to the range."""
     model = made_from(
         Train, TRAIN, options.load_model, case.library, "/load_model", lambda t: consist_of(t, case.library)

@@ -91,6 +91,12 @@ def reliability_fields(
     }
 
 
+def life_of(result: Json) -> float:
+    """A result's remaining life in years: infinite past the engine's limit, and NaN if unknown."""
+    lives = {"ok": result["remaining_life_years"], "beyond_limit": math.inf, "unknown": math.nan}
+    return float(lives[result["remaining_life_status"]])
+
+
 def timeline_point(estimate: Estimate, year: float, cycles: float | None, future_trains: float | None) -> Json:
     index = index_of(estimate)
     return {

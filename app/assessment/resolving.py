@@ -81,6 +81,14 @@ def resolve(detail: Detail, library: Library, year_built: int | None = None) -> 
     return Case(detail, curve, uncertainty, periods, variables, cholesky, year_built, library, warnings)
 
 
+def with_model(case: Case, curve: Curve, uncertainty: Uncertainty) -> Case:
+    """The same periods under another curve or other factors."""
+    variables = _variables(curve, uncertainty, len(case.periods))
+    return case._replace(
+        curve=curve, uncertainty=uncertainty, variables=variables, cholesky=_cholesky(curve, uncertainty, variables)
+    )
+
+
 def check_entry(entry: Sourced, library: Library) -> None:
     """What a user's own entry must meet. The library holds those that it names."""
     if isinstance(entry, Uncertainty) and entry.preset and Reference(PRESET, entry.preset) not in catalogue():

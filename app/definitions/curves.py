@@ -10,7 +10,7 @@ from app.definitions.references import Reference
 
 Cycles = Annotated[float, Field(ge=1, le=1e15)]
 Coefficient = Annotated[float, Field(gt=-1, lt=1)]
-_SLOPES = (0.1, 50.0)
+SLOPES = (0.1, 50.0)
 
 
 class Sourced(Definition):
@@ -45,7 +45,7 @@ class Curve(Sourced):
     """The cycles at which `strength_mpa` and `characteristic_strength_mpa` hold."""
     knee_cycles: Cycles | None = None
     """The cycles past which the second slope holds. Under `damage_limit`, the fatigue limit's cycles."""
-    slope_after_knee: Annotated[float, Field(ge=_SLOPES[0], le=_SLOPES[1])] | None = None
+    slope_after_knee: Annotated[float, Field(ge=SLOPES[0], le=SLOPES[1])] | None = None
     """The second slope. Left out, it is m + 2."""
     cutoff_cycles: Cycles | None = None
     """A range that would be endured for more cycles than this does no damage."""
@@ -73,8 +73,8 @@ class Curve(Sourced):
     def _check(self) -> Self:
         if (self.intercept is None) == (self.strength_mpa is None):
             raise refusal("needs either intercept or strength_mpa, and not both")
-        if not _SLOPES[0] <= mean_of(self.slope) <= _SLOPES[1]:
-            raise refusal(f"must be from {_SLOPES[0]:g} to {_SLOPES[1]:g}", "slope")
+        if not SLOPES[0] <= mean_of(self.slope) <= SLOPES[1]:
+            raise refusal(f"must be from {SLOPES[0]:g} to {SLOPES[1]:g}", "slope")
         if self.slope_after_knee is not None and self.knee_cycles is None:
             raise refusal("needs knee_cycles, to say where it begins", "slope_after_knee")
         if self.cutoff_cycles and self.knee_cycles and self.cutoff_cycles < self.knee_cycles:

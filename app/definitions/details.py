@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Discriminator, Field, Tag
 
 from app.definitions.base import Definition, Id, Text
+from app.definitions.checks import Capacity, CodeCheck
 from app.definitions.cracks import Crack
 from app.definitions.curves import named_by
 from app.definitions.inspections import CurveOrId, Finding, Inspection
@@ -15,6 +16,11 @@ from app.definitions.references import CURVE, PRESET, Reference
 from app.definitions.traffic import TrafficLoading
 from app.definitions.uncertainty import Uncertainty
 
+Loading = Annotated[SpectraLoading | TrafficLoading, Field(discriminator="kind")]
+UncertaintyOrId = Annotated[
+    Annotated[Id, Tag("<plain>")] | Annotated[Uncertainty, Tag("<object>")], Discriminator(object_or_plain)
+]
+
 
 class Detail(Definition):
     name: Text | None = None
@@ -23,20 +29,22 @@ class Detail(Definition):
     """The S-N curve, or its id under /v1/curves."""
     damage_rule: Literal["miner", "damage_limit"] = "miner"
     """Miner's sum, or Kunz and Hirt's falling damage limit, which needs `knee_cycles` above 2·10⁶."""
-    loading: Annotated[SpectraLoading | TrafficLoading, Field(discriminator="kind")]
+    loading: Loading
     """The stress ranges over the detail's life, past and future: as spectra, or from trains on an influence line."""
-    uncertainty: Annotated[
-        Annotated[Id, Tag("<plain>")] | Annotated[Uncertainty, Tag("<object>")], Discriminator(object_or_plain)
-    ] = "standard"
+    uncertainty: UncertaintyOrId = "standard"
     """The uncertain factors, or a preset's id under /v1/uncertainty-presets. `{}` means none."""
     target_beta: Annotated[float, Field(gt=0, le=10)] = 3.7
     """The least acceptable reliability index over the life so far."""
     consequence: Literal["collapse", "local"] = "collapse"
-    """What the detail's failure brings about. It is kept on record, and changes neither β nor the target."""
+    """What the detail's failure brings about. It sets γ in the fatigue ratio, and changes neither β nor the target."""
     crack: Crack | None = None
     """The crack that inspections look for. Left out, it grows from 0.15 to 50 mm with exponent 3."""
     inspection: Inspection | None = None
     """How inspections are planned. Left out, they are visual, at the longest interval that holds the target."""
+    capacity: Capacity | None = None
+    """For the staged assessment: the member's resistance and action effect. Left out, capacity is not checked."""
+    code_check: CodeCheck | None = None
+    """For the staged assessment: the fatigue load effect by a code. Left out, it comes from the detail's loading."""
 
     def references(self, findings: Sequence[Finding] = ()) -> list[Reference]:
         """The entries that it names, and that these findings of it name."""

@@ -60,6 +60,23 @@ DETAIL_UNDER_TRAFFIC: dict[str, Any] = {
     "curve": "en1993-71",
     "loading": {"kind": "traffic", "traffic": TRAFFIC, "influence_line": BEAM, "dynamic_factor": 1.1},
 }
+CHECKS: dict[str, Any] = {
+    "capacity": {"resistance": 1400, "action_effect": 1000, "permanent_effect": 400},
+    "code_check": {"reference_range_mpa": 70, "correction_factor": 0.8},
+}
+TESTS: list[dict[str, Any]] = [
+    {"range_mpa": range_mpa, "cycles": cycles, "runout": cycles == 10**7}
+    for range_mpa, lives in {
+        160: (310_000, 450_000, 620_000),
+        120: (900_000, 1_400_000, 2_100_000),
+        90: (2_900_000, 4_300_000, 6_800_000),
+        75: (6_100_000, 10**7, 10**7),
+    }.items()
+    for cycles in lives
+]
+TESTS_TEXT = "Range (MPa),Cycles,Result\n" + "".join(
+    f"{test['range_mpa']},{test['cycles']},{'run-out' if test['runout'] else 'failure'}\n" for test in TESTS
+)
 RECORD_TEXT = "Time (s),Stress (MPa)\n0,0\n1,31\n2,12\n3,40\n4,9\n5,36\n6,0\n"
 FINDING: dict[str, Any] = {"date": "2024-05-14", "finding": "no_crack", "note": "Made up."}
 TECHNIQUE: dict[str, Any] = {

@@ -13,6 +13,7 @@ from app.definitions.errors import did_you_mean
 from app.definitions.options import Options
 
 JobState = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+JobKind = Literal["evaluation", "scenario"]
 ACTIVE_STATES: tuple[JobState, ...] = ("queued", "running")
 
 
@@ -41,6 +42,8 @@ class JobRequest(Options):
 class Job(Answer):
     id: int
     """The job's number. A later job has a higher one."""
+    kind: JobKind
+    """A `scenario` has its answers under /v1/scenarios, by the same number."""
     state: JobState
     """`succeeded` once every detail has a result or a stated failure; `failed` if all of them failed."""
     total: int

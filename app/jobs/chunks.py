@@ -6,20 +6,21 @@ Running a chunk twice is harmless, because only the run that closes it stores an
 import logging
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from sqlalchemy import Engine
 
 from app.assessment.reporting import ENGINE_VERSION
-from app.catalogue import Library
 from app.definitions.jobs import ACTIVE_STATES, JobRequest
-from app.jobs.evaluating import Item, Outcome, new_results, outcomes_of, read_items
+from app.definitions.scenarios import TrafficChange
+from app.jobs.evaluating import Item, Outcome, new_comparisons, new_results, outcomes_of, read_items
 from app.jobs.publishing import publish
 from app.jobs.webhooks import announce_if_ended
 from app.logs import fields
 from app.settings import Settings
-from app.store import facts, jobs, results, tables
+from app.store import facts, jobs, results, scenarios, tables
 from app.store.database import Lock, analyse, lock, reading
 
 _log = logging.getLogger(__name__)
@@ -44,20 +45,20 @@ def run_chunk(database: Engine, settings: Settings, job_id: int, number: int) ->
     with reading(database) as connection:
         items, library = read_items(connection, chunk.detail_pks, unread=len(chunk.crashes) >= _CRASHES_TO_GIVE_UP)
     read = time.perf_counter()
-    if chunk.crashes:
-        outcomes = _evaluate_watched(database, chunk, items, library, request)
-    else:
-        outcomes = outcomes_of(items, library, request)
-    new = new_results(items, outcomes, library, request)
+    change = TrafficChange.model_validate_json(chunk.change) if chunk.change else None
+    compute = partial(outcomes_of, library=library, request=request, change=change)
+    outcomes = _evaluate_watched(database, chunk, items, compute) if chunk.crashes else compute(items)
+    new = [] if change else new_results(items, outcomes, library, request)
+    compared = new_comparisons(items, outcomes, request) if change else []
     evaluated = time.perf_counter()
-    _store(database, settings, chunk, new)
+    _store(database, settings, chunk, new, compared)
     seconds = {"read": read - began, "compute": evaluated - read, "store": time.perf_counter() - evaluated}
     timing = {f"{name}_seconds": round(value, 4) for name, value in seconds.items()}
-    _log.info("chunk done", extra=fields(details=len(new), **timing))
+    _log.info("chunk done", extra=fields(details=len(items), **timing))
 
 
 def _evaluate_watched(
-    database: Engine, chunk: Any, items: Sequence[Item], library: Library, request: JobRequest
+    database: Engine, chunk: Any, items: Sequence[Item], compute: Callable[[Sequence[Item]], list[Outcome]]
 ) -> list[Outcome]:
     crashes = len(chunk.crashes)
     if crashes >= _CRASHES_TO_GIVE_UP:
@@ -70,30 +71,36 @@ def _evaluate_watched(
             continue
         with database.begin() as connection:
             jobs.set_in_hand(connection, chunk.job_id, chunk.number, item.row.pk)
-        outcomes += outcomes_of([item], library, request)
+        outcomes += compute([item])
     with database.begin() as connection:
         jobs.set_in_hand(connection, chunk.job_id, chunk.number, None)
     return outcomes
 
 
-def _store(database: Engine, settings: Settings, chunk: Any, new: list[results.NewResult]) -> None:
-    failed = sum(result.failed for result in new)
+def _store(
+    database: Engine, settings: Settings, chunk: Any, new: list[results.NewResult], compared: list[scenarios.NewOutcome]
+) -> None:
+    """An evaluation's results, or a scenario's comparisons."""
+    failures = [result.failed for result in new] + [outcome.failed for outcome in compared]
     with database.connect() as connection:
         lock(connection, Lock.NETWORK, shared=True)
         if not jobs.close_chunk(connection, chunk.job_id, chunk.number):
             return
-        results.store(
-            connection, chunk.job_id, new, current=facts.read(connection, facts.ENGINE_VERSION) == ENGINE_VERSION
-        )
+        current = facts.read(connection, facts.ENGINE_VERSION) == ENGINE_VERSION
+        if chunk.change:
+            scenarios.store(connection, chunk.job_id, compared, current=current)
+        else:
+            results.store(connection, chunk.job_id, new, current=current)
         if chunk.published:
             publish(connection, settings, chunk.job_id, new)
         # Last, because every worker on the job waits for this row.
-        job = jobs.add_progress(connection, chunk.job_id, len(new) - failed, failed)
+        job = jobs.add_progress(connection, chunk.job_id, failures.count(False), failures.count(True))
         if job is None:  # cancelled meanwhile
             connection.rollback()
             jobs.close_chunk(connection, chunk.job_id, chunk.number)
         else:
             announce_if_ended(connection, settings, job)
             if job.state not in ACTIVE_STATES and job.total >= _LARGE_JOB:
-                analyse(connection, tables.standings, tables.bridge_standings, tables.schedule)
+                live = tables.standings, tables.bridge_standings, tables.schedule
+                analyse(connection, *([tables.outcomes] if chunk.change else live))
         connection.commit()

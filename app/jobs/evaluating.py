@@ -14,6 +14,7 @@ from app.assessment.inspections.planning import no_plan
 from app.assessment.looking_up import all_named
 from app.assessment.reporting import no_answer
 from app.assessment.resolving import Case, resolve
+from app.assessment.scenarios import compare
 from app.catalogue import Library
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
@@ -22,10 +23,12 @@ from app.definitions.jobs import JobRequest
 from app.definitions.options import today
 from app.definitions.references import Reference
 from app.definitions.results import Json
+from app.definitions.scenarios import TrafficChange
 from app.logs import fields
 from app.store import details, entries
 from app.store.documents import Document
 from app.store.results import NewResult
+from app.store.scenarios import NewOutcome
 from app.store.uses import findings_of
 
 _log = logging.getLogger(__name__)
@@ -71,18 +74,36 @@ def _case(item: Item, library: Library, request: JobRequest) -> Case | str:
     return case
 
 
-def outcomes_of(items: Sequence[Item], library: Library, request: JobRequest) -> list[Outcome]:
+def outcomes_of(
+    items: Sequence[Item], library: Library, request: JobRequest, change: TrafficChange | None = None
+) -> list[Outcome]:
+    """Results; or with a scenario's `change`, comparisons."""
     try:
         cases = [_case(item, library, request) for item in items]
+        ready = [case for case in cases if isinstance(case, Case)]
         answers = iter(
-            evaluate([case for case in cases if isinstance(case, Case)], request, plan=request.plan_inspections)
+            compare(ready, change, request) if change else evaluate(ready, request, plan=request.plan_inspections)
         )
         return [next(answers) if isinstance(case, Case) else case for case in cases]
     except Exception as error:
         if len(items) == 1:
             _log.exception("detail failed", extra=fields(bridge_id=items[0].row.bridge_id, detail_id=items[0].row.id))
             return [f"The evaluation met an internal error ({type(error).__name__}). The worker's log has more."]
-    return [outcome for item in items for outcome in outcomes_of([item], library, request)]
+    return [outcome for item in items for outcome in outcomes_of([item], library, request, change)]
+
+
+def _unanswered(item: Item, reason: str, request: JobRequest) -> Json:
+    condition = logbook_of(item.findings, request.as_of or today()).condition
+    return no_answer(reason, item.detail.target_beta if item.detail else _DEFAULT_TARGET, request, condition)
+
+
+def new_comparisons(items: Sequence[Item], outcomes: Sequence[Outcome], request: JobRequest) -> list[NewOutcome]:
+    new = []
+    for item, outcome in zip(items, outcomes, strict=True):
+        sides = (outcome, outcome) if isinstance(outcome, str) else (outcome["before"], outcome["after"])
+        before, after = (_unanswered(item, side, request) if isinstance(side, str) else side for side in sides)
+        new.append(NewOutcome(item.row, before, after, isinstance(sides[1], str)))
+    return new
 
 
 def new_results(
@@ -95,9 +116,7 @@ def new_results(
     for item, outcome in zip(items, outcomes, strict=True):
         book = logbook_of(item.findings, request.as_of or today())
         if isinstance(outcome, str):
-            result = no_answer(
-                outcome, item.detail.target_beta if item.detail else _DEFAULT_TARGET, request, book.condition
-            )
+            result = _unanswered(item, outcome, request)
             plan = no_plan(result, book) if request.plan_inspections else None
         else:
             result, plan = outcome, outcome.pop("inspection_plan", None)

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, Engine, text
 from app.jobs.queue import CHUNKS
 from app.logs import fields
 from app.settings import Settings
-from app.store import idempotency, jobs, results
+from app.store import idempotency, jobs, results, scenarios
 from app.store.database import Lock, try_lock
 
 _log = logging.getLogger(__name__)
@@ -52,7 +52,8 @@ def tidy(database: Engine, settings: Settings) -> bool:
         idempotency.forget_old(connection)
         if settings.prune_after_days is None:
             return False
-        count = results.prune(connection, timedelta(days=settings.prune_after_days), _PRUNED_AT_ONCE)
+        age = timedelta(days=settings.prune_after_days)
+        count, had_scenario = results.prune(connection, age, _PRUNED_AT_ONCE), scenarios.prune_one(connection, age)
     if count:
         _log.info("results pruned", extra=fields(count=count))
-    return count == _PRUNED_AT_ONCE
+    return count == _PRUNED_AT_ONCE or had_scenario

@@ -5,14 +5,16 @@ from typing import Any
 
 from sqlalchemy import Connection
 
+from app.assessment.scenarios import settled
 from app.definitions.errors import Fault, InvalidInput
-from app.definitions.jobs import JobRequest, Scope
+from app.definitions.jobs import JobKind, JobRequest, Scope
 from app.definitions.options import Options, today
+from app.definitions.scenarios import ScenarioRequest
 from app.jobs.queue import CHUNKS, enqueue
 from app.jobs.webhooks import announce_if_ended
 from app.logs import fields
 from app.settings import Settings
-from app.store import bridges, jobs, recurring
+from app.store import bridges, entries, jobs, recurring, scenarios
 from app.store.bridges import BridgeFilter
 from app.store.database import Lock, lock, try_lock
 
@@ -45,7 +47,13 @@ def check_scope(connection: Connection, scope: Scope, pointer: str = "/scope") -
         raise InvalidInput(faults)
 
 
-def submit(connection: Connection, settings: Settings, request: JobRequest, recurring_job_id: str | None = None) -> Any:
+def submit(
+    connection: Connection,
+    settings: Settings,
+    request: JobRequest,
+    recurring_job_id: str | None = None,
+    kind: JobKind = "evaluation",
+) -> Any:
     lock(connection, Lock.NETWORK, shared=True)  # every edit then comes wholly before the job, or wholly after
     date = today()
     request = request.model_copy(update={"as_of": request.as_of or date})
@@ -55,12 +63,25 @@ def submit(connection: Connection, settings: Settings, request: JobRequest, recu
         published=request.publish and request.as_of == date,
         chunk_size=chunk_size(request),
         recurring_job_id=recurring_job_id,
+        kind=kind,
     )
     # The shortest job goes first, so a small one waits for one chunk at most.
     enqueue(connection, CHUNKS, [{"job_id": job.id, "number": n} for n in range(chunk_count)], priority=-chunk_count)
     _log.info("job accepted", extra=fields(job_id=job.id, total=job.total, chunks=chunk_count))
     announce_if_ended(connection, settings, job)
     return job
+
+
+def submit_scenario(connection: Connection, settings: Settings, request: ScenarioRequest) -> int:
+    """Its number. Raises InvalidInput, with pointers from the request."""
+    options = request.options()
+    request = request.model_copy(update={"as_of": options.as_of})
+    check_scope(connection, request.scope)
+    change = settled(request, entries.library_for(connection, request.references()))
+    as_job = JobRequest(**dict(options), scope=request.scope, plan_inspections=False, publish=False)
+    job_id: int = submit(connection, settings, as_job, kind="scenario").id
+    scenarios.create(connection, job_id, request, change)
+    return job_id
 
 
 def cancel(connection: Connection, settings: Settings, job_id: int) -> Any:

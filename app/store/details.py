@@ -54,6 +54,12 @@ def page(connection: Connection, bridge_pk: int, window: Window) -> Page:
     return fetch_page(connection, query, [details.c.id], window, as_json)
 
 
+def of_bridge(connection: Connection, bridge_pk: int, only: Sequence[str] | None, at_most: int) -> Sequence[Any]:
+    query = _WHOLE.where(details.c.bridge_pk == bridge_pk, ~details.c.deleted)
+    query = query if only is None else query.where(among(details.c.id, only))
+    return connection.execute(query.order_by(details.c.id).limit(at_most)).all()
+
+
 def keys_of(connection: Connection, bridge_pks: Collection[int]) -> dict[tuple[int, str], int]:
     """By their bridge's key and their id."""
     query = select(details.c.bridge_pk, details.c.id, details.c.pk).where(among(details.c.bridge_pk, bridge_pks))

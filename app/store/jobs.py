@@ -6,12 +6,12 @@ import orjson
 from sqlalchemy import Connection, Integer, case, cast, delete, exists, func, insert, literal, select, update
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
-from app.definitions.jobs import ACTIVE_STATES, Job, JobRequest, JobState, Scope
+from app.definitions.jobs import ACTIVE_STATES, Job, JobKind, JobRequest, JobState, Scope
 from app.definitions.results import Json
 from app.store.bridges import BridgeFilter
 from app.store.errors import NotFound
 from app.store.paging import Page, Window, fetch_page
-from app.store.tables import bridges, chunks, details, jobs, standings
+from app.store.tables import bridges, chunks, details, jobs, scenarios, standings
 
 _ACTIVE = jobs.c.state.in_(ACTIVE_STATES)
 
@@ -43,11 +43,17 @@ def chunks_left(connection: Connection) -> int:
 
 
 def create(
-    connection: Connection, request: JobRequest, *, published: bool, chunk_size: int, recurring_job_id: str | None
+    connection: Connection,
+    request: JobRequest,
+    *,
+    published: bool,
+    chunk_size: int,
+    recurring_job_id: str | None,
+    kind: JobKind,
 ) -> tuple[Any, int]:
     """The job, and its number of chunks. One with nothing in its scope has ended already."""
     values = {"request": request.model_dump_json(), "published": published, "recurring_job_id": recurring_job_id}
-    job_id = connection.scalar(insert(jobs).values(state="queued", total=0, **values).returning(jobs.c.id))
+    job_id = connection.scalar(insert(jobs).values(state="queued", total=0, kind=kind, **values).returning(jobs.c.id))
     position = func.row_number().over(order_by=(details.c.bridge_pk, details.c.pk))
     numbered = (
         _in_scope(request.scope).add_columns(cast((position - 1) // chunk_size, Integer).label("number")).subquery()
@@ -103,7 +109,8 @@ def _is_chunk(job_id: int, number: int) -> Any:
 
 
 def find_chunk(connection: Connection, job_id: int, number: int) -> Any:
-    query = select(chunks, jobs.c.state, jobs.c.request, jobs.c.published).join(jobs)
+    query = select(chunks, jobs.c.state, jobs.c.request, jobs.c.published, scenarios.c.change).join(jobs)
+    query = query.outerjoin(scenarios, scenarios.c.job_id == chunks.c.job_id)
     return connection.execute(query.where(_is_chunk(job_id, number))).first()
 
 

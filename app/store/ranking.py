@@ -12,7 +12,7 @@ from app.assessment.ranking import BELOW_TARGET, VERDICTS, Order
 from app.definitions.results import Figures, Json, Verdict
 from app.store import jobs as job_store
 from app.store.bridges import BridgeFilter
-from app.store.errors import Gone
+from app.store.errors import Conflict, Gone
 from app.store.paging import Page, Window, fetch_page, page_of, windowed
 from app.store.results import NEVER_CURRENT
 from app.store.tables import bridge_standings, bridges, details, results, standings
@@ -97,7 +97,10 @@ def _in_job(job_id: int, chosen: BridgeFilter) -> Any:
 
 
 def of_job(connection: Connection, job_id: int, selection: Selection, order: Order, window: Window) -> Page:
-    if job_store.get(connection, job_id).pruned:
+    job = job_store.get(connection, job_id)
+    if job.kind == "scenario":
+        raise Conflict(f"Job {job_id} is a scenario, and has no ranking. See /v1/scenarios/{job_id}/details.")
+    if job.pruned:
         raise Gone(f"Results of job {job_id} have been pruned, so its ranking would be incomplete.")
     chosen = _in_job(job_id, selection.bridges).where(*selection.verdict_conditions(results.c.verdict))
     return _detail_page(connection, results, chosen, order, window)

@@ -139,6 +139,7 @@ jobs = Table(
     _created(),
     Column("started_at", DateTime(timezone=True)),
     Column("finished_at", DateTime(timezone=True)),
+    _required("kind", Text, server_default="evaluation"),
 )
 
 # The work left. A chunk is deleted in the transaction that stores its results.
@@ -254,6 +255,34 @@ schedule = Table(
     _required("action_required", Boolean),
     Index("schedule_bridge", "bridge_pk"),
     Index("schedule_by_due", "due", "detail_pk"),
+)
+
+scenarios = Table(
+    "scenarios",
+    metadata,
+    Column("job_id", BigInteger, ForeignKey("jobs.id"), primary_key=True, autoincrement=False),
+    _required("request", Text),
+    _required("change", Text),  # with its year settled and its traffic written out
+    _required("warnings", Text),
+)
+
+# Each detail in a scenario, with and without the change. A life is null if unknown, and infinite past the limit.
+outcomes = Table(
+    "outcomes",
+    metadata,
+    Column("job_id", BigInteger, ForeignKey("jobs.id"), primary_key=True),
+    Column("detail_pk", BigInteger, ForeignKey("details.pk"), primary_key=True),
+    _required("version", Integer),
+    _required("failed", Boolean),
+    _required("verdict", SmallInteger),
+    _required("verdict_before", SmallInteger),
+    Column("life", Double),
+    Column("life_before", Double),
+    _required("key_remaining_life", Double),
+    _required("key_life_lost", Double),
+    _required("body", Text),
+    Index("outcomes_by_remaining_life", "job_id", "key_remaining_life", "detail_pk"),
+    Index("outcomes_by_life_lost", "job_id", "key_life_lost", "detail_pk"),
 )
 
 recurring_jobs = Table(

@@ -100,6 +100,16 @@ def _index(failures: Failures, year: float, until: float) -> Estimate:
     return Estimate(code.OK, beta, error * rarer * math.sqrt(2 * math.pi) * math.exp(beta**2 / 2))
 
 
+def failures_of(case: Case, state: LimitState, measured: Measured, seed: int) -> Failures | None:
+    """Draws of the year in which the crack is critical, over all of its distribution. None if nothing is random."""
+    years_of, size = _model(case, state, measured)
+    if size == 0:
+        return None
+    uniforms = uniforms_for(size, seed)
+    rough = wide_draws(years_of, uniforms)
+    return rough if rough.years.min() == math.inf else refined(years_of, uniforms, rough, min(rough.year_at(0.01), 1e9))
+
+
 def growth_of(
     case: Case, state: LimitState, measured: Measured, year: float, reference_years: float, seed: int
 ) -> Growth:

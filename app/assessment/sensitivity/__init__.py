@@ -1,0 +1,1 @@
+"""The distribution of a detail's life, and what moves it."""

@@ -1,0 +1,1 @@
+"""Brühwiler and Kunz's assessment in stages, of a detail and of a bridge."""

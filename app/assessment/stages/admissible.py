@@ -1,0 +1,52 @@
+"""The admissible load: the largest scale on future loads that fatigue and capacity allow."""
+
+import math
+
+from app.assessment.resolving import Case
+from app.assessment.studies.periods import joined, loaded, under
+from app.assessment.studies.probe import Probe
+from app.assessment.studies.searching import largest_log_factor
+from app.definitions.checks import Capacity
+from app.definitions.options import Options
+from app.definitions.results import Json
+
+
+def capacity_ratio(capacity: Capacity) -> float:
+    """Eq. 1."""
+    return capacity.resistance / capacity.resistance_factor / capacity.action_effect
+
+
+def _capacity_scale(capacity: Capacity) -> float:
+    permanent = capacity.permanent_effect or 0.0
+    return max((capacity.resistance / capacity.resistance_factor - permanent) / (capacity.action_effect - permanent), 0)
+
+
+def _fatigue_scale(case: Case, options: Options, year: float, beta_now: float, beta_horizon: float) -> float:
+    """Infinite where no load within the search's bounds is too much, and NaN if unknown."""
+    target = case.detail.target_beta
+    if beta_now < target:
+        return 0.0
+
+    def margin(log_scale: float) -> float:
+        if log_scale == 0:  # so that sampling cannot put the scale on the other side of 1 than the verdict
+            return beta_horizon - target
+        changed = under(case, joined(case.periods, year, loaded(case, math.exp(log_scale))))
+        return Probe(changed, options).beta(year + options.horizon_years, against=target) - target
+
+    return math.exp(largest_log_factor(margin))
+
+
+def admissible_load(case: Case, options: Options, year: float, beta_now: float, beta_horizon: float) -> Json:
+    """The S-N model says nothing of a crack that is there, so a cracked detail gets no figure."""
+    cracked = case.logbook.crack is not None
+    fatigue = math.nan if cracked else _fatigue_scale(case, options, year, beta_now, beta_horizon)
+    capacity = _capacity_scale(case.detail.capacity) if case.detail.capacity else math.inf
+    status = {0.0: "none_admissible", math.inf: "beyond_limit"}.get(fatigue, "ok")
+    known = not math.isnan(fatigue) and min(fatigue, capacity) < math.inf
+    return {
+        "fatigue_load_scale": fatigue if fatigue < math.inf else None,
+        "fatigue_load_status": "cracked" if cracked else "unknown" if math.isnan(fatigue) else status,
+        "capacity_load_scale": capacity if capacity < math.inf else None,
+        "admissible_load_scale": min(fatigue, capacity) if known else None,
+        "governed_by": ("capacity" if capacity < fatigue else "fatigue") if known else None,
+    }

@@ -1,0 +1,108 @@
+"""A bridge through every stage, with the ranked list of its critical details."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple, get_args
+
+from app.assessment.resolving import Case
+from app.assessment.stages.detail import assess_detail
+from app.assessment.stages.verdicts import percent
+from app.definitions.errors import InvalidInput
+from app.definitions.results import Condition, Json, notice
+from app.definitions.stages import StagedAssessment, StagedVerdict, StageOptions
+
+_VERDICTS: tuple[StagedVerdict, ...] = get_args(StagedVerdict)
+_COUNTED = {
+    "cracked": "cracked",
+    "unknown": "without an answer",
+    "fatigue_not_verified": "not verified for fatigue",
+    "capacity_exceeded": "over capacity",
+    "passed_with_inspections": "verified only with inspections",
+}
+
+
+class Unresolved(NamedTuple):
+    """A detail that cannot be made a case."""
+
+    name: str | None
+    reason: str
+    condition: Condition
+
+
+def assess_bridge(bridge_id: str, cases: Mapping[str, Case | Unresolved], request: StageOptions) -> Json:
+    """A StagedBridge, from its details by their ids. One that cannot be assessed is unknown, and fails alone."""
+    options = request.options()
+    request = request.model_copy(update={"as_of": options.as_of})
+    about = {"as_of": str(options.as_of), "horizon_years": options.horizon_years, "method": options.method}
+    items = sorted((_item(detail_id, case, request, about) for detail_id, case in cases.items()), key=_place)
+    undecided = [item for item in items if item["fatigue_load_status"] in ("cracked", "unknown")]
+    limited = [item for item in items if item["admissible_load_scale"] is not None]
+    governing = min(limited, key=lambda item: item["admissible_load_scale"], default=None)
+    if undecided and not (governing and governing["admissible_load_scale"] == 0):
+        governing = undecided[0]
+    answer = {
+        "bridge_id": bridge_id,
+        "verdict": min((item["verdict"] for item in items), key=_VERDICTS.index, default="unknown"),
+        "capacity_ratio": min(filter(None, (item["capacity_ratio"] for item in items)), default=None),
+        "admissible_load_scale": governing and governing["admissible_load_scale"],
+        "governed_by": governing and governing["governed_by"],
+        "governing_detail_id": governing and governing["detail_id"],
+        "admissible_trains": _fewest_trains(items),
+        "critical_details": [item["detail_id"] for item in items if item["critical"]],
+        **about,
+    }
+    return answer | {"advice": _advice(answer, items), "items": items}
+
+
+def _item(detail_id: str, case: Case | Unresolved, request: StageOptions, about: Json) -> Json:
+    if isinstance(case, Case):
+        try:
+            answer = assess_detail(case, request)
+        except InvalidInput as error:
+            return _item(detail_id, Unresolved(case.detail.name, str(error), case.logbook.condition), request, about)
+        critical = answer["passed_at"] != "deterministic" or answer["verdict"] != "passed"
+        return {"detail_id": detail_id, "detail_name": case.detail.name, "critical": critical, **answer}
+    reason, status = (
+        f"The detail cannot be assessed: {case.reason}",
+        "cracked" if case.condition == "cracked" else "unknown",
+    )
+    return {
+        **{"detail_id": detail_id, "detail_name": case.name, "critical": True},
+        **dict.fromkeys(StagedAssessment.model_fields),
+        **{"verdict": status, "fatigue_load_status": status, "condition": case.condition, "advice": reason},
+        "remaining_life_status": "unknown",
+        **{"stages": [], "timeline": [], "warnings": [notice("evaluation_failed", reason)], **about},
+    }
+
+
+def _place(item: Json) -> tuple[int, float, str]:
+    ratio = item["fatigue_ratio"]
+    return min(_VERDICTS.index(item["verdict"]), 2), math.inf if ratio is None else ratio, item["detail_id"]
+
+
+def _fewest_trains(items: list[Json]) -> float | None:
+    """A detail that outlasts the engine's limit sets none. Any other without a number leaves it unknown."""
+    counts = [item["admissible_trains"] for item in items if not _outlasts(item)]
+    return 0.0 if 0 in counts else None if None in counts else min(counts, default=None)
+
+
+def _outlasts(item: Json) -> bool:
+    return bool(item["remaining_life_status"] == "beyond_limit" and item["condition"] != "cracked")
+
+
+def _advice(answer: Json, items: list[Json]) -> str:
+    if not items:
+        return "The bridge has no details, so nothing is verified."
+    counts = {words: sum(item["verdict"] == verdict for item in items) for verdict, words in _COUNTED.items()}
+    open_points = ", ".join(f"{count} {words}" for words, count in counts.items() if count)
+    sentences = [f"Details assessed: {len(items)}. " + (f"Of these: {open_points}." if open_points else "All pass.")]
+    if (scale := answer["admissible_load_scale"]) is not None:
+        sentences.append(
+            f"Without credit for inspections, future loads of up to {percent(scale)} are admissible, "
+            f"set by the {answer['governed_by']} of '{answer['governing_detail_id']}'."
+        )
+    elif answer["governing_detail_id"]:
+        sentences.append(f"No admissible load can be given until '{answer['governing_detail_id']}' is dealt with.")
+    if unchecked := sum(item["capacity_ratio"] is None for item in items):
+        sentences.append(f"The capacity was not checked for {unchecked} of them.")
+    return " ".join(sentences)

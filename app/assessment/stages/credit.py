@@ -1,0 +1,58 @@
+"""What inspections earn: by a detection probability that is given, or by the detail's plan."""
+
+import math
+from typing import NamedTuple
+
+from scipy import special
+
+from app.assessment.evaluation import evaluate
+from app.assessment.inspections.intervals import inspection_of
+from app.assessment.reporting import life_of
+from app.assessment.resolving import Case
+from app.assessment.stages.load_effect import with_detection
+from app.definitions.options import Options
+from app.definitions.results import Json
+
+_LONGEST_PLAN_YEARS = 200.0
+
+
+class Credit(NamedTuple):
+    detection_probability: float | None = None
+    beta_rupture: float = math.nan  # of the full model
+    holds: bool = False
+    years: float = 0.0  # for which it is shown to hold; infinite past the engine's limit, NaN if unknown
+    interval_days: float | None = None
+
+
+def planned_to_horizon(case: Case, horizon_years: float) -> Case:
+    """A plan over fewer years than the horizon would say nothing of the rest."""
+    inspection = inspection_of(case)
+    if horizon_years <= inspection.reference_years:
+        return case
+    longer = inspection.model_copy(update={"reference_years": min(horizon_years, _LONGEST_PLAN_YEARS)})
+    return case._replace(detail=case.detail.model_copy(update={"inspection": longer}))
+
+
+def credit_of_plan(plan: Json, horizon_years: float) -> Credit:
+    if (
+        plan["interval_days"] is None
+        or plan["detection_probability"] is None
+        or plan["reference_years"] < horizon_years
+    ):
+        return Credit()
+    beta, holds = plan["beta_rupture"], plan["holds_target"]
+    years = plan["reference_years"] if holds else 0.0
+    return Credit(
+        plan["detection_probability"], math.nan if beta is None else beta, holds, years, plan["interval_days"]
+    )
+
+
+def credit_as_given(case: Case, options: Options, beta_horizon: float, detection_probability: float) -> Credit:
+    target = case.detail.target_beta
+    beta = with_detection(beta_horizon, detection_probability)
+    allowed = float(special.ndtr(-target)) / (1 - detection_probability)
+    years = math.inf
+    if allowed < 1:
+        eased = case._replace(detail=case.detail.model_copy(update={"target_beta": -float(special.ndtri(allowed))}))
+        years = life_of(evaluate([eased], options)[0])
+    return Credit(detection_probability, beta, beta >= target, years)

@@ -1,0 +1,153 @@
+"""One detail through every stage."""
+
+import math
+from collections.abc import Iterator
+
+from app.assessment.evaluation import evaluate
+from app.assessment.reporting import finite, life_of
+from app.assessment.resolving import Case
+from app.assessment.stages import verdicts
+from app.assessment.stages.admissible import admissible_load, capacity_ratio
+from app.assessment.stages.credit import Credit, credit_as_given, credit_of_plan, planned_to_horizon
+from app.assessment.stages.load_effect import LoadEffect, with_detection
+from app.assessment.studies.probe import Probe, beta_of
+from app.assessment.studies.tallies import Tally, trains_of
+from app.assessment.timelines import check_timeline
+from app.definitions.options import Options, Timeline, today, year_of
+from app.definitions.results import Json, notice
+from app.definitions.stages import StageOptions
+
+_FUTURE_TRAINS = (0.0, 1e4, 3e4, 1e5, 3e5, 1e6)
+_FUTURE_YEARS = (0.0, 5.0, 10.0, 25.0, 50.0, 100.0)
+
+
+def assess_detail(case: Case, request: StageOptions) -> Json:
+    """A StagedAssessment. Raises InvalidInput, with pointers from the detail."""
+    options, detail = request.options(), case.detail
+    year, target, cracked = year_of(options.as_of or today()), detail.target_beta, case.logbook.crack is not None
+    if request.future_trains:
+        check_timeline(case, Timeline(future_trains=request.future_trains), year)
+    by_plan = request.detection_probability is None and not cracked
+    result = evaluate([planned_to_horizon(case, options.horizon_years)], options, plan=by_plan)[0]
+    probe, horizon_year = Probe(case, options), year + options.horizon_years
+    detailed = probe.beta(horizon_year) if result["beta_horizon"] is None else result["beta_horizon"]
+    credit = _credit(case, request, options, result, detailed)
+
+    effect = LoadEffect(case, request, year)
+    now_mpa, later_mpa = effect.range_mpa(year), effect.range_mpa(horizon_year)
+    values = {
+        **({"capacity": (capacity_ratio(detail.capacity), 1.0)} if detail.capacity else {}),
+        "deterministic": (effect.fatigue_ratio(later_mpa), 1.0),
+        "simplified": (effect.beta(later_mpa), target),
+        "inspection": (with_detection(effect.beta(later_mpa), credit.detection_probability), target),
+        "detailed": (detailed, target),
+        "detailed_inspection": (credit.beta_rupture, target),
+    }
+    met = {stage: value >= least and (stage == "capacity" or not cracked) for stage, (value, least) in values.items()}
+    met["detailed_inspection"] = credit.holds
+    passed = verdicts.passed_at(met, random=bool(case.variables))
+    known = not math.isnan(detailed if case.variables else later_mpa) or beta_of(result) < target
+    trains, life_years = trains_of(case, year), math.nan if cracked else life_of(result)
+    inspected_years = math.nan if math.isnan(credit.years) else max(life_years, credit.years)
+    answer = {
+        "verdict": verdicts.verdict_of(met, passed, cracked=cracked, known=known),
+        "passed_at": passed,
+        "stages": [
+            {"stage": stage, "value": finite(value), "required": least, "met": met[stage]}
+            for stage, (value, least) in values.items()
+        ],
+        "capacity_ratio": detail.capacity and capacity_ratio(detail.capacity),
+        "partial_factor": effect.partial_factor,
+        "characteristic_strength_mpa": effect.strength_mpa,
+        "load_effect_mpa": finite(now_mpa),
+        "load_effect_from": "code_check" if detail.code_check else "loading",
+        "fatigue_ratio": finite(effect.fatigue_ratio(now_mpa)),
+        "fatigue_ratio_horizon": finite(effect.fatigue_ratio(later_mpa)),
+        "beta_simplified": finite(effect.beta(now_mpa)),
+        "beta_simplified_horizon": finite(effect.beta(later_mpa)),
+        "detection_probability": credit.detection_probability,
+        "inspection_interval_days": credit.interval_days,
+        "beta_simplified_rupture": finite(with_detection(effect.beta(now_mpa), credit.detection_probability)),
+        "beta_detailed": finite(detailed),
+        "beta_detailed_rupture": finite(credit.beta_rupture),
+        **admissible_load(case, options, year, beta_of(result), detailed),
+        "admissible_trains": _trains_within(trains, year, life_years),
+        "admissible_trains_with_inspections": _trains_within(trains, year, inspected_years),
+        **{name: result[name] for name in _FROM_RESULT},
+        "timeline": _timeline(request, trains, year, effect, probe, credit),
+        "warnings": [
+            *(result["inspection_plan"] if by_plan else result)["warnings"],
+            *_cautions(case, result, later_mpa, detailed, trains),
+            *[verdicts.OVERRULED] * verdicts.is_overruled(met, passed, detailed),
+        ],
+    }
+    return {"verdict": answer["verdict"], "advice": verdicts.advice_of(answer, met), **answer}
+
+
+_FROM_RESULT = (
+    "remaining_life_years",
+    "remaining_life_status",
+    "condition",
+    "target_beta",
+    "as_of",
+    "horizon_years",
+    "method",
+)
+
+
+def _credit(case: Case, request: StageOptions, options: Options, result: Json, detailed: float) -> Credit:
+    if case.logbook.crack:  # finding it again forestalls nothing
+        return Credit()
+    if request.detection_probability is None:
+        return credit_of_plan(result["inspection_plan"], options.horizon_years)
+    return credit_as_given(case, options, detailed, request.detection_probability)
+
+
+def _trains_within(trains: Tally | None, year: float, years: float) -> float | None:
+    if years == 0:
+        return 0.0
+    return float(math.floor(trains.between(year, year + years))) if trains and years < math.inf else None
+
+
+def _timeline(
+    request: StageOptions, trains: Tally | None, year: float, effect: LoadEffect, probe: Probe, credit: Credit
+) -> list[Json]:
+    points: list[tuple[float | None, float]] = [(None, year + years) for years in _FUTURE_YEARS]
+    if trains:
+        points = [(count, trains.year_after(year, count)) for count in request.future_trains or _FUTURE_TRAINS]
+    betas = probe.betas([when if when < math.inf else year for _, when in points]).tolist()
+    timeline = []
+    for (count, when), detailed in zip(points, betas, strict=True):
+        range_mpa = effect.range_mpa(when) if when < math.inf else math.nan
+        timeline.append(
+            {
+                "future_trains": count,
+                "year": finite(when),
+                "fatigue_ratio": finite(effect.fatigue_ratio(range_mpa)),
+                "beta_simplified": finite(effect.beta(range_mpa)),
+                "beta_simplified_rupture": finite(with_detection(effect.beta(range_mpa), credit.detection_probability)),
+                "beta_detailed": finite(detailed) if when < math.inf else None,
+            }
+        )
+    return timeline
+
+
+def _cautions(case: Case, result: Json, later_mpa: float, detailed: float, trains: Tally | None) -> Iterator[Json]:
+    capacity, check = case.detail.capacity, case.detail.code_check
+    if capacity and capacity.permanent_effect is None and capacity_ratio(capacity) < 1:
+        yield notice(
+            "permanent_effect_assumed",
+            "No permanent_effect is given, so all of the action effect is taken as traffic's. The admissible load is "
+            "then too high.",
+        )
+    if check and math.isnan(later_mpa):
+        yield notice(
+            "code_check_without_past",
+            "The code check's factors hold for a date by which no train had crossed the detail, so they cannot be "
+            "carried to other years. Give its valid_on: the end of the design life, for a new detail.",
+        )
+    if math.isnan(detailed):
+        reason = result["reason"] if result["status"] != "no_damage" else None
+        yield notice("detailed_stage_unknown", f"The full model has no β at the horizon. {reason or ''}".strip())
+    if trains is None:
+        yield notice("trains_unknown", "The future periods give no trains_per_day, so no figure is in trains.")

@@ -1,0 +1,91 @@
+"""The two simple stages: the fatigue ratio (Brühwiler and Kunz, eq. 4 and 5) and the simplified β (their eq. 6)."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from app.assessment.limit_states import design_fleet, limit_state, nominal_periods
+from app.assessment.resolving import Case
+from app.assessment.studies.searching import largest_log_factor
+from app.assessment.studies.tallies import cycles_of, trains_of
+from app.definitions.options import year_of
+from app.definitions.stages import StageOptions
+from app.fatigue.damage_limit import REFERENCE_CYCLES
+from app.reliability.figures import at_means
+from app.reliability.fleet import pack
+
+PARTIAL_FACTORS = {"collapse": 1.34, "local": 1.20}
+_DEVIATIONS = 2.0  # between a characteristic value and the mean
+_STRESS_FACTORS = (1e-30, 1e30)
+
+
+class LoadEffect:
+    """Δσe over time, beside the characteristic strength. Both are in MPa, at 2·10⁶ cycles."""
+
+    def __init__(self, case: Case, options: StageOptions, year: float) -> None:
+        nominal = nominal_periods(case)
+        state = limit_state(case, nominal)
+        self._case, self._options, self._year = case, options, year
+        self._design = design_fleet([case], [state], [nominal], pack([state]))
+        curve = self._design.details[0]
+        self._slope, self._log_stress = float(curve["slope"]), float(curve["log_stress_factor"])
+        log_intercept = float(curve["log_resistance"])
+        if curve["by_strength"]:
+            log_intercept = self._slope * log_intercept + float(curve["log_reference_cycles"])
+        self.strength_mpa = math.exp(min((log_intercept - math.log(REFERENCE_CYCLES)) / self._slope, 600))
+        self.partial_factor = options.partial_factor or PARTIAL_FACTORS[case.detail.consequence]
+
+    def range_mpa(self, year: float) -> float:
+        """0 before any traffic, and NaN if unknown."""
+        return self._of_loading(year) if self._case.detail.code_check is None else self._of_code(year)
+
+    def fatigue_ratio(self, range_mpa: float) -> float:
+        return self.strength_mpa / self.partial_factor / range_mpa if range_mpa else math.inf
+
+    def beta(self, range_mpa: float) -> float:
+        """A code's load lies two deviations above its mean. The detail's own loading is the mean itself."""
+        if not (range_mpa and self.strength_mpa):
+            return math.inf if self.strength_mpa else -math.inf
+        strength_sd, load_sd = self._options.strength_sd_log10, self._options.load_sd_log10
+        mean_strength = math.log10(self.strength_mpa) + _DEVIATIONS * strength_sd
+        mean_load = math.log10(range_mpa) - _DEVIATIONS * load_sd * bool(self._case.detail.code_check)
+        return (mean_strength - mean_load) / math.hypot(strength_sd, load_sd)
+
+    def _of_code(self, year: float) -> float:
+        """It grows with the m-th root of the trains since the detail was new; failing those, of the cycles."""
+        check, renewed_on = self._case.detail.code_check, self._case.logbook.renewed_on
+        assert check is not None
+        range_mpa = check.reference_range_mpa * check.correction_factor * check.past_traffic_factor
+        given_for = year_of(check.valid_on) if check.valid_on else self._year
+        if year == given_for:
+            return range_mpa
+        new = year_of(renewed_on) if renewed_on else -math.inf
+        tally = trains_of(self._case, new) or cycles_of(self._case)
+        crossed = tally.between(new, given_for)
+        if not crossed:
+            return math.nan
+        with np.errstate(over="ignore"):
+            return range_mpa * float(np.power(tally.between(new, year) / crossed, 1 / self._slope))
+
+    def _of_loading(self, year: float) -> float:
+        """The strength at which the design curve is just used up.
+
+        On a straight curve that is the range which does the same damage in 2·10⁶ cycles. With a knee or a cut-off, it
+        keeps a ratio of 1 where the damage on the factored curve is 1.
+        """
+
+        def reserve(log_factor: float) -> float:
+            self._design.details["log_stress_factor"] = self._log_stress + log_factor
+            return -float(at_means(self._design, year)["log_life_used"][0])
+
+        return self.strength_mpa * math.exp(-largest_log_factor(reserve, _STRESS_FACTORS))
+
+
+def with_detection(beta: float, detection_probability: float | None) -> float:
+    """Eq. 2: p_rupture = p_f · (1 − p_cd)."""
+    if detection_probability is None:
+        return math.nan
+    if detection_probability >= 1:
+        return beta if math.isnan(beta) else math.inf
+    return -float(special.ndtri_exp(special.log_ndtr(-beta) + math.log1p(-detection_probability)))

@@ -1,0 +1,102 @@
+"""A case's periods, cut, scaled and joined."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from app.assessment.loading.counted import period_of, relief_of
+from app.assessment.loading.crossings import Passage, crossings_of
+from app.assessment.resolving import Case
+from app.definitions.loading import SpectrumPeriod
+from app.reliability.variables import PERIOD_VOLUME
+
+Periods = list[SpectrumPeriod]
+
+_MAX_LOG_GROWTH = 50.0  # keeps a rate finite; any detail has long failed by then
+_APART = 1e-9  # keeps the correlations of two copies of a variable positive definite
+
+
+def busier(period: SpectrumPeriod, factor: float) -> SpectrumPeriod:
+    trains = period.trains_per_day and period.trains_per_day * factor
+    return period.model_copy(update={"cycles_per_day": period.cycles_per_day * factor, "trains_per_day": trains})
+
+
+def moved(period: SpectrumPeriod, from_year: float, to_year: float) -> SpectrumPeriod:
+    """Over other years, with the rates that its growth gives at their start."""
+    if (from_year, to_year) == (period.from_year, period.end_year):
+        return period
+    log_growth = math.log1p(period.growth_per_year) * (from_year - period.from_year)
+    years = {"from_year": from_year, "to_year": to_year if to_year < math.inf else None}
+    return busier(period, math.exp(min(log_growth, _MAX_LOG_GROWTH))).model_copy(update=years)
+
+
+def between(periods: Periods, from_year: float, to_year: float) -> Periods:
+    parts = ((period, max(period.from_year, from_year), min(period.end_year, to_year)) for period in periods)
+    return [moved(period, start, end) for period, start, end in parts if start < end]
+
+
+def joined(past: Periods, year: float, future: Periods) -> Periods:
+    return between(past, -math.inf, year) + between(future, year, math.inf)
+
+
+def cut_at(periods: Periods, years: Iterable[float]) -> Periods:
+    cuts = sorted(set(years))
+    return [
+        moved(period, *part)
+        for period in periods
+        for part in pairwise(
+            [period.from_year, *(year for year in cuts if period.from_year < year < period.end_year), period.end_year]
+        )
+    ]
+
+
+def stressed(periods: Periods, factor: float) -> Periods:
+    return [period.model_copy(update={"load_scale": period.load_scale * factor}) for period in periods]
+
+
+def recounted(case: Case, factor_of: Callable[[Passage], float]) -> Periods:
+    """A traffic loading's periods, with a factor on each passage's stresses."""
+    loading = case.detail.loading
+    assert loading.kind == "traffic"
+
+    def scaled(track: Sequence[Passage] | None) -> list[Passage] | None:
+        return None if track is None else [p._replace(mpa_per_unit=p.mpa_per_unit * factor_of(p)) for p in track]
+
+    return [
+        period_of(stretch._replace(tracks=list(map(scaled, stretch.tracks))), relief_of(case.curve, loading))
+        for stretch in crossings_of(loading, case.library, case.year_built).stretches
+    ]
+
+
+def loaded(case: Case, factor: float) -> Periods:
+    """Under heavier or lighter axles. A permanent stress stays, so with one the ranges are not in proportion."""
+    loading = case.detail.loading
+    relief = relief_of(case.curve, loading) if loading.kind == "traffic" else None
+    if factor != 1 and relief and relief.permanent_stress_mpa:
+        return recounted(case, lambda _: factor)
+    return stressed(case.periods, factor)
+
+
+def has_period_volumes(case: Case) -> bool:
+    return any(variable.role == PERIOD_VOLUME for variable in case.variables)
+
+
+def under(case: Case, periods: Periods) -> Case:
+    """The case under other periods. Each takes the volume's draw of the case's own period in force at its start.
+
+    The parts of a period that was cut thus stay one variable. Drawn apart, they would average out and raise β.
+    """
+    if not has_period_volumes(case):
+        return case._replace(periods=periods)
+    common = len(case.variables) - len(case.periods)
+    starts = [period.from_year for period in case.periods]
+    owners = np.maximum(np.searchsorted(starts, [period.from_year for period in periods], side="right") - 1, 0)
+    volumes = [case.variables[common]._replace(name=f"volume_{p + 1}", period=p) for p in range(len(periods))]
+    sources = [*range(common), *(common + owners).tolist()]
+    rows = (np.eye(len(case.variables)) if case.cholesky is None else case.cholesky)[sources]
+    cholesky = None
+    if case.cholesky is not None or len(set(sources)) < len(sources):
+        cholesky = np.asarray(np.linalg.cholesky(rows @ rows.T * (1 - _APART) + np.eye(len(rows)) * _APART), float)
+    return case._replace(periods=periods, variables=case.variables[:common] + volumes, cholesky=cholesky)

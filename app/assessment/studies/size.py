@@ -1,0 +1,34 @@
+"""How much one request may ask for."""
+
+from app.assessment.loading.crossings import crossings_of
+from app.assessment.resolving import Case
+from app.definitions.errors import InvalidInput
+
+MAX_RANGES_IN_ALL = 1_000_000
+_CORNERS_A_RANGE = 200  # cost about as much to count as one range to evaluate
+_CONTINUOUS_RANGES = 500
+
+
+def size_of(case: Case) -> int:
+    """Its stress ranges, with an allowance for the counting of a traffic loading."""
+    size = sum(
+        len(spectrum.ranges_mpa)
+        if spectrum.kind == "histogram"
+        else 1
+        if spectrum.kind == "constant"
+        else _CONTINUOUS_RANGES
+        for spectrum in (period.spectrum for period in case.periods)
+    )
+    if case.detail.loading.kind == "traffic":
+        stretches = crossings_of(case.detail.loading, case.library, case.year_built).stretches
+        size += sum(passage.corners for stretch in stretches for passage in stretch.passages) // _CORNERS_A_RANGE
+    return size
+
+
+def check_size(size: int, pointer: str, what: str) -> None:
+    if size > MAX_RANGES_IN_ALL:
+        raise InvalidInput.at(
+            pointer,
+            f"one request is limited to {MAX_RANGES_IN_ALL:,} stress ranges over all of its {what}, and this one has "
+            f"at least {size:,}. Send fewer {what} at a time, or coarser spectra",
+        )

@@ -1,0 +1,164 @@
+"""What-if for the network: what is asked, and what is answered."""
+
+from datetime import date, datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from app.definitions.base import Answer, Definition, Text, Year, examples, refusal
+from app.definitions.curves import named_by
+from app.definitions.jobs import JobState, Scope
+from app.definitions.references import TRAFFIC, Reference
+from app.definitions.results import Notice, Verdict
+from app.definitions.studies import StudyOptions
+from app.definitions.traffic import TrafficOrId
+
+ScenarioOrder = Literal["remaining_life", "life_lost"]
+_LifeStatus = Literal["ok", "beyond_limit", "unknown"]
+
+
+class TrafficChange(Definition):
+    from_year: Year | None = None
+    """The calendar year from which the change holds. Left out, from `as_of`."""
+    load_scale: Annotated[float, Field(ge=0.1, le=5)] = 1.0
+    """A factor on the axle loads, and so on the stress ranges: 1.11 for 11 % more."""
+    volume_scale: Annotated[float, Field(ge=0, le=10)] = 1.0
+    """A factor on the number of trains: 1.2 for 20 % more."""
+    traffic: TrafficOrId | None = None
+    """Another traffic model or mix, or its id. The factors act on it too. A detail without an influence line cannot
+    take it, and comes out `unknown`."""
+    track: Literal[1, 2] | None = None
+    """The track that gets `traffic`. Left out, each track does."""
+
+    def references(self) -> list[Reference]:
+        return named_by(TRAFFIC, self.traffic)
+
+
+class ScenarioRequest(StudyOptions, TrafficChange):
+    model_config = examples(
+        {"name": "Heavier and more", "scope": {"route": "Example line"}, "load_scale": 1.11, "volume_scale": 1.2}
+    )
+
+    name: Text | None = None
+    """What people call it."""
+    scope: Scope = Scope()
+    """Which details it concerns. Left out, all of them."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.traffic is None and not {"load_scale", "volume_scale"} & self.model_fields_set:
+            raise refusal("changes nothing. Give load_scale, volume_scale or traffic")
+        if self.traffic is None and self.track is not None:
+            raise refusal("counts only with traffic; the factors act on every track", "track")
+        return self
+
+
+class Scenario(Answer):
+    id: int
+    """Its number, which is also its job's: /v1/jobs/{id} cancels it, and lists its failures."""
+    name: str | None
+    """What people call it."""
+    state: JobState
+    """Its job's state."""
+    total: int
+    """The number of details in its scope."""
+    done: int
+    """Details compared so far."""
+    failed: int
+    """Details that could not be compared. They are listed as `unknown`, with the reason."""
+    as_of: date
+    """The date of its evaluations."""
+    request: ScenarioRequest
+    """What was asked for, with the defaults filled in."""
+    warnings: list[Notice]
+    """What may be amiss in the request."""
+    created_at: datetime
+    """When it was accepted."""
+    finished_at: datetime | None
+    """When it ended."""
+
+
+class ScenarioCounts(Answer):
+    total: int
+    """All that have been compared."""
+    below_target_before: int
+    """Those that miss their target by the horizon without the change, or are cracked or unknown."""
+    below_target: int
+    """The same with the change."""
+    newly_below_target: int
+    """Those that hold to the horizon without the change, and fall below target with it."""
+    unknown: int
+    """Those with no answer under the change."""
+
+
+class _Comparison(Answer):
+    bridge_id: str
+    """The bridge's id."""
+    bridge_name: str | None
+    """The bridge's name."""
+    route: str | None
+    """The bridge's route."""
+    verdict: Verdict
+    """With the change. Read this, never a null: `unknown` is not safe."""
+    verdict_before: Verdict
+    """Without it."""
+    newly_below_target: bool
+    """Whether it holds to the horizon without the change, and falls below target with it."""
+    below_target_year: float | None
+    """The calendar year in which β falls to the target: that of `as_of` if it has. Null past 10,000 years or if
+    unknown."""
+    below_target_year_before: float | None
+    """The same without the change."""
+    remaining_life_years: float | None
+    """Years from `as_of` until then. For a cracked detail it comes from the crack's growth."""
+    remaining_life_status: _LifeStatus
+    """Tells a life past 10,000 years from an unknown one."""
+    remaining_life_years_before: float | None
+    """The years without the change."""
+    remaining_life_status_before: _LifeStatus
+    """The status without the change."""
+    life_lost_years: float | None
+    """The years that the change costs; negative for a gain. Null unless both lives have a value."""
+    stale: bool
+    """Whether anything that went into it has changed since."""
+
+
+class ScenarioDetail(_Comparison):
+    detail_id: str
+    """The detail's id."""
+    detail_name: str | None
+    """The detail's name."""
+    target_beta: float
+    """The detail's target."""
+    beta_horizon: float | None
+    """The reliability index at the horizon, with the change."""
+    beta_horizon_before: float | None
+    """The same without it."""
+    reason: str | None
+    """Why there is no answer, in plain words."""
+    warnings: list[Notice]
+    """What an engineer should know before relying on the figures."""
+
+
+class ScenarioBridge(_Comparison):
+    """Its verdict is the worst of its details', and its life the shortest."""
+
+    worst_detail_id: str
+    """Its first detail in the scenario's order by remaining life."""
+    details: int
+    """The number of its details that were compared."""
+    details_below_target: int
+    """Those that miss their target by the horizon with the change, or are cracked or unknown."""
+    unevaluated: int
+    """Its details that were not compared. With any, the bridge is at best `unknown`."""
+
+
+class ScenarioReport(Scenario):
+    detail_counts: ScenarioCounts
+    """The details, counted."""
+    bridge_counts: ScenarioCounts
+    """The bridges, counted."""
+    details: list[ScenarioDetail]
+    """The first 20 details that do not hold with the change, soonest first. …/details has them all."""
+    bridges: list[ScenarioBridge]
+    """The first 20 such bridges. …/bridges has them all."""

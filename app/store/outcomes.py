@@ -1,0 +1,170 @@
+"""Reading a scenario's answers: its details, its bridges, and their counts."""
+
+import math
+from datetime import date
+from typing import Any, NamedTuple
+
+import orjson
+from sqlalchemy import ColumnElement, Connection, Select, Text, case, func, select
+from sqlalchemy.dialects.postgresql import ARRAY, aggregate_order_by
+
+from app.assessment.ranking import VERDICTS
+from app.assessment.reporting import finite
+from app.definitions.options import year_of
+from app.definitions.results import Json
+from app.definitions.scenarios import ScenarioOrder
+from app.store import scenarios
+from app.store.bridges import BridgeFilter
+from app.store.paging import Page, Window, fetch_page
+from app.store.tables import bridge_standings, bridges, details, outcomes
+
+_HOLDS, _UNKNOWN, _BELOW = (VERDICTS.index(name) for name in ("holds", "unknown", "below_target"))
+_SHOWN = Window(20)
+_ON_BRIDGE = bridges.c.id.label("bridge_id"), bridges.c.name.label("bridge_name"), bridges.c.route
+_STALE = outcomes.c.version != details.c.version
+
+
+class Selection(NamedTuple):
+    bridges: BridgeFilter = BridgeFilter()
+    below_target: bool | None = None
+    newly_below_target: bool | None = None
+
+    def conditions(self, of: Any) -> list[ColumnElement[bool]]:
+        asked = ((self.below_target, of.verdict != _HOLDS), (self.newly_below_target, _is_newly_below(of)))
+        return [
+            *self.bridges.conditions(),
+            *(test if wanted else ~test for wanted, test in asked if wanted is not None),
+        ]
+
+
+def _is_newly_below(of: Any) -> Any:
+    """Of a row, or of columns."""
+    return (of.verdict_before == _HOLDS) & (of.verdict >= _BELOW) & (of.verdict != _HOLDS)
+
+
+def _of_scenario(scenario_id: int, *columns: Any) -> Select[*tuple[Any, ...]]:
+    return (
+        select(*columns).select_from(outcomes.join(details)).where(outcomes.c.job_id == scenario_id, ~details.c.deleted)
+    )
+
+
+def _comparison(row: Any, year: float) -> Json:
+    item = {name: getattr(row, name) for name in ("bridge_id", "bridge_name", "route", "stale")}
+    item["newly_below_target"] = _is_newly_below(row)
+    lives = [math.nan if life is None else life for life in (row.life, row.life_before)]
+    for suffix, life in zip(("", "_before"), lives, strict=True):
+        item |= {
+            f"verdict{suffix}": VERDICTS[getattr(row, f"verdict{suffix}")],
+            f"below_target_year{suffix}": finite(year + life),
+            f"remaining_life_years{suffix}": finite(life),
+            f"remaining_life_status{suffix}": "unknown"
+            if math.isnan(life)
+            else "ok"
+            if life < math.inf
+            else "beyond_limit",
+        }
+    return item | {"life_lost_years": finite(lives[1] - lives[0])}
+
+
+def _year_of(connection: Connection, scenario_id: int) -> float:
+    return year_of(date.fromisoformat(scenarios.get(connection, scenario_id)["as_of"]))
+
+
+def of_details(
+    connection: Connection, scenario_id: int, chosen: Selection, order: ScenarioOrder, window: Window
+) -> Page:
+    year = _year_of(connection, scenario_id)
+
+    def item(row: Any) -> Json:
+        return (
+            {"detail_id": row.detail_id, "detail_name": row.detail_name}
+            | _comparison(row, year)
+            | dict(orjson.loads(row.body))
+        )
+
+    names = details.c.id.label("detail_id"), details.c.name.label("detail_name")
+    query = _of_scenario(scenario_id, outcomes, *_ON_BRIDGE, *names, _STALE.label("stale")).join(bridges)
+    keys = [outcomes.c[f"key_{order}"], outcomes.c.detail_pk]
+    return fetch_page(connection, query.where(*chosen.conditions(outcomes.c)), keys, window, item)
+
+
+def _by_bridge(scenario_id: int) -> Any:
+    """A detail that was not compared, or whose life is unknown, leaves its bridge's unknown."""
+    left = func.greatest(func.min(bridge_standings.c.details) - func.count(), 0)
+    in_order = aggregate_order_by(details.c.id, outcomes.c.key_remaining_life, details.c.pk)
+
+    def worst(verdict: Any) -> Any:
+        return case(((left > 0) & (func.min(verdict) > _BELOW), _UNKNOWN), else_=func.min(verdict))
+
+    def shortest(life: Any) -> Any:
+        return case(((func.min(life) == 0) | ((func.count(life) == func.count()) & (left == 0)), func.min(life)))
+
+    query = _of_scenario(
+        scenario_id,
+        details.c.bridge_pk,
+        *(worst(outcomes.c[name]).label(name) for name in ("verdict", "verdict_before")),
+        *(shortest(outcomes.c[name]).label(name) for name in ("life", "life_before")),
+        func.min(outcomes.c.key_remaining_life).label("key"),
+        func.array_agg(in_order, type_=ARRAY(Text))[1].label("worst_detail_id"),
+        func.count().label("details"),
+        func.count().filter(outcomes.c.verdict != _HOLDS).label("details_below_target"),
+        left.label("unevaluated"),
+        func.bool_or(_STALE).label("stale"),
+    )
+    return (
+        query.join(bridge_standings, bridge_standings.c.bridge_pk == details.c.bridge_pk)
+        .group_by(details.c.bridge_pk)
+        .subquery()
+    )
+
+
+def of_bridges(connection: Connection, scenario_id: int, chosen: Selection, window: Window) -> Page:
+    year, summed = _year_of(connection, scenario_id), _by_bridge(scenario_id)
+
+    def item(row: Any) -> Json:
+        own = ("worst_detail_id", "details", "details_below_target", "unevaluated")
+        return _comparison(row, year) | {name: getattr(row, name) for name in own}
+
+    query = select(summed, *_ON_BRIDGE).join(bridges, bridges.c.pk == summed.c.bridge_pk)
+    return fetch_page(
+        connection, query.where(*chosen.conditions(summed.c)), [summed.c.key, summed.c.bridge_pk], window, item
+    )
+
+
+def _counts(connection: Connection, rows: Any) -> Json:
+    counted = {
+        "below_target_before": rows.c.verdict_before != _HOLDS,
+        "below_target": rows.c.verdict != _HOLDS,
+        "newly_below_target": _is_newly_below(rows.c),
+        "unknown": rows.c.verdict == _UNKNOWN,
+    }
+    query = select(
+        func.count().label("total"), *(func.count().filter(test).label(name) for name, test in counted.items())
+    )
+    return connection.execute(query.select_from(rows)).one()._asdict()
+
+
+def backlog(connection: Connection, scenario_id: int) -> Json:
+    scenario = scenarios.get(connection, scenario_id)
+    return {"unevaluated": scenario["total"] - scenario["done"] - scenario["failed"]}
+
+
+def report(connection: Connection, scenario_id: int) -> Json:
+    """A ScenarioReport."""
+    falling = Selection(below_target=True)
+    return scenarios.get(connection, scenario_id) | {
+        "detail_counts": _counts(
+            connection, _of_scenario(scenario_id, outcomes.c.verdict, outcomes.c.verdict_before).subquery()
+        ),
+        "bridge_counts": _counts(connection, _by_bridge(scenario_id)),
+        "details": of_details(connection, scenario_id, falling, "remaining_life", _SHOWN).items,
+        "bridges": of_bridges(connection, scenario_id, falling, _SHOWN).items,
+    }
+
+
+def failures(connection: Connection, scenario_id: int, window: Window) -> Page:
+    def failure(row: Any) -> Json:
+        return {"bridge_id": row.bridge_id, "detail_id": row.id, "reason": orjson.loads(row.body)["reason"]}
+
+    query = _of_scenario(scenario_id, outcomes.c.body, details.c.id, *_ON_BRIDGE).join(bridges).where(outcomes.c.failed)
+    return fetch_page(connection, query, [outcomes.c.detail_pk], window, failure)

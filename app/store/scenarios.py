@@ -1,0 +1,104 @@
+"""Scenarios, and each detail's outcome in one. Neither the ranking nor the schedule reads them."""
+
+import math
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+import orjson
+from sqlalchemy import Connection, delete, func, insert, select, update
+
+from app.assessment.ranking import VERDICTS
+from app.assessment.reporting import life_of
+from app.assessment.scenarios import about_request, order_keys
+from app.definitions.jobs import ACTIVE_STATES, JobState
+from app.definitions.results import Json
+from app.definitions.scenarios import ScenarioRequest, TrafficChange
+from app.store.database import copy_into
+from app.store.errors import Conflict, NotFound
+from app.store.paging import Page, Window, fetch_page
+from app.store.results import NEVER_CURRENT
+from app.store.tables import jobs, outcomes, scenarios
+
+_OF_JOB = ("id", "state", "total", "done", "failed", "created_at", "finished_at")
+_WITH_JOB = select(scenarios.c.request, scenarios.c.warnings, *(jobs.c[name] for name in _OF_JOB)).join(jobs)
+
+
+class NewOutcome(NamedTuple):
+    detail: Any  # its row, as it was read for the comparison
+    before: Json
+    after: Json
+    failed: bool
+
+
+def create(connection: Connection, job_id: int, request: ScenarioRequest, change: TrafficChange) -> None:
+    texts = {"request": request.model_dump_json(), "change": change.model_dump_json()}
+    warnings = orjson.dumps(list(about_request(request))).decode()
+    connection.execute(insert(scenarios).values(job_id=job_id, warnings=warnings, **texts))
+
+
+def as_json(row: Any) -> Json:
+    request = orjson.loads(row.request)
+    own = {
+        "name": request["name"],
+        "as_of": request["as_of"],
+        "warnings": orjson.loads(row.warnings),
+        "request": request,
+    }
+    return {name: getattr(row, name) for name in _OF_JOB} | own
+
+
+def get(connection: Connection, scenario_id: int) -> Json:
+    row = connection.execute(_WITH_JOB.where(jobs.c.id == scenario_id)).first()
+    if row is None:
+        raise NotFound(f"There is no scenario {scenario_id}.")
+    return as_json(row)
+
+
+def page(connection: Connection, states: Sequence[JobState], window: Window) -> Page:
+    """Newest first."""
+    query = _WITH_JOB.where(*[jobs.c.state.in_(states)] * bool(states))
+    return fetch_page(connection, query, [scenarios.c.job_id], window, as_json, descending=True)
+
+
+def store(connection: Connection, job_id: int, new: Sequence[NewOutcome], *, current: bool) -> None:
+    def row(each: NewOutcome) -> dict[str, object]:
+        detail, before, after, failed = each
+        life, life_before = life_of(after), life_of(before)
+        body = {name: after[name] for name in ("target_beta", "beta_horizon", "warnings")}
+        body |= {
+            "beta_horizon_before": before["beta_horizon"],
+            "reason": after["reason"] if after["verdict"] == "unknown" or failed else None,
+        }
+        return {
+            "job_id": job_id,
+            "detail_pk": detail.pk,
+            "version": detail.version if current else NEVER_CURRENT,
+            "failed": failed,
+            "verdict": VERDICTS.index(after["verdict"]),
+            "verdict_before": VERDICTS.index(before["verdict"]),
+            "life": None if math.isnan(life) else life,
+            "life_before": None if math.isnan(life_before) else life_before,
+            **{f"key_{order}": key for order, key in order_keys(before, after).items()},
+            "body": orjson.dumps(body).decode(),
+        }
+
+    if rows := list(map(row, new)):
+        copy_into(connection, outcomes, list(rows[0]), [list(each.values()) for each in rows])
+
+
+def remove(connection: Connection, scenario_id: int) -> None:
+    """Its job stays on record, as pruned."""
+    if get(connection, scenario_id)["state"] in ACTIVE_STATES:
+        raise Conflict(f"Scenario {scenario_id} has not ended. Cancel it first, at /v1/jobs/{scenario_id}/cancel.")
+    connection.execute(delete(outcomes).where(outcomes.c.job_id == scenario_id))
+    connection.execute(delete(scenarios).where(scenarios.c.job_id == scenario_id))
+    connection.execute(update(jobs).where(jobs.c.id == scenario_id).values(pruned=True))
+
+
+def prune_one(connection: Connection, age: timedelta) -> bool:
+    """Delete a scenario that ended longer ago than `age`. Returns whether there was one."""
+    old = select(scenarios.c.job_id).join(jobs).where(jobs.c.finished_at < func.now() - age).limit(1)
+    if scenario_id := connection.scalar(old.with_for_update(of=scenarios, skip_locked=True)):
+        remove(connection, scenario_id)
+    return scenario_id is not None
