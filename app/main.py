@@ -9,6 +9,8 @@ from fastapi_offline import FastAPIOffline
 from app import __version__
 from app.api import (
     bridges,
+    curve_fits,
+    decisions,
     entries,
     evaluations,
     findings,
@@ -23,11 +25,13 @@ from app.api import (
     records,
     recurring,
     results,
+    scenarios,
     studies,
 )
 from app.api.lists import FORMATS
 from app.api.middleware import Envelope
 from app.api.requests import Service
+from app.definitions.curve_fits import CurveFitRequest
 from app.definitions.network import Network
 
 _DESCRIPTION = """
@@ -56,6 +60,7 @@ def create_app(service: Service) -> FastAPI:
         jobs.router,
         ranking.router,
         results.router,
+        scenarios.router,
         bridges.router,
         evaluations.what_if_router,
         plans.router,
@@ -64,6 +69,8 @@ def create_app(service: Service) -> FastAPI:
         entries.router,
         entries.traffic_router,
         studies.router,
+        decisions.router,
+        curve_fits.router,
         records.router,
         measurements.router,
         recurring.router,
@@ -81,10 +88,11 @@ def create_app(service: Service) -> FastAPI:
 
 
 def _completed(document: dict[str, Any]) -> dict[str, Any]:
-    """Add what FastAPI cannot see: the import's streamed body, and the media type of problems."""
-    network = Network.model_json_schema(ref_template="#/components/schemas/{model}")
+    """Add what FastAPI cannot see: the bodies that routes read themselves, and the media type of problems."""
     schemas = document["components"]["schemas"]
-    document["components"]["schemas"] = schemas = network.pop("$defs") | {"Network": network} | schemas
+    for model in (Network, CurveFitRequest):
+        own = model.model_json_schema(ref_template="#/components/schemas/{model}")
+        document["components"]["schemas"] = schemas = own.pop("$defs") | {model.__name__: own} | schemas
     for field in (field for schema in schemas.values() for field in schema.get("properties", {}).values()):
         if isinstance(field.get("default"), dict):  # generators of clients refuse these
             del field["default"]

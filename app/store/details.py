@@ -58,6 +58,12 @@ def on_bridges(connection: Connection, bridge_ids: Sequence[str]) -> Sequence[An
     return connection.execute(query.order_by(details.c.pk)).all()
 
 
+def of_bridge(connection: Connection, bridge_pk: int, only: Sequence[str] | None, at_most: int) -> Sequence[Any]:
+    query = _WHOLE.where(details.c.bridge_pk == bridge_pk, ~details.c.deleted)
+    query = query if only is None else query.where(among(details.c.id, only))
+    return connection.execute(query.order_by(details.c.id).limit(at_most)).all()
+
+
 def keys_of(connection: Connection, bridge_pks: Collection[int]) -> dict[tuple[int, str], int]:
     """By their bridge's key and their id."""
     query = select(details.c.bridge_pk, details.c.id, details.c.pk).where(among(details.c.bridge_pk, bridge_pks))
