@@ -96,8 +96,8 @@ FUTURE_TRAINS = (1e4, 1e5, 1e6, 1e7)
 def kunz_betas(api, *, range_mpa=50, limit=7e6, built=1900, per_day=120, length_m=20, cov=0.1):
     """β after FUTURE_TRAINS. The defaults are those of Kunz and Hirt's figure 4; the traffic is made up."""
     periods = [
-        {"from_year": 1860, "to_year": 1930, "trains": [{"train": "uic778-2-6", "per_day": 0.3 * per_day}]},
-        {"from_year": 1930, "to_year": 1965, "trains": [{"train": "uic778-2-10", "per_day": 0.6 * per_day}]},
+        {"from_year": 1860, "to_year": 1930, "trains": [{"train": "uic778-2-7", "per_day": 0.3 * per_day}]},
+        {"from_year": 1930, "to_year": 1965, "trains": [{"train": "uic778-2-13", "per_day": 0.6 * per_day}]},
         {"from_year": 1965, "mix": "en1991-2-standard", "trains_per_day": per_day},
     ]
     line = {"kind": "beam", "spans_m": [length_m], "effect": "moment", "at_m": length_m / 2, "section_modulus_m3": 1}
@@ -110,6 +110,7 @@ def kunz_betas(api, *, range_mpa=50, limit=7e6, built=1900, per_day=120, length_
             "traffic": {"periods": periods},
             "influence_line": line,
             "dynamic_factor": "en1991-2",
+            "line_speed_kmh": 120,
         },
     }
     request = {"detail": detail, "year_built": built, "as_of": "1993-01-01"}
@@ -154,10 +155,10 @@ STRINGER = {
     "uncertainty": "imam-base-published",
     "target_beta": 2,
     "loading": spectra(
-        _imam_period(0.6, 1900, 1920, 1000),
-        _imam_period(0.7, 1920, 1940, 1300),
-        _imam_period(0.8, 1940, 1970, 1600),
-        _imam_period(1.0, 1970, None, 2000),
+        _imam_period(0.6, 1900, 1920, 1200),
+        _imam_period(0.7, 1920, 1940, 1600),
+        _imam_period(0.8, 1940, 1970, 2000),
+        _imam_period(1.0, 1970, None, 2500),
     ),
 }
 IMAM_CHANGES = {

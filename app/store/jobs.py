@@ -109,8 +109,8 @@ def _is_chunk(job_id: int, number: int) -> Any:
 
 
 def find_chunk(connection: Connection, job_id: int, number: int) -> Any:
-    query = select(chunks, jobs.c.state, jobs.c.request, jobs.c.published, scenarios.c.change).join(jobs)
-    query = query.outerjoin(scenarios, scenarios.c.job_id == chunks.c.job_id)
+    query = select(chunks, jobs.c.state, jobs.c.request, jobs.c.published, scenarios.c.change)
+    query = query.select_from(chunks.join(jobs).outerjoin(scenarios))
     return connection.execute(query.where(_is_chunk(job_id, number))).first()
 
 

@@ -44,7 +44,9 @@ def _is_newly_below(of: Any) -> Any:
 
 def _of_scenario(scenario_id: int, *columns: Any) -> Select[*tuple[Any, ...]]:
     return (
-        select(*columns).select_from(outcomes.join(details)).where(outcomes.c.job_id == scenario_id, ~details.c.deleted)
+        select(*columns)
+        .select_from(outcomes.join(details).join(bridges))
+        .where(outcomes.c.job_id == scenario_id, ~details.c.deleted)
     )
 
 
@@ -83,7 +85,7 @@ def of_details(
         )
 
     names = details.c.id.label("detail_id"), details.c.name.label("detail_name")
-    query = _of_scenario(scenario_id, outcomes, *_ON_BRIDGE, *names, _STALE.label("stale")).join(bridges)
+    query = _of_scenario(scenario_id, outcomes, *_ON_BRIDGE, *names, _STALE.label("stale"))
     keys = [outcomes.c[f"key_{order}"], outcomes.c.detail_pk]
     return fetch_page(connection, query.where(*chosen.conditions(outcomes.c)), keys, window, item)
 
@@ -125,7 +127,7 @@ def of_bridges(connection: Connection, scenario_id: int, chosen: Selection, wind
         own = ("worst_detail_id", "details", "details_below_target", "unevaluated")
         return _comparison(row, year) | {name: getattr(row, name) for name in own}
 
-    query = select(summed, *_ON_BRIDGE).join(bridges, bridges.c.pk == summed.c.bridge_pk)
+    query = select(summed, *_ON_BRIDGE).select_from(summed.join(bridges, bridges.c.pk == summed.c.bridge_pk))
     return fetch_page(
         connection, query.where(*chosen.conditions(summed.c)), [summed.c.key, summed.c.bridge_pk], window, item
     )
@@ -166,5 +168,5 @@ def failures(connection: Connection, scenario_id: int, window: Window) -> Page:
     def failure(row: Any) -> Json:
         return {"bridge_id": row.bridge_id, "detail_id": row.id, "reason": orjson.loads(row.body)["reason"]}
 
-    query = _of_scenario(scenario_id, outcomes.c.body, details.c.id, *_ON_BRIDGE).join(bridges).where(outcomes.c.failed)
+    query = _of_scenario(scenario_id, outcomes.c.body, details.c.id, *_ON_BRIDGE).where(outcomes.c.failed)
     return fetch_page(connection, query, [outcomes.c.detail_pk], window, failure)

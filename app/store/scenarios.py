@@ -21,7 +21,9 @@ from app.store.results import NEVER_CURRENT
 from app.store.tables import jobs, outcomes, scenarios
 
 _OF_JOB = ("id", "state", "total", "done", "failed", "created_at", "finished_at")
-_WITH_JOB = select(scenarios.c.request, scenarios.c.warnings, *(jobs.c[name] for name in _OF_JOB)).join(jobs)
+_WITH_JOB = select(scenarios.c.request, scenarios.c.warnings, *(jobs.c[name] for name in _OF_JOB)).select_from(
+    scenarios.join(jobs)
+)
 
 
 class NewOutcome(NamedTuple):

@@ -97,8 +97,9 @@ def _advice(answer: Json, items: list[Json]) -> str:
     open_points = ", ".join(f"{count} {words}" for words, count in counts.items() if count)
     sentences = [f"Details assessed: {len(items)}. " + (f"Of these: {open_points}." if open_points else "All pass.")]
     if (scale := answer["admissible_load_scale"]) is not None:
+        loads = f"future loads of up to {percent(scale)} are" if scale else "no load is"
         sentences.append(
-            f"Without credit for inspections, future loads of up to {percent(scale)} are admissible, "
+            f"Without credit for inspections, {loads} admissible, "
             f"set by the {answer['governed_by']} of '{answer['governing_detail_id']}'."
         )
     elif answer["governing_detail_id"]:
