@@ -86,6 +86,15 @@ class Server:
         chunks = [chunk for chunk in self.events("chunk done") if chunk["job_id"] == job_id]
         return JobRun(job_id, seconds, peak[0], self._database_cpu_seconds() - cpu, chunks)
 
+    def run_scenario(self, **request: object) -> float:
+        """The seconds from the request to its report."""
+        start = time.perf_counter()
+        location = self.client.post("/v1/scenarios", json=request).raise_for_status().headers["location"]
+        report = self.client.get(f"{location}?wait=3600").json()
+        if report["state"] != "succeeded" or report["failed"]:
+            raise RuntimeError(f"the scenario did not succeed: {report}")
+        return time.perf_counter() - start
+
     def _database_cpu_seconds(self) -> float:
         postmaster = psutil.Process(int((self._folder / "postgresql/postmaster.pid").read_text().split()[0]))
         total = 0.0

@@ -86,7 +86,8 @@ def before_and_after(case: Case, change: TrafficChange) -> tuple[Case, Case]:
     source = _on_other_traffic(case, change, year) if change.traffic else case
     future = [busier(period, change.volume_scale) for period in loaded(source, change.load_scale)]
     before, after = case.periods, joined(case.periods, year, future)
-    if has_period_volumes(case):  # the same periods on both sides, or the same draws would not meet the same variables
+    # The same periods on both sides, or the same draws would meet other variables, or other steps of integration.
+    if has_period_volumes(case) or case.detail.damage_rule == "damage_limit":
         years = [period.from_year for period in (*before, *after)]
         before, after = cut_at(before, years), cut_at(after, years)
     return under(case, before), under(case, after)._replace(loading_warnings=source.loading_warnings)

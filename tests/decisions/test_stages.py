@@ -171,9 +171,10 @@ def test_heavier_axles_turn_compression_into_tension():
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", range(3))
 def test_the_load_scale_written_into_a_random_detail_gives_the_target(kind, seed):
-    detail = random_detail(kind, seed, (3, 5)) | {"target_beta": 2.5}
+    detail = random_detail(kind, seed, (3, 5))
     detail["uncertainty"].pop("period_volume_factor", None)  # by hand, its two parts would be drawn apart
     detail["uncertainty"].pop("correlations", None)
+    detail["target_beta"] = result_of(detail, method="form")["beta"] - 0.5
     answer = staged(detail, method="monte_carlo")
     *earlier, last = detail["loading"]["periods"]
     rate = last["cycles_per_day"] * (1 + last.get("growth_per_year", 0)) ** (YEAR - last["from_year"])
@@ -183,7 +184,7 @@ def test_the_load_scale_written_into_a_random_detail_gives_the_target(kind, seed
         return result_of(detail | {"loading": spectra(*earlier, last | {"to_year": YEAR}, future)})["beta_horizon"]
 
     assert answer["fatigue_load_status"] == "ok"
-    assert beta_horizon(answer["fatigue_load_scale"]) == pytest.approx(2.5, abs=0.02)
+    assert beta_horizon(answer["fatigue_load_scale"]) == pytest.approx(detail["target_beta"], abs=0.02)
 
 
 def test_a_bridge_ranks_its_details_and_takes_the_least_load(api):

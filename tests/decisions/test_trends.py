@@ -1,4 +1,4 @@
-"""The trends that Kunz and Hirt and Imam et al. report. Those that do not hold are pinned as docs/validation.md has them."""
+"""The trends that Kunz and Hirt and Imam et al. report, and where they do not hold, as docs/validation.md says."""
 
 import numpy as np
 import pytest

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import reduce
 from typing import Any
 
 from app.assessment.resolving import Case, resolve
@@ -37,7 +38,9 @@ def changed_case(case: Case, change: Change, library_for: LibraryFor) -> Case:
         return resolve(detail, library_for(detail.references()), case.year_built)._replace(logbook=case.logbook)
     except InvalidInput as error:
         if unknown := [f for f in error.faults if f.pointer == change.pointer and "not a known field" in f.detail]:
-            raise InvalidInput.at("/pointer", f"leads to nothing: {unknown[0].detail}") from None
+            beside = reduce(lambda part, key: part[int(key) if isinstance(part, list) else key], keys[:-1], document)
+            hint = "" if "Did you mean" in unknown[0].detail else did_you_mean(keys[-1], beside.keys() - {keys[-1]})
+            raise InvalidInput.at("/pointer", f"leads to nothing: {unknown[0].detail}{hint}") from None
         field = "/value" if change.factor is None else "/factor"
         raise InvalidInput.at(field, f"makes the detail invalid: {error}") from None
 

@@ -44,7 +44,7 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
         "detailed_inspection": (credit.beta_rupture, target),
     }
     met = {stage: value >= least and (stage == "capacity" or not cracked) for stage, (value, least) in values.items()}
-    met["detailed_inspection"] = credit.holds
+    met["detailed_inspection"] = credit.holds and not math.isnan(detailed)
     passed = verdicts.passed_at(met, random=bool(case.variables))
     known = not math.isnan(detailed if case.variables else later_mpa) or beta_of(result) < target
     trains, life_years = trains_of(case, year), math.nan if cracked else life_of(result)
