@@ -27,9 +27,18 @@ def rows(quick: bool = False) -> Iterator[Row]:
         seconds = server.run_scenario(from_year=2030, load_scale=1.11, volume_scale=1.2)
         what, ours = f"scenario, {count:,} details", f"{seconds:.1f} s"
         # It evaluates each detail twice.
-        yield what, ours, f"a job without plans: {plain:.1f} s", f"{seconds / plain:.2f} ×", target("at most 2 ×", seconds <= 2 * plain)
+        yield (
+            what,
+            ours,
+            f"a job without plans: {plain:.1f} s",
+            f"{seconds / plain:.2f} ×",
+            target("at most 2 ×", seconds <= 2 * plain),
+        )
         yield "the same", ours, f"a job with plans: {planned:.1f} s", f"{seconds / planned:.2f} ×", ""
         one = _milliseconds(server, "evaluations", 9)
-        for route, what in (("staged-assessments", "staged assessment"), ("sensitivities", "sensitivity, the papers' changes")):
+        for route, what in (
+            ("staged-assessments", "staged assessment"),
+            ("sensitivities", "sensitivity, the papers' changes"),
+        ):
             own = _milliseconds(server, route, 9)
             yield what, f"{own:.0f} ms", f"an evaluation: {one:.0f} ms", f"{own / one:.0f} ×", ""

@@ -26,7 +26,7 @@ from app.definitions.results import Json
 from app.fatigue.compiled import Floats, Records
 from app.fatigue.histories.warming import warm_up_histories
 from app.reliability.estimate import CRUDE_SAMPLING, FORM, FOSM, LINE_SAMPLING, Estimate
-from app.reliability.figures import TIMELINE, at_means
+from app.reliability.figures import ANNUAL, TIMELINE, at_means
 from app.reliability.fleet import Fleet, pack, periods_of
 from app.reliability.solve import solve
 
@@ -42,15 +42,23 @@ def check(case: Case, options: Options) -> None:
 
 
 def evaluate(
-    cases: Sequence[Case], options: Options, *, plan: bool = False, compared: Sequence[Technique | str] = ()
+    cases: Sequence[Case],
+    options: Options,
+    *,
+    plan: bool = False,
+    compared: Sequence[Technique | str] = (),
+    annual: bool = True,
 ) -> list[Json]:
-    """A result for each case, the same whichever others come with it. With `plan`, each has an `inspection_plan`."""
+    """A result for each case, the same whichever others come with it. With `plan`, each has an `inspection_plan`.
+
+    Without `annual` it has no annual index, which on a jump of the limit state takes most of the time.
+    """
     options = options.dated()
     for case in cases:
         check(case, options)
     results = []
     for start in range(0, len(cases), _BATCH):
-        subjects, fleet = _batch(cases[start : start + _BATCH], options)
+        subjects, fleet = _batch(cases[start : start + _BATCH], options, annual)
         if plan:
             plans = plans_of(subjects, fleet, METHODS[options.method], options, compared)
             for subject, own in zip(subjects, plans, strict=True):
@@ -59,12 +67,14 @@ def evaluate(
     return results
 
 
-def _batch(cases: Sequence[Case], options: Options) -> tuple[list[Subject], Fleet]:
+def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[Subject], Fleet]:
     year = year_of(options.as_of or today())
     nominal = [nominal_periods(case) for case in cases]
     states = list(map(limit_state, cases, nominal))
     fleet = pack(states)
     years = _years(cases, fleet, options, year)
+    if not annual:
+        years[:, ANNUAL] = -math.inf  # before any traffic, so nothing is sampled
     targets = np.array([case.detail.target_beta for case in cases])
     method = CRUDE_SAMPLING if options.is_crude else METHODS[options.method]
     figures = solve(
@@ -101,6 +111,8 @@ def _batch(cases: Sequence[Case], options: Options) -> tuple[list[Subject], Flee
             growth = apply_findings(result, case, states[index], fleet, index, year, options.seed)
             result["warnings"] += about_findings(case)
         result["warnings"] += warnings.about_figures(case, result, beta_form, irregular)
+        for name in () if annual else ("beta_annual", "beta_annual_standard_error", "beta_annual_status"):
+            del result[name]
         subjects.append(Subject(case, states[index], result, growth))
     return subjects, fleet
 

@@ -160,16 +160,17 @@ def _traced(betas_at: Callable[[list[float]], Floats], clock: _Clock) -> dict[fl
             break
         step *= min(max(1.0, (beta - _HIGH) / 2) / max(betas[load] - beta, 1e-9), 3.0)
         load, step, betas[ahead] = ahead, max(step, 0.02), beta
-    spans = list(pairwise(betas))
+    # An S-bend can cross its chord in the middle, so a span is left only when it has looked straight twice.
+    spans = [(a, b, False) for a, b in pairwise(betas)]
     for _ in range(_ROUNDS):
-        spans = [(a, b) for a, b in spans if betas[b] < _HIGH and betas[a] > _LOW and betas[a] - betas[b] > _BENT]
-        middles = [(a + b) / 2 for a, b in spans]
+        spans = [(a, b, s) for a, b, s in spans if betas[b] < _HIGH and betas[a] > _LOW and betas[a] - betas[b] > _BENT]
+        middles = [(a + b) / 2 for a, b, _ in spans]
         found = zip(spans, middles, betas_at(middles).tolist() if middles else (), strict=True)
         spans = []
-        for (a, b), middle, beta in found:
+        for (a, b, was_straight), middle, beta in found:
             if not (math.isnan(beta) and betas[a] < _TAIL):
-                betas[middle] = beta
-                spans += [(a, middle), (middle, b)] * (abs(beta - (betas[a] + betas[b]) / 2) > _BENT)
+                betas[middle], straight = beta, abs(beta - (betas[a] + betas[b]) / 2) <= _BENT
+                spans += [] if straight and was_straight else [(a, middle, straight), (middle, b, straight)]
     return None if len(betas) < 2 or any(map(math.isnan, betas.values())) else betas
 
 

@@ -33,10 +33,10 @@ def sensitivity(case: Case, request: SensitivityOptions, library_for: LibraryFor
     changes, left_out = (
         _own(case, request, library_for or (lambda _: case.library)) if request.changes else _papers(case)
     )
-    base = evaluate([case], options)[0]
+    base = evaluate([case], options, annual=False)[0]
 
     def effects(variants: list[tuple[Json, Case]]) -> list[Json]:
-        results = evaluate([variant for _, variant in variants], options)
+        results = evaluate([variant for _, variant in variants], options, annual=False)
         return [
             about | _against(base, result) | {"common_random_numbers": len(variant.variables) == len(case.variables)}
             for (about, variant), result in zip(variants, results, strict=True)

@@ -54,5 +54,5 @@ def credit_as_given(case: Case, options: Options, beta_horizon: float, detection
     years = math.inf
     if allowed < 1:
         eased = case._replace(detail=case.detail.model_copy(update={"target_beta": -float(special.ndtri(allowed))}))
-        years = life_of(evaluate([eased], options)[0])
+        years = life_of(evaluate([eased], options, annual=False)[0])
     return Credit(detection_probability, beta, beta >= target, years)
