@@ -158,6 +158,8 @@ class ScenarioBridge(_Comparison):
 
 
 class ScenarioReport(Scenario):
+    unevaluated: int
+    """Details in its scope that are missing from the counts and lists, as its job is running or was cancelled."""
     detail_counts: ScenarioCounts
     """The details, counted."""
     bridge_counts: ScenarioCounts

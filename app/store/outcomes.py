@@ -147,14 +147,15 @@ def _counts(connection: Connection, rows: Any) -> Json:
 
 
 def backlog(connection: Connection, scenario_id: int) -> Json:
-    scenario = scenarios.get(connection, scenario_id)
-    return {"unevaluated": scenario["total"] - scenario["done"] - scenario["failed"]}
+    stored = connection.execute(select(func.count()).where(outcomes.c.job_id == scenario_id)).scalar_one()
+    return {"unevaluated": scenarios.get(connection, scenario_id)["total"] - stored}
 
 
 def report(connection: Connection, scenario_id: int) -> Json:
     """A ScenarioReport."""
     falling = Selection(below_target=True)
     return scenarios.get(connection, scenario_id) | {
+        **backlog(connection, scenario_id),
         "detail_counts": _counts(
             connection, _of_scenario(scenario_id, outcomes.c.verdict, outcomes.c.verdict_before).subquery()
         ),

@@ -141,6 +141,7 @@ def test_a_detail_that_raises_fails_alone_and_a_cancelled_scenario_says_what_is_
     api.ok("POST", f"/v1/jobs/{number}/cancel")
     gate.open()
     assert api.read(f"/v1/scenarios/{number}/details") == {"items": [], "next": None, "unevaluated": 3}
+    assert api.read(f"/v1/scenarios/{number}")["unevaluated"] == 3
     assert [each["state"] for each in api.all("/v1/scenarios", limit=1)] == ["cancelled", "succeeded"]
 
 

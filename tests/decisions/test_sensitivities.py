@@ -93,6 +93,8 @@ def test_a_cracked_details_life_comes_from_its_growth():
     assert {item["verdict"] for item in answer["items"]} == {"cracked"}
     assert answer["items"][1]["remaining_life_ratio"] == pytest.approx(1.1**-3, rel=0.01)
     assert answer["measurements"] == []
+    critical = with_findings(case, [crack.model_copy(update={"crack_length_mm": 60})], OPTIONS.as_of)
+    assert [life_distribution(critical, OPTIONS)[name] for name in ("mean_years", "probability_failed")] == [0, 1]
 
 
 def test_the_papers_changes_have_closed_forms():

@@ -70,7 +70,7 @@ def _years(lives: _Lives, z: Floats) -> Floats:
 def _moments(lives: _Lives) -> Json:
     if lives.last < 0:
         return {"mean_years": None, "cov": None}
-    low, high = max(lives.first, -_HIGH), min(lives.last, -_LOW)
+    low, high = min(max(lives.first, -_HIGH), -_LOW), min(lives.last, -_LOW)
     edges = np.linspace(low, max(high, low), _MOMENT_POINTS + 1)
     z = (edges[1:] + edges[:-1]) / 2
     weights = np.exp(-(z**2) / 2) * np.diff(edges) / math.sqrt(2 * math.pi) / special.ndtr(lives.last)
