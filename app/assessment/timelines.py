@@ -28,7 +28,9 @@ def timeline_years(case: Case, periods: Records, timeline: Timeline, year: float
     if timeline.cycles is not None:
         return [year_reaching(periods, ones, cycles) for cycles in timeline.cycles]
     trains = periods.copy()
+    since = trains["from_year"] - [period.from_year for period in case.periods]  # a renewal moves a period's start
     trains["cycles_per_year"] = [(period.trains_per_day or 0.0) * DAYS_PER_YEAR for period in case.periods]
+    trains["cycles_per_year"] *= np.exp(np.minimum(trains["log_growth"] * since, 200))
     so_far = total_by(trains, ones, year)
     return [max(year_reaching(trains, ones, so_far + more), year) if more else year for more in timeline.points]
 

@@ -152,6 +152,12 @@ def test_what_restarts_the_damage():
     assert (drilled["condition"], codes(drilled)) == ("repaired", {"repair_without_curve"})
 
 
+def test_a_renewal_does_not_change_when_future_trains_come():
+    made, timeline = detail(period(45, trains_per_day=20, growth_per_year=0.01)), {"future_trains": [1e5]}
+    renewed, plain = (planned(made, *findings, timeline=timeline)[0] for findings in ([found("replaced", 2000)], []))
+    assert renewed["timeline"][0]["year"] == pytest.approx(plain["timeline"][0]["year"])
+
+
 def test_a_finding_entered_twice_is_one_look():
     once = found("no_crack", 2026)
     assert plan_of(detail(period(40)), once, once) == plan_of(detail(period(40)), once)
