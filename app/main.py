@@ -3,7 +3,6 @@
 from typing import Any
 
 from fastapi import FastAPI
-from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from app import __version__
@@ -33,6 +32,7 @@ from app.api.middleware import Envelope
 from app.api.requests import Service
 from app.definitions.curve_fits import CurveFitRequest
 from app.definitions.network import Network
+from app.web import site
 
 _DESCRIPTION = """
 Which details of a railway's steel bridges are closest to fatigue failure, and how long each has left.
@@ -79,7 +79,7 @@ def create_app(service: Service) -> FastAPI:
         health.metrics_router,
     ):
         app.include_router(router)
-    app.add_api_route("/", lambda: RedirectResponse("/docs"), include_in_schema=False, name="home")
+    site.install(app)
     app.add_middleware(Envelope)
     problems.install(app)
     generated = app.openapi

@@ -1,7 +1,7 @@
 """Evaluating one detail at once. Nothing is stored."""
 
 from collections.abc import Callable, Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import anyio
 import orjson
@@ -25,16 +25,21 @@ from app.store.database import reading
 from app.store.errors import Busy
 from app.store.uses import findings_of
 
+_Done = TypeVar("_Done")
 MAX_WAITING = 200
 router = new_router("Evaluations", needs="read")
 what_if_router = new_router("Bridges and details", needs="read")
 
 
-async def in_turn(service: Service, pointer: str, work: Callable[[], Json]) -> Response:
+async def when_free(service: Service, work: Callable[[], _Done]) -> _Done:
     if service.evaluations.statistics().tasks_waiting >= MAX_WAITING:
         raise Busy(f"{MAX_WAITING} evaluations are waiting already, which is the limit. For many details, start a job.")
+    return await anyio.to_thread.run_sync(work, limiter=service.evaluations)
+
+
+async def in_turn(service: Service, pointer: str, work: Callable[[], Json]) -> Response:
     try:
-        return answer(await anyio.to_thread.run_sync(work, limiter=service.evaluations))
+        return answer(await when_free(service, work))
     except InvalidInput as error:
         raise error.under(pointer) from None
 

@@ -21,6 +21,16 @@ from app.store.errors import Busy, Conflict, Gone, NotFound, PreconditionFailed
 _log = logging.getLogger(__name__)
 MEDIA_TYPE = "application/problem+json"
 _STATUSES = {NotFound: 404, Conflict: 409, Gone: 410, PreconditionFailed: 412, ClientDisconnect: 400}
+_QUEUE_DOWN = procrastinate.exceptions.ConnectorException
+TRANSLATED: tuple[type[Exception], ...] = (
+    RequestValidationError,
+    InvalidInput,
+    HTTPException,
+    Busy,
+    *_STATUSES,
+    *UNAVAILABLE,
+    _QUEUE_DOWN,
+)
 _MAX_FAULTS = 1000
 _RETRY_SECONDS = 5
 
@@ -85,7 +95,7 @@ def _fault(error: Mapping[str, Any], body: object) -> Fault:
     return Fault(pointer_to(location[0]), describe(error, (), None).detail)
 
 
-async def _translate(_: Request, error: Exception) -> Response:
+async def translate(_: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         return _invalid(_fault(each, error.body) for each in error.errors()[:_MAX_FAULTS])
     if isinstance(error, InvalidInput):
@@ -101,6 +111,5 @@ async def _translate(_: Request, error: Exception) -> Response:
 
 
 def install(app: FastAPI) -> None:
-    queue_down = procrastinate.exceptions.ConnectorException
-    for kind in (RequestValidationError, InvalidInput, HTTPException, Busy, *_STATUSES, *UNAVAILABLE, queue_down):
-        app.add_exception_handler(kind, _translate)
+    for kind in TRANSLATED:
+        app.add_exception_handler(kind, translate)

@@ -110,13 +110,13 @@ def _passage_scatter(factors: tuple[Marginal, ...], slope: float) -> tuple[Scatt
 
 
 def design_fleet(cases: Sequence[Case], states: list[LimitState], nominal: list[list[Period]], fleet: Fleet) -> Fleet:
-    constants = list(map(_design_constants, cases, states, nominal))
+    constants = list(map(design_constants, cases, states, nominal))
     if all(state.periods is periods for state, periods in zip(states, nominal, strict=True)):
         return without_variables(fleet, constants)  # no spectrum was widened, so none needs packing again
     return pack(list(map(LimitState, constants, nominal)))
 
 
-def _design_constants(case: Case, state: LimitState, periods: list[Period]) -> Constants:
+def design_constants(case: Case, state: LimitState, periods: list[Period]) -> Constants:
     """The characteristic curve under the nominal spectra. Factors given as numbers are certain, and stay."""
     curve = case.curve
     by_strength, slope = state.constants.by_strength, state.constants.slope

@@ -83,5 +83,6 @@ def show(run: Running, console: Console, *, beside_own_data: bool) -> None:
         print_ranking(console, ranking.live(connection, ranking.Selection(chosen), "beta", Window(100)).items)
         print_schedule(console, agenda.by_detail(connection, agenda.Due(chosen), Window(100)).items)
     console.print(f"\n{_ABOUT}\n")
+    console.print(f"Pages     {run.url}/")
     console.print(f"Ranking   {run.url}/v1/ranking\nSchedule  {run.url}/v1/inspection-schedule")
     console.print(f"API       {run.url}/docs\nPress Ctrl-C to stop.")

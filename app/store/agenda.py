@@ -1,5 +1,6 @@
 """Reading the inspection schedule: by detail, by bridge, and as a workload."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from app.assessment.inspections import dates
 from app.definitions.options import today
 from app.definitions.results import Json
 from app.store.bridges import BridgeFilter
+from app.store.database import among
 from app.store.errors import NotFound
 from app.store.paging import Page, Window, fetch_page, page_of, windowed
 from app.store.tables import bridge_standings, bridges, details, results, schedule
@@ -116,6 +118,20 @@ def counts(connection: Connection, chosen: BridgeFilter) -> Json:
     planned = select(func.count(), func.count().filter(schedule.c.due < today())).where(*Due(chosen).conditions())
     with_plan, overdue = connection.execute(planned).one()
     return {"unplanned": connection.execute(total).scalar_one() - with_plan, "overdue": overdue}
+
+
+def count(connection: Connection, due: Due) -> int:
+    return connection.execute(select(func.count()).select_from(schedule).where(*due.conditions())).scalar_one()
+
+
+def beside(connection: Connection, ranked: Sequence[Json]) -> list[Json]:
+    """Items of a ranking, each with its place in the schedule. `next_due` is None without a plan."""
+    query = select(results.c.pk, schedule.c.due, schedule.c.action_required)
+    query = query.join(schedule, schedule.c.detail_pk == results.c.detail_pk)
+    rows = connection.execute(query.where(among(results.c.pk, [item["result_id"] for item in ranked])))
+    places = {pk: {"next_due": due, "overdue": due < today(), "action_required": action} for pk, due, action in rows}
+    unplanned = {"next_due": None, "overdue": False, "action_required": False}
+    return [item | places.get(item["result_id"], unplanned) for item in ranked]
 
 
 def _per_year(connection: Connection, series: Any, ends: list[int]) -> list[int]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import orjson
 from scipy import special
-from sqlalchemy import ColumnElement, Connection, Table, case, func, select, text
+from sqlalchemy import ColumnElement, Connection, Table, Text, case, func, select, text
 
 from app.assessment.ranking import BELOW_TARGET, VERDICTS, Order
 from app.definitions.results import Figures, Json, Verdict
@@ -24,6 +24,9 @@ class Selection(NamedTuple):
     bridges: BridgeFilter = BridgeFilter()
     verdicts: Sequence[Verdict] = ()
     below_target: bool | None = None
+    # These two narrow the live ranking of details alone.
+    search: str = ""
+    only_stale: bool = False
 
     def verdict_conditions(self, verdict: ColumnElement[Any]) -> list[ColumnElement[bool]]:
         allowed = [
@@ -78,7 +81,31 @@ def live(connection: Connection, selection: Selection, order: Order, window: Win
         chosen = chosen.where(standings.c.route.in_(selection.bridges.routes))
     if selection.bridges.ids or selection.bridges.tags:
         chosen = chosen.where(standings.c.bridge_pk.in_(select(bridges.c.pk).where(*selection.bridges.conditions())))
+    if selection.search or selection.only_stale:
+        found = select(details.c.pk).join(bridges).where(*matching(selection.search))
+        found = found.where(*[details.c.version != standings.c.version] * selection.only_stale)
+        chosen = chosen.where(found.where(details.c.pk == standings.c.detail_pk).exists())
     return _detail_page(connection, standings, chosen, order, window)
+
+
+def matching(search: str) -> list[ColumnElement[bool]]:
+    """Each word is in an id or a name of the detail or its bridge, or in the route."""
+    words = func.concat_ws(" ", bridges.c.id, bridges.c.name, bridges.c.route, details.c.id, details.c.name, type_=Text)
+    return [words.icontains(word, autoescape=True) for word in search.split()]
+
+
+def unevaluated(connection: Connection, selection: Selection, window: Window) -> Page:
+    """The details that the live ranking lacks, for want of a result."""
+    names = {"bridge_id": bridges.c.id, "bridge_name": bridges.c.name, "route": bridges.c.route}
+    names |= {"detail_id": details.c.id, "detail_name": details.c.name}
+    ranked = select(standings.c.detail_pk).where(standings.c.detail_pk == details.c.pk).exists()
+    query = (
+        select(*(column.label(name) for name, column in names.items()))
+        .select_from(details.join(bridges).join(bridge_standings))
+        .where(text("unevaluated > 0"), ~details.c.deleted, ~ranked)
+        .where(*selection.bridges.conditions(), *matching(selection.search))
+    )
+    return fetch_page(connection, query, [details.c.pk], window, lambda row: {n: getattr(row, n) for n in names})
 
 
 def backlog(connection: Connection, chosen: BridgeFilter) -> Json:

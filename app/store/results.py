@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, 
 from app.assessment.inspections.findings import written_out
 from app.assessment.inspections.logbook import Logbook
 from app.assessment.ranking import VERDICTS, Keys, keys_of
-from app.assessment.resolving import resolve, with_catalogue
+from app.assessment.resolving import Case, resolve, with_catalogue
 from app.catalogue import MODELS
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
@@ -112,8 +112,14 @@ def get(connection: Connection, result_id: int) -> Json:
     return _as_json(_get(connection, result_id))
 
 
-def input_of(connection: Connection, result_id: int) -> Json:
-    """The request that recomputes a result, with every entry that it named as it was then."""
+def live(connection: Connection, detail_pk: int) -> Json | None:
+    """The detail's result in the live ranking."""
+    result_id = connection.scalar(select(standings.c.result_pk).where(standings.c.detail_pk == detail_pk))
+    return None if result_id is None else get(connection, result_id)
+
+
+def case_of(connection: Connection, result_id: int) -> tuple[Case, list[Finding]]:
+    """The detail behind a result, and its findings, with every entry that they named as it was then."""
     row = _get(connection, result_id)
     context = orjson.loads(row.context)
     named = {Reference(kind, id_): bytes.fromhex(digest) for kind, id_, digest in context["entries"]}
@@ -122,11 +128,24 @@ def input_of(connection: Connection, result_id: int) -> Json:
     try:
         stored = Detail.model_validate_json(bodies[row.document])
         case = resolve(stored, with_catalogue(library), context["year_built"])
-        findings = [written_out(Finding.model_validate(each), case.library) for each in context.get("inspections", ())]
+        findings = [Finding.model_validate(each) for each in context.get("inspections", ())]
+        for finding in findings:
+            written_out(finding, case.library)  # raises if it names what is gone
     except InvalidInput as error:
         raise Conflict(f"Result {result_id} records a failure, and its input is not valid: {error}") from None
-    options = JobRequest.model_validate_json(row.request).dated().model_dump(mode="json", exclude_none=True)
-    return {"detail": case.written_out(), "year_built": context["year_built"], "inspections": findings, **options}
+    return case, findings
+
+
+def input_of(connection: Connection, result_id: int) -> Json:
+    """The request that recomputes a result."""
+    case, findings = case_of(connection, result_id)
+    request = JobRequest.model_validate_json(_get(connection, result_id).request)
+    return {
+        "detail": case.written_out(),
+        "year_built": case.year_built,
+        "inspections": [written_out(finding, case.library) for finding in findings],
+        **request.dated().model_dump(mode="json", exclude_none=True),
+    }
 
 
 def page(connection: Connection, detail_pk: int, window: Window) -> Page:

@@ -48,7 +48,7 @@ def test_every_request_succeeds_with_its_example_from_the_top_down(api, document
 
 
 def test_the_docs_page_loads_nothing_from_elsewhere(server):
-    page = server.api.get("/", follow_redirects=True).text
+    page = server.api.get("/docs").text
     sources = re.findall(r'(?:src|href)="([^"]+)"', page)
     assert len(sources) >= 2
     assert all(source.startswith("/") and server.api.get(source).is_success for source in sources)

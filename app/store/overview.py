@@ -1,0 +1,55 @@
+"""The network at a glance: its size, its routes, the spread of β, and where its bridges are."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection, case, func, select
+
+from app.assessment.ranking import VERDICTS
+from app.definitions.options import today
+from app.definitions.results import Json
+from app.store.tables import bridge_standings, bridges, details, schedule, standings
+
+_MOST_ROUTES = 1000
+
+
+def totals(connection: Connection) -> Json:
+    sums = [func.coalesce(func.sum(bridge_standings.c[n]), 0).label(n) for n in ("details", "unevaluated", "stale")]
+    present = select(func.count()).select_from(bridges).where(~bridges.c.deleted).scalar_subquery()
+    return connection.execute(select(present.label("bridges"), *sums)).one()._asdict()
+
+
+def routes(connection: Connection) -> list[str]:
+    query = select(bridges.c.route).where(~bridges.c.deleted, bridges.c.route.is_not(None)).distinct()
+    return list(connection.scalars(query.order_by(bridges.c.route).limit(_MOST_ROUTES)))
+
+
+def spread(connection: Connection, edges: Sequence[float]) -> list[Json]:
+    """The ranked details, counted by verdict, staleness and `band`: how many edges β reaches, or None without a β."""
+    band = func.width_bucket(standings.c.beta, list(edges)).label("band")
+    stale = (standings.c.version != details.c.version).label("stale")
+    query = select(standings.c.verdict, band, stale, func.count()).join(details, details.c.pk == standings.c.detail_pk)
+    return [
+        {"verdict": VERDICTS[verdict], "band": number, "stale": is_stale, "count": count}
+        for verdict, number, is_stale, count in connection.execute(query.group_by(standings.c.verdict, "band", "stale"))
+    ]
+
+
+def positions(connection: Connection, limit: int) -> list[Json]:
+    """The bridges that have one, worst first. `open` says that one is not wholly evaluated, or stale or overdue."""
+
+    def item(row: Any) -> Json:
+        return {**row._asdict(), "verdict": None if row.verdict is None else VERDICTS[row.verdict]}
+
+    summary = bridge_standings.c
+    overdue = bridges.c.pk.in_(select(schedule.c.bridge_pk).where(schedule.c.due < today()))
+    is_open = func.coalesce((summary.details == 0) | (summary.unevaluated > 0) | (summary.stale > 0) | overdue, True)
+    below = VERDICTS.index("below_target")
+    place = case((summary.verdict <= below, summary.verdict), (is_open, below + 1), else_=summary.verdict + 1)
+    query = (
+        select(*(bridges.c[name] for name in ("id", "name", "latitude", "longitude")), summary.verdict)
+        .add_columns(is_open.label("open"), func.count().over().label("placed"))
+        .select_from(bridges.outerjoin(bridge_standings))
+        .where(~bridges.c.deleted, bridges.c.latitude.is_not(None), bridges.c.longitude.is_not(None))
+    )
+    return list(map(item, connection.execute(query.order_by(place, summary.key_beta, bridges.c.pk).limit(limit))))

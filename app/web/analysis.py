@@ -1,0 +1,63 @@
+"""What a detail's page computes anew, from the detail as it is today."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from app.assessment.evaluation import evaluate
+from app.assessment.inspections.course import course_of
+from app.assessment.inspections.intervals import inspection_of
+from app.assessment.resolving import Case
+from app.assessment.workings import workings
+from app.definitions.errors import InvalidInput
+from app.definitions.options import Options, Timeline, today, year_of
+from app.definitions.results import Json
+from app.definitions.workings import WorkingsOptions
+from app.web.charts import reliability, stresses
+
+_Part = TypeVar("_Part")
+_PAST_YEARS, _PAST_POINTS, _FUTURE_POINTS = 40.0, 10, 12
+
+
+def with_timeline(case: Case) -> Options:
+    """The default options, with points from the recent past to beyond the horizon and the plan's end."""
+    options = Options(as_of=today())
+    year, renewed_on = year_of(options.as_of or today()), case.logbook.renewed_on
+    first = max(year_of(renewed_on) if renewed_on else case.periods[0].from_year, year - _PAST_YEARS)
+    last = year + max(options.horizon_years, inspection_of(case).reference_years)
+    past = np.linspace(first, year, _PAST_POINTS + 1)[1:-1].tolist() if first < year else []
+    years = [*past, *np.linspace(year, last, _FUTURE_POINTS + 1).tolist()]
+    return options.model_copy(update={"timeline": Timeline(years=years)})
+
+
+def attempt(work: Callable[[], _Part]) -> _Part | str:
+    """Or the reason why it cannot be done, so that the rest of the page is still shown."""
+    try:
+        return work()
+    except InvalidInput as error:
+        return "; ".join(f"{fault.pointer} {fault.detail}".strip() for fault in error.faults[:5])
+
+
+def analyse(case: Case, train: str | None) -> Json:
+    """Raises InvalidInput."""
+    options = with_timeline(case)
+    year = year_of(options.as_of or today())
+    result = evaluate([case], options, plan=True)[0]
+    course = course_of(case, result["inspection_plan"], options)
+    shown = workings(case, WorkingsOptions(as_of=options.as_of))
+    if train in [each["train"] for each in shown["trains"]]:
+        shown = workings(case, WorkingsOptions(as_of=options.as_of, train=train))
+    return {
+        "result": result,
+        "plan": result["inspection_plan"],
+        "workings": shown,
+        "beta_charts": [
+            reliability.beta_by_year(result, course, year),
+            reliability.beta_by_trains(result, course, year, None),
+        ],
+        "spectrum": stresses.spectrum(case, year, options.horizon_years),
+        "influence_line": stresses.influence_line(shown),
+        "stress_history": stresses.stress_history(shown),
+        "interval_charts": reliability.by_interval(result["inspection_plan"]),
+    }

@@ -1,0 +1,1 @@
+"""What each chart shows. static/charts.js draws it."""

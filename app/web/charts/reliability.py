@@ -1,0 +1,111 @@
+"""The charts of a detail's reliability, and of what inspections buy."""
+
+from collections.abc import Callable, Sequence
+
+from app.definitions.results import Json
+from app.fatigue.traffic import DAYS_PER_YEAR
+from app.web import digits
+from app.web.charts.chart import Axis, Chart, Missing, Series, level
+
+_YEAR = Axis("Year", digits.year, "year")
+_SHOWN_BETAS = (-3.0, 10.0)  # beyond them a few early points would flatten the rest
+_GAPS = " Where a line is missing, β has no finite value or is not known."
+
+
+def _beta_axis(series: Sequence[Series], target: float) -> Axis:
+    values = [point[1] for own in series for point in own.points if point[1] is not None]
+    low, high = _SHOWN_BETAS
+    least = low if min(values) < low < sorted(values)[len(values) // 2] else None
+    most = max(high, target + 1) if max(values) > high > min(values) else None
+    return Axis("Reliability index β (–)", digits.index, least=least, most=most)
+
+
+def _against(title: str, x: Axis, series: Sequence[Series], result: Json, note: str) -> Chart | Missing:
+    gaps = any(point[1] is None for own in series for point in own.points)
+    series = [own for own in series if any(point[1] is not None for point in own.points)]
+    if not series:
+        return Missing(title, f"There is no β to draw. {result['reason'] or ''}")
+    xs, target = [point[0] for own in series for point in own.points], result["target_beta"]
+    guide = level(f"Target {target:g}", target, xs)
+    x = x._replace(least=min(xs), most=max(xs)) if min(xs) < max(xs) else x
+    return Chart(title, x, _beta_axis(series, target), [*series, guide], note + _GAPS * gaps)
+
+
+def _lines(result: Json, course: Sequence[Json], since: float, x_of: Callable[[float], float]) -> list[Series]:
+    days = result["inspection_plan"]["interval_days"]
+    label = "As if uncracked" if result["verdict"] == "cracked" else "From new"
+    lines = [Series(label, "main", [(x_of(p["year"]), p["beta"]) for p in result["timeline"] if p["year"] >= since])]
+    lines.append(
+        Series("From today, not inspected", "second", [(x_of(p["year"]), p["beta_uninspected"]) for p in course])
+    )
+    if days:
+        inspected = [(x_of(p["year"]), p["beta_rupture"]) for p in course]
+        lines.append(Series(f"From today, inspected every {digits.interval(days)}", "third", inspected))
+    return lines
+
+
+def _about(result: Json) -> str:
+    if result["verdict"] == "cracked":
+        return "This line does not know of the crack, and says nothing of the detail's safety now."
+    note = "The ranking uses β from new. The lines from today take the detail to have survived, and use its findings."
+    return note + " No interval holds the target." * (result["inspection_plan"]["interval_days"] is None)
+
+
+def beta_by_year(result: Json, course: Sequence[Json], year: float) -> Chart | Missing:
+    chart = _against("β against time", _YEAR, _lines(result, course, 0, float), result, _about(result))
+    if isinstance(chart, Missing):
+        return chart
+    return chart._replace(series=[*chart.series, Series("Today", "today", [(year, None)], guide=True)])
+
+
+def beta_by_trains(
+    result: Json, course: Sequence[Json], year: float, trains_by: Callable[[float], float] | None
+) -> Chart | Missing:
+    title = "β against future trains"
+    if trains_by is None:
+        return Missing(title, "The future periods give no trains a day. Add trains_per_day to see this.")
+    note = _about(result) if result["verdict"] == "cracked" else "The same lines, by the trains that cross from today."
+    return _against(
+        title, Axis("Future trains (number)", scale="count"), _lines(result, course, year, trains_by), result, note
+    )
+
+
+def beta_compared(present: Json, changed: Json) -> Chart | Missing:
+    series = [
+        Series(label, look, [(point["year"], point["beta"]) for point in result["timeline"]])
+        for label, look, result in (("As it is", "second", present), ("With the change", "main", changed))
+    ]
+    note = _about(changed) if changed["verdict"] == "cracked" else "From new, with no credit for inspections."
+    return _against("β against time", _YEAR, series, changed, note)
+
+
+def by_interval(plan: Json) -> list[Chart | Missing]:
+    """What other intervals would detect, and the β that they would give."""
+    title = "Detection against interval"
+    if not plan["detection_curve"]:
+        cracked = "A crack is on record, so finding it again forestalls nothing."
+        why = "No failure is possible in the years planned for." if plan["status"] == "no_damage" else plan["advice"]
+        return [Missing(title, cracked if plan["condition"] == "cracked" else why)]
+
+    def lines(value: Callable[[Json], float | None]) -> list[Series]:
+        def points(rows: Sequence[Json]) -> list[tuple[float, float | None]]:
+            return sorted({row["interval_days"] / DAYS_PER_YEAR: value(row) for row in rows}.items())
+
+        own = [plan] * bool(plan["interval_days"])
+        curve = Series(plan["technique"], "marked", points([*plan["detection_curve"], *own]))
+        return [curve, *[Series("The plan", "chosen", points(own))] * bool(own)]
+
+    x = Axis("Interval between inspections (years)", "{:.1f}".format, least=0)
+    y = Axis("Failures forestalled (%)", lambda value: digits.percent(value / 100), least=0, most=100)
+    span = f"within {plan['reference_years']:g} years"
+    note = f"The share of the failures {span} that inspections find in time."
+    return [
+        Chart(title, x, y, lines(lambda row: 100 * row["detection_probability"]), note),
+        _against(
+            "β against interval",
+            x,
+            lines(lambda row: row["beta_rupture"]),
+            {"target_beta": plan["target_beta"], "reason": None},
+            f"The index of a rupture {span}, if the inspections are carried out.",
+        ),
+    ]

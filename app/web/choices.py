@@ -1,0 +1,15 @@
+"""What the forms offer to choose from."""
+
+from sqlalchemy import Connection
+
+from app.definitions.references import CURVE, PRESET, TECHNIQUE
+from app.store import entries
+from app.store.paging import Window
+
+
+def entry_ids(connection: Connection) -> dict[str, list[str]]:
+    """The curves, presets and techniques, by their kind."""
+    return {
+        kind: [item["id"] for item in entries.page(connection, kind, Window(2000), fields=("id",)).items]
+        for kind in (CURVE, PRESET, TECHNIQUE)
+    }

@@ -1,0 +1,59 @@
+"""Reading forms. A field that is left blank counts as not given."""
+
+from collections.abc import AsyncGenerator, AsyncIterator, Mapping
+from contextlib import asynccontextmanager
+from typing import Any, TypeVar
+
+from fastapi import Request
+from pydantic import BaseModel, ConfigDict
+from starlette.datastructures import FormData
+from starlette.exceptions import HTTPException
+from starlette.formparsers import FormParser, MultiPartException, MultiPartParser
+
+from app.api.requests import bounded_body
+from app.definitions.errors import parse
+from app.web import cookies
+
+MAX_FORM_BYTES = 2**20
+_MAX_FIELDS = 50
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+class Form(BaseModel):
+    """Its fields come as text."""
+
+    model_config = ConfigDict(allow_inf_nan=False, frozen=True)
+
+
+def filled(given: Mapping[str, Any]) -> dict[str, str]:
+    return {name: value.strip() for name, value in given.items() if isinstance(value, str) and value.strip()}
+
+
+def read(model: type[_Model], given: Mapping[str, Any]) -> _Model:
+    return parse(model, {name: value for name, value in filled(given).items() if name in model.model_fields})
+
+
+async def _parsed(request: Request, limit_bytes: int) -> FormData:
+    async def body() -> AsyncGenerator[bytes, None]:
+        async for piece in bounded_body(request, limit_bytes):
+            yield piece
+
+    try:
+        if request.headers.get("content-type", "").startswith("multipart/form-data"):
+            return await MultiPartParser(request.headers, body(), max_files=1, max_fields=_MAX_FIELDS).parse()
+        return await FormParser(request.headers, body(), max_fields=_MAX_FIELDS).parse()
+    except MultiPartException as error:
+        raise HTTPException(400, f"The form cannot be read. {error.message}") from None
+
+
+@asynccontextmanager
+async def posted(request: Request, limit_bytes: int) -> AsyncIterator[FormData]:
+    """The request's form, if it came from one of our own pages."""
+    form = await _parsed(request, limit_bytes)
+    try:
+        if not cookies.is_form_token(request, form.get("token")):
+            message = "The form has expired, or came from another site. Nothing was stored. Reload its page."
+            raise HTTPException(403, message)
+        yield form
+    finally:
+        await form.close()

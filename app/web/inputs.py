@@ -1,0 +1,125 @@
+"""A case's input and its sources, as lines of text."""
+
+from typing import Any, NamedTuple
+
+from app.assessment.inspections.cracks import path_of, planned_technique
+from app.assessment.inspections.intervals import inspection_of
+from app.assessment.looking_up import all_named
+from app.assessment.resolving import Case
+from app.definitions.curves import Sourced, named_by
+from app.definitions.details import Detail
+from app.definitions.references import TECHNIQUE
+from app.definitions.results import Json
+from app.web.digits import exact
+from app.web.words import words
+
+_DESCRIPTIONS = {"name", "source", "evidence", "caution"}
+_MOST_NUMBERS = 12
+_UNITS = {"mpa_sqrt_mm": "MPa√mm", "mpa_per_kn": "MPa/kN", "mpa": "MPa", "mm": "mm", "kn": "kN", "kmh": "km/h"}
+_UNITS |= {"m": "m", "m2": "m²", "m3": "m³", "mm_per_cycle": "mm a cycle"}
+# The others are listed as they are given.
+_SET_OUT = {"name", "curve", "damage_rule", "loading", "uncertainty", "target_beta", "consequence"}
+
+
+class Line(NamedTuple):
+    label: str
+    text: str
+    assumed: bool = False  # it was left out, and is Spanlife's default
+
+
+class Inputs(NamedTuple):
+    lines: list[Line]
+    sources: list[tuple[str, str, str]]  # of what, the source, and how well it is confirmed
+
+
+def _label(field: str) -> str:
+    suffix = next((suffix for suffix in _UNITS if field.endswith(f"_{suffix}")), None)
+    name = field.removesuffix(f"_{suffix}").replace("_", " ")
+    return f"{name} ({_UNITS[suffix]})" if suffix else name
+
+
+def as_text(value: Any) -> str:
+    """Any part of a definition."""
+    if isinstance(value, dict):
+        parts = []
+        for field, part in value.items():
+            if field in ("kind", "distribution") and isinstance(part, str):
+                parts.append(part.replace("_", " "))
+            elif part is not None and field not in ("source", "evidence"):
+                parts.append(f"{_label(field)} " + (f"[{as_text(part)}]" if isinstance(part, dict) else as_text(part)))
+        return ", ".join(parts)
+    if isinstance(value, list):
+        if len(value) > _MOST_NUMBERS and isinstance(value[0], int | float):
+            return f"[{len(value):,} values from {exact(min(value))} to {exact(max(value))}]"
+        return f"[{'; '.join(map(as_text, value))}]"
+    return exact(value) if isinstance(value, float) else str(value)
+
+
+def _given(definition: Any) -> Json:
+    given: Json = definition.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    return given
+
+
+def _figures(entry: Sourced) -> Json:
+    return {field: value for field, value in _given(entry).items() if field not in _DESCRIPTIONS and value != {}}
+
+
+def _periods(periods: list[Json]) -> list[Line]:
+    return [
+        Line(
+            f"{exact(period['from_year'])} " + (f"to {exact(period['to_year'])}" if "to_year" in period else "on"),
+            as_text({field: value for field, value in period.items() if field not in ("from_year", "to_year")}),
+        )
+        for period in sorted(periods, key=lambda period: period["from_year"])
+    ]
+
+
+def _loading(case: Case) -> list[Line]:
+    loading = case.detail.loading
+    given = _given(loading)
+    if loading.kind == "spectra":
+        return _periods(given["periods"])
+    lines = [Line(words(_label(f)), as_text(part)) for f, part in given.items() if f not in ("kind", "traffic")]
+    traffic = case.library[loading.references()[0]] if isinstance(loading.traffic, str) else loading.traffic
+    name = loading.traffic if isinstance(loading.traffic, str) else traffic.name or "its own"
+    figures = _figures(traffic)
+    mix = [Line("Trains", as_text(figures["trains"]))] if "trains" in figures else []
+    return [*lines, Line("Traffic", name), *mix, *_periods(figures.get("periods", []))]
+
+
+def _named(given: object, text: str) -> str:
+    return f"{given}: {text}" if isinstance(given, str) else text
+
+
+def _lines(case: Case) -> list[Line]:
+    detail, path, inspection = case.detail, path_of(case.detail), inspection_of(case)
+    given = _given(detail)
+    factors = {field: value for field, value in _figures(case.uncertainty).items() if value != []}
+    growth = f"from {exact(path.initial_mm)} mm to a critical {path.critical_mm:.3g} mm"
+    technique = planned_technique(detail)
+    planning: Json = {
+        "rule": inspection.rule,
+        "technique": technique if isinstance(technique, str) else _given(technique),
+    }
+    planning |= {"max_interval_years": inspection.max_interval_years, "reference_years": inspection.reference_years}
+    others = [field for field in Detail.model_fields if field in given.keys() - _SET_OUT - {"crack", "inspection"}]
+    return [
+        Line("S-N curve", _named(detail.curve, as_text(_figures(case.curve)))),
+        Line("Damage rule", words(detail.damage_rule), "damage_rule" not in given),
+        Line("Uncertainty", _named(detail.uncertainty, as_text(factors) or "none"), "uncertainty" not in given),
+        Line("Target β", exact(detail.target_beta), "target_beta" not in given),
+        Line("Consequence", words(detail.consequence), "consequence" not in given),
+        *_loading(case),
+        Line("Crack", "; ".join(filter(None, (growth, as_text(given.get("crack", {}))))), "crack" not in given),
+        Line("Inspection", as_text(planning | given.get("inspection", {})), "inspection" not in given),
+        *(Line(words(field), as_text(given[field])) for field in others),
+    ]
+
+
+def inputs_of(case: Case) -> Inputs:
+    names = [*case.detail.references(case.logbook.findings), *named_by(TECHNIQUE, planned_technique(case.detail))]
+    entries = {words(str(name)): entry for name, entry in sorted(all_named(names, case.library).items())}
+    if not isinstance(case.detail.curve, str):
+        entries[f"Curve '{case.curve.name}'" if case.curve.name else "A detail's own curve"] = case.curve
+    sources = [(what, entry.source or "None is given.", entry.evidence or "") for what, entry in entries.items()]
+    return Inputs(_lines(case), sources)

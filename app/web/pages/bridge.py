@@ -1,0 +1,78 @@
+"""A bridge: its details, and its report."""
+
+from typing import Any
+
+from fastapi import Request, Response
+from sqlalchemy import Connection
+
+from app.api.bridges import BRIDGE
+from app.api.evaluations import when_free
+from app.api.lists import every_item
+from app.api.requests import BridgeId, Using
+from app.assessment.inspections.findings import with_findings
+from app.assessment.resolving import resolve
+from app.definitions.details import Detail
+from app.definitions.options import today
+from app.definitions.results import Json
+from app.store import agenda, bridges, details, entries, ranking, results
+from app.store.bridges import BridgeFilter
+from app.store.database import reading
+from app.store.errors import Conflict
+from app.store.paging import Window
+from app.web.analysis import attempt
+from app.web.inputs import Inputs, inputs_of
+from app.web.pages.detail import on_record
+from app.web.rendering import render
+from app.web.routing import new_pages
+
+router = new_pages()
+
+
+def _standing(connection: Connection, bridge_id: str) -> Json:
+    bridge, chosen = bridges.get(connection, bridge_id), ranking.Selection(BridgeFilter(ids=(bridge_id,)))
+    ranked = list(every_item(connection, lambda _, window: ranking.live(connection, chosen, "beta", window)))
+    return {
+        "bridge": bridge,
+        "whole": next(iter(ranking.of_bridges(connection, chosen, Window(1)).items), None),
+        "ranked": agenda.beside(connection, ranked),
+        "unevaluated": list(every_item(connection, lambda _, window: ranking.unevaluated(connection, chosen, window))),
+    }
+
+
+@router.get(BRIDGE)
+def show_bridge(request: Request, service: Using, bridge_id: BridgeId) -> Response:
+    with reading(service.database) as connection:
+        return render(request, "bridge.html", **_standing(connection, bridge_id))
+
+
+def _inputs(connection: Connection, row: Any, stored: Json | None) -> Inputs | str:
+    """Those of the stored result, as they were then. Without a result, the present ones."""
+    if stored is None:
+        detail = Detail.model_validate_json(row.body)
+        return inputs_of(resolve(detail, entries.library_for(connection, detail.references()), row.year_built))
+    try:
+        case, findings = results.case_of(connection, stored["id"])
+    except Conflict as error:
+        return str(error)
+    return inputs_of(with_findings(case, findings, today()))
+
+
+def _chapter(connection: Connection, row: Any) -> Json:
+    chapter = on_record(connection, row)
+    return chapter | {"inputs": attempt(lambda: _inputs(connection, row, chapter["stored"]))}
+
+
+@router.get(f"{BRIDGE}/report")
+async def show_report(request: Request, service: Using, bridge_id: BridgeId) -> Response:
+    def page() -> Response:
+        with reading(service.database) as connection:
+            standing = _standing(connection, bridge_id)
+            rows = {row.id: row for row in details.on_bridges(connection, [bridge_id])}
+            listed = [*standing["ranked"], *standing["unevaluated"]]
+            chapters = [_chapter(connection, rows[item["detail_id"]]) for item in listed]
+        sources = {
+            source for each in chapters if isinstance(each["inputs"], Inputs) for source in each["inputs"].sources
+        }
+        return render(request, "report.html", chapters=chapters, sources=sorted(sources), **standing)
+
+    return await when_free(service, page)

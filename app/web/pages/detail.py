@@ -1,0 +1,73 @@
+"""A detail: its stored result, and the work behind it."""
+
+from contextlib import suppress
+from typing import Any
+
+from fastapi import Request, Response
+from sqlalchemy import Connection
+from starlette.concurrency import run_in_threadpool
+
+from app.api.bridges import DETAIL
+from app.api.evaluations import stored_case, when_free
+from app.api.requests import BridgeId, DetailId, Service, Using
+from app.definitions.inspections import MAX_FINDINGS
+from app.definitions.options import WhatIf
+from app.definitions.results import Json
+from app.store import agenda, bridges, details, findings, results
+from app.store.database import reading
+from app.store.errors import Busy, NotFound
+from app.store.paging import Window
+from app.web.analysis import analyse, attempt
+from app.web.choices import entry_ids
+from app.web.inputs import inputs_of
+from app.web.pages.findings import new_form_id
+from app.web.rendering import render
+from app.web.routing import new_pages
+
+router = new_pages()
+_MOST_RESULTS = 25
+_COMPILING = "Spanlife is still compiling its kernels. Reload this page in a minute."
+
+
+def on_record(connection: Connection, detail: Any) -> Json:
+    """The detail's live result, its plan in force, and its findings, the latest first."""
+    plan = None
+    with suppress(NotFound):
+        plan = agenda.plan_of(connection, detail.pk)
+    found = [
+        item
+        for withdrawn in (False, True)
+        for item in findings.page(connection, detail.pk, Window(MAX_FINDINGS), withdrawn=withdrawn).items
+    ]
+    found.sort(key=lambda item: (item["date"], item["id"]), reverse=True)
+    return {"detail": detail, "stored": results.live(connection, detail.pk), "plan": plan, "findings": found}
+
+
+def _stored(service: Service, bridge_id: str, detail_id: str) -> Json:
+    with reading(service.database) as connection:
+        detail = details.get(connection, bridge_id, detail_id)
+        return on_record(connection, detail) | {
+            "bridge": bridges.get(connection, bridge_id),
+            "history": results.page(connection, detail.pk, Window(_MOST_RESULTS)),
+            "choices": entry_ids(connection),
+        }
+
+
+@router.get(DETAIL)
+async def show_detail(
+    request: Request, service: Using, bridge_id: BridgeId, detail_id: DetailId, train: str = "", recorded: str = ""
+) -> Response:
+    def recomputed() -> Json:
+        case = stored_case(service, bridge_id, detail_id, WhatIf())
+        return analyse(case, train) | {"inputs": inputs_of(case)}
+
+    # The stored result and the form for a finding are shown even when nothing can be computed.
+    try:
+        now = await when_free(service, lambda: attempt(recomputed)) if service.warm.is_set() else _COMPILING
+    except Busy as error:
+        now = str(error)
+    stored = await run_in_threadpool(_stored, service, bridge_id, detail_id)
+    new = next((item for item in stored["findings"] if str(item["id"]) == recorded), None)
+    return await run_in_threadpool(
+        render, request, "detail.html", now=now, recorded=new, form_id=new_form_id(), **stored
+    )

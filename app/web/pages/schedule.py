@@ -1,0 +1,56 @@
+"""The inspection schedule, and its workload."""
+
+from datetime import timedelta
+from typing import Literal
+
+from fastapi import Request, Response
+from sqlalchemy import Connection
+
+from app.api.requests import Using
+from app.definitions.options import today
+from app.store import agenda, overview
+from app.store.database import reading
+from app.store.paging import Page, Window
+from app.web import forms
+from app.web.charts.network import workload
+from app.web.pages.network import PAGE_SIZE, BridgeQuery
+from app.web.rendering import render
+from app.web.routing import new_pages
+
+router = new_pages()
+_SOON_DAYS, _WORKLOAD_YEARS = 90, 10
+
+
+class ScheduleQuery(BridgeQuery):
+    show: Literal["overdue", "soon", "action_required"] | None = None
+    group_by: Literal["detail", "bridge"] = "detail"
+
+    def due(self, show: str | None) -> agenda.Due:
+        everything = agenda.Due(self.bridges())
+        return {
+            None: everything,
+            "overdue": everything._replace(overdue=True),
+            "soon": everything._replace(overdue=False, due_before=today() + timedelta(days=_SOON_DAYS + 1)),
+            "action_required": everything._replace(action_required=True),
+        }[show]
+
+    def page(self, connection: Connection, window: Window) -> Page:
+        read = agenda.by_bridge if self.group_by == "bridge" else agenda.by_detail
+        return read(connection, self.due(self.show), window)
+
+
+@router.get("/schedule")
+def show_schedule(request: Request, service: Using) -> Response:
+    query = forms.read(ScheduleQuery, request.query_params)
+    with reading(service.database) as connection:
+        counts = {show: agenda.count(connection, query.due(show)) for show in ("soon", "action_required")}
+        return render(
+            request,
+            "schedule.html",
+            query=query,
+            soon_days=_SOON_DAYS,
+            counts=counts | agenda.counts(connection, query.bridges()),
+            due=query.page(connection, Window(PAGE_SIZE, query.cursor)),
+            workload=workload(agenda.workload(connection, query.bridges(), _WORKLOAD_YEARS)),
+            routes=overview.routes(connection),
+        )

@@ -1,0 +1,38 @@
+"""Filling the templates. Everything is escaped, and a name that a template misspells is an error."""
+
+from functools import partial
+from typing import Any
+
+import jinja2
+from fastapi import Request
+from fastapi.responses import HTMLResponse
+
+from app import __version__
+from app.assessment.reporting import ENGINE_VERSION
+from app.definitions.options import today
+from app.web import cookies, digits, links
+from app.web.words import SIGNS, tone, words
+
+_templates = jinja2.Environment(
+    loader=jinja2.PackageLoader("app.web"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_DIGITS = ("significant", "exact", "count", "index", "beta", "years", "life", "interval", "percent", "year", "moment")
+_templates.filters |= {name: getattr(digits, name) for name in _DIGITS} | {"words": words, "tone": tone}
+_templates.globals |= {name: getattr(links, name) for name in ("bridge_url", "detail_url", "with_query")}
+_templates.globals |= {"SIGNS": SIGNS, "VERSION": __version__, "ENGINE_VERSION": ENGINE_VERSION, "today": today}
+
+
+def render(request: Request, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
+    caller = request.state.caller
+    context |= {
+        "caller": caller,
+        "may_write": bool(caller and caller.may("write")),
+        "form_token": partial(cookies.form_token, request),
+    }
+    page = _templates.get_template(template).render(context)
+    return HTMLResponse(page.encode(errors="replace"), status)  # a refused text may hold half a surrogate pair

@@ -1,0 +1,81 @@
+// Every page works without this script. It draws the charts, and fetches parts of other pages into this one.
+"use strict";
+
+const WATCH_MS = 1000;
+
+// The element of this id, from the page at that URL.
+async function fetchPart(id, url, options = {}) {
+  const response = await fetch(url, { ...options, headers: { "Spanlife-In-Place": "true" } });
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  const part = page.getElementById(id);
+  if (part) {
+    part.querySelectorAll("noscript").forEach((element) => element.remove());
+    return document.adoptNode(part);
+  }
+  if (response.redirected) throw new Error("You are no longer signed in. Reload the page.");
+  throw new Error(page.querySelector("#problem > div")?.textContent ?? `The service answered ${response.status}.`);
+}
+
+function failure(text) {
+  const alert = Object.assign(document.createElement("p"), { className: "alert danger", textContent: text });
+  alert.setAttribute("role", "alert");
+  return alert;
+}
+
+async function load(place) {
+  const link = place.querySelector("p");
+  place.replaceChildren("Computing…");
+  try {
+    const part = await fetchPart(place.id, place.dataset.load);
+    place.replaceWith(part);
+    drawCharts(part);
+  } catch (error) {
+    place.replaceChildren(failure(`This part could not be loaded. ${error.message}`), link);
+  }
+}
+
+async function watch(place) {
+  let warning;
+  while (place.dataset.watch) {
+    await new Promise((resolve) => setTimeout(resolve, WATCH_MS));
+    // Replacing it would take the keyboard's place away.
+    if (document.hidden || place.querySelector(":focus-visible")) continue;
+    try {
+      const part = await fetchPart(place.id, place.dataset.watch);
+      place.replaceWith(part);
+      place = part;
+    } catch (error) {
+      warning?.remove();
+      place.append((warning = failure(`This is no longer up to date. ${error.message}`)));
+    }
+  }
+  if (place.closest("[data-reload-at-end]")) location.reload();
+}
+
+// In place, so that the file stays chosen between its check and its import.
+async function submitInPlace(event) {
+  const form = event.target;
+  event.preventDefault();
+  if (form.ariaBusy === "true") return;
+  const outcome = document.getElementById(form.dataset.inPlace);
+  const body = new FormData(form, event.submitter);
+  form.ariaBusy = "true";
+  outcome.replaceChildren("Reading the file…");
+  try {
+    outcome.replaceChildren(...(await fetchPart(outcome.id, form.action, { method: "POST", body })).childNodes);
+  } catch (error) {
+    const lost = "No answer came. If you have saved the file since you chose it, choose it again.";
+    outcome.replaceChildren(failure(error instanceof TypeError ? lost : error.message));
+  }
+  form.ariaBusy = "false";
+  outcome.focus();
+}
+
+drawCharts(document);
+document.querySelectorAll("[data-load]").forEach(load);
+document.querySelectorAll("[data-watch]").forEach(watch);
+document.querySelectorAll("form[data-in-place]").forEach((form) => form.addEventListener("submit", submitInPlace));
+document.querySelectorAll("[data-print]").forEach((button) => {
+  button.hidden = false;
+  button.addEventListener("click", () => print());
+});

@@ -1,0 +1,32 @@
+"""The API's names, in an engineer's words."""
+
+_WORDS = {
+    "unknown": "No answer",
+    "below_target_by_horizon": "Below by horizon",
+    "monte_carlo": "Monte Carlo",
+    "form": "FORM",
+    "fosm": "FOSM",
+    "miner": "Miner's sum",
+    "no_crack": "No crack found",
+    "crack": "Crack found",
+    "crack_length_mm": "Crack length",
+    "horizon_years": "Horizon",
+    "target_beta": "Target β",
+}
+# Beside each colour, so that colour is never the only sign.
+SIGNS = {"danger": "✕", "bad": "▼", "unknown": "?", "watch": "◆", "good": "✓", "plain": "○"}
+_TONES = {
+    "danger": ("cracked", "crack", "urgent", "failed"),
+    "bad": ("below_target", "overdue", "action_required", "fatigue_not_verified", "capacity_exceeded"),
+    "unknown": ("unknown", "unevaluated", "stale", "no_plan"),
+    "watch": ("below_target_by_horizon", "arrested_crack", "repaired", "passed_with_inspections"),
+    "good": ("holds", "passed", "succeeded"),
+}
+
+
+def words(name: str) -> str:
+    return _WORDS.get(name) or name[:1].upper() + name[1:].replace("_", " ")
+
+
+def tone(name: str) -> str:
+    return next((tone for tone, names in _TONES.items() if name in names), "plain")
