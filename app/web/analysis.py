@@ -1,6 +1,7 @@
 """What a detail's page computes anew, from the detail as it is today."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -9,10 +10,14 @@ from app.assessment.evaluation import evaluate
 from app.assessment.inspections.course import course_of
 from app.assessment.inspections.intervals import inspection_of
 from app.assessment.resolving import Case
+from app.assessment.sensitivity.life import life_distribution
+from app.assessment.stages.detail import assess_detail
+from app.assessment.studies.tallies import trains_of
 from app.assessment.workings import workings
 from app.definitions.errors import InvalidInput
 from app.definitions.options import Options, Timeline, today, year_of
 from app.definitions.results import Json
+from app.definitions.stages import StageOptions
 from app.definitions.workings import WorkingsOptions
 from app.web.charts import reliability, stresses
 
@@ -48,13 +53,17 @@ def analyse(case: Case, train: str | None) -> Json:
     shown = workings(case, WorkingsOptions(as_of=options.as_of))
     if train in [each["train"] for each in shown["trains"]]:
         shown = workings(case, WorkingsOptions(as_of=options.as_of, train=train))
+    trains, life = trains_of(case, year), life_distribution(case, options)
     return {
+        "stages": attempt(lambda: assess_detail(case, StageOptions(as_of=options.as_of))),
+        "life": life,
+        "life_chart": reliability.life(life),
         "result": result,
         "plan": result["inspection_plan"],
         "workings": shown,
         "beta_charts": [
             reliability.beta_by_year(result, course, year),
-            reliability.beta_by_trains(result, course, year, None),
+            reliability.beta_by_trains(result, course, year, trains and partial(trains.between, year)),
         ],
         "spectrum": stresses.spectrum(case, year, options.horizon_years),
         "influence_line": stresses.influence_line(shown),

@@ -9,6 +9,7 @@ from decimal import ROUND_FLOOR, Decimal
 
 from app.definitions.results import Json
 from app.fatigue.traffic import DAYS_PER_YEAR
+from app.reliability.methods import LIFE_LIMIT_YEARS
 
 UNKNOWN = "unknown"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -59,6 +60,8 @@ def beta(result: Json) -> str:
 def years(value: float | None, status: str = "ok") -> str:
     if value is None:
         return "> 10,000" if status == "beyond_limit" else UNKNOWN
+    if value > LIFE_LIMIT_YEARS:
+        return years(None, "beyond_limit")
     if value < 0.1:
         return "< 0.1" if value else "0"
     return _down(value, 1 if value < 10 else min(1 - math.floor(math.log10(value)), 0))
@@ -79,6 +82,11 @@ def percent(share: float | None) -> str:
     if share is None:
         return UNKNOWN
     return "< 1 %" if 0 < share < 0.01 else "> 99 %" if 0.99 < share < 1 - 1e-9 else f"{share * 100:.0f} %"
+
+
+def load_scale(scale: float) -> str:
+    """A limit, as a share of the loads given."""
+    return f"{_down(100 * scale, 0)} %"
 
 
 def year(value: float) -> str:

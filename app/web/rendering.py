@@ -21,7 +21,10 @@ _templates = jinja2.Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_DIGITS = ("significant", "exact", "count", "index", "beta", "years", "life", "interval", "percent", "year", "moment")
+_DIGITS = (
+    *("significant", "exact", "count", "index", "beta", "years", "life", "interval", "percent", "load_scale", "year"),
+    "moment",
+)
 _templates.filters |= {name: getattr(digits, name) for name in _DIGITS} | {"words": words, "tone": tone}
 _templates.globals |= {name: getattr(links, name) for name in ("bridge_url", "detail_url", "with_query")}
 _templates.globals |= {"SIGNS": SIGNS, "VERSION": __version__, "ENGINE_VERSION": ENGINE_VERSION, "today": today}

@@ -3,10 +3,10 @@
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
-from app.web.pages import bridge, detail, exports, findings, imports, jobs, network, schedule, signing_in, what_if
+from app.web.pages import bridge, detail, exports, findings, imports, jobs, network, scenarios, schedule, signing_in, what_if
 
 
 def install(app: FastAPI) -> None:
-    for page in (network, imports, bridge, detail, findings, what_if, schedule, jobs, exports, signing_in):
+    for page in (network, imports, bridge, detail, findings, what_if, schedule, jobs, scenarios, exports, signing_in):
         app.include_router(page.router, include_in_schema=False)
     app.mount("/static", StaticFiles(packages=[("app.web", "static")]))

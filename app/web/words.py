@@ -10,6 +10,8 @@ _WORDS = {
     "no_crack": "No crack found",
     "crack": "Crack found",
     "crack_length_mm": "Crack length",
+    "inspection": "Simplified, inspected",
+    "detailed_inspection": "Detailed, inspected",
     "horizon_years": "Horizon",
     "target_beta": "Target β",
 }

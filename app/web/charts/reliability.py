@@ -27,7 +27,7 @@ def _against(title: str, x: Axis, series: Sequence[Series], result: Json, note: 
         return Missing(title, f"There is no β to draw. {result['reason'] or ''}")
     xs, target = [point[0] for own in series for point in own.points], result["target_beta"]
     guide = level(f"Target {target:g}", target, xs)
-    x = x._replace(least=min(xs), most=max(xs)) if min(xs) < max(xs) else x
+    x = x._replace(least=min(xs), most=max(xs)) if x.least is None and min(xs) < max(xs) else x
     return Chart(title, x, _beta_axis(series, target), [*series, guide], note + _GAPS * gaps)
 
 
@@ -70,6 +70,20 @@ def beta_by_trains(
     )
 
 
+def life(distribution: Json) -> Chart | Missing:
+    title = "The distribution of the remaining life"
+    if distribution["status"] == "unknown":
+        return Missing(title, "It is not known, which does not mean a long life.")
+    points = [(p["years"], 100 * p["failure_probability"]) for p in distribution["density"] if p["years"] >= 0.01]
+    if len(points) < 2:
+        failed = distribution["probability_failed"] > 0.5 or distribution["median_years"] is not None
+        return Missing(title, "Next to no life is left." if failed else "Next to no life ends, under the traffic given.")
+    x = Axis("Time from today (years)", digits.years, "logarithmic", points[0][0], points[-1][0])
+    y = Axis("Failed by then (%)", lambda value: digits.significant(value, 2), least=0, most=100)
+    basis = "By the growth of the crack on record" if distribution["basis"] == "crack_growth" else "By the S-N model"
+    return Chart(title, x, y, [Series("Failure probability", "main", points)], f"{basis}, with no credit for inspections.")
+
+
 def beta_compared(present: Json, changed: Json) -> Chart | Missing:
     series = [
         Series(label, look, [(point["year"], point["beta"]) for point in result["timeline"]])
@@ -99,6 +113,7 @@ def by_interval(plan: Json) -> list[Chart | Missing]:
     y = Axis("Failures forestalled (%)", lambda value: digits.percent(value / 100), least=0, most=100)
     span = f"within {plan['reference_years']:g} years"
     note = f"The share of the failures {span} that inspections find in time."
+    note += " The supplementary ones count too, at every interval." * bool(plan["supplementary"])
     return [
         Chart(title, x, y, lines(lambda row: 100 * row["detection_probability"]), note),
         _against(

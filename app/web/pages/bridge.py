@@ -1,5 +1,6 @@
-"""A bridge: its details, and its report."""
+"""A bridge: its details, their stages, and its report."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from fastapi import Request, Response
@@ -10,7 +11,10 @@ from app.api.evaluations import when_free
 from app.api.lists import every_item
 from app.api.requests import BridgeId, Using
 from app.assessment.inspections.findings import with_findings
-from app.assessment.resolving import resolve
+from app.assessment.resolving import Case, resolve
+from app.assessment.stages.bridge import Unresolved, assess_bridge
+from app.definitions.stages import StageOptions
+from app.store.cases import cases_of_bridge
 from app.definitions.details import Detail
 from app.definitions.options import today
 from app.definitions.results import Json
@@ -45,6 +49,23 @@ def show_bridge(request: Request, service: Using, bridge_id: BridgeId) -> Respon
         return render(request, "bridge.html", **_standing(connection, bridge_id))
 
 
+def _stages(cases: Mapping[str, Case | Unresolved] | str, bridge_id: str) -> Json | str:
+    return cases if isinstance(cases, str) else attempt(lambda: assess_bridge(bridge_id, cases, StageOptions()))
+
+
+@router.get(f"{BRIDGE}/stages")
+async def show_stages(request: Request, service: Using, bridge_id: BridgeId) -> Response:
+    """They are computed for each detail, so the bridge's page fetches them once it is shown."""
+
+    def page() -> Response:
+        with reading(service.database) as connection:
+            standing = _standing(connection, bridge_id)
+            cases = attempt(lambda: cases_of_bridge(connection, bridge_id, today()))
+        return render(request, "stages.html", staged=_stages(cases, bridge_id), **standing)
+
+    return await when_free(service, page)
+
+
 def _inputs(connection: Connection, row: Any, stored: Json | None) -> Inputs | str:
     """Those of the stored result, as they were then. Without a result, the present ones."""
     if stored is None:
@@ -69,10 +90,11 @@ async def show_report(request: Request, service: Using, bridge_id: BridgeId) -> 
             standing = _standing(connection, bridge_id)
             rows = {row.id: row for row in details.on_bridges(connection, [bridge_id])}
             listed = [*standing["ranked"], *standing["unevaluated"]]
+            cases = attempt(lambda: cases_of_bridge(connection, bridge_id, today()))
             chapters = [_chapter(connection, rows[item["detail_id"]]) for item in listed]
         sources = {
             source for each in chapters if isinstance(each["inputs"], Inputs) for source in each["inputs"].sources
         }
-        return render(request, "report.html", chapters=chapters, sources=sorted(sources), **standing)
+        return render(request, "report.html", chapters=chapters, sources=sorted(sources), staged=_stages(cases, bridge_id), **standing)
 
     return await when_free(service, page)

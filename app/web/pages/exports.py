@@ -5,7 +5,9 @@ from fastapi import Request, Response
 from app.api.imports import export_the_network, get_template
 from app.api.lists import ListedOrCalendar, ListedOrMapped
 from app.api.results import get_result_input
-from app.api.shapes import RankedDetail
+from app.api.scenarios import list_scenario_details
+from app.api.shapes import List, RankedDetail
+from app.definitions.scenarios import ScenarioDetail
 from app.definitions.schedule import ScheduledDetail, Visit
 from app.store import agenda, ranking
 from app.web import forms
@@ -17,6 +19,9 @@ router = new_pages()
 router.add_api_route("/exports/template", get_template)
 router.add_api_route("/exports/network", export_the_network)
 router.add_api_route("/exports/results/{result_id}/input", get_result_input)
+router.add_api_route(
+    "/exports/scenarios/{scenario_id}/details", list_scenario_details, response_model=List[ScenarioDetail]
+)
 
 
 @router.get("/exports/ranking")

@@ -11,7 +11,7 @@ from app.definitions.errors import parse
 from app.definitions.jobs import JobRequest, Scope
 from app.definitions.options import MethodName
 from app.jobs import submitting
-from app.store import jobs, overview, recurring, results
+from app.store import jobs, overview, recurring, results, scenarios
 from app.store.database import reading
 from app.store.paging import Window
 from app.web import forms
@@ -44,6 +44,7 @@ def show_jobs(request: Request, service: Using) -> Response:
             "jobs.html",
             jobs=jobs.page(connection, [], Window(_JOBS_A_PAGE, cursor)),
             cursor=cursor,
+            scenarios=scenarios.page(connection, [], Window(_JOBS_A_PAGE)),
             recurring=recurring.page(connection, Window(_MOST_RECURRING)).items,
             routes=overview.routes(connection),
         )
@@ -63,6 +64,8 @@ def show_job(request: Request, service: Using, job_id: JobId) -> Response:
     cursor = forms.read(BridgeQuery, request.query_params).cursor
     with reading(service.database) as connection:
         job = jobs.as_json(jobs.get(connection, job_id))
+        if job["kind"] == "scenario":
+            return see_other(f"/scenarios/{job_id}")
         failures = results.failures(connection, job_id, Window(PAGE_SIZE, cursor))
     return render(request, "job.html", job=job, failures=failures, cursor=cursor)
 

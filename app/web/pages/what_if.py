@@ -10,7 +10,9 @@ from app.api.evaluations import stored_case, when_free
 from app.api.requests import BridgeId, DetailId, Service, Using
 from app.assessment.evaluation import evaluate
 from app.definitions.base import Id
-from app.definitions.errors import Fault, InvalidInput
+from app.definitions.errors import Fault, InvalidInput, parse
+from app.assessment.scenarios import about_request, before_and_after, settled
+from app.definitions.scenarios import ScenarioRequest
 from app.definitions.options import WhatIf
 from app.definitions.results import Json, notice
 from app.files.json_text import read_json
@@ -28,6 +30,8 @@ _CURVE_OF_FINDING = notice("curve_not_changed", "A finding names the curve of th
 
 
 class WhatIfForm(forms.Form):
+    load_scale: float | None = None
+    volume_scale: float | None = None
     curve: Id | None = None
     uncertainty: Id | None = None
     target_beta: float | None = None
@@ -55,8 +59,12 @@ class WhatIfForm(forms.Form):
 def _compared(service: Service, bridge_id: str, detail_id: str, asked: WhatIfForm) -> Json:
     before = stored_case(service, bridge_id, detail_id, WhatIf())
     after = stored_case(service, bridge_id, detail_id, WhatIf(changes=asked.patch()))
-    present, changed = evaluate([before, after], with_timeline(before), plan=True)
     notices = [_CURVE_OF_FINDING] * bool(after.logbook.new_curve and "curve" in asked.patch())
+    if scales := asked.model_dump(include={"load_scale", "volume_scale"}, exclude_none=True):
+        scenario = parse(ScenarioRequest, scales)
+        after = before_and_after(after, settled(scenario, after.library))[1]
+        notices += about_request(scenario)
+    present, changed = evaluate([before, after], with_timeline(before), plan=True)
     return {"present": present, "changed": changed, "notices": notices, "chart": beta_compared(present, changed)}
 
 

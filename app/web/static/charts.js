@@ -113,9 +113,9 @@ function marker(series) {
     beforeDatasetsDraw({ ctx, chartArea, scales }) {
       const x = scales.x.getPixelForValue(series.points[0][0]);
       ctx.save();
-      Object.assign(ctx, { fillStyle: "#566472", font: `11px ${Chart.defaults.font.family}`, textBaseline: "top" });
+      Object.assign(ctx, { fillStyle: "#566472", font: `11px ${Chart.defaults.font.family}`, textBaseline: "bottom" });
       ctx.fillRect(x, chartArea.top, 1, chartArea.height);
-      ctx.fillText(series.label, x + 4, chartArea.top + 2);
+      ctx.fillText(series.label, x + 4, chartArea.bottom - 2);
       ctx.restore();
     },
   };
@@ -129,7 +129,11 @@ const names = {
     if (points.length > 8) return;
     chart.ctx.save();
     Object.assign(chart.ctx, { fillStyle: "#1b2733", font: `11px ${Chart.defaults.font.family}`, textBaseline: "middle" });
-    for (const [at, point] of points) chart.ctx.fillText(point.name.length > 40 ? `${point.name.slice(0, 39)}…` : point.name, at.x + 11, at.y);
+    for (const [at, { name }] of points) {
+      const toTheRight = at.x < chart.width / 2;
+      chart.ctx.textAlign = toTheRight ? "left" : "right";
+      chart.ctx.fillText(name.length > 40 ? `${name.slice(0, 39)}…` : name, at.x + (toTheRight ? 11 : -11), at.y);
+    }
     chart.ctx.restore();
   },
 };
@@ -147,7 +151,9 @@ function draw(canvas) {
   const lines = spec.series.filter((series) => series.look !== "today");
   const scales = { x: scale(spec.x, spec.kind === "stack"), y: scale(spec.y, spec.kind === "stack") };
   if (map) keepProportions(scales, lines.flatMap((series) => series.points), canvas.parentNode.getBoundingClientRect());
-  if (spec.kind === "line" && spec.y.scale === "linear") scales.y.grace = "4%";
+  // Half a unit of β either side of the target, so that sampling noise is not blown up into a trend.
+  const target = lines.find((series) => series.guide)?.points[0][1];
+  if (target) Object.assign(scales.y, { suggestedMin: target - 0.5, suggestedMax: target + 0.5 });
   const plain = spec.kind === "line" && lines.every((series) => !LOOKS[series.look].shape);
   new Chart(canvas, {
     type: bars ? "bar" : "scatter",
