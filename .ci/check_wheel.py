@@ -31,6 +31,9 @@ def ranked_bridges(spanlife: Path, folder: Path) -> set[str]:
             for line in demo.stdout or ():
                 if url := re.search(r"http://\S+/v1/ranking", line):
                     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+                    page = direct.open(url[0].removesuffix("v1/ranking")).read().decode()
+                    for path in re.findall(r'"(/static/[^"]+)"', page):  # raises if the wheel lacks one
+                        direct.open(url[0].removesuffix("/v1/ranking") + path)
                     return {item["bridge_id"] for item in json.load(direct.open(url[0]))["items"] if item["beta"]}
             return set()
         finally:

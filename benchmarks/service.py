@@ -84,6 +84,7 @@ def rows(quick: bool = False) -> Iterator[Row]:
         for each in (server, small_server):
             _add_earlier_results(each, 9)
         yield from _page_rows(server, small_server, f"{large:,} details", f"{small:,}")
+        yield from web_rows(server, small_server, f"{large:,} details", f"{small:,}")
         yield from _latency_rows(server, 3 if quick else 10)
 
 
@@ -149,6 +150,30 @@ def _page_rows(large: Server, small: Server, large_name: str, small_name: str) -
         ours, theirs = _page_milliseconds((large, large_url), (small, small_url))
         figures = f"{large_name}: {ours:.1f} ms", f"{small_name}: {theirs:.1f} ms", f"{ours / theirs:.2f} ×"
         yield f"ranking, {name}", *figures, target("at most 2 ×", ours <= 2 * theirs)
+
+
+def _add_schedule_and_positions(server: Server) -> None:
+    """Made up: every detail is planned, a tenth are overdue, and every bridge is on the map."""
+    with psycopg.connect(server.database_url, autocommit=True) as connection:
+        connection.execute("""
+            INSERT INTO schedule (detail_pk, bridge_pk, result_pk, job_id, due, kind, planned_since, action_required)
+            SELECT detail_pk, bridge_pk, result_pk, job_id, current_date + (detail_pk * 7 % 1000)::int - 100, 'main',
+                   current_date, false
+            FROM standings
+        """)
+        connection.execute(
+            "UPDATE bridges SET latitude = 50 + pk * 37 % 499 / 100.0, longitude = pk * 53 % 701 / 100.0"
+        )
+        connection.execute("VACUUM ANALYZE")
+
+
+def web_rows(large: Server, small: Server, large_name: str, small_name: str) -> Iterator[Row]:
+    for each in (large, small):
+        _add_schedule_and_positions(each)
+    for name, url in (("first page", "/"), ("its two charts, fetched after it", "/overview")):
+        ours, theirs = _page_milliseconds((large, url), (small, url))
+        figures = f"{large_name}: {ours:.1f} ms", f"{small_name}: {theirs:.1f} ms", f"{ours / theirs:.2f} ×"
+        yield f"pages, {name}", *figures, target("at most 2 ×", ours <= 2 * theirs) if url == "/" else ""
 
 
 def _latency_rows(server: Server, seconds: float) -> Iterator[Row]:

@@ -12,6 +12,18 @@ from app.store.tables import facts, metadata
 from tests.harness import Gate, Process, until
 
 
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped, as CI does")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips") and not hasattr(report, "wasxfail"):
+        report.outcome, report.longrepr = "failed", f"No test may be skipped here. {report.longrepr[-1]}"
+    return report
+
+
 @pytest.fixture(scope="session")
 def postgresql(tmp_path_factory):
     with EmbeddedServer(tmp_path_factory.mktemp("postgresql")) as server:

@@ -63,7 +63,7 @@ def analyse(case: Case, train: str | None) -> Json:
         "workings": shown,
         "beta_charts": [
             reliability.beta_by_year(result, course, year),
-            reliability.beta_by_trains(result, course, year, trains and partial(trains.between, year)),
+            reliability.beta_by_trains(result, course, year, partial(trains.between, year) if trains else None),
         ],
         "spectrum": stresses.spectrum(case, year, options.horizon_years),
         "influence_line": stresses.influence_line(shown),

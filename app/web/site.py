@@ -3,7 +3,19 @@
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
-from app.web.pages import bridge, detail, exports, findings, imports, jobs, network, scenarios, schedule, signing_in, what_if
+from app.web.pages import (
+    bridge,
+    detail,
+    exports,
+    findings,
+    imports,
+    jobs,
+    network,
+    scenarios,
+    schedule,
+    signing_in,
+    what_if,
+)
 
 
 def install(app: FastAPI) -> None:

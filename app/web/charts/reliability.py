@@ -77,11 +77,15 @@ def life(distribution: Json) -> Chart | Missing:
     points = [(p["years"], 100 * p["failure_probability"]) for p in distribution["density"] if p["years"] >= 0.01]
     if len(points) < 2:
         failed = distribution["probability_failed"] > 0.5 or distribution["median_years"] is not None
-        return Missing(title, "Next to no life is left." if failed else "Next to no life ends, under the traffic given.")
+        return Missing(
+            title, "Next to no life is left." if failed else "Next to no life ends, under the traffic given."
+        )
     x = Axis("Time from today (years)", digits.years, "logarithmic", points[0][0], points[-1][0])
     y = Axis("Failed by then (%)", lambda value: digits.significant(value, 2), least=0, most=100)
     basis = "By the growth of the crack on record" if distribution["basis"] == "crack_growth" else "By the S-N model"
-    return Chart(title, x, y, [Series("Failure probability", "main", points)], f"{basis}, with no credit for inspections.")
+    return Chart(
+        title, x, y, [Series("Failure probability", "main", points)], f"{basis}, with no credit for inspections."
+    )
 
 
 def beta_compared(present: Json, changed: Json) -> Chart | Missing:

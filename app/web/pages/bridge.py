@@ -13,13 +13,13 @@ from app.api.requests import BridgeId, Using
 from app.assessment.inspections.findings import with_findings
 from app.assessment.resolving import Case, resolve
 from app.assessment.stages.bridge import Unresolved, assess_bridge
-from app.definitions.stages import StageOptions
-from app.store.cases import cases_of_bridge
 from app.definitions.details import Detail
 from app.definitions.options import today
 from app.definitions.results import Json
+from app.definitions.stages import StageOptions
 from app.store import agenda, bridges, details, entries, ranking, results
 from app.store.bridges import BridgeFilter
+from app.store.cases import cases_of_bridge
 from app.store.database import reading
 from app.store.errors import Conflict
 from app.store.paging import Window
@@ -95,6 +95,13 @@ async def show_report(request: Request, service: Using, bridge_id: BridgeId) -> 
         sources = {
             source for each in chapters if isinstance(each["inputs"], Inputs) for source in each["inputs"].sources
         }
-        return render(request, "report.html", chapters=chapters, sources=sorted(sources), staged=_stages(cases, bridge_id), **standing)
+        return render(
+            request,
+            "report.html",
+            chapters=chapters,
+            sources=sorted(sources),
+            staged=_stages(cases, bridge_id),
+            **standing,
+        )
 
     return await when_free(service, page)

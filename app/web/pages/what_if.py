@@ -9,12 +9,12 @@ from app.api.bridges import DETAIL
 from app.api.evaluations import stored_case, when_free
 from app.api.requests import BridgeId, DetailId, Service, Using
 from app.assessment.evaluation import evaluate
+from app.assessment.scenarios import about_request, before_and_after, settled
 from app.definitions.base import Id
 from app.definitions.errors import Fault, InvalidInput, parse
-from app.assessment.scenarios import about_request, before_and_after, settled
-from app.definitions.scenarios import ScenarioRequest
 from app.definitions.options import WhatIf
 from app.definitions.results import Json, notice
+from app.definitions.scenarios import ScenarioRequest
 from app.files.json_text import read_json
 from app.store import bridges, details, results
 from app.store.database import reading

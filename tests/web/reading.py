@@ -1,0 +1,63 @@
+"""A reader of the pages, by plain HTTP."""
+
+import html
+import json
+import re
+
+from tests.harness import Api
+
+
+class Page:
+    def __init__(self, response):
+        self.response, self.status, self.source = response, response.status_code, response.text
+        self.text = text_of(self.source)
+
+    def rows(self, label):
+        """Of the table with this label, each as its cells' texts."""
+        table = re.search(rf'aria-label="{re.escape(label)}".*?<tbody>(.*?)</tbody>', self.source, re.DOTALL)
+        rows = table[1].split("</tr>")[:-1] if table else []
+        return [[text_of(cell) for cell in re.findall(r"<t[dh]\b.*?</t[dh]>", row, re.DOTALL)] for row in rows]
+
+    def ranked(self):
+        """The ids of the details in the ranking."""
+        table = re.search(r'class="ranking".*?</table>', self.source, re.DOTALL)
+        return [html.unescape(name) for name in re.findall(r'/details/[^"]*"[^>]*>([^<]*)', table[0] if table else "")]
+
+    def tiles(self):
+        found = re.findall(
+            r'class="label"><span[^>]*>.</span> ([^<]*)</span>\s*<span class="number">([\d,]+)', self.source
+        )
+        return {label: int(number) for label, number in found}
+
+    def chart(self, title):
+        """Each series' points, by its label."""
+        found = re.search(
+            r"<h3>" + re.escape(title).replace("'", "&#39;") + "</h3>(.*?)</figure>", self.source, re.DOTALL
+        )
+        drawing = json.loads(re.search(r"data-chart='([^']*)'", found[1])[1])
+        return {series["label"]: [tuple(point[:2]) for point in series["points"]] for series in drawing["series"]}
+
+    def link(self, text):
+        return html.unescape(re.search(rf'href="([^"]*)"[^>]*>{re.escape(text)}</a>', self.source)[1])
+
+    def field(self, name):
+        return re.search(rf'name="{name}" value="([^"]*)"', self.source)[1]
+
+
+def text_of(source):
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", source)).split())
+
+
+class Reader(Api):
+    """It keeps its cookies, as a browser does."""
+
+    def open(self, path, **params):
+        page = Page(self.get(path, params=params or None, follow_redirects=True))
+        assert page.status == 200, page.text
+        return page
+
+    def token(self):
+        return Page(self.get("/jobs", follow_redirects=True)).field("token")
+
+    def submit(self, path, files=None, **fields):
+        return Page(self.post(path, data={"token": self.token(), **fields}, files=files, follow_redirects=True))

@@ -1,0 +1,101 @@
+import re
+
+import pytest
+
+from app.definitions.access import KeyRequest
+from app.store import keys
+from app.store.database import open_database
+from tests.harness import bridge, detail
+from tests.web.reading import Page
+
+FINDING = {"date": "2024-05-14", "finding": "no_crack"}
+FORMS = ("/jobs", "/jobs/1/cancel", "/scenarios", "/imports", "/bridges/b/details/d/inspections")
+
+
+@pytest.fixture
+def secrets(api, server, sql):
+    """A key of each scope, for a network of one detail."""
+    api.load(bridge("b", {"d": detail()}))
+    database = open_database(server.database_url)
+    with database.begin() as connection:
+        made = {s: keys.create(connection, KeyRequest(name=s, scope=s))["key"] for s in ("calendar", "read", "write")}
+    database.dispose()
+    yield made
+    sql.execute("DELETE FROM api_keys")
+
+
+def stored(sql):
+    return sql.execute("SELECT (SELECT count(*) FROM jobs) + (SELECT count(*) FROM findings)").fetchone()[0]
+
+
+def test_without_a_key_stored_there_is_no_sign_in(reader):
+    assert "How to begin" in reader.open("/sign-in").text
+
+
+def test_every_page_and_export_asks_for_a_key(reader, secrets):
+    pages = ["/", "/overview", "/imports", "/schedule", "/jobs", "/jobs/1", "/scenarios/1"]
+    pages += [f"/bridges/b{rest}" for rest in ("", "/stages", "/report", "/details/d", "/details/d/what-if")]
+    pages += [f"/exports/{name}" for name in ("ranking", "inspection-schedule", "network", "template")]
+    for path in (*pages, "/exports/results/1/input", "/exports/scenarios/1/details"):
+        assert reader.get(path).headers["location"].startswith("/sign-in"), path
+    assert [reader.submit(path).status for path in FORMS] == [401] * len(FORMS)
+
+
+def test_signing_in_leads_back_and_lasts_until_the_key_is_revoked(reader, secrets, sql, server):
+    asked = reader.open("/bridges/b/details/d?train=x")
+    page = reader.submit("/sign-in", key=secrets["write"], next=asked.field("next"))
+    assert page.response.url.raw_path == b"/bridges/b/details/d?train=x"
+    cookie = page.response.history[0].headers["set-cookie"].lower()
+    assert "httponly" in cookie
+    assert "samesite=lax" in cookie
+    assert reader.submit("/bridges/b/details/d/inspections", **FINDING).status == 200
+    logged = sql.execute("SELECT key_name, action FROM changes WHERE key_name IS NOT NULL").fetchall()
+    assert logged == [("write", "POST /bridges/b/details/d/inspections")]
+    assert reader.get("/v1/ranking").status_code == 401
+    assert secrets["write"] not in page.source + server.log.read_text()
+    sql.execute("UPDATE api_keys SET revoked_at = now() WHERE name = 'write'")
+    assert reader.open("/").response.url.path == "/sign-in"
+
+
+def test_signing_out_ends_it(reader, secrets):
+    reader.submit("/sign-in", key=secrets["read"])
+    reader.submit("/sign-out")
+    assert reader.open("/").response.url.path == "/sign-in"
+
+
+def test_a_wrong_key_and_a_calendar_token_are_refused_without_being_shown(reader, secrets):
+    for key, status, words in (("spanlife_wrong", 401, "not known"), (secrets["calendar"], 403, "calendar token")):
+        page = reader.submit("/sign-in", key=key)
+        assert (page.status, words in page.text, key in page.source) == (status, True, False)
+    assert reader.open("/").response.url.path == "/sign-in"
+
+
+def test_signing_in_never_leads_to_another_site(reader, secrets):
+    for elsewhere in ("//example.org", "/\\example.org", "https://example.org", "/\t/example.org", "example.org"):
+        form = {"token": reader.token(), "key": secrets["read"], "next": elsewhere}
+        assert reader.post("/sign-in", data=form).headers["location"] == "/"
+
+
+def test_a_key_that_reads_sees_no_form_that_writes_and_is_refused_on_them(reader, secrets, sql):
+    reader.submit("/sign-in", key=secrets["read"])
+    for path in ("/", "/imports", "/schedule", "/jobs", "/bridges/b", "/bridges/b/details/d"):
+        assert re.findall(r'method="post" action="([^"]*)"', reader.open(path).source) == ["/sign-out"]
+    assert [reader.submit(path, **FINDING).status for path in FORMS] == [403] * len(FORMS)
+    assert stored(sql) == 0
+    assert "With the change" in reader.open("/bridges/b/details/d/what-if", target_beta=3).text
+    assert "bridge_id" in reader.get("/exports/network?format=csv").text
+
+
+def test_a_form_needs_its_own_token_and_its_own_origin(api, reader, sql):
+    api.load(bridge("b", {"d": detail()}))
+    another_readers = Page(api.get("/jobs")).field("token")
+    own = reader.token()
+    for path in (*FORMS, "/sign-in", "/sign-out"):
+        for token, headers in (("", {}), (another_readers, {}), (own, {"Origin": "https://example.org"})):
+            assert reader.post(path, data={"token": token, **FINDING}, headers=headers).status_code == 403
+    assert stored(sql) == 0
+
+
+def test_a_form_is_limited_in_size_and_must_be_readable(reader):
+    assert reader.submit("/jobs", route="x" * 2**20).status == 413
+    assert reader.post("/imports", content=b"x", headers={"Content-Type": "multipart/form-data"}).status_code == 400
