@@ -38,7 +38,8 @@ class Page:
         return {series["label"]: [tuple(point[:2]) for point in series["points"]] for series in drawing["series"]}
 
     def link(self, text):
-        return html.unescape(re.search(rf'href="([^"]*)"[^>]*>{re.escape(text)}</a>', self.source)[1])
+        """The last with this text."""
+        return html.unescape(re.findall(rf'href="([^"]*)"[^>]*>{re.escape(text)}</a>', self.source)[-1])
 
     def field(self, name):
         return re.search(rf'name="{name}" value="([^"]*)"', self.source)[1]

@@ -16,12 +16,13 @@ from app.definitions.options import WhatIf
 from app.definitions.results import Json, notice
 from app.definitions.scenarios import ScenarioRequest
 from app.files.json_text import read_json
-from app.store import bridges, details, results
+from app.store import bridges, details
 from app.store.database import reading
 from app.web import forms
 from app.web.analysis import with_timeline
 from app.web.charts.reliability import beta_compared
 from app.web.choices import entry_ids
+from app.web.pages.detail import on_record
 from app.web.rendering import render
 from app.web.routing import new_pages
 
@@ -73,8 +74,8 @@ async def show_what_if(request: Request, service: Using, bridge_id: BridgeId, de
     def page() -> Response:
         with reading(service.database) as connection:
             detail = details.get(connection, bridge_id, detail_id)
-            about = {"detail": detail, "bridge": bridges.get(connection, bridge_id), "choices": entry_ids(connection)}
-            about["stored"] = results.live(connection, detail.pk)
+            about = on_record(connection, detail)
+            about |= {"bridge": bridges.get(connection, bridge_id), "choices": entry_ids(connection)}
         compared, faults = None, list[Fault]()
         try:
             asked = forms.read(WhatIfForm, request.query_params)
