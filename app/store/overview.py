@@ -19,6 +19,18 @@ def totals(connection: Connection) -> Json:
     return connection.execute(select(present.label("bridges"), *sums)).one()._asdict()
 
 
+def doubts(connection: Connection) -> Json:
+    """The details of each verdict short of `holds`, those that are overdue, and those that have a plan.
+
+    They are counted for every page, and so are never out of date.
+    """
+    by_verdict = [func.count().filter(standings.c.verdict == n).label(name) for n, name in enumerate(VERDICTS[:-1])]
+    planned = select(func.count()).select_from(schedule)
+    overdue = planned.where(schedule.c.due < today())
+    query = select(*by_verdict, planned.scalar_subquery().label("planned"), overdue.scalar_subquery().label("overdue"))
+    return connection.execute(query.where(standings.c.verdict < len(by_verdict))).one()._asdict()
+
+
 def routes(connection: Connection) -> list[str]:
     query = select(bridges.c.route).where(~bridges.c.deleted, bridges.c.route.is_not(None)).distinct()
     return list(connection.scalars(query.order_by(bridges.c.route).limit(_MOST_ROUTES)))

@@ -27,7 +27,7 @@ class Page:
         found = re.findall(
             r'class="label"><span[^>]*>.</span> ([^<]*)</span>\s*<span class="number">([\d,]+)', self.source
         )
-        return {label: int(number) for label, number in found}
+        return {label: int(number.replace(",", "")) for label, number in found}
 
     def chart(self, title):
         """Each series' points, by its label."""

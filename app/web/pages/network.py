@@ -68,7 +68,7 @@ def show_network(request: Request, service: Using) -> Response:
             request,
             "network.html",
             query=query,
-            counts=totals | ranking.verdict_counts(connection) | agenda.counts(connection, BridgeFilter()),
+            counts=totals | overview.doubts(connection),
             ranked=ranked._replace(items=agenda.beside(connection, ranked.items)),
             unevaluated=unevaluated,
             routes=overview.routes(connection),
