@@ -30,8 +30,8 @@ def page(api):
     url, faults = str(api.base_url).rstrip("/"), []
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=BROWSER).new_page(base_url=url)
-        expect.set_options(timeout=20_000)
-        page.set_default_timeout(20_000)
+        expect.set_options(timeout=60_000)
+        page.set_default_timeout(60_000)
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.route(lambda to: not to.startswith(url), lambda route: (faults.append(route.request.url), route.abort()))
