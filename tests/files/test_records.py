@@ -188,6 +188,7 @@ def test_one_long_tdms_segment_is_read_in_pieces(tmp_path, interleaved):
     assert peak < values[1].nbytes
 
 
+@pytest.mark.outside_data
 @pytest.mark.skipif(not PUBLIC.is_dir(), reason="the public records are not beside the project")
 def test_public_records():
     long = read((PUBLIC / "rainflow_long_series.csv").read_bytes())

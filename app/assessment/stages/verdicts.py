@@ -67,7 +67,9 @@ def _about_fatigue(answer: Json, met: dict[str, bool]) -> str:
     if met["detailed"]:
         return f"{words} The detailed stage holds without them too."
     if days := answer["inspection_interval_days"]:
-        return f"{words} This holds only if it is inspected every {math.floor(days)} days."
+        return (
+            f"{words} This holds only if it is inspected every {math.floor(days)} days, and between as its plan says."
+        )
     return f"{words} This holds only if they find {100 * answer['detection_probability']:g} % of cracks in time."
 
 
