@@ -160,6 +160,10 @@ def test_an_id_typed_another_way_does_not_split_a_detail(api):
     assert loaded(api, table.format("TRÄGER 1."), similar_ids=True)["details"] == 2
 
 
+def test_an_open_quote_does_not_swallow_the_rows_after_it(api):
+    assert "quote" in faults(send(api, 'bridge_id,bridge_name\na,"Mill Lane\nb,Weir\nc,Quay\n'))[2, None]
+
+
 def test_findings_alone_go_to_stored_details(api):
     api.load(bridge("a", {"1": detail(), "2": detail()}))
     table = "bridge_id,detail_id,date,finding,crack_length_mm,technique\n"

@@ -111,6 +111,7 @@ def test_one_column_or_two_is_not_guessed():
         ("a,b\n0,5,1,5\n1,0,2,5\n", 2, "beyond"),
         *((f"a,b\n1,2\n2,{cell}\n3,4\n", 3, "not a number") for cell in ("inf", "1e999", "1_000", "12 kN", "1.2.3")),
         ('a,b\n1,2\n2,"3\n' + "4,5\n" * 50_000, 3, "quote"),
+        ('a,b\n1,2\n2,"3\n4,5\n', 3, "quote"),
         ("a,b\n1,2\n\x00\x00\n", 3, "NUL"),
         (b"\xef\xbb\xbfa,b\n1,2\n\xff,3\n", 3, "utf-8"),
         ("1," * 2**20, 1, "limited"),

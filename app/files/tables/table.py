@@ -74,9 +74,9 @@ class Table:
         self.delimiter = delimiter_of(sample, self.options)
         if DECLARATION.fullmatch(sample[0]):
             sample[0] = "\n"
-        rows = [row.cells for row in self._numbered(sample, 1)]
-        if max(map(len, rows)) > _MAX_COLUMNS:
-            raise InvalidInput.at("", f"a table is limited to {_MAX_COLUMNS:,} columns")
+        rows = [row.cells for row in self._numbered(sample, 1, may_be_cut=True)]
+        if wide := next((number for number, row in enumerate(rows, start=1) if len(row) > _MAX_COLUMNS), None):
+            raise InvalidInput.in_cell(wide, None, f"a table is limited to {_MAX_COLUMNS:,} columns")
         if not any(map(any, rows)):
             raise InvalidInput.at("", "is empty, where a table is expected")
         if (given := self.options.header_row) and (given > len(rows) or not any(rows[given - 1])):
@@ -126,10 +126,19 @@ class Table:
                 row = Row(row.number, row.cells[:width] + [""] * (width - len(row.cells)))
             yield row
 
-    def _numbered(self, lines: Iterable[str], first_number: int) -> Iterator[Row]:
-        number = first_number
+    def _numbered(self, lines: Iterable[str], first_number: int, *, may_be_cut: bool = False) -> Iterator[Row]:
+        number, ended = first_number, False
+
+        def watched() -> Iterator[str]:
+            nonlocal ended
+            yield from chain(lines)  # through chain, so that closing this leaves `lines` open
+            ended = True
+
         try:
-            for cells in split(lines, self.delimiter):
+            # A row that comes only once the lines have ended lies in an open quote, with all the rows after it.
+            for cells in split(watched(), self.delimiter):
+                if ended and not may_be_cut:
+                    raise csv.Error
                 yield Row(number, cells)
                 number += 1
         except csv.Error:
