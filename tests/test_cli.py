@@ -39,7 +39,7 @@ def test_the_demo_ranks_the_real_bridges_and_a_second_run_adds_nothing(spawn, tm
         return spawn("demo", "--data-dir", tmp_path / "data", "--workers", 1).says("Ctrl-C")
 
     first = demo()
-    ranking = first.api.all("/v1/ranking")
+    ranking, jobs = first.api.all("/v1/ranking"), first.api.all("/v1/jobs")
     measured = first.api.all("/v1/ranking/bridges", tag="measured")
     assert [(item["bridge_id"], item["details"]) for item in measured] == [
         ("krishna", 4),
@@ -51,7 +51,7 @@ def test_the_demo_ranks_the_real_bridges_and_a_second_run_adds_nothing(spawn, tm
     assert all(word in first.log.read_text() for word in ("Evaluating", "Krishna", "not for decisions", "/docs"))
     assert first.stop() == 0
     second = demo()
-    assert (second.api.all("/v1/ranking"), len(second.api.all("/v1/jobs"))) == (ranking, 1)
+    assert (second.api.all("/v1/ranking"), second.api.all("/v1/jobs")) == (ranking, jobs)
 
 
 def test_the_demo_keeps_out_of_a_users_data_unless_asked(spawn, database_url):
