@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect
 
 from app.api.answers import answer
 from app.definitions.base import Answer
-from app.definitions.errors import Fault, InvalidInput, describe, pointer_to
+from app.definitions.errors import MAX_FAULTS, Fault, InvalidInput, describe, pointer_to
 from app.logs import fields
 from app.store.database import UNAVAILABLE
 from app.store.errors import Busy, Conflict, Gone, NotFound, PreconditionFailed
@@ -31,7 +31,6 @@ TRANSLATED: tuple[type[Exception], ...] = (
     *UNAVAILABLE,
     _QUEUE_DOWN,
 )
-_MAX_FAULTS = 1000
 _RETRY_SECONDS = 5
 
 
@@ -79,7 +78,7 @@ def unavailable(detail: str) -> Response:
 
 
 def _invalid(faults: Iterable[Fault]) -> Response:
-    error = InvalidInput(list(faults)[:_MAX_FAULTS])
+    error = InvalidInput(list(faults)[:MAX_FAULTS])
     return problem(422, str(error), errors=list(map(_cause, error.faults)))
 
 
@@ -97,7 +96,7 @@ def _fault(error: Mapping[str, Any], body: object) -> Fault:
 
 async def translate(_: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
-        return _invalid(_fault(each, error.body) for each in error.errors()[:_MAX_FAULTS])
+        return _invalid(_fault(each, error.body) for each in error.errors()[:MAX_FAULTS])
     if isinstance(error, InvalidInput):
         return _invalid(error.faults)
     if isinstance(error, HTTPException):

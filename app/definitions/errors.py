@@ -10,6 +10,8 @@ from app.definitions.base import Definition
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
+MAX_FAULTS = 1000  # in one refusal
+
 _WORDING = {
     "missing": "is required",
     "greater_than": "must be above {gt:g}",
@@ -78,7 +80,7 @@ def parse(model: type[_Model], data: object) -> _Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        raise InvalidInput(describe(e, e["loc"], data) for e in error.errors(include_url=False)[:1000]) from None
+        raise InvalidInput(describe(e, e["loc"], data) for e in error.errors(include_url=False)[:MAX_FAULTS]) from None
 
 
 def describe(error: Mapping[str, Any], location: Sequence[str | int], data: object) -> Fault:

@@ -10,13 +10,12 @@ import msgspec
 from app.assessment.inspections.findings import check_findings
 from app.assessment.resolving import Case, entries_of, resolve
 from app.catalogue import Library
-from app.definitions.errors import Fault, InvalidInput, parse
+from app.definitions.errors import MAX_FAULTS, Fault, InvalidInput, parse
 from app.definitions.network import Network, NetworkBridge, NetworkDetail
 from app.definitions.options import today
 from app.definitions.references import Reference
 from app.files.json_text import MAX_PARTS, read_json
 
-MAX_FAULTS = 1000
 MAX_PARSED_BYTES = 2**27  # as objects, JSON takes ten times its size and more
 _WHOLE_UP_TO_BYTES = 2**20
 _DETAILS_A_BATCH = 2000

@@ -15,7 +15,7 @@ from app.store.errors import NotFound
 from app.store.paging import Page, Window, fetch_page
 from app.store.standings import NEXT_VERSION, sum_up
 from app.store.tables import bridges, details, documents, schedule, standings, uses
-from app.store.uses import write_uses
+from app.store.uses import findings_of, write_uses
 
 _WHOLE = select(details, bridges.c.id.label("bridge_id"), bridges.c.year_built, documents.c.body).select_from(
     details.join(bridges).join(documents)
@@ -115,7 +115,8 @@ def _store(connection: Connection, changed: dict[tuple[int, str], tuple[Detail, 
         },
     )
     written = connection.execute(statement.returning(details.c.pk, details.c.bridge_pk, details.c.id)).all()
-    write_uses(connection, {row.pk: changed[row.bridge_pk, row.id][0] for row in written})
+    owners = {row.pk: changed[row.bridge_pk, row.id][0] for row in written}
+    write_uses(connection, owners, findings_of(connection, owners))
     sum_up(connection, [row.bridge_pk for row in written])
 
 

@@ -106,7 +106,7 @@ def _follow(connection: Connection, owners: Mapping[int, Detail]) -> None:
         raise Conflict(f"A detail is limited to {MAX_FINDINGS:,} findings.")
     books = {pk: logbook_of(recorded.get(pk, ())) for pk in owners}
     _flag_cracks(connection, owners, [pk for pk, book in books.items() if book.crack])
-    write_uses(connection, owners)
+    write_uses(connection, owners, recorded)
     mark_stale(connection, among(details.c.pk, owners))
     schedule.follow_findings(connection, books)
 

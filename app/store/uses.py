@@ -20,8 +20,7 @@ def findings_of(connection: Connection, detail_pks: Iterable[int]) -> dict[int, 
     return dict(found)
 
 
-def write_uses(connection: Connection, owners: Mapping[int, Detail]) -> None:
-    recorded = findings_of(connection, owners)
+def write_uses(connection: Connection, owners: Mapping[int, Detail], recorded: Mapping[int, list[Finding]]) -> None:
     connection.execute(delete(uses).where(among(uses.c.detail_pk, owners)))
     rows = ((pk, *name) for pk, detail in owners.items() for name in detail.references(recorded.get(pk, ())))
     copy_into(connection, uses, ("detail_pk", "kind", "id"), rows)

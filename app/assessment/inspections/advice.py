@@ -1,10 +1,11 @@
 """A plan in plain words."""
 
 from app.definitions.results import Json
+from app.fatigue.traffic import DAYS_PER_YEAR
 
 
 def _span(days: float) -> str:
-    return f"{days:.0f} days" if days < 730 else f"{days / 365.25:.1f} years"
+    return f"{days:.0f} days" if days < 730 else f"{days / DAYS_PER_YEAR:.1f} years"
 
 
 def advice_of(plan: Json) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import IO
 
-from app.definitions.errors import Fault, InvalidInput, did_you_mean
+from app.definitions.errors import MAX_FAULTS, Fault, InvalidInput, did_you_mean
 from app.definitions.imports import ImportOptions
 from app.definitions.network import ENTRY_FIELDS
 from app.definitions.results import Json
@@ -13,7 +13,7 @@ from app.files.inventory.columns import FIELDS
 from app.files.inventory.matching import expected_titles, mapping_of, matches_of
 from app.files.inventory.merging import Merger
 from app.files.inventory.rows import Line, Sheet, lines_of, look_alikes
-from app.files.network import MAX_FAULTS, NetworkFile
+from app.files.network import NetworkFile
 from app.files.tables import Table, tables_in
 
 MAX_ROWS = 1_000_000
