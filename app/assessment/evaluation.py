@@ -24,7 +24,7 @@ from app.definitions.inspections import Technique
 from app.definitions.options import Options, Timeline, today, year_of
 from app.definitions.quantities import mean_of
 from app.definitions.results import Json
-from app.fatigue.compiled import Floats, Records
+from app.fatigue.compiled import Floats, Structs
 from app.fatigue.histories.warming import warm_up_histories
 from app.reliability.estimate import CRUDE_SAMPLING, FORM, FOSM, LINE_SAMPLING, Estimate
 from app.reliability.figures import ANNUAL, TIMELINE, at_means
@@ -128,7 +128,7 @@ def _years(cases: Sequence[Case], fleet: Fleet, options: Options, year: float) -
     return years
 
 
-def _timeline(timeline: Timeline, periods: Records, years: Floats, estimates: list[Estimate]) -> list[Json]:
+def _timeline(timeline: Timeline, periods: Structs, years: Floats, estimates: list[Estimate]) -> list[Json]:
     points = []
     for asked, year, estimate in zip(timeline.points, years.tolist(), estimates, strict=True):
         cycles = asked if timeline.cycles else cycles_at(periods, year) if year < math.inf else None

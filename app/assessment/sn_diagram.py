@@ -7,6 +7,7 @@ import numpy as np
 from app.assessment.limit_states import design_constants, limit_state, nominal_periods
 from app.assessment.resolving import Case
 from app.definitions.quantities import mean_of
+from app.fatigue.traffic import years_at_first_rate
 from app.reliability.fleet import Constants, Period
 
 Points = list[tuple[float, float]]  # cycles, and a range in MPa
@@ -35,8 +36,8 @@ def _endured_mpa(curve: Constants, cycles: float) -> float:
 
 
 def _cycles_by(period: Period, year: float) -> float:
-    years, growth = max(min(period.to_year, year) - period.from_year, 0.0), period.log_growth
-    return period.cycles_per_year * (math.expm1(min(growth * years, 200)) / growth if growth else years)
+    years = max(min(period.to_year, year) - period.from_year, 0.0)
+    return period.cycles_per_year * years_at_first_rate(period.log_growth, years)
 
 
 def exceedances(case: Case, year: float) -> Points:

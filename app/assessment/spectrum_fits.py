@@ -23,6 +23,7 @@ from app.definitions.results import Json, notice
 from app.definitions.spectrum_fits import SpectrumFitRequest
 from app.definitions.uncertainty import Uncertainty
 from app.fatigue.compiled import Floats
+from app.fatigue.spectra import log_beta_moment
 from app.fatigue.traffic import DAYS_PER_YEAR
 
 _FAIR_DAMAGE = (0.95, 1.25)
@@ -69,7 +70,7 @@ def _fitted(ranges_mpa: Floats, counts: Floats, request: SpectrumFitRequest, slo
     log_moment = float(special.logsumexp(power * np.log(np.maximum(x, 1e-300)), b=shares))
 
     def excess(total: float) -> float:
-        return _log_moment(mean * total, (1 - mean) * total, power) - log_moment
+        return log_beta_moment(mean * total, (1 - mean) * total, power) - log_moment
 
     if not (least < most and excess(least) * excess(most) < 0):
         raise InvalidInput.at(
@@ -79,10 +80,6 @@ def _fitted(ranges_mpa: Floats, counts: Floats, request: SpectrumFitRequest, slo
         )
     total = optimize.brentq(excess, least, most)
     return BetaSpectrum(kind="beta", max_range_mpa=top_mpa, q=mean * total, r=(1 - mean) * total)
-
-
-def _log_moment(q: float, r: float, power: float) -> float:
-    return float(special.betaln(q + power, r) - special.betaln(q, r))  # Teng and Zho, eq. 2
 
 
 def _of_data(ranges_mpa: Floats, counts: Floats, slope: float) -> Json:
@@ -100,7 +97,7 @@ def _of_fit(fit: BetaSpectrum, slope: float) -> Json:
     return {
         "mean_mpa": fit.max_range_mpa * fit.q / total,
         "sd_mpa": fit.max_range_mpa * math.sqrt(fit.q * fit.r / (total + 1)) / total,
-        "equivalent_range_mpa": fit.max_range_mpa * math.exp(_log_moment(fit.q, fit.r, slope) / slope),
+        "equivalent_range_mpa": fit.max_range_mpa * math.exp(log_beta_moment(fit.q, fit.r, slope) / slope),
     }
 
 

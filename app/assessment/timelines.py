@@ -5,7 +5,7 @@ import numpy as np
 from app.assessment.resolving import Case
 from app.definitions.errors import InvalidInput
 from app.definitions.options import Timeline
-from app.fatigue.compiled import Records
+from app.fatigue.compiled import Structs
 from app.fatigue.traffic import DAYS_PER_YEAR, total_by, year_reaching
 
 
@@ -20,7 +20,7 @@ def check_timeline(case: Case, timeline: Timeline | None, year: float) -> None:
             raise InvalidInput.at(pointer, "is needed, above 0, for a timeline by future_trains")
 
 
-def timeline_years(case: Case, periods: Records, timeline: Timeline, year: float) -> list[float]:
+def timeline_years(case: Case, periods: Structs, timeline: Timeline, year: float) -> list[float]:
     """Infinite where the traffic never gets there."""
     if timeline.years is not None:
         return timeline.years
@@ -35,5 +35,5 @@ def timeline_years(case: Case, periods: Records, timeline: Timeline, year: float
     return [max(year_reaching(trains, ones, so_far + more), year) if more else year for more in timeline.points]
 
 
-def cycles_at(periods: Records, year: float) -> float:
+def cycles_at(periods: Structs, year: float) -> float:
     return total_by(periods, np.ones(periods.size), year)

@@ -19,7 +19,7 @@ from app.definitions.results import Json
 from app.definitions.traffic import TrafficLoading
 from app.definitions.workings import WorkingsOptions
 from app.fatigue.compiled import Floats
-from app.fatigue.traffic import DAYS_PER_YEAR
+from app.fatigue.traffic import DAYS_PER_YEAR, years_at_first_rate
 
 _Event = tuple[str | None, float, Floats]  # the train, or None for two that meet; how often a day; its ranges
 _FEWER = 0.99
@@ -82,8 +82,8 @@ def _line(influence: Influence) -> Json:
 
 
 def _days_at_first_rate(stretch: Stretch, year: float) -> float:
-    years, log_growth = max(min(stretch.to_year, year) - stretch.from_year, 0), math.log1p(stretch.growth_per_year)
-    return DAYS_PER_YEAR * (math.expm1(min(log_growth * years, 200)) / log_growth if log_growth else years)
+    years = max(min(stretch.to_year, year) - stretch.from_year, 0)
+    return DAYS_PER_YEAR * years_at_first_rate(math.log1p(stretch.growth_per_year), years)
 
 
 def _trains(case: Case, loading: TrafficLoading, crossings: Crossings, year: float, damage: float) -> Json:

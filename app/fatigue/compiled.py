@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
-Records = NDArray[np.void]
-Record = Any  # one row of a structured array; kernels read its fields as attributes
+Structs = NDArray[np.void]
+Struct = Any  # one row of a structured array; kernels read its fields as attributes
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -69,7 +69,7 @@ def allocating(function: _Function) -> _Function:
 
 
 def pasted(function: _Function) -> _Function:
-    """Copied into the kernel that calls it: the only way to hand back a tuple that holds a record."""
+    """Copied into the kernel that calls it: the only way to hand back a tuple that holds a struct."""
     return _internal(function, inline="always")
 
 
@@ -83,7 +83,7 @@ def inlined(function: _Function) -> _Function:
     return _internal(function, _nrt=False, forceinline=True)
 
 
-def record_type(**fields: type) -> np.dtype[np.void]:
+def struct_type(**fields: type) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 

@@ -9,17 +9,17 @@ import math
 
 import numpy as np
 
-from app.fatigue.compiled import Record, Records, allocating, inlined, inner, record_type
+from app.fatigue.compiled import Struct, Structs, allocating, inlined, inner, struct_type
 from app.fatigue.ranges import first_from
 
 REFERENCE_CYCLES = 2e6  # N_K
 _CELLS = 48  # life within 0.1 % for slopes up to 5, and 0.2 % up to 8
 
-STATION = record_type(used=float, log_left=float, limit=float)  # δ, ln(1 − δ), ℓ
+STATION = struct_type(used=float, log_left=float, limit=float)  # δ, ln(1 − δ), ℓ
 
 
 @allocating
-def new_stations(needed: bool) -> Records:
+def new_stations(needed: bool) -> Structs:
     stations = np.zeros(_CELLS + 1 if needed else 0, STATION)
     for k in range(stations.size):
         stations[k].used = (k / _CELLS) ** 2  # dense where the rate is low and most of the life is spent
@@ -28,7 +28,7 @@ def new_stations(needed: bool) -> Records:
 
 
 @inner
-def fill_stations(stations: Records, slope: float) -> None:
+def fill_stations(stations: Structs, slope: float) -> None:
     for k in range(stations.size):
         stations[k].limit = math.exp(slope * stations[k].log_left)
 
@@ -45,10 +45,10 @@ def _cycles_across(width: float, rate: float, next_rate: float) -> float:
 
 @inner
 def log_life_used_with_limit(
-    periods: Records,
-    ranges: Records,
-    stations: Records,
-    damage: Record,
+    periods: Structs,
+    ranges: Structs,
+    stations: Structs,
+    damage: Struct,
     x: float,
     slope: float,
     knee_cycles: float,

@@ -7,10 +7,10 @@ With x = ln(B · S_top / S_knee), a range lies above the knee where ln(S / S_top
 
 import math
 
-from app.fatigue.compiled import Record, Records, inlined, record_type
+from app.fatigue.compiled import Struct, Structs, inlined, struct_type
 from app.fatigue.ranges import first_from
 
-DAMAGE = record_type(
+DAMAGE = struct_type(
     threshold=float,  # the ln(S / S_top) below which a range does no damage
     lowest_on=float,  # the exact ranges next to it: damage jumps where the threshold passes one
     highest_off=float,
@@ -22,9 +22,9 @@ DAMAGE = record_type(
 
 @inlined
 def log_miner_sum(
-    periods: Records,
-    ranges: Records,
-    damage: Record,
+    periods: Structs,
+    ranges: Structs,
+    damage: Struct,
     x: float,
     slope: float,
     slope_after_knee: float,

@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, Records, allocating, inlined, inner, record_type
+from app.fatigue.compiled import Floats, Structs, allocating, inlined, inner, struct_type
 
-RANGE = record_type(
+RANGE = struct_type(
     log_range=float,  # ln(S / S_top)
     ratio=float,  # S / S_top
     share=float,  # of the period's cycles
@@ -21,7 +21,7 @@ RANGE = record_type(
 
 
 @allocating
-def load_ranges(periods: Records, ranges_mpa: Floats, weights: Floats) -> tuple[Records, float]:
+def load_ranges(periods: Structs, ranges_mpa: Floats, weights: Floats) -> tuple[Structs, float]:
     """The table of one detail's ranges, and ln S_top. Each period's rows end in an empty one."""
     rows, top = 0, 0.0
     for p in range(periods.size):
@@ -57,7 +57,7 @@ def load_ranges(periods: Records, ranges_mpa: Floats, weights: Floats) -> tuple[
 
 
 @allocating
-def new_powers(ranges: Records) -> Floats:
+def new_powers(ranges: Structs) -> Floats:
     """Working space for `fill_sums`: ln ratio and its two powers, each in a row of its own."""
     powers = np.empty((3, ranges.size))
     for i in range(ranges.size):
@@ -78,7 +78,7 @@ def _raise(log_ratios: Floats, slope: float, powers: Floats) -> None:
 
 
 @inner
-def fill_sums(periods: Records, ranges: Records, powers: Floats, slope: float, slope_after_knee: float) -> None:
+def fill_sums(periods: Structs, ranges: Structs, powers: Floats, slope: float, slope_after_knee: float) -> None:
     _raise(powers[0], slope, powers[1])
     _raise(powers[0], slope_after_knee, powers[2])
     for p in range(periods.size):
@@ -94,7 +94,7 @@ def fill_sums(periods: Records, ranges: Records, powers: Floats, slope: float, s
 
 
 @inlined
-def first_from(ranges: Records, start: int, end: int, log_range: float) -> int:
+def first_from(ranges: Structs, start: int, end: int, log_range: float) -> int:
     """The first of rows start to end whose range is at least the one given."""
     count = end - start + 1
     while count > 1:

@@ -40,9 +40,14 @@ def histogram(ranges_mpa: Sequence[float], counts: Sequence[float]) -> Spectrum:
     return Spectrum(ranges[order], weights[order])
 
 
+def log_beta_moment(q: float, r: float, power: float) -> float:
+    """ln E[(S / S_max)^power] (Teng and Zho, eq. 2)."""
+    return float(special.betaln(q + power, r) - special.betaln(q, r))
+
+
 @lru_cache(maxsize=256)
 def _unit_beta(q: float, r: float, slope: float) -> Spectrum:
-    log_moment = float(special.betaln(q + slope, r) - special.betaln(q, r))  # Teng and Zho, eq. 2
+    log_moment = log_beta_moment(q, r, slope)
     edges = _log_edges(log_moment / slope - _DEPTH, 0.0)
     return _binned(edges, special.betaincc(q, r, np.exp(edges)), slope, log_moment)
 

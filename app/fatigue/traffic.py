@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, Record, Records, inner, kernel, record_type
+from app.fatigue.compiled import Floats, Struct, Structs, inner, kernel, struct_type
 
 DAYS_PER_YEAR = 365.25
 _MAX_LOG_GROWTH = 200.0  # keeps 10,000 years of growth finite; any detail has long failed by then
+_MAX_LOG_RATE = 50.0  # the same for a rate, which may be grown several times over
 
-PERIOD = record_type(
+PERIOD = struct_type(
     from_year=float,
     to_year=float,
     cycles_per_year=float,
@@ -30,8 +31,18 @@ PERIOD = record_type(
 PERIOD_WORKING_SPACE = (0,) * 7
 
 
+def growth_factor(log_growth: float, years: float) -> float:
+    """On a rate, after these years."""
+    return math.exp(min(log_growth * years, _MAX_LOG_RATE))
+
+
+def years_at_first_rate(log_growth: float, years: float) -> float:
+    """The time in which steady traffic would add up to as much as growing traffic does in these years."""
+    return math.expm1(min(log_growth * years, _MAX_LOG_GROWTH)) / log_growth if log_growth else years
+
+
 @inner
-def cycles_by(period: Record, year: float) -> float:
+def cycles_by(period: Struct, year: float) -> float:
     years = min(year, period.to_year) - period.from_year
     if years <= 0:
         return 0.0
@@ -42,19 +53,19 @@ def cycles_by(period: Record, year: float) -> float:
 
 
 @inner
-def set_year(periods: Records, year: float) -> None:
+def set_year(periods: Structs, year: float) -> None:
     for p in range(periods.size):
         periods[p].cycles = cycles_by(periods[p], year)
 
 
 @inner
-def swap_years(periods: Records) -> None:
+def swap_years(periods: Structs) -> None:
     for p in range(periods.size):
         periods[p].cycles, periods[p].other_cycles = periods[p].other_cycles, periods[p].cycles
 
 
 @kernel
-def total_by(periods: Records, per_cycle: Floats, year: float) -> float:
+def total_by(periods: Structs, per_cycle: Floats, year: float) -> float:
     """The sum by `year` of something that each of a period's cycles adds: cycles, trains or S^m."""
     total = 0.0
     for p in range(periods.size):
@@ -63,7 +74,7 @@ def total_by(periods: Records, per_cycle: Floats, year: float) -> float:
 
 
 @kernel
-def year_reaching(periods: Records, per_cycle: Floats, total: float) -> float:
+def year_reaching(periods: Structs, per_cycle: Floats, total: float) -> float:
     """The inverse of `total_by`; infinite if the traffic never gets there."""
     left = total
     for p in range(periods.size):

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from scipy import special
 
-from app.fatigue.compiled import Floats, Integers, Records, inner, kernel
+from app.fatigue.compiled import Floats, Integers, Structs, inner, kernel
 from app.fatigue.damage_limit import REFERENCE_CYCLES
 from app.fatigue.traffic import cycles_by
 from app.reliability.estimate import (
@@ -26,9 +26,9 @@ from app.reliability.limit_state import (
     Model,
     correlated,
     gather,
-    load,
     log_life_used_again,
     log_life_used_at_means,
+    model_of,
 )
 from app.reliability.methods import LIFE_LIMIT_YEARS
 from app.reliability.variables import (
@@ -121,7 +121,7 @@ def _count_failures(
 ) -> None:
     """Add to first_failures[row, k] the samples that fail after years[row, k − 1] and by years[row, k]."""
     for row in range(selection.size):
-        model = load(fleet, selection[row])
+        model = model_of(fleet, selection[row])
         log_life_used_at_means(model)  # fills the sums over the ranges
         cycles = np.zeros((years.shape[1], model.periods.size))
         for k in range(years.shape[1]):
@@ -150,7 +150,7 @@ def failures_by(
 
 
 def fill_estimates(
-    fleet: Fleet, selection: Integers, years: Floats, estimates: Records, *, samples: int, seed: int
+    fleet: Fleet, selection: Integers, years: Floats, estimates: Structs, *, samples: int, seed: int
 ) -> None:
     """Replace FORM's estimates with counted ones, except where failure is impossible."""
     rows = estimates[selection]
@@ -176,7 +176,7 @@ def fill_lives(
     selection: Integers,
     years: Floats,
     target_betas: Floats,
-    summaries: Records,
+    summaries: Structs,
     *,
     samples: int,
     seed: int,

@@ -108,13 +108,8 @@ def descend(
     converged, and whether the point lies on a jump.
     """
     vectors = np.zeros((5, point.size))
-    normal, other_normal, other_point, trial, trial_normal = (
-        vectors[0],
-        vectors[1],
-        vectors[2],
-        vectors[3],
-        vectors[4],
-    )
+    normal, other_normal, other_point = vectors[0], vectors[1], vectors[2]
+    trial, trial_normal = vectors[3], vectors[4]
     radius, gradient, on_jump = _land(model, side, point, normal, gradient, farthest)
     if radius == math.inf or radius < 1e-9:
         return radius, gradient, True, on_jump

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, Integers, Record, Records, inner, kernel, record_type
+from app.fatigue.compiled import Floats, Integers, Struct, Structs, inner, kernel, struct_type
 from app.fatigue.ranges import fill_sums
 from app.fatigue.traffic import set_year
 from app.reliability.design_point import assign
 from app.reliability.estimate import FORM, IMPOSSIBLE, ITERATION_LIMIT, NEVER_REACHED, OK, Estimate, exact
 from app.reliability.fleet import Fleet
-from app.reliability.limit_state import Model, correlated, load, log_life_used_at_means
+from app.reliability.limit_state import Model, correlated, log_life_used_at_means, model_of
 from app.reliability.methods import Method, analyse, annual_from, remaining_life
 from app.reliability.variables import log_value_at
 
@@ -19,19 +19,19 @@ NOW, ANNUAL, HORIZON, TIMELINE = range(4)
 
 _LEAST_FALL = 1e-4  # in FORM's β over a year; less than this, on a jump, is the search's own noise
 
-ESTIMATE = record_type(status=np.int64, beta=float, standard_error=float)
-SUMMARY = record_type(beta_form=float, irregular=bool, life_status=np.int64, remaining_life_years=float)
-INFLUENCE = record_type(importance=float, design_value=float)
-LOADING = record_type(log_life_used=float, cycles=float, equivalent_range_mpa=float)
+ESTIMATE = struct_type(status=np.int64, beta=float, standard_error=float)
+SUMMARY = struct_type(beta_form=float, irregular=bool, life_status=np.int64, remaining_life_years=float)
+INFLUENCE = struct_type(importance=float, design_value=float)
+LOADING = struct_type(log_life_used=float, cycles=float, equivalent_range_mpa=float)
 
 
 @inner
-def _write(row: Record, estimate: Estimate) -> None:
+def _write(row: Struct, estimate: Estimate) -> None:
     row.status, row.beta, row.standard_error = estimate
 
 
 @inner
-def _describe_point(model: Model, direction: Floats, beta_form: float, influences: Records) -> None:
+def _describe_point(model: Model, direction: Floats, beta_form: float, influences: Structs) -> None:
     size, total = direction.size, 0.0
     for i in range(size):
         log_value = log_value_at(model.variables[i], beta_form * correlated(model, direction, i))
@@ -64,13 +64,13 @@ def fill_figures(
     method: Method,
     years: Floats,
     target_betas: Floats,
-    estimates: Records,
-    summaries: Records,
-    influences: Records,
+    estimates: Structs,
+    summaries: Structs,
+    influences: Structs,
 ) -> None:
     """`years` has a row for each detail and the columns of `estimates`. One column means β alone."""
     for index in selection:
-        model = load(fleet, index)
+        model = model_of(fleet, index)
         row, summary, year = estimates[index], summaries[index], years[index, NOW]
         direction = np.zeros(model.variables.size)
         next_year = years[index, min(ANNUAL, row.size - 1)]
@@ -104,11 +104,11 @@ def fill_figures(
 
 
 @kernel
-def at_means(fleet: Fleet, year: float) -> Records:
+def at_means(fleet: Fleet, year: float) -> Structs:
     """Each detail's loading by `year`, with every variable at its mean."""
     loadings = np.zeros(fleet.details.size, LOADING)
     for index in range(loadings.size):
-        model, loading = load(fleet, index), loadings[index]
+        model, loading = model_of(fleet, index), loadings[index]
         set_year(model.periods, year)
         loading.log_life_used = log_life_used_at_means(model)
         slope, moment = model.detail.mean_slope, 0.0

@@ -1,14 +1,13 @@
 """Many details packed into flat arrays, so that one call of a kernel takes them all."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, Records, record_type
+from app.fatigue.compiled import Floats, Structs, struct_type
 from app.fatigue.spectra import Spectrum
-from app.fatigue.traffic import PERIOD, PERIOD_WORKING_SPACE
+from app.fatigue.traffic import PERIOD, PERIOD_WORKING_SPACE, growth_factor
 from app.reliability.variables import VARIABLE, VARIABLE_WORKING_SPACE, Marginal
 
 
@@ -41,7 +40,7 @@ class Period(NamedTuple):
         """Without its traffic before that year."""
         if year >= self.to_year:
             return self._replace(cycles_per_year=0.0)
-        growth = math.exp(min(self.log_growth * max(year - self.from_year, 0.0), 200.0))
+        growth = growth_factor(self.log_growth, max(year - self.from_year, 0.0))
         return self._replace(from_year=max(year, self.from_year), cycles_per_year=self.cycles_per_year * growth)
 
 
@@ -59,7 +58,7 @@ class LimitState(NamedTuple):
     cholesky: Floats | None = None  # of the correlations; None for independent variables
 
 
-DETAIL = record_type(
+DETAIL = struct_type(
     **Constants.__annotations__,
     period_start=np.int64,
     period_end=np.int64,
@@ -79,9 +78,9 @@ _DETAIL_WORKING_SPACE = (0,) * 6
 
 
 class Fleet(NamedTuple):
-    details: Records
-    periods: Records
-    variables: Records
+    details: Structs
+    periods: Structs
+    variables: Structs
     ranges_mpa: Floats
     weights: Floats
     cholesky: Floats
@@ -126,6 +125,6 @@ def without_variables(fleet: Fleet, constants: Sequence[Constants]) -> Fleet:
     return fleet._replace(details=details)
 
 
-def periods_of(fleet: Fleet, index: int) -> Records:
+def periods_of(fleet: Fleet, index: int) -> Structs:
     detail = fleet.details[index]
     return fleet.periods[detail["period_start"] : detail["period_end"]]

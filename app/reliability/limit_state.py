@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, Record, Records, inlined, inner, pasted
+from app.fatigue.compiled import Floats, Struct, Structs, inlined, inner, pasted
 from app.fatigue.damage_limit import fill_stations, log_life_used_with_limit, new_stations
 from app.fatigue.miner import DAMAGE, log_miner_sum
 from app.fatigue.ranges import fill_sums, load_ranges, new_powers
@@ -31,18 +31,18 @@ _DIFFERENCE = 1e-7
 class Model(NamedTuple):
     """One detail of a fleet, with its tables and working space."""
 
-    detail: Record
-    periods: Records
-    variables: Records
-    ranges: Records
+    detail: Struct
+    periods: Structs
+    variables: Structs
+    ranges: Structs
     powers: Floats
-    stations: Records
-    damage: Records  # of one row
+    stations: Structs
+    damage: Structs  # of one row
     cholesky: Floats  # flat; empty for independent variables
 
 
 @pasted
-def load(fleet: Fleet, index: int) -> Model:
+def model_of(fleet: Fleet, index: int) -> Model:
     detail = fleet.details[index]
     periods = fleet.periods[detail.period_start : detail.period_end]
     ranges, detail.log_top_mpa = load_ranges(periods, fleet.ranges_mpa, fleet.weights)
@@ -60,19 +60,19 @@ def load(fleet: Fleet, index: int) -> Model:
 
 
 @inlined
-def second_slope(detail: Record, slope: float) -> float:
+def second_slope(detail: Struct, slope: float) -> float:
     second: float = detail.slope_after_knee if detail.slope_after_knee > 0 else slope + detail.slope_increase
     return second
 
 
 @inlined
-def has_steps(detail: Record) -> bool:
+def has_steps(detail: Struct) -> bool:
     """Whether a cut-off makes damage jump. The damage limit takes the cut-off's place."""
     return bool(not detail.damage_limit and detail.log_cutoff_cycles < math.inf)
 
 
 @inlined
-def _log_knee_mpa(detail: Record, log_resistance: float, slope: float) -> float:
+def _log_knee_mpa(detail: Struct, log_resistance: float, slope: float) -> float:
     if detail.by_strength:
         return float(log_resistance + (detail.log_reference_cycles - detail.log_knee_cycles) / slope)
     return float((log_resistance - detail.log_knee_cycles) / slope)

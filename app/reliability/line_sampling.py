@@ -28,6 +28,7 @@ from app.reliability.limit_state import (
 )
 from app.reliability.lines import REPLICATES, add_lines, needs_scan
 from app.reliability.normal import log_cdf, log_density, quantile_of_log
+from app.reliability.sobol import sobol_uniforms
 
 _FIRST_LINES = 2 * REPLICATES
 _ANNUAL_LINES = 4096  # no more are drawn for the annual index alone
@@ -39,12 +40,9 @@ _STEEP = 20.0  # d ln δ / dc at which the damage limit's onset is as good as a 
 @lru_cache(maxsize=16)
 def sobol_normals(seed: int, dimensions: int, lines: int) -> Floats:
     """Row i belongs to replicate i mod REPLICATES. A longer table begins with a shorter one."""
-    from scipy.stats import qmc  # slow to import, and only sampling needs it
-
     streams = np.random.default_rng(seed).spawn(REPLICATES)
-    sets = [qmc.Sobol(dimensions, rng=stream).random(lines // REPLICATES) for stream in streams]
-    centred = np.stack(sets, axis=1).reshape(lines, dimensions) + 2.0**-31  # never exactly 0
-    return np.asarray(special.ndtri(centred))
+    sets = [sobol_uniforms(dimensions, lines // REPLICATES, stream) for stream in streams]
+    return np.asarray(special.ndtri(np.stack(sets, axis=1).reshape(lines, dimensions)))
 
 
 @inner

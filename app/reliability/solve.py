@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, Integers, Records
+from app.fatigue.compiled import Floats, Integers, Structs
 from app.reliability import crude
 from app.reliability.estimate import CRUDE_SAMPLING, FORM, LINE_SAMPLING, SAMPLE_LIMIT
 from app.reliability.figures import ESTIMATE, HORIZON, INFLUENCE, NOW, SUMMARY, fill_figures
@@ -18,9 +18,9 @@ _MOST_VALUES = 2**22
 
 
 class Figures(NamedTuple):
-    estimates: Records  # a row for each detail, a column for each year
-    summaries: Records  # one for each detail
-    influences: Records  # one for each of the fleet's variables
+    estimates: Structs  # a row for each detail, a column for each year
+    summaries: Structs  # one for each detail
+    influences: Structs  # one for each of the fleet's variables
 
 
 def solve(

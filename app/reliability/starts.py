@@ -5,7 +5,7 @@ A second one can hide along a variable whose tail bends towards the origin, or a
 
 import math
 
-from app.fatigue.compiled import Floats, Record, inner
+from app.fatigue.compiled import Floats, Struct, inner
 from app.fatigue.ranges import first_from
 from app.reliability.candidates import NEGLIGIBLE, PROTRUDING, covered
 from app.reliability.crossing import crossing
@@ -70,7 +70,7 @@ def start_along(model: Model, i: int, sign: float, nearest: Floats, radius: floa
 
 
 @inner
-def _may_outgrow_others(variable: Record, radius: float, gradient: float) -> bool:
+def _may_outgrow_others(variable: Struct, radius: float, gradient: float) -> bool:
     """Whether one period's volume scatters enough to do most of the damage alone."""
     return bool(variable.role == PERIOD_VOLUME and radius * (variable.sd / variable.mean) ** 2 > 0.5 * gradient)
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
-from app.fatigue.compiled import Floats, Record, inlined, inner, kernel, record_type
+from app.fatigue.compiled import Floats, Struct, inlined, inner, kernel, struct_type
 from app.reliability.normal import cdf, log_cdf, log_density
 
 LOGNORMAL, NORMAL, WEIBULL, GUMBEL, UNIFORM = range(5)
 STRESS, RESISTANCE, SLOPE, VOLUME, CRITICAL_DAMAGE, PERIOD_VOLUME = range(6)
 
-VARIABLE = record_type(
+VARIABLE = struct_type(
     family=np.int64,
     location=float,
     scale=float,
@@ -89,7 +89,7 @@ def _log_hazard(z: float) -> float:
 
 
 @inner
-def _value(variable: Record, z: float) -> float:
+def _value(variable: Struct, z: float) -> float:
     if variable.family == NORMAL:
         reduced = z
     elif variable.family == GUMBEL:
@@ -101,7 +101,7 @@ def _value(variable: Record, z: float) -> float:
 
 
 @inner
-def _log_value_of_others(variable: Record, z: float) -> float:
+def _log_value_of_others(variable: Struct, z: float) -> float:
     log_value: float
     if variable.family == WEIBULL:
         log_value = variable.location + variable.scale * _log_hazard(z)
@@ -114,7 +114,7 @@ def _log_value_of_others(variable: Record, z: float) -> float:
 
 
 @inlined
-def log_value_at(variable: Record, z: float) -> float:
+def log_value_at(variable: Struct, z: float) -> float:
     if variable.family == LOGNORMAL:
         log_value: float = variable.location + variable.scale * z
         return log_value
@@ -122,7 +122,7 @@ def log_value_at(variable: Record, z: float) -> float:
 
 
 @inner
-def log_value_gradient(variable: Record, z: float) -> float:
+def log_value_gradient(variable: Struct, z: float) -> float:
     """d log_value / dz"""
     scale: float = variable.scale
     if variable.family == LOGNORMAL:
@@ -141,7 +141,7 @@ def log_value_gradient(variable: Record, z: float) -> float:
 
 
 @kernel
-def _log_values(variable: Record, z: Floats) -> Floats:
+def _log_values(variable: Struct, z: Floats) -> Floats:
     values = np.empty(z.size)
     for i in range(z.size):
         values[i] = log_value_at(variable, z[i])

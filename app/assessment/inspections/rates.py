@@ -9,7 +9,7 @@ import numpy as np
 from app.assessment.inspections.intervals import inspection_of
 from app.assessment.resolving import Case
 from app.definitions.options import Options
-from app.fatigue.traffic import DAYS_PER_YEAR
+from app.fatigue.traffic import DAYS_PER_YEAR, growth_factor
 from app.reliability import estimate as code
 from app.reliability.fleet import LimitState, pack
 from app.reliability.solve import solve
@@ -25,7 +25,7 @@ def rates_of(case: Case, year: float) -> Rates:
     """While the line is closed, those with which it opens again."""
     for number, period in enumerate(case.periods):
         if period.end_year > year and period.cycles_per_day > 0:
-            growth = math.exp(min(math.log1p(period.growth_per_year) * max(year - period.from_year, 0), 200))
+            growth = growth_factor(math.log1p(period.growth_per_year), max(year - period.from_year, 0))
             return Rates(
                 number, period.cycles_per_day * growth, period.trains_per_day and period.trains_per_day * growth
             )

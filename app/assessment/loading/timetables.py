@@ -9,9 +9,7 @@ from app.catalogue import Library
 from app.definitions.errors import InvalidInput
 from app.definitions.references import TRAFFIC
 from app.definitions.traffic import Direction, Run, Traffic, TrafficPeriod
-from app.fatigue.traffic import DAYS_PER_YEAR
-
-_MAX_LOG_GROWTH = 50.0  # keeps the rate finite; any detail has long failed by then
+from app.fatigue.traffic import DAYS_PER_YEAR, growth_factor
 
 
 class Service(NamedTuple):
@@ -34,8 +32,8 @@ class Timetable(NamedTuple):
 
     def between(self, from_year: float, to_year: float) -> "Timetable":
         """A part of it, with the rates that it has reached by then."""
-        log_growth = math.log1p(self.growth_per_year) * (from_year - self.from_year)
-        grown = self.scaled(math.exp(min(log_growth, _MAX_LOG_GROWTH))) if log_growth else self
+        growth = growth_factor(math.log1p(self.growth_per_year), from_year - self.from_year)
+        grown = self if growth == 1 else self.scaled(growth)
         return grown._replace(from_year=from_year, to_year=to_year)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from app.assessment.loading.timetables import Timetable
+from app.fatigue.traffic import years_at_first_rate
 
 # A period has one rate of growth. Where the tracks' differ, it is cut into steps, over each of which both tracks keep
 # their exact number of trains. After the last step both grow at the faster rate, on the safe side.
@@ -51,7 +52,5 @@ def _in_steps(*both: Timetable) -> Iterator[Abreast]:
 def _regrown(timetable: Timetable, log_growth: float) -> Timetable:
     """The same number of trains in all, under another growth."""
     years = timetable.to_year - timetable.from_year
-    own, common = (
-        math.expm1(g * years) / g if g else years for g in (math.log1p(timetable.growth_per_year), log_growth)
-    )
+    own, common = (years_at_first_rate(g, years) for g in (math.log1p(timetable.growth_per_year), log_growth))
     return timetable.scaled(own / common)._replace(growth_per_year=math.expm1(log_growth))

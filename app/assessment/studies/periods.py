@@ -10,11 +10,11 @@ from app.assessment.loading.counted import period_of, relief_of
 from app.assessment.loading.crossings import Passage, crossings_of
 from app.assessment.resolving import Case
 from app.definitions.loading import SpectrumPeriod
+from app.fatigue.traffic import growth_factor
 from app.reliability.variables import PERIOD_VOLUME
 
 Periods = list[SpectrumPeriod]
 
-_MAX_LOG_GROWTH = 50.0  # keeps a rate finite; any detail has long failed by then
 _APART = 1e-9  # keeps the correlations of two copies of a variable positive definite
 
 
@@ -27,9 +27,9 @@ def moved(period: SpectrumPeriod, from_year: float, to_year: float) -> SpectrumP
     """Over other years, with the rates that its growth gives at their start."""
     if (from_year, to_year) == (period.from_year, period.end_year):
         return period
-    log_growth = math.log1p(period.growth_per_year) * (from_year - period.from_year)
+    growth = growth_factor(math.log1p(period.growth_per_year), from_year - period.from_year)
     years = {"from_year": from_year, "to_year": to_year if to_year < math.inf else None}
-    return busier(period, math.exp(min(log_growth, _MAX_LOG_GROWTH))).model_copy(update=years)
+    return busier(period, growth).model_copy(update=years)
 
 
 def between(periods: Periods, from_year: float, to_year: float) -> Periods:

@@ -9,6 +9,7 @@ from scipy import integrate
 
 from app.fatigue.compiled import Floats
 from app.fatigue.cracks.shapes import Shape
+from app.fatigue.traffic import years_at_first_rate
 
 _STATIONS = np.linspace(0, 1, 65) ** 2  # in ln a; dense at the start, where growth may barely have begun
 
@@ -80,7 +81,6 @@ def failure_years(path: CrackPath, draws: Draws, loadings: Sequence[Loading], me
         years = np.where(year <= loading.to_year, np.minimum(years, year), years)
         if loading.to_year == math.inf:
             break
-        span = loading.to_year - loading.from_year
-        span = np.expm1(loading.log_growth * span) / loading.log_growth if loading.log_growth else span
-        left *= np.nan_to_num(np.clip((reached - loading.cycles_per_year * span) / needed, 0, 1), nan=1.0)
+        cycles = loading.cycles_per_year * years_at_first_rate(loading.log_growth, loading.to_year - loading.from_year)
+        left *= np.nan_to_num(np.clip((reached - cycles) / needed, 0, 1), nan=1.0)
     return years

@@ -37,9 +37,8 @@ class Line:
     def points(self) -> tuple[Floats, Floats]:
         """Positions in m and values, with both sides of each jump."""
         kept = np.column_stack([self.before != self.after, np.ones(self.after.size, bool)]).ravel()
-        return np.repeat(self.positions_um / UM_PER_M, 2)[kept], np.column_stack([self.before, self.after]).ravel()[
-            kept
-        ]
+        values = np.column_stack([self.before, self.after]).ravel()
+        return np.repeat(self.positions_um / UM_PER_M, 2)[kept], values[kept]
 
 
 @remembered

@@ -18,9 +18,10 @@ from app.reliability.crossing import crossing
 from app.reliability.design_point import dot
 from app.reliability.fleet import Fleet
 from app.reliability.form import DesignPoints, find_design_points
-from app.reliability.limit_state import Model, aim, correlated, load, log_life_used_on_line
+from app.reliability.limit_state import Model, aim, correlated, log_life_used_on_line, model_of
 from app.reliability.lines import place_line
 from app.reliability.normal import log_cdf, quantile_of_log
+from app.reliability.sobol import sobol_uniforms
 
 BEND_CELLS = 12  # H is tabulated at 1 − D(t) / D(T) = (j / BEND_CELLS)²
 # Groups end at these shares of the probability. They are small among the fast histories, which escape inspection.
@@ -41,9 +42,7 @@ class Histories(NamedTuple):
 
 @lru_cache(maxsize=16)
 def normals(seed: int, dimensions: int) -> Floats:
-    from scipy.stats import qmc  # slow to import
-
-    return np.asarray(special.ndtri(qmc.Sobol(dimensions, rng=seed).random(_LINES) + 2.0**-31))
+    return np.asarray(special.ndtri(sobol_uniforms(dimensions, _LINES, seed)))
 
 
 @inner
@@ -200,7 +199,7 @@ def histories(
 
     One kernel for both, because each kernel compiles the whole search again.
     """
-    model = load(fleet, index)
+    model = model_of(fleet, index)
     grouped, drawn = _new_histories(model, years.size - 1, len(_GROUP_ENDS)), _new_histories(model, 1, _MOST_DRAWS + 1)
     speeds = np.zeros(_MOST_DRAWS + 1)
     for stretch in range(years.size - 1):

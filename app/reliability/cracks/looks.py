@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, Integers, Records, inner, kernel
+from app.fatigue.compiled import Floats, Integers, Structs, inner, kernel
 from app.fatigue.traffic import cycles_by
 
 LEAST_MISSED = 1e-14
@@ -107,7 +107,7 @@ def _missed_in_stretch(
 
 @kernel
 def missed_shares(
-    periods: Records,
+    periods: Structs,
     years: Floats,
     betas: Floats,
     shares: Floats,

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import special
 
 from app.fatigue.compiled import Floats
+from app.reliability.sobol import sobol_uniforms
 
 FailureYears = Callable[[Floats], Floats]  # of rows of independent standard normals
 
@@ -66,6 +67,4 @@ def refined(failure_years: FailureYears, uniforms: Floats, rough: Failures, unti
 
 
 def uniforms_for(dimensions: int, seed: int) -> Floats:
-    from scipy.stats import qmc  # slow to import
-
-    return np.asarray(qmc.Sobol(dimensions + 1, rng=seed).random(_DRAWS) + 2.0**-31)
+    return sobol_uniforms(dimensions + 1, _DRAWS, seed)
