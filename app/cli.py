@@ -9,6 +9,7 @@ import typer
 from app import __version__
 from app.commands import backups, files, keys
 from app.commands.common import DataDir, settings_from
+from app.memory import collect_rarely
 
 cli = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -80,9 +81,9 @@ def worker(data_dir: DataDir = None, workers: Workers = None) -> None:
 @cli.command()
 def migrate(data_dir: DataDir = None) -> None:
     """Bring the database's schema up to this release. serve and worker do so too."""
-    from app.server import migrated_database
+    from app.store.opening import opened_database
 
-    with migrated_database(settings_from(data_dir=data_dir)):
+    with opened_database(settings_from(data_dir=data_dir)):
         typer.echo("The database is up to date.")
 
 
@@ -94,6 +95,7 @@ cli.add_typer(keys.cli, name="keys")
 
 
 def main() -> None:
+    collect_rarely()
     try:
         cli()
     except Exception as error:

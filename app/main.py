@@ -1,7 +1,5 @@
 """The web application."""
 
-from typing import Any
-
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
@@ -25,13 +23,11 @@ from app.api import (
     recurring,
     results,
     scenarios,
-    studies,
+    workings,
 )
-from app.api.lists import FORMATS
 from app.api.middleware import Envelope
-from app.api.requests import Service
-from app.definitions.curve_fits import CurveFitRequest
-from app.definitions.network import Network
+from app.api.openapi import completed
+from app.api.service import Service
 from app.web import site
 
 _DESCRIPTION = """
@@ -68,7 +64,7 @@ def create_app(service: Service) -> FastAPI:
         entries.techniques_router,
         entries.router,
         entries.traffic_router,
-        studies.router,
+        workings.router,
         decisions.router,
         curve_fits.router,
         records.router,
@@ -83,34 +79,5 @@ def create_app(service: Service) -> FastAPI:
     app.add_middleware(Envelope)
     problems.install(app)
     generated = app.openapi
-    app.openapi = lambda: app.openapi_schema or _completed(generated())  # type: ignore[method-assign]
+    app.openapi = lambda: app.openapi_schema or completed(generated())  # type: ignore[method-assign]
     return app
-
-
-def _completed(document: dict[str, Any]) -> dict[str, Any]:
-    """Add what FastAPI cannot see: the bodies that routes read themselves, and the media type of problems."""
-    schemas = document["components"]["schemas"]
-    for model in (Network, CurveFitRequest):
-        own = model.model_json_schema(ref_template="#/components/schemas/{model}")
-        document["components"]["schemas"] = schemas = own.pop("$defs") | {model.__name__: own} | schemas
-    for field in (field for schema in schemas.values() for field in schema.get("properties", {}).values()):
-        if isinstance(field.get("default"), dict):  # generators of clients refuse these
-            del field["default"]
-    about = "From `spanlife keys create`. None is needed until one exists."
-    document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer", "description": about}}
-    for operation in (operation for path in document["paths"].values() for operation in path.values()):
-        responses = operation["responses"]
-        for status in map(str, problems.DOCUMENTED):
-            responses[status]["content"] = {problems.MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
-        if "201" in responses and "200" in responses:
-            responses["201"]["content"] = responses["200"]["content"]
-        for parameter in operation.get("parameters", []):
-            if parameter["name"] == "format" and "application/json" in responses["200"].get("content", {}):
-                files = [FORMATS[name][0] for name in parameter["schema"]["enum"] if name in FORMATS]
-                binary = {"schema": {"type": "string", "format": "binary"}}
-                responses["200"]["content"] |= dict.fromkeys(files, binary)
-            if parameter["schema"].pop("x-required", False):  # refused later, when the refusal can say more
-                parameter |= {"required": True, "examples": {"example": {"value": parameter["schema"]["examples"][0]}}}
-        if body := operation.get("requestBody", {}).get("content", {}).get("application/json"):
-            body["example"] = schemas[body["schema"]["$ref"].rpartition("/")[2]]["examples"][0]
-    return document

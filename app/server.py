@@ -7,81 +7,16 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import NamedTuple
-
-import sqlalchemy
-import uvicorn
-from sqlalchemy import Engine
 
 from app.api.access import Doorkeeper, is_loopback
-from app.api.requests import Service
+from app.api.service import Service
 from app.assessment.evaluation import warm_up
 from app.jobs.supervisor import Supervisor
 from app.logs import fields
-from app.main import create_app
 from app.settings import Settings, SetupError
-from app.store.database import UNAVAILABLE, open_database
-from app.store.migrations import migrate
+from app.store.opening import Database, opened_database
 
 _log = logging.getLogger(__name__)
-_DATABASE_PATIENCE_SECONDS = 20
-_RESTART_AFTER_SECONDS = 5  # longer than an operator's own restart takes
-
-
-class Database(NamedTuple):
-    url: str
-    engine: Engine
-    keep_alive: Callable[[], None]
-
-
-@contextmanager
-def migrated_database(settings: Settings, prepare: Callable[[Engine], None] = migrate) -> Iterator[Database]:
-    """The configured database, or else the embedded one."""
-    with ExitStack() as stack:
-        if settings.database_url:
-            url, keep_alive = settings.database_url.get_secret_value(), lambda: None
-        else:
-            from app.store.embedded import EmbeddedServer  # needs a POSIX system
-
-            embedded = stack.enter_context(EmbeddedServer(settings.data_dir))
-            url, keep_alive = embedded.url, _restarter(embedded.is_running, embedded.start)
-        engine = open_database(url)
-        stack.callback(engine.dispose)
-        _when_up(engine, prepare)
-        yield Database(url, engine, keep_alive)
-
-
-def _restarter(is_running: Callable[[], bool], start: Callable[[], None]) -> Callable[[], None]:
-    last_seen = time.monotonic()
-
-    def keep_alive() -> None:
-        nonlocal last_seen
-        if not is_running():
-            if time.monotonic() - last_seen < _RESTART_AFTER_SECONDS:
-                return
-            _log.warning("restarting the embedded database")
-            try:
-                start()
-            except SetupError as error:
-                _log.error(str(error))
-        last_seen = time.monotonic()
-
-    return keep_alive
-
-
-def _when_up(engine: Engine, prepare: Callable[[Engine], None]) -> None:
-    deadline = time.monotonic() + _DATABASE_PATIENCE_SECONDS
-    while True:
-        try:
-            return prepare(engine)
-        except UNAVAILABLE as error:
-            cause = str(getattr(error, "orig", error)).partition("\n")[0]
-            refused = "FATAL" in cause and "the database system is" not in cause  # waiting will not help
-            if refused or time.monotonic() > deadline:
-                raise SetupError(f"The database (SPANLIFE_DATABASE_URL) cannot be reached: {cause}") from None
-            time.sleep(0.5)
-        except sqlalchemy.exc.ProgrammingError as error:
-            raise SetupError(f"The database could not be migrated: {error.orig}") from None
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -115,6 +50,10 @@ class Running:
 
 @contextmanager
 def _serving(service: Service, listener: socket.socket) -> Iterator[None]:
+    import uvicorn  # here, as `spanlife worker` needs neither of these
+
+    from app.main import create_app
+
     config = uvicorn.Config(
         create_app(service), log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=10
     )
@@ -148,7 +87,7 @@ def running(settings: Settings, *, http: bool) -> Iterator[Running]:
             signal.signal(number, lambda *_: threading.Thread(target=stopping.set).start())
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(settings.host, settings.port)) if http else None
-        database = stack.enter_context(migrated_database(settings))
+        database = stack.enter_context(opened_database(settings))
         service = Service(settings, database.engine, Doorkeeper(database.engine, settings), stopping=stopping)
         if listener and not (service.doorkeeper.has_usable_key() or is_loopback(listener.getsockname()[0])):
             raise SetupError(

@@ -8,6 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from app.definitions.results import Json
+from app.web import digits
 
 _COLOURS = {"holds": "green", "below_target_by_horizon": "yellow"}
 
@@ -24,12 +25,6 @@ def _plain(text: str) -> str:
     return "".join(sign if sign.isprintable() else " " for sign in text)
 
 
-def _life(item: Json) -> str:
-    if item["remaining_life_years"] is None:
-        return "> 10,000" if item["remaining_life_status"] == "beyond_limit" else "unknown"
-    return f"{item['remaining_life_years']:,.0f}"
-
-
 def print_ranking(console: Console, items: Sequence[Json]) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for heading in ("#", "Bridge", "Detail", "β", "Years left", "Verdict", "Note"):
@@ -41,8 +36,8 @@ def print_ranking(console: Console, items: Sequence[Json]) -> None:
             str(position),
             _plain(item.get("bridge_name") or item["bridge_id"]),
             _plain(item["detail_id"]),
-            item["status"] if item["beta"] is None else f"{item['beta']:.2f}",
-            _life(item),
+            f"({digits.beta(item)})" if item["verdict"] == "cracked" else digits.beta(item),  # it knows of no crack
+            digits.life(item),
             Text(item["verdict"], _COLOURS.get(item["verdict"], "red")),
             ", ".join(marks),
         )
@@ -61,7 +56,7 @@ def print_schedule(console: Console, items: Sequence[Json]) -> None:
             str(item["next_due"]),
             _plain(item["bridge_name"] or item["bridge_id"]),
             _plain(item["detail_id"]),
-            f"{item['interval_days']:,.0f} days" if item["interval_days"] else "none holds",
+            digits.interval(item["interval_days"]),
             Text(", ".join(marks).replace("_", " "), "red"),
         )
     console.print(table)

@@ -1,15 +1,14 @@
 """Fitting an S-N curve, from JSON or a table. Nothing is stored."""
 
 import io
-import json
 from typing import Annotated
 
 from fastapi import Query, Request, Response
-from starlette.exceptions import HTTPException
 
-from app.api.evaluations import in_turn
-from app.api.requests import MAX_BODY_BYTES, Using, bounded_body
+from app.api.bodies import MAX_BODY_BYTES, spool_body
+from app.api.requests import Using
 from app.api.routing import new_router
+from app.api.turns import in_turn
 from app.assessment.fitting.pooling import pool
 from app.assessment.fitting.specimens import fit_tests
 from app.definitions import examples
@@ -18,6 +17,7 @@ from app.definitions.errors import Fault, InvalidInput, parse, pointer_to
 from app.definitions.results import Json
 from app.files.fatigue_tests import read_fit_request
 from app.files.json_text import read_json
+from app.files.opening import is_json
 
 router = new_router("Decisions", needs="read")
 _BODY = {
@@ -29,20 +29,14 @@ _BODY = {
 }
 
 
-def _is_json(body: bytes) -> bool:
-    """By its first sign, since curl's Content-Type says nothing."""
-    start = body[:4096].decode(json.detect_encoding(body), errors="ignore")
-    return "".join(start.split()).startswith(("{", "[{"))
-
-
-def _fit(body: bytes, options: FitTableOptions) -> Json:
+def _fit(body: io.BytesIO, options: FitTableOptions) -> Json:
     warnings: list[Json] = []
-    if not _is_json(body):
-        request, warnings = read_fit_request(io.BytesIO(body), options)
+    if not is_json(body):
+        request, warnings = read_fit_request(body, options)
     elif given := [name for name, value in options if value != FitTableOptions.model_fields[name].default]:
         raise InvalidInput(Fault(pointer_to(name), "is for a table. JSON holds its options itself") for name in given)
     else:
-        request = parse(CurveFitRequest, read_json(body))
+        request = parse(CurveFitRequest, read_json(body.getvalue()))
     fit = pool(request.regressions, request) if request.regressions else fit_tests(request.tests or [], request)
     return fit | {"warnings": fit["warnings"] + warnings}
 
@@ -50,7 +44,6 @@ def _fit(body: bytes, options: FitTableOptions) -> Json:
 @router.post("/curve-fits", response_model=CurveFit, openapi_extra={"requestBody": _BODY})
 async def fit_a_curve(request: Request, service: Using, options: Annotated[FitTableOptions, Query()]) -> Response:
     """Fit an S-N curve to tests with run-outs, or pool regressions. The body is JSON, or a table with these options."""
-    if request.headers.get("content-type", "").startswith("multipart/"):
-        raise HTTPException(415, "Send the file itself as the body, not in a form: curl --data-binary @FILE.")
-    body = b"".join([piece async for piece in bounded_body(request, MAX_BODY_BYTES)])
-    return await in_turn(service, "", lambda: _fit(body, options))
+    body = io.BytesIO()
+    await spool_body(request, body, MAX_BODY_BYTES)
+    return await in_turn(service, lambda: _fit(body, options))

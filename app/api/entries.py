@@ -9,7 +9,7 @@ from app.api.lists import Listed
 from app.api.requests import CREATED, IfMatch, Using, check_id, path_id
 from app.api.routing import new_router
 from app.api.shapes import List, StoredCurve, StoredPreset, StoredTechnique, StoredTraffic, StoredTrain, StoredVehicle
-from app.assessment.resolving import check_entry
+from app.assessment.entries import check_entry
 from app.definitions.base import Id
 from app.definitions.references import CURVE, PRESET, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE, Reference
 from app.store import entries

@@ -8,9 +8,11 @@ import anyio
 from fastapi import Query, Request, Response
 
 from app.api.answers import answer
+from app.api.bodies import spool_body
 from app.api.lists import FORMATS, download
-from app.api.requests import IdempotencyKey, Service, Using, spool_body
+from app.api.requests import IdempotencyKey, Using
 from app.api.routing import new_router
+from app.api.service import Service
 from app.api.shapes import ImportReport
 from app.definitions.imports import ImportOptions
 from app.definitions.results import Json

@@ -12,8 +12,9 @@ from starlette.concurrency import run_in_threadpool
 
 from app.api.answers import answer
 from app.api.lists import Listed
-from app.api.requests import IdempotencyKey, Service, Using, path_number
+from app.api.requests import IdempotencyKey, Using, path_number
 from app.api.routing import new_router
+from app.api.service import Service
 from app.api.shapes import Failure, List
 from app.definitions.jobs import ACTIVE_STATES, Job, JobRequest, JobState
 from app.definitions.results import Json

@@ -10,7 +10,8 @@ from fastapi.responses import StreamingResponse
 from sqlalchemy import Connection
 
 from app.api.answers import answer
-from app.api.requests import Service, Using
+from app.api.requests import Using
+from app.api.service import Service
 from app.definitions.results import Json
 from app.files.calendar import write_calendar
 from app.files.geojson import write_geojson

@@ -6,21 +6,22 @@ from fastapi import Body, Depends, Query, Response
 
 from app.api.answers import answer
 from app.api.bridges import DETAIL
-from app.api.evaluations import evaluated, in_turn, stored_case
+from app.api.cases import evaluated, stored_case
 from app.api.lists import Listed, ListedOrCalendar
 from app.api.requests import BridgeId, DetailId, Filtered, Using
 from app.api.routing import new_router
 from app.api.shapes import List
+from app.api.turns import in_turn
 from app.assessment.inspections.cracks import technique_of
 from app.assessment.inspections.findings import case_of_request
 from app.assessment.resolving import Case
 from app.definitions.base import Date
-from app.definitions.curves import named_by
+from app.definitions.entries import named_by
 from app.definitions.plans import Plan, PlanRequest, StoredPlanRequest
 from app.definitions.references import TECHNIQUE, Reference
 from app.definitions.results import Json
 from app.definitions.schedule import Schedule, ScheduledDetail, StoredPlan, Visit, YearsWork
-from app.store import agenda, details, entries
+from app.store import details, entries, schedule
 from app.store.database import reading
 from app.store.paging import Page
 
@@ -46,7 +47,7 @@ async def plan_inspections(service: Using, request: PlanRequest) -> Response:
         library = entries.library_of(service.database, [*request.references(), *_compared(request)])
         return _plan(case_of_request(request, library), request, "/detail")
 
-    return await in_turn(service, "", work)
+    return await in_turn(service, work)
 
 
 @router.post(f"{DETAIL}/inspection-plans", response_model=Plan)
@@ -61,14 +62,14 @@ async def plan_stored_detail(
     def work() -> Json:
         return _plan(stored_case(service, bridge_id, detail_id, request, _compared(request)), request, "/detail")
 
-    return await in_turn(service, "", work)
+    return await in_turn(service, work)
 
 
 @router.get(f"{DETAIL}/inspection-plan", response_model=StoredPlan)
 def get_plan(service: Using, bridge_id: BridgeId, detail_id: DetailId) -> Response:
     """The plan in force: the one that the last job stored, with the schedule's dates."""
     with reading(service.database) as connection:
-        return answer(agenda.plan_of(connection, details.get(connection, bridge_id, detail_id).pk))
+        return answer(schedule.plan_of(connection, details.get(connection, bridge_id, detail_id).pk))
 
 
 async def _due(
@@ -76,24 +77,24 @@ async def _due(
     overdue: Annotated[bool | None, Query(description="True: only those due before today. False: the others.")] = None,
     due_before: Annotated[Date | None, Query(description="Only those due before this date.")] = None,
     action_required: Annotated[bool | None, Query(description="True: only those whose plan is not enough.")] = None,
-) -> agenda.Due:
-    return agenda.Due(bridges, overdue, due_before, action_required)
+) -> schedule.Due:
+    return schedule.Due(bridges, overdue, due_before, action_required)
 
 
 @router.get("/inspection-schedule", response_model=Schedule)
 def get_schedule(
     listed: ListedOrCalendar,
-    due: Annotated[agenda.Due, Depends(_due)],
+    due: Annotated[schedule.Due, Depends(_due)],
     group_by: Annotated[
         Literal["detail", "bridge"], Query(description="`bridge` gives one visit for each.")
     ] = "detail",
     token: Annotated[str | None, Query(description="With `format=ics`: a key with the scope `calendar`.")] = None,
 ) -> Response:
     """The next inspections, by due date. An overdue one keeps its first date until a finding is recorded."""
-    read, shape = (agenda.by_bridge, Visit) if group_by == "bridge" else (agenda.by_detail, ScheduledDetail)
+    read, shape = (schedule.by_bridge, Visit) if group_by == "bridge" else (schedule.by_detail, ScheduledDetail)
     return listed(
         lambda connection, window: read(connection, due, window),
-        lambda connection: agenda.counts(connection, due.bridges),
+        lambda connection: schedule.counts(connection, due.bridges),
         shape,
     )
 
@@ -103,4 +104,4 @@ def get_workload(
     listed: Listed, chosen: Filtered, years: Annotated[int, Query(ge=1, le=100, description="From this year on.")] = 10
 ) -> Response:
     """How many inspections fall in each year, if every plan is kept to. Overdue ones count in this year."""
-    return listed(lambda connection, _: Page(agenda.workload(connection, chosen, years), None))
+    return listed(lambda connection, _: Page(schedule.workload(connection, chosen, years), None))

@@ -7,9 +7,11 @@ import anyio
 from fastapi import Query, Request, Response
 
 from app.api.answers import check_precondition, tagged
+from app.api.bodies import spool_body
 from app.api.lists import Listed
-from app.api.requests import CREATED, IfMatch, Service, Using, path_id, spool_body
+from app.api.requests import CREATED, IfMatch, Using, path_id
 from app.api.routing import new_router
+from app.api.service import Service
 from app.api.shapes import List, ListedRecord, StoredRecord
 from app.definitions import examples
 from app.definitions.base import Id

@@ -1,39 +1,15 @@
-"""Reading requests: the body as JSON, the caller's ids, and the parameters that many routes share."""
+"""The caller's ids, and the other parameters that many routes share."""
 
-import threading
-from collections.abc import AsyncIterator
-from dataclasses import dataclass, field
-from typing import IO, Annotated, Any
+from typing import Annotated, Any
 from urllib.parse import unquote
 
-import anyio
 from fastapi import Depends, Header, Path, Query, Request
-from sqlalchemy import Engine
-from starlette.concurrency import run_in_threadpool
 from starlette.convertors import StringConvertor, register_url_convertor
-from starlette.exceptions import HTTPException
 
-from app.api.access import Doorkeeper
+from app.api.service import Service
 from app.definitions.base import Id
 from app.definitions.errors import InvalidInput
-from app.files.json_text import read_json
-from app.settings import Settings
 from app.store.bridges import BridgeFilter
-
-MAX_BODY_BYTES = 32 * 2**20
-_PARSED_IN_PLACE_BYTES = 2**16
-
-
-@dataclass
-class Service:
-    settings: Settings
-    database: Engine
-    doorkeeper: Doorkeeper
-    warm: threading.Event = field(default_factory=threading.Event)
-    stopping: threading.Event = field(default_factory=threading.Event)
-    # Evaluations queue here, so that they never take all the threads from the other routes.
-    evaluations: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(4))
-    readings: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(2))  # of uploaded files
 
 
 class _IdConvertor(StringConvertor):
@@ -44,42 +20,6 @@ class _IdConvertor(StringConvertor):
 
 
 register_url_convertor("id", _IdConvertor())
-
-
-async def bounded_body(request: Request, limit_bytes: int) -> AsyncIterator[bytes]:
-    refusal = HTTPException(413, f"The body is limited to {limit_bytes // 2**20} MiB.")
-    if int(request.headers.get("content-length", 0)) > limit_bytes:
-        raise refusal
-    size = 0
-    async for piece in request.stream():
-        size += len(piece)
-        if size > limit_bytes:
-            raise refusal
-        yield piece
-
-
-async def spool_body(request: Request, file: IO[bytes], limit_bytes: int) -> None:
-    if request.headers.get("content-type", "").startswith("multipart/"):
-        raise HTTPException(
-            415, "Send the file itself as the body, not in a form: curl --data-binary @FILE or -T FILE."
-        )
-    async for piece in bounded_body(request, limit_bytes):
-        file.write(piece)
-    file.flush()
-
-
-async def with_json_body(request: Request) -> Request:
-    """Read the body as JSON whatever its Content-Type, which `curl -d` gets wrong."""
-    body = b"".join([piece async for piece in bounded_body(request, MAX_BODY_BYTES)])
-    headers = [header for header in request.scope["headers"] if header[0] != b"content-type"]
-    request.scope["headers"] = [*headers, (b"content-type", b"application/json")]
-    request = Request(request.scope, request.receive)
-    request._body = body
-    if body:
-        request._json = (
-            read_json(body) if len(body) < _PARSED_IN_PLACE_BYTES else await run_in_threadpool(read_json, body)
-        )
-    return request
 
 
 def path_id(what: str, example: str) -> Any:

@@ -9,8 +9,8 @@ from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
 from app.api.access import Caller, Doorkeeper
+from app.api.bodies import with_json_body
 from app.api.problems import DOCUMENTED
-from app.api.requests import with_json_body
 from app.definitions.access import KeyScope
 from app.definitions.errors import Fault, InvalidInput, did_you_mean, pointer_to
 from app.store.changes import made_by

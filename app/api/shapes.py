@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Generic, Literal, TypeVar
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from app.definitions import examples as example
 from app.definitions.base import Answer, Definition, Id, examples
@@ -24,10 +24,11 @@ Item = TypeVar("Item")
 
 
 class List(Answer, Generic[Item]):
-    items: list[Item]
-    """This page's items."""
-    next: str | None
-    """The URL of the next page, or null on the last."""
+    # Pydantic would search the call stack for the docstrings of each List[...], which takes seconds at every start.
+    model_config = ConfigDict(use_attribute_docstrings=False)
+
+    items: list[Item] = Field(description="This page's items.")
+    next: str | None = Field(description="The URL of the next page, or null on the last.")
 
 
 class _Echoed(Definition):
@@ -211,15 +212,16 @@ class RankedBridge(_OnBridge):
 
 
 class Ranking(List[Item], Generic[Item]):
-    unevaluated: int
-    """Details that are missing from the ranking for want of a result, on the bridges selected."""
-    stale: int
-    """Details whose result is stale, on the bridges selected."""
+    unevaluated: int = Field(
+        description="Details that are missing from the ranking for want of a result, on the bridges selected."
+    )
+    stale: int = Field(description="Details whose result is stale, on the bridges selected.")
 
 
 class ScenarioList(List[Item], Generic[Item]):
-    unevaluated: int
-    """Details in the scenario's scope that are missing from it, as its job is running or was cancelled."""
+    unevaluated: int = Field(
+        description="Details in the scenario's scope that are missing from it, as its job is running or was cancelled."
+    )
 
 
 class Counts(Answer):

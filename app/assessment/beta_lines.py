@@ -9,11 +9,11 @@ from app.assessment.reporting import finite
 from app.assessment.resolving import resolve
 from app.assessment.studies.probe import Probe
 from app.assessment.studies.size import check_size, size_of
-from app.assessment.studies.tallies import cycles_of
+from app.assessment.tallies import cycles_of
 from app.assessment.warnings import about_input
 from app.catalogue import Library
 from app.definitions.beta_lines import BetaLine, BetaLineRequest
-from app.definitions.errors import InvalidInput
+from app.definitions.errors import InvalidInput, faults_under
 from app.definitions.results import Json, notice
 from app.fatigue.compiled import Floats
 
@@ -25,10 +25,8 @@ def beta_lines(request: BetaLineRequest, library: Library) -> Json:
     """BetaLines. Raises InvalidInput, with pointers from the request."""
     options, items, rows, size = request.options(), [], [], 0
     for index, detail in enumerate(request.details):
-        try:
+        with faults_under(f"/details/{index}"):
             case = resolve(detail, library)
-        except InvalidInput as error:
-            raise error.under(f"/details/{index}") from None
         check_size(size := size + size_of(case), "/details", "details")
         years = [cycles_of(case).year_after(case.periods[0].from_year, cycles) for cycles in request.cycles]
         if max(years) == math.inf:

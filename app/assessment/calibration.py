@@ -13,14 +13,14 @@ from app.assessment.resolving import Case, curve_of, resolve
 from app.assessment.studies.probe import Probe
 from app.assessment.studies.searching import FACTORS, largest_log_factor
 from app.assessment.studies.size import check_size, size_of
-from app.assessment.studies.tallies import cycles_of
+from app.assessment.tallies import cycles_of
 from app.assessment.warnings import about_input
 from app.catalogue import Library
 from app.definitions.calibrations import CalibrationRequest, DesignedDetail, StrengthScatter, TrafficLevel
 from app.definitions.curves import Curve
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
-from app.definitions.options import Options, today, year_of
+from app.definitions.options import Options
 from app.definitions.quantities import Distribution, is_random, mean_of
 from app.definitions.results import Json
 from app.reliability.figures import at_means
@@ -117,10 +117,9 @@ def _with_scatter(curve: Curve, scatter: StrengthScatter) -> Curve:
 
 
 def _end_of_life(case: Case, request: CalibrationRequest, options: Options) -> float:
-    first_year = next((period.from_year for period in case.periods if period.cycles_per_day > 0), math.inf)
     if request.cycles is not None:
         return cycles_of(case).year_after(case.periods[0].from_year, request.cycles)
-    return first_year + request.design_life_years if request.design_life_years else year_of(options.as_of or today())
+    return case.first_traffic_year + request.design_life_years if request.design_life_years else options.year
 
 
 def _common(request: CalibrationRequest, situations: list[_Situation], own: list[float]) -> float:

@@ -13,8 +13,8 @@ from app.assessment.resolving import Case
 from app.assessment.timelines import check_timeline, timeline_years
 from app.assessment.warnings import about_input
 from app.definitions.corrections import CorrectionOptions, CorrectionPoint
-from app.definitions.errors import InvalidInput
-from app.definitions.options import Options, Timeline, today, year_of
+from app.definitions.errors import InvalidInput, faults_under
+from app.definitions.options import Options, Timeline, year_of
 from app.definitions.references import TRAIN
 from app.definitions.results import Json, notice
 from app.definitions.traffic import TrafficLoading
@@ -32,17 +32,15 @@ _UNKNOWN = (
 
 def correction(case: Case, options: CorrectionOptions) -> Json:
     """Raises InvalidInput, with pointers from a request that holds the detail."""
-    as_of = options.as_of or today()
+    as_of = options.day
     year, timeline = year_of(as_of), Timeline(future_trains=options.future_trains)
     static_mpa, reference_mpa = None, options.reference_range_mpa
     if reference_mpa is None:
         if case.detail.loading.kind == "spectra":
             raise InvalidInput.at("/reference_range_mpa", "is required for a detail without an influence line")
         static_mpa, reference_mpa = reference_ranges(case, case.detail.loading, options)
-    try:
+    with faults_under("/detail"):
         check_timeline(case, timeline, year)
-    except InvalidInput as error:
-        raise error.under("/detail") from None
     required = RequiredStrength(case)
     years = timeline_years(case, periods_of(required.one, 0), timeline, year)
     points = [_point(required, *point, reference_mpa) for point in zip(timeline.points, years, strict=True)]
@@ -70,10 +68,8 @@ def reference_ranges(case: Case, loading: TrafficLoading, options: CorrectionOpt
         influence = influence_of(track.influence_line, loading.determinant_length_m, "")
         least, greatest = extremes(influence.line, *load, model.train.clearance_m)
         phi = options.load_model_factor
-        try:
+        with faults_under("/detail/loading"):
             phi = _PHI[phi](influence.length_for(f"the factor {phi}")) if isinstance(phi, str) else phi
-        except InvalidInput as error:
-            raise error.under("/detail/loading") from None
         range_mpa = (greatest - least) * abs(influence.mpa_per_unit)
         static, dynamic = static + range_mpa, dynamic + phi * range_mpa
     return static, dynamic

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from app.assessment.limit_states import limit_state, nominal_periods
+from app.assessment.limit_states import limit_state
 from app.assessment.resolving import Case
 from app.definitions.quantities import mean_of
 from app.reliability.figures import at_means
@@ -11,7 +11,7 @@ from app.reliability.fleet import pack
 
 
 def damages_by(case: Case, years: Sequence[float]) -> list[float]:
-    fleet = pack([limit_state(case, nominal_periods(case))])
+    fleet = pack([limit_state(case)])
     log_critical = math.log(mean_of(case.uncertainty.critical_damage or 1.0))
     logs = [float(at_means(fleet, float(year))["log_life_used"][0]) + log_critical for year in years]
     return [math.exp(log) if log < 700 else math.inf for log in logs]

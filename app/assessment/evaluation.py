@@ -1,15 +1,13 @@
 """The one evaluation that the route, the jobs and the command line all call."""
 
-import hashlib
 import math
 from collections.abc import Sequence
 
 import numpy as np
-import orjson
 
 from app.assessment import reporting, warnings
+from app.assessment.hashing import input_hash
 from app.assessment.inspections.cautions import about_findings
-from app.assessment.inspections.cracks import planned_technique, technique_of
 from app.assessment.inspections.planning import Subject, plans_of
 from app.assessment.inspections.updating import apply_findings
 from app.assessment.limit_states import design_fleet, limit_state, nominal_periods
@@ -21,7 +19,7 @@ from app.catalogue import catalogue
 from app.definitions import examples
 from app.definitions.details import Detail
 from app.definitions.inspections import Technique
-from app.definitions.options import Options, Timeline, today, year_of
+from app.definitions.options import Options, Timeline
 from app.definitions.quantities import mean_of
 from app.definitions.results import Json
 from app.fatigue.compiled import Floats, Structs
@@ -33,14 +31,13 @@ from app.reliability.solve import solve
 
 _BATCH = 250  # bounds the memory that a large network takes
 METHODS = {"fosm": FOSM, "form": FORM, "monte_carlo": LINE_SAMPLING}
-_DESCRIPTIONS = {"name", "source", "evidence"}
 
 
 def check(case: Case, options: Options) -> None:
     """Raises InvalidInput, with pointers from the detail, if the case cannot be evaluated with these options."""
     check_work(case, options)
     if options.timeline:
-        check_timeline(case, options.timeline, year_of(options.as_of or today()))
+        check_timeline(case, options.timeline, options.year)
 
 
 def evaluate(
@@ -70,7 +67,7 @@ def evaluate(
 
 
 def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[Subject], Fleet]:
-    year = year_of(options.as_of or today())
+    year = options.year
     nominal = [nominal_periods(case) for case in cases]
     states = list(map(limit_state, cases, nominal))
     fleet = pack(states)
@@ -106,7 +103,7 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
             periods, later = periods_of(fleet, index), years[index, TIMELINE:]
             result["timeline"] = _timeline(options.timeline, periods, later, estimates[TIMELINE:])
         result |= option_fields
-        result["input_hash"] = _input_hash(case, option_text)
+        result["input_hash"] = input_hash(case, option_text)
         result["warnings"] = warnings.about_input(case, options, year)
         growth = None
         if case.logbook.findings:
@@ -144,29 +141,6 @@ def _by_name(case: Case, values: list[float]) -> dict[str, float] | None:
     if not values or not math.isfinite(sum(values)):
         return None
     return {variable.name: value for variable, value in zip(case.variables, values, strict=True)}
-
-
-def _input_hash(case: Case, option_text: bytes) -> str:
-    detail = case.detail
-    parts: list[object] = [
-        case.curve,
-        case.uncertainty,
-        case.periods,
-        detail.damage_rule,
-        detail.target_beta,
-        case.year_built,
-    ]
-    if case.logbook.findings:
-        planned = planned_technique(detail)
-        parts.append(detail.crack)
-        for finding in case.logbook.findings:
-            technique = technique_of(finding.technique or planned, case.library)
-            parts.append([finding.date, finding.finding, finding.crack_length_mm, bool(finding.curve), technique])
-    return hashlib.sha256(orjson.dumps(parts, _figures_of, orjson.OPT_SORT_KEYS) + option_text).hexdigest()
-
-
-def _figures_of(definition: object) -> Json:
-    return {name: value for name, value in vars(definition).items() if value is not None and name not in _DESCRIPTIONS}
 
 
 def warm_up() -> None:

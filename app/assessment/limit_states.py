@@ -56,7 +56,9 @@ def log_if_fixed(quantity: float | Distribution | None) -> float:
     return 0.0 if isinstance(value, Marginal) else math.log(value)
 
 
-def limit_state(case: Case, periods: list[Period]) -> LimitState:
+def limit_state(case: Case, nominal: list[Period] | None = None) -> LimitState:
+    """`nominal` are the case's nominal periods, if the caller has them already."""
+    periods = nominal or nominal_periods(case)
     curve, uncertainty = case.curve, case.uncertainty
     slope = mean_of(curve.slope)
     random = {variable.name for variable in case.variables}

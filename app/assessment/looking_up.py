@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from app.catalogue import Library
-from app.definitions.curves import Sourced
+from app.definitions.entries import Sourced
 from app.definitions.errors import InvalidInput, did_you_mean
 from app.definitions.references import RECORD, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE, Reference
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from app.definitions.options import Options
-from app.definitions.results import Condition, Json
+from app.definitions.results import Condition, Json, LifeStatus, notice
 from app.reliability import estimate as code
 from app.reliability.crude import beta_lower_bound
 from app.reliability.estimate import Estimate
@@ -68,7 +68,7 @@ def reliability_fields(
     estimates: list[Estimate], life_status: int, life_years: float, target_beta: float, options: Options
 ) -> Json:
     now, annual, horizon = map(index_of, estimates[:3])
-    life = "unknown" if life_status != code.OK else "ok" if life_years < math.inf else "beyond_limit"
+    life = life_status_of(life_years if life_status == code.OK else math.nan)
     return {
         "verdict": verdict_of(now, horizon, target_beta),
         "condition": "no_crack_recorded",
@@ -89,6 +89,10 @@ def reliability_fields(
         "remaining_life_years": life_years if life == "ok" else None,
         "remaining_life_status": life,
     }
+
+
+def life_status_of(life_years: float) -> LifeStatus:
+    return "unknown" if math.isnan(life_years) else "ok" if life_years < math.inf else "beyond_limit"
 
 
 def life_of(result: Json) -> float:
@@ -131,6 +135,6 @@ def no_answer(reason: str, target_beta: float, options: Options, condition: Cond
         **dict.fromkeys(("damage", "design_damage", "cycles", "equivalent_range_mpa", "design_point", "input_hash")),
         "importance": {},
         "timeline": [],
-        "warnings": [{"code": "evaluation_failed", "message": reason}],
+        "warnings": [notice("evaluation_failed", reason)],
         **option_fields(options),
     }

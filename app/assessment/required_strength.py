@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from app.assessment.limit_states import limit_state, nominal_periods
+from app.assessment.limit_states import limit_state
 from app.assessment.resolving import Case, resolve
 from app.definitions.quantities import mean_of
 from app.fatigue.compiled import Floats
@@ -44,8 +44,8 @@ class RequiredStrength:
         correlations = [each for each in case.uncertainty.correlations if not _OF_THE_CURVE & set(each.between)]
         uncertainty = case.uncertainty.model_copy(update={"correlations": correlations})
         detail = case.detail.model_copy(update={"curve": curve, "uncertainty": uncertainty})
-        case = resolve(detail, case.library, case.year_built)
-        state = limit_state(case, nominal_periods(case))
+        case = resolve(detail, case.library, case.year_built)._replace(logbook=case.logbook)
+        state = limit_state(case)
         self.one, self._many = pack([state]), pack([state] * _GRID.size)
         covs = [v.marginal.sd / v.marginal.mean for v in case.variables]
         powers = [1 if v.role == STRESS else 1 / state.constants.slope for v in case.variables]

@@ -1,28 +1,23 @@
 """From a detail that names its curve and preset to a case that holds everything, checked as a whole."""
 
-from collections import ChainMap
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from app.assessment.inspections.cracks import check_inspection
 from app.assessment.inspections.logbook import Logbook
-from app.assessment.loading.consists import consist_of
 from app.assessment.loading.periods import resolve_loading
-from app.assessment.loading.timetables import timetables_of
 from app.assessment.looking_up import look_up, without_ids
-from app.catalogue import MODELS, Library, catalogue
-from app.definitions.curves import Curve, Sourced
+from app.catalogue import Library
+from app.definitions.curves import Curve
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
 from app.definitions.loading import SpectrumPeriod
-from app.definitions.network import ENTRY_FIELDS, Network
 from app.definitions.quantities import Distribution, fixed_or_random
 from app.definitions.references import CURVE, PRESET, Reference
 from app.definitions.results import Json
-from app.definitions.traffic import Traffic
-from app.definitions.trains import Train
 from app.definitions.uncertainty import Uncertainty
 from app.fatigue.compiled import Floats
 from app.fatigue.damage_limit import REFERENCE_CYCLES
@@ -45,6 +40,11 @@ class Case(NamedTuple):
     loading_warnings: Sequence[Json]
     logbook: Logbook = Logbook()
 
+    @property
+    def first_traffic_year(self) -> float:
+        """Infinite if no period has any."""
+        return next((period.from_year for period in self.periods if period.cycles_per_day > 0), math.inf)
+
     def written_out(self) -> Json:
         """The detail with nothing left to look up."""
         parts = {"curve": self.curve, "uncertainty": self.uncertainty}
@@ -53,10 +53,6 @@ class Case(NamedTuple):
             name: without_ids(detail[name], self.library) for name in ("loading", "inspection") if name in detail
         }
         return detail | {name: part.model_dump(mode="json", exclude_unset=True) for name, part in parts.items()}
-
-
-def with_catalogue(own: Library) -> Library:
-    return ChainMap(own, catalogue())  # type: ignore[arg-type]
 
 
 def curve_of(given: Curve | str, library: Library) -> Curve:
@@ -87,37 +83,6 @@ def with_model(case: Case, curve: Curve, uncertainty: Uncertainty) -> Case:
     return case._replace(
         curve=curve, uncertainty=uncertainty, variables=variables, cholesky=_cholesky(curve, uncertainty, variables)
     )
-
-
-def check_entry(entry: Sourced, library: Library) -> None:
-    """What a user's own entry must meet. The library holds those that it names."""
-    if isinstance(entry, Uncertainty) and entry.preset and Reference(PRESET, entry.preset) not in catalogue():
-        raise InvalidInput.at("/preset", "a stored preset can only start from a preset of the catalogue")
-    if isinstance(entry, Train):
-        consist_of(entry, library)
-    if isinstance(entry, Traffic):
-        timetables_of(entry, library, year_built=None if entry.periods else 2000)
-
-
-def entries_of(network: Network, library_for: Callable[[list[Reference]], Library] | None = None) -> Library:
-    """The network's own entries, checked. `library_for` finds stored ones that they name."""
-    entries: dict[Reference, Sourced] = {}
-    pointers = {}
-    for kind, field in ENTRY_FIELDS.items():
-        for index, item in enumerate(getattr(network, field)):
-            reference = Reference(kind, item.id)
-            entries[reference] = MODELS[kind].model_validate(item.model_dump(exclude_unset=True, exclude={"id"}))
-            pointers[reference] = f"/{field}/{index}"
-    named = [name for entry in entries.values() for name in entry.references()]
-    library: Library = ChainMap(entries, library_for(named) if library_for else catalogue())  # type: ignore[arg-type]
-    for reference, entry in entries.items():
-        try:
-            if reference in catalogue():
-                raise InvalidInput.at("/id", f"'{reference.id}' belongs to the catalogue; choose another id")
-            check_entry(entry, library)
-        except InvalidInput as error:
-            raise error.under(pointers[reference]) from None
-    return entries
 
 
 def _with_preset(own: Uncertainty, library: Library) -> Uncertainty:

@@ -13,7 +13,7 @@ from app.assessment.resolving import Case
 from app.assessment.studies.periods import busier, cut_at, has_period_volumes, joined, loaded, under
 from app.catalogue import Library
 from app.definitions.errors import InvalidInput
-from app.definitions.options import Options, today, year_of
+from app.definitions.options import Options
 from app.definitions.references import TRAFFIC
 from app.definitions.results import Json, notice
 from app.definitions.scenarios import ScenarioOrder, ScenarioRequest, TrafficChange
@@ -24,7 +24,7 @@ _LIKE_A_RISE = 0.5  # a factor below this may be a percentage: 0.2 for 20 % more
 
 
 def _start(request: ScenarioRequest) -> float:
-    return year_of(request.as_of or today()) if request.from_year is None else request.from_year
+    return request.year if request.from_year is None else request.from_year
 
 
 def settled(request: ScenarioRequest, library: Library) -> TrafficChange:
@@ -52,7 +52,7 @@ def about_request(request: ScenarioRequest) -> Iterator[Json]:
         if 0 < (factor := getattr(request, name)) < _LIKE_A_RISE:
             message = f"{name} is a factor, so {factor:g} means {1 - factor:.0%} less. For a rise, give {1 + factor:g}."
             yield notice("scale_looks_like_rise", message)
-    year = year_of(request.as_of or today())
+    year = request.year
     if _start(request) >= year + request.horizon_years:
         message = "The change begins after the horizon, so it moves no verdict. Give more horizon_years."
         yield notice("change_after_horizon", message)

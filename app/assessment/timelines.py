@@ -3,10 +3,11 @@
 import numpy as np
 
 from app.assessment.resolving import Case
+from app.assessment.tallies import trains_of
 from app.definitions.errors import InvalidInput
 from app.definitions.options import Timeline
 from app.fatigue.compiled import Structs
-from app.fatigue.traffic import DAYS_PER_YEAR, total_by, year_reaching
+from app.fatigue.traffic import total_by, year_reaching
 
 
 def check_timeline(case: Case, timeline: Timeline | None, year: float) -> None:
@@ -24,15 +25,11 @@ def timeline_years(case: Case, periods: Structs, timeline: Timeline, year: float
     """Infinite where the traffic never gets there."""
     if timeline.years is not None:
         return timeline.years
-    ones = np.ones(periods.size)
     if timeline.cycles is not None:
-        return [year_reaching(periods, ones, cycles) for cycles in timeline.cycles]
-    trains = periods.copy()
-    since = trains["from_year"] - [period.from_year for period in case.periods]  # a renewal moves a period's start
-    trains["cycles_per_year"] = [(period.trains_per_day or 0.0) * DAYS_PER_YEAR for period in case.periods]
-    trains["cycles_per_year"] *= np.exp(np.minimum(trains["log_growth"] * since, 200))
-    so_far = total_by(trains, ones, year)
-    return [max(year_reaching(trains, ones, so_far + more), year) if more else year for more in timeline.points]
+        return [year_reaching(periods, np.ones(periods.size), cycles) for cycles in timeline.cycles]
+    trains = trains_of(case, year)
+    assert trains is not None  # check_timeline has seen to that
+    return [trains.year_after(year, more) for more in timeline.points]
 
 
 def cycles_at(periods: Structs, year: float) -> float:

@@ -8,7 +8,7 @@ from app.definitions.loading import AnySpectrum, BetaSpectrum, ConstantSpectrum,
 from app.definitions.options import Options
 from app.definitions.quantities import mean_of
 from app.definitions.results import Json, notice
-from app.reliability.variables import CRITICAL_DAMAGE, STRESS
+from app.reliability.variables import CRITICAL_DAMAGE, RESISTANCE, SLOPE, STRESS
 
 FOSM_GAP = 0.15  # in β: at 3.7, nearly a factor of two in probability
 _PASCALS_FROM = 1e5
@@ -35,13 +35,19 @@ def about_input(case: Case, options: Options, year: float) -> list[Json]:
     ]
 
 
+def _is_jointly_random(case: Case) -> bool:
+    """Whether slope and resistance are correlated, so that their means do not lie on one likely curve."""
+    roles = [variable.role for variable in case.variables[:2]]
+    return roles == [RESISTANCE, SLOPE] and case.cholesky is not None and bool(case.cholesky[1, 0])
+
+
 def _about_curve(case: Case) -> Iterator[Json]:
     curve = case.curve
     slope, resistance = mean_of(curve.slope), mean_of(curve.resistance)
     # By its figures, so that a copy typed in from the paper is caught too.
     if math.isclose(slope, 2.223, rel_tol=0.02) and math.isclose(resistance, 2.906e14, rel_tol=0.05):
         yield notice("curve_not_for_decisions", _RAVI)
-    elif not curve.slope_intercept_correlation and case.cholesky is None:
+    elif not _is_jointly_random(case):
         log_strength = math.log(resistance)
         if curve.strength_mpa is None:
             log_strength = (log_strength - math.log(curve.reference_cycles)) / slope

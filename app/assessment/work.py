@@ -7,8 +7,13 @@ from app.reliability.variables import SLOPE
 
 MAX_RANGES_IN_ALL = 1_000_000
 MAX_WORK = 3e9  # steps of about 20 ns
-_BINS = 700  # of a continuous spectrum
+_BINS = 500  # of a continuous spectrum
 _YEARS = 8  # now, next year, the horizon, and the search for the remaining life
+
+
+def range_count(case: Case) -> int:
+    spectra = [period.spectrum for period in case.periods]
+    return sum(len(s.counts) if s.kind == "histogram" else 1 if s.kind == "constant" else _BINS for s in spectra)
 
 
 def _steps_a_draw(case: Case, ranges: int) -> float:
@@ -23,10 +28,7 @@ def _steps_a_draw(case: Case, ranges: int) -> float:
 
 def check_work(case: Case, options: Options) -> None:
     """Raises InvalidInput, with pointers from the detail."""
-    ranges = sum(
-        len(getattr(period.spectrum, "counts", ())) or (1 if period.spectrum.kind == "constant" else _BINS)
-        for period in case.periods
-    )
+    ranges = range_count(case)
     if ranges > MAX_RANGES_IN_ALL:
         raise InvalidInput.at("/loading", f"is limited to {MAX_RANGES_IN_ALL:,} ranges in all of its periods")
     years = _YEARS + len(options.timeline.points if options.timeline else ())

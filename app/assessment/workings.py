@@ -14,7 +14,7 @@ from app.assessment.reporting import finite
 from app.assessment.resolving import Case
 from app.assessment.warnings import about_input
 from app.definitions.errors import InvalidInput
-from app.definitions.options import Options, today, year_of
+from app.definitions.options import Options, year_of
 from app.definitions.results import Json
 from app.definitions.traffic import TrafficLoading
 from app.definitions.workings import WorkingsOptions
@@ -26,7 +26,7 @@ _FEWER = 0.99
 
 
 def workings(case: Case, options: WorkingsOptions) -> Json:
-    as_of = options.as_of or today()
+    as_of = options.day
     year = year_of(as_of)
     damages = damages_by(case, [min(period.end_year, year) for period in case.periods])
     answer: Json = {
@@ -109,8 +109,9 @@ def _trains(case: Case, loading: TrafficLoading, crossings: Crossings, year: flo
     passages: dict[str, float] = defaultdict(float)
     tops: dict[str | None, float] = defaultdict(float)
     for stretch, own in zip(crossings.stretches, events, strict=True):
+        days = _days_at_first_rate(stretch, year) - _days_at_first_rate(stretch, case.logbook.new_since_year)
         for passage in stretch.passages:
-            passages[passage.service.label] += passage.per_day * _days_at_first_rate(stretch, year)
+            passages[passage.service.label] += passage.per_day * days
         for label, _, ranges in own:
             tops[label] = max(tops[label], float(ranges.max(initial=0)))
     parts = {label: damage_of(label) for label in tops}

@@ -16,14 +16,14 @@ def backup(
     data_dir: DataDir = None,
 ) -> None:
     """Write everything that is stored to one file. Spanlife may go on running."""
-    from app.server import migrated_database
     from app.settings import SetupError
     from app.store.backups import back_up
+    from app.store.opening import opened_database
 
     if file.exists() and not overwrite:
         raise SetupError(f"{file} exists. Name another file, or pass --overwrite.")
     # Not migrated first: a backup is what one makes before an upgrade.
-    with migrated_database(settings_from(data_dir=data_dir), lambda engine: engine.connect().close()) as database:
+    with opened_database(settings_from(data_dir=data_dir), lambda engine: engine.connect().close()) as database:
         try:
             with tempfile.TemporaryDirectory(dir=file.parent) as folder:
                 draft = Path(folder) / "draft"
@@ -47,12 +47,12 @@ def restore(
 ) -> None:
     """Load a backup into an empty database, embedded or external. Stop Spanlife first."""
     from app.jobs.submitting import queue_again
-    from app.server import migrated_database
     from app.store import backups
     from app.store.changes import made_by
     from app.store.migrations import migrate
+    from app.store.opening import opened_database
 
-    with migrated_database(settings_from(data_dir=data_dir)) as database:
+    with opened_database(settings_from(data_dir=data_dir)) as database:
         with made_by("spanlife restore"), database.engine.begin() as connection:
             backups.restore(connection, file, overwrite=overwrite)
             queue_again(connection)

@@ -19,6 +19,9 @@ DateOrder = Annotated[str | None, typer.Option(help="dmy or mdy, where no date s
 HeaderRow = Annotated[int | None, typer.Option(help="The header's row, from 1.")]
 
 
+SimilarIds = Annotated[bool, typer.Option("--similar-ids", help="Let ids differ in case alone.")]
+
+
 def _print(answer: object) -> None:
     sys.stdout.buffer.write(json.dumps(answer, indent=2, ensure_ascii=False).encode() + b"\n")
 
@@ -39,6 +42,11 @@ def evaluate(
     map_: Map = None,
     decimal: Decimal = None,
     date_order: DateOrder = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    delimiter: Delimiter = None,
+    header_row: HeaderRow = None,
+    similar_ids: SimilarIds = False,
 ) -> None:
     """Evaluate a file and print the result as JSON. It needs no database."""
     from app.definitions.errors import parse
@@ -46,12 +54,10 @@ def evaluate(
     from app.files.evaluating import evaluate_file
 
     with refusing(file.name):
-        table = parse(ImportOptions, _given(map=map_, decimal=decimal, date_order=date_order))
-        _print(
-            evaluate_file(
-                file.read(), _given(method=method, as_of=as_of, horizon_years=horizon_years, seed=seed), table
-            )
-        )
+        flags = _given(sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order)
+        table = parse(ImportOptions, flags | _given(map=map_, header_row=header_row, similar_ids=similar_ids))
+        options = _given(method=method, as_of=as_of, horizon_years=horizon_years, seed=seed)
+        _print(evaluate_file(file.read(), options, table))
 
 
 def import_(
@@ -67,19 +73,19 @@ def import_(
     decimal: Decimal = None,
     date_order: DateOrder = None,
     header_row: HeaderRow = None,
-    similar_ids: Annotated[bool, typer.Option("--similar-ids", help="Let ids differ in case alone.")] = False,
+    similar_ids: SimilarIds = False,
 ) -> None:
     """Store a network, all of it or none, and print the report as JSON. Spanlife may be running or not."""
     from app.definitions.errors import parse
     from app.definitions.imports import ImportOptions
     from app.files.importing import import_file
     from app.jobs.at_once import editing_details
-    from app.server import migrated_database
     from app.store.changes import made_by
+    from app.store.opening import opened_database
 
     settings = settings_from(data_dir=data_dir)
     flags = _given(sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order)
-    with refusing(file.name), tempfile.TemporaryFile() as copy, migrated_database(settings) as database:
+    with refusing(file.name), tempfile.TemporaryFile() as copy, opened_database(settings) as database:
         options = parse(
             ImportOptions, flags | _given(map=map_, header_row=header_row, dry_run=dry_run, similar_ids=similar_ids)
         )

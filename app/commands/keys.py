@@ -18,12 +18,12 @@ cli = typer.Typer(no_args_is_help=True, help="Make, list and revoke API keys.")
 @contextmanager
 def _connection(data_dir: Path | None, action: str | None) -> Iterator["Connection"]:
     """With an action, for the log of changes, it commits."""
-    from app.server import migrated_database
     from app.store.changes import made_by
+    from app.store.opening import opened_database
 
     with (
         refusing("spanlife keys"),
-        migrated_database(settings_from(data_dir=data_dir)) as database,
+        opened_database(settings_from(data_dir=data_dir)) as database,
         database.engine.connect() as connection,
         made_by(f"spanlife keys {action}"),
     ):

@@ -1,10 +1,20 @@
 """What all definitions share: strictness, and the types of ids, texts and dates."""
 
 import re
+from collections.abc import Sequence
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, GetCoreSchemaHandler
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    GetCoreSchemaHandler,
+    Tag,
+)
 from pydantic_core import CoreSchema, PydanticCustomError
 
 
@@ -45,6 +55,11 @@ def refusal(message: str, *at: str | int) -> PydanticCustomError:
     return PydanticCustomError("refused", "{message}", {"message": message, "at": at})
 
 
+def check_lengths(field: str, values: Sequence[float], other_field: str, others: Sequence[float]) -> None:
+    if len(values) != len(others):
+        raise refusal(f"has {len(values)} entries, but {other_field} has {len(others)}", field)
+
+
 def examples(*values: dict[str, Any]) -> ConfigDict:
     return ConfigDict(json_schema_extra={"examples": list(values)})
 
@@ -83,6 +98,16 @@ def _iso_date(value: object) -> object:
     raise refusal("must be a date that exists, written YYYY-MM-DD")
 
 
+def _object_or_plain(value: object) -> str:
+    """Picks a union's branch, so that an error speaks of the form that the user meant."""
+    return "<object>" if isinstance(value, dict | Definition) else "<plain>"
+
+
+_Plain = TypeVar("_Plain")
+_Object = TypeVar("_Object")
+PlainOrObject = Annotated[
+    Annotated[_Plain, Tag("<plain>")] | Annotated[_Object, Tag("<object>")], Discriminator(_object_or_plain)
+]
 WHOLE = BeforeValidator(_whole)  # JSON does not tell 1e6 from 1000000
 
 Id = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_check_id)]

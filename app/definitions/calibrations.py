@@ -6,8 +6,9 @@ from pydantic import Field, model_validator
 
 from app.definitions import examples as example
 from app.definitions.base import Answer, Definition, Text, examples, refusal
-from app.definitions.curves import Cycles, named_by
+from app.definitions.curves import Cycles
 from app.definitions.details import Detail, Loading, UncertaintyOrId
+from app.definitions.entries import named_by
 from app.definitions.options import MethodName
 from app.definitions.references import CURVE, PRESET, Reference
 from app.definitions.results import Notice

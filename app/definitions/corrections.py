@@ -6,18 +6,19 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from app.definitions import examples as example
-from app.definitions.base import Answer, Date, Definition, examples
+from app.definitions.base import Answer, Date, examples
+from app.definitions.options import Dated, Volume
 from app.definitions.results import Notice
 from app.definitions.trains import TrainOrId
 from app.definitions.workings import OwnDetail
 
 
-class CorrectionOptions(Definition):
+class CorrectionOptions(Dated):
     model_config = examples({"future_trains": [0, 100_000], "reference_range_mpa": 80})
 
     as_of: Date | None = None
     """The date from which future trains count. Left out, it is today in UTC."""
-    future_trains: Annotated[list[Annotated[float, Field(ge=0, le=1e15)]], Field(min_length=1, max_length=50)] = Field(
+    future_trains: Annotated[list[Volume], Field(min_length=1, max_length=50)] = Field(
         default=[0.0, 1e4, 3e4, 1e5, 3e5, 1e6]
     )
     """The numbers of trains after `as_of` for which to give α."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from app.definitions.base import Definition, refusal
+from app.definitions.base import Definition, check_lengths, refusal
 from app.definitions.quantities import Quantity
 
 LengthMm = Annotated[float, Field(ge=1e-3, le=1e5)]
@@ -72,8 +72,7 @@ class GeometryTable(Definition):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if len(self.factors) != len(self.lengths_mm):
-            raise refusal(f"has {len(self.factors)} entries, but lengths_mm has {len(self.lengths_mm)}", "factors")
+        check_lengths("factors", self.factors, "lengths_mm", self.lengths_mm)
         for index, (shorter, longer) in enumerate(pairwise(self.lengths_mm), start=1):
             if longer <= shorter:
                 raise refusal(f"must be above the length before it ({shorter:g})", "lengths_mm", index)

@@ -4,31 +4,13 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from app.definitions.base import Definition, Text, refusal
+from app.definitions.base import Id, PlainOrObject, Text, refusal
+from app.definitions.entries import Sourced
 from app.definitions.quantities import Distribution, Positive, Quantity, is_random, mean_of
-from app.definitions.references import Reference
 
 Cycles = Annotated[float, Field(ge=1, le=1e15)]
 Coefficient = Annotated[float, Field(gt=-1, lt=1)]
 SLOPES = (0.1, 50.0)
-
-
-class Sourced(Definition):
-    name: Text | None = None
-    """What people call it."""
-    source: Text | None = None
-    """Where its figures come from."""
-    evidence: Text | None = None
-    """How well the figures are confirmed, and which of them are assumed."""
-
-    def references(self) -> list[Reference]:
-        """The other entries that it names."""
-        return []
-
-
-def named_by(kind: str, given: Sourced | str | None) -> list[Reference]:
-    """What a field names that holds an entry or its id."""
-    return [Reference(kind, given)] if isinstance(given, str) else given.references() if given else []
 
 
 class Curve(Sourced):
@@ -82,3 +64,6 @@ class Curve(Sourced):
         if self.slope_intercept_correlation and not (is_random(self.slope) and is_random(self.resistance)):
             raise refusal("needs a random slope and a random intercept or strength", "slope_intercept_correlation")
         return self
+
+
+CurveOrId = PlainOrObject[Id, Curve]

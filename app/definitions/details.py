@@ -3,23 +3,21 @@
 from collections.abc import Sequence
 from typing import Annotated, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import Field
 
-from app.definitions.base import Definition, Id, Text
+from app.definitions.base import Definition, Id, PlainOrObject, Text
 from app.definitions.checks import Capacity, CodeCheck
 from app.definitions.cracks import Crack
-from app.definitions.curves import named_by
-from app.definitions.inspections import CurveOrId, Finding, Inspection
+from app.definitions.curves import CurveOrId
+from app.definitions.entries import named_by
+from app.definitions.inspections import Finding, Inspection
 from app.definitions.loading import SpectraLoading
-from app.definitions.quantities import object_or_plain
 from app.definitions.references import CURVE, PRESET, Reference
 from app.definitions.traffic import TrafficLoading
 from app.definitions.uncertainty import Uncertainty
 
 Loading = Annotated[SpectraLoading | TrafficLoading, Field(discriminator="kind")]
-UncertaintyOrId = Annotated[
-    Annotated[Id, Tag("<plain>")] | Annotated[Uncertainty, Tag("<object>")], Discriminator(object_or_plain)
-]
+UncertaintyOrId = PlainOrObject[Id, Uncertainty]
 
 
 class Detail(Definition):

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -64,6 +65,15 @@ class InvalidInput(ValueError):
 
     def under(self, prefix: str) -> "InvalidInput":
         return InvalidInput(fault._replace(pointer=prefix + fault.pointer) for fault in self.faults)
+
+
+@contextmanager
+def faults_under(prefix: str) -> Iterator[None]:
+    """For work on one part of the input, whose faults have their pointers from that part."""
+    try:
+        yield
+    except InvalidInput as error:
+        raise error.under(prefix) from None
 
 
 def pointer_to(*parts: str | int) -> str:

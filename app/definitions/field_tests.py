@@ -6,7 +6,7 @@ from pydantic import Field
 
 from app.definitions import examples as example
 from app.definitions.base import WHOLE, Answer, Definition, Id, examples
-from app.definitions.curves import named_by
+from app.definitions.entries import named_by
 from app.definitions.influence import InfluenceLine
 from app.definitions.quantities import Distribution
 from app.definitions.references import RECORD, TRAIN, Reference

@@ -5,8 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from app.definitions.base import Definition, refusal
-from app.definitions.trains import check_lengths
+from app.definitions.base import Definition, check_lengths, refusal
 
 MAX_POINTS = 5000
 _AT_SUPPORT_M = 1e-6

@@ -2,12 +2,12 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
-from app.definitions.base import Date, Definition, Id, Text, refusal
+from app.definitions.base import Date, Definition, Id, PlainOrObject, Text, refusal
 from app.definitions.cracks import LengthMm
-from app.definitions.curves import Curve, Sourced, named_by
-from app.definitions.quantities import object_or_plain
+from app.definitions.curves import CurveOrId
+from app.definitions.entries import Sourced, named_by
 from app.definitions.references import CURVE, TECHNIQUE, Reference
 
 MAX_FINDINGS = 1000
@@ -37,10 +37,7 @@ class Technique(Sourced):
     """A crack's depth over its length to one tip. It converts a curve for depth."""
 
 
-TechniqueOrId = Annotated[
-    Annotated[Id, Tag("<plain>")] | Annotated[Technique, Tag("<object>")], Discriminator(object_or_plain)
-]
-CurveOrId = Annotated[Annotated[Id, Tag("<plain>")] | Annotated[Curve, Tag("<object>")], Discriminator(object_or_plain)]
+TechniqueOrId = PlainOrObject[Id, Technique]
 
 
 class Supplementary(Definition):

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from app.definitions.base import Definition, Id, Year, refusal
+from app.definitions.base import Definition, Id, Year, check_lengths, refusal
 from app.definitions.records import MAX_RANGES, Count, Passages, RangeMpa, Record
 from app.definitions.references import RECORD, Reference
 
@@ -40,8 +40,7 @@ class HistogramSpectrum(Definition):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if len(self.counts) != len(self.ranges_mpa):
-            raise refusal(f"has {len(self.counts)} entries, but ranges_mpa has {len(self.ranges_mpa)}", "counts")
+        check_lengths("counts", self.counts, "ranges_mpa", self.ranges_mpa)
         if not any(self.counts):
             raise refusal("must not all be zero", "counts")
         return self
@@ -97,7 +96,7 @@ class RecordSpectrum(Definition):
 AnySpectrum = ConstantSpectrum | HistogramSpectrum | BetaSpectrum | WeibullSpectrum
 
 
-class Span(Definition):
+class Period(Definition):
     from_year: Year
     """The calendar year in which the period begins; 1970.5 is the middle of 1970."""
     to_year: Year | None = None
@@ -112,18 +111,18 @@ class Span(Definition):
         return math.inf if self.to_year is None else self.to_year
 
 
-def check_spans(spans: Sequence[Span]) -> None:
-    for index, span in enumerate(spans):
-        if span.end_year <= span.from_year:
-            raise refusal(f"must be after from_year ({span.from_year:g})", "periods", index, "to_year")
-    for (earlier, first), (later, second) in pairwise(sorted(enumerate(spans), key=lambda s: s[1].from_year)):
+def check_periods(periods: Sequence[Period]) -> None:
+    for index, period in enumerate(periods):
+        if period.end_year <= period.from_year:
+            raise refusal(f"must be after from_year ({period.from_year:g})", "periods", index, "to_year")
+    for (earlier, first), (later, second) in pairwise(sorted(enumerate(periods), key=lambda s: s[1].from_year)):
         if second.from_year < first.end_year:
             end = "has no to_year" if first.to_year is None else f"runs to {first.to_year:g}"
             message = f"periods must not overlap: this one begins in {second.from_year:g}, and periods/{earlier} {end}"
             raise refusal(message, "periods", later, "from_year")
 
 
-class GivenPeriod(Span):
+class GivenPeriod(Period):
     cycles_per_day: PerDay | None = None
     """Stress cycles a day, at `from_year`. Required, except with a record, which has its own rate."""
     trains_per_day: PerDay | None = None
@@ -161,7 +160,7 @@ class SpectraLoading(Definition):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        check_spans(self.periods)
+        check_periods(self.periods)
         return self
 
     def references(self) -> list[Reference]:

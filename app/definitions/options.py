@@ -3,7 +3,7 @@
 import calendar
 from datetime import UTC, date, datetime
 from functools import lru_cache
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -18,7 +18,9 @@ MAX_SAMPLES = 10**8
 
 MethodName = Literal["fosm", "form", "monte_carlo"]
 _POINTS = Field(min_length=1, max_length=MAX_TIMELINE_POINTS)
-_Count = Annotated[float, Field(ge=0, le=1e15)]
+Volume = Annotated[float, Field(ge=0, le=1e15)]  # of cycles or trains
+Seed = Annotated[int, Field(ge=0, le=2**63 - 1), WHOLE]
+HorizonYears = Annotated[float, Field(ge=0, le=1000)]
 
 
 def today() -> date:
@@ -35,9 +37,9 @@ class Timeline(Definition):
 
     years: Annotated[list[Year], _POINTS] | None = None
     """Calendar years."""
-    cycles: Annotated[list[_Count], _POINTS] | None = None
+    cycles: Annotated[list[Volume], _POINTS] | None = None
     """Stress cycles from new."""
-    future_trains: Annotated[list[_Count], _POINTS] | None = None
+    future_trains: Annotated[list[Volume], _POINTS] | None = None
     """Trains after `as_of`. The periods from then on need `trains_per_day`."""
 
     @model_validator(mode="after")
@@ -51,16 +53,31 @@ class Timeline(Definition):
         return self.years or self.cycles or self.future_trains or []
 
 
-class Options(Definition):
+class Dated(Definition):
+    """Options with an `as_of`. Each declares the field itself, with its own description and in its own place."""
+
+    if TYPE_CHECKING:
+        as_of: date | None = None
+
+    @property
+    def day(self) -> date:
+        return self.as_of or today()
+
+    @property
+    def year(self) -> float:
+        return year_of(self.day)
+
+
+class Options(Dated):
     model_config = examples({"method": "form", "horizon_years": 50})
 
     method: MethodName = "monte_carlo"
     """`monte_carlo` is unbiased. `form` and `fosm` are the papers' first-order approximations."""
     as_of: Date | None = None
     """The date of the evaluation. Left out, it is today in UTC."""
-    horizon_years: Annotated[float, Field(ge=0, le=1000)] = 25.0
+    horizon_years: HorizonYears = 25.0
     """How many years after `as_of` `beta_horizon` holds."""
-    seed: Annotated[int, Field(ge=0, le=2**63 - 1), WHOLE] = 0
+    seed: Seed = 0
     """The same input and seed give the same figures."""
     beta_tolerance: Annotated[float, Field(ge=1e-4, le=1)] = 0.01
     """Variance-reduced sampling runs until β's standard error is at most this."""
@@ -78,7 +95,7 @@ class Options(Definition):
     def dated(self) -> "Options":
         """Just the options, with the date settled."""
         given = {name: getattr(self, name) for name in Options.model_fields}
-        return Options.model_validate(given | {"as_of": self.as_of or today()})
+        return Options.model_validate(given | {"as_of": self.day})
 
 
 class Evaluation(Options):

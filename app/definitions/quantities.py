@@ -3,9 +3,9 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
-from app.definitions.base import Definition, refusal
+from app.definitions.base import Definition, PlainOrObject, refusal
 from app.reliability import variables
 from app.reliability.variables import Marginal
 
@@ -76,14 +76,7 @@ _FAMILIES = {
 }
 
 
-def object_or_plain(value: object) -> str:
-    """Picks a union's branch, so that an error speaks of the form that the user meant."""
-    return "<object>" if isinstance(value, dict | Definition) else "<plain>"
-
-
-Quantity = Annotated[
-    Annotated[Positive, Tag("<plain>")] | Annotated[Distribution, Tag("<object>")], Discriminator(object_or_plain)
-]
+Quantity = PlainOrObject[Positive, Distribution]
 
 
 def fixed_or_random(quantity: float | Distribution) -> float | Marginal:

@@ -4,10 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from app.definitions.base import WHOLE, Definition, Id, Text
-from app.definitions.curves import Sourced
+from app.definitions.base import WHOLE, Definition, Id, Text, check_lengths
+from app.definitions.entries import Sourced
 from app.definitions.tables import TableOptions
-from app.definitions.trains import check_lengths
 
 MAX_RANGES = 100_000
 SECONDS_PER_DAY = 86_400.0

@@ -7,6 +7,7 @@ from app.definitions.base import Answer
 from app.definitions.options import MethodName
 
 Status = Literal["ok", "no_damage", "not_converged", "not_applicable"]
+LifeStatus = Literal["ok", "beyond_limit", "unknown"]
 Verdict = Literal["cracked", "unknown", "below_target", "below_target_by_horizon", "holds"]
 Condition = Literal["no_crack_recorded", "arrested_crack", "repaired", "cracked"]
 Json = dict[str, Any]
@@ -74,7 +75,7 @@ class Figures(Answer):
     remaining_life_years: float | None
     """Years from `as_of` until `beta` falls to the target: 0 if it has, null past 10,000 years or if unknown.
     For a cracked detail this and `beta_annual` come from the crack's growth."""
-    remaining_life_status: Literal["ok", "beyond_limit", "unknown"]
+    remaining_life_status: LifeStatus
     """Tells a life past 10,000 years from an unknown one."""
     damage: float | None
     """Miner's sum (δ · Δ) at `as_of`, with every variable at its mean."""

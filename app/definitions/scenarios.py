@@ -3,22 +3,17 @@
 from datetime import date, datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
-from app.definitions.base import Answer, Definition, Id, Text, Year, examples, refusal
-from app.definitions.curves import named_by
+from app.definitions.base import Answer, Definition, Id, PlainOrObject, Text, Year, examples, refusal
+from app.definitions.entries import named_by
 from app.definitions.jobs import JobState, Scope
-from app.definitions.quantities import object_or_plain
 from app.definitions.references import TRAFFIC, Reference
-from app.definitions.results import Notice, Verdict
+from app.definitions.results import LifeStatus, Notice, Verdict
 from app.definitions.studies import StudyOptions
 from app.definitions.traffic import Traffic
 
 ScenarioOrder = Literal["remaining_life", "life_lost"]
-_TrafficOrId = Annotated[
-    Annotated[Id, Tag("<plain>")] | Annotated[Traffic, Tag("<object>")], Discriminator(object_or_plain)
-]
-_LifeStatus = Literal["ok", "beyond_limit", "unknown"]
 
 
 class TrafficChange(Definition):
@@ -28,7 +23,7 @@ class TrafficChange(Definition):
     """A factor on the axle loads, and so on the stress ranges: 1.11 for 11 % more."""
     volume_scale: Annotated[float, Field(ge=0, le=10)] = 1.0
     """A factor on the number of trains: 1.2 for 20 % more."""
-    traffic: _TrafficOrId | None = None
+    traffic: PlainOrObject[Id, Traffic] | None = None
     """Another traffic model or mix, or its id. The factors act on it too. A detail without an influence line cannot
     take it, and comes out `unknown`."""
     track: Literal[1, 2] | None = None
@@ -115,11 +110,11 @@ class _Comparison(Answer):
     """The same without the change."""
     remaining_life_years: float | None
     """Years from `as_of` until then. For a cracked detail it comes from the crack's growth."""
-    remaining_life_status: _LifeStatus
+    remaining_life_status: LifeStatus
     """Tells a life past 10,000 years from an unknown one."""
     remaining_life_years_before: float | None
     """The years without the change."""
-    remaining_life_status_before: _LifeStatus
+    remaining_life_status_before: LifeStatus
     """The status without the change."""
     life_lost_years: float | None
     """The years that the change costs; negative for a gain. Null unless both lives have a value."""

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from app.definitions import examples as example
 from app.definitions.base import Answer, Definition, Text, examples, refusal
 from app.definitions.options import MethodName
-from app.definitions.results import Notice, Status, Verdict
+from app.definitions.results import LifeStatus, Notice, Status, Verdict
 from app.definitions.studies import DetailStudy, StudyOptions
 
 MAX_CHANGES = 100
@@ -113,7 +113,7 @@ class Standing(Answer):
     """The reliability index at the horizon."""
     remaining_life_years: float | None
     """Years until β falls to the target: 0 if it has, null past 10,000 years or if unknown."""
-    remaining_life_status: Literal["ok", "beyond_limit", "unknown"]
+    remaining_life_status: LifeStatus
     """Tells a life past 10,000 years from an unknown one."""
 
 

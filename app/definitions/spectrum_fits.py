@@ -2,12 +2,12 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import Field
 
-from app.definitions.base import Answer, Definition, Id, examples
-from app.definitions.curves import Curve, named_by
+from app.definitions.base import Answer, Definition, examples
+from app.definitions.curves import Curve, CurveOrId
+from app.definitions.entries import named_by
 from app.definitions.loading import BetaSpectrum, HistogramSpectrum, RecordSpectrum, ScaleMpa
-from app.definitions.quantities import object_or_plain
 from app.definitions.records import RangeMpa
 from app.definitions.references import CURVE, Reference
 from app.definitions.results import Notice
@@ -28,9 +28,7 @@ class SpectrumFitRequest(Definition):
     """The distribution's upper limit, in MPa. Left out, it is the largest range."""
     gate_mpa: RangeMpa = 0.0
     """Ranges below this, in MPa, are left out of the fit. They stay in the data's damage."""
-    curve: Annotated[
-        Annotated[Id, Tag("<plain>")] | Annotated[Curve, Tag("<object>")], Discriminator(object_or_plain)
-    ] = Field(default_factory=lambda: _STRAIGHT)
+    curve: CurveOrId = Field(default_factory=lambda: _STRAIGHT)
     """The S-N curve for the damage, at its means. Left out, a straight line of slope 3 with 71 MPa at 2·10⁶ cycles."""
 
     def references(self) -> list[Reference]:

@@ -7,8 +7,8 @@ from pydantic import Field
 
 from app.definitions import examples as example
 from app.definitions.base import Answer, Id, examples
-from app.definitions.options import MethodName
-from app.definitions.results import Condition, Notice
+from app.definitions.options import MethodName, Volume
+from app.definitions.results import Condition, LifeStatus, Notice
 from app.definitions.studies import DetailStudy, StudyOptions
 
 MAX_BRIDGE_DETAILS = 500
@@ -31,9 +31,7 @@ class StageOptions(StudyOptions):
     """s_R: the deviation of log₁₀ of the strength, in the simplified β."""
     load_sd_log10: _Deviation = 0.04
     """s_S: the deviation of log₁₀ of the load effect, in the simplified β."""
-    future_trains: (
-        Annotated[list[Annotated[float, Field(ge=0, le=1e15)]], Field(min_length=1, max_length=MAX_TRAIN_POINTS)] | None
-    ) = None
+    future_trains: Annotated[list[Volume], Field(min_length=1, max_length=MAX_TRAIN_POINTS)] | None = None
     """The numbers of trains after `as_of` for the timeline; the periods then need `trains_per_day`. Left out, it runs
     to a million trains, or to 100 years where the trains are unknown."""
 
@@ -150,7 +148,7 @@ class StagedAssessment(_Admissible):
     """As `admissible_trains`, with the credit for inspections. A plan's credit ends with its `reference_years`."""
     remaining_life_years: float | None
     """As in a result: years until β falls to the target, or by its growth for a crack on record."""
-    remaining_life_status: Literal["ok", "beyond_limit", "unknown"]
+    remaining_life_status: LifeStatus
     """Tells a life past 10,000 years from an unknown one."""
     timeline: list[StagePoint]
     """The stages against future trains (the paper's figure 2)."""

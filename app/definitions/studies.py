@@ -4,20 +4,20 @@ from typing import Annotated
 
 from pydantic import Field
 
-from app.definitions.base import WHOLE, Date, Definition, YearBuilt
+from app.definitions.base import Date, YearBuilt
 from app.definitions.details import Detail
 from app.definitions.inspections import Findings
-from app.definitions.options import Evaluation, MethodName, Options, today
+from app.definitions.options import Dated, Evaluation, HorizonYears, MethodName, Options, Seed
 
 LEAST_TOLERANCE = 0.001
 
 
-class MethodOptions(Definition):
+class MethodOptions(Dated):
     method: MethodName = "monte_carlo"
     """`monte_carlo` is unbiased. `form` and `fosm` are the papers' first-order approximations."""
     as_of: Date | None = None
     """The date of the assessment. Left out, it is today in UTC."""
-    seed: Annotated[int, Field(ge=0, le=2**63 - 1), WHOLE] = 0
+    seed: Seed = 0
     """The same input and seed give the same figures."""
     beta_tolerance: Annotated[float, Field(ge=LEAST_TOLERANCE, le=1)] = 0.01
     """Sampling runs until each β's standard error is at most this."""
@@ -25,11 +25,11 @@ class MethodOptions(Definition):
     def options(self) -> Options:
         """As the evaluation takes them, with the date settled."""
         given = {name: value for name, value in self if name in Options.model_fields}
-        return Options.model_validate(given | {"as_of": self.as_of or today()})
+        return Options.model_validate(given | {"as_of": self.day})
 
 
 class StudyOptions(MethodOptions):
-    horizon_years: Annotated[float, Field(ge=0, le=1000)] = 25.0
+    horizon_years: HorizonYears = 25.0
     """How many years after `as_of` the target must hold."""
 
 

@@ -2,13 +2,12 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from app.definitions.base import Definition, Id, refusal
-from app.definitions.curves import Sourced, named_by
+from app.definitions.base import Definition, Id, PlainOrObject, refusal
+from app.definitions.entries import Sourced, named_by
 from app.definitions.influence import InfluenceLine, Length
-from app.definitions.loading import MAX_PERIODS, Span, check_spans
-from app.definitions.quantities import object_or_plain
+from app.definitions.loading import MAX_PERIODS, Period, check_periods
 from app.definitions.references import TRAFFIC, TRAIN, Reference
 from app.definitions.trains import Speed, TrainOrId
 
@@ -33,12 +32,10 @@ class Run(Definition):
 
 
 _Runs = Annotated[list[Run], Field(max_length=MAX_TRAINS)]
-TrafficOrId = Annotated[
-    Annotated[Id, Tag("<plain>")] | Annotated["Traffic", Tag("<object>")], Discriminator(object_or_plain)
-]
+TrafficOrId = PlainOrObject[Id, "Traffic"]
 
 
-class TrafficPeriod(Span):
+class TrafficPeriod(Period):
     """Give `trains` or a `mix`."""
 
     trains: _Runs | None = None
@@ -71,7 +68,7 @@ class Traffic(Sourced):
     def _check(self) -> Self:
         if (self.periods is None) == (self.trains is None):
             raise refusal("needs either periods or, as a mix, trains; and not both")
-        check_spans(self.periods or [])
+        check_periods(self.periods or [])
         return self
 
     def references(self) -> list[Reference]:

@@ -1,13 +1,11 @@
 """Trains: by their axles, or composed from vehicles."""
 
-from collections.abc import Sequence
 from typing import Annotated, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
-from app.definitions.base import WHOLE, Definition, Id, Year, refusal
-from app.definitions.curves import Sourced, named_by
-from app.definitions.quantities import object_or_plain
+from app.definitions.base import WHOLE, Definition, Id, PlainOrObject, Year, check_lengths, refusal
+from app.definitions.entries import Sourced, named_by
 from app.definitions.references import VEHICLE, Reference
 
 MAX_AXLES = 2000
@@ -17,11 +15,6 @@ KN_PER_TONNE = 10.0  # as in the tables of EN 1991-2
 AxleLoad = Annotated[float, Field(gt=0, le=10_000)]
 Speed = Annotated[float, Field(ge=1, le=600)]
 _Distance = Annotated[float, Field(ge=0, le=MAX_TRAIN_M)]
-
-
-def check_lengths(field: str, values: Sequence[float], other_field: str, others: Sequence[float]) -> None:
-    if len(values) != len(others):
-        raise refusal(f"has {len(values)} entries, but {other_field} has {len(others)}", field)
 
 
 class Vehicle(Sourced):
@@ -50,9 +43,7 @@ class Vehicle(Sourced):
 class Coupled(Definition):
     """Vehicles of one kind, in a row."""
 
-    vehicle: Annotated[
-        Annotated[Id, Tag("<plain>")] | Annotated[Vehicle, Tag("<object>")], Discriminator(object_or_plain)
-    ]
+    vehicle: PlainOrObject[Id, Vehicle]
     """The vehicle, or its id under /v1/vehicles."""
     count: Annotated[int, Field(ge=1, le=500), WHOLE] = 1
     """How many of them."""
@@ -103,4 +94,4 @@ class Train(Sourced):
         return [name for coupled in self.vehicles or () for name in named_by(VEHICLE, coupled.vehicle)]
 
 
-TrainOrId = Annotated[Annotated[Id, Tag("<plain>")] | Annotated[Train, Tag("<object>")], Discriminator(object_or_plain)]
+TrainOrId = PlainOrObject[Id, Train]

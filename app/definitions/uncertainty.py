@@ -6,7 +6,8 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from app.definitions.base import Definition, Id, refusal
-from app.definitions.curves import Coefficient, Sourced, named_by
+from app.definitions.curves import Coefficient
+from app.definitions.entries import Sourced, named_by
 from app.definitions.quantities import Quantity
 from app.definitions.references import PRESET, Reference
 

@@ -6,11 +6,12 @@ from typing import Literal
 from app.definitions import examples as example
 from app.definitions.base import Answer, Date, Definition, YearBuilt, examples
 from app.definitions.details import Detail
+from app.definitions.options import Dated
 from app.definitions.results import Notice
 from app.definitions.trains import TrainOrId
 
 
-class WorkingsOptions(Definition):
+class WorkingsOptions(Dated):
     model_config = examples({"as_of": "2030-01-01"})
 
     as_of: Date | None = None

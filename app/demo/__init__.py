@@ -15,7 +15,7 @@ from app.jobs.at_once import editing_details
 from app.jobs.submitting import submit
 from app.server import Running
 from app.settings import SetupError
-from app.store import agenda, bridges, facts, jobs, ranking
+from app.store import bridges, facts, jobs, ranking, schedule
 from app.store.bridges import BridgeFilter
 from app.store.database import editing, reading
 from app.store.paging import Window
@@ -81,7 +81,7 @@ def show(run: Running, console: Console, *, beside_own_data: bool) -> None:
                 return
     with reading(database) as connection:
         print_ranking(console, ranking.live(connection, ranking.Selection(chosen), "beta", Window(100)).items)
-        print_schedule(console, agenda.by_detail(connection, agenda.Due(chosen), Window(100)).items)
+        print_schedule(console, schedule.by_detail(connection, schedule.Due(chosen), Window(100)).items)
     console.print(f"\n{_ABOUT}\n")
     console.print(f"Pages     {run.url}/")
     console.print(f"Ranking   {run.url}/v1/ranking\nSchedule  {run.url}/v1/inspection-schedule")

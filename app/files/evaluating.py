@@ -6,11 +6,10 @@ import math
 from app.assessment.evaluation import check, evaluate
 from app.assessment.inspections.findings import case_of_request, with_findings
 from app.assessment.ranking import keys_of
-from app.assessment.resolving import with_catalogue
-from app.catalogue import catalogue
-from app.definitions.errors import InvalidInput, parse
+from app.catalogue import catalogue, with_catalogue
+from app.definitions.errors import InvalidInput, faults_under, parse
 from app.definitions.imports import ImportOptions
-from app.definitions.options import Evaluation, Options, today
+from app.definitions.options import Evaluation, Options
 from app.definitions.results import Json
 from app.files.inventory.reading import NetworkTable
 from app.files.json_text import read_json
@@ -31,10 +30,8 @@ def evaluate_file(data: bytes, options: Json, table: ImportOptions | None = None
     try:
         request = parse(Evaluation, document | options if isinstance(document, dict) else document)
         case = case_of_request(request, catalogue())
-        try:
+        with faults_under("/detail"):
             return evaluate([case], request)[0]
-        except InvalidInput as error:
-            raise error.under("/detail") from None
     except InvalidInput as error:
         prefix = "/detail" if bare else ""
         raise InvalidInput(f._replace(pointer=f.pointer.removeprefix(prefix)) for f in error.faults) from None
@@ -46,7 +43,7 @@ def _ranked(file: NetworkFile, options: Options) -> list[Json]:
     for batch in file.batches():
         valid = list(file.resolved(batch, library, lambda case: check(case, options)))
         if not file.faults:
-            cases = [with_findings(case, detail.inspections, options.as_of or today()) for _, detail, case in valid]
+            cases = [with_findings(case, detail.inspections, options.day) for _, detail, case in valid]
             results = evaluate(cases, options)
             items += [
                 {"bridge_id": bridge.id, "detail_id": detail.id, **result}

@@ -11,8 +11,8 @@ from app.definitions.results import Json
 from app.files.inventory.writing import COLUMNS, rows_of
 from app.files.sheets import write_csv, write_xlsx
 from app.store import bridges, details, entries
+from app.store.logbooks import findings_of
 from app.store.paging import Window
-from app.store.uses import findings_of
 
 NetworkFormat = Literal["json", "csv", "xlsx"]
 _BRIDGES_AT_ONCE = 100

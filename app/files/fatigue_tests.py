@@ -18,9 +18,9 @@ from app.definitions.curve_fits import (
 )
 from app.definitions.errors import Fault, InvalidInput, parse
 from app.definitions.results import Json, notice
-from app.files.records.channels import named
 from app.files.runouts import marks_of
 from app.files.tables import Column, Numbers, Row, Table
+from app.files.tables.choosing import column_named, titles_of
 from app.files.tables.headers import key_of, plain
 
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -43,18 +43,14 @@ def _words(column: Column) -> set[str]:
 
 def _find(table: Table, given: str | None, option: str, words: Collection[set[str]], never: set[str]) -> Column:
     if given is not None:
-        return named(table.columns, given, f"/{option}")
+        return column_named(table.columns, given, f"/{option}")
     for wanted in words:
         found = [column for column in table.columns if _words(column) & wanted and not _words(column) & never]
         if len(found) == 1:
             return found[0]
         if found:
-            raise InvalidInput.at(f"/{option}", f"is required, as it could be any of {_titles(found)}")
-    raise InvalidInput.at(f"/{option}", f"is required, as no header names it. The table has {_titles(table.columns)}")
-
-
-def _titles(columns: list[Column]) -> str:
-    return ", ".join(f"'{column.title}'" for column in columns[:50])
+            raise InvalidInput.at(f"/{option}", f"is required, as it could be any of {titles_of(found)}")
+    raise InvalidInput.at(f"/{option}", f"is required, as no header names it. The table has {titles_of(table.columns)}")
 
 
 def read_fit_request(file: IO[bytes], options: FitTableOptions) -> tuple[CurveFitRequest, list[Json]]:
@@ -75,7 +71,7 @@ def read_fit_request(file: IO[bytes], options: FitTableOptions) -> tuple[CurveFi
         items, used = _tests(table, rows, options)
     given = {name: value for name, value in options if name in FitOptions.model_fields}
     unused = [c for c in table.columns if c not in used and any(row.cells[c.position] for row in rows)]
-    warnings = [notice("columns_unused", f"These columns were not used: {_titles(unused)}.")] * bool(unused)
+    warnings = [notice("columns_unused", f"These columns were not used: {titles_of(unused)}.")] * bool(unused)
     if not (pooled or options.range_scale or _words(used[0]) & _RANGE[0]):
         message = f"'{used[0].title}' was read as stress ranges. If it holds amplitudes, give range_scale=2."
         warnings.append(notice("stress_taken_as_range", message))

@@ -7,8 +7,9 @@ from typing import Any
 
 import msgspec
 
+from app.assessment.entries import entries_of
 from app.assessment.inspections.findings import check_findings
-from app.assessment.resolving import Case, entries_of, resolve
+from app.assessment.resolving import Case, resolve
 from app.catalogue import Library
 from app.definitions.errors import MAX_FAULTS, Fault, InvalidInput, parse
 from app.definitions.network import Network, NetworkBridge, NetworkDetail

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from app.definitions.errors import InvalidInput
-from app.files.records.channels import named
 from app.files.tables import Column, Row, Table
 from app.files.tables.cells import quoted
+from app.files.tables.choosing import column_named
 from app.files.tables.headers import key_of, plain
 
 _RUNOUT = re.compile(
@@ -42,7 +42,7 @@ def marks_of(table: Table, rows: Sequence[Row], taken: Sequence[Column], given: 
 
     others = [column for column in table.columns if column not in taken]
     asking = [c for c in others if _said(c.name) or (_said(c.name) is False and any(map(_answer, cells(c))))]
-    found = [named(table.columns, given, "/runout_column")] if given else asking
+    found = [column_named(table.columns, given, "/runout_column")] if given else asking
     found = found or [column for column in others if any(map(_said, cells(column)))]
     if len(found) > 1:
         titles = " and ".join(f"'{column.title}'" for column in found[:10])

@@ -2,6 +2,10 @@
 
 import sys
 
-from app.jobs.worker import main
+from app.memory import collect_rarely
+
+collect_rarely()
+
+from app.jobs.worker import main  # noqa: E402
 
 sys.exit(main())

@@ -20,16 +20,15 @@ from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
 from app.definitions.inspections import Finding
 from app.definitions.jobs import JobRequest
-from app.definitions.options import today
 from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.definitions.scenarios import TrafficChange
 from app.logs import fields
 from app.store import details, entries
 from app.store.documents import Document
+from app.store.logbooks import findings_of
 from app.store.results import NewResult
 from app.store.scenarios import NewOutcome
-from app.store.uses import findings_of
 
 _log = logging.getLogger(__name__)
 _DEFAULT_TARGET = Detail.model_fields["target_beta"].default
@@ -65,9 +64,7 @@ def _case(item: Item, library: Library, request: JobRequest) -> Case | str:
     if item.detail is None:
         return "This worker cannot read the detail's definition. It may be older than the release that stored it."
     try:
-        case = with_findings(
-            resolve(item.detail, library, item.row.year_built), item.findings, request.as_of or today()
-        )
+        case = with_findings(resolve(item.detail, library, item.row.year_built), item.findings, request.day)
         check(case, request)
     except InvalidInput as error:
         return f"The detail cannot be evaluated: {error}"
@@ -93,7 +90,7 @@ def outcomes_of(
 
 
 def _unanswered(item: Item, reason: str, request: JobRequest) -> Json:
-    condition = logbook_of(item.findings, request.as_of or today()).condition
+    condition = logbook_of(item.findings, request.day).condition
     return no_answer(reason, item.detail.target_beta if item.detail else _DEFAULT_TARGET, request, condition)
 
 
@@ -114,7 +111,7 @@ def new_results(
     in_turn = {name: all_named([name], library) for name in named}
     new = []
     for item, outcome in zip(items, outcomes, strict=True):
-        book = logbook_of(item.findings, request.as_of or today())
+        book = logbook_of(item.findings, request.day)
         if isinstance(outcome, str):
             result = _unanswered(item, outcome, request)
             plan = no_plan(result, book) if request.plan_inspections else None

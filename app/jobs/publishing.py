@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 from app.assessment.ranking import VERDICTS
 from app.jobs.webhooks import announce
 from app.settings import Settings
-from app.store import schedule, standings
+from app.store import appointments, standings
 from app.store.results import NewResult
 
 _ANNOUNCED = ("cracked", "below_target")
@@ -22,8 +22,8 @@ def publish(
     published = [by_key[pk] for pk in standings.publish(connection, result_pks, by_key)]
     standings.sum_up(connection, bridge_pks)
     stored = zip(new, result_pks, strict=True)
-    if plans := [schedule.NewPlan(each.detail, pk, each.plan, each.book) for each, pk in stored if each.plan]:
-        schedule.publish(connection, job_id, plans)
+    if plans := [appointments.NewPlan(each.detail, pk, each.plan, each.book) for each, pk in stored if each.plan]:
+        appointments.publish(connection, job_id, plans)
     for verdict in _ANNOUNCED if settings.webhook_url else ():
         fallen = [
             {"bridge_id": each.detail.bridge_id, "detail_id": each.detail.id}

@@ -7,11 +7,11 @@ import sys
 import time
 from typing import Self
 
-from app.jobs.worker import GRACE_SECONDS
 from app.logs import fields
 from app.settings import PREFIX, Settings
 
 _log = logging.getLogger(__name__)
+GRACE_SECONDS = 20  # for a worker to finish the chunk in hand
 
 
 class Supervisor:

@@ -18,6 +18,7 @@ from app.jobs import housekeeping, webhooks
 from app.jobs.chunks import run_chunk
 from app.jobs.queue import CHUNKS, WEBHOOKS
 from app.jobs.submitting import start_due_recurring_jobs
+from app.jobs.supervisor import GRACE_SECONDS
 from app.logs import configure_logs, fields, log_context
 from app.settings import Settings, load_settings
 from app.store import jobs
@@ -26,7 +27,6 @@ from app.store.database import UNAVAILABLE, connection_string, open_database
 _log = logging.getLogger(__name__)
 _TICK_SECONDS = 1
 _TIDY_SECONDS = 3600
-GRACE_SECONDS = 20
 
 
 def _queue_app(database: Engine, settings: Settings, url: str) -> procrastinate.App:
@@ -135,7 +135,6 @@ def main() -> int:
     os.nice(5)  # the API and the database come first
     warm_up()
     gc.freeze()
-    gc.set_threshold(50_000)  # a chunk makes many objects and no cycles
     try:
         asyncio.run(_work(open_database(url), settings, url))
     except (*UNAVAILABLE, procrastinate.exceptions.ConnectorException):

@@ -15,7 +15,7 @@ from app.store.paging import Page, Window, fetch_page
 from app.store.standings import mark_stale
 from app.store.tables import bridge_standings, bridges, details, standings
 
-Change = Literal["created", "updated", "unchanged"]
+Written = Literal["created", "updated", "unchanged"]
 _FIELDS = tuple(Bridge.model_fields)
 
 
@@ -64,10 +64,10 @@ def years_built(connection: Connection, bridge_ids: list[str]) -> dict[str, int]
     return {row.id: row.year_built for row in connection.execute(select(bridges).where(*known))}
 
 
-def write(connection: Connection, given: Mapping[str, Bridge], *, merge: bool) -> dict[str, tuple[int, Change]]:
+def write(connection: Connection, given: Mapping[str, Bridge], *, merge: bool) -> dict[str, tuple[int, Written]]:
     """Each bridge's key and what happened to it. With `merge`, a field that is left out keeps its value."""
     stored = {row.id: row for row in connection.execute(select(bridges).where(among(bridges.c.id, given)))}
-    outcome: dict[str, tuple[int, Change]] = {}
+    outcome: dict[str, tuple[int, Written]] = {}
     changed, rebuilt, rerouted = [], [], []
     for bridge_id, bridge in given.items():
         row = stored.get(bridge_id)

@@ -12,10 +12,11 @@ from app.definitions.results import Json
 from app.store.database import among, numbers, texts
 from app.store.documents import Document, store_many
 from app.store.errors import NotFound
+from app.store.logbooks import findings_of
 from app.store.paging import Page, Window, fetch_page
 from app.store.standings import NEXT_VERSION, sum_up
 from app.store.tables import bridges, details, documents, schedule, standings, uses
-from app.store.uses import findings_of, write_uses
+from app.store.uses import write_uses
 
 _WHOLE = select(details, bridges.c.id.label("bridge_id"), bridges.c.year_built, documents.c.body).select_from(
     details.join(bridges).join(documents)

@@ -6,13 +6,13 @@ import orjson
 from sqlalchemy import ColumnElement, Connection, Engine, Table, Text, delete, func, literal, select, tuple_
 from sqlalchemy.dialects.postgresql import insert
 
-from app.assessment.resolving import check_entry, with_catalogue
-from app.catalogue import MODELS, Library, catalogue
-from app.definitions.curves import Sourced
+from app.assessment.entries import check_entry
+from app.catalogue import MODELS, Library, catalogue, with_catalogue
+from app.definitions.entries import Sourced
 from app.definitions.errors import InvalidInput, did_you_mean
 from app.definitions.references import Reference
 from app.definitions.results import Json
-from app.store.bridges import Change
+from app.store.bridges import Written
 from app.store.database import among, reading
 from app.store.documents import Document, store_few
 from app.store.errors import Conflict, NotFound
@@ -119,7 +119,7 @@ def _entries_naming(connection: Connection, reference: Reference) -> list[Refere
     return sorted(Reference(*row) for row in connection.execute(query))
 
 
-def write(connection: Connection, reference: Reference, entry: Sourced) -> Change:
+def write(connection: Connection, reference: Reference, entry: Sourced) -> Written:
     before = _own_hash(connection, reference)
     document = Document.of(entry.model_dump_json(exclude_unset=True, exclude={"id", "catalogue"}))
     if before == document.hash:

@@ -12,14 +12,15 @@ from app.assessment.inspections.logbook import logbook_of
 from app.definitions.details import Detail
 from app.definitions.inspections import MAX_FINDINGS, Finding
 from app.definitions.results import Json
-from app.store import schedule
+from app.store import appointments
 from app.store.bridges import BridgeFilter
 from app.store.database import among
 from app.store.errors import Conflict, NotFound
+from app.store.logbooks import findings_of
 from app.store.paging import Page, Window, fetch_page
 from app.store.standings import mark_stale
 from app.store.tables import bridges, details, finding_revisions, findings
-from app.store.uses import findings_of, write_uses
+from app.store.uses import write_uses
 
 _WITH_NAMES = select(findings, bridges.c.id.label("bridge_id"), details.c.id.label("detail_id")).select_from(
     findings.join(details).join(bridges)
@@ -108,7 +109,7 @@ def _follow(connection: Connection, owners: Mapping[int, Detail]) -> None:
     _flag_cracks(connection, owners, [pk for pk, book in books.items() if book.crack])
     write_uses(connection, owners, recorded)
     mark_stale(connection, among(details.c.pk, owners))
-    schedule.follow_findings(connection, books)
+    appointments.follow_findings(connection, books)
 
 
 def _flag_cracks(connection: Connection, detail_pks: Collection[int], cracked_pks: Collection[int]) -> None:

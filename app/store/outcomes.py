@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Select, Text, case, func, sele
 from sqlalchemy.dialects.postgresql import ARRAY, aggregate_order_by
 
 from app.assessment.ranking import VERDICTS
-from app.assessment.reporting import finite
+from app.assessment.reporting import finite, life_status_of
 from app.definitions.options import year_of
 from app.definitions.results import Json
 from app.definitions.scenarios import ScenarioOrder
@@ -59,11 +59,7 @@ def _comparison(row: Any, year: float) -> Json:
             f"verdict{suffix}": VERDICTS[getattr(row, f"verdict{suffix}")],
             f"below_target_year{suffix}": finite(year + life),
             f"remaining_life_years{suffix}": finite(life),
-            f"remaining_life_status{suffix}": "unknown"
-            if math.isnan(life)
-            else "ok"
-            if life < math.inf
-            else "beyond_limit",
+            f"remaining_life_status{suffix}": life_status_of(life),
         }
     return item | {"life_lost_years": finite(lives[1] - lives[0])}
 

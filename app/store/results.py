@@ -11,8 +11,8 @@ from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, 
 from app.assessment.inspections.findings import written_out
 from app.assessment.inspections.logbook import Logbook
 from app.assessment.ranking import VERDICTS, Keys, keys_of
-from app.assessment.resolving import Case, resolve, with_catalogue
-from app.catalogue import MODELS
+from app.assessment.resolving import Case, resolve
+from app.catalogue import MODELS, with_catalogue
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
 from app.definitions.inspections import Finding

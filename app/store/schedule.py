@@ -1,58 +1,158 @@
-"""Keeping the inspection schedule in step with plans and findings."""
+"""Reading the inspection schedule: by detail, by bridge, and as a workload."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, delete, select
+import numpy as np
+import orjson
+from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy.dialects.postgresql import aggregate_order_by
 
-from app.assessment.inspections.appointments import Appointment, after_finding, after_plan
-from app.assessment.inspections.logbook import Logbook
+from app.assessment.inspections import dates
 from app.definitions.options import today
 from app.definitions.results import Json
-from app.store.database import among, copy_into
-from app.store.tables import details, schedule
+from app.store.bridges import BridgeFilter
+from app.store.database import among
+from app.store.errors import NotFound
+from app.store.paging import Page, Window, fetch_page, page_of, windowed
+from app.store.tables import bridge_standings, bridges, details, results, schedule
 
-_COLUMNS = ("detail_pk", "bridge_pk", "result_pk", "job_id", *Appointment._fields)
-
-
-class NewPlan(NamedTuple):
-    detail: Any  # its row, as it was read for the evaluation
-    result_pk: int
-    plan: Json
-    book: Logbook
-
-
-def _rows(connection: Connection, detail_pks: Collection[int]) -> dict[int, Any]:
-    query = select(*(schedule.c[name] for name in _COLUMNS)).where(among(schedule.c.detail_pk, detail_pks))
-    return {row.detail_pk: row for row in connection.execute(query)}
+_FROM_PLAN = (
+    *("technique", "interval_days", "interval_trains", "holds_target", "action_required", "urgent", "condition"),
+    *("beta_rupture", "beta_uninspected", "as_of", "advice", "warnings"),
+)
+# Supplementary inspections start again after each main one.
+_STEP_DAYS = schedule.c.interval_days / func.greatest(
+    func.ceil(schedule.c.interval_days / schedule.c.supplementary_days - dates.COINCIDING), 1
+)
 
 
-def _appointment(row: Any) -> Appointment:
-    return Appointment(*row[-len(Appointment._fields) :])
+class Due(NamedTuple):
+    bridges: BridgeFilter = BridgeFilter()
+    overdue: bool | None = None
+    due_before: date | None = None
+    action_required: bool | None = None
+
+    def conditions(self) -> list[ColumnElement[bool]]:
+        conditions: list[ColumnElement[bool]] = []
+        if any(self.bridges):
+            conditions.append(
+                schedule.c.bridge_pk.in_(select(bridges.c.pk).where(*self.bridges.conditions()).correlate(None))
+            )
+        if self.overdue is not None:
+            conditions.append(schedule.c.due < today() if self.overdue else schedule.c.due >= today())
+        if self.due_before:
+            conditions.append(schedule.c.due < self.due_before)
+        if self.action_required is not None:
+            conditions.append(schedule.c.action_required == self.action_required)
+        return conditions
 
 
-def _replace(connection: Connection, rows: Sequence[tuple[Any, ...]]) -> None:
-    if rows:
-        connection.execute(delete(schedule).where(among(schedule.c.detail_pk, [row[0] for row in rows])))
-        copy_into(connection, schedule, _COLUMNS, rows)
+def _detail_item(row: Any) -> Json:
+    plan = orjson.loads(row.plan)
+    item = {name: getattr(row, name) for name in ("bridge_id", "detail_id", "bridge_name", "detail_name", "route")}
+    item |= {"next_due": row.due, "overdue": row.due < today(), "next_kind": row.kind, "last_inspection": row.last}
+    item |= {name: plan[name] for name in _FROM_PLAN}
+    if row.kind == "supplementary" and plan["supplementary"]:
+        item["technique"] = plan["supplementary"]["technique"]
+    return item | {"stale": row.stale, "result_id": row.result_pk, "job_id": row.job_id}
 
 
-def publish(connection: Connection, job_id: int, new: Sequence[NewPlan]) -> None:
-    """The caller has locked the bridges. A plan never replaces a newer one, nor one that a finding has moved since."""
-    pks = [each.detail.pk for each in new]
-    query = select(details.c.pk, details.c.version).where(among(details.c.pk, pks), ~details.c.deleted)
-    versions = {row.pk: row.version for row in connection.execute(query)}
-    stored, rows = _rows(connection, pks), []
-    for detail, result_pk, plan, book in new:
-        version, before = versions.get(detail.pk), stored.get(detail.pk)
-        if version and (before is None or (before.job_id < job_id and version == detail.version)):
-            appointment = after_plan(before and _appointment(before), plan, book)
-            rows.append((detail.pk, detail.bridge_pk, result_pk, job_id, *appointment))
-    _replace(connection, rows)
+def by_detail(connection: Connection, due: Due, window: Window) -> Page:
+    top = windowed(select(schedule).where(*due.conditions()), [schedule.c.due, schedule.c.detail_pk], window).subquery()
+    query = select(
+        top,
+        bridges.c.id.label("bridge_id"),
+        details.c.id.label("detail_id"),
+        bridges.c.name.label("bridge_name"),
+        details.c.name.label("detail_name"),
+        bridges.c.route,
+        (results.c.version != details.c.version).label("stale"),
+        results.c.plan,
+    ).select_from(top.join(results, results.c.pk == top.c.result_pk).join(details).join(bridges))
+    return page_of(connection.execute(query.order_by(top.c.sort_0, top.c.sort_1)).all(), window, _detail_item)
 
 
-def follow_findings(connection: Connection, books: Mapping[int, Logbook]) -> None:
-    stored = _rows(connection, books)
-    _replace(
-        connection, [(*row[:4], *after_finding(_appointment(row), books[pk], today())) for pk, row in stored.items()]
+def plan_of(connection: Connection, detail_pk: int) -> Json:
+    """The plan in force, with the schedule's own dates."""
+    query = select(schedule, results.c.plan, (results.c.version != details.c.version).label("stale"))
+    query = query.select_from(schedule.join(results, results.c.pk == schedule.c.result_pk).join(details))
+    row = connection.execute(query.where(schedule.c.detail_pk == detail_pk)).first()
+    if row is None:
+        raise NotFound("This detail has no plan yet. Start a job.")
+    return orjson.loads(row.plan) | {  # type: ignore[no-any-return]
+        "next_due": max(row.due, today()),
+        "next_kind": row.kind,
+        "overdue_since": row.due if row.due < today() else None,
+        "last_inspection": row.last,
+        "stale": row.stale,
+        "job_id": row.job_id,
+    }
+
+
+def by_bridge(connection: Connection, due: Due, window: Window) -> Page:
+    def visit(row: Any) -> Json:
+        names = ("bridge_id", "bridge_name", "route", "next_due", "interval_days", "action_required", "detail_ids")
+        return {name: getattr(row, name) for name in names} | {"overdue": row.next_due < today()}
+
+    visits = select(
+        schedule.c.bridge_pk,
+        func.min(schedule.c.due).label("next_due"),
+        func.min(_STEP_DAYS).label("interval_days"),
+        func.bool_or(schedule.c.action_required).label("action_required"),
     )
+    grouped = visits.where(*due.conditions()).group_by(schedule.c.bridge_pk).subquery()
+    ids = select(func.array_agg(aggregate_order_by(details.c.id, schedule.c.due, details.c.id)))
+    ids = ids.select_from(schedule.join(details, details.c.pk == schedule.c.detail_pk))
+    ids = ids.where(schedule.c.bridge_pk == grouped.c.bridge_pk, *due.conditions())
+    names = bridges.c.id.label("bridge_id"), bridges.c.name.label("bridge_name"), bridges.c.route
+    query = select(grouped, *names, ids.scalar_subquery().label("detail_ids"))
+    query = query.join(bridges, bridges.c.pk == grouped.c.bridge_pk)
+    return fetch_page(connection, query, [grouped.c.next_due, grouped.c.bridge_pk], window, visit)
+
+
+def counts(connection: Connection, chosen: BridgeFilter) -> Json:
+    """Of these bridges' details: those with no plan, and those overdue."""
+    total = select(func.coalesce(func.sum(bridge_standings.c.details), 0)).join(bridges).where(*chosen.conditions())
+    planned = select(func.count(), func.count().filter(schedule.c.due < today())).where(*Due(chosen).conditions())
+    with_plan, overdue = connection.execute(planned).one()
+    return {"unplanned": connection.execute(total).scalar_one() - with_plan, "overdue": overdue}
+
+
+def count(connection: Connection, due: Due) -> int:
+    return connection.execute(select(func.count()).select_from(schedule).where(*due.conditions())).scalar_one()
+
+
+def beside(connection: Connection, ranked: Sequence[Json]) -> list[Json]:
+    """Items of a ranking, each with its place in the schedule. `next_due` is None without a plan."""
+    query = select(results.c.pk, schedule.c.due, schedule.c.action_required)
+    query = query.join(schedule, schedule.c.detail_pk == results.c.detail_pk)
+    rows = connection.execute(query.where(among(results.c.pk, [item["result_id"] for item in ranked])))
+    places = {pk: {"next_due": due, "overdue": due < today(), "action_required": action} for pk, due, action in rows}
+    unplanned = {"next_due": None, "overdue": False, "action_required": False}
+    return [item | places.get(item["result_id"], unplanned) for item in ranked]
+
+
+def _per_year(connection: Connection, series: Any, ends: list[int]) -> list[int]:
+    """`series` has the columns `due` and `step`. One without a step takes place once, and one overdue today."""
+    days = func.greatest(series.c.due - today(), 0)
+    rows = connection.execute(select(days, series.c.step, func.count()).group_by(days, series.c.step)).all()
+    first, step, number = np.array([(a, b or 1e9, c) for a, b, c in rows], dtype=float).reshape(-1, 3).T
+    before = [np.ceil(np.maximum(end - first, 0) / step) @ number for end in ends]
+    return [round(count) for count in np.diff(before, prepend=0)]
+
+
+def workload(connection: Connection, chosen: BridgeFilter, years: int) -> list[Json]:
+    numbers = range(today().year, today().year + years)
+    ends = [(date(year + 1, 1, 1) - today()).days for year in numbers]
+    conditions = Due(chosen).conditions()
+    each = select(schedule.c.due, _STEP_DAYS.label("step")).where(*conditions)
+    together = select(func.min(schedule.c.due).label("due"), func.min(_STEP_DAYS).label("step")).where(*conditions)
+    columns = [
+        _per_year(connection, query.subquery(), ends) for query in (each, together.group_by(schedule.c.bridge_pk))
+    ]
+    return [
+        {"year": year, "inspections": one, "bridge_visits": two}
+        for year, one, two in zip(numbers, *columns, strict=True)
+    ]

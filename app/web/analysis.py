@@ -12,10 +12,10 @@ from app.assessment.inspections.intervals import inspection_of
 from app.assessment.resolving import Case
 from app.assessment.sensitivity.life import life_distribution
 from app.assessment.stages.detail import assess_detail
-from app.assessment.studies.tallies import trains_of
+from app.assessment.tallies import trains_of
 from app.assessment.workings import workings
 from app.definitions.errors import InvalidInput
-from app.definitions.options import Options, Timeline, today, year_of
+from app.definitions.options import Options, Timeline, today
 from app.definitions.results import Json
 from app.definitions.stages import StageOptions
 from app.definitions.workings import WorkingsOptions
@@ -28,8 +28,8 @@ _PAST_YEARS, _PAST_POINTS, _FUTURE_POINTS = 40.0, 10, 12
 def with_timeline(case: Case) -> Options:
     """The default options, with points from the recent past to beyond the horizon and the plan's end."""
     options = Options(as_of=today())
-    year, renewed_on = year_of(options.as_of or today()), case.logbook.renewed_on
-    first = max(year_of(renewed_on) if renewed_on else case.periods[0].from_year, year - _PAST_YEARS)
+    year = options.year
+    first = max(case.logbook.new_since_year, case.periods[0].from_year, year - _PAST_YEARS)
     last = year + max(options.horizon_years, inspection_of(case).reference_years)
     past = np.linspace(first, year, _PAST_POINTS + 1)[1:-1].tolist() if first < year else []
     years = [*past, *np.linspace(year, last, _FUTURE_POINTS + 1).tolist()]
@@ -47,7 +47,7 @@ def attempt(work: Callable[[], _Part]) -> _Part | str:
 def analyse(case: Case, train: str | None) -> Json:
     """Raises InvalidInput."""
     options = with_timeline(case)
-    year = year_of(options.as_of or today())
+    year = options.year
     result = evaluate([case], options, plan=True)[0]
     course = course_of(case, result["inspection_plan"], options)
     shown = workings(case, WorkingsOptions(as_of=options.as_of))

@@ -10,7 +10,7 @@ from starlette.datastructures import FormData
 from starlette.exceptions import HTTPException
 from starlette.formparsers import FormParser, MultiPartException, MultiPartParser
 
-from app.api.requests import bounded_body
+from app.api.bodies import bounded_body
 from app.definitions.errors import parse
 from app.web import cookies
 

@@ -6,8 +6,8 @@ from app.assessment.inspections.cracks import path_of, planned_technique
 from app.assessment.inspections.intervals import inspection_of
 from app.assessment.looking_up import all_named
 from app.assessment.resolving import Case
-from app.definitions.curves import Sourced, named_by
 from app.definitions.details import Detail
+from app.definitions.entries import Sourced, named_by
 from app.definitions.references import TECHNIQUE
 from app.definitions.results import Json
 from app.web.digits import exact

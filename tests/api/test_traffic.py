@@ -161,6 +161,21 @@ def test_workings_by_hand(server):
     assert "/train" in refusal(server.api.post("/v1/workings", json=request | {"train": "none"}))
 
 
+def test_a_stored_details_workings_and_alpha_count_from_its_renewal(api):
+    path, as_of = "/v1/bridges/a/details/d", {"as_of": "2025-01-01"}
+    renewal = {"date": "2020-01-01", "finding": "replaced", "curve": {"slope": 3, "strength_mpa": 80}}
+    api.load(bridge("a", {"d": under_traffic() | {"inspections": [renewal]}}))
+    passages = 5 * 365.25 * 10
+    answer = api.ok("POST", f"{path}/workings", as_of)
+    assert answer["damage"] == pytest.approx(passages * (50 / 80) ** 3 / 2e6)
+    assert answer["trains"][0]["passages"] == pytest.approx(passages)
+    options = as_of | {"future_trains": [0, passages], "reference_range_mpa": 100}
+    points = api.ok("POST", f"{path}/correction-factors", options)["points"]
+    assert [p["alpha"] for p in points] == pytest.approx([0.5 * (n * passages / 2e6) ** (1 / 3) for n in (1, 2)])
+    before = api.ok("POST", f"{path}/workings", {"as_of": "2010-01-01"})
+    assert before["trains"][0]["passages"] == pytest.approx(2 * passages)
+
+
 @pytest.mark.parametrize("rule", ["miner", "damage_limit"])
 def test_shares_of_a_real_mix_on_two_tracks_sum_to_the_results_damage(server, rule):
     track = {"traffic": "en1991-2-heavy", "influence_line": BEAM | {"section_modulus_m3": 0.05}}

@@ -6,6 +6,7 @@ from tests.made_up import detail, histogram, lognormal, period, quantity, result
 
 SOUND = detail(period(30))
 ON_A_JUMP = detail(period(50, 1e5), curve={"slope": 3, "strength_mpa": lognormal(100, 0.15), "cutoff_cycles": 2e6})
+LINKED = {"preset": "standard", "correlations": [{"between": ["critical_damage", "model"], "coefficient": 0.3}]}
 RAVI_TYPED_IN = {"slope": quantity("lognormal", 2.22, 0.58), "intercept": quantity("lognormal", 2.9e14, 2.575)}
 
 
@@ -20,6 +21,7 @@ def codes(made, **options):
         ("curve_not_for_decisions", SOUND | {"curve": RAVI_TYPED_IN}, {}),
         ("strength_implausible", SOUND | {"curve": {"slope": 3, "intercept": 12.3}}, {}),
         ("strength_implausible", SOUND | {"curve": {"slope": 3, "strength_mpa": 71e6}}, {}),
+        ("strength_implausible", SOUND | {"curve": {"slope": 3, "strength_mpa": 71e6}, "uncertainty": LINKED}, {}),
         ("curve_caution", SOUND | {"curve": SOUND["curve"] | {"caution": "From three tests."}}, {}),
         ("ranges_look_like_pa", detail(period(30e6)), {}),
         ("ranges_exceed_strength", detail(period(30, load_scale=50)), {}),

@@ -9,7 +9,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from app.api.access import Doorkeeper
-from app.api.requests import Service
+from app.api.service import Service
 from app.main import create_app
 from app.settings import SetupError, load_settings
 from app.store.embedded import EmbeddedServer

@@ -1,11 +1,15 @@
 """A plan in plain words."""
 
+import math
+
 from app.definitions.results import Json
 from app.fatigue.traffic import DAYS_PER_YEAR
 
 
-def _span(days: float) -> str:
-    return f"{days:.0f} days" if days < 730 else f"{days / DAYS_PER_YEAR:.1f} years"
+def _interval(days: float) -> str:
+    """Rounded down, as it is a limit."""
+    tenths = math.floor(10 * days / DAYS_PER_YEAR + 1e-9)
+    return f"{math.floor(days + 1e-9)} days" if days < 730 else f"{tenths / 10:.1f} years"
 
 
 def advice_of(plan: Json) -> str:
@@ -16,12 +20,14 @@ def advice_of(plan: Json) -> str:
     if plan["holds_target"]:
         between = (
             plan["supplementary"]
-            and f", with a supplementary one every {_span(plan['supplementary']['interval_days'])}"
+            and f", with a supplementary one every {_interval(plan['supplementary']['interval_days'])}"
         )
-        return f"An inspection every {_span(plan['interval_days'])}{between or ''} holds the target."
+        return f"An inspection every {_interval(plan['interval_days'])}{between or ''} holds the target."
     if plan["beta_rupture"] is None:
         return "Action is needed: the probability of rupture could not be computed, so no plan is shown to be enough."
     remedies = "Measure the stresses, take a better technique, limit the loads, or strengthen the detail."
     if plan["interval_days"] is None:
         return f"Action is needed: no interval is found that holds the target. {remedies}"
-    return f"Action is needed: an inspection every {_span(plan['interval_days'])} does not hold the target. {remedies}"
+    return (
+        f"Action is needed: an inspection every {_interval(plan['interval_days'])} does not hold the target. {remedies}"
+    )

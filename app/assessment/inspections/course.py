@@ -8,10 +8,10 @@ from app.assessment.inspections.cracks import planned_technique, technique_of
 from app.assessment.inspections.intervals import Risk, Trials
 from app.assessment.inspections.outlook import Outlook, index_of_log
 from app.assessment.inspections.stretches import cuts, stretches_of
-from app.assessment.limit_states import limit_state, nominal_periods
+from app.assessment.limit_states import limit_state
 from app.assessment.reporting import finite
 from app.assessment.resolving import Case
-from app.definitions.options import Options, today, year_of
+from app.definitions.options import Options, year_of
 from app.definitions.results import Json
 from app.reliability.estimate import OK
 from app.reliability.fleet import pack
@@ -23,8 +23,8 @@ def course_of(case: Case, plan: Json, options: Options) -> list[Json]:
     """As the plan's `timeline`, except that without an interval there is no `beta_rupture`."""
     if not plan["timeline"]:
         return []
-    as_of = options.as_of or today()
-    state, start = limit_state(case, nominal_periods(case)), year_of(as_of)
+    as_of = options.day
+    state, start = limit_state(case), year_of(as_of)
     fleet, needed = pack([state]), cuts(state.periods, start, start + plan["reference_years"])
     even, step = np.linspace(needed[0], needed[-1], _STEPS + 1, retstep=True)
     years = np.union1d(needed, even[np.abs(even[:, None] - needed).min(axis=1) > step / 3])

@@ -1,5 +1,6 @@
 """A case with its findings."""
 
+import math
 from collections.abc import Sequence
 from datetime import date
 
@@ -8,9 +9,9 @@ from app.assessment.inspections.logbook import logbook_of
 from app.assessment.resolving import Case, curve_of, resolve
 from app.catalogue import Library
 from app.definitions.curves import Curve
-from app.definitions.errors import Fault, InvalidInput
+from app.definitions.errors import Fault, InvalidInput, faults_under
 from app.definitions.inspections import Finding
-from app.definitions.options import Evaluation, today, year_of
+from app.definitions.options import Evaluation, year_of
 from app.definitions.results import Json
 
 
@@ -26,8 +27,7 @@ def check_finding(case: Case, finding: Finding, latest: date) -> None:
     """Raises InvalidInput, with pointers from the finding. The case's library holds what it names."""
     if finding.date > latest:
         raise InvalidInput.at("/date", f"{finding.date} lies in the future, after {latest}")
-    first_year = next((period.from_year for period in case.periods if period.cycles_per_day > 0), 0.0)
-    if year_of(finding.date) < first_year:
+    if year_of(finding.date) < (first_year := case.first_traffic_year) < math.inf:
         raise InvalidInput.at("/date", f"{finding.date} is before the detail's first traffic, in {first_year:g}")
     if finding.technique:
         technique_of(finding.technique, case.library, "/technique")
@@ -57,12 +57,10 @@ def with_findings(case: Case, findings: Sequence[Finding], as_of: date) -> Case:
 
 def case_of_request(request: Evaluation, library: Library) -> Case:
     """Raises InvalidInput, with pointers from the request."""
-    try:
+    with faults_under("/detail"):
         case = resolve(request.detail, library, request.year_built)
-    except InvalidInput as error:
-        raise error.under("/detail") from None
-    check_findings(case, request.inspections, request.as_of or today())
-    return with_findings(case, request.inspections, request.as_of or today())
+    check_findings(case, request.inspections, request.day)
+    return with_findings(case, request.inspections, request.day)
 
 
 def written_out(finding: Finding, library: Library) -> Json:

@@ -1,10 +1,12 @@
 """What a detail's findings, read in order of time, say of it."""
 
+import math
 from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple, get_args
 
 from app.definitions.inspections import Finding, FindingKind
+from app.definitions.options import year_of
 from app.definitions.results import Condition
 
 
@@ -26,6 +28,11 @@ class Logbook(NamedTuple):
     @property
     def last(self) -> date | None:
         return self.findings[-1].date if self.findings else None
+
+    @property
+    def new_since_year(self) -> float:
+        """Of the last renewal; −∞ without one."""
+        return year_of(self.renewed_on) if self.renewed_on else -math.inf
 
     @property
     def awaits_check_of_repair(self) -> bool:

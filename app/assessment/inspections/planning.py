@@ -24,7 +24,7 @@ from app.assessment.inspections.stretches import Stretches, cuts, stretches_of
 from app.assessment.reporting import finite, index_of
 from app.assessment.resolving import Case
 from app.definitions.inspections import Inspection, Technique
-from app.definitions.options import Options, today, year_of
+from app.definitions.options import Options, year_of
 from app.definitions.plans import Plan
 from app.definitions.results import Json
 from app.fatigue.traffic import DAYS_PER_YEAR
@@ -44,7 +44,7 @@ def plans_of(
     subjects: Sequence[Subject], fleet: Fleet, method: int, options: Options, compared: Sequence[Technique | str] = ()
 ) -> list[Json]:
     """`fleet` holds the subjects' limit states. `method` serves the rule beta_threshold alone."""
-    as_of = options.as_of or today()
+    as_of = options.day
     year = year_of(as_of)
     years = [
         None if growth else cuts(state.periods, year, year + inspection_of(case).reference_years)

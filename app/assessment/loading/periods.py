@@ -9,7 +9,7 @@ from app.assessment.loading.measured import measured_period
 from app.assessment.loading.two_tracks import grow_apart
 from app.catalogue import Library
 from app.definitions.curves import Curve
-from app.definitions.errors import InvalidInput
+from app.definitions.errors import InvalidInput, faults_under
 from app.definitions.loading import SpectraLoading, SpectrumPeriod
 from app.definitions.quantities import is_random
 from app.definitions.results import Json, notice
@@ -27,12 +27,10 @@ def resolve_loading(
     year_built: int | None,
 ) -> _Resolved:
     """Raises InvalidInput, with pointers from the detail."""
-    try:
+    with faults_under("/loading"):
         if loading.kind == "spectra":
             return _spectra(loading, curve, uncertainty, library)
         return _traffic(loading, curve, uncertainty, library, year_built)
-    except InvalidInput as error:
-        raise error.under("/loading") from None
 
 
 def _spectra(loading: SpectraLoading, curve: Curve, uncertainty: Uncertainty, library: Library) -> _Resolved:

@@ -14,11 +14,11 @@ from scipy import interpolate, special
 
 from app.assessment.inspections.cracks import path_of
 from app.assessment.inspections.growing import failures_of
-from app.assessment.limit_states import limit_state, nominal_periods
+from app.assessment.limit_states import limit_state
 from app.assessment.reporting import finite
 from app.assessment.resolving import Case
 from app.assessment.studies.probe import Probe
-from app.definitions.options import Options, today, year_of
+from app.definitions.options import Options
 from app.definitions.results import Json
 from app.definitions.sensitivities import PROBABILITIES, LifeDistribution
 from app.fatigue.compiled import Floats
@@ -42,7 +42,7 @@ class _Lives(NamedTuple):
 
 def life_distribution(case: Case, options: Options, probabilities: Sequence[float] = PROBABILITIES) -> Json:
     """A LifeDistribution. Crude sampling is not used, whatever the options say."""
-    year = year_of(options.as_of or today())
+    year = options.year
     basis = "crack_growth" if case.logbook.crack else "damage"
     lives = _by_growth(case, options, year) if case.logbook.crack else _by_damage(case, options, year)
     if lives is None:
@@ -179,7 +179,7 @@ def _by_growth(case: Case, options: Options, year: float) -> _Lives | None:
     assert crack is not None
     if crack.length_mm >= path_of(case.detail).critical_mm:
         return _Lives(math.inf, math.inf, np.zeros_like)
-    failures = failures_of(case, limit_state(case, nominal_periods(case)), crack, options.seed)
+    failures = failures_of(case, limit_state(case), crack, options.seed)
     if failures is None:
         return None
     order = failures.years.argsort()

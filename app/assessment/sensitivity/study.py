@@ -9,7 +9,7 @@ from app.assessment.sensitivity.life import life_distribution
 from app.assessment.sensitivity.parameters import CHANGE_COUNT, outlooks, papers_changes
 from app.assessment.sensitivity.pointers import LibraryFor, changed_case, name_of
 from app.assessment.studies.size import check_size, size_of
-from app.definitions.errors import InvalidInput
+from app.definitions.errors import faults_under
 from app.definitions.results import Json, notice
 from app.definitions.sensitivities import SensitivityOptions, Standing
 
@@ -73,10 +73,8 @@ def _own(
 ) -> tuple[list[tuple[Json, Case]], list[Json]]:
     variants, size = [], 0
     for index, change in enumerate(request.changes):
-        try:
+        with faults_under(f"/changes/{index}"):
             variant = changed_case(case, change, library_for)
-        except InvalidInput as error:
-            raise error.under(f"/changes/{index}") from None
         check_size(size := size + size_of(variant), "/changes", "variants")
         variants.append(({"name": name_of(change), "pointer": change.pointer, "parameter": None}, variant))
     return variants, []

@@ -11,9 +11,9 @@ from app.assessment.stages.admissible import admissible_load, capacity_ratio
 from app.assessment.stages.credit import Credit, credit_as_given, credit_of_plan, planned_to_horizon
 from app.assessment.stages.load_effect import LoadEffect, with_detection
 from app.assessment.studies.probe import Probe, beta_of
-from app.assessment.studies.tallies import Tally, trains_of
+from app.assessment.tallies import Tally, trains_of
 from app.assessment.timelines import check_timeline
-from app.definitions.options import Options, Timeline, today, year_of
+from app.definitions.options import Options, Timeline
 from app.definitions.results import Json, notice
 from app.definitions.stages import StageOptions
 
@@ -24,7 +24,7 @@ _FUTURE_YEARS = (0.0, 5.0, 10.0, 25.0, 50.0, 100.0)
 def assess_detail(case: Case, request: StageOptions) -> Json:
     """A StagedAssessment. Raises InvalidInput, with pointers from the detail."""
     options, detail = request.options(), case.detail
-    year, target, cracked = year_of(options.as_of or today()), detail.target_beta, case.logbook.crack is not None
+    year, target, cracked = options.year, detail.target_beta, case.logbook.crack is not None
     if request.future_trains:
         check_timeline(case, Timeline(future_trains=request.future_trains), year)
     by_plan = request.detection_probability is None and not cracked

@@ -8,7 +8,7 @@ from scipy import special
 from app.assessment.limit_states import design_fleet, limit_state, nominal_periods
 from app.assessment.resolving import Case
 from app.assessment.studies.searching import largest_log_factor
-from app.assessment.studies.tallies import cycles_of, trains_of
+from app.assessment.tallies import cycles_of, trains_of
 from app.definitions.options import year_of
 from app.definitions.stages import StageOptions
 from app.fatigue.damage_limit import REFERENCE_CYCLES
@@ -54,13 +54,12 @@ class LoadEffect:
 
     def _of_code(self, year: float) -> float:
         """It grows with the m-th root of the trains since the detail was new; failing those, of the cycles."""
-        check, renewed_on = self._case.detail.code_check, self._case.logbook.renewed_on
+        check, new = self._case.detail.code_check, self._case.logbook.new_since_year
         assert check is not None
         range_mpa = check.reference_range_mpa * check.correction_factor * check.past_traffic_factor
         given_for = year_of(check.valid_on) if check.valid_on else self._year
         if year == given_for:
             return range_mpa
-        new = year_of(renewed_on) if renewed_on else -math.inf
         tally = trains_of(self._case, new) or cycles_of(self._case)
         crossed = tally.between(new, given_for)
         if not crossed:

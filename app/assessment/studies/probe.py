@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from app.assessment.evaluation import METHODS
-from app.assessment.limit_states import limit_state, nominal_periods
+from app.assessment.limit_states import limit_state
 from app.assessment.resolving import Case
 from app.definitions.options import Options
 from app.definitions.results import Json
@@ -24,7 +24,7 @@ class Probe:
     """Its indices are +∞ where failure is impossible, −∞ where it is certain, and NaN where there is no answer."""
 
     def __init__(self, case: Case, options: Options) -> None:
-        self.state = limit_state(case, nominal_periods(case))
+        self.state = limit_state(case)
         self.fleet, self._options = pack([self.state]), options
 
     def betas(self, years: Sequence[float] | Floats, *, log_stress: float = 0.0, against: float = math.nan) -> Floats:

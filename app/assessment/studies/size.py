@@ -2,23 +2,15 @@
 
 from app.assessment.loading.crossings import crossings_of
 from app.assessment.resolving import Case
+from app.assessment.work import MAX_RANGES_IN_ALL, range_count
 from app.definitions.errors import InvalidInput
 
-MAX_RANGES_IN_ALL = 1_000_000
 _CORNERS_A_RANGE = 200  # cost about as much to count as one range to evaluate
-_CONTINUOUS_RANGES = 500
 
 
 def size_of(case: Case) -> int:
     """Its stress ranges, with an allowance for the counting of a traffic loading."""
-    size = sum(
-        len(spectrum.ranges_mpa)
-        if spectrum.kind == "histogram"
-        else 1
-        if spectrum.kind == "constant"
-        else _CONTINUOUS_RANGES
-        for spectrum in (period.spectrum for period in case.periods)
-    )
+    size = range_count(case)
     if case.detail.loading.kind == "traffic":
         stretches = crossings_of(case.detail.loading, case.library, case.year_built).stretches
         size += sum(passage.corners for stretch in stretches for passage in stretch.passages) // _CORNERS_A_RANGE

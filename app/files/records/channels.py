@@ -9,6 +9,7 @@ from app.definitions.records import RecordOptions
 from app.definitions.results import Json, notice
 from app.fatigue.compiled import Floats, Integers
 from app.files.tables import Column
+from app.files.tables.choosing import column_named, titles_of
 from app.files.tables.headers import plain
 
 TIME_NAMES = frozenset(
@@ -31,7 +32,6 @@ _UNITS = {
     **{"ksi": ("mpa", 6.894757), "psi": ("mpa", 0.006894757), "mm/m": ("microstrain", 1e3)},
     **dict.fromkeys(("strain", "m/m", "mm/mm", "in/in", "ε"), ("microstrain", 1e6)),
 }
-_COLUMNS_LISTED = 50
 
 
 class Piece(NamedTuple):
@@ -84,38 +84,16 @@ def time_unread(column: Column) -> Json:
     )
 
 
-def _listed(columns: Sequence[Column]) -> str:
-    named = [f"'{c.title}'" + f" ({c.unit})" * (c.unit not in c.title) for c in columns[:_COLUMNS_LISTED]]
-    return ", ".join(named) + " and more" * (len(columns) > _COLUMNS_LISTED)
-
-
-def named(columns: Sequence[Column], wanted: str, pointer: str) -> Column:
-    """By its header, with or without its unit, or by its number. Signs count: gauge 1.1 is not gauge 11."""
-
-    def loose(text: str) -> str:
-        return re.sub(r"[\s_]+", " ", plain(text))
-
-    found = [c for c in columns if c.title == wanted]
-    found = found or [c for c in columns if loose(wanted) in (loose(c.title), loose(c.name))]
-    found = found or [c for c in columns if str(c.position + 1) == wanted]
-    if len(found) > 1:
-        numbers = ", ".join(f"{column.position + 1} for '{column.title}'" for column in found[:_COLUMNS_LISTED])
-        raise InvalidInput.at(pointer, f"'{wanted}' names several columns. Give a number: {numbers}")
-    if not found:
-        raise InvalidInput.at(pointer, f"there is no column '{wanted}'. The file has {_listed(columns)}")
-    return found[0]
-
-
 def gauge_of(columns: Sequence[Column], gauges: Sequence[Column], options: RecordOptions) -> Column:
     """`gauges` are the columns that could be one."""
     if options.column is not None:
-        gauge = named(columns, options.column, "/column")
+        gauge = column_named(columns, options.column, "/column")
         if gauge not in gauges and (is_time(gauge) and plain(gauge.name) != "t"):
-            raise InvalidInput.at("/column", f"'{gauge.title}' is the time. The file has {_listed(columns)}")
+            raise InvalidInput.at("/column", f"'{gauge.title}' is the time. The file has {titles_of(columns)}")
         return gauge
     if len(gauges) == 1:
         return gauges[0]
-    cause = f"has {len(gauges)} gauges: {_listed(gauges)}" if gauges else f"shows no gauge among {_listed(columns)}"
+    cause = f"has {len(gauges)} gauges: {titles_of(gauges)}" if gauges else f"shows no gauge among {titles_of(columns)}"
     faults = [Fault("/column", f"is required, as the file {cause}")]
     raise InvalidInput(faults + [Fault("/unit", "is required: mpa or microstrain")] * (options.unit is None))
 

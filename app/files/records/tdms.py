@@ -14,6 +14,7 @@ from app.files.records import channels
 from app.files.records.channels import Piece, Source
 from app.files.records.tdms_values import values_of
 from app.files.tables import Column
+from app.files.tables.choosing import column_named
 
 SIGNATURES = (b"TDSm", b"TDSh")
 _CUT_SHORT = "The file ends in the middle of its data, as when a logger loses power. What it holds was counted."
@@ -43,7 +44,7 @@ def open_tdms(file: IO[bytes], options: RecordOptions) -> Source:
     columns = list(found)
     times = [column for column, channel in found.items() if channel.dtype.kind == "M" or channels.is_time(column)]
     if options.time_column is not None:
-        times = [channels.named(columns, options.time_column, "/time_column")]
+        times = [column_named(columns, options.time_column, "/time_column")]
     by_path = {channel.path: column for column, channel in found.items()}
     gauge = by_path.get(options.column) or channels.gauge_of(columns, [c for c in columns if c not in times], options)
     channel = found[gauge]

@@ -13,6 +13,7 @@ from app.files.records.channels import Piece, Source
 from app.files.records.clocks import Clock
 from app.files.tables import Column, Numbers, Table, blocks
 from app.files.tables.cells import MOMENT, NO_VALUE, dates_in, numbers_in
+from app.files.tables.choosing import column_named
 
 _ROWS_SAMPLED = 200
 _EXPECTED = {*channels.TIME_NAMES, "stress", "strain", "value"}
@@ -29,7 +30,7 @@ def open_table(file: IO[bytes], options: RecordOptions) -> Source:
     dates = [column for column, own in cells.items() if own and dates_in(own[0])]
     times = stamps + [column for column, own in cells.items() if channels.is_time(column) and _has_numbers(own)]
     if options.time_column is not None:
-        times = [channels.named(table.columns, options.time_column, "/time_column"), *times]
+        times = [column_named(table.columns, options.time_column, "/time_column"), *times]
     others = [column for column in table.columns if column not in times + dates]
     # A named column that is empty so far may be a gauge that wakes later.
     gauges = [c for c in others if _has_numbers(cells[c]) or (c.name and not cells[c])] or others

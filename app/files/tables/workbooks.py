@@ -11,8 +11,6 @@ from contextlib import contextmanager
 from datetime import date, datetime, time
 from typing import IO, Any
 
-import openpyxl
-
 from app.definitions.errors import InvalidInput, did_you_mean
 
 MAX_UNPACKED_BYTES = 256 * 2**20
@@ -71,6 +69,8 @@ def _check_parts(file: IO[bytes]) -> None:
 
 @contextmanager
 def _opened(file: IO[bytes]) -> Iterator[Any]:
+    import openpyxl  # slow to import, and most tables are text
+
     try:
         _check_parts(file)
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # of features that it skips

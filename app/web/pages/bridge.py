@@ -7,9 +7,9 @@ from fastapi import Request, Response
 from sqlalchemy import Connection
 
 from app.api.bridges import BRIDGE
-from app.api.evaluations import when_free
 from app.api.lists import every_item
 from app.api.requests import BridgeId, Using
+from app.api.turns import when_free
 from app.assessment.inspections.findings import with_findings
 from app.assessment.resolving import Case, resolve
 from app.assessment.stages.bridge import Unresolved, assess_bridge
@@ -17,7 +17,7 @@ from app.definitions.details import Detail
 from app.definitions.options import today
 from app.definitions.results import Json
 from app.definitions.stages import StageOptions
-from app.store import agenda, bridges, details, entries, ranking, results
+from app.store import bridges, details, entries, ranking, results, schedule
 from app.store.bridges import BridgeFilter
 from app.store.cases import cases_of_bridge
 from app.store.database import reading
@@ -38,7 +38,7 @@ def _standing(connection: Connection, bridge_id: str) -> Json:
     return {
         "bridge": bridge,
         "whole": next(iter(ranking.of_bridges(connection, chosen, Window(1)).items), None),
-        "ranked": agenda.beside(connection, ranked),
+        "ranked": schedule.beside(connection, ranked),
         "unevaluated": list(every_item(connection, lambda _, window: ranking.unevaluated(connection, chosen, window))),
     }
 

@@ -8,12 +8,14 @@ from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
 from app.api.bridges import DETAIL
-from app.api.evaluations import stored_case, when_free
-from app.api.requests import BridgeId, DetailId, Service, Using
+from app.api.cases import stored_case
+from app.api.requests import BridgeId, DetailId, Using
+from app.api.service import Service
+from app.api.turns import when_free
 from app.definitions.inspections import MAX_FINDINGS
 from app.definitions.options import WhatIf
 from app.definitions.results import Json
-from app.store import agenda, bridges, details, findings, results
+from app.store import bridges, details, findings, results, schedule
 from app.store.database import reading
 from app.store.errors import Busy, NotFound
 from app.store.paging import Window
@@ -33,7 +35,7 @@ def on_record(connection: Connection, detail: Any) -> Json:
     """The detail's live result, its plan in force, and its findings, the latest first."""
     plan = None
     with suppress(NotFound):
-        plan = agenda.plan_of(connection, detail.pk)
+        plan = schedule.plan_of(connection, detail.pk)
     found = [
         item
         for withdrawn in (False, True)

@@ -9,7 +9,7 @@ from app.api.scenarios import list_scenario_details
 from app.api.shapes import List, RankedDetail
 from app.definitions.scenarios import ScenarioDetail
 from app.definitions.schedule import ScheduledDetail, Visit
-from app.store import agenda, ranking
+from app.store import ranking, schedule
 from app.web import forms
 from app.web.pages.network import RankingQuery
 from app.web.pages.schedule import ScheduleQuery
@@ -42,4 +42,4 @@ def export_ranking(request: Request, listed: ListedOrMapped) -> Response:
 def export_schedule(request: Request, listed: ListedOrCalendar) -> Response:
     query = forms.read(ScheduleQuery, request.query_params)
     shape = Visit if query.group_by == "bridge" else ScheduledDetail
-    return listed(query.page, lambda connection: agenda.counts(connection, query.bridges()), shape)
+    return listed(query.page, lambda connection: schedule.counts(connection, query.bridges()), shape)

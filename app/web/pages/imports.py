@@ -5,7 +5,8 @@ from fastapi import Request, Response
 from starlette.datastructures import FormData, UploadFile
 
 from app.api.imports import MAX_IMPORT_BYTES, run_import
-from app.api.requests import Service, Using
+from app.api.requests import Using
+from app.api.service import Service
 from app.definitions.errors import InvalidInput, parse
 from app.definitions.imports import ImportOptions
 from app.definitions.results import Json

@@ -10,7 +10,7 @@ from app.assessment.ranking import VERDICTS, Order
 from app.definitions.base import Id, Text
 from app.definitions.jobs import ACTIVE_STATES
 from app.definitions.results import Verdict
-from app.store import agenda, jobs, overview, ranking
+from app.store import jobs, overview, ranking, schedule
 from app.store.bridges import BridgeFilter
 from app.store.database import reading
 from app.store.paging import Page, Window
@@ -69,7 +69,7 @@ def show_network(request: Request, service: Using) -> Response:
             "network.html",
             query=query,
             counts=totals | overview.doubts(connection),
-            ranked=ranked._replace(items=agenda.beside(connection, ranked.items)),
+            ranked=ranked._replace(items=schedule.beside(connection, ranked.items)),
             unevaluated=unevaluated,
             routes=overview.routes(connection),
             active_jobs=jobs.page(connection, list(ACTIVE_STATES), Window(_ACTIVE_JOBS)).items,

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from app.api.requests import Using
 from app.definitions.options import today
-from app.store import agenda, overview
+from app.store import overview, schedule
 from app.store.database import reading
 from app.store.paging import Page, Window
 from app.web import forms
@@ -25,8 +25,8 @@ class ScheduleQuery(BridgeQuery):
     show: Literal["overdue", "soon", "action_required"] | None = None
     group_by: Literal["detail", "bridge"] = "detail"
 
-    def due(self, show: str | None) -> agenda.Due:
-        everything = agenda.Due(self.bridges())
+    def due(self, show: str | None) -> schedule.Due:
+        everything = schedule.Due(self.bridges())
         return {
             None: everything,
             "overdue": everything._replace(overdue=True),
@@ -35,7 +35,7 @@ class ScheduleQuery(BridgeQuery):
         }[show]
 
     def page(self, connection: Connection, window: Window) -> Page:
-        read = agenda.by_bridge if self.group_by == "bridge" else agenda.by_detail
+        read = schedule.by_bridge if self.group_by == "bridge" else schedule.by_detail
         return read(connection, self.due(self.show), window)
 
 
@@ -43,14 +43,14 @@ class ScheduleQuery(BridgeQuery):
 def show_schedule(request: Request, service: Using) -> Response:
     query = forms.read(ScheduleQuery, request.query_params)
     with reading(service.database) as connection:
-        counts = {show: agenda.count(connection, query.due(show)) for show in ("soon", "action_required")}
+        counts = {show: schedule.count(connection, query.due(show)) for show in ("soon", "action_required")}
         return render(
             request,
             "schedule.html",
             query=query,
             soon_days=_SOON_DAYS,
-            counts=counts | agenda.counts(connection, query.bridges()),
+            counts=counts | schedule.counts(connection, query.bridges()),
             due=query.page(connection, Window(PAGE_SIZE, query.cursor)),
-            workload=workload(agenda.workload(connection, query.bridges(), _WORKLOAD_YEARS)),
+            workload=workload(schedule.workload(connection, query.bridges(), _WORKLOAD_YEARS)),
             routes=overview.routes(connection),
         )

@@ -6,12 +6,14 @@ from fastapi import Request, Response
 from pydantic import Field
 
 from app.api.bridges import DETAIL
-from app.api.evaluations import stored_case, when_free
-from app.api.requests import BridgeId, DetailId, Service, Using
+from app.api.cases import stored_case
+from app.api.requests import BridgeId, DetailId, Using
+from app.api.service import Service
+from app.api.turns import when_free
 from app.assessment.evaluation import evaluate
 from app.assessment.scenarios import about_request, before_and_after, settled
 from app.definitions.base import Id
-from app.definitions.errors import Fault, InvalidInput, parse
+from app.definitions.errors import Fault, InvalidInput, faults_under, parse
 from app.definitions.options import WhatIf
 from app.definitions.results import Json, notice
 from app.definitions.scenarios import ScenarioRequest
@@ -41,10 +43,8 @@ class WhatIfForm(forms.Form):
     changes: Annotated[str, Field(max_length=4000)] = "{}"
 
     def patch(self) -> Json:
-        try:
+        with faults_under("/changes"):
             patch = read_json(self.changes.encode())
-        except InvalidInput as error:
-            raise error.under("/changes") from None
         if not isinstance(patch, dict):
             raise InvalidInput.at("/changes", 'must be a JSON object, such as {"damage_rule": "damage_limit"}')
         own = self.model_dump(include={"curve", "uncertainty", "target_beta"}, exclude_none=True)

@@ -1,0 +1,22 @@
+"""What all requests share."""
+
+import threading
+from dataclasses import dataclass, field
+
+import anyio
+from sqlalchemy import Engine
+
+from app.api.access import Doorkeeper
+from app.settings import Settings
+
+
+@dataclass
+class Service:
+    settings: Settings
+    database: Engine
+    doorkeeper: Doorkeeper
+    warm: threading.Event = field(default_factory=threading.Event)
+    stopping: threading.Event = field(default_factory=threading.Event)
+    # Evaluations queue here, so that they never take all the threads from the other routes.
+    evaluations: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(4))
+    readings: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(2))  # of uploaded files

@@ -1,0 +1,44 @@
+"""Checking a user's own entries, such as curves and trains."""
+
+from collections import ChainMap
+from collections.abc import Callable
+
+from app.assessment.loading.consists import consist_of
+from app.assessment.loading.timetables import timetables_of
+from app.catalogue import MODELS, Library, catalogue
+from app.definitions.entries import Sourced
+from app.definitions.errors import InvalidInput, faults_under
+from app.definitions.network import ENTRY_FIELDS, Network
+from app.definitions.references import PRESET, Reference
+from app.definitions.traffic import Traffic
+from app.definitions.trains import Train
+from app.definitions.uncertainty import Uncertainty
+
+
+def check_entry(entry: Sourced, library: Library) -> None:
+    """What a user's own entry must meet. The library holds those that it names."""
+    if isinstance(entry, Uncertainty) and entry.preset and Reference(PRESET, entry.preset) not in catalogue():
+        raise InvalidInput.at("/preset", "a stored preset can only start from a preset of the catalogue")
+    if isinstance(entry, Train):
+        consist_of(entry, library)
+    if isinstance(entry, Traffic):
+        timetables_of(entry, library, year_built=None if entry.periods else 2000)
+
+
+def entries_of(network: Network, library_for: Callable[[list[Reference]], Library] | None = None) -> Library:
+    """The network's own entries, checked. `library_for` finds stored ones that they name."""
+    entries: dict[Reference, Sourced] = {}
+    pointers = {}
+    for kind, field in ENTRY_FIELDS.items():
+        for index, item in enumerate(getattr(network, field)):
+            reference = Reference(kind, item.id)
+            entries[reference] = MODELS[kind].model_validate(item.model_dump(exclude_unset=True, exclude={"id"}))
+            pointers[reference] = f"/{field}/{index}"
+    named = [name for entry in entries.values() for name in entry.references()]
+    library: Library = ChainMap(entries, library_for(named) if library_for else catalogue())  # type: ignore[arg-type]
+    for reference, entry in entries.items():
+        with faults_under(pointers[reference]):
+            if reference in catalogue():
+                raise InvalidInput.at("/id", f"'{reference.id}' belongs to the catalogue; choose another id")
+            check_entry(entry, library)
+    return entries
