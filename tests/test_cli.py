@@ -7,7 +7,7 @@ from app.definitions import examples
 from app.definitions.errors import InvalidInput
 from app.files.evaluating import evaluate_file
 from app.settings import SetupError, load_settings, unknown_variables
-from tests.harness import bridge, detail, run
+from tests.harness import bridge, command, detail, run
 
 
 def test_evaluate_needs_no_database_and_equals_the_route(server, tmp_path):
@@ -92,3 +92,12 @@ def test_settings_are_checked_without_showing_secrets(monkeypatch, variables, me
 def test_a_misspelt_setting_is_pointed_out(monkeypatch):
     monkeypatch.setenv("SPANLIFE_DATABSE_URL", "postgresql://db")
     assert any("'database_url'" in warning for warning in unknown_variables())
+
+
+def test_evaluate_takes_the_options_that_a_tables_refusal_asks_for(tmp_path):
+    rows = "".join(f"Brücke;{name};en1993-71;1950;30;300\n" for name in ("d", "D"))
+    header = "bridge_id;detail_id;curve;from_year;range_mpa;cycles_per_day\n"
+    (tmp_path / "network.csv").write_text(header + rows, encoding="cp850")
+    flags = ["--encoding", "cp850", "--delimiter", "semicolon", "--header-row", 1, "--similar-ids"]
+    items = json.loads(command("evaluate", tmp_path / "network.csv", *flags).stdout)["items"]
+    assert [(item["bridge_id"], item["detail_id"]) for item in items] == [("Brücke", "d"), ("Brücke", "D")]

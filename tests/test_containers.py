@@ -11,6 +11,7 @@ import pytest
 import yaml
 
 from tests.harness import ROOT, bridge, detail
+from tests.web.reading import Reader
 
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
@@ -37,6 +38,8 @@ def test_the_services_commands_evaluate_a_network_and_pass_the_health_check(spaw
     spawn(*SERVICES["worker"]["command"], **settings)
     server = spawn(*SERVICES["api"]["command"], **settings).ready()
     assert server.api.get("/v1/ranking").status_code == 401
+    with Reader(server.api.base_url) as reader:
+        assert "SPANLIFE_ADMIN_KEY (admin)" in reader.submit("/sign-in", key=settings["admin_key"]).text
     server.api.headers["Authorization"] = f"Bearer {settings['admin_key']}"
     server.api.load(bridge("a", {"one": detail()}))
     assert server.api.evaluate_all()["done"] == 1

@@ -6,13 +6,13 @@ import time
 from typing import Any, NamedTuple, get_args
 from urllib.parse import urlsplit
 
-from sqlalchemy import Engine
+from sqlalchemy import Connection, Engine
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 
 from app.definitions.access import KeyScope
 from app.settings import Settings
-from app.store import keys
+from app.store import keys, sign_ins
 from app.store.database import UNAVAILABLE
 
 _SCOPES = get_args(KeyScope)
@@ -68,12 +68,34 @@ class Doorkeeper:
 
     async def admit(self, secret: str | None, needed: KeyScope) -> Caller:
         """Raises 401, 403 or 429."""
-        stored = await run_in_threadpool(self._read_keys)
+        return self._caller(await run_in_threadpool(self._read_keys), keys.hash_of(secret) if secret else None, needed)
+
+    async def admit_by_ticket(self, ticket: str | None, needed: KeyScope) -> Caller:
+        """The same for a browser that has signed in."""
+        digest = await run_in_threadpool(self._key_behind, ticket) if ticket else None
+        return self._caller(await run_in_threadpool(self._read_keys), digest, needed)
+
+    def sign_in(self, secret: str) -> str:
+        """A ticket for a key that has been admitted."""
+        with self._database.begin() as connection:
+            return sign_ins.begin(connection, keys.hash_of(secret))
+
+    def sign_out(self, ticket: str) -> None:
+        with self._database.begin() as connection:
+            sign_ins.end(connection, ticket, self._key_hashes(connection))
+
+    def _key_behind(self, ticket: str) -> bytes | None:
+        with self._database.connect() as connection:
+            return sign_ins.key_behind(connection, ticket, self._key_hashes(connection))
+
+    def _key_hashes(self, connection: Connection) -> list[bytes]:
+        return [*keys.by_hash(connection), *([self._admin_hash] if self._admin_hash else [])]
+
+    def _caller(self, stored: dict[bytes, Any], digest: bytes | None, needed: KeyScope) -> Caller:
         if not (stored or self._admin_hash):
             return Caller(None, None, "admin")
-        if not secret:
+        if digest is None:
             raise HTTPException(401, "Send an API key, as the header Authorization: Bearer KEY.", _CHALLENGE)
-        digest = keys.hash_of(secret)
         if digest == self._admin_hash:
             caller = Caller(None, "SPANLIFE_ADMIN_KEY", "admin")
         elif (key := stored.get(digest)) and key.revoked_at is None:

@@ -314,6 +314,8 @@ api_keys = Table(
     Column("revoked_at", DateTime(timezone=True)),
 )
 
+sign_ins = Table("sign_ins", metadata, Column("hash", LargeBinary, primary_key=True), _created())
+
 changes = Table(
     "changes",
     metadata,

@@ -1,12 +1,11 @@
-"""The two cookies: the key of whoever signed in, and the secret from which a form's token is made."""
+"""The two cookies: the ticket of whoever signed in, and the secret from which a form's token is made."""
 
-import base64
 import hmac
 import secrets
 
 from fastapi import Request, Response
 
-_KEY, _FORMS = "spanlife_key", "spanlife_forms"
+_TICKET, _FORMS = "spanlife_key", "spanlife_forms"
 
 
 def _set(request: Request, response: Response, name: str, value: str) -> None:
@@ -15,27 +14,23 @@ def _set(request: Request, response: Response, name: str, value: str) -> None:
     response.set_cookie(name, value, httponly=True, samesite="lax", secure=secure)
 
 
-def key_of(request: Request) -> str | None:
-    try:
-        return base64.urlsafe_b64decode(request.cookies.get(_KEY, "") + "==").decode() or None
-    except ValueError:
-        return None
+def ticket_of(request: Request) -> str | None:
+    return request.cookies.get(_TICKET) or None
 
 
-def keep_key(request: Request, response: Response, key: str) -> None:
-    """Until the browser closes. It is encoded because SPANLIFE_ADMIN_KEY may hold any character."""
-    _set(request, response, _KEY, base64.urlsafe_b64encode(key.encode()).decode().rstrip("="))
+def keep_ticket(request: Request, response: Response, ticket: str) -> None:
+    _set(request, response, _TICKET, ticket)
 
 
-def forget_key(response: Response) -> None:
-    response.delete_cookie(_KEY)
+def forget_ticket(response: Response) -> None:
+    response.delete_cookie(_TICKET)
 
 
 def form_token(request: Request) -> str:
-    """Bound to the key too, so that planting a cookie from a neighbouring host does not give a valid one."""
+    """Bound to the ticket too, so that planting a cookie from a neighbouring host does not give a valid one."""
     if not hasattr(request.state, "form_secret"):
         request.state.form_secret = request.cookies.get(_FORMS) or secrets.token_urlsafe(32)
-    return hmac.new((key_of(request) or "").encode(), request.state.form_secret.encode(), "sha256").hexdigest()
+    return hmac.new((ticket_of(request) or "").encode(), request.state.form_secret.encode(), "sha256").hexdigest()
 
 
 def is_form_token(request: Request, given: object) -> bool:

@@ -43,6 +43,16 @@ async def _refusal(request: Request, error: Exception) -> Response:
     return response
 
 
+async def no_such_page(request: Request, error: Exception) -> Response:
+    """For a path that no route has. A program still gets a problem as JSON."""
+    if request.scope["path"].startswith("/v1/") or "text/html" not in request.headers.get("accept", ""):
+        return await problems.translate(request, error)
+    request.state.caller = None
+    response = await _refusal(request, HTTPException(404, "There is no page at this address."))
+    response.headers.update(_HEADERS)
+    return response
+
+
 class _PageRoute(APIRoute):
     public: ClassVar[bool]
     limit_bytes: ClassVar[int]
@@ -60,7 +70,7 @@ class _PageRoute(APIRoute):
         async def admitted(request: Request) -> Response:
             if self.public:
                 return await with_form(request)
-            caller = await request.app.state.service.doorkeeper.admit(cookies.key_of(request), "read")
+            caller = await request.app.state.service.doorkeeper.admit_by_ticket(cookies.ticket_of(request), "read")
             request.state.caller = caller
             if request.method == "POST" and not caller.may("write"):
                 raise HTTPException(403, "Your key can only read. To change anything, sign in with one that can write.")

@@ -16,9 +16,11 @@ from app.web.pages import (
     signing_in,
     what_if,
 )
+from app.web.routing import no_such_page
 
 
 def install(app: FastAPI) -> None:
     for page in (network, imports, bridge, detail, findings, what_if, schedule, jobs, scenarios, exports, signing_in):
         app.include_router(page.router, include_in_schema=False)
+    app.add_exception_handler(404, no_such_page)
     app.mount("/static", StaticFiles(packages=[("app.web", "static")]))

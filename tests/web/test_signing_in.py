@@ -1,3 +1,4 @@
+import base64
 import re
 
 import pytest
@@ -57,10 +58,23 @@ def test_signing_in_leads_back_and_lasts_until_the_key_is_revoked(reader, secret
     assert reader.open("/").response.url.path == "/sign-in"
 
 
-def test_signing_out_ends_it(reader, secrets):
+def test_the_cookie_is_no_key_and_a_copy_of_it_ends_with_signing_out(reader, secrets, api):
     reader.submit("/sign-in", key=secrets["read"])
+    ticket = reader.cookies["spanlife_key"]
+    copy = {"Cookie": f"spanlife_key={ticket}"}
+    assert secrets["read"].encode() not in ticket.encode() + base64.urlsafe_b64decode(ticket + "==")
+    assert api.get("/v1/ranking", headers={"Authorization": f"Bearer {ticket}"}).status_code == 401
+    assert api.get("/", headers=copy).status_code == 200
     reader.submit("/sign-out")
     assert reader.open("/").response.url.path == "/sign-in"
+    assert api.get("/", headers=copy).headers["location"] == "/sign-in"
+
+
+def test_a_sign_in_lasts_twelve_hours(reader, secrets, sql):
+    reader.submit("/sign-in", key=secrets["read"])
+    for hours, path in ((11, "/"), (13, "/sign-in")):
+        sql.execute("UPDATE sign_ins SET created_at = now() - make_interval(hours => %s)", [hours])
+        assert reader.open("/").response.url.path == path
 
 
 def test_a_wrong_key_and_a_calendar_token_are_refused_without_being_shown(reader, secrets):

@@ -3,6 +3,7 @@
 import re
 
 from fastapi import Request, Response
+from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 
 from app.api.requests import Using
@@ -39,12 +40,14 @@ async def sign_in(request: Request, service: Using, form: Posted) -> Response:
         return render(request, "sign_in.html", error.status_code, next=_own(given.get("next")), refusal=refusal)
     response = see_other(_own(given.get("next")))
     if caller.name:
-        cookies.keep_key(request, response, given["key"])
+        cookies.keep_ticket(request, response, await run_in_threadpool(service.doorkeeper.sign_in, given["key"]))
     return response
 
 
 @router.post("/sign-out")
-async def sign_out() -> Response:
+def sign_out(request: Request, service: Using) -> Response:
+    if ticket := cookies.ticket_of(request):
+        service.doorkeeper.sign_out(ticket)
     response = see_other("/sign-in")
-    cookies.forget_key(response)
+    cookies.forget_ticket(response)
     return response
