@@ -80,9 +80,9 @@ def pointer_to(*parts: str | int) -> str:
     return "".join("/" + str(part).replace("~", "~0").replace("/", "~1") for part in parts)
 
 
-def did_you_mean(name: str, known: Iterable[str]) -> str:
+def did_you_mean(name: str, known: Iterable[str], *, likeness: float = 0.5) -> str:
     by_lower = {each.lower()[:200]: each for each in known}
-    nearest = difflib.get_close_matches(name.lower()[:200], by_lower, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(name.lower()[:200], by_lower, n=1, cutoff=likeness)
     return f" Did you mean '{by_lower[nearest[0]]}'?" if nearest else ""
 
 

@@ -116,7 +116,7 @@ def test_an_upload_shows_its_errors_or_its_dry_run_and_stores_only_when_told(api
     assert "decimal=" in upload('"1,250"').rows("Errors")[0][2]
     checked = upload('"1,250"', decimal="comma")
     assert checked.rows("Changes") == [["New", "Bridge", "b", ""], ["New", "Detail", "d", "b"]]
-    assert "Columns that were not read: colour" in checked.text
+    assert "The column 'colour' was not used" in checked.text
     assert reader.submit("/imports").rows("Errors")[0][1] == "file"
     assert api.all("/v1/bridges") == []
     upload(30, dry_run="false", map="bridge_name:colour\r\n")

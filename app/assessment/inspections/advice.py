@@ -20,7 +20,7 @@ def advice_of(plan: Json) -> str:
     if plan["holds_target"]:
         between = (
             plan["supplementary"]
-            and f", with a supplementary one every {_interval(plan['supplementary']['interval_days'])}"
+            and f", with a supplementary one every {_interval(plan['supplementary']['interval_days'])},"
         )
         return f"An inspection every {_interval(plan['interval_days'])}{between or ''} holds the target."
     if plan["beta_rupture"] is None:

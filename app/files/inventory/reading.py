@@ -19,9 +19,8 @@ from app.files.tables import Table, tables_in
 MAX_ROWS = 1_000_000
 _BRIDGES_AT_ONCE = 200
 
-StoredDetails = Callable[
-    [Sequence[str]], Mapping[str, Mapping[str, str]]
-]  # JSON by bridge and detail, for these bridges
+# For these bridges: each stored detail's JSON, by its bridge and its id.
+StoredDetails = Callable[[Sequence[str]], Mapping[str, Mapping[str, str]]]
 
 
 class NetworkTable(NetworkFile):
@@ -72,7 +71,7 @@ class NetworkTable(NetworkFile):
             if not column.name and not any(row.cells[column.position] for row in islice(table.rows(), 1000)):
                 continue  # a margin
             self.unused_columns.append(column.title)
-            hint = did_you_mean(column.title, FIELDS.keys() - sheet.matches.keys())
+            hint = did_you_mean(column.title, FIELDS.keys() - sheet.matches.keys(), likeness=0.65)  # most are no typo
             self.notes.append(f"The column '{column.title}' was not used.{hint}")
         if table.encoding.guessed:
             self.notes.append(f"The text was read as {table.encoding.name}. If letters look wrong, give encoding.")
