@@ -18,7 +18,7 @@ from app.fatigue.compiled import Floats
 from app.fatigue.histories.counting import Counter
 from benchmarks import fleet
 from benchmarks.running import Json, Server, network, serving
-from benchmarks.table import Row, print_rows, target
+from benchmarks.table import Row, target
 
 _YEARS = (1900, 1920, 1940, 1970, None)
 _TRAFFIC = {
@@ -170,7 +170,3 @@ def _record_rows(server: Server, size_bytes: int) -> Iterator[Row]:
         yield f"{what}: the reader's process", f"{alone / 1e6:.0f} MB", "", "", target("under 300 MB", alone < 300e6)
         figures = f"{peak / 1e6:.0f} MB, {size_bytes / seconds / 1e6:.0f} MB/s", f"before it: {idle / 1e6:.0f} MB"
         yield f"{what}: the whole server", *figures, f"{peak / idle:.2f} ×", target("under 300 MB", peak < 300e6)
-
-
-if __name__ == "__main__":
-    print_rows(rows())
