@@ -161,6 +161,7 @@ def _add_schedule_and_positions(server: Server) -> None:
                    current_date, false
             FROM standings
         """)
+        connection.execute("UPDATE bridge_standings SET planned = details")
         connection.execute(
             "UPDATE bridges SET latitude = 50 + pk * 37 % 499 / 100.0, longitude = pk * 53 % 701 / 100.0"
         )

@@ -5,30 +5,21 @@ from typing import Any
 
 from sqlalchemy import Connection, case, func, select
 
-from app.assessment.ranking import VERDICTS
+from app.assessment.ranking import SHORT_OF_HOLDING, VERDICTS
 from app.definitions.options import today
 from app.definitions.results import Json
 from app.store.tables import bridge_standings, bridges, details, schedule, standings
 
 _MOST_ROUTES = 1000
+_SUMMED = ("details", "unevaluated", "stale", "planned", *SHORT_OF_HOLDING)
 
 
 def totals(connection: Connection) -> Json:
-    sums = [func.coalesce(func.sum(bridge_standings.c[n]), 0).label(n) for n in ("details", "unevaluated", "stale")]
+    """The bridges, and their details: all of them, and those in each state."""
+    sums = [func.coalesce(func.sum(bridge_standings.c[name]), 0).label(name) for name in _SUMMED]
     present = select(func.count()).select_from(bridges).where(~bridges.c.deleted).scalar_subquery()
-    return connection.execute(select(present.label("bridges"), *sums)).one()._asdict()
-
-
-def doubts(connection: Connection) -> Json:
-    """The details of each verdict short of `holds`, those that are overdue, and those that have a plan.
-
-    They are counted for every page, and so are never out of date.
-    """
-    by_verdict = [func.count().filter(standings.c.verdict == n).label(name) for n, name in enumerate(VERDICTS[:-1])]
-    planned = select(func.count()).select_from(schedule)
-    overdue = planned.where(schedule.c.due < today())
-    query = select(*by_verdict, planned.scalar_subquery().label("planned"), overdue.scalar_subquery().label("overdue"))
-    return connection.execute(query.where(standings.c.verdict < len(by_verdict))).one()._asdict()
+    overdue = select(func.count()).select_from(schedule).where(schedule.c.due < today()).scalar_subquery()
+    return connection.execute(select(present.label("bridges"), overdue.label("overdue"), *sums)).one()._asdict()
 
 
 def routes(connection: Connection) -> list[str]:

@@ -114,10 +114,9 @@ def by_bridge(connection: Connection, due: Due, window: Window) -> Page:
 
 def counts(connection: Connection, chosen: BridgeFilter) -> Json:
     """Of these bridges' details: those with no plan, and those overdue."""
-    total = select(func.coalesce(func.sum(bridge_standings.c.details), 0)).join(bridges).where(*chosen.conditions())
-    planned = select(func.count(), func.count().filter(schedule.c.due < today())).where(*Due(chosen).conditions())
-    with_plan, overdue = connection.execute(planned).one()
-    return {"unplanned": connection.execute(total).scalar_one() - with_plan, "overdue": overdue}
+    unplanned = func.coalesce(func.sum(bridge_standings.c.details - bridge_standings.c.planned), 0)
+    query = select(unplanned).select_from(bridge_standings.join(bridges)).where(*chosen.conditions())
+    return {"unplanned": connection.scalar(query), "overdue": count(connection, Due(chosen, overdue=True))}
 
 
 def count(connection: Connection, due: Due) -> int:

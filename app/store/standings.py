@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, func, select, text, update
 from sqlalchemy.dialects.postgresql import insert
 
+from app.assessment.ranking import SHORT_OF_HOLDING, VERDICTS
 from app.store.database import among
 from app.store.tables import bridges, details, jobs, results, standings
 
@@ -14,29 +15,32 @@ NEXT_VERSION: dict[str, Any] = {
     "changed_after_job": select(func.coalesce(func.max(jobs.c.id), 0)).scalar_subquery(),
 }
 
-_SUM_UP = text("""
-    INSERT INTO bridge_standings
+_SUMS: dict[str, str] = {
+    "details": "count(*)",
+    "unevaluated": "count(*) - count(s.detail_pk)",
+    "stale": "count(*) FILTER (WHERE s.version <> d.version)",
+    "worst_detail_pk": "(array_agg(s.detail_pk ORDER BY s.key_beta, s.detail_pk))[1]",
+    "key_beta": "min(s.key_beta)",
+    "verdict": "min(s.verdict)",
+    "beta": "min(s.beta)",
+    "log_survival": "CASE WHEN count(s.log_survival) = count(*) THEN sum(s.log_survival) END",
+    **{name: f"count(*) FILTER (WHERE s.verdict = {VERDICTS.index(name)})" for name in SHORT_OF_HOLDING},
+    "planned": "(SELECT count(*) FROM schedule WHERE schedule.bridge_pk = bridge.pk)",
+}
+_SUM_UP = text(f"""
+    INSERT INTO bridge_standings (bridge_pk, {", ".join(_SUMS)})
     SELECT bridge.pk, summary.*
     FROM unnest(CAST(:pks AS bigint[])) AS bridge (pk), LATERAL (
-        SELECT count(*),
-               count(*) - count(s.detail_pk),
-               count(*) FILTER (WHERE s.version <> d.version),
-               (array_agg(s.detail_pk ORDER BY s.key_beta, s.detail_pk))[1],
-               min(s.key_beta),
-               min(s.verdict),
-               min(s.beta),
-               CASE WHEN count(s.log_survival) = count(*) THEN sum(s.log_survival) END
+        SELECT {", ".join(_SUMS.values())}
         FROM details d LEFT JOIN standings s ON s.detail_pk = d.pk AND s.bridge_pk = bridge.pk
         WHERE d.bridge_pk = bridge.pk AND NOT d.deleted
     ) AS summary
-    ON CONFLICT (bridge_pk) DO UPDATE SET
-        (details, unevaluated, stale, worst_detail_pk, key_beta, verdict, beta, log_survival) =
-        (excluded.details, excluded.unevaluated, excluded.stale, excluded.worst_detail_pk, excluded.key_beta,
-         excluded.verdict, excluded.beta, excluded.log_survival)
+    ON CONFLICT (bridge_pk) DO UPDATE SET {", ".join(f"{name} = excluded.{name}" for name in _SUMS)}
 """)
 
 
 def sum_up(connection: Connection, bridge_pks: Collection[int]) -> None:
+    """Call it last, after any change to their details, standings or plans."""
     if bridge_pks:
         connection.execute(_SUM_UP, {"pks": sorted(set(bridge_pks))})
 

@@ -24,7 +24,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
-from app.assessment.ranking import Keys
+from app.assessment.ranking import SHORT_OF_HOLDING, Keys
 
 metadata = MetaData(
     naming_convention={
@@ -206,6 +206,7 @@ bridge_standings = Table(
     Column("verdict", SmallInteger),
     Column("beta", Double),
     Column("log_survival", Double),
+    *(_required(name, Integer, server_default="0") for name in (*SHORT_OF_HOLDING, "planned")),
     Index("bridge_standings_by_beta", "key_beta", "bridge_pk"),
     Index(
         "bridge_standings_behind",

@@ -107,6 +107,29 @@ def test_the_ranking_goes_on_over_pages_and_its_counts_follow_a_job_and_a_findin
     assert (first.tiles()["Unevaluated"], after.tiles()["Cracked"], after.ranked()[0]) == (0, 1, "d0")
 
 
+@pytest.mark.usefixtures("network")
+def test_the_counts_follow_every_kind_of_change(api, reader):
+    def check(unplanned):
+        page, ranked = reader.open("/"), api.all("/v1/ranking")
+        labels = {"Cracked": "cracked", "No answer": "unknown", "Below target": "below_target"}
+        for label, verdict in (labels | {"Below by horizon": "below_target_by_horizon"}).items():
+            assert page.tiles()[label] == sum(item["verdict"] == verdict for item in ranked), label
+        assert re.findall(r"(\d+) with no plan", page.text) == ([str(unplanned)] if unplanned else [])
+        assert api.read("/v1/inspection-schedule")["unplanned"] == unplanned
+
+    check(unplanned=1)
+    api.load(bridge("unplaced", {f"at-{mpa}": detail(mpa) for mpa in range(24, 40, 2)}))
+    api.evaluate_all(plan_inspections=False)
+    assert reader.open("/").tiles()["Below by horizon"]
+    check(unplanned=9)
+    api.ok("DELETE", "/v1/bridges/south/details/changed")
+    api.ok("DELETE", "/v1/bridges/unplaced/details/at-38")
+    check(unplanned=8)
+    api.ok("DELETE", "/v1/bridges/north")
+    api.evaluate_all()
+    check(unplanned=0)
+
+
 def test_an_upload_shows_its_errors_or_its_dry_run_and_stores_only_when_told(api, reader):
     def upload(range_mpa, **fields):
         return reader.submit("/imports", {"file": ("table.csv", TABLE.format(range_mpa))}, **fields)
