@@ -14,6 +14,7 @@ from tests.harness import Gate, Process, until
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped, as CI does")
+    parser.addoption("--postgresql-url", help="a throwaway server to test on, in place of the embedded one")
 
 
 @pytest.hookimpl(wrapper=True)
@@ -25,22 +26,23 @@ def pytest_runtest_makereport(item):
 
 
 @pytest.fixture(scope="session")
-def postgresql(tmp_path_factory):
-    with EmbeddedServer(tmp_path_factory.mktemp("postgresql")) as server:
-        yield server
+def postgresql_url(tmp_path_factory, pytestconfig):
+    with ExitStack() as stack:
+        own = pytestconfig.getoption("--postgresql-url")
+        yield own or stack.enter_context(EmbeddedServer(tmp_path_factory.mktemp("postgresql"))).url
 
 
-def _new_database(postgresql):
+def _new_database(postgresql_url):
     name = f"test_{uuid.uuid4().hex}"
-    with psycopg.connect(postgresql.url, autocommit=True) as connection:
+    with psycopg.connect(postgresql_url, autocommit=True) as connection:
         connection.execute(f"CREATE DATABASE {name}")
-    return make_conninfo(postgresql.url, dbname=name)
+    return make_conninfo(postgresql_url, dbname=name)
 
 
 @pytest.fixture
-def database_url(postgresql):
+def database_url(postgresql_url):
     """An empty database."""
-    return _new_database(postgresql)
+    return _new_database(postgresql_url)
 
 
 @pytest.fixture
@@ -65,9 +67,9 @@ def spawn(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def server(postgresql, tmp_path_factory):
+def server(postgresql_url, tmp_path_factory):
     """One `spanlife serve` with two workers, for the tests that need no process of their own."""
-    url = _new_database(postgresql)
+    url = _new_database(postgresql_url)
     process = Process(tmp_path_factory.mktemp("server") / "log", "serve", database_url=url, workers=2)
     process.database_url = url
     try:
