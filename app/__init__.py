@@ -1,3 +1,3 @@
 """Spanlife: fatigue reliability of steel railway bridges."""
 
-__version__ = "0.1.0"
+__version__ = "0.1.1"
