@@ -11,15 +11,14 @@ from app.definitions.results import Json
 from app.store.tables import bridge_standings, bridges, details, schedule, standings
 
 _MOST_ROUTES = 1000
-_SUMMED = ("details", "unevaluated", "stale", "planned", *SHORT_OF_HOLDING)
+_SUMMED = ("details", "unevaluated", "stale", *SHORT_OF_HOLDING)
 
 
 def totals(connection: Connection) -> Json:
     """The bridges, and their details: all of them, and those in each state."""
     sums = [func.coalesce(func.sum(bridge_standings.c[name]), 0).label(name) for name in _SUMMED]
     present = select(func.count()).select_from(bridges).where(~bridges.c.deleted).scalar_subquery()
-    overdue = select(func.count()).select_from(schedule).where(schedule.c.due < today()).scalar_subquery()
-    return connection.execute(select(present.label("bridges"), overdue.label("overdue"), *sums)).one()._asdict()
+    return connection.execute(select(present.label("bridges"), *sums)).one()._asdict()
 
 
 def routes(connection: Connection) -> list[str]:

@@ -3,7 +3,6 @@
 import json
 import stat
 import zipfile
-from collections import Counter
 
 import psycopg
 import pytest
@@ -11,13 +10,12 @@ from fastapi.testclient import TestClient
 
 from app.api.access import Doorkeeper
 from app.api.service import Service
-from app.assessment.ranking import SHORT_OF_HOLDING
 from app.main import create_app
 from app.settings import SetupError, load_settings
 from app.store.embedded import EmbeddedServer
 from app.store.tables import metadata
 from tests.harness import ROOT, bridge, command, detail
-from tests.web.reading import Page
+from tests.web.reading import VERDICT_TILES, Page
 
 DUMPS = sorted((ROOT / "tests/releases").glob("*/backup.zip"))
 
@@ -104,12 +102,9 @@ def test_a_releases_data_opens_whole(dump, database_url, database):
         answers = json.loads(archive.read("answers.json"))
     for path, then in answers.items():
         assert_within(then, client.get(path).json(), path)
-    tiles, verdicts = (
-        Page(client.get("/")).tiles(),
-        Counter(item["verdict"] for item in answers["/v1/ranking"]["items"]),
-    )
-    shown = [tiles[label] for label in ("Cracked", "No answer", "Below target", "Below by horizon")]
-    assert shown == [verdicts[name] for name in SHORT_OF_HOLDING]
+    tiles, ranked = Page(client.get("/")).tiles(), answers["/v1/ranking"]["items"]
+    for label, verdict in VERDICT_TILES.items():
+        assert tiles[label] == sum(item["verdict"] == verdict for item in ranked), label
     assert client.post("/v1/imports", json=answers["/v1/network"]).json()["changes"] == []
     for path in (path for path in answers if path.endswith("/input")):
         assert client.post("/v1/evaluations", json=client.get(path).json()).is_success, path

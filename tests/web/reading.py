@@ -6,6 +6,13 @@ import re
 
 from tests.harness import Api
 
+VERDICT_TILES = {
+    "Cracked": "cracked",
+    "No answer": "unknown",
+    "Below target": "below_target",
+    "Below by horizon": "below_target_by_horizon",
+}
+
 
 class Page:
     def __init__(self, response):

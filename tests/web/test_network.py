@@ -7,7 +7,7 @@ import pytest
 
 from app.definitions.options import today
 from tests.harness import bridge, detail, fleet
-from tests.web.reading import Page
+from tests.web.reading import VERDICT_TILES, Page
 
 TABLE = "bridge_id,detail_id,curve,from_year,range_mpa,cycles_per_day,colour\nb,d,en1993-71,1950,{},300,red\n"
 MARKUP = "<img src=x onerror=alert(1)>'\"</script>{{7*7}}"
@@ -111,8 +111,7 @@ def test_the_ranking_goes_on_over_pages_and_its_counts_follow_a_job_and_a_findin
 def test_the_counts_follow_every_kind_of_change(api, reader):
     def check(unplanned):
         page, ranked = reader.open("/"), api.all("/v1/ranking")
-        labels = {"Cracked": "cracked", "No answer": "unknown", "Below target": "below_target"}
-        for label, verdict in (labels | {"Below by horizon": "below_target_by_horizon"}).items():
+        for label, verdict in VERDICT_TILES.items():
             assert page.tiles()[label] == sum(item["verdict"] == verdict for item in ranked), label
         assert re.findall(r"(\d+) with no plan", page.text) == ([str(unplanned)] if unplanned else [])
         assert api.read("/v1/inspection-schedule")["unplanned"] == unplanned

@@ -68,7 +68,7 @@ def show_network(request: Request, service: Using) -> Response:
             request,
             "network.html",
             query=query,
-            counts=totals,
+            counts=totals | schedule.counts(connection, BridgeFilter()),
             ranked=ranked._replace(items=schedule.beside(connection, ranked.items)),
             unevaluated=unevaluated,
             routes=overview.routes(connection),
