@@ -2,9 +2,10 @@
 
 from fastapi import Response
 
-from app.api.answers import check_precondition, tagged
+from app.api.answers import tagged
+from app.api.conditions import Conditional
 from app.api.lists import Listed
-from app.api.requests import CREATED, BridgeId, DetailId, Filtered, IfMatch, Using, check_id
+from app.api.requests import CREATED, BridgeId, DetailId, Filtered, Using, check_id
 from app.api.routing import new_router
 from app.api.shapes import List, StoredBridge, StoredDetail
 from app.assessment.resolving import resolve
@@ -24,12 +25,12 @@ def list_bridges(listed: Listed, chosen: Filtered) -> Response:
 
 
 @router.put(BRIDGE, response_model=StoredBridge, responses=CREATED)
-def put_bridge(service: Using, bridge_id: BridgeId, bridge: StoredBridge, if_match: IfMatch = None) -> Response:
+def put_bridge(service: Using, bridge_id: BridgeId, bridge: StoredBridge, conditions: Conditional) -> Response:
     """Create a bridge, or replace its fields. Its details stay."""
     check_id("id", bridge.id, bridge_id)
     with editing(service.database) as connection:
         before = bridges.find(connection, bridge_id)
-        check_precondition(if_match, before and bridges.as_json(before))
+        conditions.check(before and bridges.as_json(before))
         bridges.write(connection, {bridge_id: bridge}, merge=False)
         return tagged(bridges.as_json(bridges.get(connection, bridge_id)), created=before is None)
 
@@ -42,11 +43,11 @@ def get_bridge(service: Using, bridge_id: BridgeId) -> Response:
 
 
 @router.delete(BRIDGE, status_code=204)
-def delete_bridge(service: Using, bridge_id: BridgeId, if_match: IfMatch = None) -> None:
+def delete_bridge(service: Using, bridge_id: BridgeId, conditions: Conditional) -> None:
     """Take a bridge and its details out of lists and rankings. Their results stay on record."""
     with editing(service.database) as connection:
         bridge = bridges.get(connection, bridge_id)
-        check_precondition(if_match, bridges.as_json(bridge))
+        conditions.check(bridges.as_json(bridge))
         bridges.remove(connection, bridge.pk)
 
 
@@ -58,7 +59,7 @@ def list_details(listed: Listed, bridge_id: BridgeId) -> Response:
 
 @router.put(DETAIL, response_model=StoredDetail, responses=CREATED)
 def put_detail(
-    service: Using, bridge_id: BridgeId, detail_id: DetailId, detail: StoredDetail, if_match: IfMatch = None
+    service: Using, bridge_id: BridgeId, detail_id: DetailId, detail: StoredDetail, conditions: Conditional
 ) -> Response:
     """Create or replace a detail on a stored bridge. Any change makes its result stale."""
     check_id("id", detail.id, detail_id)
@@ -66,7 +67,7 @@ def put_detail(
     with editing_details(service.database, service.settings) as connection:
         bridge = bridges.get(connection, bridge_id)
         before = details.find(connection, bridge_id, detail_id)
-        check_precondition(if_match, before and details.as_json(before))
+        conditions.check(before and details.as_json(before))
         resolve(detail, entries.library_for(connection, detail.references()), bridge.year_built)
         details.write(connection, [details.NewDetail(bridge.pk, detail_id, detail)])
         return tagged(details.as_json(details.get(connection, bridge_id, detail_id)), created=before is None)
@@ -80,9 +81,9 @@ def get_detail(service: Using, bridge_id: BridgeId, detail_id: DetailId) -> Resp
 
 
 @router.delete(DETAIL, status_code=204)
-def delete_detail(service: Using, bridge_id: BridgeId, detail_id: DetailId, if_match: IfMatch = None) -> None:
+def delete_detail(service: Using, bridge_id: BridgeId, detail_id: DetailId, conditions: Conditional) -> None:
     """Take a detail out of lists and rankings. Its results stay on record."""
     with editing(service.database) as connection:
         detail = details.get(connection, bridge_id, detail_id)
-        check_precondition(if_match, details.as_json(detail))
+        conditions.check(details.as_json(detail))
         details.remove(connection, detail.pk)

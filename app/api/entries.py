@@ -4,9 +4,10 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Response
 
-from app.api.answers import check_precondition, tagged
+from app.api.answers import tagged
+from app.api.conditions import Conditional
 from app.api.lists import Listed
-from app.api.requests import CREATED, IfMatch, Using, check_id, path_id
+from app.api.requests import CREATED, Using, check_id, path_id
 from app.api.routing import new_router
 from app.api.shapes import List, StoredCurve, StoredPreset, StoredTechnique, StoredTraffic, StoredTrain, StoredVehicle
 from app.assessment.entries import check_entry
@@ -30,11 +31,11 @@ def _add_routes(kind: str, path: str, shape: Any, router: APIRouter = router) ->
         return listed(lambda connection, window: entries.page(connection, kind, window))
 
     @router.put(one, response_model=shape, responses=CREATED, name=f"put_{kind}")
-    def put_entry(service: Using, id: EntryId, entry: shape, if_match: IfMatch = None) -> Response:
+    def put_entry(service: Using, id: EntryId, entry: shape, conditions: Conditional) -> Response:
         """Create or replace one of your own. A change makes the results of its users stale."""
         check_id("id", entry.id, id)
         with editing(service.database) as connection:
-            check_precondition(if_match, entries.find(connection, Reference(kind, id)))
+            conditions.check(entries.find(connection, Reference(kind, id)))
             change = entries.write(connection, Reference(kind, id), entry)
             check_entry(entry, entries.library_for(connection, entry.references()))
             entries.check_users(connection, Reference(kind, id))
@@ -47,10 +48,10 @@ def _add_routes(kind: str, path: str, shape: Any, router: APIRouter = router) ->
             return tagged(entries.get(connection, Reference(kind, id)))
 
     @router.delete(one, status_code=204, name=f"delete_{kind}")
-    def delete_entry(service: Using, id: EntryId, if_match: IfMatch = None) -> None:
+    def delete_entry(service: Using, id: EntryId, conditions: Conditional) -> None:
         """Delete one of your own. While it is in use, 409 names its users."""
         with editing(service.database) as connection:
-            check_precondition(if_match, entries.get(connection, Reference(kind, id)))
+            conditions.check(entries.get(connection, Reference(kind, id)))
             entries.remove(connection, Reference(kind, id))
 
 

@@ -6,10 +6,11 @@ from typing import Annotated, Any
 from fastapi import Query, Request, Response
 from sqlalchemy import Connection
 
-from app.api.answers import answer, check_precondition, etag_of, tagged
+from app.api.answers import answer, etag_of, tagged
 from app.api.bridges import DETAIL
+from app.api.conditions import Conditional
 from app.api.lists import Listed
-from app.api.requests import BridgeId, DetailId, Filtered, IdempotencyKey, IfMatch, Using, path_number
+from app.api.requests import BridgeId, DetailId, Filtered, IdempotencyKey, Using, path_number
 from app.api.routing import new_router
 from app.api.shapes import FindingRevision, List, StoredFinding
 from app.assessment.inspections.findings import check_finding
@@ -95,14 +96,14 @@ def correct_finding(
     detail_id: DetailId,
     number: Number,
     finding: StoredFinding,
+    conditions: Conditional,
     reason: Reason = None,
-    if_match: IfMatch = None,
 ) -> Response:
     """Correct a mistaken entry. What it said before stays in its history."""
     with editing_details(service.database, service.settings) as connection:
         stored = details.get(connection, bridge_id, detail_id)
         before = findings.get(connection, stored.pk, number)
-        check_precondition(if_match, findings.as_json(before))
+        conditions.check(findings.as_json(before))
         findings.revise(connection, before, checked_detail(connection, stored, finding), finding, reason)
         return tagged(findings.as_json(findings.get(connection, stored.pk, number)))
 
@@ -113,14 +114,14 @@ def withdraw_finding(
     bridge_id: BridgeId,
     detail_id: DetailId,
     number: Number,
+    conditions: Conditional,
     reason: Reason = None,
-    if_match: IfMatch = None,
 ) -> None:
     """Withdraw a mistaken entry. It counts no more, and stays on record."""
     with editing_details(service.database, service.settings) as connection:
         stored = details.get(connection, bridge_id, detail_id)
         before = findings.get(connection, stored.pk, number)
-        check_precondition(if_match, findings.as_json(before))
+        conditions.check(findings.as_json(before))
         findings.revise(connection, before, Detail.model_validate_json(stored.body), None, reason)
 
 

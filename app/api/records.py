@@ -6,10 +6,11 @@ from typing import IO, Annotated
 import anyio
 from fastapi import Query, Request, Response
 
-from app.api.answers import check_precondition, tagged
+from app.api.answers import tagged
 from app.api.bodies import spool_body
+from app.api.conditions import Conditional, Preconditions
 from app.api.lists import Listed
-from app.api.requests import CREATED, IfMatch, Using, path_id
+from app.api.requests import CREATED, Using, path_id
 from app.api.routing import new_router
 from app.api.service import Service
 from app.api.shapes import List, ListedRecord, StoredRecord
@@ -35,23 +36,23 @@ _BODY = {
 
 
 def _store(
-    service: Service, name: Reference, body: IO[bytes], options: RecordOptions, if_match: str | None
+    service: Service, name: Reference, body: IO[bytes], options: RecordOptions, conditions: Preconditions
 ) -> Response:
     record = read_record(body, options)  # before the lock, as it may take minutes
     with editing(service.database) as connection:
-        check_precondition(if_match, entries.find(connection, name))
+        conditions.check(entries.find(connection, name))
         change = entries.write(connection, name, record)
         return tagged(entries.get(connection, name), created=change == "created")
 
 
 @router.put(_ONE, response_model=StoredRecord, responses=CREATED, openapi_extra={"requestBody": _BODY})
 async def put_record(
-    request: Request, service: Using, id: RecordId, options: Annotated[RecordOptions, Query()], if_match: IfMatch = None
+    request: Request, service: Using, id: RecordId, options: Annotated[RecordOptions, Query()], conditions: Conditional
 ) -> Response:
     """Count a measured history, sent as the body: CSV, xlsx or TDMS. A change makes the results of its users stale."""
     with tempfile.TemporaryFile() as body:
         await spool_body(request, body, MAX_RECORD_BYTES)
-        arguments = service, Reference(RECORD, id), body, options, if_match
+        arguments = service, Reference(RECORD, id), body, options, conditions
         return await anyio.to_thread.run_sync(_store, *arguments, limiter=service.readings)
 
 
@@ -69,8 +70,8 @@ def get_record(service: Using, id: RecordId) -> Response:
 
 
 @router.delete(_ONE, status_code=204)
-def delete_record(service: Using, id: RecordId, if_match: IfMatch = None) -> None:
+def delete_record(service: Using, id: RecordId, conditions: Conditional) -> None:
     """Delete a record. While it is in use, 409 names its users."""
     with editing(service.database) as connection:
-        check_precondition(if_match, entries.get(connection, Reference(RECORD, id)))
+        conditions.check(entries.get(connection, Reference(RECORD, id)))
         entries.remove(connection, Reference(RECORD, id))

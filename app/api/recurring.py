@@ -4,9 +4,10 @@ from typing import Annotated
 
 from fastapi import Response
 
-from app.api.answers import check_precondition, tagged
+from app.api.answers import tagged
+from app.api.conditions import Conditional
 from app.api.lists import Listed
-from app.api.requests import CREATED, IfMatch, Using, check_id, path_id
+from app.api.requests import CREATED, Using, check_id, path_id
 from app.api.routing import new_router
 from app.api.shapes import List, StoredRecurringJob
 from app.definitions.base import Id
@@ -27,13 +28,13 @@ def list_recurring_jobs(listed: Listed) -> Response:
 
 @router.put(_ONE, response_model=StoredRecurringJob, responses=CREATED)
 def put_recurring_job(
-    service: Using, id: RecurringId, schedule: StoredRecurringJob, if_match: IfMatch = None
+    service: Using, id: RecurringId, schedule: StoredRecurringJob, conditions: Conditional
 ) -> Response:
     """Create or replace a recurring job. It never starts while its last run is unfinished."""
     check_id("id", schedule.id, id)
     with editing(service.database) as connection:
         before = recurring.find(connection, id)
-        check_precondition(if_match, before and recurring.definition_of(before))
+        conditions.check(before and recurring.definition_of(before))
         check_scope(connection, schedule.job.scope, "/job/scope")
         row = recurring.write(connection, id, schedule)
         return tagged(recurring.as_json(row), created=before is None, tag_of=recurring.definition_of(row))
@@ -48,8 +49,8 @@ def get_recurring_job(service: Using, id: RecurringId) -> Response:
 
 
 @router.delete(_ONE, status_code=204)
-def delete_recurring_job(service: Using, id: RecurringId, if_match: IfMatch = None) -> None:
+def delete_recurring_job(service: Using, id: RecurringId, conditions: Conditional) -> None:
     """Start no more runs. One that is under way goes on."""
     with editing(service.database) as connection:
-        check_precondition(if_match, recurring.definition_of(recurring.get(connection, id)))
+        conditions.check(recurring.definition_of(recurring.get(connection, id)))
         recurring.remove(connection, id)

@@ -56,11 +56,8 @@ Using = Annotated[Service, Depends(_service)]
 Filtered = Annotated[BridgeFilter, Depends(_bridge_filter)]
 BridgeId = Annotated[Id, path_id("bridge", "example-1")]
 DetailId = Annotated[Id, path_id("detail", "stringer-1")]
-IfMatch = Annotated[
-    str | None, Header(alias="If-Match", description="The ETag that you read. If it has changed since, 412.")
-]
 IdempotencyKey = Annotated[
     Id | None,
-    Header(alias="Idempotency-Key", description="For seven days, a repeat with this key gets the first answer."),
+    Header(alias="Idempotency-Key", description="For seven days, your repeat with this key gets the first answer."),
 ]
 CREATED: dict[int | str, dict[str, Any]] = {201: {"description": "Created. The body is as for 200."}}

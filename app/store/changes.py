@@ -27,6 +27,12 @@ def made_by(
         _entry.reset(token)
 
 
+def caller() -> str:
+    """Who is making the change: a stored key's number, the name of a key from the settings, or nothing."""
+    entry = _entry.get() or {}
+    return str(entry.get("key_id") or entry.get("key_name") or "")
+
+
 def add_outcome(outcome: Json) -> None:
     if (entry := _entry.get()) is not None:
         entry["outcome"] = entry.get("outcome", {}) | outcome

@@ -298,6 +298,7 @@ recurring_jobs = Table(
 idempotency_keys = Table(
     "idempotency_keys",
     metadata,
+    Column("caller", Text, primary_key=True),
     Column("key", Text, primary_key=True),
     _required("fingerprint", LargeBinary),
     _required("answer", JSONB),

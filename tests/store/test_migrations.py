@@ -5,6 +5,8 @@ import pytest
 from alembic import command
 
 from app.settings import SetupError
+from app.store.changes import made_by
+from app.store.idempotency import once
 from app.store.migrations import alembic_config, is_migrated, migrate
 from tests.harness import ROOT, run
 
@@ -35,3 +37,19 @@ def test_a_newer_releases_database_is_refused(database):
         connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")
     with pytest.raises(SetupError, match="newer Spanlife"):
         migrate(database)
+
+
+def test_an_idempotency_key_from_before_they_had_callers_stays_its_senders(database):
+    with database.begin() as connection:
+        command.upgrade(alembic_config(connection), "0008")
+    for key, key_id, name in (("a", 7, "system"), ("b", None, "SPANLIFE_ADMIN_KEY"), ("c", None, None)):
+        with made_by("POST /v1/jobs", key_id, name), database.begin() as connection:
+            connection.exec_driver_sql("INSERT INTO idempotency_keys VALUES (%s, '', '{\"id\": 1}')", (key,))
+    migrate(database)
+
+    def answer(key, key_id, name):
+        with made_by("POST /v1/jobs", key_id, name), database.begin() as connection:
+            return once(connection, key, b"", lambda: {"id": 2})["id"]
+
+    assert [answer("a", 7, "system"), answer("b", None, "SPANLIFE_ADMIN_KEY"), answer("c", None, None)] == [1, 1, 1]
+    assert answer("a", 8, "system") == 2
