@@ -23,6 +23,7 @@ from app.logs import configure_logs, fields, log_context
 from app.settings import Settings, load_settings
 from app.store import jobs
 from app.store.database import UNAVAILABLE, connection_string, open_database
+from app.store.sessions import configure_async
 
 _log = logging.getLogger(__name__)
 _TICK_SECONDS = 1
@@ -30,7 +31,9 @@ _TIDY_SECONDS = 3600
 
 
 def _queue_app(database: Engine, settings: Settings, url: str) -> procrastinate.App:
-    connector = procrastinate.PsycopgConnector(conninfo=connection_string(url), min_size=1, max_size=3, timeout=5)
+    connector = procrastinate.PsycopgConnector(
+        conninfo=connection_string(url), configure=configure_async, min_size=1, max_size=3, timeout=5
+    )
     app = procrastinate.App(connector=connector)
 
     # Retried without end: the chunk's own count of crashes decides when to give up.

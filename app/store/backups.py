@@ -49,7 +49,6 @@ def back_up(database: Engine, file: IO[bytes]) -> None:
         revision = revision_of(connection)
         if revision is None:
             raise SetupError("This database has never held Spanlife's data. Check --data-dir or SPANLIFE_DATABASE_URL.")
-        connection.exec_driver_sql("SET LOCAL DateStyle = ISO; SET LOCAL extra_float_digits = 3")
         columns = _columns(connection)
         for table, names in columns.items():
             with (

@@ -12,6 +12,8 @@ from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from sqlalchemy import BigInteger, ColumnElement, Connection, Engine, Table, Text, any_, func, literal, select
 from sqlalchemy.dialects.postgresql import ARRAY
 
+from app.store.sessions import configure
+
 UNAVAILABLE = (
     sqlalchemy.exc.OperationalError,
     sqlalchemy.exc.InterfaceError,
@@ -40,8 +42,7 @@ def open_database(url: str) -> Engine:
     def connect() -> psycopg.Connection[Any]:
         # No prepared statements: a plan kept from a small table ruins a page of a large one.
         connection = psycopg.connect(connection_string(url), prepare_threshold=None)
-        connection.execute("SET jit = off; SET TIME ZONE 'UTC'; SET random_page_cost = 1.1")
-        connection.commit()
+        configure(connection)
         return connection
 
     return sqlalchemy.create_engine(
@@ -71,6 +72,8 @@ def editing(database: Engine) -> Iterator[Connection]:
 
 def lock(connection: Connection, which: Lock, *, shared: bool = False) -> None:
     """Held until the transaction ends."""
+    if which is Lock.MIGRATIONS:  # another process may be migrating a large database
+        connection.exec_driver_sql("SET LOCAL lock_timeout = 0")
     take = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
     connection.execute(select(take(_LOCK_CLASS, int(which))))
 
