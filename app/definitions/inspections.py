@@ -102,6 +102,9 @@ class Finding(Definition):
     the damage."""
     note: Text | None = None
     """Anything else to keep on record."""
+    inherited: bool = False
+    """Spanlife sets this when the detail is deleted and created again. The finding still counts, and results warn
+    `findings_inherited` until it is confirmed or withdrawn."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

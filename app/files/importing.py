@@ -10,10 +10,12 @@ from sqlalchemy import Connection
 from app.definitions.imports import ImportOptions
 from app.definitions.network import ENTRY_FIELDS, NetworkBridge, NetworkDetail
 from app.definitions.results import Json
+from app.files.listed_findings import new_findings, notes_on
 from app.files.network import NetworkFile
 from app.files.opening import open_network
 from app.store import bridges, changes, details, entries, findings, tables
 from app.store.database import analyse
+from app.store.logbooks import on_record
 
 _CHANGES = ("created", "updated", "unchanged")
 _KINDS = {"bridge": "bridges", "detail": "details", **ENTRY_FIELDS, "finding": "inspections"}
@@ -25,6 +27,7 @@ class _Report:
     def __init__(self) -> None:
         self.counts: dict[str, Counter[str]] = {kind: Counter() for kind in _KINDS}
         self._listed: list[Json] = []
+        self.notes: list[str] = []
 
     def add(self, kind: str, change: str, id_: str, bridge_id: str | None = None) -> None:
         self.counts[kind][change] += 1
@@ -67,6 +70,7 @@ def import_network(connection: Connection, file: NetworkFile) -> Json:
         if not file.faults:  # otherwise it goes on only to list the rest of them
             _store(connection, list(batch.values()), valid, report)
     file.finish()
+    file.notes[:0] = report.notes
     if report.counts["detail"]["created"] + report.counts["bridge"]["created"] >= _LARGE:
         analyse(connection, tables.bridges, tables.details, tables.bridge_standings, tables.uses)
     return report.as_json()
@@ -82,17 +86,20 @@ def _store(
     for bridge in given:
         report.add("bridge", written[bridge.id][1], bridge.id)
     new = [details.NewDetail(written[bridge.id][0], detail.id, detail) for bridge, detail in valid]
-    for (bridge, detail), change in zip(valid, details.write(connection, new), strict=True):
+    outcomes = details.write(connection, new)
+    keys = details.keys_of(connection, {pk for pk, _ in written.values()})
+    pks = [keys[each.bridge_pk, each.id] for each in new]
+    recorded, added = on_record(connection, pks), []
+    for (bridge, detail), change, pk in zip(valid, outcomes, pks, strict=True):
         report.add("detail", change, detail.id, bridge.id)
-    if inspected := [(bridge, detail) for bridge, detail in valid if detail.inspections]:
-        keys = details.keys_of(connection, {written[bridge.id][0] for bridge, _ in inspected})
-        owners = {keys[written[bridge.id][0], detail.id]: (bridge.id, detail) for bridge, detail in inspected}
-        listed = [(pk, finding) for pk, (_, detail) in owners.items() for finding in detail.inspections]
-        added = findings.not_on_record(connection, listed)
-        findings.add(connection, added, {pk: detail for pk, (_, detail) in owners.items()})
-        report.counts["finding"]["unchanged"] += len(listed) - len(added)
-        for pk, _ in added:
-            report.add("finding", "created", owners[pk][1].id, owners[pk][0])
+        own = new_findings(detail.inspections, recorded.get(pk, ()))
+        place = f"'{detail.id}' on '{bridge.id}'"
+        report.notes += notes_on(place, own, recorded.get(pk, ()), created=change == "created")
+        report.counts["finding"]["unchanged"] += len(detail.inspections) - len(own)
+        for finding in own:
+            report.add("finding", "created", detail.id, bridge.id)
+            added.append((pk, finding))
+    findings.add(connection, added, {pk: each.detail for pk, each in zip(pks, new, strict=True)})
 
 
 def _with_stored_years(connection: Connection, batch: dict[int, NetworkBridge]) -> dict[int, NetworkBridge]:

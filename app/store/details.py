@@ -14,6 +14,7 @@ from app.store.documents import Document, store_many
 from app.store.errors import NotFound
 from app.store.logbooks import findings_of
 from app.store.paging import Page, Window, fetch_page
+from app.store.revisions import mark_inherited
 from app.store.standings import NEXT_VERSION, sum_up
 from app.store.tables import bridges, details, documents, schedule, standings, uses
 from app.store.uses import write_uses
@@ -79,10 +80,9 @@ def take_unsettled(connection: Connection, at_most: int) -> list[int]:
 
 def write(connection: Connection, given: Sequence[NewDetail]) -> list[str]:
     """Whether each is created, updated or unchanged. A deleted detail's id takes up its record again."""
-    present = select(details.c.bridge_pk, details.c.id, details.c.document).where(
-        among(details.c.bridge_pk, {new.bridge_pk for new in given}), ~details.c.deleted
-    )
-    stored = {(row.bridge_pk, row.id): row.document for row in connection.execute(present)}
+    known = select(details.c.bridge_pk, details.c.id, details.c.pk, details.c.document, details.c.deleted)
+    rows = connection.execute(known.where(among(details.c.bridge_pk, {new.bridge_pk for new in given}))).all()
+    stored = {(row.bridge_pk, row.id): row.document for row in rows if not row.deleted}
     outcomes = []
     changed: dict[tuple[int, str], tuple[Detail, Document]] = {}
     for bridge_pk, detail_id, detail in given:
@@ -91,6 +91,8 @@ def write(connection: Connection, given: Sequence[NewDetail]) -> list[str]:
         outcomes.append("created" if before is None else "unchanged" if before == document.hash else "updated")
         if before != document.hash:
             changed[bridge_pk, detail_id] = detail, document
+    if revived := [row.pk for row in rows if row.deleted and (row.bridge_pk, row.id) in changed]:
+        mark_inherited(connection, revived)
     if changed:
         _store(connection, changed)
     return outcomes

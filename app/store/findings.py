@@ -1,8 +1,7 @@
 """Findings. Every change to one is kept as a revision."""
 
-from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal, assert_never
 
 import orjson
 from sqlalchemy import Connection, insert, select, update
@@ -10,7 +9,7 @@ from sqlalchemy import Connection, insert, select, update
 from app.assessment.inspections.cracks import planned_technique
 from app.assessment.inspections.logbook import logbook_of
 from app.definitions.details import Detail
-from app.definitions.inspections import MAX_FINDINGS, Finding
+from app.definitions.inspections import MAX_FINDINGS, Finding, Technique
 from app.definitions.results import Json
 from app.store import appointments
 from app.store.bridges import BridgeFilter
@@ -18,9 +17,12 @@ from app.store.database import among
 from app.store.errors import Conflict, NotFound
 from app.store.logbooks import findings_of
 from app.store.paging import Page, Window, fetch_page
+from app.store.revisions import Revision, write_revisions
 from app.store.standings import mark_stale
-from app.store.tables import bridges, details, finding_revisions, findings
+from app.store.tables import bridges, details, documents, finding_revisions, findings
 from app.store.uses import write_uses
+
+Decision = Literal["confirm", "withdraw"]  # on inherited findings
 
 _WITH_NAMES = select(findings, bridges.c.id.label("bridge_id"), details.c.id.label("detail_id")).select_from(
     findings.join(details).join(bridges)
@@ -54,9 +56,15 @@ def revisions(connection: Connection, number: int, window: Window) -> Page:
     return fetch_page(connection, query, [finding_revisions.c.pk], window, revision)
 
 
+def _default_technique(finding: Finding, detail: Detail) -> Technique | str:
+    if finding.supplementary and detail.inspection and detail.inspection.supplementary:
+        return detail.inspection.supplementary.technique
+    return planned_technique(detail)
+
+
 def _body(finding: Finding, detail: Detail) -> str:
     # Named now, or a later change to a keener technique would give this inspection credit that it never earned.
-    technique = finding.technique or planned_technique(detail)
+    technique = finding.technique or _default_technique(finding, detail)
     settled = finding.model_copy(update={"technique": technique})
     return settled.model_dump_json(exclude_unset=True, exclude_none=True, include=set(Finding.model_fields))
 
@@ -73,31 +81,52 @@ def add(connection: Connection, new: Sequence[tuple[int, Finding]], owners: Mapp
     return list(numbers)
 
 
-def not_on_record(connection: Connection, given: Sequence[tuple[int, Finding]]) -> list[tuple[int, Finding]]:
-    """Earlier revisions count, so that importing a file again does not bring a corrected mistake back."""
-    query = select(findings.c.detail_pk, finding_revisions.c.body).select_from(findings.join(finding_revisions))
-    known: dict[int, list[Finding]] = defaultdict(list)
-    for pk, body in connection.execute(query.where(among(findings.c.detail_pk, {pk for pk, _ in given}))):
-        known[pk].append(Finding.model_validate_json(body))
-    new = []
-    for pk, finding in given:
-        stated = {name: value for name, value in finding if value is not None and name != "note"}
-        if not any(all(getattr(old, name) == value for name, value in stated.items()) for old in known[pk]):
-            known[pk].append(finding)
-            new.append((pk, finding))
-    return new
-
-
 def revise(connection: Connection, row: Any, detail: Detail, finding: Finding | None, reason: str | None) -> None:
     """Correct it, or with no `finding` withdraw it. Correcting a withdrawn one restores it."""
-    if finding and not finding.technique:
-        finding = finding.model_copy(update={"technique": Finding.model_validate_json(row.body).technique})
-    body, withdrawn = (row.body, True) if finding is None else (_body(finding, detail), False)
-    if (body, withdrawn) != (row.body, row.withdrawn):
-        connection.execute(update(findings).where(findings.c.pk == row.pk).values(body=body, withdrawn=withdrawn))
-        change = "withdrawn" if withdrawn else "corrected"
-        connection.execute(insert(finding_revisions).values(finding_pk=row.pk, change=change, body=body, reason=reason))
+    if finding is None:
+        revision = Revision(row.pk, row.body, withdrawn=True)
+    else:
+        revision = Revision(row.pk, _body(_completed(finding, Finding.model_validate_json(row.body), detail), detail))
+    if revision != (row.pk, row.body, row.withdrawn):
+        write_revisions(connection, [revision], reason)
         _follow(connection, {row.detail_pk: detail})
+
+
+def _completed(correction: Finding, before: Finding, detail: Detail) -> Finding:
+    """A correction keeps what Spanlife filled in, unless that belongs to the other kind of inspection."""
+    kept: Json = {}
+    has_main_technique = before.supplementary and before.technique == planned_technique(detail)
+    if not correction.technique and correction.supplementary == before.supplementary and not has_main_technique:
+        kept["technique"] = before.technique
+    if before.inherited and "inherited" not in correction.model_fields_set:
+        kept["inherited"] = True
+    return correction.model_copy(update=kept)
+
+
+def end_inheritance(
+    connection: Connection, bridge_pk: int, detail_pk: int | None, decision: Decision, reason: str | None
+) -> list[int]:
+    """For the inherited findings of one detail, or of the whole bridge. Returns their numbers."""
+    query = select(findings, documents.c.body.label("detail")).select_from(findings.join(details).join(documents))
+    query = query.where(details.c.bridge_pk == bridge_pk, ~details.c.deleted, ~findings.c.withdrawn)
+    if detail_pk is not None:
+        query = query.where(details.c.pk == detail_pk)
+    rows = [row for row in connection.execute(query.order_by(findings.c.pk)) if orjson.loads(row.body).get("inherited")]
+    if decision == "confirm":
+        revised = [Revision(row.pk, _as_own(row.body)) for row in rows]
+        write_revisions(connection, revised, reason or "Confirmed as a finding of this detail.")
+    elif decision == "withdraw":
+        revised = [Revision(row.pk, row.body, withdrawn=True) for row in rows]
+        write_revisions(connection, revised, reason or "It belongs to a former detail with the same ids.")
+    else:
+        assert_never(decision)
+    if owners := {row.detail_pk: row.detail for row in rows}:
+        _follow(connection, {pk: Detail.model_validate_json(body) for pk, body in owners.items()})
+    return [row.pk for row in rows]
+
+
+def _as_own(body: str) -> str:
+    return orjson.dumps({name: value for name, value in orjson.loads(body).items() if name != "inherited"}).decode()
 
 
 def _follow(connection: Connection, owners: Mapping[int, Detail]) -> None:

@@ -2,18 +2,42 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from sqlalchemy import Connection, select
 
 from app.definitions.inspections import Finding
 from app.store.database import among
-from app.store.tables import findings
+from app.store.tables import finding_revisions, findings
+
+
+class Recorded(NamedTuple):
+    number: int
+    withdrawn: bool
+    versions: list[Finding]  # all that it has said, oldest first
+
+    @property
+    def finding(self) -> Finding:
+        return self.versions[-1]
 
 
 def findings_of(connection: Connection, detail_pks: Iterable[int]) -> dict[int, list[Finding]]:
-    """Those that stand. A detail with none is left out."""
+    """Those that stand, in the order in which they were entered. A detail with none is left out."""
     query = select(findings.c.detail_pk, findings.c.body).where(among(findings.c.detail_pk, detail_pks))
     found = defaultdict(list)
     for pk, body in connection.execute(query.where(~findings.c.withdrawn).order_by(findings.c.pk)):
         found[pk].append(Finding.model_validate_json(body))
+    return dict(found)
+
+
+def on_record(connection: Connection, detail_pks: Iterable[int]) -> dict[int, list[Recorded]]:
+    """As `findings_of`, with the withdrawn ones and every earlier version."""
+    query = select(findings.c.detail_pk, findings.c.pk, findings.c.withdrawn, finding_revisions.c.body)
+    query = query.select_from(findings.join(finding_revisions)).where(among(findings.c.detail_pk, detail_pks))
+    found: dict[int, list[Recorded]] = defaultdict(list)
+    for detail_pk, number, withdrawn, body in connection.execute(query.order_by(findings.c.pk, finding_revisions.c.pk)):
+        own = found[detail_pk]
+        if not own or own[-1].number != number:
+            own.append(Recorded(number, withdrawn, []))
+        own[-1].versions.append(Finding.model_validate_json(body))
     return dict(found)

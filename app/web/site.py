@@ -9,6 +9,7 @@ from app.web.pages import (
     exports,
     findings,
     imports,
+    inheritance,
     jobs,
     network,
     scenarios,
@@ -20,7 +21,8 @@ from app.web.routing import no_such_page
 
 
 def install(app: FastAPI) -> None:
-    for page in (network, imports, bridge, detail, findings, what_if, schedule, jobs, scenarios, exports, signing_in):
+    of_a_detail = detail, findings, inheritance, what_if
+    for page in (network, imports, bridge, *of_a_detail, schedule, jobs, scenarios, exports, signing_in):
         app.include_router(page.router, include_in_schema=False)
     app.add_exception_handler(404, no_such_page)
     app.mount("/static", StaticFiles(packages=[("app.web", "static")]))

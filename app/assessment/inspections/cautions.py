@@ -19,6 +19,12 @@ ROUGH = notice(
 
 def about_findings(case: Case) -> Iterator[Json]:
     book = case.logbook
+    if any(finding.inherited for finding in book.findings):
+        yield notice(
+            "findings_inherited",
+            "These figures count findings of a deleted detail with the same ids. If this is the same detail, confirm "
+            "the inherited findings. If not, withdraw them to start afresh: β may be far too high.",
+        )
     if book.crack and book.clean and book.clean[-1].date > book.crack.on:
         yield notice(
             "crack_not_cleared",

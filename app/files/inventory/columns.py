@@ -22,7 +22,7 @@ def _field(name: str, owner: Owner, kind: Kind, path: str = "", *aliases: str) -
 
 _PLAIN: dict[str, Kind] = {"damage_rule": "word", "target_beta": "number", "consequence": "word"}
 
-# In the order of an export.
+# In the order of an export. A new one goes last, for programs that read by position.
 EXPORTED = (
     _field("bridge_id", "bridge", "text", "id", "bridge"),
     _field("bridge_name", "bridge", "text", "name"),
@@ -54,6 +54,8 @@ EXPORTED = (
     _field("entry_kind", "entry", "word"),
     _field("entry_id", "entry", "text"),
     _field("entry", "entry", "json"),
+    _field("cause", "finding", "word", "", "crack_cause"),
+    _field("finding_inherited", "finding", "flag", "inherited"),
 )
 # Single values in place of a column of JSON.
 _SHORTHANDS = (
