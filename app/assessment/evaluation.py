@@ -7,9 +7,8 @@ import numpy as np
 
 from app.assessment import reporting, warnings
 from app.assessment.hashing import input_hash
-from app.assessment.inspections.cautions import about_findings
-from app.assessment.inspections.planning import Subject, plans_of
-from app.assessment.inspections.updating import apply_findings
+from app.assessment.inspections.planning import plans_of
+from app.assessment.inspections.updating import Subject, apply_findings
 from app.assessment.limit_states import design_fleet, limit_state, nominal_periods
 from app.assessment.reporting import finite
 from app.assessment.resolving import Case, resolve
@@ -105,14 +104,10 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
         result |= option_fields
         result["input_hash"] = input_hash(case, option_text)
         result["warnings"] = warnings.about_input(case, options, year)
-        growth = None
-        if case.logbook.findings:
-            growth = apply_findings(result, case, states[index], fleet, index, year, options.seed)
-            result["warnings"] += about_findings(case)
+        subjects.append(apply_findings(result, case, states[index], fleet, index, year, options.seed))
         result["warnings"] += warnings.about_figures(case, result, beta_form, irregular)
         for name in () if annual else ("beta_annual", "beta_annual_standard_error", "beta_annual_status"):
             del result[name]
-        subjects.append(Subject(case, states[index], result, growth))
     return subjects, fleet
 
 

@@ -4,7 +4,7 @@ import hashlib
 
 import orjson
 
-from app.assessment.inspections.cracks import planned_technique, technique_of
+from app.assessment.inspections.cracks import crack_of, technique_of, technique_used
 from app.assessment.resolving import Case
 from app.definitions.results import Json
 
@@ -22,11 +22,13 @@ def input_hash(case: Case, option_text: bytes) -> str:
         case.year_built,
     ]
     if case.logbook.findings:
-        planned = planned_technique(detail)
-        parts.append(detail.crack)
+        parts += detail.crack, crack_of(detail).has_growth_law
         for finding in case.logbook.findings:
-            technique = technique_of(finding.technique or planned, case.library)
-            parts.append([finding.date, finding.finding, finding.crack_length_mm, bool(finding.curve), technique])
+            technique = technique_of(technique_used(finding, detail), case.library)
+            parts.append(
+                [finding.date, finding.finding, finding.crack_length_mm, finding.cause, bool(finding.curve), technique]
+            )
+        parts.append([crack.found_on for crack in case.logbook.ended_cracks])
     return hashlib.sha256(orjson.dumps(parts, _figures_of, orjson.OPT_SORT_KEYS) + option_text).hexdigest()
 
 

@@ -43,6 +43,8 @@ def keys_of(result: Json) -> Keys:
         # Failing within a year is no likelier than failing by the horizon, if that is a year or more away.
         bound = result["beta_horizon"] if result["horizon_years"] >= 1 and beta > 0 else None
         annual = _LAST if result["beta_annual_status"] == "no_damage" else _FIRST if bound is None else bound
+    if beta < 0:  # the annual index credits survival, which here only shows that the model is wrong
+        annual = min(annual, beta)
     # Lives of zero, and lives past the limit, are told apart by the margin.
     life = {
         "ok": result["remaining_life_years"] or min(margin, 0.0),

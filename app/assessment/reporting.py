@@ -10,7 +10,7 @@ from app.reliability.crude import beta_lower_bound
 from app.reliability.estimate import Estimate
 
 # Raise this with any change to a figure, a verdict or the catalogue: stored results then turn stale.
-ENGINE_VERSION = "1"
+ENGINE_VERSION = "2"
 
 _EXPLAINED: dict[int, tuple[str, str | None]] = {
     code.OK: ("ok", None),
@@ -35,6 +35,7 @@ class Index(NamedTuple):
     beta: float | None
     standard_error: float | None
     failure_probability: float | None
+    has_only_failures: bool = False  # in crude sampling
 
 
 def finite(value: float) -> float | None:
@@ -46,12 +47,14 @@ def index_of(estimate: Estimate) -> Index:
     if status == code.OK and math.isfinite(beta):
         return Index("ok", None, beta, finite(standard_error), math.erfc(beta / math.sqrt(2)) / 2)
     probability = {code.IMPOSSIBLE: 0.0, code.CERTAIN: 1.0}.get(status)
-    return Index(*_EXPLAINED[status or code.ITERATION_LIMIT], None, None, probability)
+    return Index(*_EXPLAINED[status or code.ITERATION_LIMIT], None, None, probability, status == code.NO_SURVIVAL_SEEN)
 
 
 def _holds(index: Index, target_beta: float) -> bool | None:
     if index.beta is not None:
         return index.beta >= target_beta
+    if index.has_only_failures:
+        return False
     return None if index.failure_probability is None else index.failure_probability == 0
 
 

@@ -13,7 +13,7 @@ from app.reliability.variables import CRITICAL_DAMAGE, RESISTANCE, SLOPE, STRESS
 FOSM_GAP = 0.15  # in β: at 3.7, nearly a factor of two in probability
 _PASCALS_FROM = 1e5
 _STRONGEST_STEEL_MPA = 1000.0
-_SMALLEST_USUAL_MPA = 1.0
+_SMALLEST_USUAL_MPA = 10.0  # about 70 MPa, if it were in ksi
 _STRONGEST_DETAIL_MPA = 500.0
 _ROUGH_ERROR = 0.1
 
@@ -29,7 +29,7 @@ def about_input(case: Case, options: Options, year: float) -> list[Json]:
         *_about_curve(case),
         *_about_ranges(case),
         *case.loading_warnings,
-        *_about_traffic(case, year + options.horizon_years),
+        *_about_traffic(case, year, year + options.horizon_years),
         *_about_uncertainty(case),
         *_about_options(options),
     ]
@@ -76,25 +76,30 @@ def _top_range_mpa(spectrum: AnySpectrum) -> float:
 
 
 def _about_ranges(case: Case) -> Iterator[Json]:
-    top = max(_top_range_mpa(period.spectrum) * period.load_scale for period in case.periods)
+    running = [period for period in case.periods if period.cycles_per_day > 0] or case.periods
+    top = max(_top_range_mpa(period.spectrum) * period.load_scale for period in running)
     reach = f"The stress ranges reach {top:.4g} MPa"
     if top >= _PASCALS_FROM:
         yield notice("ranges_look_like_pa", f"{reach}, which looks like Pa. They must be in MPa (N/mm²).")
     elif top > _STRONGEST_STEEL_MPA:
         yield notice("ranges_exceed_strength", f"{reach}, above any bridge steel's strength. Check their unit.")
     elif top < _SMALLEST_USUAL_MPA:
-        yield notice("ranges_very_small", f"{reach} at most. If they are strains or in GPa, β is far too high.")
+        yield notice(
+            "ranges_very_small", f"{reach} at most. If they are in ksi or GPa, or are strains, β is far too high."
+        )
 
 
 def traffic_end_year(case: Case) -> float:
     return max((period.end_year for period in case.periods if period.cycles_per_day > 0), default=-math.inf)
 
 
-def _about_traffic(case: Case, horizon_year: float) -> Iterator[Json]:
+def _about_traffic(case: Case, year: float, horizon_year: float) -> Iterator[Json]:
     start = case.periods[0].from_year
     reached, gaps = start, []
     if case.year_built is not None and start >= case.year_built + 1:
         gaps.append(f"{case.year_built} (when the bridge was built) to {start:g}")
+    elif start > year:
+        gaps.append(f"the bridge's opening to {start:g}, which lies in the future")
     for period in case.periods:
         if period.from_year > reached:
             gaps.append(f"{reached:g} to {period.from_year:g}")

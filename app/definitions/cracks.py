@@ -8,6 +8,8 @@ from pydantic import Field, model_validator
 from app.definitions.base import Definition, check_lengths, refusal
 from app.definitions.quantities import Quantity
 
+ASSUMED_CRITICAL_MM = 50.0
+
 LengthMm = Annotated[float, Field(ge=1e-3, le=1e5)]
 Factor = Annotated[float, Field(ge=0.01, le=100)]
 StressMpa = Annotated[float, Field(gt=0, le=5000)]
@@ -20,7 +22,7 @@ class ConstantGeometry(Definition):
     kind: Literal["constant"]
     """The form of the geometry factor."""
     factor: Factor = 1.0
-    """Y in ΔK = Y · Δσ · √(πa). It changes no S-N figure, only crack growth and a computed critical size."""
+    """Y in ΔK = Y · Δσ · √(πa). It changes no S-N figure: only crack growth, plans and a computed critical size."""
 
 
 class EdgeCrack(Definition):
@@ -83,12 +85,13 @@ Geometry = ConstantGeometry | EdgeCrack | CentreCrack | RivetHole | GeometryTabl
 
 
 class Paris(Definition):
-    """da/dN = C · (ΔK^m − ΔK_th^m), with ΔK in MPa√mm. C and the threshold count only once a crack is found."""
+    """da/dN = C · (ΔK^m − ΔK_th^m), with ΔK in MPa√mm. The threshold counts only once a crack is found."""
 
     exponent: Annotated[float, Field(ge=1, le=10)] = 3.0
     """m."""
     coefficient_mm_per_cycle: Quantity | None = None
-    """C: about 3e-13 for steel with m = 3. Left out, a value for steel in air is assumed, with a CoV of 0.6."""
+    """C: about 3e-13 for steel with m = 3. Left out, a value for steel in air is assumed, with a CoV of 0.6.
+    With this or a `geometry`, a plan grows a crack no slower than this law."""
     threshold_mpa_sqrt_mm: Quantity | Literal[0] = 0
     """ΔK_th, below which a crack does not grow. 0 is on the safe side."""
 
@@ -112,6 +115,13 @@ class Crack(Definition):
     """The law of growth."""
     sizing_factor: Quantity | None = None
     """A found crack's true length over its measured one. Left out, it is lognormal, with mean 1 and CoV 0.2."""
+    calibrate_growth: bool = True
+    """Whether C is raised to the pace at which a found crack has grown, where that is faster."""
+
+    @property
+    def has_growth_law(self) -> bool:
+        """Whether enough is given for a plan to grow a crack by Paris' law."""
+        return self.paris.coefficient_mm_per_cycle is not None or "geometry" in self.model_fields_set
 
     @model_validator(mode="after")
     def _check(self) -> Self:

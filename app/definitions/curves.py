@@ -41,6 +41,11 @@ class Curve(Sourced):
     caution: Text | None = None
     """A warning that every result on this curve carries."""
 
+    def is_like(self, other: "Curve") -> bool:
+        """Whether they give the same lives, whatever they are called."""
+        words = {*Sourced.model_fields, "caution", "characteristic_strength_mpa"}
+        return all(getattr(self, name) == getattr(other, name) for name in Curve.model_fields.keys() - words)
+
     @property
     def resistance(self) -> float | Distribution:
         resistance = self.intercept if self.strength_mpa is None else self.strength_mpa

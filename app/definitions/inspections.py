@@ -11,6 +11,7 @@ from app.definitions.entries import Sourced, named_by
 from app.definitions.references import CURVE, TECHNIQUE, Reference
 
 MAX_FINDINGS = 1000
+MAX_REFERENCE_YEARS = 200.0
 DEFAULT_TECHNIQUE = "visual-moderate"
 
 Rule = Literal["reliability", "beta_threshold", "fixed"]
@@ -68,7 +69,8 @@ class Inspection(Definition):
     min_interval_days: Annotated[float, Field(ge=1, le=36_500)] = 7.0
     """If only a shorter interval than this many days would do, the plan asks for action."""
     reference_years: Annotated[float, Field(ge=1, le=200)] = 25.0
-    """The years after `as_of` over which rupture is counted."""
+    """The years after `as_of` over which rupture is counted. No fewer are taken than `max_interval_years`, or than
+    a fixed interval."""
     supplementary: Supplementary | None = None
     """Further inspections. The rule sets the main interval with these counted."""
 
@@ -90,11 +92,14 @@ class Finding(Definition):
     """The day of the inspection or the work."""
     finding: FindingKind
     """A `crack` stands until the detail is `repaired` or `replaced`. An `arrested_crack` is one that an engineer
-    judges harmless."""
+    judges harmless; once it grows, or reaches the critical size, it counts as a crack."""
     crack_length_mm: LengthMm | None = None
     """The measured length, in mm, from the crack's origin to one tip. A `crack` needs it."""
+    cause: Literal["fatigue", "other"] = "fatigue"
+    """What made the crack. `other` (impact, corrosion, a flaw from fabrication) says that it does not contradict
+    the fatigue model."""
     technique: TechniqueOrId | None = None
-    """The technique used, or its id. Left out, it is the one that the detail plans with."""
+    """The technique used, or its id. Left out, it is the one that the detail plans with for this kind of inspection."""
     supplementary: bool = False
     """Whether it was a supplementary inspection, which leaves the main one's date as it is."""
     curve: CurveOrId | None = None
@@ -115,6 +120,11 @@ class Finding(Definition):
         if self.curve is not None and self.finding not in ("repaired", "replaced"):
             raise refusal("can be given only with the finding repaired or replaced", "curve")
         return self
+
+    @property
+    def is_main(self) -> bool:
+        """Whether the next main inspection counts from it."""
+        return not self.supplementary or self.finding == "replaced"
 
     def references(self) -> list[Reference]:
         return [*named_by(TECHNIQUE, self.technique), *named_by(CURVE, self.curve)]

@@ -106,6 +106,10 @@ class FoundCrack(Answer):
     """Whether it is critical, or has no remaining life."""
     median_life_years: float | None
     """Years from `as_of` until half of such cracks are critical; null past 10,000 years."""
+    remaining_life_standard_error_years: float | None = None
+    """The sampling error of `remaining_life_years`; null where nothing was sampled."""
+    growth_factor: float | None = None
+    """What C was multiplied by to match the pace at which it has grown: 1 if the model explains it."""
 
 
 class Result(Figures):

@@ -8,8 +8,7 @@ from pydantic import ValidationError
 from sqlalchemy import Connection
 
 from app.assessment.evaluation import check, evaluate
-from app.assessment.inspections.findings import with_findings
-from app.assessment.inspections.logbook import logbook_of
+from app.assessment.inspections.findings import logbook_for, with_findings
 from app.assessment.inspections.planning import no_plan
 from app.assessment.looking_up import all_named
 from app.assessment.reporting import no_answer
@@ -90,7 +89,7 @@ def outcomes_of(
 
 
 def _unanswered(item: Item, reason: str, request: JobRequest) -> Json:
-    condition = logbook_of(item.findings, request.day).condition
+    condition = logbook_for(item.detail, item.findings, request.day).condition
     return no_answer(reason, item.detail.target_beta if item.detail else _DEFAULT_TARGET, request, condition)
 
 
@@ -111,7 +110,7 @@ def new_results(
     in_turn = {name: all_named([name], library) for name in named}
     new = []
     for item, outcome in zip(items, outcomes, strict=True):
-        book = logbook_of(item.findings, request.day)
+        book = logbook_for(item.detail, item.findings, request.day)
         if isinstance(outcome, str):
             result = _unanswered(item, outcome, request)
             plan = no_plan(result, book) if request.plan_inspections else None

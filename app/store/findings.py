@@ -6,10 +6,10 @@ from typing import Any, Literal, assert_never
 import orjson
 from sqlalchemy import Connection, insert, select, update
 
-from app.assessment.inspections.cracks import planned_technique
-from app.assessment.inspections.logbook import logbook_of
+from app.assessment.inspections.cracks import planned_technique, technique_used
+from app.assessment.inspections.findings import logbook_for
 from app.definitions.details import Detail
-from app.definitions.inspections import MAX_FINDINGS, Finding, Technique
+from app.definitions.inspections import MAX_FINDINGS, Finding
 from app.definitions.results import Json
 from app.store import appointments
 from app.store.bridges import BridgeFilter
@@ -56,15 +56,9 @@ def revisions(connection: Connection, number: int, window: Window) -> Page:
     return fetch_page(connection, query, [finding_revisions.c.pk], window, revision)
 
 
-def _default_technique(finding: Finding, detail: Detail) -> Technique | str:
-    if finding.supplementary and detail.inspection and detail.inspection.supplementary:
-        return detail.inspection.supplementary.technique
-    return planned_technique(detail)
-
-
 def _body(finding: Finding, detail: Detail) -> str:
     # Named now, or a later change to a keener technique would give this inspection credit that it never earned.
-    technique = finding.technique or _default_technique(finding, detail)
+    technique = technique_used(finding, detail)
     settled = finding.model_copy(update={"technique": technique})
     return settled.model_dump_json(exclude_unset=True, exclude_none=True, include=set(Finding.model_fields))
 
@@ -134,8 +128,9 @@ def _follow(connection: Connection, owners: Mapping[int, Detail]) -> None:
     recorded = findings_of(connection, owners)
     if any(len(own) > MAX_FINDINGS for own in recorded.values()):
         raise Conflict(f"A detail is limited to {MAX_FINDINGS:,} findings.")
-    books = {pk: logbook_of(recorded.get(pk, ())) for pk in owners}
-    _flag_cracks(connection, owners, [pk for pk, book in books.items() if book.crack])
+    books = {pk: logbook_for(detail, recorded.get(pk, ())) for pk, detail in owners.items()}
+    # An edit of the detail can turn an arrested crack into a crack, or leave a mended one unexplained.
+    _flag_cracks(connection, owners, [pk for pk, book in books.items() if book.has_had_crack])
     write_uses(connection, owners, recorded)
     mark_stale(connection, among(details.c.pk, owners))
     appointments.follow_findings(connection, books)

@@ -8,7 +8,7 @@ import numpy as np
 
 from app.assessment.evaluation import evaluate
 from app.assessment.inspections.course import course_of
-from app.assessment.inspections.intervals import inspection_of
+from app.assessment.inspections.cracks import inspection_of
 from app.assessment.resolving import Case
 from app.assessment.sensitivity.life import life_distribution
 from app.assessment.stages.detail import assess_detail
@@ -30,7 +30,7 @@ def with_timeline(case: Case) -> Options:
     options = Options(as_of=today())
     year = options.year
     first = max(case.logbook.new_since_year, case.periods[0].from_year, year - _PAST_YEARS)
-    last = year + max(options.horizon_years, inspection_of(case).reference_years)
+    last = year + max(options.horizon_years, inspection_of(case.detail).reference_years)
     past = np.linspace(first, year, _PAST_POINTS + 1)[1:-1].tolist() if first < year else []
     years = [*past, *np.linspace(year, last, _FUTURE_POINTS + 1).tolist()]
     return options.model_copy(update={"timeline": Timeline(years=years)})

@@ -2,8 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from app.assessment.inspections.cracks import path_of, planned_technique
-from app.assessment.inspections.intervals import inspection_of
+from app.assessment.inspections.cracks import inspection_of, path_of, planned_technique
 from app.assessment.looking_up import all_named
 from app.assessment.resolving import Case
 from app.definitions.details import Detail
@@ -92,7 +91,7 @@ def _named(given: object, text: str) -> str:
 
 
 def _lines(case: Case) -> list[Line]:
-    detail, path, inspection = case.detail, path_of(case.detail), inspection_of(case)
+    detail, path, inspection = case.detail, path_of(case.detail), inspection_of(case.detail)
     given = _given(detail)
     factors = {field: value for field, value in _figures(case.uncertainty).items() if value != []}
     growth = f"from {exact(path.initial_mm)} mm to a critical {path.critical_mm:.3g} mm"

@@ -82,7 +82,11 @@ def test_a_life_without_an_answer_is_unknown_and_one_without_traffic_is_endless(
 
 def test_a_cracked_details_life_comes_from_its_growth():
     paris = {"exponent": 3, "coefficient_mm_per_cycle": lognormal(2e-13, 0.4)}
-    made = detail(period(40), uncertainty={}, crack={"critical_mm": 50, "paris": paris, "sizing_factor": 1})
+    made = detail(
+        period(40),
+        uncertainty={},
+        crack={"critical_mm": 50, "paris": paris, "sizing_factor": 1, "calibrate_growth": False},
+    )
     crack = Finding.model_validate({"date": AS_OF, "finding": "crack", "crack_length_mm": 10})
     case = with_findings(case_of(made), [crack], OPTIONS.as_of)
     median = 2 * (10**-0.5 - 50**-0.5) / (2e-13 * (40 * math.pi**0.5) ** 3) / 300 / 365.25

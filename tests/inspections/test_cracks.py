@@ -14,6 +14,7 @@ from tests.inspections.simulation import length_mm
 from tests.made_up import detail, histogram, lognormal, period, quantity, result_of
 
 PER_YEAR = 1000 * 365.25
+BY_LAW_ALONE = {"sizing_factor": 1, "calibrate_growth": False}
 
 
 @pytest.mark.parametrize("ratio", [0.01, 0.2, 0.4, 0.6])
@@ -50,7 +51,7 @@ def test_the_share_of_life_equals_its_closed_form(exponent):
 
 def cracked(*periods, **crack):
     paris = {"coefficient_mm_per_cycle": 3e-13} | crack.pop("paris", {})
-    return detail(*periods, uncertainty={}, crack=CRACK | {"sizing_factor": 1, "paris": paris} | crack)
+    return detail(*periods, uncertainty={}, crack=CRACK | BY_LAW_ALONE | {"paris": paris} | crack)
 
 
 def cycles_to_grow(from_mm, to_mm, range_mpa):

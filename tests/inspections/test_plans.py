@@ -89,7 +89,7 @@ def test_where_the_blind_share_alone_exceeds_the_target_the_plan_asks_for_action
     assert (plan["interval_days"], plan["holds_target"], plan["action_required"]) == (None, False, True)
     assert plan["next_due"] == "2027-01-01"
     assert plan["detection_probability"] <= 0.98
-    assert codes(plan) == {"crack_assumed", "technique_assumed"}
+    assert codes(plan) == {"crack_assumed", "technique_assumed", "growth_too_slow"}
 
 
 def test_many_looks_at_a_crack_too_short_to_see_earn_nothing():

@@ -2,6 +2,7 @@
 
 import math
 
+from app.assessment.inspections.contradictions import OUTLIVED_MODEL, is_contradicted
 from app.definitions.results import Json
 from app.fatigue.traffic import DAYS_PER_YEAR
 
@@ -17,6 +18,16 @@ def advice_of(plan: Json) -> str:
         return "Urgent: the crack is critical, or may become so at any time. Restrict or stop the traffic, and repair."
     if plan["condition"] == "cracked":
         return f"Plan a repair. Until then, measure the crack again by {plan['next_due']}."
+    if OUTLIVED_MODEL in plan["warnings"]:
+        return (
+            "Action is needed: the model says that this detail has failed already, so no plan holds. "
+            "Inspect it now, and measure the stresses."
+        )
+    if is_contradicted(plan["warnings"]):
+        return (
+            "Action is needed: the model cannot explain this detail's earlier crack, so no plan holds. "
+            "Measure the stresses, and until then inspect it at least once a year."
+        )
     if plan["holds_target"]:
         between = (
             plan["supplementary"]

@@ -32,8 +32,9 @@ def course_of(case: Case, plan: Json, options: Options) -> list[Json]:
     if stretches is None or stretches.status != OK or stretches.log_probabilities.max() == -math.inf:
         return []
     technique = technique_of(planned_technique(case.detail), case.library)
-    trials = Trials(case, stretches, Outlook(case, fleet, 0, stretches, options.seed), technique, as_of)
-    trials.may_wait = plan["beta_uninspected"] >= plan["target_beta"]  # the plan's dates, whatever these samples say
+    outlook = Outlook(case, state, fleet, 0, stretches, options.seed)
+    trials = Trials(case, stretches, outlook, technique, as_of, meets_target=True)
+    trials.may_wait = plan["next_due"] > plan["as_of"]  # the plan's dates, whatever these samples say
     planned = _indices(trials.at(plan["interval_days"])) if plan["interval_days"] else [None] * (years.size - 1)
     return [
         {"year": year, "beta_uninspected": without, "beta_rupture": inspected}

@@ -8,10 +8,10 @@ from scipy import special
 
 from app.assessment.looking_up import look_up
 from app.catalogue import Library
-from app.definitions.cracks import Crack, Geometry
+from app.definitions.cracks import ASSUMED_CRITICAL_MM, Crack, Geometry
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
-from app.definitions.inspections import DEFAULT_TECHNIQUE, Technique
+from app.definitions.inspections import DEFAULT_TECHNIQUE, Finding, Inspection, Technique
 from app.definitions.references import TECHNIQUE, Reference
 from app.fatigue.compiled import Floats
 from app.fatigue.cracks import shapes
@@ -19,7 +19,7 @@ from app.fatigue.cracks.critical import critical_length_mm
 from app.fatigue.cracks.growth import CrackPath
 from app.reliability.cracks.looks import Sight
 
-ASSUMED_CRITICAL_MM = 50.0
+_ASSUMED_CRACK, _DEFAULT_INSPECTION = Crack(), Inspection()
 _PLACES = np.linspace(0, 1, 257)
 
 
@@ -29,6 +29,23 @@ def technique_of(given: Technique | str, library: Library, pointer: str = "/insp
 
 def planned_technique(detail: Detail) -> Technique | str:
     return (detail.inspection and detail.inspection.technique) or DEFAULT_TECHNIQUE
+
+
+def technique_used(finding: Finding, detail: Detail) -> Technique | str:
+    """Its own, or else the one that the detail plans with for that kind of inspection."""
+    if finding.technique:
+        return finding.technique
+    if finding.supplementary and detail.inspection and detail.inspection.supplementary:
+        return detail.inspection.supplementary.technique
+    return planned_technique(detail)
+
+
+def inspection_of(detail: Detail) -> Inspection:
+    return detail.inspection or _DEFAULT_INSPECTION
+
+
+def crack_of(detail: Detail) -> Crack:
+    return detail.crack or _ASSUMED_CRACK
 
 
 def check_inspection(detail: Detail, library: Library) -> None:

@@ -21,7 +21,7 @@ class Due(NamedTuple):
 
 
 def after(day: date, days: float) -> date:
-    return day + timedelta(days=min(math.floor(days + 1e-6), (date.max - day).days))
+    return day + timedelta(days=math.floor(min(days + 1e-6, (date.max - day).days)))
 
 
 def main_due(book: Logbook, interval_days: float, as_of: date, *, may_wait: bool) -> date:

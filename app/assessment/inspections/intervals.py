@@ -9,31 +9,45 @@ import numpy as np
 from scipy import optimize
 
 from app.assessment.inspections import dates
-from app.assessment.inspections.cracks import technique_of
+from app.assessment.inspections.cracks import inspection_of, technique_of
 from app.assessment.inspections.outlook import Outlook, index_of_log
+from app.assessment.inspections.rates import rates_of
 from app.assessment.inspections.stretches import Stretches
 from app.assessment.resolving import Case
-from app.definitions.inspections import Inspection, Technique
+from app.definitions.inspections import MAX_REFERENCE_YEARS, Technique
 from app.definitions.options import year_of
 from app.fatigue.compiled import Floats
 from app.fatigue.traffic import DAYS_PER_YEAR
 
 CURVE_DAYS = tuple(years * DAYS_PER_YEAR for years in (0.5, 1, 2, 3, 6, 12))
-_DEFAULT = Inspection()
-
-
-def inspection_of(case: Case) -> Inspection:
-    return case.detail.inspection or _DEFAULT
 
 
 def supplementary_days(case: Case) -> float | None:
-    second = inspection_of(case).supplementary
+    second = inspection_of(case.detail).supplementary
     return second.interval_years * DAYS_PER_YEAR if second else None
 
 
 def longest_days(case: Case) -> float:
-    longest = inspection_of(case).max_interval_years * DAYS_PER_YEAR
-    return min(longest, dates.WATCH_DAYS) if case.logbook.arrested or case.logbook.crack else longest
+    longest = inspection_of(case.detail).max_interval_years * DAYS_PER_YEAR
+    return min(longest, dates.WATCH_DAYS) if case.logbook.needs_watching else longest
+
+
+def reference_years(case: Case, year: float) -> float:
+    """The years over which rupture is counted. No interval may outlast them, or its end would go unchecked."""
+    inspection = inspection_of(case.detail)
+    fixed_years = (fixed_days(case, year) or 0) / DAYS_PER_YEAR
+    return min(max(inspection.reference_years, inspection.max_interval_years, fixed_years), MAX_REFERENCE_YEARS)
+
+
+def fixed_days(case: Case, year: float) -> float | None:
+    """The interval that the rule `fixed` gives, at this year's traffic. None under another rule, or with no traffic."""
+    inspection = inspection_of(case.detail)
+    if inspection.rule != "fixed":
+        return None
+    if inspection.interval_years:
+        return inspection.interval_years * DAYS_PER_YEAR
+    per_day = rates_of(case, year).cycles_per_day
+    return min((inspection.interval_cycles or 0) / per_day, MAX_REFERENCE_YEARS * DAYS_PER_YEAR) if per_day else None
 
 
 class Risk(NamedTuple):
@@ -44,13 +58,23 @@ class Risk(NamedTuple):
 class Trials:
     """One technique at any interval. The outlook serves one of these at a time."""
 
-    def __init__(self, case: Case, stretches: Stretches, outlook: Outlook, technique: Technique, as_of: date) -> None:
+    def __init__(
+        self,
+        case: Case,
+        stretches: Stretches,
+        outlook: Outlook,
+        technique: Technique,
+        as_of: date,
+        *,
+        meets_target: bool,
+    ) -> None:
+        """`meets_target` is whether β from new is known to be at its target or above."""
         self._case, self._stretches, self._outlook, self._as_of = case, stretches, outlook, as_of
-        second = inspection_of(case).supplementary
+        second = inspection_of(case.detail).supplementary
         outlook.use([technique, *([technique_of(second.technique, case.library)] if second else [])])
         self._log_shares = outlook.log_shares_uninspected()
         self.uninspected = self._risk(self._log_shares)
-        self.may_wait = self.uninspected.beta >= case.detail.target_beta
+        self.may_wait = meets_target and self.uninspected.beta >= case.detail.target_beta
         self._tried: dict[float, Risk] = {}
 
     def _risk(self, log_shares: Floats) -> Risk:
@@ -75,7 +99,7 @@ class Trials:
     def longest_that_holds(self) -> tuple[float | None, Risk]:
         """None if none does, with the risk under the shortest that was tried."""
         longest = longest_days(self._case)
-        shortest = min(inspection_of(self._case).min_interval_days, longest)
+        shortest = min(inspection_of(self._case.detail).min_interval_days, longest)
         hopeless = self._risk(np.array(self._outlook.log_least_share)).beta < self._case.detail.target_beta
         steps: Sequence[float] = (*CURVE_DAYS[::-1], *(() if hopeless else (91.0, 45.0, 22.0, 11.0, shortest)))
         failing = None

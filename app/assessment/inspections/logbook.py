@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from datetime import date
-from typing import NamedTuple, get_args
+from typing import NamedTuple, assert_never
 
-from app.definitions.inspections import Finding, FindingKind
+from app.definitions.cracks import ASSUMED_CRITICAL_MM
+from app.definitions.inspections import Finding
 from app.definitions.options import year_of
 from app.definitions.results import Condition
+from app.fatigue.cracks.pace import has_grown
 
 
 class Measured(NamedTuple):
@@ -15,15 +17,29 @@ class Measured(NamedTuple):
     length_mm: float
 
 
+class FatigueCrack(NamedTuple):
+    """When a crack was first put down to fatigue, and the member that it was in."""
+
+    found_on: date
+    renewed_on: date | None
+    new_curve: Finding | None
+
+
 class Logbook(NamedTuple):
     findings: tuple[Finding, ...] = ()
     renewed_on: date | None = None  # δ starts again from zero
     new_curve: Finding | None = None  # the last that named one
     clean: tuple[Finding, ...] = ()  # those that earn credit
-    crack: Measured | None = None
+    crack: Measured | None = None  # its greatest length, and the last day on which that was confirmed
     arrested: bool = False
     repair: Finding | None = None
     last_main: date | None = None
+    measurements: tuple[Measured, ...] = ()  # since the last renewal
+    lengths_mm: tuple[float, ...] = ()  # of the crack that is there now, arrested or not
+    crack_disputed_on: date | None = None  # a later inspection found none, or a much shorter one
+    fatigue_crack: FatigueCrack | None = None
+    ended_cracks: tuple[FatigueCrack, ...] = ()  # by a repair or a replacement
+    has_unexplained_crack: bool = False  # the model cannot explain one of those; the evaluation finds that out
 
     @property
     def last(self) -> date | None:
@@ -39,40 +55,91 @@ class Logbook(NamedTuple):
         return self.repair is not None and self.repair.date == self.last
 
     @property
+    def has_had_crack(self) -> bool:
+        return self.crack is not None or self.arrested or bool(self.ended_cracks)
+
+    @property
+    def needs_watching(self) -> bool:
+        """Whether it is inspected every year, whatever the model allows."""
+        return self.crack is not None or self.arrested or self.has_unexplained_crack
+
+    @property
     def condition(self) -> Condition:
         if self.crack:
             return "cracked"
         return "arrested_crack" if self.arrested else "repaired" if self.repair else "no_crack_recorded"
 
+    def without_crack(self) -> "Logbook":
+        """As if the crack that is there now had never been reported."""
+        kept: list[Finding] = []
+        is_ended = False
+        for finding in reversed(self.findings):
+            is_ended = is_ended or finding.finding in ("repaired", "replaced")
+            if is_ended:
+                kept.append(finding)
+            elif finding.finding != "crack":
+                kept.append(finding.model_copy(update={"crack_length_mm": None}))
+        return logbook_of(kept[::-1])._replace(has_unexplained_crack=self.has_unexplained_crack)
 
-def logbook_of(findings: Sequence[Finding], as_of: date = date.max) -> Logbook:
-    """Later findings are left out. Within a day, what was found comes before what was done."""
+
+def logbook_of(
+    findings: Sequence[Finding], as_of: date = date.max, critical_mm: float = ASSUMED_CRITICAL_MM
+) -> Logbook:
+    """Later findings are left out. Those of one day count in the order given."""
     if not findings:
         return Logbook()
-    known = [finding for finding in findings if finding.date <= as_of]
-    known.sort(key=lambda finding: (finding.date, get_args(FindingKind).index(finding.finding)))
+    known = sorted((finding for finding in findings if finding.date <= as_of), key=lambda finding: finding.date)
     book = Logbook(tuple(known))
     for finding in known:
-        book = _after(book, finding)
+        book = _after(book, finding, critical_mm)
     return book
 
 
-def _after(book: Logbook, finding: Finding) -> Logbook:
-    if not finding.supplementary or finding.finding == "replaced":
+def _after(book: Logbook, finding: Finding, critical_mm: float) -> Logbook:
+    if finding.is_main:
         book = book._replace(last_main=finding.date)
-    if finding.finding == "no_crack":
-        return book._replace(clean=(*book.clean, finding))
-    if finding.finding == "arrested_crack":
-        return book._replace(arrested=True)
-    if finding.finding == "crack":
-        longest_mm = max(finding.crack_length_mm or 0.0, book.crack.length_mm if book.crack else 0.0)  # none shrinks
-        return book._replace(crack=Measured(finding.date, longest_mm))
-    # The clean inspections before a repair were wrong about this detail, so their credit ends too.
+    if finding.crack_length_mm is not None:
+        book = _after_measuring(book, finding, finding.crack_length_mm, critical_mm)
+    match finding.finding:
+        case "no_crack":
+            return book._replace(clean=(*book.clean, finding), crack_disputed_on=finding.date if book.crack else None)
+        case "arrested_crack":
+            return book._replace(arrested=True)
+        case "crack":
+            return book
+        case "repaired" | "replaced":
+            return _after_work(book, finding)
+        case _:
+            assert_never(finding.finding)
+
+
+def _after_measuring(book: Logbook, finding: Finding, length_mm: float, critical_mm: float) -> Logbook:
+    measured, lengths_mm = Measured(finding.date, length_mm), (*book.lengths_mm, length_mm)
+    book = book._replace(measurements=(*book.measurements, measured), lengths_mm=lengths_mm)
+    is_new = finding.finding == "crack" or book.crack is None
+    is_arrested = finding.finding == "arrested_crack" or (book.arrested and finding.finding != "crack")
+    if is_new and is_arrested and length_mm < critical_mm and not has_grown(min(lengths_mm), length_mm):
+        return book
+    if is_new and finding.cause == "fatigue" and book.fatigue_crack is None:
+        book = book._replace(fatigue_crack=FatigueCrack(finding.date, book.renewed_on, book.new_curve))
+    # No crack shrinks. A much shorter one is another crack, or a mistake, and does not show that this one stood still.
+    if book.crack and has_grown(length_mm, book.crack.length_mm):
+        return book._replace(crack_disputed_on=finding.date)
+    return book._replace(crack=Measured(finding.date, max(lengths_mm)), crack_disputed_on=None)
+
+
+def _after_work(book: Logbook, finding: Finding) -> Logbook:
+    if finding.finding == "replaced" or finding.curve:
+        book = book._replace(renewed_on=finding.date, measurements=())
+    if book.fatigue_crack:
+        book = book._replace(ended_cracks=(*book.ended_cracks, book.fatigue_crack))
     return book._replace(
-        renewed_on=finding.date if finding.finding == "replaced" or finding.curve else book.renewed_on,
-        new_curve=finding if finding.curve else None if finding.finding == "replaced" else book.new_curve,
-        clean=(),
+        new_curve=finding if finding.curve else book.new_curve,
+        clean=(),  # those before a repair were wrong about this detail, so their credit ends too
         crack=None,
         arrested=False,
         repair=finding if finding.finding == "repaired" else None,
+        lengths_mm=(),
+        crack_disputed_on=None,
+        fatigue_crack=None,
     )

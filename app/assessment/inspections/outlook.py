@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from app.assessment.inspections.cracks import path_of, planned_technique, sight_of, technique_of
+from app.assessment.inspections.cracks import path_of, sight_of, technique_of, technique_used
 from app.assessment.inspections.stretches import Stretches
+from app.assessment.inspections.tracing import Tracing
 from app.assessment.resolving import Case
 from app.definitions.inspections import Technique
 from app.definitions.options import year_of
@@ -15,7 +16,7 @@ from app.fatigue.compiled import Floats, Integers
 from app.reliability.cracks.histories import histories, normals
 from app.reliability.cracks.looks import LEAST_MISSED, missed_by_survivors, missed_shares
 from app.reliability.estimate import OK
-from app.reliability.fleet import Fleet, periods_of
+from app.reliability.fleet import Fleet, LimitState, periods_of
 
 _LEAST_SURVIVORS = 30
 
@@ -25,21 +26,27 @@ def index_of_log(log_probability: float) -> float:
 
 
 class Outlook:
-    def __init__(self, case: Case, fleet: Fleet, index: int, stretches: Stretches, seed: int) -> None:
+    def __init__(
+        self, case: Case, state: LimitState, fleet: Fleet, index: int, stretches: Stretches, seed: int
+    ) -> None:
         years = self.years = stretches.years
         self._betas = stretches.betas
         self._path, self._periods = path_of(case.detail), periods_of(fleet, index)
-        planned = planned_technique(case.detail)
         # A finding that was entered twice is still one look.
-        looks = {(year_of(f.date), technique_of(f.technique or planned, case.library)): 0 for f in case.logbook.clean}
+        looks = {
+            (year_of(f.date), technique_of(technique_used(f, case.detail), case.library)): 0 for f in case.logbook.clean
+        }
         self._past_years = np.array([year for year, _ in looks], dtype=float)
         self._past_techniques = [technique for _, technique in looks]
         samples = normals(seed, len(case.variables))
-        self._histories, weights, used = histories(fleet, index, years, self._past_years, samples)
+        asked = np.append(self._past_years, years[-1] + np.arange(2)) if looks else self._past_years
+        self._histories, survivors = histories(fleet, index, years, self._path.exponent, asked, samples)
+        self.tracing = Tracing(case, state, self._histories, years)
         self._log_unseen, self.rough = 0.0, False
         if looks:
             self.use(())
-            unseen = weights * missed_by_survivors(self._sight, used, self._past_numbers)
+            weights, left = survivors.weights, self.tracing.life_left(survivors, asked, seed)
+            unseen = weights * missed_by_survivors(self._sight, left, self._past_numbers)
             failing = np.exp(stretches.log_probabilities)
             lasting = max(1 - failing.sum(), 0.0)
             self.rough = lasting > 0.01 and not unseen.sum() ** 2 > _LEAST_SURVIVORS * (unseen**2).sum()
@@ -66,7 +73,19 @@ class Outlook:
             return np.zeros(self.years.size - 1)
         years = np.concatenate((self._past_years, look_years))
         numbers = np.concatenate((self._past_numbers, self._numbers[which]))
-        missed = missed_shares(self._periods, self.years, self._betas, *self._histories, self._sight, years, numbers)
+        shares, rates, bends, _ = self._histories
+        missed = missed_shares(
+            self._periods,
+            self.years,
+            self._betas,
+            shares,
+            rates,
+            bends,
+            self.tracing.paces,
+            self._sight,
+            years,
+            numbers,
+        )
         return np.asarray(np.log(missed) - self._log_unseen)
 
     def log_shares_uninspected(self) -> Floats:
@@ -74,12 +93,12 @@ class Outlook:
 
 
 def updated_annual_index(
-    case: Case, fleet: Fleet, index: int, year: float, beta: float, annual: float, seed: int
+    case: Case, state: LimitState, fleet: Fleet, index: int, year: float, beta: float, annual: float, seed: int
 ) -> float:
     """The method's own annual index, weighted by the clean inspections."""
     next_beta = float(special.ndtri_exp(special.log_ndtr(beta) + special.log_ndtr(annual)))
     log_probability = np.array([special.log_ndtr(-annual)], dtype=float)
     stretch = Stretches(OK, np.array([year, year + 1]), np.array([beta, next_beta]), log_probability)
     return index_of_log(
-        float((log_probability + Outlook(case, fleet, index, stretch, seed).log_shares_uninspected())[0])
+        float((log_probability + Outlook(case, state, fleet, index, stretch, seed).log_shares_uninspected())[0])
     )

@@ -1,26 +1,29 @@
 """A detail's inspection plan."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from app.assessment.inspections import cautions, dates
 from app.assessment.inspections.advice import advice_of
-from app.assessment.inspections.cracks import path_of, planned_technique, technique_of
+from app.assessment.inspections.contradictions import OUTLIVED_MODEL
+from app.assessment.inspections.cracks import inspection_of, path_of, planned_technique, technique_of
 from app.assessment.inspections.growing import Growth
 from app.assessment.inspections.intervals import (
     CURVE_DAYS,
     Risk,
     Trials,
-    inspection_of,
+    fixed_days,
     longest_days,
+    reference_years,
     supplementary_days,
 )
 from app.assessment.inspections.logbook import Logbook
 from app.assessment.inspections.outlook import Outlook, index_of_log
 from app.assessment.inspections.rates import Rates, days_to_threshold, rates_of
 from app.assessment.inspections.stretches import Stretches, cuts, stretches_of
+from app.assessment.inspections.updating import Subject
 from app.assessment.reporting import finite, index_of
 from app.assessment.resolving import Case
 from app.definitions.inspections import Inspection, Technique
@@ -30,14 +33,7 @@ from app.definitions.results import Json
 from app.fatigue.traffic import DAYS_PER_YEAR
 from app.reliability import estimate as code
 from app.reliability.estimate import Estimate
-from app.reliability.fleet import Fleet, LimitState
-
-
-class Subject(NamedTuple):
-    case: Case
-    state: LimitState
-    result: Json
-    growth: Growth | None  # of a crack on record
+from app.reliability.fleet import Fleet
 
 
 def plans_of(
@@ -47,27 +43,41 @@ def plans_of(
     as_of = options.day
     year = year_of(as_of)
     years = [
-        None if growth else cuts(state.periods, year, year + inspection_of(case).reference_years)
-        for case, state, _, growth in subjects
+        None if _is_urgent(each) else cuts(each.state.periods, year, year + reference_years(each.case, year))
+        for each in subjects
     ]
-    by_threshold = [s for s in subjects if inspection_of(s.case).rule == "beta_threshold" and not s.growth]
+    by_threshold = [s for s in subjects if inspection_of(s.case.detail).rule == "beta_threshold" and not _is_urgent(s)]
     thresholds = iter(
         days_to_threshold([s.case for s in by_threshold], [s.state for s in by_threshold], year, method, options)
     )
     plans = []
     for index, (subject, stretches) in enumerate(zip(subjects, stretches_of(fleet, years, options), strict=True)):
-        case, rates = subject.case, rates_of(subject.case, year)
-        if subject.growth:
-            figures, due = _for_crack(case, subject.growth, rates, as_of)
-        else:
-            assert stretches is not None
-            days = next(thresholds) if inspection_of(case).rule == "beta_threshold" else math.nan
+        case, rates, uncracked = subject.case, rates_of(subject.case, year), None
+        if stretches:
+            if subject.growth:
+                case = case._replace(logbook=case.logbook.without_crack())
+            days = next(thresholds) if inspection_of(case.detail).rule == "beta_threshold" else math.nan
             outlook = None
             if stretches.status == code.OK and stretches.log_probabilities.max() > -math.inf:
-                outlook = Outlook(case, fleet, index, stretches, options.seed)
-            figures, due = _Planner(case, stretches, outlook, rates, days, as_of).plan(compared)
-        plans.append(_completed(subject, figures, due, rates, as_of))
+                outlook = Outlook(case, subject.state, fleet, index, stretches, options.seed)
+            # Sampled here whatever the method, so that FOSM cannot hide it.
+            outlived = subject.has_outlived_model or stretches.betas[0] < 0
+            planner = _Planner(case, stretches, outlook, rates, days, as_of, subject.meets_target, bool(outlived))
+            uncracked = planner.plan(() if subject.growth else compared)
+        draft = _for_crack(subject.case, subject.growth, uncracked, rates, as_of) if subject.growth else uncracked
+        assert draft is not None
+        plans.append(_completed(subject, draft, rates, as_of))
     return plans
+
+
+class _Draft(NamedTuple):
+    figures: Json
+    due: dates.Due
+    is_due_at_once: bool  # whatever has been inspected
+
+
+def _is_urgent(subject: Subject) -> bool:
+    return subject.growth is not None and subject.result["found_crack"]["urgent"]
 
 
 def _label(technique: Technique | str) -> str:
@@ -91,40 +101,51 @@ class _Planner(NamedTuple):
     rates: Rates
     threshold_days: float
     as_of: date
+    meets_target: bool
+    has_outlived_model: bool
 
     def _given_days(self) -> float | None:
         """Under the rules that do not search. None if unknown, or too short to be carried out."""
-        inspection, longest = inspection_of(self.case), longest_days(self.case)
+        inspection, longest = inspection_of(self.case.detail), longest_days(self.case)
         if inspection.rule == "beta_threshold":
             days = min(self.threshold_days, longest)
             return days if self.threshold_days >= min(inspection.min_interval_days, longest) else None
-        if inspection.interval_years:
-            days = inspection.interval_years * DAYS_PER_YEAR
-        else:
-            per_day = self.rates.cycles_per_day
-            days = min((inspection.interval_cycles or 0) / per_day, 1e6) if per_day else longest
-        return None if days < 1 else min(days, longest) if self.case.logbook.arrested else days
+        days = fixed_days(self.case, year_of(self.as_of)) or longest
+        return None if days < 1 else min(days, dates.WATCH_DAYS) if self.case.logbook.needs_watching else days
+
+    @property
+    def _is_trusted(self) -> bool:
+        return not (self.has_outlived_model or self.case.logbook.has_unexplained_crack)
 
     def _figures(self, trials: Trials, days: float | None, risk: Risk) -> Json:
         detection = -math.expm1(risk.log_probabilities[-1] - trials.uninspected.log_probabilities[-1])
-        holds = days is not None and risk.beta >= self.case.detail.target_beta
+        holds = self._is_trusted and days is not None and risk.beta >= self.case.detail.target_beta
         return _interval(days, self.rates, finite(risk.beta), detection + 0.0, holds)
 
     def _with(self, technique: Technique | str) -> tuple[Json, Trials | None, Risk | None]:
-        searched = inspection_of(self.case).rule == "reliability"
+        searched = inspection_of(self.case.detail).rule == "reliability"
         if self.outlook is None:
-            safe = self.stretches.status == code.OK
+            safe = self.stretches.status == code.OK and not self.has_outlived_model
             days = (longest_days(self.case) if safe else None) if searched else self._given_days()
-            return _interval(days, self.rates, None, None, safe and days is not None), None, None
-        trials = Trials(self.case, self.stretches, self.outlook, technique_of(technique, self.case.library), self.as_of)
-        if searched:
+            return _interval(days, self.rates, None, None, safe and self._is_trusted and days is not None), None, None
+        used = technique_of(technique, self.case.library)
+        trials = Trials(self.case, self.stretches, self.outlook, used, self.as_of, meets_target=self.meets_target)
+        if searched and not self.has_outlived_model:
             days, risk = trials.longest_that_holds()
         else:
-            days = self._given_days()
+            days = None if searched else self._given_days()
             risk = trials.at(days) if days else trials.uninspected
         return self._figures(trials, days, risk), trials, risk
 
-    def plan(self, compared: Sequence[Technique | str]) -> tuple[Json, dates.Due]:
+    def _warnings(self) -> Iterator[Json]:
+        if self.has_outlived_model:
+            yield OUTLIVED_MODEL
+        if self.outlook:
+            yield from cautions.about_tracing(self.outlook.tracing.untraced_pace_ratio())
+            if self.outlook.rough or self.stretches.rough:
+                yield cautions.ROUGH
+
+    def plan(self, compared: Sequence[Technique | str]) -> _Draft:
         comparisons = [{"technique": _label(other), **self._with(other)[0]} for other in compared]
         figures, trials, risk = self._with(planned_technique(self.case.detail))
         status = self.stretches.status or (code.OK if trials else code.IMPOSSIBLE)
@@ -146,37 +167,51 @@ class _Planner(NamedTuple):
                 }
                 for year, without, planned in ends
             ]
-        figures["warnings"] = [cautions.ROUGH] * bool(self.outlook and (self.outlook.rough or self.stretches.rough))
+        figures["warnings"] = list(self._warnings())
         if figures["interval_days"] is None:
-            return figures, dates.Due(self.as_of, "main")
-        book, may_wait = self.case.logbook, trials.may_wait if trials else figures["holds_target"]
+            return _Draft(figures, dates.Due(self.as_of, "main"), is_due_at_once=True)
+        book, may_wait = self.case.logbook, trials.may_wait if trials else figures["holds_target"] and self.meets_target
         main = dates.main_due(book, figures["interval_days"], self.as_of, may_wait=may_wait)
-        return figures, dates.first_due(book, main, supplementary_days(self.case), self.as_of)
+        if self.has_outlived_model:
+            main = min(main, self.as_of)
+        due = dates.first_due(book, main, supplementary_days(self.case), self.as_of)
+        return _Draft(figures, due, is_due_at_once=self.has_outlived_model)
 
 
-def _for_crack(case: Case, growth: Growth, rates: Rates, as_of: date) -> tuple[Json, dates.Due]:
-    """Finding it again forestalls nothing, so inspections earn no credit. It is measured before it may be critical."""
+def _for_crack(case: Case, growth: Growth, uncracked: _Draft | None, rates: Rates, as_of: date) -> _Draft:
+    """Finding it again forestalls nothing, so inspections earn no credit. It is measured before it may be critical.
+
+    A crack is never good news: its detail is seen no later than by the plan `uncracked`, which an urgent one lacks.
+    """
     assert case.logbook.crack is not None
-    measured_on, inspection = case.logbook.crack.on, inspection_of(case)
+    measured_on, year = case.logbook.crack.on, year_of(as_of)
     days = min((growth.target_year - year_of(measured_on)) * DAYS_PER_YEAR, longest_days(case))
-    if inspection.rule == "fixed" and (inspection.interval_years or rates.cycles_per_day):
-        given_days = (inspection.interval_years or 0) * DAYS_PER_YEAR
-        days = min(days, given_days or (inspection.interval_cycles or 0) / rates.cycles_per_day)
+    days = min(days, fixed_days(case, year) or days, (uncracked and uncracked.figures["interval_days"]) or days)
+    due, holds, warnings = dates.after(measured_on, max(days, 0)), False, []
+    if uncracked:
+        holds = uncracked.figures["holds_target"] and growth.target_year > year + reference_years(case, year)
+        warnings = [each for each in uncracked.figures["warnings"] if each is OUTLIVED_MODEL]
+        due = min(due, dates.after(measured_on, supplementary_days(case) or math.inf))
+        was_planned = case.logbook.without_crack().last_main is not None and uncracked.due.on > measured_on
+        if uncracked.is_due_at_once:
+            due = min(due, as_of)
+        elif was_planned:
+            due = min(due, uncracked.due.on)
     index = index_of(growth.over_reference)
-    holds = growth.target_year > year_of(as_of) + inspection.reference_years
     figures = _interval(days if days >= 1 else None, rates, index.beta, 0.0, holds)
-    figures |= {"status": index.status, "beta_uninspected": index.beta, "warnings": []}
-    return figures, dates.Due(dates.after(measured_on, max(days, 0)), "main")
+    figures |= {"status": index.status, "beta_uninspected": index.beta, "warnings": warnings}
+    return _Draft(figures, dates.Due(due, "main"), bool(uncracked and uncracked.is_due_at_once))
 
 
-def _completed(subject: Subject, figures: Json, due: dates.Due, rates: Rates, as_of: date) -> Json:
-    case, _, result, growth = subject
-    inspection, book, days = inspection_of(case), case.logbook, figures["interval_days"]
+def _completed(subject: Subject, draft: _Draft, rates: Rates, as_of: date) -> Json:
+    case, result, growth, figures, due = subject.case, subject.result, subject.growth, draft.figures, draft.due
+    inspection, book, days = inspection_of(case.detail), case.logbook, figures["interval_days"]
+    own_warnings = (*cautions.about_plan(case), *figures["warnings"])
     second = None if growth else inspection.supplementary
     plan: Json = {
         "technique": _label(planned_technique(case.detail)),
         "action_required": bool(growth) or not figures["holds_target"],
-        "urgent": bool(growth) and result["found_crack"]["urgent"],
+        "urgent": _is_urgent(subject),
         "next_due": str(max(due.on, as_of)),
         "next_kind": due.kind,
         "overdue_since": str(due.on) if due.on < as_of else None,
@@ -187,7 +222,7 @@ def _completed(subject: Subject, figures: Json, due: dates.Due, rates: Rates, as
         "supplementary": second and {"technique": _label(second.technique), "interval_days": supplementary_days(case)},
         "beta_uninspected": None,
         "target_beta": case.detail.target_beta,
-        "reference_years": inspection.reference_years,
+        "reference_years": reference_years(case, year_of(as_of)),
         "critical_mm": path_of(case.detail).critical_mm,
         "remaining_life_years": result["remaining_life_years"] if growth else None,
         "detection_curve": [],
@@ -195,7 +230,7 @@ def _completed(subject: Subject, figures: Json, due: dates.Due, rates: Rates, as
         "timeline": [],
         "as_of": str(as_of),
         **figures,
-        "warnings": [*result["warnings"], *cautions.about_plan(case), *figures["warnings"]],
+        "warnings": [*result["warnings"], *(each for each in own_warnings if each not in result["warnings"])],
     }
     return {"advice": advice_of(plan), **plan}
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.assessment.inspections.intervals import inspection_of
+from app.assessment.inspections.cracks import inspection_of
 from app.assessment.resolving import Case
 from app.definitions.options import Options
 from app.fatigue.traffic import DAYS_PER_YEAR, growth_factor
@@ -48,7 +48,7 @@ def days_to_threshold(
     if not cases:
         return []
     fleet = pack([_as_new(state, rates_of(case, year)) for case, state in zip(cases, states, strict=True)])
-    thresholds = np.array([inspection_of(case).threshold_beta for case in cases])
+    thresholds = np.array([inspection_of(case.detail).threshold_beta for case in cases])
     years = np.tile([0.0, 0.0, 10.0], (len(cases), 1))
     lives = solve(fleet, method, years, thresholds, tolerance=options.beta_tolerance, seed=options.seed).summaries
     return list(

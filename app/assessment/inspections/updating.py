@@ -1,16 +1,31 @@
 """What findings change in a result."""
 
 import math
+from typing import NamedTuple
 
+from app.assessment.inspections.cautions import about_calibration, about_findings
+from app.assessment.inspections.contradictions import OUTLIVED_MODEL, has_outlived_model, unexplained_crack
 from app.assessment.inspections.cracks import path_of
 from app.assessment.inspections.growing import Growth, growth_of
-from app.assessment.inspections.intervals import inspection_of
+from app.assessment.inspections.intervals import reference_years
+from app.assessment.inspections.logbook import Measured
 from app.assessment.inspections.outlook import updated_annual_index
-from app.assessment.reporting import index_of
+from app.assessment.reporting import finite, index_of
 from app.assessment.resolving import Case
 from app.definitions.results import Json
 from app.reliability.fleet import Fleet, LimitState
 from app.reliability.methods import LIFE_LIMIT_YEARS
+
+
+class Subject(NamedTuple):
+    """An evaluated detail, with what its plan needs to know."""
+
+    case: Case
+    state: LimitState
+    result: Json
+    growth: Growth | None  # of a crack on record
+    meets_target: bool  # by β from new, at `as_of`
+    has_outlived_model: bool
 
 
 def _years_left(end_year: float, year: float) -> float | None:
@@ -19,18 +34,35 @@ def _years_left(end_year: float, year: float) -> float | None:
 
 def apply_findings(
     result: Json, case: Case, state: LimitState, fleet: Fleet, index: int, year: float, seed: int
-) -> Growth | None:
-    """Returns the growth of the crack on record, if there is one."""
-    book = case.logbook
+) -> Subject:
+    """`result` holds the figures from new. That the detail stands is a finding too."""
+    book, growth = case.logbook, None
+    meets_target, outlived = result["verdict"] in ("holds", "below_target_by_horizon"), has_outlived_model(result)
+    if outlived:
+        result["warnings"].append(OUTLIVED_MODEL)
+    if not book.findings:
+        return Subject(case, state, result, growth, meets_target, outlived)
     result["condition"] = book.condition
-    if book.crack is None:
-        if book.clean and result["beta_annual"] is not None:
-            beta = math.inf if result["beta"] is None else result["beta"]
-            result["beta_annual"] = updated_annual_index(case, fleet, index, year, beta, result["beta_annual"], seed)
-        return None
-    growth = growth_of(case, state, book.crack, year, inspection_of(case).reference_years, seed)
+    result["warnings"] += about_findings(case)
+    if contradiction := unexplained_crack(case, seed):
+        case = case._replace(logbook=book._replace(has_unexplained_crack=True))
+        result["warnings"].append(contradiction)
+        result["verdict"] = "unknown"
+        if result["remaining_life_years"] != 0:
+            result |= {"remaining_life_years": None, "remaining_life_status": "unknown"}
+    if book.crack:
+        growth = growth_of(case, state, book.crack, year, reference_years(case, year), seed)
+        result |= _by_growth(case, book.crack, growth, year)
+        result["warnings"] += about_calibration(growth.calibration)
+    elif book.clean and result["beta_annual"] is not None:
+        beta, annual = math.inf if result["beta"] is None else result["beta"], result["beta_annual"]
+        result["beta_annual"] = updated_annual_index(case, state, fleet, index, year, beta, annual, seed)
+    return Subject(case, state, result, growth, meets_target, outlived)
+
+
+def _by_growth(case: Case, crack: Measured, growth: Growth, year: float) -> Json:
     annual, life_years = index_of(growth.annual), _years_left(growth.target_year, year)
-    result |= {
+    return {
         "verdict": "cracked",
         "beta_annual": annual.beta,
         "beta_annual_standard_error": annual.standard_error,
@@ -38,11 +70,12 @@ def apply_findings(
         "remaining_life_years": life_years,
         "remaining_life_status": "beyond_limit" if life_years is None else "ok",
         "found_crack": {
-            "measured_on": str(book.crack.on),
-            "length_mm": book.crack.length_mm,
+            "measured_on": str(crack.on),
+            "length_mm": crack.length_mm,
             "critical_mm": path_of(case.detail).critical_mm,
             "urgent": growth.is_critical or life_years == 0,
             "median_life_years": _years_left(growth.median_year, year),
+            "remaining_life_standard_error_years": finite(growth.target_year_error) if life_years else None,
+            "growth_factor": growth.calibration.factor,
         },
     }
-    return growth

@@ -36,10 +36,14 @@ def _fatigue_scale(case: Case, options: Options, year: float, beta_now: float, b
     return math.exp(largest_log_factor(margin))
 
 
-def admissible_load(case: Case, options: Options, year: float, beta_now: float, beta_horizon: float) -> Json:
+def admissible_load(
+    case: Case, options: Options, year: float, beta_now: float, beta_horizon: float, *, contradicted: bool
+) -> Json:
     """The S-N model says nothing of a crack that is there, so a cracked detail gets no figure."""
     cracked = case.logbook.crack is not None
     fatigue = math.nan if cracked else _fatigue_scale(case, options, year, beta_now, beta_horizon)
+    if contradicted and fatigue > 0:
+        fatigue = math.nan
     capacity = _capacity_scale(case.detail.capacity) if case.detail.capacity else math.inf
     status = {0.0: "none_admissible", math.inf: "beyond_limit"}.get(fatigue, "ok")
     known = not math.isnan(fatigue) and min(fatigue, capacity) < math.inf

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from scipy import special
 
 from app.assessment.evaluation import evaluate
-from app.assessment.inspections.intervals import inspection_of
+from app.assessment.inspections.cracks import inspection_of
 from app.assessment.reporting import life_of
 from app.assessment.resolving import Case
 from app.assessment.stages.load_effect import with_detection
@@ -26,7 +26,7 @@ class Credit(NamedTuple):
 
 def planned_to_horizon(case: Case, horizon_years: float) -> Case:
     """A plan over fewer years than the horizon would say nothing of the rest."""
-    inspection = inspection_of(case)
+    inspection = inspection_of(case.detail)
     if horizon_years <= inspection.reference_years:
         return case
     longer = inspection.model_copy(update={"reference_years": min(horizon_years, _LONGEST_PLAN_YEARS)})

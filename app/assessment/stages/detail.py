@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from app.assessment.evaluation import evaluate
+from app.assessment.inspections.contradictions import OUTLIVED_MODEL, is_contradicted
 from app.assessment.reporting import finite, life_of
 from app.assessment.resolving import Case
 from app.assessment.stages import verdicts
@@ -31,7 +32,12 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
     result = evaluate([planned_to_horizon(case, options.horizon_years)], options, plan=by_plan)[0]
     probe, horizon_year = Probe(case, options), year + options.horizon_years
     detailed = probe.beta(horizon_year) if result["beta_horizon"] is None else result["beta_horizon"]
-    credit = _credit(case, request, options, result, detailed)
+    warnings = (result["inspection_plan"] if by_plan else result)["warnings"]
+    if result["beta"] is None and OUTLIVED_MODEL not in warnings and probe.beta(year) < 0:
+        warnings = [*warnings, OUTLIVED_MODEL]
+    # What the bridge has shown outranks every stage.
+    contradicted = is_contradicted(warnings)
+    credit = Credit() if cracked or contradicted else _credit(case, request, options, result, detailed)
 
     effect = LoadEffect(case, request, year)
     now_mpa, later_mpa = effect.range_mpa(year), effect.range_mpa(horizon_year)
@@ -43,10 +49,13 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
         "detailed": (detailed, target),
         "detailed_inspection": (credit.beta_rupture, target),
     }
-    met = {stage: value >= least and (stage == "capacity" or not cracked) for stage, (value, least) in values.items()}
+    met = {stage: value >= least for stage, (value, least) in values.items()}
+    if cracked or contradicted:
+        met = {stage: is_met and stage == "capacity" for stage, is_met in met.items()}
     met["detailed_inspection"] = credit.holds and not math.isnan(detailed)
     passed = verdicts.passed_at(met, random=bool(case.variables))
-    known = not math.isnan(detailed if case.variables else later_mpa) or beta_of(result) < target
+    has_answer = not contradicted and not math.isnan(detailed if case.variables else later_mpa)
+    known = has_answer or beta_of(result) < target or OUTLIVED_MODEL in warnings
     trains, life_years = trains_of(case, year), math.nan if cracked else life_of(result)
     inspected_years = math.nan if math.isnan(credit.years) else max(life_years, credit.years)
     answer = {
@@ -70,13 +79,13 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
         "beta_simplified_rupture": finite(with_detection(effect.beta(now_mpa), credit.detection_probability)),
         "beta_detailed": finite(detailed),
         "beta_detailed_rupture": finite(credit.beta_rupture),
-        **admissible_load(case, options, year, beta_of(result), detailed),
+        **admissible_load(case, options, year, beta_of(result), detailed, contradicted=contradicted),
         "admissible_trains": _trains_within(trains, year, life_years),
         "admissible_trains_with_inspections": _trains_within(trains, year, inspected_years),
         **{name: result[name] for name in _FROM_RESULT},
         "timeline": _timeline(request, trains, year, effect, probe, credit),
         "warnings": [
-            *(result["inspection_plan"] if by_plan else result)["warnings"],
+            *warnings,
             *_cautions(case, result, later_mpa, detailed, trains),
             *[verdicts.OVERRULED] * verdicts.is_overruled(met, passed, detailed),
         ],
@@ -96,8 +105,6 @@ _FROM_RESULT = (
 
 
 def _credit(case: Case, request: StageOptions, options: Options, result: Json, detailed: float) -> Credit:
-    if case.logbook.crack:  # finding it again forestalls nothing
-        return Credit()
     if request.detection_probability is None:
         return credit_of_plan(result["inspection_plan"], options.horizon_years)
     return credit_as_given(case, options, detailed, request.detection_probability)

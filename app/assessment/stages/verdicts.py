@@ -2,6 +2,7 @@
 
 import math
 
+from app.assessment.inspections.contradictions import OUTLIVED_MODEL, is_contradicted
 from app.definitions.results import Json, notice
 
 _NAMES = {
@@ -52,6 +53,13 @@ def percent(scale: float) -> str:
 def _about_fatigue(answer: Json, met: dict[str, bool]) -> str:
     if answer["verdict"] == "cracked":
         return "A crack is on record, so no stage can pass. Plan a repair, and follow the inspection plan until then."
+    if OUTLIVED_MODEL in answer["warnings"]:
+        return (
+            "No stage verifies fatigue: the model says that this detail has failed already, so its survival earns no "
+            "credit. Inspect it now, and measure the stresses."
+        )
+    if is_contradicted(answer["warnings"]):
+        return "No stage verifies fatigue: the model cannot explain this detail's earlier crack. Measure the stresses."
     if answer["verdict"] == "unknown":
         return "Fatigue is not verified: the full model gives no answer, and unknown is not safe. See the warnings."
     span = f"for {answer['horizon_years']:g} years"

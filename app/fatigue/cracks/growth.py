@@ -27,9 +27,23 @@ class CrackPath(NamedTuple):
         left = integrate.cumulative_trapezoid(slowness, initial=0)
         return lengths_mm, left / left[-1]
 
+    def integral_to(self, lengths_mm: Floats) -> Floats:
+        """Ψ(a) = ∫ from the initial length to a of (Y · √(πa))^−m da, for lengths up to the critical."""
+        logs = np.linspace(math.log(min(self.initial_mm, lengths_mm.min())), math.log(self.critical_mm), 2001)
+        grid_mm = np.exp(logs)
+        slowness = grid_mm * (self.shape.factor(grid_mm) * np.sqrt(np.pi * grid_mm)) ** -self.exponent
+        integrals = integrate.cumulative_trapezoid(slowness, logs, initial=0)
+        at_initial = float(np.interp(math.log(self.initial_mm), logs, integrals))
+        return np.asarray(np.interp(np.log(lengths_mm), logs, integrals) - at_initial)
+
+    def stations(self, from_mm: Floats, to_mm: Floats | float, stress_factor: Floats) -> tuple[Floats, Floats]:
+        """A row of lengths for each crack, and ΔK at each for a nominal range of 1 MPa."""
+        lengths_mm = from_mm[:, None] * (to_mm / from_mm)[:, None] ** _STATIONS
+        return lengths_mm, self.shape.factor(lengths_mm) * np.sqrt(np.pi * lengths_mm) * stress_factor[:, None]
+
 
 class Loading(NamedTuple):
-    """One period, from the day on which the crack was measured."""
+    """One period of traffic."""
 
     from_year: float
     to_year: float
@@ -38,6 +52,15 @@ class Loading(NamedTuple):
     ranges_mpa: Floats  # ascending
     shares: Floats
     volume: Floats  # a factor on the cycles, for each draw
+
+    def cycles_by(self, years: Floats) -> Floats:
+        """Before the factor `volume`."""
+        spans = np.clip(years, self.from_year, self.to_year) - self.from_year
+        return np.array([self.cycles_per_year * years_at_first_rate(self.log_growth, span) for span in spans])
+
+    def moment(self, exponent: float) -> float:
+        """The mean of S^m."""
+        return float(self.shares @ self.ranges_mpa**exponent)
 
 
 class Draws(NamedTuple):
@@ -51,13 +74,17 @@ def _from_the_top(values: Floats) -> Floats:
     return np.append(np.cumsum(values[::-1])[::-1], 0.0)
 
 
-def _cycles_across(lengths_mm: Floats, intensities: Floats, exponent: float, draws: Draws, loading: Loading) -> Floats:
-    """For each draw and each cell between stations. The rate is taken as linear within a cell."""
+def growth_rates(intensities: Floats, exponent: float, draws: Draws, loading: Loading) -> Floats:
+    """In mm a cycle, for each draw and station."""
     threshold = draws.threshold[:, None]
     first = np.searchsorted(loading.ranges_mpa, threshold / intensities, side="right") if threshold.any() else 0
     moments, shares = _from_the_top(loading.shares * loading.ranges_mpa**exponent), _from_the_top(loading.shares)
     rates = np.maximum(intensities**exponent * moments[first] - threshold**exponent * shares[first], 0)
-    rates *= (draws.coefficient * loading.volume)[:, None]
+    return np.asarray(rates * (draws.coefficient * loading.volume)[:, None])
+
+
+def cycles_across(lengths_mm: Floats, rates: Floats) -> Floats:
+    """For each draw and each cell between stations. The rate is taken as linear within a cell."""
     rise = np.log(rates[:, 1:] / rates[:, :-1])
     cycles = np.diff(lengths_mm) / rates[:, :-1] * np.where(np.abs(rise) > 1e-9, rise / np.expm1(rise), 1.0)
     return np.where(np.isnan(cycles), np.inf, cycles)
@@ -66,13 +93,13 @@ def _cycles_across(lengths_mm: Floats, intensities: Floats, exponent: float, dra
 @np.errstate(all="ignore")
 def failure_years(path: CrackPath, draws: Draws, loadings: Sequence[Loading], measured_year: float) -> Floats:
     """The year in which each draw's crack reaches the critical size; infinite if it never does."""
-    start_mm = np.clip(draws.length_mm, 1e-3 * path.initial_mm, path.critical_mm)[:, None]
-    lengths_mm = start_mm * (path.critical_mm / start_mm) ** _STATIONS
-    intensities = path.shape.factor(lengths_mm) * np.sqrt(np.pi * lengths_mm) * draws.stress_factor[:, None]
+    start_mm = np.clip(draws.length_mm, 1e-3 * path.initial_mm, path.critical_mm)
+    lengths_mm, intensities = path.stations(start_mm, path.critical_mm, draws.stress_factor)
     years = np.where(draws.length_mm >= path.critical_mm, measured_year, np.inf)
     left = np.ones((years.size, _STATIONS.size - 1))  # of each cell
     for loading in loadings:
-        needed = np.where(left > 0, left * _cycles_across(lengths_mm, intensities, path.exponent, draws, loading), 0)
+        rates = growth_rates(intensities, path.exponent, draws, loading)
+        needed = np.where(left > 0, left * cycles_across(lengths_mm, rates), 0)
         reached = needed.cumsum(axis=1)
         duration = reached[:, -1] / loading.cycles_per_year
         if loading.log_growth:

@@ -22,6 +22,7 @@ from app.reliability.limit_state import Model, aim, correlated, log_life_used_on
 from app.reliability.lines import place_line
 from app.reliability.normal import log_cdf, quantile_of_log
 from app.reliability.sobol import sobol_uniforms
+from app.reliability.variables import PERIOD_VOLUME, STRESS, VOLUME
 
 BEND_CELLS = 12  # H is tabulated at 1 − D(t) / D(T) = (j / BEND_CELLS)²
 # Groups end at these shares of the probability. They are small among the fast histories, which escape inspection.
@@ -38,6 +39,15 @@ class Histories(NamedTuple):
     shares: Floats
     rates: Floats  # for each period, so that D is 1 at the stretch's end
     bends: Floats  # 1 − H at each node; none under Miner's rule
+    log_loads: Floats  # the mean of ln(B^m · V) over the random factors, with Paris' m, and the mean of its square
+
+
+class Survivors(NamedTuple):
+    """For each draw that has not failed by the last year."""
+
+    weights: Floats
+    used: Floats  # δ at each year asked for
+    log_loads: Floats  # ln(B^m · V)
 
 
 @lru_cache(maxsize=16)
@@ -49,6 +59,23 @@ def normals(seed: int, dimensions: int) -> Floats:
 def _log_used(model: Model, c: float, year: float) -> float:
     set_year(model.periods, year)
     return log_life_used_on_line(model, c)
+
+
+@inner
+def _log_load(model: Model, exponent: float, year: float) -> float:
+    """What the draw in hand multiplies Paris' pace by, just before this year, as a logarithm."""
+    total = 0.0
+    for i in range(model.variables.size):
+        variable = model.variables[i]
+        if variable.role == STRESS:
+            total += exponent * variable.log_value
+        elif variable.role == VOLUME:
+            total += variable.log_value
+        elif variable.role == PERIOD_VOLUME:
+            period = model.periods[variable.period]
+            if period.from_year < year <= period.to_year:
+                total += variable.log_value
+    return total
 
 
 @inner
@@ -102,7 +129,9 @@ def _describe(model: Model, c: float, start: float, end: float, rates: Floats, b
 
 
 @allocating
-def _draw_failing(model: Model, start: float, end: float, samples: Floats, drawn: Histories, speeds: Floats) -> int:
+def _draw_failing(
+    model: Model, start: float, end: float, exponent: float, samples: Floats, drawn: Histories, speeds: Floats
+) -> int:
     """Draws that fail from `start` to `end`, one on each line that has any, into the first stretch of `drawn`."""
     weights, rates, bends = drawn.shares[0], drawn.rates[0], drawn.bends[0]
     set_year(model.periods, end)
@@ -127,6 +156,7 @@ def _draw_failing(model: Model, start: float, end: float, samples: Floats, drawn
                 c = near + min((far - near) / 2, 0.7 / max(near, 1.0))
                 weight = math.exp(log_cdf(-near) - log_unit) * -math.expm1(log_cdf(-far) - log_cdf(-near))
                 speeds[count] = _describe(model, c, start, end, rates[count], bends[count])
+                drawn.log_loads[0, count, 0] = _log_load(model, exponent, end)
                 if weight > 0 and not math.isnan(speeds[count]):
                     weights[count], count, total, squares = weight, count + 1, total + weight, squares + weight**2
     if count == 0:  # failures here are too rare to meet; they resemble the likeliest of all
@@ -135,6 +165,7 @@ def _draw_failing(model: Model, start: float, end: float, samples: Floats, drawn
             1.0,
             _describe(model, points.radii[0] + 1e-3 * points.side, start, end, rates[0], bends[0]),
         )
+        drawn.log_loads[0, 0, 0] = _log_load(model, exponent, end)
         count = int(not math.isnan(speeds[0]))
     return count
 
@@ -160,17 +191,23 @@ def _group(drawn: Histories, speeds: Floats, count: int, grouped: Histories, str
             grouped.rates[stretch, group, p] += pull * (drawn.rates[0, i, p] - grouped.rates[stretch, group, p])
         for j in range(drawn.bends.shape[2]):
             grouped.bends[stretch, group, j] += pull * (drawn.bends[0, i, j] - grouped.bends[stretch, group, j])
+        log_load, moments = drawn.log_loads[0, i, 0], grouped.log_loads[stretch, group]
+        moments[0] += pull * (log_load - moments[0])
+        moments[1] += pull * (log_load**2 - moments[1])
 
 
 @allocating
 def _new_histories(model: Model, stretches: int, groups: int) -> Histories:
     rates = np.zeros((stretches, groups, model.periods.size))
     bends = np.zeros((stretches, groups, BEND_CELLS + 1 if model.detail.damage_limit else 0))
-    return Histories(np.zeros((stretches, groups)), rates, bends)
+    return Histories(np.zeros((stretches, groups)), rates, bends, np.zeros((stretches, groups, 2)))
 
 
 @allocating
-def _draw_surviving(model: Model, year: float, looks: Floats, samples: Floats, weights: Floats, used: Floats) -> None:
+def _draw_surviving(
+    model: Model, year: float, exponent: float, looks: Floats, samples: Floats, drawn: Survivors
+) -> None:
+    weights, used = drawn.weights, drawn.used
     set_year(model.periods, year)
     points, offset = find_design_points(model, True), np.zeros(samples.shape[1])
     for line in range(samples.shape[0]):
@@ -187,14 +224,15 @@ def _draw_surviving(model: Model, year: float, looks: Floats, samples: Floats, w
             weights[line] = math.exp(log_tail - log_cdf(-points.radii[0]))
         if not _log_used(model, c, year) < 0:
             weights[line] = 0.0
+        drawn.log_loads[line] = _log_load(model, exponent, year)
         for look in range(looks.size):
             used[line, look] = math.exp(min(_log_used(model, c, looks[look]), 0.0))
 
 
 @kernel
 def histories(
-    fleet: Fleet, index: int, years: Floats, looks: Floats, samples: Floats
-) -> tuple[Histories, Floats, Floats]:
+    fleet: Fleet, index: int, years: Floats, exponent: float, looks: Floats, samples: Floats
+) -> tuple[Histories, Survivors]:
     """Of the failures between each of `years` and the next. Then weighted survivors at the last, with δ at each look.
 
     One kernel for both, because each kernel compiles the whole search again.
@@ -203,10 +241,10 @@ def histories(
     grouped, drawn = _new_histories(model, years.size - 1, len(_GROUP_ENDS)), _new_histories(model, 1, _MOST_DRAWS + 1)
     speeds = np.zeros(_MOST_DRAWS + 1)
     for stretch in range(years.size - 1):
-        count = _draw_failing(model, years[stretch], years[stretch + 1], samples, drawn, speeds)
+        count = _draw_failing(model, years[stretch], years[stretch + 1], exponent, samples, drawn, speeds)
         _group(drawn, speeds, count, grouped, stretch)
-    survivors = samples.shape[0] if looks.size else 0
-    weights, used = np.zeros(survivors), np.zeros((survivors, looks.size))
-    if survivors:
-        _draw_surviving(model, years[-1], looks, samples, weights, used)
-    return grouped, weights, used
+    draws = samples.shape[0] if looks.size else 0
+    survivors = Survivors(np.zeros(draws), np.zeros((draws, looks.size)), np.zeros(draws))
+    if draws:
+        _draw_surviving(model, years[-1], exponent, looks, samples, survivors)
+    return grouped, survivors

@@ -17,6 +17,8 @@ FailureYears = Callable[[Floats], Floats]  # of rows of independent standard nor
 
 _DRAWS = 2048
 _WIDE = 3.0
+_NEVER = 1e9  # a year
+_LEAST_SETS, _MOST_SETS, _DRAWS_A_SET = 8, 64, 512
 _AXIS = np.linspace(-8, 34, 85)
 
 
@@ -39,6 +41,12 @@ class Failures(NamedTuple):
         reached = int(np.searchsorted(self.weights[order].cumsum(), probability))
         years = self.years[order][max(reached - 1, 0) :][:2]
         return float(years[0] if years[-1] < math.inf else math.inf)
+
+
+class Quantile(NamedTuple):
+    failures: Failures
+    year: float
+    standard_error: float  # NaN if the year is infinite
 
 
 def _direction(failures: Failures, until: float) -> Floats:
@@ -64,6 +72,32 @@ def refined(failure_years: FailureYears, uniforms: Floats, rough: Failures, unti
     across = special.ndtri(uniforms[:, 1:])
     points = across + np.outer(along - across @ direction, direction)
     return Failures(points, failure_years(points), special.softmax(-(along**2) / 2))
+
+
+def quantile(
+    failure_years: FailureYears, rough: Failures, probability: float, tolerance: Callable[[float], float], seed: int
+) -> Quantile:
+    """The year by which this share has failed, from independent sets of draws, whose spread gives its error.
+
+    Sets are added until the standard error is within `tolerance` of that year. `rough` must hold some failure.
+    """
+    generator, dimensions = np.random.default_rng(seed), rough.points.shape[1] + 1
+    for _ in range(2):  # each round points the draws better
+        uniforms = sobol_uniforms(dimensions, _DRAWS // 2, generator)
+        better = refined(failure_years, uniforms, rough, min(rough.year_at(probability), _NEVER))
+        rough = better if better.years.min() < math.inf else rough
+    until, sets = min(rough.year_at(probability), _NEVER), list[Failures]()
+    while True:
+        for _ in range(max(len(sets), _LEAST_SETS)):
+            sets.append(refined(failure_years, sobol_uniforms(dimensions, _DRAWS_A_SET, generator), rough, until))
+        points, years, weights = map(np.concatenate, zip(*sets, strict=True))
+        pooled = Failures(points, years, weights / len(sets))
+        if (year := pooled.year_at(probability)) == math.inf:
+            return Quantile(pooled, year, math.nan)
+        spread = np.std([min(each.year_at(probability), _NEVER) for each in sets], ddof=1)
+        error = float(spread / math.sqrt(len(sets)))
+        if error <= tolerance(year) or len(sets) >= _MOST_SETS:
+            return Quantile(pooled, year, error)
 
 
 def uniforms_for(dimensions: int, seed: int) -> Floats:

@@ -29,6 +29,7 @@ class FindingForm(forms.Form):
     date: str
     finding: str
     crack_length_mm: float | None = None
+    cause: str = "fatigue"
     technique: str | None = None
     supplementary: bool = False
     curve: str | None = None

@@ -1,0 +1,62 @@
+"""Where the bridge contradicts the model. Bayes' rule alone would turn a wrong model into a safe answer."""
+
+import math
+from collections.abc import Iterable
+from datetime import date
+
+import numpy as np
+
+from app.assessment.inspections.logbook import FatigueCrack, Logbook
+from app.assessment.limit_states import limit_state
+from app.assessment.resolving import Case
+from app.definitions.options import year_of
+from app.definitions.results import Json, notice
+from app.reliability import estimate as code
+from app.reliability.fleet import pack
+from app.reliability.solve import solve
+
+MODEL_CONTRADICTED = "model_contradicted"
+UNEXPLAINED_BETA = 4.0  # a crack where β was higher is far likelier a wrong model than bad luck
+
+OUTLIVED_MODEL = notice(
+    MODEL_CONTRADICTED,
+    "β is below 0: the model says that this detail has more likely failed than not, yet it stands. Either the model "
+    "is wrong, or the detail is cracked. Its survival earns no credit. Inspect it now, and measure the stresses.",
+)
+
+
+def is_contradicted(warnings: Iterable[Json]) -> bool:
+    return any(warning["code"] == MODEL_CONTRADICTED for warning in warnings)
+
+
+def has_outlived_model(result: Json) -> bool:
+    """Whether β is below 0. With no β, a detail is below its target only where every draw has failed."""
+    if result["beta"] is None:
+        return bool(result["verdict"] == "below_target")
+    return bool(result["beta"] < 0)
+
+
+def unexplained_crack(case: Case, seed: int) -> Json | None:
+    """The warning, if a crack that the model could not explain was mended like for like."""
+    first_in_member: dict[date | None, FatigueCrack] = {}
+    for crack in case.logbook.ended_cracks:
+        first_in_member.setdefault(crack.renewed_on, crack)  # β only falls with time
+    for crack in first_in_member.values():
+        if (beta := _beta_when_found(case, crack, seed)) > UNEXPLAINED_BETA:
+            rated = f"β was {beta:.1f}" if beta < math.inf else "the model allowed no failure"
+            return notice(
+                MODEL_CONTRADICTED,
+                f"A crack was found on {crack.found_on}, when {rated}, and the detail was mended like for like. "
+                "The same wrong model still stands, so the verdict is unknown. Measure the stresses and correct the "
+                "detail. Or correct that finding with the cause 'other', if the crack was not from fatigue, or the "
+                "renewal with its new curve.",
+            )
+    return None
+
+
+def _beta_when_found(case: Case, crack: FatigueCrack, seed: int) -> float:
+    """Sampled whatever the request's method, since FOSM may have no answer. NaN if there is none."""
+    fleet = pack([limit_state(case._replace(logbook=Logbook(renewed_on=crack.renewed_on)))])
+    years = np.array([[year_of(crack.found_on)]])
+    ((status, beta, _),) = solve(fleet, code.LINE_SAMPLING, years, np.zeros(1), seed=seed).estimates[0].tolist()
+    return math.inf if status == code.IMPOSSIBLE else float(beta)
