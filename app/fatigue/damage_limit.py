@@ -56,7 +56,7 @@ def log_life_used_with_limit(
 ) -> float:
     """ln δ, for x = ln(B · S_top / S_D) and log_volume = ln(V / Δ)."""
     kappa = knee_cycles / REFERENCE_CYCLES
-    volume = math.exp(max(min(log_volume, 150.0), -150.0)) / REFERENCE_CYCLES
+    volume = math.exp(max(min(log_volume, 150.0), -300.0)) / REFERENCE_CYCLES
     top_ratio, top_power = math.exp(min(x, 150.0)), math.exp(min(slope * x, 150.0))
     used, cell, top = 0.0, 0, -math.inf
     for p in range(periods.size):

@@ -83,7 +83,7 @@ def fill_figures(
 
         for column in range(1, row.size):
             until = years[index, column]
-            if column == ANNUAL and annual.status == OK and _has_traffic(model, year, until):
+            if column == ANNUAL and annual.status in (OK, IMPOSSIBLE) and _has_traffic(model, year, until):
                 estimate = annual
             elif until == math.inf:
                 estimate = exact(NEVER_REACHED, math.nan)

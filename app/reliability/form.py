@@ -15,7 +15,9 @@ from app.reliability.design_point import FARTHEST, assign, descend
 from app.reliability.limit_state import Model, aim, has_steps, log_life_used_on_line
 from app.reliability.starts import (
     PROBES_PER_ARC,
+    STARTS_PER_VARIABLE,
     may_bend,
+    may_have_other_ways,
     may_hide_point,
     protrudes,
     start_all_worst,
@@ -23,9 +25,11 @@ from app.reliability.starts import (
     start_downhill,
     start_on_arc,
     start_on_other_step,
+    start_on_other_way,
 )
 
 _MAX_ROUNDS = 3
+_SHORT_STRIDE = 0.1  # a full step could leap back to the design point already known
 
 
 class DesignPoints(NamedTuple):
@@ -52,9 +56,10 @@ def find_design_points(model: Model, for_sampling: bool) -> DesignPoints:
     side = -1.0 if log_life_used_on_line(model, 0.0) >= 0 else 1.0
     count, converged, on_jump, bends, beyond = 0, True, False, False, 0.0
 
-    # The starts, in turn: downhill; all variables at their worst; along each variable; on arcs; other steps.
-    # The last two begin again from a nearer point, if they find one.
-    first_arc = 3 + 2 * size
+    # The starts, in turn: downhill; all variables at their worst; along each variable; other ways to fail; on arcs;
+    # other steps. The last two begin again from a nearer point, if they find one.
+    first_way = 3 + 2 * size
+    first_arc = first_way + STARTS_PER_VARIABLE * size
     first_step = first_arc + PROBES_PER_ARC * size
     start, rounds, probed_radius = -1, 0, math.inf
     while True:
@@ -70,12 +75,19 @@ def find_design_points(model: Model, for_sampling: bool) -> DesignPoints:
             start_all_worst(model, side, 3.0 - 2 * start, point)
         elif count == 0:
             break
-        elif start < first_arc:
+        elif start < first_way:
             i, sign = (start - 3) // 2, 1.0 - 2 * (start % 2)
             if not may_hide_point(model, i, sign, side, radii[0], gradients[0]):
                 continue
             start_along(model, i, sign, directions[0], radii[0], point)
             farthest = 2 * radii[0] + 8
+        elif start < first_arc:
+            if start == first_way and not may_have_other_ways(model, side):
+                start = first_arc - 1
+                continue
+            if not start_on_other_way(model, side, start - first_way, radii[0], point):
+                continue
+            farthest, stride = 4 * radii[0] + 20, _SHORT_STRIDE
         elif start < first_step:
             if start == first_arc:
                 bends, probed_radius, rounds = may_bend(model, side, radii[0], gradients[0]), radii[0], rounds + 1
@@ -85,7 +97,7 @@ def find_design_points(model: Model, for_sampling: bool) -> DesignPoints:
             if not (bends and start_on_arc(model, side, centre, start - first_arc, directions, radii, count, point)):
                 continue
             assign(landing, point, 1.0)
-            stride = 0.1  # a full step could leap back to the design point already known
+            stride = _SHORT_STRIDE
         else:
             if has_steps(model.detail) and start < first_step + 2 * MAX_POINTS:
                 beyond = start_on_other_step(model, side, directions, radii, count, beyond, for_sampling, bends, work)

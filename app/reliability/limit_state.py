@@ -168,6 +168,15 @@ def correlated(model: Model, u: Floats, i: int) -> float:
 
 
 @inner
+def decorrelate(model: Model, point: Floats) -> None:
+    """Turn z into u."""
+    for i in range(point.size if model.cholesky.size else 0):
+        for j in range(i):
+            point[i] -= model.cholesky[i * point.size + j] * point[j]
+        point[i] /= model.cholesky[i * point.size + i]
+
+
+@inner
 def aim(model: Model, direction: Floats) -> None:
     """Take the line from the origin along `direction`."""
     for i in range(direction.size):

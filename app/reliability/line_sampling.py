@@ -3,6 +3,7 @@
 A line through a sampled point, parallel to that direction, enters the far domain at c and scores
 Φ(−c). With several design points, each scores only the cell of space nearest to its own direction.
 The points are independently scrambled Sobol' sets, whose scatter gives the standard error.
+Where the probability turns out to lie away from the design points, importance sampling takes over.
 """
 
 import math
@@ -12,29 +13,23 @@ import numpy as np
 from scipy import special
 
 from app.fatigue.compiled import Floats, allocating, inner
-from app.reliability.crossing import crossing
-from app.reliability.design_point import assign, dot, normalise, sensitivities_in_u
-from app.reliability.estimate import ITERATION_LIMIT, OK, SAMPLE_LIMIT, Estimate, exact
+from app.reliability.estimate import IMPOSSIBLE, ITERATION_LIMIT, OK, SAMPLE_LIMIT, Estimate, exact
+from app.reliability.exploration import explore
 from app.reliability.form import DesignPoints
-from app.reliability.limit_state import (
-    MOVING,
-    Model,
-    aim,
-    correlated,
-    draw_on_line,
-    has_steps,
-    second_slope,
-    set_damage_sensitivities,
-)
-from app.reliability.lines import REPLICATES, add_lines, needs_scan
+from app.reliability.importance_sampling import add_weighted_lines, fit_mixture
+from app.reliability.limit_state import Model, aim, has_steps, second_slope
+from app.reliability.lines import REPLICATES, add_lines, is_monotonic, needs_scan
+from app.reliability.monotonic_lines import monotonic_lines
 from app.reliability.normal import log_cdf, log_density, quantile_of_log
 from app.reliability.sobol import sobol_uniforms
+from app.reliability.starts import may_have_other_ways
 
 _FIRST_LINES = 2 * REPLICATES
 _ANNUAL_LINES = 4096  # no more are drawn for the annual index alone
-_RECENTRINGS = 3  # but if that leaves it rough, they are drawn again around those that counted
+_FIRST_WEIGHTED_LINES = 16 * REPLICATES  # weights scatter, so fewer would not show the error
+_ROUGH_ERROR = 0.02  # of the annual index: few lines fail within the year
+_LEAST_CHANGE = 1e-4  # of the probability in a year; less is lost in the tolerance of the crossings
 _LEAST_ERROR = 1e-5  # what finding the crossings leaves, even where all lines agree
-_STEEP = 20.0  # d ln δ / dc at which the damage limit's onset is as good as a jump
 
 
 @lru_cache(maxsize=16)
@@ -73,45 +68,6 @@ def _unseen_lines(model: Model, points: DesignPoints) -> float:
 
 
 @inner
-def _find_corner(model: Model, points: DesignPoints, shift: Floats) -> bool:
-    """Set `shift` to the way from a design point on a jump to where the jump no longer decides failure.
-
-    Only lines near that corner can fail within the year. False if it is too near to matter, or is not found.
-    """
-    if not (points.on_jump or points.gradients[0] > _STEEP):
-        return False
-    direction, c = points.directions[0], points.radii[0] + 0.02 * points.side
-    aim(model, direction)
-    draw_on_line(model, c)
-    set_damage_sensitivities(model, MOVING)
-    sensitivities_in_u(model, c, shift)
-    along = dot(shift, direction)
-    for i in range(shift.size):
-        shift[i] = along * direction[i] - shift[i]
-    gradient = normalise(shift)
-    if not 1e-9 < gradient < math.inf:
-        return False
-    aim(model, shift)
-    for i in range(shift.size):
-        model.variables[i].origin = c * correlated(model, direction, i)
-    distance = crossing(model, -1.0, 1.0, gradient, 0.0, 20.0, 1e-3, 0.0)[0]
-    assign(shift, shift, distance)
-    return 1 < distance < math.inf
-
-
-@allocating
-def _with_shifted(samples: Floats, shift: Floats) -> tuple[Floats, Floats]:
-    """Each sample twice, once shifted, with the weights that make the pair count as one plain sample."""
-    count = samples.shape[0]
-    both, weights = np.empty((2 * count, shift.size)), np.empty(2 * count)
-    for line in range(2 * count):
-        for i in range(shift.size):
-            both[line, i] = samples[line % count, i] + (line >= count) * shift[i]
-        weights[line] = 1 / (1 + math.exp(dot(shift, both[line]) - dot(shift, shift) / 2))
-    return both, weights
-
-
-@inner
 def _annual(side: float, sums: Floats, log_scale: float, distance: float, least_error: float, work: Floats) -> Estimate:
     """SAMPLE_LIMIT where the probability changes too much in the year for shared lines."""
     total, change = _mean_and_error(sums[0])[0], _mean_and_error(sums[1])[0]
@@ -127,17 +83,19 @@ def _annual(side: float, sums: Floats, log_scale: float, distance: float, least_
     return Estimate(OK, index, _error_in_beta(index, math.hypot(_mean_and_error(work)[1], least_error)))
 
 
-@allocating
-def _sample(
-    model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool, shift: Floats
-) -> tuple[Estimate, Estimate, Floats]:
-    """β, on request the annual index, and the mean offset of the lines that fail within the year.
+@inner
+def _is_hopeless(error: float, lines: int, most_lines: int, tolerance: float) -> bool:
+    """Whether all the lines would leave the error far above the tolerance, even at the pace of Sobol' points."""
+    return not error * math.sqrt(lines / most_lines) < 8 * tolerance
 
-    Unless `shift` is empty, half of the lines are drawn around it.
-    """
+
+@allocating
+def _around_design_points(
+    model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool
+) -> tuple[Estimate, Estimate]:
     side, log_unit = points.side, log_cdf(-points.radii[0])
     sums, work = np.zeros((2 if annual else 1, REPLICATES)), np.zeros(REPLICATES)
-    offset, pull, scan = np.zeros(samples.shape[1]), np.zeros(samples.shape[1]), np.zeros(points.found)
+    offset, scan = np.zeros(samples.shape[1]), np.zeros(points.found)
     for k in range(points.found):
         aim(model, points.directions[k])
         scan[k] = needs_scan(model, points, k, samples, offset)
@@ -145,14 +103,13 @@ def _sample(
 
     done, lines = 0, 2 * _FIRST_LINES if points.bends or points.found > 1 else _FIRST_LINES
     while True:
-        batch, weights = _with_shifted(samples[done:lines], shift) if shift.size else (samples[done:lines], shift)
         for k in range(points.found):
             aim(model, points.directions[k])
-            add_lines(model, points, k, batch, weights, scan[k] > 0, sums, offset, pull)
+            add_lines(model, points, k, samples[done:lines], scan[k] > 0, sums, offset)
         done, lines = lines, 2 * lines
         total, error = _mean_and_error(sums[0])
         if math.isnan(total):
-            return exact(ITERATION_LIMIT, math.nan), exact(ITERATION_LIMIT, math.nan), pull
+            return exact(ITERATION_LIMIT, math.nan), exact(ITERATION_LIMIT, math.nan)
         log_scale = log_unit - math.log(done / REPLICATES)
         distance = -quantile_of_log(log_scale + math.log(total))
         standard_error = _error_in_beta(distance, math.hypot(error / total, unseen / done))
@@ -160,12 +117,84 @@ def _sample(
         yearly = (
             _annual(side, sums, log_scale, distance, unseen / done, work) if annual else exact(SAMPLE_LIMIT, math.nan)
         )
-        settled = yearly.status != OK or yearly.standard_error <= tolerance or done >= _ANNUAL_LINES
-        enough = standard_error <= tolerance or shift.size > 0
-        hopeless = done >= _ANNUAL_LINES and not standard_error * math.sqrt(done / samples.shape[0]) < 8 * tolerance
+        may_settle = yearly.standard_error * math.sqrt(done / _ANNUAL_LINES) < max(tolerance, _ROUGH_ERROR)
+        settled = not may_settle or yearly.standard_error <= tolerance or done >= _ANNUAL_LINES
+        enough = standard_error <= tolerance
+        hopeless = done >= _ANNUAL_LINES and _is_hopeless(standard_error, done, samples.shape[0], tolerance)
         if (settled and enough) or hopeless or lines > samples.shape[0]:
-            assign(pull, pull, 1 / REPLICATES / _mean_and_error(sums[sums.shape[0] - 1])[0])
-            return Estimate(OK if enough else SAMPLE_LIMIT, side * distance, standard_error), yearly, pull
+            return Estimate(OK if enough else SAMPLE_LIMIT, side * distance, standard_error), yearly
+
+
+@allocating
+def _around_peaks(
+    model: Model,
+    points: DesignPoints,
+    samples: Floats,
+    tolerance: float,
+    annual: bool,
+    log_known: float,
+    log_survival: float,
+) -> Estimate:
+    """The index of the far domain, or of failing within the year over the probability of survival.
+
+    `log_known` is ln of the probability that the lines around the design points gave, or −∞ if they gave none to
+    trust. The index is NaN if they have missed nothing, and IMPOSSIBLE if no line scores, however far out.
+    """
+    lines, nothing = monotonic_lines(model, points, annual), exact(SAMPLE_LIMIT, math.nan)
+    if math.isnan(lines.direction[0]):
+        return nothing
+    peaks, surprised = explore(model, points, lines, log_known, samples)
+    if log_known > -math.inf and not surprised:
+        return nothing
+    mixture = fit_mixture(model, lines, peaks, samples)
+    if mixture.log_unit == -math.inf:
+        return exact(IMPOSSIBLE, math.inf)
+    sums, offset = np.zeros(REPLICATES), np.zeros(samples.shape[1])
+    done, count = 0, _FIRST_WEIGHTED_LINES
+    while True:
+        add_weighted_lines(model, lines, mixture, samples[done:count], sums, offset)
+        done, count = count, 2 * count
+        total, error = _mean_and_error(sums)
+        index = -quantile_of_log(mixture.log_unit + math.log(total * REPLICATES / done) - log_survival)
+        standard_error = _error_in_beta(index, math.hypot(error / total, 1 / done))
+        if standard_error <= tolerance:
+            return Estimate(OK, index, standard_error)
+        give_up = done >= _ANNUAL_LINES and (annual or _is_hopeless(standard_error, done, samples.shape[0], tolerance))
+        if give_up or count > samples.shape[0]:
+            return Estimate(SAMPLE_LIMIT, index, standard_error)
+
+
+@inner
+def _overrules(second: Estimate, first: Estimate) -> bool:
+    """Whether the estimate around the peaks is the better: it is precise, or it shows the first to be wrong."""
+    if not math.isfinite(second.beta):
+        return False
+    agree = abs(second.beta - first.beta) < 2 * second.standard_error
+    return second.status == OK or not (agree and first.standard_error < second.standard_error)
+
+
+@allocating
+def _checked_annual(
+    model: Model, points: DesignPoints, samples: Floats, tolerance: float, now: Estimate, yearly: Estimate
+) -> Estimate:
+    log_survival = log_cdf(now.beta)
+    log_known = log_cdf(-yearly.beta) + log_survival
+    is_noise = not log_known > log_cdf(-abs(now.beta)) + math.log(_LEAST_CHANGE)
+    if is_noise or not yearly.standard_error <= max(2 * tolerance, _ROUGH_ERROR):
+        log_known = -math.inf
+    elif _unseen_lines(model, points) == 0:
+        return yearly
+    second = _around_peaks(model, points, samples, tolerance, True, log_known, log_survival)
+    if is_noise:
+        if second.status == IMPOSSIBLE:  # the traffic does no damage to any detail that has survived
+            return second
+        yearly = exact(OK, math.nan)
+    if not _overrules(second, yearly):
+        return yearly
+    if second.beta < 0:  # most survivors fail, so the survivors at the end say more
+        return exact(SAMPLE_LIMIT, math.nan)
+    survival_error = now.standard_error * math.exp(log_density(now.beta) - log_survival)
+    return Estimate(OK, second.beta, math.hypot(second.standard_error, _error_in_beta(second.beta, survival_error)))
 
 
 @allocating
@@ -173,15 +202,17 @@ def sample_lines(
     model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool
 ) -> tuple[Estimate, Estimate]:
     """β at the year in hand, and on request the annual index, from the periods' `other_cycles`."""
-    shift = np.zeros(model.variables.size)
-    at_corner = annual and _find_corner(model, points, shift)
-    estimate, yearly, pull = _sample(model, points, samples, tolerance, annual and not at_corner, shift[:0])
-    if at_corner:
-        _, yearly, pull = _sample(model, points, samples, tolerance, annual, shift)
-    for _attempt in range(_RECENTRINGS):
-        if not (yearly.standard_error > max(2 * tolerance, 0.02) and dot(pull, pull) < math.inf):
-            break
-        _, again, pull = _sample(model, points, samples, tolerance, annual, pull)
-        if math.isfinite(again.beta):
-            yearly = again
+    estimate, yearly = _around_design_points(model, points, samples, tolerance, annual)
+    if may_have_other_ways(model, points.side) or (points.bends and estimate.status != OK):
+        log_known = log_cdf(-points.side * estimate.beta) if estimate.status == OK else -math.inf
+        for k in range(points.found):
+            aim(model, points.directions[k])
+            if not is_monotonic(model, points.side):  # a line may pass through a window too narrow for its scan
+                log_known = -math.inf
+        status, distance, error = _around_peaks(model, points, samples, tolerance, False, log_known, 0.0)
+        second = Estimate(status, points.side * distance, error)
+        if _overrules(second, estimate):
+            estimate = second
+    if annual and yearly.status == OK:
+        yearly = _checked_annual(model, points, samples, tolerance, estimate, yearly)
     return estimate, yearly

@@ -25,7 +25,7 @@ def _tail(c: float, log_unit: float, unit: float) -> float:
 
 
 @inner
-def _is_monotonic(model: Model, side: float) -> bool:
+def is_monotonic(model: Model, side: float) -> bool:
     """Whether every variable moves towards the far domain along the line in hand, which then crosses once."""
     for i in range(model.variables.size):
         variable = model.variables[i]
@@ -99,7 +99,7 @@ def _scan(model: Model, side: float, entry: float, radius: float, log_unit: floa
 @inner
 def needs_scan(model: Model, points: DesignPoints, k: int, samples: Floats, offset: Floats) -> bool:
     """Whether lines of direction k, which is in hand, are seen to leave the far domain again."""
-    if not _is_monotonic(model, points.side):
+    if not is_monotonic(model, points.side):
         for line in range(_PILOT_LINES):
             entry = place_line(model, points, k, samples[line], offset)
             if _scan(model, points.side, entry, points.radii[k], log_cdf(-points.radii[0]))[1]:
@@ -109,20 +109,9 @@ def needs_scan(model: Model, points: DesignPoints, k: int, samples: Floats, offs
 
 @inner
 def add_lines(
-    model: Model,
-    points: DesignPoints,
-    k: int,
-    samples: Floats,
-    weights: Floats,
-    scan: bool,
-    sums: Floats,
-    offset: Floats,
-    pull: Floats,
+    model: Model, points: DesignPoints, k: int, samples: Floats, scan: bool, sums: Floats, offset: Floats
 ) -> None:
-    """Add the lines' scores to sums[0], and to sums[1], if there is one, their change in the next year.
-
-    `pull` gains each line's offset times that change.
-    """
+    """Add the lines' scores to sums[0], and to sums[1], if there is one, their change in the next year."""
     side, radius, gradient = points.side, points.radii[k], points.gradients[k]
     log_unit = log_cdf(-points.radii[0])
     unit, high, shift = math.exp(log_unit), radius + 7, 0.0
@@ -144,9 +133,7 @@ def add_lines(
                 if not (on_jump and abs(root - c) < _TOLERANCE / 50):  # the same jump, not a little damage
                     c, on_jump = root, stays_on_jump
                 score = _tail(entry if c < entry else c, log_unit, unit)
-            gain, earlier = (score - earlier) * (weights[line] if weights.size else 1.0), score
-            sums[later, replicate] += gain
-            for i in range(pull.size * later):
-                pull[i] += gain * offset[i]
+            sums[later, replicate] += score - earlier
+            earlier = score
             if sums.shape[0] == 2:
                 swap_years(model.periods)

@@ -38,7 +38,7 @@ class Method(NamedTuple):
 
 class Analysis(NamedTuple):
     estimate: Estimate
-    annual: Estimate  # only where asked for and sampled on the same lines; otherwise not OK
+    annual: Estimate  # only where asked for and sampled on the same lines; otherwise SAMPLE_LIMIT
     beta_form: float  # signed distance of the design point; NaN without one
     irregular: bool  # the design point lies on a jump, or has a rival
 

@@ -29,6 +29,13 @@ def log_cdf(z: float) -> float:
 
 
 @inner
+def log_probability_between(low: float, high: float) -> float:
+    if low > 0:
+        low, high = -high, -low
+    return log_cdf(high) + math.log(-math.expm1(min(log_cdf(low) - log_cdf(high), 0.0)))
+
+
+@inner
 def quantile_of_log(log_probability: float) -> float:
     """z such that ln Φ(z) is the value given."""
     sign = 1.0

@@ -14,6 +14,7 @@ from app.reliability.limit_state import (
     MOVING,
     Model,
     aim,
+    decorrelate,
     draw_on_line,
     harm,
     log_life_used_again,
@@ -25,6 +26,9 @@ from app.reliability.variables import GUMBEL, LOGNORMAL, PERIOD_VOLUME, SLOPE
 
 PROBES_PER_ARC = 20
 _PROBE_ANGLE = math.radians(10)
+STARTS_PER_VARIABLE = 5
+_LEADS, _STAYS, _IMPROVES, _LEADS_ON_STEEP_SLOPE, _LEADS_ON_FLAT_SLOPE = range(STARTS_PER_VARIABLE)
+_FEW_PERIODS = 8  # with more, a search along each one's volume would make the cost grow with their square
 
 
 @inner
@@ -49,14 +53,11 @@ def start_all_worst(model: Model, side: float, slope_sign: float, point: Floats)
     for i in range(point.size):
         role = model.variables[i].role
         point[i] = slope_sign if role == SLOPE else side * harm(role)
-        if model.cholesky.size:
-            for j in range(i):
-                point[i] -= model.cholesky[i * point.size + j] * point[j]
-            point[i] /= model.cholesky[i * point.size + i]
+    decorrelate(model, point)
 
 
 @inner
-def _axis(model: Model, i: int, j: int) -> float:
+def axis(model: Model, i: int, j: int) -> float:
     """Component j of the unit vector in u that moves variable i fastest."""
     return model.cholesky[i * model.variables.size + j] if model.cholesky.size else 1.0 * (i == j)
 
@@ -64,9 +65,47 @@ def _axis(model: Model, i: int, j: int) -> float:
 @inner
 def start_along(model: Model, i: int, sign: float, nearest: Floats, radius: float, point: Floats) -> None:
     for j in range(point.size):
-        point[j] = sign * _axis(model, i, j) + 0.25 * nearest[j]
+        point[j] = sign * axis(model, i, j) + 0.25 * nearest[j]
     normalise(point)
     assign(point, point, radius + 1)
+
+
+@inner
+def is_minor(model: Model, i: int) -> bool:
+    """Whether variable i is the volume of one period among many."""
+    return bool(model.variables[i].role == PERIOD_VOLUME and model.periods.size > _FEW_PERIODS)
+
+
+@inner
+def start_on_other_way(model: Model, side: float, number: int, radius: float, point: Floats) -> bool:
+    """A ray that owes nothing to the points found: one variable leads, or it stays put or improves as the rest worsen.
+
+    False if that variable needs no such start.
+    """
+    i, kind = divmod(number, STARTS_PER_VARIABLE)
+    own = model.variables[i].role
+    if own == PERIOD_VOLUME:  # `start_along` tries those that can lead
+        return False
+    if kind in (_STAYS, _IMPROVES):
+        for j in range(point.size):
+            role = model.variables[j].role
+            point[j] = 0.0 if role == SLOPE or is_minor(model, j) else side * harm(role)
+        point[i] = 0.0 if kind == _STAYS else -0.5 * side * harm(own)
+        decorrelate(model, point)
+    else:
+        slope = 0
+        while slope < point.size and model.variables[slope].role != SLOPE:
+            slope += 1
+        if kind != _LEADS and slope in (i, point.size):
+            return False
+        for j in range(point.size):
+            point[j] = side * harm(own) * axis(model, i, j)
+            if kind != _LEADS:
+                point[j] += (0.7 if kind == _LEADS_ON_STEEP_SLOPE else -0.7) * axis(model, slope, j)
+    if not normalise(point) > 0:
+        return False
+    assign(point, point, radius + 1)
+    return True
 
 
 @inner
@@ -88,16 +127,24 @@ def may_hide_point(model: Model, i: int, sign: float, side: float, radius: float
 
 
 @inner
+def may_have_other_ways(model: Model, side: float) -> bool:
+    """Whether a variable can plunge towards zero or level off at a bound, so that the lead passes to another."""
+    for i in range(model.variables.size):
+        variable = model.variables[i]
+        may_fall = model.cholesky.size > 0 or side * harm(variable.role) < 0
+        if variable.family != LOGNORMAL and may_fall:
+            return True
+    return False
+
+
+@inner
 def may_bend(model: Model, side: float, radius: float, gradient: float) -> bool:
     """Whether the variables can bend the surface towards the origin. Lognormal ones leave it flat."""
     for i in range(model.variables.size):
         variable = model.variables[i]
-        if variable.role == SLOPE or _may_outgrow_others(variable, radius, gradient):
+        if variable.role == SLOPE or variable.family == GUMBEL or _may_outgrow_others(variable, radius, gradient):
             return True
-        may_fall = model.cholesky.size > 0 or side * harm(variable.role) < 0
-        if variable.family == GUMBEL or (variable.family != LOGNORMAL and may_fall):
-            return True
-    return False
+    return may_have_other_ways(model, side)
 
 
 @inner
@@ -118,7 +165,7 @@ def start_on_arc(
     i, place = divmod(probe, PROBES_PER_ARC)
     angle = _PROBE_ANGLE * (place // 2 + 1) * (1 - 2 * (place % 2))
     for j in range(point.size):
-        point[j] = _axis(model, i, j)
+        point[j] = axis(model, i, j)
     along = dot(point, centre)
     if along**2 > 1 - 1e-12:
         return False

@@ -30,7 +30,8 @@ VARIABLE = struct_type(
 VARIABLE_WORKING_SPACE = (0,) * 4
 
 # Below this many scales the logarithm continues as a steep line. A draw at or below zero then acts
-# as zero (within 0.0002 of z), yet keeps a gradient that leads the search back.
+# as zero (within 0.0002 of z), yet keeps a gradient that leads the search back. A load's falls faster
+# still, with the cube: no load does no damage, even where the resistance is zero too.
 _FLOOR = 1e-5
 
 
@@ -101,6 +102,11 @@ def _value(variable: Struct, z: float) -> float:
 
 
 @inner
+def _is_load(variable: Struct) -> bool:
+    return variable.role in (STRESS, VOLUME, PERIOD_VOLUME)
+
+
+@inner
 def _log_value_of_others(variable: Struct, z: float) -> float:
     log_value: float
     if variable.family == WEIBULL:
@@ -110,6 +116,8 @@ def _log_value_of_others(variable: Struct, z: float) -> float:
     else:
         value, floor = _value(variable, z), _FLOOR * variable.scale
         log_value = math.log(value) if value > floor else math.log(floor) + value / floor - 1
+        if value < 0 and _is_load(variable):
+            log_value += (value / floor) ** 3
     return log_value
 
 
@@ -137,7 +145,17 @@ def log_value_gradient(variable: Struct, z: float) -> float:
         reduced_gradient = math.exp(log_density(z) - log_cdf(z) - _log_hazard(-z))
     else:
         reduced_gradient = math.exp(log_density(z))
-    return scale * reduced_gradient / max(_value(variable, z), _FLOOR * scale)
+    value, floor = _value(variable, z), _FLOOR * scale
+    if value < 0 and _is_load(variable):
+        reduced_gradient *= 1 + 3 * (value / floor) ** 2
+    return scale * reduced_gradient / max(value, floor)
+
+
+@inner
+def log_flattening(variable: Struct) -> float:
+    """ln of the gradient of the `log_value` in hand over that of a true logarithm, which knows no floor."""
+    has_floor = variable.family in (NORMAL, GUMBEL) or (variable.family == UNIFORM and variable.location != 0)
+    return min(variable.log_value - math.log(_FLOOR * variable.scale), 0.0) if has_floor else 0.0
 
 
 @kernel
