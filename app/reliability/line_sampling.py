@@ -203,9 +203,10 @@ def sample_lines(
 ) -> tuple[Estimate, Estimate]:
     """β at the year in hand, and on request the annual index, from the periods' `other_cycles`."""
     estimate, yearly = _around_design_points(model, points, samples, tolerance, annual)
-    if may_have_other_ways(model, points.side) or (points.bends and estimate.status != OK):
+    other_ways = may_have_other_ways(model, points.side)
+    if other_ways or has_steps(model.detail) or (points.bends and estimate.status != OK):
         log_known = log_cdf(-points.side * estimate.beta) if estimate.status == OK else -math.inf
-        for k in range(points.found):
+        for k in range(points.found if other_ways else 0):
             aim(model, points.directions[k])
             if not is_monotonic(model, points.side):  # a line may pass through a window too narrow for its scan
                 log_known = -math.inf

@@ -132,7 +132,7 @@ def may_have_other_ways(model: Model, side: float) -> bool:
     for i in range(model.variables.size):
         variable = model.variables[i]
         may_fall = model.cholesky.size > 0 or side * harm(variable.role) < 0
-        if variable.family != LOGNORMAL and may_fall:
+        if variable.family != LOGNORMAL and variable.role != SLOPE and may_fall:
             return True
     return False
 
