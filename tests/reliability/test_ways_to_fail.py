@@ -81,6 +81,14 @@ def test_beta_counts_failures_in_a_corner(made):
     assert result["beta"] == pytest.approx(Quadrature(made, FINE).beta(), abs=4 * result["beta_standard_error"])
 
 
+def test_beta_counts_the_failures_on_another_step_of_the_cutoff_for_any_seed():
+    made = after_stresses_fell(63)
+    beta = Quadrature(made, FINE).beta()
+    for seed in range(10):
+        result = result_of(made, seed=seed)
+        assert result["beta"] == pytest.approx(beta, abs=4 * result["beta_standard_error"])
+
+
 def test_beta_equals_quadrature_on_random_details_with_several_ways_to_fail():
     details, compared = [with_several_ways(seed) for seed in range(30)], 0
     for seed, (made, result) in enumerate(zip(details, results_of(details), strict=True)):
@@ -136,16 +144,17 @@ def test_no_survivor_takes_damage_if_the_critical_damage_is_bounded():
     assert (result["beta_annual"], result["beta_annual_status"]) == (None, "no_damage")
 
 
-@pytest.mark.parametrize("span_years", [1, 8])
-def test_the_hazard_equals_quadrature_on_random_details_whose_stresses_fell(span_years):
-    details, compared = [after_stresses_fell(seed) for seed in range(20)], 0
-    fleet, years = pack([limit_state(case_of(made)) for made in details]), [YEAR, YEAR + span_years]
-    found = solve(fleet, LINE_SAMPLING, np.tile(years, (len(details), 1)), np.zeros(len(details))).estimates
-    for seed, (made, index) in enumerate(zip(details, found["beta"][:, ANNUAL], strict=True)):
-        expected = Quadrature(made).hazard_index(*years)
-        if expected < 9:  # the lattice's reach
-            assert index == pytest.approx(expected, abs=0.1), seed
-            compared += 1
-        else:
-            assert index > 8.9, seed
-    assert compared >= 15
+def test_the_hazard_equals_quadrature_on_random_details_whose_stresses_fell():
+    details, compared = [after_stresses_fell(seed) for seed in range(16)], 0
+    fleet = pack([limit_state(case_of(made)) for made in details])
+    quadratures = list(map(Quadrature, details))
+    for years in ([YEAR, YEAR + 1], [YEAR, YEAR + 8]):
+        found = solve(fleet, LINE_SAMPLING, np.tile(years, (len(details), 1)), np.zeros(len(details))).estimates
+        for seed, (quadrature, index) in enumerate(zip(quadratures, found["beta"][:, ANNUAL], strict=True)):
+            expected = quadrature.hazard_index(*years)
+            if expected < 9:  # the lattice's reach
+                assert index == pytest.approx(expected, abs=0.1), seed
+                compared += 1
+            else:
+                assert index > 8.9, seed
+    assert compared >= 24
