@@ -76,7 +76,9 @@ class Lister(NamedTuple):
             columns = list(dict.fromkeys([*(name for name in _FIRST_COLUMNS if name in fields), *fields]))
             name = f"{route.path_format.rpartition('/')[2]}.{self.format}"
             response = download(name, media_type, lambda file: write(file, columns, every_item(connection, fetch)))
-            response.headers.update({f"Spanlife-{name.title()}": str(n) for name, n in counts(connection).items()})
+            response.headers.update(
+                {f"Spanlife-{name.title().replace('_', '-')}": str(n) for name, n in counts(connection).items()}
+            )
             return response
 
 

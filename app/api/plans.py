@@ -12,16 +12,18 @@ from app.api.requests import BridgeId, DetailId, Filtered, Using
 from app.api.routing import new_router
 from app.api.shapes import List
 from app.api.turns import in_turn
+from app.assessment.inspections.appointments import as_scheduled
 from app.assessment.inspections.cracks import technique_of
 from app.assessment.inspections.findings import case_of_request
 from app.assessment.resolving import Case
 from app.definitions.base import Date
 from app.definitions.entries import named_by
+from app.definitions.options import today
 from app.definitions.plans import Plan, PlanRequest, StoredPlanRequest
 from app.definitions.references import TECHNIQUE, Reference
 from app.definitions.results import Json
 from app.definitions.schedule import Schedule, ScheduledDetail, StoredPlan, Visit, YearsWork
-from app.store import details, entries, schedule
+from app.store import appointments, details, entries, schedule
 from app.store.database import reading
 from app.store.paging import Page
 
@@ -57,10 +59,19 @@ async def plan_stored_detail(
     detail_id: DetailId,
     request: Annotated[StoredPlanRequest, Body(default_factory=StoredPlanRequest)],
 ) -> Response:
-    """What if: the plan of a stored detail with its findings, as it is or with changes. Nothing is stored."""
+    """What if: the plan of a stored detail with its findings, as it is or with changes. Nothing is stored.
+
+    For today and with no changes, it keeps an earlier date that the schedule has set, as a job would.
+    """
 
     def work() -> Json:
-        return _plan(stored_case(service, bridge_id, detail_id, request, _compared(request)), request, "/detail")
+        case = stored_case(service, bridge_id, detail_id, request, _compared(request))
+        plan = _plan(case, request, "/detail")
+        if request.changes or request.detail or request.day != today():
+            return plan
+        with reading(service.database) as connection:
+            before = appointments.find(connection, details.get(connection, bridge_id, detail_id).pk)
+        return as_scheduled(before, plan, case.logbook)
 
     return await in_turn(service, work)
 

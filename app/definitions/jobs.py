@@ -25,7 +25,7 @@ class Scope(Definition):
     route: Id | None = None
     """Only the bridges on this route."""
     stale: bool = False
-    """Only details whose result is stale, or that have none."""
+    """Only details whose result is stale, or that have none. In a job with plans, the same goes for their plans."""
 
 
 class JobRequest(Options):

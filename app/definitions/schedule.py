@@ -31,6 +31,8 @@ class _Due(Answer):
     """Whether that is before today."""
     action_required: bool
     """Whether a plan is not enough: a crack is on record, or the target is not shown to hold."""
+    revision: int
+    """Rises whenever the date moves. A calendar event carries it as its SEQUENCE."""
 
 
 class ScheduledDetail(_FromJob, _Due):
@@ -73,6 +75,12 @@ class Visit(_Due):
     """Days between visits, so that every detail is seen in time."""
     detail_ids: list[str]
     """The details to inspect, the first due first."""
+    urgent: bool
+    """Whether one of them has a crack that is critical, or has no remaining life."""
+    condition: Condition
+    """The worst of their conditions."""
+    stale: bool
+    """Whether anything that a plan on this bridge depends on has changed since it was made."""
 
 
 class Schedule(Answer):
@@ -82,6 +90,8 @@ class Schedule(Answer):
     """The URL of the next page, or null on the last."""
     unplanned: int
     """Details that are missing from the schedule for want of a plan, on the bridges selected."""
+    stale_plans: int
+    """Details whose plan is stale, on the bridges selected. A job on `stale` renews them."""
     overdue: int
     """Details that are overdue, on the bridges selected."""
 

@@ -12,18 +12,39 @@ from app.definitions.results import Json
 
 _NAMESPACE = uuid.UUID("6b0f6f0e-7d53-4c59-9a0e-5350414e4c46")
 _END = b"END:VCALENDAR\r\n"
+# RFC 5545, 3.6: a calendar holds at least one component. This one adds no event.
+_UTC = (
+    b"BEGIN:VTIMEZONE\r\nTZID:UTC\r\nBEGIN:STANDARD\r\nDTSTART:19700101T000000\r\n"
+    b"TZOFFSETFROM:+0000\r\nTZOFFSETTO:+0000\r\nEND:STANDARD\r\nEND:VTIMEZONE\r\n"
+)
+_ESCAPES = str.maketrans({"\\": "\\\\", ";": "\\;", ",": "\\,", "\n": "\\n"})
+
+
+class _Text(icalendar.vText):
+    """The library's own takes a backslash and an N in a name for a line break."""
+
+    def to_ical(self) -> bytes:
+        return self.translate(_ESCAPES).encode()
 
 
 def _event(item: Json, now: datetime) -> icalendar.Event:
     """A detail's next inspection, or a bridge's next visit. Its id stays when its date moves."""
     event, bridge = icalendar.Event(), item["bridge_name"] or item["bridge_id"]
-    marks = [("urgent", "URGENT"), ("overdue", "OVERDUE"), ("action_required", "ACTION NEEDED")]
-    prefix = "".join(f"{word}: " for name, word in marks if item.get(name))
+    marks = {
+        "URGENT": item["urgent"],
+        "CRACKED": item["condition"] == "cracked",
+        "OVERDUE": item["overdue"],
+        "ACTION NEEDED": item["action_required"],
+    }
+    prefix = "".join(f"{word}: " for word, applies in marks.items() if applies)
     if "detail_id" in item:
         summary, description = f"{bridge}, {item['detail_id']}", f"{item['advice']}\nTechnique: {item['technique']}"
     else:
         summary, description = bridge, "Details: " + ", ".join(item["detail_ids"])
+    if item["stale"]:
+        description += "\nThe plan is stale: something that it depends on has changed since the last job."
     event.add("uid", str(uuid.uuid5(_NAMESPACE, orjson.dumps([item["bridge_id"], item.get("detail_id")]).decode())))
+    event.add("sequence", item["revision"])
     event.add("dtstamp", now)
     event.add("dtstart", item["next_due"])
     event.add("dtend", item["next_due"] + timedelta(days=1))
@@ -33,8 +54,8 @@ def _event(item: Json, now: datetime) -> icalendar.Event:
     return event
 
 
-def _printable(text: str) -> str:
-    return "".join(sign if sign >= " " or sign == "\n" else " " for sign in text)
+def _printable(text: str) -> _Text:
+    return _Text("".join(sign if sign == "\n" or (sign >= " " and sign != "\x7f") else " " for sign in text))
 
 
 def write_calendar(file: IO[bytes], _columns: Sequence[str], items: Iterable[Json]) -> None:
@@ -43,6 +64,10 @@ def write_calendar(file: IO[bytes], _columns: Sequence[str], items: Iterable[Jso
     calendar.add("version", "2.0")
     calendar.add("x-wr-calname", "Spanlife inspections")
     file.write(calendar.to_ical().removesuffix(_END))
+    is_empty = True
     for item in items:  # one at a time, so that a fleet is never in memory
         file.write(_event(item, now).to_ical())
+        is_empty = False
+    if is_empty:
+        file.write(_UTC)
     file.write(_END)

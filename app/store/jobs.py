@@ -6,12 +6,12 @@ import orjson
 from sqlalchemy import Connection, Integer, case, cast, delete, exists, func, insert, literal, select, update
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
-from app.definitions.jobs import ACTIVE_STATES, Job, JobKind, JobRequest, JobState, Scope
+from app.definitions.jobs import ACTIVE_STATES, Job, JobKind, JobRequest, JobState
 from app.definitions.results import Json
 from app.store.bridges import BridgeFilter
 from app.store.errors import NotFound
 from app.store.paging import Page, Window, fetch_page
-from app.store.tables import bridges, chunks, details, jobs, scenarios, standings
+from app.store.tables import bridges, chunks, details, jobs, scenarios, schedule, standings
 
 _ACTIVE = jobs.c.state.in_(ACTIVE_STATES)
 
@@ -64,9 +64,7 @@ def create(
     values = {"request": request.model_dump_json(), "published": published, "recurring_job_id": recurring_job_id}
     job_id = connection.scalar(insert(jobs).values(state="queued", total=0, kind=kind, **values).returning(jobs.c.id))
     position = func.row_number().over(order_by=(details.c.bridge_pk, details.c.pk))
-    numbered = (
-        _in_scope(request.scope).add_columns(cast((position - 1) // chunk_size, Integer).label("number")).subquery()
-    )
+    numbered = _in_scope(request).add_columns(cast((position - 1) // chunk_size, Integer).label("number")).subquery()
     members = func.array_agg(aggregate_order_by(numbered.c.pk, numbered.c.pk))
     grouped = select(literal(job_id), numbered.c.number, members).group_by(numbered.c.number)
     statement = insert(chunks).from_select(["job_id", "number", "detail_pks"], grouped)
@@ -82,11 +80,15 @@ def create_running(connection: Connection, request: JobRequest, total: int) -> i
     return number
 
 
-def _in_scope(scope: Scope) -> Any:
+def _in_scope(request: JobRequest) -> Any:
+    scope = request.scope
     chosen = BridgeFilter(ids=tuple(scope.bridges or ()), routes=(scope.route,) if scope.route else ())
     query = select(details.c.pk).join(bridges).where(~details.c.deleted, *chosen.conditions())
     current = exists().where(standings.c.detail_pk == details.c.pk, standings.c.version == details.c.version)
-    return query.where(~current) if scope.stale else query
+    if not scope.stale:
+        return query
+    planned = exists().where(schedule.c.detail_pk == details.c.pk, schedule.c.version == details.c.version)
+    return query.where(~current | ~planned if request.plan_inspections else ~current)
 
 
 def cancel(connection: Connection, job_id: int) -> Any:

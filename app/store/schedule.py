@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import orjson
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import ColumnElement, Connection, case, func, select
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from app.assessment.inspections import dates
@@ -16,12 +16,14 @@ from app.store.bridges import BridgeFilter
 from app.store.database import among
 from app.store.errors import NotFound
 from app.store.paging import Page, Window, fetch_page, page_of, windowed
-from app.store.tables import bridge_standings, bridges, details, results, schedule
+from app.store.tables import bridge_standings, bridges, details, due_revisions, results, schedule
 
 _FROM_PLAN = (
     *("technique", "interval_days", "interval_trains", "holds_target", "action_required", "urgent", "condition"),
     *("beta_rupture", "beta_uninspected", "as_of", "advice", "warnings"),
 )
+_CONDITIONS = ("cracked", "arrested_crack", "repaired", "no_crack_recorded")  # worst first
+_IS_STALE = schedule.c.version != details.c.version
 # Supplementary inspections start again after each main one.
 _STEP_DAYS = schedule.c.interval_days / func.greatest(
     func.ceil(schedule.c.interval_days / schedule.c.supplementary_days - dates.COINCIDING), 1
@@ -56,7 +58,7 @@ def _detail_item(row: Any) -> Json:
     item |= {name: plan[name] for name in _FROM_PLAN}
     if row.kind == "supplementary" and plan["supplementary"]:
         item["technique"] = plan["supplementary"]["technique"]
-    return item | {"stale": row.stale, "result_id": row.result_pk, "job_id": row.job_id}
+    return item | {"stale": row.stale, "result_id": row.result_pk, "job_id": row.job_id, "revision": row.revision}
 
 
 def by_detail(connection: Connection, due: Due, window: Window) -> Page:
@@ -70,53 +72,58 @@ def by_detail(connection: Connection, due: Due, window: Window) -> Page:
         bridges.c.route,
         (results.c.version != details.c.version).label("stale"),
         results.c.plan,
+        due_revisions.c.revision,
     ).select_from(top.join(results, results.c.pk == top.c.result_pk).join(details).join(bridges))
+    query = query.join(due_revisions, due_revisions.c.detail_pk == top.c.detail_pk)
     return page_of(connection.execute(query.order_by(top.c.sort_0, top.c.sort_1)).all(), window, _detail_item)
 
 
 def plan_of(connection: Connection, detail_pk: int) -> Json:
     """The plan in force, with the schedule's own dates."""
-    query = select(schedule, results.c.plan, (results.c.version != details.c.version).label("stale"))
+    query = select(schedule, results.c.plan, _IS_STALE.label("stale"))
     query = query.select_from(schedule.join(results, results.c.pk == schedule.c.result_pk).join(details))
     row = connection.execute(query.where(schedule.c.detail_pk == detail_pk)).first()
     if row is None:
         raise NotFound("This detail has no plan yet. Start a job.")
-    return orjson.loads(row.plan) | {  # type: ignore[no-any-return]
-        "next_due": max(row.due, today()),
-        "next_kind": row.kind,
-        "overdue_since": row.due if row.due < today() else None,
-        "last_inspection": row.last,
-        "stale": row.stale,
-        "job_id": row.job_id,
-    }
+    plan: Json = orjson.loads(row.plan) | dates.due_fields(dates.Due(row.due, row.kind), today())
+    return plan | {"last_inspection": row.last, "stale": row.stale, "job_id": row.job_id}
 
 
 def by_bridge(connection: Connection, due: Due, window: Window) -> Page:
     def visit(row: Any) -> Json:
         names = ("bridge_id", "bridge_name", "route", "next_due", "interval_days", "action_required", "detail_ids")
-        return {name: getattr(row, name) for name in names} | {"overdue": row.next_due < today()}
+        item = {name: getattr(row, name) for name in (*names, "urgent", "stale", "revision")}
+        return item | {"overdue": row.next_due < today(), "condition": _CONDITIONS[row.worst]}
 
     visits = select(
         schedule.c.bridge_pk,
         func.min(schedule.c.due).label("next_due"),
         func.min(_STEP_DAYS).label("interval_days"),
         func.bool_or(schedule.c.action_required).label("action_required"),
+        func.bool_or(schedule.c.urgent).label("urgent"),
+        func.min(case({name: n for n, name in enumerate(_CONDITIONS)}, value=schedule.c.condition)).label("worst"),
     )
     grouped = visits.where(*due.conditions()).group_by(schedule.c.bridge_pk).subquery()
     ids = select(func.array_agg(aggregate_order_by(details.c.id, schedule.c.due, details.c.id)))
     ids = ids.select_from(schedule.join(details, details.c.pk == schedule.c.detail_pk))
     ids = ids.where(schedule.c.bridge_pk == grouped.c.bridge_pk, *due.conditions())
     names = bridges.c.id.label("bridge_id"), bridges.c.name.label("bridge_name"), bridges.c.route
-    query = select(grouped, *names, ids.scalar_subquery().label("detail_ids"))
-    query = query.join(bridges, bridges.c.pk == grouped.c.bridge_pk)
+    # A visit moves when a date does, or when a detail is deleted. Each of those raises this number.
+    moves = select(2 * func.sum(due_revisions.c.revision + 1)).where(due_revisions.c.bridge_pk == grouped.c.bridge_pk)
+    revision = moves.scalar_subquery() - bridge_standings.c.planned - 1
+    query = select(grouped, *names, ids.scalar_subquery().label("detail_ids"), revision.label("revision"))
+    query = query.add_columns((bridge_standings.c.stale_plans > 0).label("stale"))
+    query = query.select_from(grouped.join(bridges, bridges.c.pk == grouped.c.bridge_pk).join(bridge_standings))
     return fetch_page(connection, query, [grouped.c.next_due, grouped.c.bridge_pk], window, visit)
 
 
 def counts(connection: Connection, chosen: BridgeFilter) -> Json:
-    """Of these bridges' details: those with no plan, and those overdue."""
-    unplanned = func.coalesce(func.sum(bridge_standings.c.details - bridge_standings.c.planned), 0)
-    query = select(unplanned).select_from(bridge_standings.join(bridges)).where(*chosen.conditions())
-    return {"unplanned": connection.scalar(query), "overdue": count(connection, Due(chosen, overdue=True))}
+    """Of these bridges' details: those with no plan, those whose plan is stale, and those overdue."""
+    summary = bridge_standings.c
+    sums = (func.coalesce(func.sum(each), 0) for each in (summary.details - summary.planned, summary.stale_plans))
+    query = select(*sums).select_from(bridge_standings.join(bridges)).where(*chosen.conditions())
+    unplanned, stale = connection.execute(query).one()
+    return {"unplanned": unplanned, "stale_plans": stale, "overdue": count(connection, Due(chosen, overdue=True))}
 
 
 def count(connection: Connection, due: Due) -> int:
@@ -125,11 +132,14 @@ def count(connection: Connection, due: Due) -> int:
 
 def beside(connection: Connection, ranked: Sequence[Json]) -> list[Json]:
     """Items of a ranking, each with its place in the schedule. `next_due` is None without a plan."""
-    query = select(results.c.pk, schedule.c.due, schedule.c.action_required)
-    query = query.join(schedule, schedule.c.detail_pk == results.c.detail_pk)
+    query = select(results.c.pk, schedule.c.due, schedule.c.action_required, _IS_STALE)
+    query = query.select_from(results.join(details).join(schedule, schedule.c.detail_pk == details.c.pk))
     rows = connection.execute(query.where(among(results.c.pk, [item["result_id"] for item in ranked])))
-    places = {pk: {"next_due": due, "overdue": due < today(), "action_required": action} for pk, due, action in rows}
-    unplanned = {"next_due": None, "overdue": False, "action_required": False}
+    places = {
+        pk: {"next_due": due, "overdue": due < today(), "action_required": action, "plan_stale": stale}
+        for pk, due, action, stale in rows
+    }
+    unplanned = {"next_due": None, "overdue": False, "action_required": False, "plan_stale": False}
     return [item | places.get(item["result_id"], unplanned) for item in ranked]
 
 

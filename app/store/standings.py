@@ -26,6 +26,10 @@ _SUMS: dict[str, str] = {
     "log_survival": "CASE WHEN count(s.log_survival) = count(*) THEN sum(s.log_survival) END",
     **{name: f"count(*) FILTER (WHERE s.verdict = {VERDICTS.index(name)})" for name in SHORT_OF_HOLDING},
     "planned": "(SELECT count(*) FROM schedule WHERE schedule.bridge_pk = bridge.pk)",
+    "stale_plans": """(
+        SELECT count(*) FROM schedule JOIN details planned ON planned.pk = schedule.detail_pk
+        WHERE schedule.bridge_pk = bridge.pk AND planned.bridge_pk = bridge.pk AND schedule.version <> planned.version
+    )""",
 }
 _SUM_UP = text(f"""
     INSERT INTO bridge_standings (bridge_pk, {", ".join(_SUMS)})

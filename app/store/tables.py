@@ -99,7 +99,7 @@ details = Table(
     # The newest job when it last rose, so that a job's stale results are found without reading them all.
     _required("changed_after_job", BigInteger, server_default="0"),
     _required("deleted", Boolean, server_default="false"),
-    _required("cracked", Boolean, server_default="false"),
+    _required("cracked", Boolean, server_default="false"),  # a crack is on record, be it arrested or mended
     # Within an edit: it is or was cracked, and must be evaluated before the edit commits.
     _required("unsettled", Boolean, server_default="false"),
     UniqueConstraint("bridge_pk", "id"),
@@ -206,7 +206,7 @@ bridge_standings = Table(
     Column("verdict", SmallInteger),
     Column("beta", Double),
     Column("log_survival", Double),
-    *(_required(name, Integer, server_default="0") for name in (*SHORT_OF_HOLDING, "planned")),
+    *(_required(name, Integer, server_default="0") for name in (*SHORT_OF_HOLDING, "planned", "stale_plans")),
     Index("bridge_standings_by_beta", "key_beta", "bridge_pk"),
     Index(
         "bridge_standings_behind",
@@ -254,8 +254,22 @@ schedule = Table(
     Column("interval_days", Double),
     Column("supplementary_days", Double),
     _required("action_required", Boolean),
+    _required("version", Integer),  # of the detail, when it was planned
+    _required("urgent", Boolean),
+    _required("condition", Text),
+    Column("deadlines", Text),
     Index("schedule_bridge", "bridge_pk"),
     Index("schedule_by_due", "due", "detail_pk"),
+)
+
+# How often each detail's date has moved. A calendar needs a number that never falls, so a deleted detail's row stays.
+due_revisions = Table(
+    "due_revisions",
+    metadata,
+    Column("detail_pk", BigInteger, primary_key=True, autoincrement=False),
+    _required("bridge_pk", BigInteger),
+    _required("revision", Integer, server_default="0"),
+    Index("due_revisions_bridge", "bridge_pk"),
 )
 
 scenarios = Table(

@@ -3,17 +3,19 @@
 import csv
 import io
 from datetime import date, timedelta
+from itertools import pairwise
 
 import icalendar
 import openpyxl
 import pytest
 
-from app.assessment.inspections.appointments import after_plan
-from app.assessment.inspections.logbook import Logbook
+from app.assessment.inspections.appointments import after_finding, after_plan
+from app.assessment.inspections.logbook import Logbook, logbook_of
 from app.definitions import examples
+from app.definitions.inspections import Finding
 from app.definitions.options import today
 from tests.harness import bridge, detail, refusal
-from tests.inspections.plans import plan_of
+from tests.inspections.plans import found, plan_of
 
 OF_A = "/v1/bridges/a/details"
 EVERY_TWO_YEARS = {"rule": "fixed", "interval_years": 2}
@@ -29,6 +31,12 @@ def finding(kind, days_ago=0, **more):
 
 def schedule(api, **params):
     return {item["detail_id"]: item for item in api.all("/v1/inspection-schedule", **params)}
+
+
+def events(api, **params):
+    response = api.get("/v1/inspection-schedule", params={"format": "ics"} | params)
+    assert response.headers["content-type"].startswith("text/calendar")
+    return {str(event["uid"]): event for event in icalendar.Calendar.from_ical(response.content).walk("vevent")}
 
 
 @pytest.fixture
@@ -96,6 +104,91 @@ def test_planning_again_year_after_year_does_not_put_off_a_first_inspection(rang
     for year in (2027, 2028, 2032, 2040):
         appointment = after_plan(appointment, plan_of(detail(range_mpa), as_of=f"{year}-01-01"), Logbook())
         assert appointment.due == due
+
+
+@pytest.mark.parametrize("days_ago", [0, 400])
+def test_the_date_moves_on_once_an_urgent_crack_is_replaced_even_on_its_own_day(api, days_ago):
+    api.load(bridge("a", {"1": detail(30)}))
+    api.evaluate_all()
+    api.ok("POST", f"{OF_A}/1/inspections", finding("crack", days_ago, crack_length_mm=80))
+    assert (schedule(api)["1"]["next_due"], schedule(api)["1"]["interval_days"]) == (ago(days_ago), None)
+    api.evaluate_all()
+    api.ok("POST", f"{OF_A}/1/inspections", finding("replaced", days_ago))
+    for _ in range(2):
+        assert (schedule(api)["1"]["next_due"], schedule(api)["1"]["overdue"]) == (ago(days_ago - 2191), False)
+        api.evaluate_all()
+
+
+def test_a_missed_date_comes_back_when_the_finding_that_met_it_is_withdrawn(network):
+    network.ok("PUT", f"{OF_A}/late", detail(inspection={"rule": "fixed", "interval_years": 6}))
+    network.evaluate_all()
+    path = network.post(f"{OF_A}/late/inspections", json=finding("no_crack")).headers["Location"]
+    network.evaluate_all()
+    network.ok("DELETE", path)
+    for _ in range(2):
+        assert schedule(network)["late"]["next_due"] == ago(270)
+        network.evaluate_all()
+
+
+def test_a_date_that_a_mistaken_crack_set_goes_with_it(network):
+    crack = finding("crack", 50, crack_length_mm=80)
+    path = network.post(f"{OF_A}/sound/inspections", json=crack).headers["Location"]
+    network.evaluate_all()
+    assert schedule(network)["sound"]["next_due"] == ago(50)
+    network.ok("DELETE", path)
+    assert schedule(network)["sound"]["next_due"] == ago(-2191)
+
+
+def appointment_after(before, made, as_of, *findings):
+    book = logbook_of([Finding.model_validate(each) for each in findings])
+    return after_plan(
+        before and after_finding(before, book, date.fromisoformat(as_of)), plan_of(made, *findings, as_of=as_of), book
+    )
+
+
+def test_a_detail_with_no_interval_is_overdue_until_it_is_inspected_or_mended():
+    first = appointment_after(None, detail(60), "2027-01-01")
+    for findings, due in (
+        ([], date(2027, 1, 1)),
+        ([found("no_crack", 2020)], date(2027, 1, 1)),
+        ([found("no_crack", "2027-05-01")], date(2027, 6, 1)),
+        ([found("replaced", "2026-12-01", curve="en1993-160")], date(2032, 11, 30)),
+    ):
+        assert appointment_after(first, detail(60), "2027-06-01", *findings).due == due
+
+
+@pytest.mark.parametrize(
+    ("findings", "due"),
+    [([found("no_crack", 2024)], date(2026, 1, 1)), ([found("replaced", 2026)], date(2032, 1, 1))],
+    ids=["missed", "stuck"],
+)
+def test_a_date_from_release_0_1_1_stays_missed_unless_it_was_stuck(findings, due):
+    old = appointment_after(None, detail(10), "2026-01-01", *findings)._replace(due=date(2026, 1, 1), deadlines=None)
+    book = logbook_of([Finding.model_validate(each) for each in findings])
+    assert after_plan(old, plan_of(detail(10), *findings), book).due == due
+
+
+def test_a_visit_shows_its_worst_detail_in_every_format(network):
+    network.ok("POST", f"{OF_A}/sound/inspections", finding("crack", crack_length_mm=80))
+    visits = network.all("/v1/inspection-schedule", group_by="bridge")
+    assert [(visit["urgent"], visit["condition"]) for visit in visits] == [
+        (True, "cracked"),
+        (False, "no_crack_recorded"),
+    ]
+    row = next(csv.DictReader(io.StringIO(network.get("/v1/inspection-schedule?format=csv&group_by=bridge").text)))
+    assert (row["urgent"], row["condition"]) == ("true", "cracked")
+    assert next(iter(events(network, group_by="bridge").values()))["summary"].startswith("URGENT: CRACKED: ")
+    assert "Cracked" in network.get("/schedule?group_by=bridge").text
+
+
+def test_a_plan_that_a_job_without_plans_left_behind_is_counted_and_renewed(network):
+    network.ok("PUT", f"{OF_A}/sound", detail(60))
+    network.evaluate_all(plan_inspections=False)
+    assert (network.read("/v1/ranking")["stale"], network.read("/v1/inspection-schedule")["stale_plans"]) == (0, 1)
+    assert "Stale plan" in network.get("/").text
+    assert network.evaluate_all(scope={"stale": True}, plan_inspections=False)["total"] == 0
+    assert network.evaluate_all(scope={"stale": True})["total"] == 1
+    assert (schedule(network)["sound"]["holds_target"], schedule(network)["sound"]["stale"]) == (False, False)
 
 
 def test_jobs_without_plans_or_for_another_date_leave_the_schedule(network):
@@ -195,18 +288,40 @@ def test_a_finding_keeps_its_technique_and_its_result_can_be_recomputed(api):
 
 
 def test_the_calendar_keeps_its_ids_when_dates_move(network):
-    def events(**params):
-        response = network.get("/v1/inspection-schedule", params={"format": "ics"} | params)
-        assert response.headers["content-type"].startswith("text/calendar")
-        return {str(event["uid"]): event for event in icalendar.Calendar.from_ical(response.content).walk("vevent")}
-
-    before = events()
+    before = events(network)
     uid, first = next(iter(before.items()))
     assert (str(first.start), first["summary"]) == (ago(270), "OVERDUE: Inspect =Mill, Lane\n<b>, late")
     network.ok("POST", f"{OF_A}/late/inspections", finding("no_crack"))
     network.evaluate_all()
-    assert (events().keys(), str(events()[uid].start)) == (before.keys(), ago(-730))
-    assert (len(before), len(events(group_by="bridge"))) == (4, 2)
+    after = events(network)
+    assert (after.keys(), str(after[uid].start)) == (before.keys(), ago(-730))
+    assert {key: event["sequence"] for key, event in after.items()} == dict.fromkeys(before, 0) | {uid: 1}
+    assert (len(before), len(events(network, group_by="bridge"))) == (4, 2)
+
+
+def test_a_visits_sequence_rises_however_its_date_moves(network):
+    def visit():
+        (event,) = events(network, group_by="bridge", bridge="a").values()
+        return event.start, event["sequence"]
+
+    seen = [visit()]
+    for method, path, body in (
+        ("POST", "late/inspections", finding("no_crack")),
+        ("DELETE", "weak", None),
+        ("PUT", "new", detail(60)),
+    ):
+        network.ok(method, f"{OF_A}/{path}", body)
+        network.evaluate_all()
+        seen.append(visit())
+    assert all(earlier[0] != later[0] and earlier[1] < later[1] for earlier, later in pairwise(seen))
+
+
+def test_a_calendar_has_a_component_when_empty_and_keeps_a_backslash(api):
+    empty = icalendar.Calendar.from_ical(api.get("/v1/inspection-schedule?format=ics").content)
+    assert [part.name for part in empty.subcomponents] == ["VTIMEZONE"]
+    api.load(bridge("a", {"1": detail(10)}, name=r"Up\North; \n, ß"))
+    api.evaluate_all()
+    assert r"SUMMARY:Inspect Up\\North\; \\n\, ß\, 1" in api.get("/v1/inspection-schedule?format=ics").text
 
 
 def test_the_schedule_as_csv_and_xlsx_keeps_text_as_text(network):

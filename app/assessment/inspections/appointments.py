@@ -1,12 +1,17 @@
-"""A detail's place in the schedule. Once its date is due, only a finding clears it."""
+"""A detail's place in the schedule: its plan's date, unless an earlier one still stands."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
 from app.assessment.inspections import dates
+from app.assessment.inspections.advice import advice_of
+from app.assessment.inspections.deadlines import Deadline, deadline_of
 from app.assessment.inspections.logbook import Logbook
 from app.definitions.plans import InspectionKind
-from app.definitions.results import Json
+from app.definitions.results import Condition, Json
+
+_MOST_CLOSED = 5  # deadlines that are kept although met, since the finding that met one may be withdrawn
 
 
 class Appointment(NamedTuple):
@@ -18,32 +23,67 @@ class Appointment(NamedTuple):
     interval_days: float | None
     supplementary_days: float | None
     action_required: bool
-
-    def is_met_by(self, book: Logbook) -> bool:
-        """Whether the findings have changed in a way that bears on this date."""
-        return book.last_main != self.last_main or (self.kind == "supplementary" and book.last != self.last)
+    urgent: bool
+    condition: Condition
+    deadlines: Sequence[Deadline] | None  # None if release 0.1.1 stored it
 
 
 def after_plan(before: Appointment | None, plan: Json, book: Logbook) -> Appointment:
     as_of, days = date.fromisoformat(plan["as_of"]), plan["interval_days"]
     second_days = plan["supplementary"] and plan["supplementary"]["interval_days"]
     due = dates.Due(date.fromisoformat(plan["overdue_since"] or plan["next_due"]), plan["next_kind"])
-    since = before.planned_since if before else as_of
-    if days and book.last_main is None:  # or each night's plan would put it off by another day
+    is_due_at_once, since = due.on == as_of, before.planned_since if before else as_of
+    if days and book.last_main is None and book.crack is None:  # or each night's plan would put it off by another day
         due = min(due, dates.first_due(book, dates.after(since, days), second_days, since))
-    if before and before.due <= as_of and not before.is_met_by(book):
-        due = min(due, dates.Due(before.due, before.kind))
-    return Appointment(*due, since, book.last_main, book.last, days, second_days, plan["action_required"])
+
+    def stands(deadline: Deadline) -> bool:
+        # An inspection from before the missed date does not excuse it, if the detail is due again at once.
+        is_still_missed = is_due_at_once and (book.last or date.min) < deadline.on
+        return deadline.is_open(book) or (is_still_missed and not deadline.is_mistaken(book))
+
+    kept = [each for each in _deadlines(before, book) if each.is_lasting(book, as_of)]
+    standing = [each.due for each in kept if stands(each)]
+    if not any(earlier <= due for earlier in standing):
+        kept.append(deadline_of(due, book, is_planned=True))
+    dated = (*min([due, *standing]), since, book.last_main, book.last, days, second_days)
+    return Appointment(*dated, plan["action_required"], plan["urgent"], plan["condition"], _pruned(kept, book))
+
+
+def as_scheduled(before: Appointment | None, plan: Json, book: Logbook) -> Json:
+    """The plan, with the date that it would get in the schedule."""
+    as_of, appointment = date.fromisoformat(plan["as_of"]), after_plan(before, plan, book)
+    plan = plan | dates.due_fields(dates.Due(appointment.due, appointment.kind), as_of)
+    return plan | {"advice": advice_of(plan)}
 
 
 def after_finding(before: Appointment, book: Logbook, today: date) -> Appointment:
     """Under the interval as it stands, until the next plan."""
     due = dates.Due(today, "main")
-    if before.interval_days:
-        days = min(before.interval_days, dates.WATCH_DAYS) if book.arrested else before.interval_days
-        main = dates.main_due(book, days, before.planned_since, may_wait=False)
+    if before.interval_days and (book.last_main or before.last_main is None):
+        days = min(before.interval_days, dates.WATCH_DAYS) if book.needs_watching else before.interval_days
+        main = dates.main_due(book, days, before.planned_since, may_wait=True)
         due = dates.first_due(book, main, before.supplementary_days, before.planned_since)
-    if not before.is_met_by(book):
-        watch = [dates.Due(dates.after(book.last or today, dates.WATCH_DAYS), "main")]
-        due = min([dates.Due(before.due, before.kind), *watch * (book.arrested or book.awaits_check_of_repair)])
-    return before._replace(due=due.on, kind=due.kind, last_main=book.last_main, last=book.last)
+    kept = [each for each in _deadlines(before, book) if each.is_planned or each.is_lasting(book, today)]
+    due = min([due, *(each.due for each in kept if each.is_open(book))])
+    deadlines = _pruned([*kept, deadline_of(due, book, is_planned=False)], book)
+    return before._replace(due=due.on, kind=due.kind, last_main=book.last_main, last=book.last, deadlines=deadlines)
+
+
+def _pruned(deadlines: list[Deadline], book: Logbook) -> list[Deadline]:
+    if len(deadlines) <= _MOST_CLOSED:
+        return deadlines
+    dropped = [each for each in deadlines if not each.is_open(book)][:-_MOST_CLOSED]
+    return [each for each in deadlines if each not in dropped]
+
+
+def _deadlines(before: Appointment | None, book: Logbook) -> Sequence[Deadline]:
+    if before is None:
+        return ()
+    if before.deadlines is not None:
+        return before.deadlines
+    # Release 0.1.1 kept the date alone, and left it stuck after a finding on or after it, or two on one day.
+    earlier = tuple(finding for finding in book.findings if before.last and finding.date <= before.last)
+    if earlier and (before.due <= earlier[-1].date or (len(earlier) > 1 and earlier[-2].date == earlier[-1].date)):
+        return ()
+    then = Logbook(earlier, last_main=before.last_main)
+    return [deadline_of(dates.Due(before.due, before.kind), then, is_planned=True)]

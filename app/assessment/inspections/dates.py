@@ -8,6 +8,7 @@ import numpy as np
 
 from app.assessment.inspections.logbook import Logbook
 from app.definitions.plans import InspectionKind
+from app.definitions.results import Json
 from app.fatigue.compiled import Floats, Integers
 from app.fatigue.traffic import DAYS_PER_YEAR
 
@@ -18,6 +19,12 @@ COINCIDING = 0.02  # of the supplementary interval: a look this near to a main o
 class Due(NamedTuple):
     on: date  # may have passed
     kind: InspectionKind
+
+
+def due_fields(due: Due, as_of: date) -> Json:
+    """As a plan gives it."""
+    overdue_since = str(due.on) if due.on < as_of else None
+    return {"next_due": str(max(due.on, as_of)), "next_kind": due.kind, "overdue_since": overdue_since}
 
 
 def after(day: date, days: float) -> date:

@@ -73,7 +73,7 @@ def plans_of(
 class _Draft(NamedTuple):
     figures: Json
     due: dates.Due
-    is_due_at_once: bool  # whatever has been inspected
+    main: date | None = None  # of the next main inspection; None if that is due at once, whatever has been inspected
 
 
 def _is_urgent(subject: Subject) -> bool:
@@ -169,13 +169,13 @@ class _Planner(NamedTuple):
             ]
         figures["warnings"] = list(self._warnings())
         if figures["interval_days"] is None:
-            return _Draft(figures, dates.Due(self.as_of, "main"), is_due_at_once=True)
+            return _Draft(figures, dates.Due(self.as_of, "main"))
         book, may_wait = self.case.logbook, trials.may_wait if trials else figures["holds_target"] and self.meets_target
         main = dates.main_due(book, figures["interval_days"], self.as_of, may_wait=may_wait)
         if self.has_outlived_model:
             main = min(main, self.as_of)
         due = dates.first_due(book, main, supplementary_days(self.case), self.as_of)
-        return _Draft(figures, due, is_due_at_once=self.has_outlived_model)
+        return _Draft(figures, due, None if self.has_outlived_model else main)
 
 
 def _for_crack(case: Case, growth: Growth, uncracked: _Draft | None, rates: Rates, as_of: date) -> _Draft:
@@ -192,15 +192,17 @@ def _for_crack(case: Case, growth: Growth, uncracked: _Draft | None, rates: Rate
         holds = uncracked.figures["holds_target"] and growth.target_year > year + reference_years(case, year)
         warnings = [each for each in uncracked.figures["warnings"] if each is OUTLIVED_MODEL]
         due = min(due, dates.after(measured_on, supplementary_days(case) or math.inf))
-        was_planned = case.logbook.without_crack().last_main is not None and uncracked.due.on > measured_on
-        if uncracked.is_due_at_once:
-            due = min(due, as_of)
-        elif was_planned:
-            due = min(due, uncracked.due.on)
+        if uncracked.main is None or not _is_made(uncracked.main, case.logbook):
+            due = min(due, uncracked.main or as_of)
     index = index_of(growth.over_reference)
     figures = _interval(days if days >= 1 else None, rates, index.beta, 0.0, holds)
     figures |= {"status": index.status, "beta_uninspected": index.beta, "warnings": warnings}
-    return _Draft(figures, dates.Due(due, "main"), bool(uncracked and uncracked.is_due_at_once))
+    return _Draft(figures, dates.Due(due, "main"))
+
+
+def _is_made(main: date, book: Logbook) -> bool:
+    """Whether the inspection that found the crack was the main one due then, or the first of all."""
+    return book.last_main is not None and (book.last_main >= main or book.without_crack().last_main is None)
 
 
 def _completed(subject: Subject, draft: _Draft, rates: Rates, as_of: date) -> Json:
@@ -212,9 +214,7 @@ def _completed(subject: Subject, draft: _Draft, rates: Rates, as_of: date) -> Js
         "technique": _label(planned_technique(case.detail)),
         "action_required": bool(growth) or not figures["holds_target"],
         "urgent": _is_urgent(subject),
-        "next_due": str(max(due.on, as_of)),
-        "next_kind": due.kind,
-        "overdue_since": str(due.on) if due.on < as_of else None,
+        **dates.due_fields(due, as_of),
         "last_inspection": book.last and str(book.last),
         "condition": book.condition,
         "rule": inspection.rule,

@@ -1,0 +1,61 @@
+"""Dates that the schedule has shown. One that was missed stays missed until an inspection meets it."""
+
+from collections import Counter
+from datetime import date
+from typing import NamedTuple
+
+from app.assessment.inspections.dates import Due
+from app.assessment.inspections.logbook import Logbook
+from app.definitions.inspections import Finding
+from app.definitions.plans import InspectionKind
+
+
+class Deadline(NamedTuple):
+    """It keeps the findings that it counted from, so that recording, correcting or withdrawing one can be told."""
+
+    on: date
+    kind: InspectionKind
+    is_planned: bool  # otherwise a finding set it, under the interval of the plan before
+    takes_any_finding: bool  # otherwise only a main inspection meets it
+    since: date | None  # the day of the last finding of that sort
+    known: tuple[str, ...]  # those findings, from that day on
+    cracks: tuple[str, ...]  # every crack that was on record
+
+    @property
+    def due(self) -> Due:
+        return Due(self.on, self.kind)
+
+    def is_met(self, book: Logbook) -> bool:
+        return bool(Counter(_from_day(book, self.since, self.takes_any_finding)) - Counter(self.known))
+
+    def is_mistaken(self, book: Logbook) -> bool:
+        """Whether a crack that it rested on has been corrected or withdrawn."""
+        return not set(self.cracks) <= set(_cracks(book))
+
+    def is_open(self, book: Logbook) -> bool:
+        return not (self.is_met(book) or self.is_mistaken(book))
+
+    def is_lasting(self, book: Logbook, day: date) -> bool:
+        """Whether a new plan may not put it off: it has passed, or the inspection before it was withdrawn."""
+        last = book.last if self.takes_any_finding else book.last_main
+        is_withdrawn = self.since is not None and (last is None or last < self.since)
+        return is_withdrawn or (self.is_planned and self.on < day)
+
+
+def deadline_of(due: Due, book: Logbook, *, is_planned: bool) -> Deadline:
+    takes_any = due.kind == "supplementary" or book.crack is not None
+    since = book.crack.on if book.crack else book.last if takes_any else book.last_main
+    return Deadline(*due, is_planned, takes_any, since, _from_day(book, since, takes_any), _cracks(book))
+
+
+def _described(finding: Finding) -> str:
+    """What of it bears on a date."""
+    return f"{finding.date} {finding.finding} {finding.crack_length_mm} {finding.cause} {bool(finding.curve)}"
+
+
+def _from_day(book: Logbook, since: date | None, takes_any: bool) -> tuple[str, ...]:
+    return tuple(_described(f) for f in book.findings if (takes_any or f.is_main) and f.date >= (since or date.min))
+
+
+def _cracks(book: Logbook) -> tuple[str, ...]:
+    return tuple(_described(finding) for finding in book.findings if finding.finding in ("crack", "arrested_crack"))
