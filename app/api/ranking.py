@@ -50,8 +50,11 @@ def rank_details(
 
 @router.get("/ranking/bridges", response_model=Ranking[RankedBridge])
 def rank_bridges(listed: ListedOrMapped, selection: Selected) -> Response:
-    """Bridges by their worst detail, with bounds on β for each as a series system."""
+    """Bridges by their worst detail, with bounds on β for each as a series system. One with no result is `unknown`."""
     return listed(
         lambda connection, window: ranking.of_bridges(connection, selection, window),
-        lambda connection: ranking.backlog(connection, selection.bridges),
+        lambda connection: {
+            **ranking.backlog(connection, selection.bridges),
+            "bridges_without_details": ranking.bridges_without_details(connection, selection.bridges),
+        },
     )

@@ -14,10 +14,12 @@ from app.api.requests import CREATED, Using, path_id
 from app.api.routing import new_router
 from app.api.service import Service
 from app.api.shapes import List, ListedRecord, StoredRecord
+from app.assessment.loading.residue import with_caution
 from app.definitions import examples
 from app.definitions.base import Id
-from app.definitions.records import RecordOptions
+from app.definitions.records import Record, RecordOptions
 from app.definitions.references import RECORD, Reference
+from app.definitions.results import Json
 from app.files.records.reading import read_record
 from app.store import entries
 from app.store.database import editing, reading
@@ -33,6 +35,17 @@ _BODY = {
         "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
     },
 }
+
+
+def _cautioned(stored: Json) -> Json:
+    """A record from an import or an earlier release was stored without the warning about its residue."""
+    record = Record.model_validate({name: value for name, value in stored.items() if name in Record.model_fields})
+    warnings = with_caution(record).warnings
+    return stored if warnings == record.warnings else stored | {"warnings": [each.model_dump() for each in warnings]}
+
+
+def _summary(stored: Json) -> Json:
+    return {name: value for name, value in _cautioned(stored).items() if name in ListedRecord.model_fields}
 
 
 def _store(
@@ -59,14 +72,15 @@ async def put_record(
 @router.get("/records", response_model=List[ListedRecord])
 def list_records(listed: Listed) -> Response:
     """The records, by id, without their ranges."""
-    return listed(lambda connection, window: entries.page(connection, RECORD, window, fields=ListedRecord.model_fields))
+    return listed(lambda connection, window: entries.page(connection, RECORD, window, shown=_summary))
 
 
 @router.get(_ONE, response_model=StoredRecord)
 def get_record(service: Using, id: RecordId) -> Response:
     """One record, as it was counted."""
     with reading(service.database) as connection:
-        return tagged(entries.get(connection, Reference(RECORD, id)))
+        stored = entries.get(connection, Reference(RECORD, id))
+    return tagged(_cautioned(stored), tag_of=stored)
 
 
 @router.delete(_ONE, status_code=204)

@@ -66,7 +66,10 @@ async def _selection(
     bridges: Filtered,
     below_target: Annotated[
         bool | None,
-        Query(description="True: only those that miss the target by the horizon, or are cracked or unknown."),
+        Query(
+            description="True: only those that miss the target by the horizon, exceed their capacity, or are cracked "
+            "or unknown."
+        ),
     ] = None,
     newly_below_target: Annotated[
         bool | None, Query(description="True: only those that would hold without the change, and do not with it.")

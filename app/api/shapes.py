@@ -196,7 +196,7 @@ class RankedBridge(_OnBridge):
     verdict: Verdict
     """The worst verdict of its details. With details still to evaluate it is at best `unknown`."""
     worst_detail_id: str
-    """Its first detail in the ranking by β."""
+    """Its first detail in the ranking by β; or, if it is `unknown` for want of results, its first with none."""
     beta: float | None
     """That detail's reliability index."""
     beta_upper_bound: float | None
@@ -216,6 +216,9 @@ class Ranking(List[Item], Generic[Item]):
         description="Details that are missing from the ranking for want of a result, on the bridges selected."
     )
     stale: int = Field(description="Details whose result is stale, on the bridges selected.")
+    bridges_without_details: int | None = Field(
+        None, description="In the ranking of bridges: those selected that it leaves out, as they have no details."
+    )
 
 
 class ScenarioList(List[Item], Generic[Item]):

@@ -13,6 +13,7 @@ import numpy as np
 from app.assessment.loading.consists import running
 from app.assessment.loading.influence import Influence, dynamic_factor, influence_of, speed_on
 from app.assessment.loading.measured import record_of
+from app.assessment.loading.residue import CLOSED
 from app.catalogue import Library
 from app.definitions.errors import InvalidInput
 from app.definitions.field_tests import FieldTestRequest, Measurement
@@ -36,7 +37,9 @@ def field_test(request: FieldTestRequest, library: Library) -> Json:
     measured_cubes = computed_cubes = 0.0
     for index, measurement in enumerate(request.measurements):
         pointer = f"/measurements/{index}"
-        record = record_of(RecordSpectrum(kind="record", record_id=measurement.record_id), library, pointer)
+        # The computed passage is counted in whole cycles, so the measured must be too, even if it is a single one.
+        spectrum = RecordSpectrum(kind="record", record_id=measurement.record_id, passages=measurement.passages or 1)
+        record = record_of(spectrum, library, pointer)
         computed = _computed_ranges(request, influence, measurement, library, pointer)
         measured = _measured_ranges(record, measurement.passages or record.passages or 1, f"{pointer}/passages")
         top_mpa = float(computed.max())
@@ -51,7 +54,11 @@ def field_test(request: FieldTestRequest, library: Library) -> Json:
         ]
         measured_cubes += float(np.array(record.counts) @ np.array(record.ranges_mpa) ** 3)
         computed_cubes += len(measured) * float((computed**3).sum())
-        warnings += [notice(each.code, f"'{measurement.record_id}': {each.message}") for each in record.warnings]
+        warnings += [
+            notice(each.code, f"'{measurement.record_id}': {each.message}")
+            for each in record.warnings
+            if each.code != CLOSED
+        ]
     ratios = [row["ratio"] for row in rows]
     mean, count, equivalent = statistics.fmean(ratios), len(ratios), math.cbrt(measured_cubes / computed_cubes)
     cov = statistics.stdev(ratios) / mean if count > 1 else None

@@ -12,6 +12,8 @@ BELOW_TARGET: tuple[Verdict, ...] = ("cracked", "unknown", "below_target")
 
 _CRACKED, _NO_ANSWER, _FIRST, _LAST, _NO_DAMAGE = -3e9, -2e9, -1e9, 1e9, 2e9
 
+UNEVALUATED_KEY = _NO_ANSWER  # of a detail with no result at all
+
 
 class Keys(NamedTuple):
     beta: float

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from app.assessment.evaluation import evaluate
 from app.assessment.loading.periods import resolve_loading
@@ -10,6 +11,7 @@ from app.assessment.looking_up import made_from, without_ids
 from app.assessment.ranking import keys_of
 from app.assessment.reporting import life_of
 from app.assessment.resolving import Case
+from app.assessment.scenario_checks import Checks, checks_of, unchecked
 from app.assessment.studies.periods import busier, cut_at, has_period_volumes, joined, loaded, under
 from app.catalogue import Library
 from app.definitions.errors import InvalidInput
@@ -79,7 +81,13 @@ def _on_other_traffic(case: Case, change: TrafficChange, year: float) -> Case:
     )
 
 
-def before_and_after(case: Case, change: TrafficChange) -> tuple[Case, Case]:
+class Comparison(NamedTuple):
+    before: Case
+    after: Case
+    checks: Checks
+
+
+def before_and_after(case: Case, change: TrafficChange, options: Options) -> Comparison:
     """`change` is settled. Raises InvalidInput, with pointers from the detail."""
     assert change.from_year is not None
     year = max(change.from_year, case.periods[0].from_year)
@@ -90,23 +98,34 @@ def before_and_after(case: Case, change: TrafficChange) -> tuple[Case, Case]:
     if has_period_volumes(case) or case.detail.damage_rule == "damage_limit":
         years = [period.from_year for period in (*before, *after)]
         before, after = cut_at(before, years), cut_at(after, years)
-    return under(case, before), under(case, after)._replace(loading_warnings=source.loading_warnings)
+    changed = under(case, after)._replace(loading_warnings=source.loading_warnings)
+    return Comparison(under(case, before), changed, checks_of(case, source, change, options))
 
 
 def compare(cases: Sequence[Case], change: TrafficChange, options: Options) -> list[Json]:
-    """For each case, its results `before` and `after`. Where it cannot take the change, `after` is the reason."""
+    """For each case, its results `before` and `after`, and its `checks`.
+
+    Where it cannot take the change, `after` is the reason.
+    """
     sides: list[Case | str] = []
+    checks = []
     for case in cases:
         try:
-            sides += before_and_after(case, change)
+            unchanged, changed, checked = before_and_after(case, change, options)
+            sides += unchanged, changed
         except InvalidInput as error:
             sides += case, f"The detail cannot take the change: {error.faults[0].detail}"
+            checked = unchecked(case.detail.capacity)
+        checks.append(checked)
     results = iter(evaluate([side for side in sides if isinstance(side, Case)], options))
     answers = [next(results) if isinstance(side, Case) else side for side in sides]
-    return [{"before": before, "after": after} for before, after in zip(answers[::2], answers[1::2], strict=True)]
+    return [
+        {"before": before, "after": after, "checks": checked}
+        for before, after, checked in zip(answers[::2], answers[1::2], checks, strict=True)
+    ]
 
 
-def order_keys(before: Json, after: Json) -> dict[ScenarioOrder, float]:
+def order_keys(before: Json, after: Json, checks: Checks) -> dict[ScenarioOrder, float]:
     """The lowest comes first. As in a ranking, that is the cracked, and then those with no answer."""
     life, life_before = (min(life_of(result), LIFE_LIMIT_YEARS) for result in (after, before))
     ranked = keys_of(after).remaining_life
@@ -114,4 +133,7 @@ def order_keys(before: Json, after: Json) -> dict[ScenarioOrder, float]:
         first = min(ranked, -2 * LIFE_LIMIT_YEARS)
         return {"remaining_life": first if math.isnan(life) else ranked, "life_lost": first}
     # A ranking puts a detail with no damage so far last. Here it matters when it will fall.
-    return {"remaining_life": life if after["status"] == "no_damage" else ranked, "life_lost": life - life_before}
+    soonest = life if after["status"] == "no_damage" else ranked
+    if checks.capacity_exceeded:  # it has no time at all under the new load
+        soonest = min(soonest, 0.0)
+    return {"remaining_life": soonest, "life_lost": life - life_before}

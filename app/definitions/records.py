@@ -9,6 +9,7 @@ from app.definitions.entries import Sourced
 from app.definitions.tables import TableOptions
 
 MAX_RANGES = 100_000
+MAX_STRESSES = 4096
 SECONDS_PER_DAY = 86_400.0
 
 RangeMpa = Annotated[float, Field(ge=0, le=1e12)]
@@ -17,7 +18,7 @@ Passages = Annotated[int, Field(ge=1, le=10**9), WHOLE]
 Unit = Literal["mpa", "microstrain"]
 Residue = Literal["half_cycles", "repeated"]
 _Seconds = Annotated[float, Field(ge=1e-6, le=1e10)]
-_Stresses = Annotated[list[Annotated[float, Field(ge=-1e12, le=1e12)]], Field(min_length=1, max_length=4096)]
+_Stresses = Annotated[list[Annotated[float, Field(ge=-1e12, le=1e12)]], Field(min_length=1, max_length=MAX_STRESSES)]
 
 
 class RecordOptions(TableOptions):
@@ -30,7 +31,8 @@ class RecordOptions(TableOptions):
     gate_mpa: Annotated[float, Field(ge=0, le=1e6)] = 0.0
     """Cycles with a smaller range, in MPa, are noise and are left out."""
     residue: Residue = "half_cycles"
-    """How the cycles that never close count: as halves (ASTM E1049), or closed as if the record repeated."""
+    """How the cycles that never close count: as halves (ASTM E1049), or closed as if the record repeated.
+    Left out, they are closed if `passages` is given, here or where the record is used."""
     scale: Annotated[float, Field(ge=-1e12, le=1e12)] | None = None
     """A factor that turns the file's values into `unit`, such as 1e6 from strain, or a gauge's calibration."""
     missing_value: float | None = None
@@ -141,6 +143,9 @@ class Record(RecordSummary):
     """The cycles of each range; a half cycle counts 0.5."""
     envelope: Envelope | None = None
     """The history in outline, in which a field test finds the passages."""
+    residue_mpa: _Stresses | None = None
+    """The reversals behind its half cycles, in MPa, by which they are closed where `passages` is given later. Only a
+    record that was read without `passages` and `residue` has them."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -81,13 +81,20 @@ class ScenarioCounts(Answer):
     total: int
     """All that have been compared."""
     below_target_before: int
-    """Those that miss their target by the horizon without the change, or are cracked or unknown."""
+    """Those that miss their target by the horizon without the change, exceed their capacity, or are cracked or
+    unknown."""
     below_target: int
     """The same with the change."""
     newly_below_target: int
-    """Those that hold to the horizon without the change, and fall below target with it."""
+    """Those that hold to the horizon without the change, and fall below target or exceed their capacity with it."""
     unknown: int
     """Those with no answer under the change."""
+    capacity_exceeded: int
+    """Those whose capacity the new load exceeds. They are among `below_target`."""
+    capacity_not_checked: int
+    """Those with a capacity that could not be checked against the new load."""
+    traffic_reduced: int
+    """Those on which the new traffic carries less tonnage than the one that it replaces."""
 
 
 class _Comparison(Answer):
@@ -98,11 +105,15 @@ class _Comparison(Answer):
     route: str | None
     """The bridge's route."""
     verdict: Verdict
-    """With the change. Read this, never a null: `unknown` is not safe."""
+    """On fatigue, with the change. Read this and `capacity_exceeded`: `unknown` is not safe."""
     verdict_before: Verdict
     """Without it."""
+    capacity_exceeded: bool | None
+    """Whether the new load is more than the capacity leaves. Null if none is given, or it could not be checked."""
+    capacity_exceeded_before: bool | None
+    """The same without the change."""
     newly_below_target: bool
-    """Whether it holds to the horizon without the change, and falls below target with it."""
+    """Whether it holds to the horizon without the change, and falls below target or exceeds its capacity with it."""
     below_target_year: float | None
     """The calendar year in which β falls to the target: that of `as_of` if it has. Null past 10,000 years or if
     unknown."""
@@ -133,6 +144,10 @@ class ScenarioDetail(_Comparison):
     """The reliability index at the horizon, with the change."""
     beta_horizon_before: float | None
     """The same without it."""
+    capacity_load_scale: float | None
+    """The factor on the traffic's part of `action_effect` that uses up the capacity."""
+    static_load_scale: float | None
+    """The factor that the change brings: `load_scale`, times the new trains' greatest static effect over today's."""
     reason: str | None
     """Why there is no answer, in plain words."""
     warnings: list[Notice]
@@ -147,7 +162,7 @@ class ScenarioBridge(_Comparison):
     details: int
     """The number of its details that were compared."""
     details_below_target: int
-    """Those that miss their target by the horizon with the change, or are cracked or unknown."""
+    """Those that miss their target by the horizon with the change, exceed their capacity, or are cracked or unknown."""
     unevaluated: int
     """Its details that were not compared. With any, the bridge is at best `unknown`."""
 

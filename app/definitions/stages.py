@@ -21,6 +21,8 @@ StagedVerdict = Literal[
 ]
 _Deviation = Annotated[float, Field(ge=0.001, le=1)]
 
+TrainsStatus = Literal["limit", "at_least", "no_credit", "beyond_limit", "unknown"]
+
 
 class StageOptions(StudyOptions):
     detection_probability: Annotated[float, Field(ge=0, lt=1)] | None = None
@@ -145,7 +147,10 @@ class StagedAssessment(_Admissible):
     capacity_load_scale: float | None
     """The factor on the traffic's part of `action_effect` that uses up the capacity."""
     admissible_trains_with_inspections: float | None
-    """As `admissible_trains`, with the credit for inspections. A plan's credit ends with its `reference_years`."""
+    """As `admissible_trains`, with the credit for inspections. Its status says whether it is a limit."""
+    admissible_trains_with_inspections_status: TrainsStatus
+    """`limit`: β_rupture falls to the target there. `at_least`: the plan holds as far as it was checked, and more may
+    be admissible. `no_credit`: inspections add nothing to `admissible_trains`. The others explain a null."""
     remaining_life_years: float | None
     """As in a result: years until β falls to the target, or by its growth for a crack on record."""
     remaining_life_status: LifeStatus

@@ -13,6 +13,7 @@ from app.assessment.inspections.planning import no_plan
 from app.assessment.looking_up import all_named
 from app.assessment.reporting import no_answer
 from app.assessment.resolving import Case, resolve
+from app.assessment.scenario_checks import unchecked
 from app.assessment.scenarios import compare
 from app.catalogue import Library
 from app.definitions.details import Detail
@@ -98,7 +99,9 @@ def new_comparisons(items: Sequence[Item], outcomes: Sequence[Outcome], request:
     for item, outcome in zip(items, outcomes, strict=True):
         sides = (outcome, outcome) if isinstance(outcome, str) else (outcome["before"], outcome["after"])
         before, after = (_unanswered(item, side, request) if isinstance(side, str) else side for side in sides)
-        new.append(NewOutcome(item.row, before, after, isinstance(sides[1], str)))
+        capacity = item.detail.capacity if item.detail else None
+        checks = unchecked(capacity) if isinstance(outcome, str) else outcome["checks"]
+        new.append(NewOutcome(item.row, before, after, checks, isinstance(sides[1], str)))
     return new
 
 

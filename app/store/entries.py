@@ -1,6 +1,6 @@
 """Entries, such as curves and trains: the user's own, beside the catalogue's."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import orjson
 from sqlalchemy import ColumnElement, Connection, Engine, Table, Text, delete, func, literal, select, tuple_
@@ -70,8 +70,8 @@ def get(connection: Connection, reference: Reference) -> Json:
     return entry
 
 
-def page(connection: Connection, kind: str, window: Window, fields: Container[str] | None = None) -> Page:
-    """With `fields`, only those of the user's own entries, which may be long."""
+def page(connection: Connection, kind: str, window: Window, shown: Callable[[Json], Json] = dict) -> Page:
+    """`shown` may cut down each of the user's own entries, which can be long."""
     after = decode_cursor(window.cursor, [str])[0] if window.cursor else ""
     items = {
         id_: _as_json(id_, entry.to_json(), True)
@@ -81,8 +81,7 @@ def page(connection: Connection, kind: str, window: Window, fields: Container[st
     as_python_sorts = entries.c.id.collate("C")
     own = _OWN.where(entries.c.kind == kind, as_python_sorts > after).order_by(as_python_sorts).limit(window.limit + 1)
     for row in connection.execute(own.execution_options(yield_per=50)):
-        item = _as_json(row.id, row.body, False)
-        items[row.id] = item if fields is None else {name: item[name] for name in item if name in fields}
+        items[row.id] = shown(_as_json(row.id, row.body, False))
     ids = sorted(items)[: window.limit]
     return Page([items[id_] for id_ in ids], encode_cursor(ids[-1:]) if len(items) > window.limit else None)
 

@@ -11,7 +11,7 @@ from sqlalchemy.dialects.postgresql import ARRAY, aggregate_order_by
 from app.assessment.ranking import VERDICTS
 from app.assessment.reporting import finite, life_status_of
 from app.definitions.options import year_of
-from app.definitions.results import Json
+from app.definitions.results import Json, notice
 from app.definitions.scenarios import ScenarioOrder
 from app.store import scenarios
 from app.store.bridges import BridgeFilter
@@ -22,6 +22,13 @@ _HOLDS, _UNKNOWN, _BELOW = (VERDICTS.index(name) for name in ("holds", "unknown"
 _SHOWN = Window(20)
 _ON_BRIDGE = bridges.c.id.label("bridge_id"), bridges.c.name.label("bridge_name"), bridges.c.route
 _STALE = outcomes.c.version != details.c.version
+_SUMMED_WARNINGS = {
+    "capacity_not_checked": "The capacity of {:,} detail(s) was not checked against the new load.",
+    "traffic_reduced": (
+        "On {:,} detail(s) the new traffic carries less tonnage than the one that it replaces, which flatters them. "
+        "A scenario's traffic must hold all of the trains, not only the new ones."
+    ),
+}
 
 
 class Selection(NamedTuple):
@@ -30,16 +37,24 @@ class Selection(NamedTuple):
     newly_below_target: bool | None = None
 
     def conditions(self, of: Any) -> list[ColumnElement[bool]]:
-        asked = ((self.below_target, of.verdict != _HOLDS), (self.newly_below_target, _is_newly_below(of)))
+        asked = ((self.below_target, _falls_short(of)), (self.newly_below_target, _is_newly_below(of)))
         return [
             *self.bridges.conditions(),
             *(test if wanted else ~test for wanted, test in asked if wanted is not None),
         ]
 
 
+def _falls_short(of: Any) -> Any:
+    return (of.verdict != _HOLDS) | of.capacity_exceeded.is_(True)
+
+
+def _fell_short_before(of: Any) -> Any:
+    return (of.verdict_before != _HOLDS) | of.capacity_exceeded_before.is_(True)
+
+
 def _is_newly_below(of: Any) -> Any:
-    """Of a row, or of columns."""
-    return (of.verdict_before == _HOLDS) & (of.verdict >= _BELOW) & (of.verdict != _HOLDS)
+    below = (of.verdict >= _BELOW) & (of.verdict != _HOLDS)
+    return ~_fell_short_before(of) & (below | of.capacity_exceeded.is_(True))
 
 
 def _of_scenario(scenario_id: int, *columns: Any) -> Select[*tuple[Any, ...]]:
@@ -51,12 +66,12 @@ def _of_scenario(scenario_id: int, *columns: Any) -> Select[*tuple[Any, ...]]:
 
 
 def _comparison(row: Any, year: float) -> Json:
-    item = {name: getattr(row, name) for name in ("bridge_id", "bridge_name", "route", "stale")}
-    item["newly_below_target"] = _is_newly_below(row)
+    item = {name: getattr(row, name) for name in ("bridge_id", "bridge_name", "route", "stale", "newly_below_target")}
     lives = [math.nan if life is None else life for life in (row.life, row.life_before)]
     for suffix, life in zip(("", "_before"), lives, strict=True):
         item |= {
             f"verdict{suffix}": VERDICTS[getattr(row, f"verdict{suffix}")],
+            f"capacity_exceeded{suffix}": getattr(row, f"capacity_exceeded{suffix}"),
             f"below_target_year{suffix}": finite(year + life),
             f"remaining_life_years{suffix}": finite(life),
             f"remaining_life_status{suffix}": life_status_of(life),
@@ -77,11 +92,13 @@ def of_details(
         return (
             {"detail_id": row.detail_id, "detail_name": row.detail_name}
             | _comparison(row, year)
+            | dict.fromkeys(("capacity_load_scale", "static_load_scale"))  # an earlier release stored neither
             | dict(orjson.loads(row.body))
         )
 
     names = details.c.id.label("detail_id"), details.c.name.label("detail_name")
     query = _of_scenario(scenario_id, outcomes, *_ON_BRIDGE, *names, _STALE.label("stale"))
+    query = query.add_columns(_is_newly_below(outcomes.c).label("newly_below_target"))
     keys = [outcomes.c[f"key_{order}"], outcomes.c.detail_pk]
     return fetch_page(connection, query.where(*chosen.conditions(outcomes.c)), keys, window, item)
 
@@ -97,15 +114,23 @@ def _by_bridge(scenario_id: int) -> Any:
     def shortest(life: Any) -> Any:
         return case(((func.min(life) == 0) | ((func.count(life) == func.count()) & (left == 0)), func.min(life)))
 
+    not_checked = func.bool_or(outcomes.c.capacity_not_checked)
+
+    def any_exceeded(exceeded: Any) -> Any:
+        return case((func.bool_or(exceeded) | ((left == 0) & ~not_checked), func.bool_or(exceeded)))
+
     query = _of_scenario(
         scenario_id,
         details.c.bridge_pk,
+        *(any_exceeded(outcomes.c[name]).label(name) for name in ("capacity_exceeded", "capacity_exceeded_before")),
+        not_checked.label("capacity_not_checked"),
+        func.bool_or(outcomes.c.traffic_reduced).label("traffic_reduced"),
         *(worst(outcomes.c[name]).label(name) for name in ("verdict", "verdict_before")),
         *(shortest(outcomes.c[name]).label(name) for name in ("life", "life_before")),
         func.min(outcomes.c.key_remaining_life).label("key"),
         func.array_agg(in_order, type_=ARRAY(Text))[1].label("worst_detail_id"),
         func.count().label("details"),
-        func.count().filter(outcomes.c.verdict != _HOLDS).label("details_below_target"),
+        func.count().filter(_falls_short(outcomes.c)).label("details_below_target"),
         left.label("unevaluated"),
         func.bool_or(_STALE).label("stale"),
     )
@@ -123,7 +148,8 @@ def of_bridges(connection: Connection, scenario_id: int, chosen: Selection, wind
         own = ("worst_detail_id", "details", "details_below_target", "unevaluated")
         return _comparison(row, year) | {name: getattr(row, name) for name in own}
 
-    query = select(summed, *_ON_BRIDGE).select_from(summed.join(bridges, bridges.c.pk == summed.c.bridge_pk))
+    query = select(summed, *_ON_BRIDGE, _is_newly_below(summed.c).label("newly_below_target"))
+    query = query.select_from(summed.join(bridges, bridges.c.pk == summed.c.bridge_pk))
     return fetch_page(
         connection, query.where(*chosen.conditions(summed.c)), [summed.c.key, summed.c.bridge_pk], window, item
     )
@@ -131,10 +157,11 @@ def of_bridges(connection: Connection, scenario_id: int, chosen: Selection, wind
 
 def _counts(connection: Connection, rows: Any) -> Json:
     counted = {
-        "below_target_before": rows.c.verdict_before != _HOLDS,
-        "below_target": rows.c.verdict != _HOLDS,
+        "below_target_before": _fell_short_before(rows.c),
+        "below_target": _falls_short(rows.c),
         "newly_below_target": _is_newly_below(rows.c),
         "unknown": rows.c.verdict == _UNKNOWN,
+        **{name: rows.c[name] for name in ("capacity_exceeded", "capacity_not_checked", "traffic_reduced")},
     }
     query = select(
         func.count().label("total"), *(func.count().filter(test).label(name) for name, test in counted.items())
@@ -150,11 +177,15 @@ def backlog(connection: Connection, scenario_id: int) -> Json:
 def report(connection: Connection, scenario_id: int) -> Json:
     """A ScenarioReport."""
     falling = Selection(below_target=True)
-    return scenarios.get(connection, scenario_id) | {
+    scenario = scenarios.get(connection, scenario_id)
+    counts = _counts(connection, _of_scenario(scenario_id, outcomes).subquery())
+    summed_up = [
+        notice(code, message.format(counts[code])) for code, message in _SUMMED_WARNINGS.items() if counts[code]
+    ]
+    return scenario | {
+        "warnings": [*scenario["warnings"], *summed_up],
         **backlog(connection, scenario_id),
-        "detail_counts": _counts(
-            connection, _of_scenario(scenario_id, outcomes.c.verdict, outcomes.c.verdict_before).subquery()
-        ),
+        "detail_counts": counts,
         "bridge_counts": _counts(connection, _by_bridge(scenario_id)),
         "details": of_details(connection, scenario_id, falling, "remaining_life", _SHOWN).items,
         "bridges": of_bridges(connection, scenario_id, falling, _SHOWN).items,

@@ -6,10 +6,24 @@ from typing import Any, NamedTuple
 
 import orjson
 from scipy import special
-from sqlalchemy import ColumnElement, Connection, Table, Text, case, func, select, text
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    Connection,
+    Double,
+    FromClause,
+    Text,
+    case,
+    cast,
+    func,
+    null,
+    select,
+    text,
+    union_all,
+)
 
-from app.assessment.ranking import BELOW_TARGET, VERDICTS, Order
-from app.definitions.results import Figures, Json, Verdict
+from app.assessment.ranking import BELOW_TARGET, UNEVALUATED_KEY, VERDICTS, Order
+from app.definitions.results import Figures, Json, Verdict, notice
 from app.store import jobs as job_store
 from app.store.bridges import BridgeFilter
 from app.store.errors import Conflict, Gone
@@ -18,6 +32,13 @@ from app.store.results import NEVER_CURRENT
 from app.store.tables import bridge_standings, bridges, details, results, standings
 
 _FIGURES = (*Figures.model_fields, "engine_version")
+_NOT_EVALUATED = "The detail has no result yet, which is not safe. Run a job."
+_NO_RESULT: Json = {
+    "verdict": "unknown",
+    "reason": _NOT_EVALUATED,
+    "remaining_life_status": "unknown",
+    "warnings": [notice("unevaluated", _NOT_EVALUATED)],
+}
 
 
 class Selection(NamedTuple):
@@ -28,17 +49,19 @@ class Selection(NamedTuple):
     search: str = ""
     only_stale: bool = False
 
+    def _takes(self, verdict: Verdict) -> bool:
+        return verdict in (self.verdicts or VERDICTS) and self.below_target in (None, verdict in BELOW_TARGET)
+
+    def takes_unevaluated(self) -> bool:
+        return self._takes("unknown") and not self.only_stale
+
     def verdict_conditions(self, verdict: ColumnElement[Any]) -> list[ColumnElement[bool]]:
-        allowed = [
-            position
-            for position, name in enumerate(VERDICTS)
-            if name in (self.verdicts or VERDICTS) and self.below_target in (None, name in BELOW_TARGET)
-        ]
+        allowed = [position for position, name in enumerate(VERDICTS) if self._takes(name)]
         return [verdict.in_(allowed)] * (len(allowed) < len(VERDICTS))
 
 
 def _detail_item(row: Any) -> Json:
-    body = orjson.loads(row.body)
+    body = _NO_RESULT if row.body is None else orjson.loads(row.body)
     return {
         "bridge_id": row.bridge_id,
         "detail_id": row.detail_id,
@@ -47,16 +70,17 @@ def _detail_item(row: Any) -> Json:
         "route": row.route,
         "latitude": row.latitude,
         "longitude": row.longitude,
-        "stale": row.stale,
+        "stale": bool(row.stale),
         "result_id": row.result_id,
         "job_id": row.job_id,
         **{name: body.get(name) for name in _FIGURES},
     }
 
 
-def _detail_page(connection: Connection, source: Table, chosen: Any, order: Order, window: Window) -> Page:
+def _detail_page(connection: Connection, source: FromClause, chosen: Any, order: Order, window: Window) -> Page:
     # The page is cut from the index first, so that only its own rows are joined.
     top = windowed(chosen, [source.c[f"key_{order}"], source.c.detail_pk], window).subquery()
+    joined = top.join(details, details.c.pk == top.c.sort_1).join(bridges)
     query = select(
         bridges.c.id.label("bridge_id"),
         details.c.id.label("detail_id"),
@@ -71,11 +95,11 @@ def _detail_page(connection: Connection, source: Table, chosen: Any, order: Orde
         results.c.body,
         top.c.sort_0,
         top.c.sort_1,
-    ).select_from(top.join(results, results.c.pk == top.c.result_pk).join(details).join(bridges))
+    ).select_from(joined.outerjoin(results, results.c.pk == top.c.result_pk))
     return page_of(connection.execute(query.order_by(top.c.sort_0, top.c.sort_1)).all(), window, _detail_item)
 
 
-def live(connection: Connection, selection: Selection, order: Order, window: Window) -> Page:
+def _live(selection: Selection) -> Any:
     chosen = select(standings.c.result_pk).where(*selection.verdict_conditions(standings.c.verdict))
     if selection.bridges.routes:
         chosen = chosen.where(standings.c.route.in_(selection.bridges.routes))
@@ -85,7 +109,11 @@ def live(connection: Connection, selection: Selection, order: Order, window: Win
         found = select(details.c.pk).join(bridges).where(*matching(selection.search))
         found = found.where(*[details.c.version != standings.c.version] * selection.only_stale)
         chosen = chosen.where(found.where(details.c.pk == standings.c.detail_pk).exists())
-    return _detail_page(connection, standings, chosen, order, window)
+    return chosen
+
+
+def live(connection: Connection, selection: Selection, order: Order, window: Window) -> Page:
+    return _detail_page(connection, standings, _live(selection), order, window)
 
 
 def matching(search: str) -> list[ColumnElement[bool]]:
@@ -94,18 +122,37 @@ def matching(search: str) -> list[ColumnElement[bool]]:
     return [words.icontains(word, autoescape=True) for word in search.split()]
 
 
-def unevaluated(connection: Connection, selection: Selection, window: Window) -> Page:
-    """The details that the live ranking lacks, for want of a result."""
-    names = {"bridge_id": bridges.c.id, "bridge_name": bridges.c.name, "route": bridges.c.route}
-    names |= {"detail_id": details.c.id, "detail_name": details.c.name}
+def _unevaluated(selection: Selection, order: Order) -> Any:
     ranked = select(standings.c.detail_pk).where(standings.c.detail_pk == details.c.pk).exists()
-    query = (
-        select(*(column.label(name) for name, column in names.items()))
+    key = cast(UNEVALUATED_KEY - 1, Double)  # as on the pages, just before the details that got no answer
+    return (
+        select(cast(null(), BigInteger).label("result_pk"), key.label(f"key_{order}"), details.c.pk.label("detail_pk"))
         .select_from(details.join(bridges).join(bridge_standings))
         .where(text("unevaluated > 0"), ~details.c.deleted, ~ranked)
         .where(*selection.bridges.conditions(), *matching(selection.search))
     )
-    return fetch_page(connection, query, [details.c.pk], window, lambda row: {n: getattr(row, n) for n in names})
+
+
+def unevaluated(connection: Connection, selection: Selection, window: Window) -> Page:
+    """The details that the live ranking lacks for want of a result, each as `unknown`."""
+    source = _unevaluated(selection, "beta").subquery()
+    return _detail_page(connection, source, select(source.c.result_pk), "beta", window)
+
+
+def with_unevaluated(connection: Connection, selection: Selection, order: Order, window: Window) -> Page:
+    """The live ranking, with those details in their place if the selection takes the unknown."""
+    if not selection.takes_unevaluated():
+        return live(connection, selection, order, window)
+    ranked = _live(selection).add_columns(standings.c[f"key_{order}"], standings.c.detail_pk)
+    source = union_all(ranked, _unevaluated(selection, order)).subquery()
+    return _detail_page(connection, source, select(source.c.result_pk), order, window)
+
+
+def bridges_without_details(connection: Connection, chosen: BridgeFilter) -> int:
+    """No ranking can say anything of these."""
+    query = select(func.count()).select_from(bridges.outerjoin(bridge_standings))
+    empty = func.coalesce(bridge_standings.c.details, 0) == 0
+    return connection.execute(query.where(~bridges.c.deleted, empty, *chosen.conditions())).scalar_one()
 
 
 def backlog(connection: Connection, chosen: BridgeFilter) -> Json:
@@ -164,8 +211,7 @@ def _bridge_item(row: Any) -> Json:
 
 def of_bridges(connection: Connection, selection: Selection, window: Window) -> Page:
     summary = bridge_standings.c
-    # A bridge with details still to evaluate cannot be said to hold.
-    unproven = (summary.unevaluated > 0) & (summary.verdict > VERDICTS.index("below_target"))
+    unproven = standings.c.detail_pk.is_(None)  # its worst detail is one with no result
     overall = case((unproven, VERDICTS.index("unknown")), else_=summary.verdict)
     query = (
         select(
@@ -177,7 +223,7 @@ def of_bridges(connection: Connection, selection: Selection, window: Window) -> 
         )
         .select_from(bridge_standings.join(bridges))
         .join(details, details.c.pk == summary.worst_detail_pk)
-        .join(standings, standings.c.detail_pk == summary.worst_detail_pk)
+        .outerjoin(standings, standings.c.detail_pk == summary.worst_detail_pk)
         .where(*selection.bridges.conditions(), *selection.verdict_conditions(overall))
     )
     return fetch_page(connection, query, [summary.key_beta, summary.bridge_pk], window, _bridge_item)

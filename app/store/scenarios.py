@@ -10,6 +10,7 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 
 from app.assessment.ranking import VERDICTS
 from app.assessment.reporting import life_of
+from app.assessment.scenario_checks import Checks
 from app.assessment.scenarios import about_request, order_keys
 from app.definitions.jobs import ACTIVE_STATES, JobState
 from app.definitions.results import Json
@@ -30,6 +31,7 @@ class NewOutcome(NamedTuple):
     detail: Any  # its row, as it was read for the comparison
     before: Json
     after: Json
+    checks: Checks
     failed: bool
 
 
@@ -65,10 +67,13 @@ def page(connection: Connection, states: Sequence[JobState], window: Window) -> 
 
 def store(connection: Connection, job_id: int, new: Sequence[NewOutcome], *, current: bool) -> None:
     def row(each: NewOutcome) -> dict[str, object]:
-        detail, before, after, failed = each
+        detail, before, after, checks, failed = each
         life, life_before = life_of(after), life_of(before)
-        body = {name: after[name] for name in ("target_beta", "beta_horizon", "warnings")}
+        body = {name: after[name] for name in ("target_beta", "beta_horizon")}
         body |= {
+            "warnings": [*checks.warnings(), *after["warnings"]],
+            "capacity_load_scale": checks.capacity_load_scale,
+            "static_load_scale": None if checks.capacity_load_scale is None else checks.static_load_scale,
             "beta_horizon_before": before["beta_horizon"],
             "reason": after["reason"] if after["verdict"] == "unknown" or failed else None,
         }
@@ -81,7 +86,11 @@ def store(connection: Connection, job_id: int, new: Sequence[NewOutcome], *, cur
             "verdict_before": VERDICTS.index(before["verdict"]),
             "life": None if math.isnan(life) else life,
             "life_before": None if math.isnan(life_before) else life_before,
-            **{f"key_{order}": key for order, key in order_keys(before, after).items()},
+            "capacity_exceeded": checks.capacity_exceeded,
+            "capacity_exceeded_before": checks.capacity_exceeded_before,
+            "capacity_not_checked": checks.capacity_not_checked,
+            "traffic_reduced": checks.traffic_reduced,
+            **{f"key_{order}": key for order, key in order_keys(before, after, checks).items()},
             "body": orjson.dumps(body).decode(),
         }
 

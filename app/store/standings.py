@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, func, select, text, update
 from sqlalchemy.dialects.postgresql import insert
 
-from app.assessment.ranking import SHORT_OF_HOLDING, VERDICTS
+from app.assessment.ranking import SHORT_OF_HOLDING, UNEVALUATED_KEY, VERDICTS
 from app.store.database import among
 from app.store.tables import bridges, details, jobs, results, standings
 
@@ -15,12 +15,16 @@ NEXT_VERSION: dict[str, Any] = {
     "changed_after_job": select(func.coalesce(func.max(jobs.c.id), 0)).scalar_subquery(),
 }
 
+# A bridge with details still to evaluate cannot be said to hold. It ranks as unknown, by the first of them.
+_UNPROVEN = f"""count(s.detail_pk) < count(*)
+    AND count(*) FILTER (WHERE s.verdict <= {VERDICTS.index("below_target")}) = 0"""
 _SUMS: dict[str, str] = {
     "details": "count(*)",
     "unevaluated": "count(*) - count(s.detail_pk)",
     "stale": "count(*) FILTER (WHERE s.version <> d.version)",
-    "worst_detail_pk": "(array_agg(s.detail_pk ORDER BY s.key_beta, s.detail_pk))[1]",
-    "key_beta": "min(s.key_beta)",
+    "worst_detail_pk": f"""CASE WHEN {_UNPROVEN} THEN min(d.pk) FILTER (WHERE s.detail_pk IS NULL)
+        ELSE (array_agg(s.detail_pk ORDER BY s.key_beta, s.detail_pk))[1] END""",
+    "key_beta": f"CASE WHEN {_UNPROVEN} THEN {UNEVALUATED_KEY} ELSE min(s.key_beta) END",
     "verdict": "min(s.verdict)",
     "beta": "min(s.beta)",
     "log_survival": "CASE WHEN count(s.log_survival) = count(*) THEN sum(s.log_survival) END",

@@ -296,6 +296,10 @@ outcomes = Table(
     _required("key_remaining_life", Double),
     _required("key_life_lost", Double),
     _required("body", Text),
+    Column("capacity_exceeded", Boolean),  # null without a capacity, or if it was not checked
+    Column("capacity_exceeded_before", Boolean),
+    _required("capacity_not_checked", Boolean, server_default="false"),
+    _required("traffic_reduced", Boolean, server_default="false"),
     Index("outcomes_by_remaining_life", "job_id", "key_remaining_life", "detail_pk"),
     Index("outcomes_by_life_lost", "job_id", "key_life_lost", "detail_pk"),
 )

@@ -10,6 +10,9 @@ from app.store.paging import Window
 def entry_ids(connection: Connection) -> dict[str, list[str]]:
     """The curves, presets and techniques, by their kind."""
     return {
-        kind: [item["id"] for item in entries.page(connection, kind, Window(2000), fields=("id",)).items]
+        kind: [
+            item["id"]
+            for item in entries.page(connection, kind, Window(2000), shown=lambda entry: {"id": entry["id"]}).items
+        ]
         for kind in (CURVE, PRESET, TECHNIQUE)
     }

@@ -86,10 +86,13 @@ def test_bridges_rank_by_their_worst_detail_within_series_bounds(api, network):
 def test_a_bridge_with_an_unevaluated_detail_is_not_said_to_hold(api):
     api.load(bridge("a", {"good": detail(15)}), bridge("new", {"1": detail()}))
     api.evaluate_all(scope={"bridges": ["a"]})
-    assert api.all("/v1/ranking/bridges")[0]["verdict"] == "holds"
+    assert [x["verdict"] for x in api.all("/v1/ranking/bridges")] == ["unknown", "holds"]
     api.ok("PUT", "/v1/bridges/a/details/added", detail())
     page = api.read("/v1/ranking/bridges")
-    assert [(x["verdict"], x["beta_lower_bound"], x["unevaluated"]) for x in page["items"]] == [("unknown", None, 1)]
+    assert [(x["verdict"], x["beta_lower_bound"], x["unevaluated"]) for x in page["items"]] == [
+        ("unknown", None, 1)
+    ] * 2
+    assert [(x["worst_detail_id"], x["beta"]) for x in page["items"]] == [("added", None), ("1", None)]
     assert (page["unevaluated"], api.read("/v1/ranking", bridge="a")["unevaluated"]) == (2, 1)
 
 
@@ -101,3 +104,29 @@ def test_what_is_deleted_leaves_the_ranking_and_keeps_its_results(api, network):
     assert len(api.all("/v1/bridges/c/details/worst/results")) == 1
     api.load(bridge("c", {"worst": detail(60, target_beta=2)}))
     assert (api.read("/v1/ranking")["unevaluated"], len(api.all("/v1/bridges/c/details"))) == (1, 1)
+
+
+def test_a_bridge_with_no_result_ranks_as_unknown_and_one_with_no_details_is_counted(api):
+    cracked = detail(inspections=[{"date": "2020-01-01", "finding": "crack", "crack_length_mm": 5}])
+    api.load(bridge("poor", {"1": detail(40)}), bridge("good", {"1": detail(15)}), bridge("cracked", {"1": cracked}))
+    api.evaluate_all(method="form")
+    new = {"gone": detail(), "z": detail(), "a": detail()}
+    api.load(bridge("new", new, route="r"), bridge("poor", {"2": detail()}), bridge("empty", {}, route="r"))
+    api.load(bridge("emptied", {"1": detail()}), bridge("deleted", {}))
+    for path in ("new/details/gone", "emptied/details/1", "deleted"):
+        api.ok("DELETE", f"/v1/bridges/{path}")
+
+    def listed(**filters):
+        items = api.all("/v1/ranking/bridges", limit=1, **filters)
+        return [(x.bridge_id, x.verdict, x.worst_detail_id) for x in map(RankedBridge.model_validate, items)]
+
+    unknown = ("new", "unknown", "z")
+    assert listed() == [("cracked", "cracked", "1"), unknown, ("poor", "below_target", "1"), ("good", "holds", "1")]
+    assert listed(verdict="unknown") == listed(route="r") == listed(below_target=True)[1:2] == [unknown]
+    assert listed(below_target=False) == [("good", "holds", "1")]
+    assert api.read("/v1/ranking/bridges")["bridges_without_details"] == 2
+    for name in ("csv", "geojson"):
+        exported = api.get("/v1/ranking/bridges", params={"route": "r", "format": name})
+        assert ("unknown" in exported.text, exported.headers["Spanlife-Bridges-Without-Details"]) == (True, "1")
+    assert "no verdict: 2" in api.get("/").text
+    assert all("Details with no result: 2" in api.get(f"/bridges/new{page}").text for page in ("", "/report"))

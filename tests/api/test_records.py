@@ -1,18 +1,23 @@
 """Made-up records through HTTP: as a detail's spectrum, fitted, and in a field test."""
 
+import io
 import math
 import statistics
 
 import numpy as np
 import pytest
+import rainflow
 from scipy import stats
 
 from app.api.shapes import StoredRecord
+from app.assessment.loading.residue import as_repeating
 from app.definitions.field_tests import FieldTest
+from app.definitions.records import RecordOptions
 from app.definitions.results import Result
 from app.definitions.spectrum_fits import SpectrumFit
+from app.files.records.reading import read_record
 from tests import trains_oracle as oracle
-from tests.harness import PEAK, bridge, detail, refusal, under_traffic
+from tests.harness import PEAK, axle, bridge, detail, refusal, under_traffic
 
 DAYS = 27 * 365.25
 THREE_CYCLES = [0, 40, 0, 40, 0, 20, 0]
@@ -168,3 +173,65 @@ def test_a_field_test_finds_each_passages_ratio_and_gives_a_factor_ready_to_use(
     as_one = field_test(api, {"record_id": "three", "passages": 1}).json()
     assert (as_one["ratio_cov"], as_one["stress_factor"]["cov"]) == (None, 0.1)
     assert codes(as_one) >= {"few_passages", "history_differs"}
+
+
+REVERSING = [0, 30, -30, 0]
+
+
+def damage_and_codes(api, spectrum=None):
+    """Of one passage."""
+    result = evaluation(api, measured(spectrum, trains_per_day=1) | {"uncertainty": {}}).json()
+    return result["damage"] * 1e13 / DAYS, {code for code in codes(result) if "residue" in code}
+
+
+def test_a_record_of_passages_does_the_damage_of_the_same_trains_repeated(api):
+    record = put(api, "r", REVERSING, passages=1).json()
+    assert (record["residue"], record["ranges_mpa"], record["counts"], codes(record)) == ("repeated", [60], [1], set())
+    assert damage_and_codes(api) == (pytest.approx(60**3), set())
+    record = put(api, "r", REVERSING).json()
+    assert (record["residue"], record["counts"], codes(record)) == ("half_cycles", [1, 0.5], set())
+    assert damage_and_codes(api, {"passages": 1}) == (pytest.approx(60**3), {"record_residue_closed"})
+    api.load(records=[record | {"passages": 1}])
+    assert damage_and_codes(api)[0] == pytest.approx(60**3)
+
+
+def test_passages_that_meet_an_open_residue_warn_where_it_matters(api):
+    halves = (pytest.approx(60**3 / 2 + 30**3), {"record_residue_open"})
+    record = put(api, "r", REVERSING, passages=1, residue="half_cycles").json()
+    assert (codes(record), damage_and_codes(api)) == ({"record_residue_open"}, halves)
+    assert not codes(put(api, "r", REVERSING, residue="half_cycles").json())
+    assert damage_and_codes(api, {"passages": 1}) == halves
+    assert "record_residue_open" in codes(field_test(api, {"record_id": "r"}).json())
+
+    api.load(bridge("a", {"1": measured(trains_per_day=1)}), records=[record | {"warnings": []}])  # as 0.1.1 stored it
+    api.evaluate_all()
+    for answer in (api.read("/v1/records/r"), *api.all("/v1/records"), *api.all("/v1/ranking")):
+        assert "record_residue_open" in codes(answer)
+    assert "residue=repeated" in api.get("/bridges/a/details/1").text
+
+    for samples, passages in (([0.01, 40, -0.02, 0], 1), (REVERSING * 200, 200)):
+        assert not codes(put(api, "r", samples, passages=passages, residue="half_cycles").json())
+
+
+def test_a_field_test_closes_the_residue(api):
+    put(api, "r", REVERSING)
+    answer = field_test(api, {"record_id": "r", "train": axle(240)}).json()
+    assert (answer["ratio_mean"], answer["equivalent_ratio"]) == pytest.approx((1, 1))
+    assert codes(answer) == {"few_passages"}
+
+
+def test_closing_later_is_counting_the_record_repeated_and_no_gap_goes_unwarned():
+    random = np.random.default_rng(0)
+    for size in [*random.integers(3, 40, 150), 60_000]:
+        samples, gate_mpa = random.normal(0, 20, size).round(random.choice([0, 9])), random.choice([0, 5])
+        text = "\n".join(map(str, samples)).encode()
+
+        def cubed_sum(cycles):
+            return sum(count * size**3 for size, count in cycles if size >= gate_mpa)  # noqa: B023
+
+        record = read_record(io.BytesIO(text), RecordOptions(unit="mpa", gate_mpa=gate_mpa))
+        closed, peak = as_repeating(record), samples.argmax()
+        right = cubed_sum(rainflow.count_cycles([*samples[peak:], *samples[: peak + 1]]))
+        assert cubed_sum(zip(closed.ranges_mpa, closed.counts, strict=True)) == pytest.approx(right, rel=1e-5)
+        left_open = as_repeating(record.model_copy(update={"residue_mpa": None}))
+        assert left_open.warnings or right <= 1.02 * cubed_sum(zip(record.ranges_mpa, record.counts, strict=True))

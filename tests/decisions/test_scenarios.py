@@ -11,9 +11,10 @@ from app.definitions.scenarios import ScenarioReport, TrafficChange
 from app.store import scenarios
 from app.store.database import open_database
 from tests import made_up
-from tests.harness import axle, bridge, detail, fleet, refusal, under_traffic
+from tests.harness import PEAK, axle, bridge, detail, fleet, refusal, under_traffic
 from tests.made_up import YEAR, case_of, lognormal, period, result_of
 from tests.papers import AS_OF
+from tests.web.reading import Page
 
 DEVIATION = math.hypot(0.5, 0.3, 3 * 0.2)
 HEAVIER = {"as_of": AS_OF, "from_year": 2030, "load_scale": 1.11, "volume_scale": 1.2}
@@ -43,6 +44,7 @@ def test_a_scenario_says_what_falls_below_target_when_and_what_it_loses(api):
     )
     report = run(api, **HEAVIER, scope={"route": "r"})
     counts = {"below_target_before": 2, "below_target": 3, "newly_below_target": 1, "unknown": 0}
+    counts |= {"capacity_exceeded": 0, "capacity_not_checked": 0, "traffic_reduced": 0}
     assert report["detail_counts"] == {"total": 5, **counts}
     assert report["bridge_counts"] == counts | {"total": 3, "below_target_before": 1, "below_target": 2}
     assert [item["detail_id"] for item in report["details"]] == ["fails", "soon", "tipped"]
@@ -87,7 +89,7 @@ def test_a_scenario_leaves_all_that_is_live_alone_and_starts_from_its_figures(ap
 
 def test_other_traffic_equals_a_detail_written_with_it_and_unknown_is_not_safe(api):
     old, new = ({"trains": [{"train": axle(load), "per_day": 100}]} for load in (200, 260))
-    crack = {"date": "2020-01-01", "finding": "crack", "crack_length_mm": 5}
+    crack = {"date": "2020-01-01", "finding": "crack", "crack_length_mm": 1}
     details = {"trains": under_traffic({"periods": [{"from_year": 2000, **old}]}), "spectra": detail(10)}
     details["cracked"] = details["trains"] | {"inspections": [crack]}
     api.load(bridge("a", details, year_built=2000), traffic=[{"id": "heavy", **new}])
@@ -172,3 +174,71 @@ def test_a_scenario_is_started_once_and_can_be_deleted_or_pruned(api, server, sq
 def test_an_impossible_scenario_is_refused_and_starts_no_job(api, request_, pointer, words):
     assert words in refusal(api.post("/v1/scenarios", json=request_))[pointer]
     assert api.all("/v1/jobs") == []
+
+
+def admitting(scale):
+    return {"capacity": {"resistance": 1.2 * (400 + 600 * scale), "action_effect": 1000, "permanent_effect": 400}}
+
+
+def by_id(api, report):
+    return {item["detail_id"]: item for item in api.all(f"/v1/scenarios/{report['id']}/details")}
+
+
+def codes(answer):
+    return {warning["code"] for warning in answer["warnings"]}
+
+
+def test_a_detail_over_its_capacity_does_not_hold(api):
+    api.load(
+        bridge("a", {"soon": lasting(20), "tight": lasting(300) | admitting(1.036)}),
+        bridge("b", {"just": lasting(300) | admitting(1.11), "plain": lasting(300)}),
+        bridge("c", {"over": lasting(400) | admitting(0.9)}),
+    )
+    report = run(api, **HEAVIER)
+    items = by_id(api, report)
+    exceeded = {"soon": None, "tight": True, "just": False, "plain": None, "over": True}
+    assert {name: item["capacity_exceeded"] for name, item in items.items()} == exceeded
+    assert (items["tight"]["capacity_load_scale"], items["tight"]["static_load_scale"]) == pytest.approx((1.036, 1.11))
+    assert [(item["detail_id"], item["newly_below_target"]) for item in report["details"]] == [
+        ("tight", True),
+        ("over", False),
+        ("soon", False),
+    ]
+    counts = {"below_target_before": 2, "below_target": 3, "newly_below_target": 1, "capacity_exceeded": 2}
+    assert report["detail_counts"].items() >= counts.items()
+    assert [(item["worst_detail_id"], item["capacity_exceeded"]) for item in report["bridges"]] == [
+        ("tight", True),
+        ("over", True),
+    ]
+    path = f"/scenarios/{report['id']}"
+    assert [item["bridge_id"] for item in api.all(f"/v1{path}/bridges", below_target=False)] == ["b"]
+    assert "admits 1.036 times" in api.get(f"/exports{path}/details?format=csv").text
+    assert [row[0].partition(" ▲")[0] for row in Page(api.get(path)).rows("Details")[:2]] == ["▼ Capacity exceeded"] * 2
+    what_if = Page(api.get("/bridges/a/details/tight/what-if?load_scale=1.11")).rows("Comparison")
+    assert what_if[0] == ["Verdict", "✓ Holds", "▼ Capacity exceeded"]
+
+
+def test_new_trains_are_checked_by_their_static_effect_and_their_tonnage(api):
+    def running(load_kn, per_day, **years):
+        return {"trains": [{"train": axle(load_kn, 50 + load_kn / 2), "per_day": per_day}], **years}
+
+    history = {"periods": [running(300, 1, from_year=1990, to_year=2000), running(200, 10, from_year=2000)]}
+    second = {"traffic": history, "influence_line": PEAK | {"stress_mpa_per_kn": [0, 0.05, 0]}}
+    made = {
+        "one": under_traffic(history, dynamic_factor="en1991-2", determinant_length_m=10),
+        "two": under_traffic(history, second_track=second, meeting_share=0.1),
+        "closed": under_traffic({"periods": [running(200, 10, from_year=2000, to_year=2010)]}),
+        "spectra": detail(),
+    }
+    api.load(bridge("a", {name: each | admitting(1.22) for name, each in made.items()}))
+    report = run(api, as_of=AS_OF, method="form", traffic=running(250, 4), track=1)
+    items = by_id(api, report)
+    assert [items[name]["static_load_scale"] for name in ("one", "two")] == pytest.approx([250 / 200, 72.5 / 60])
+    assert [items[name]["capacity_exceeded"] for name in made] == [True, False, None, None]
+    assert ["capacity_not_checked" in codes(items[name]) for name in made] == [False, False, True, True]
+    assert ["traffic_reduced" in codes(items[name]) for name in made] == [True, True, False, False]
+    assert "50.0% of the tonnage" in items["two"]["warnings"][0]["message"]
+    assert codes(report) == {"capacity_not_checked", "traffic_reduced"}
+    assert "On 2 detail(s) the new traffic" in api.get(f"/scenarios/{report['id']}").text
+    as_much = run(api, as_of=AS_OF, method="form", traffic=running(250, 4), volume_scale=2)
+    assert "traffic_reduced" not in codes(as_much)

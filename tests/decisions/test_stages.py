@@ -1,6 +1,7 @@
 """The staged assessment, against closed forms and against evaluations of the same detail written out by hand."""
 
 import math
+import re
 
 import pytest
 from scipy import special
@@ -238,3 +239,20 @@ def test_a_bridge_past_the_limit_is_refused(api):
 )
 def test_bad_input_is_refused_at_its_place(server, change, pointer):
     assert pointer in harness.refusal(server.api.post("/v1/staged-assessments", json={"detail": CHORD} | change))
+
+
+def test_the_trains_with_inspections_say_whether_they_are_a_limit(api):
+    def trains(detail, **options):
+        answer = api.ok(
+            "POST", "/v1/staged-assessments", {"detail": detail, "as_of": AS_OF, "method": "form", **options}
+        )
+        return answer["admissible_trains_with_inspections"], answer["admissible_trains_with_inspections_status"]
+
+    yearly = at(32, inspection={"rule": "fixed", "interval_years": 1, "technique": "ultrasonic"})
+    assert trains(yearly) == (pytest.approx(25 * 20 * 365.25, abs=1), "at_least")
+    assert trains(yearly, horizon_years=30) == (pytest.approx(30 * 20 * 365.25, abs=1), "at_least")
+    assert trains(at(25), detection_probability=0.9)[1] == "limit"
+    assert trains(at(45, inspection={"rule": "fixed", "interval_years": 30})) == (0, "no_credit")
+    assert trains(at(1), detection_probability=0.9) == (None, "beyond_limit")
+    api.load({"id": "a", "details": [{"id": "1", **yearly}]})
+    assert re.search(r"at least 182,62\d with them", api.get("/bridges/a/details/1").text)

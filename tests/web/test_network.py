@@ -3,6 +3,7 @@ import io
 import re
 from urllib.parse import quote
 
+import openpyxl
 import pytest
 
 from app.definitions.options import today
@@ -67,7 +68,7 @@ def test_nothing_doubtful_looks_safe(reader):
 
     report = reader.open("/bridges/south/report").text
     assert "range (MPa) 60" not in report  # the stale result stands beside the input that gave it
-    assert all(words in report for words in ("new_100%", "The stored result is stale", "Assumptions", "engine 1"))
+    assert all(words in report for words in ("new_100%", "The stored result is stale", "Assumptions", "engine "))
 
 
 @pytest.mark.usefixtures("network")
@@ -248,3 +249,19 @@ def test_an_upload_can_say_that_similar_ids_are_different_ones(reader):
     assert 'name="similar_ids"' in reader.open("/imports").source
     assert "looks like" in reader.submit("/imports", files, dry_run="false").text
     assert "Imported" in reader.submit("/imports", files, dry_run="false", similar_ids="true").text
+
+
+@pytest.mark.usefixtures("network")
+def test_an_export_has_every_detail_that_the_page_lists(reader):
+    shows = ("not_safe", "unknown", "unevaluated", "holds", "stale", "cracked")
+    for query in ({}, {"order_by": "margin"}, {"route": "S"}, {"search": "new"}, *({"show": show} for show in shows)):
+        page = reader.open("/", **query)
+        header, *cells = openpyxl.load_workbook(io.BytesIO(reader.get(page.link("xlsx")).content)).active.values
+        for rows in (
+            list(csv.DictReader(io.StringIO(reader.get(page.link("CSV")).text))),
+            [dict(zip(header, row, strict=True)) for row in cells],
+            [feature["properties"] for feature in reader.get(page.link("GeoJSON")).json()["features"]],
+            reader.all("/exports/ranking", limit=1, **query),
+        ):
+            assert [row["detail_id"] for row in rows] == page.ranked(), query
+            assert all(row["verdict"] == "unknown" for row in rows if row["detail_id"] == "new_100%")

@@ -2,6 +2,7 @@
 
 import math
 
+from app.assessment.loading.residue import as_repeating
 from app.assessment.looking_up import made_from
 from app.catalogue import Library
 from app.definitions.errors import InvalidInput
@@ -17,7 +18,7 @@ def record_of(spectrum: RecordSpectrum, library: Library, pointer: str) -> Recor
     def with_cycles(record: Record) -> Record:
         if not any(size and count for size, count in zip(record.ranges_mpa, record.counts, strict=True)):
             raise InvalidInput.at("/counts", "it has no cycles. The gauge was dead, or the gate is too high")
-        return record
+        return as_repeating(record) if spectrum.passages or record.passages else record
 
     field = "record" if spectrum.record else "record_id"
     return made_from(

@@ -16,7 +16,8 @@ def capacity_ratio(capacity: Capacity) -> float:
     return capacity.resistance / capacity.resistance_factor / capacity.action_effect
 
 
-def _capacity_scale(capacity: Capacity) -> float:
+def capacity_scale(capacity: Capacity) -> float:
+    """The factor on the traffic's part of the action effect that uses up the capacity."""
     permanent = capacity.permanent_effect or 0.0
     return max((capacity.resistance / capacity.resistance_factor - permanent) / (capacity.action_effect - permanent), 0)
 
@@ -44,7 +45,7 @@ def admissible_load(
     fatigue = math.nan if cracked else _fatigue_scale(case, options, year, beta_now, beta_horizon)
     if contradicted and fatigue > 0:
         fatigue = math.nan
-    capacity = _capacity_scale(case.detail.capacity) if case.detail.capacity else math.inf
+    capacity = capacity_scale(case.detail.capacity) if case.detail.capacity else math.inf
     status = {0.0: "none_admissible", math.inf: "beyond_limit"}.get(fatigue, "ok")
     known = not math.isnan(fatigue) and min(fatigue, capacity) < math.inf
     return {

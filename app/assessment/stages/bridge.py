@@ -71,6 +71,7 @@ def _item(detail_id: str, case: Case | Unresolved, request: StageOptions, about:
         **dict.fromkeys(StagedAssessment.model_fields),
         **{"verdict": status, "fatigue_load_status": status, "condition": case.condition, "advice": reason},
         "remaining_life_status": "unknown",
+        "admissible_trains_with_inspections_status": "unknown",
         **{"stages": [], "timeline": [], "warnings": [notice("evaluation_failed", reason)], **about},
     }
 

@@ -12,6 +12,7 @@ from app.assessment.resolving import Case
 from app.assessment.stages.load_effect import with_detection
 from app.definitions.options import Options
 from app.definitions.results import Json
+from app.definitions.stages import TrainsStatus
 
 _LONGEST_PLAN_YEARS = 200.0
 
@@ -56,3 +57,14 @@ def credit_as_given(case: Case, options: Options, beta_horizon: float, detection
         eased = case._replace(detail=case.detail.model_copy(update={"target_beta": -float(special.ndtri(allowed))}))
         years = life_of(evaluate([eased], options, annual=False)[0])
     return Credit(detection_probability, beta, beta >= target, years)
+
+
+def trains_status(credit: Credit, years: float, trains: float | None) -> TrainsStatus:
+    """What it means that these trains, which cross in these years, are admissible with the credit."""
+    if trains is None:
+        return "beyond_limit" if years == math.inf else "unknown"
+    if credit.detection_probability is None:
+        return "no_credit"
+    if credit.interval_days is None:  # the probability was given, so the year in which it falls short is known
+        return "limit"
+    return "at_least" if credit.holds else "no_credit"

@@ -9,7 +9,7 @@ from app.assessment.reporting import finite, life_of
 from app.assessment.resolving import Case
 from app.assessment.stages import verdicts
 from app.assessment.stages.admissible import admissible_load, capacity_ratio
-from app.assessment.stages.credit import Credit, credit_as_given, credit_of_plan, planned_to_horizon
+from app.assessment.stages.credit import Credit, credit_as_given, credit_of_plan, planned_to_horizon, trains_status
 from app.assessment.stages.load_effect import LoadEffect, with_detection
 from app.assessment.studies.probe import Probe, beta_of
 from app.assessment.tallies import Tally, trains_of
@@ -58,6 +58,7 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
     known = has_answer or beta_of(result) < target or OUTLIVED_MODEL in warnings
     trains, life_years = trains_of(case, year), math.nan if cracked else life_of(result)
     inspected_years = math.nan if math.isnan(credit.years) else max(life_years, credit.years)
+    inspected_trains = _trains_within(trains, year, inspected_years)
     answer = {
         "verdict": verdicts.verdict_of(met, passed, cracked=cracked, known=known),
         "passed_at": passed,
@@ -81,7 +82,8 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
         "beta_detailed_rupture": finite(credit.beta_rupture),
         **admissible_load(case, options, year, beta_of(result), detailed, contradicted=contradicted),
         "admissible_trains": _trains_within(trains, year, life_years),
-        "admissible_trains_with_inspections": _trains_within(trains, year, inspected_years),
+        "admissible_trains_with_inspections": inspected_trains,
+        "admissible_trains_with_inspections_status": trains_status(credit, inspected_years, inspected_trains),
         **{name: result[name] for name in _FROM_RESULT},
         "timeline": _timeline(request, trains, year, effect, probe, credit),
         "warnings": [

@@ -57,6 +57,11 @@ class Counter:
     def is_binned(self) -> bool:
         return self._distinct > MAX_EXACT_RANGES
 
+    @property
+    def residue(self) -> Floats:
+        """The reversals that have closed no cycle so far."""
+        return self._stack[: self._size].copy()
+
     def feed(self, samples: Floats) -> None:
         """The next samples: finite, and within ±LARGEST_SAMPLE."""
         samples = np.require(samples, float, ["C", "W"])

@@ -6,8 +6,9 @@ from typing import IO
 
 import numpy as np
 
+from app.assessment.loading.residue import with_caution
 from app.definitions.errors import InvalidInput, parse
-from app.definitions.records import SECONDS_PER_DAY, Record, RecordOptions
+from app.definitions.records import MAX_STRESSES, SECONDS_PER_DAY, Record, RecordOptions
 from app.definitions.results import Json, notice
 from app.fatigue.compiled import Floats
 from app.fatigue.histories.counting import LARGEST_SAMPLE, MAX_RESIDUE, Counter, ResidueTooLong
@@ -19,7 +20,7 @@ from app.files.records.text import open_table
 
 _STILL_SAMPLES, _STILL_SHARE = 1000, 0.1
 _STRONGEST_STEEL_MPA, _SMALLEST_USUAL_MPA = 1000.0, 0.1
-_ECHOED = {"name", "source", "passages", "unit", "scale", "modulus_mpa", "gate_mpa", "residue"}
+_ECHOED = {"name", "source", "passages", "unit", "scale", "modulus_mpa", "gate_mpa"}
 
 
 def read_record(file: IO[bytes], options: RecordOptions) -> Record:
@@ -44,10 +45,18 @@ def read_record(file: IO[bytes], options: RecordOptions) -> Record:
             samples += present.size
     if samples < 2:
         raise InvalidInput.in_cell(None, source.gauge.title, f"has {samples} of the 2 samples that a range needs")
-    ranges_mpa, counts = counter.finish(repeated=options.residue == "repeated")
+    residue, residue_mpa = options.residue, None
+    if "residue" not in options.model_fields_set:
+        if options.passages:
+            residue = "repeated"
+        elif counter.residue.size <= MAX_STRESSES:
+            residue_mpa = counter.residue.tolist()
+    ranges_mpa, counts = counter.finish(repeated=residue == "repeated")
     step_s = 1 / options.sample_rate_hz if options.sample_rate_hz else source.step_s
     facts: Json = {
         **options.model_dump(include=_ECHOED),
+        "residue": residue,
+        "residue_mpa": residue_mpa,
         "column": source.gauge.title[:500],
         "samples": samples,
         "cycles": float(counts.sum()),
@@ -62,7 +71,7 @@ def read_record(file: IO[bytes], options: RecordOptions) -> Record:
         facts |= {"duration_s": duration_s, "cycles_per_day": facts["cycles"] * SECONDS_PER_DAY / duration_s}
     facts["warnings"] = [*source.warnings, *doubts, *_warnings(facts, dropouts, options)]
     facts |= {"ranges_mpa": ranges_mpa.tolist(), "counts": counts.tolist(), "envelope": outline.envelope()}
-    return parse(Record, {name: value for name, value in facts.items() if value is not None})
+    return with_caution(parse(Record, {name: value for name, value in facts.items() if value is not None}))
 
 
 def _stresses(piece: Piece, source: Source, to_mpa: float, missing_value: float | None) -> Floats:

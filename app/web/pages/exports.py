@@ -31,7 +31,7 @@ def export_ranking(request: Request, listed: ListedOrMapped) -> Response:
         lambda connection, window: (
             ranking.unevaluated(connection, query.selection(), window)
             if query.show == "unevaluated"
-            else ranking.live(connection, query.selection(), query.order_by, window)
+            else ranking.with_unevaluated(connection, query.selection(), query.order_by, window)
         ),
         lambda connection: ranking.backlog(connection, query.bridges()),
         RankedDetail,

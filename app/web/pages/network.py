@@ -62,13 +62,14 @@ def show_network(request: Request, service: Using) -> Response:
             unevaluated = ranking.unevaluated(connection, selection, window)
         else:
             ranked = ranking.live(connection, selection, query.order_by, window)
-            if totals["unevaluated"] and query.show in (None, "not_safe") and not query.cursor:
+            if totals["unevaluated"] and selection.takes_unevaluated() and not query.cursor:
                 unevaluated = ranking.unevaluated(connection, selection, Window(_UNEVALUATED_ABOVE))
         return render(
             request,
             "network.html",
             query=query,
             counts=totals | schedule.counts(connection, BridgeFilter()),
+            without_details=ranking.bridges_without_details(connection, BridgeFilter()),
             ranked=ranked._replace(items=schedule.beside(connection, ranked.items)),
             unevaluated=unevaluated,
             routes=overview.routes(connection),

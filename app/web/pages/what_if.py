@@ -11,6 +11,7 @@ from app.api.requests import BridgeId, DetailId, Using
 from app.api.service import Service
 from app.api.turns import when_free
 from app.assessment.evaluation import evaluate
+from app.assessment.scenario_checks import as_it_is
 from app.assessment.scenarios import about_request, before_and_after, settled
 from app.definitions.base import Id
 from app.definitions.errors import Fault, InvalidInput, faults_under, parse
@@ -61,11 +62,15 @@ def _compared(service: Service, bridge_id: str, detail_id: str, asked: WhatIfFor
     before = stored_case(service, bridge_id, detail_id, WhatIf())
     after = stored_case(service, bridge_id, detail_id, WhatIf(changes=asked.patch()))
     notices = [_CURVE_OF_FINDING] * bool(after.logbook.new_curve and "curve" in asked.patch())
+    checks = as_it_is(after.detail.capacity)
     if scales := asked.model_dump(include={"load_scale", "volume_scale"}, exclude_none=True):
         scenario = parse(ScenarioRequest, scales)
-        after = before_and_after(after, settled(scenario, after.library))[1]
+        _, after, checks = before_and_after(after, settled(scenario, after.library), scenario.options())
         notices += about_request(scenario)
     present, changed = evaluate([before, after], with_timeline(before), plan=True)
+    present["capacity_exceeded"] = as_it_is(before.detail.capacity).capacity_exceeded
+    changed["capacity_exceeded"] = checks.capacity_exceeded
+    notices += checks.warnings()
     return {"present": present, "changed": changed, "notices": notices, "chart": beta_compared(present, changed)}
 
 
