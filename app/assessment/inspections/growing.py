@@ -23,7 +23,7 @@ from app.reliability.fleet import LimitState
 from app.reliability.variables import PERIOD_VOLUME, STRESS, VOLUME, Marginal, log_values
 
 _SIZING = variables.lognormal(1.0, 0.2)
-_LIFE_TOLERANCE = 0.006  # on the relative standard error: a fifth of the 3 % that the life is promised within
+_LIFE_TOLERANCE = 0.005  # on the relative standard error: a sixth of the 3 % that the life is promised within
 _LEAST_LIFE_SHARE = 0.1  # of the time since the measurement; a life that is nearly over needs no finer tolerance
 
 

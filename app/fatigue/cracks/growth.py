@@ -1,7 +1,7 @@
 """Growth by Paris' law, da/dN = C · (ΔK^m − ΔK_th^m), with ΔK = Y(a) · B · S · √(πa) in MPa√mm."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -90,16 +90,30 @@ def cycles_across(lengths_mm: Floats, rates: Floats) -> Floats:
     return np.where(np.isnan(cycles), np.inf, cycles)
 
 
+def _by_stations(path: CrackPath, start_mm: Floats, draws: Draws) -> Callable[[Loading], Floats]:
+    """The cycles of a period that take each draw's crack across each cell."""
+    lengths_mm, intensities = path.stations(start_mm, path.critical_mm, draws.stress_factor)
+    return lambda loading: cycles_across(lengths_mm, growth_rates(intensities, path.exponent, draws, loading))
+
+
+def _by_integral(path: CrackPath, start_mm: Floats, draws: Draws) -> Callable[[Loading], Floats]:
+    """The same with no threshold, where Ψ grows in step with Σ n · S^m, and the whole path is one cell."""
+    integrals = path.integral_to(np.append(start_mm, path.critical_mm))
+    sums = (integrals[-1] - integrals[:-1]) / (draws.coefficient * draws.stress_factor**path.exponent)
+    return lambda loading: np.fmin(sums / (loading.volume * loading.moment(path.exponent)), np.inf)[:, None]
+
+
 @np.errstate(all="ignore")
 def failure_years(path: CrackPath, draws: Draws, loadings: Sequence[Loading], measured_year: float) -> Floats:
     """The year in which each draw's crack reaches the critical size; infinite if it never does."""
     start_mm = np.clip(draws.length_mm, 1e-3 * path.initial_mm, path.critical_mm)
-    lengths_mm, intensities = path.stations(start_mm, path.critical_mm, draws.stress_factor)
+    cycles_in_cells = (
+        _by_stations(path, start_mm, draws) if draws.threshold.any() else _by_integral(path, start_mm, draws)
+    )
     years = np.where(draws.length_mm >= path.critical_mm, measured_year, np.inf)
-    left = np.ones((years.size, _STATIONS.size - 1))  # of each cell
+    left = np.ones((years.size, 1))  # of each cell
     for loading in loadings:
-        rates = growth_rates(intensities, path.exponent, draws, loading)
-        needed = np.where(left > 0, left * cycles_across(lengths_mm, rates), 0)
+        needed = np.where(left > 0, left * cycles_in_cells(loading), 0)
         reached = needed.cumsum(axis=1)
         duration = reached[:, -1] / loading.cycles_per_year
         if loading.log_growth:
@@ -109,5 +123,5 @@ def failure_years(path: CrackPath, draws: Draws, loadings: Sequence[Loading], me
         if loading.to_year == math.inf:
             break
         cycles = loading.cycles_per_year * years_at_first_rate(loading.log_growth, loading.to_year - loading.from_year)
-        left *= np.nan_to_num(np.clip((reached - cycles) / needed, 0, 1), nan=1.0)
+        left = left * np.nan_to_num(np.clip((reached - cycles) / needed, 0, 1), nan=1.0)
     return years

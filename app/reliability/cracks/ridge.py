@@ -1,6 +1,6 @@
 """The distribution of a time of failure, far into its tail, by importance sampling along a ridge.
 
-Draws are standard normal across the direction of failure, and spread evenly along it.
+Draws are standard normal across the direction of failure, and spread along it, most densely where failure begins.
 """
 
 import math
@@ -17,8 +17,9 @@ FailureYears = Callable[[Floats], Floats]  # of rows of independent standard nor
 
 _DRAWS = 2048
 _WIDE = 3.0
+_SHARES_UP_TO = np.array([0, 0.25, 0.875, 1])  # of the draws: short of the limit state, around it, and beyond it
 _NEVER = 1e9  # a year
-_LEAST_SETS, _MOST_SETS, _DRAWS_A_SET = 8, 64, 512
+_LEAST_SETS, _MOST_SETS, _DRAWS_A_SET = 8, 128, 1024
 _AXIS = np.linspace(-8, 34, 85)
 
 
@@ -68,10 +69,12 @@ def refined(failure_years: FailureYears, uniforms: Floats, rough: Failures, unti
     direction = _direction(rough, until)
     failed = _AXIS[failure_years(np.outer(_AXIS, direction)) <= until]
     reach = failed[0] if failed.size else 6.0
-    along = np.interp(uniforms[:, 0], (0, 1), (min(reach, 0) - 5, max(reach, 2) + 3.5))
+    edges = np.array([min(reach, 0) - 5, reach - 2, reach + 1, max(reach, 2) + 3.5])
+    along = np.interp(uniforms[:, 0], _SHARES_UP_TO, edges)
+    spacings = (np.diff(edges) / np.diff(_SHARES_UP_TO))[np.searchsorted(_SHARES_UP_TO, uniforms[:, 0]) - 1]
     across = special.ndtri(uniforms[:, 1:])
     points = across + np.outer(along - across @ direction, direction)
-    return Failures(points, failure_years(points), special.softmax(-(along**2) / 2))
+    return Failures(points, failure_years(points), special.softmax(np.log(spacings) - along**2 / 2))
 
 
 def quantile(
