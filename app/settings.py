@@ -3,6 +3,7 @@
 import base64
 import binascii
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -12,18 +13,26 @@ from psycopg.conninfo import conninfo_to_dict
 from pydantic import BeforeValidator, Field, HttpUrl, SecretStr, ValidationError, field_validator, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from app.cores import usable_cores
 from app.definitions.base import refusal
 from app.definitions.errors import describe, did_you_mean
 
 PREFIX = "SPANLIFE_"
+_DEFAULT_PORT = 8000
+_MOST_WORKERS_BY_DEFAULT = 48  # with the API's, their connections stay within the embedded database's 400
+# Kubernetes sets these for each service, here for one named `spanlife` or `spanlife-something`.
+_SERVICE_VARIABLE = re.compile(
+    r"(\w+_)?(SERVICE_HOST|SERVICE_PORT(_\w+)?|PORT_\d+_(TCP|UDP|SCTP)(_PROTO|_PORT|_ADDR)?)"
+)
+_SERVICE_ADDRESS = re.compile(r"(tcp|udp|sctp)://\S+")
 
 
 class SetupError(Exception):
     """Something that the operator must put right. The message says what."""
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _default_workers() -> int:
+    return min(usable_cores(), _MOST_WORKERS_BY_DEFAULT)
 
 
 class Settings(BaseSettings):
@@ -31,10 +40,11 @@ class Settings(BaseSettings):
 
     database_url: SecretStr | None = None
     data_dir: Path = Field(default_factory=lambda: platformdirs.user_data_path("spanlife"))
+    postgresql_bin_dir: Path | None = None
     cache_dir: Path | None = None  # the kernels read it themselves, on import
     host: str = "127.0.0.1"
-    port: Annotated[int, Field(ge=0, le=65535)] = 8000
-    workers: Annotated[int, Field(ge=0, le=256)] = Field(default_factory=_cores)
+    port: Annotated[int, Field(ge=0, le=65535)] = _DEFAULT_PORT
+    workers: Annotated[int, Field(ge=0, le=256)] = Field(default_factory=_default_workers)
     admin_key: Annotated[SecretStr, Field(min_length=24)] | None = None
     requests_per_minute: Annotated[int, Field(ge=1)] = 12_000
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
@@ -42,6 +52,12 @@ class Settings(BaseSettings):
     webhook_url: HttpUrl | None = None
     webhook_secret: SecretStr | None = None
     prune_after_days: Annotated[float, Field(gt=0, le=100_000)] | None = None
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _pass_over_a_services_address(cls, port: object) -> object:
+        """Its port is the service's, and need not be the one to listen on."""
+        return _DEFAULT_PORT if isinstance(port, str) and _SERVICE_ADDRESS.fullmatch(port) else port
 
     @field_validator("database_url")
     @classmethod
@@ -79,9 +95,17 @@ def load_settings(**flags: object) -> Settings:
         raise SetupError("; ".join(f"{PREFIX}{f.pointer[1:].upper()}: {f.detail}" for f in faults)) from None
 
 
+def _is_from_kubernetes(name: str, value: str) -> bool:
+    return bool(_SERVICE_VARIABLE.fullmatch(name) or (name.endswith("_PORT") and _SERVICE_ADDRESS.fullmatch(value)))
+
+
 def unknown_variables() -> list[str]:
     """A warning for each SPANLIFE_* variable that means nothing, and so may be a misspelt one."""
-    names = [name.removeprefix(PREFIX).lower() for name in os.environ if name.startswith(PREFIX)]
+    names = [
+        name.removeprefix(PREFIX).lower()
+        for name, value in os.environ.items()
+        if name.startswith(PREFIX) and not _is_from_kubernetes(name, value)
+    ]
     return [
         f"{PREFIX}{name.upper()} is not a setting, and is ignored.{did_you_mean(name, Settings.model_fields)}"
         for name in names

@@ -6,6 +6,7 @@ import psycopg
 import pytest
 from psycopg.conninfo import make_conninfo
 
+from app.settings import load_settings
 from app.store.database import open_database
 from app.store.embedded import EmbeddedServer
 from app.store.tables import facts, metadata
@@ -20,7 +21,8 @@ def pytest_addoption(parser):
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
-    if report.skipped and item.config.getoption("--no-skips") and not item.get_closest_marker("outside_data"):
+    may_skip = item.get_closest_marker("outside_data") or item.get_closest_marker("privileged")
+    if report.skipped and item.config.getoption("--no-skips") and not may_skip:
         report.outcome, report.longrepr = "failed", f"No test may be skipped here. {report.longrepr[-1]}"
     return report
 
@@ -28,8 +30,8 @@ def pytest_runtest_makereport(item):
 @pytest.fixture(scope="session")
 def postgresql_url(tmp_path_factory, pytestconfig):
     with ExitStack() as stack:
-        own = pytestconfig.getoption("--postgresql-url")
-        yield own or stack.enter_context(EmbeddedServer(tmp_path_factory.mktemp("postgresql"))).url
+        own, bin_dir = pytestconfig.getoption("--postgresql-url"), load_settings().postgresql_bin_dir
+        yield own or stack.enter_context(EmbeddedServer(tmp_path_factory.mktemp("postgresql"), bin_dir)).url
 
 
 def _new_database(postgresql_url):

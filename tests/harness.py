@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from unittest import mock
 
 import httpx
 import psutil
+import pytest
 from typer.testing import CliRunner
 
 from app.cli import cli
@@ -32,7 +34,8 @@ def until(condition, seconds=120):
 
 
 def environment(**settings):
-    clean = {name: value for name, value in os.environ.items() if not name.startswith("SPANLIFE_") or "CACHE" in name}
+    kept = ("SPANLIFE_CACHE_DIR", "SPANLIFE_POSTGRESQL_BIN_DIR")
+    clean = {name: value for name, value in os.environ.items() if not name.startswith("SPANLIFE_") or name in kept}
     paths = os.pathsep.join(map(str, (ROOT / "tests" / "sabotage", ROOT)))
     return clean | {"PYTHONPATH": paths} | {f"SPANLIFE_{name.upper()}": str(value) for name, value in settings.items()}
 
@@ -51,6 +54,14 @@ def command(*arguments, **settings):
         outcome = CliRunner().invoke(cli, list(map(str, arguments)), env=variables, catch_exceptions=False)
     assert outcome.exit_code == 0, outcome.output
     return outcome
+
+
+def unshare(*options):
+    """A command that runs another in namespaces of its own, as a container does."""
+    command = ["unshare", *options]
+    if not shutil.which("unshare") or subprocess.run([*command, "true"], capture_output=True).returncode:
+        pytest.skip("namespaces need Linux and root")
+    return command
 
 
 def free_port():
@@ -97,13 +108,13 @@ class Api(httpx.Client):
 
 
 class Process:
-    """A `spanlife` command that keeps running."""
+    """A `spanlife` command that keeps running. `within` is a command that runs it, such as `env` or `unshare`."""
 
-    def __init__(self, log, *arguments, **settings):
+    def __init__(self, log, *arguments, within=(), **settings):
         self.log, port = log, free_port()
         with log.open("w") as output:
             self.popen = subprocess.Popen(
-                [*SPANLIFE, *map(str, arguments)],
+                [*map(str, within), *SPANLIFE, *(str(part).replace("{port}", str(port)) for part in arguments)],
                 env=environment(port=port, **settings),
                 stdout=output,
                 stderr=subprocess.STDOUT,
