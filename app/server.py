@@ -28,12 +28,18 @@ def _listen(host: str, port: int) -> socket.socket:
     return listener
 
 
+def _url_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}"
+
+
 class Running:
     """A started Spanlife. The main thread must keep calling `wait`, which looks after the processes."""
 
     def __init__(self, service: Service, url: str | None, database: Database, supervisor: Supervisor) -> None:
         self.service, self.url = service, url
         self._database, self._supervisor = database, supervisor
+        self._failure: str | None = None
         self._tended = 0.0
 
     def wait(self, until: Callable[[], bool] = lambda: False) -> bool:
@@ -45,38 +51,55 @@ class Running:
                 self._tended = time.monotonic()
             if until():
                 return True
+        if self._failure:
+            raise SetupError(f"{self._failure}. The log above says why.")
         return False
+
+    def in_thread(self, name: str, work: Callable[[], None], failure: str) -> threading.Thread:
+        """If the work fails, Spanlife stops, and `wait` raises."""
+
+        def watched() -> None:
+            try:
+                work()
+            except BaseException:  # uvicorn gives up with SystemExit
+                _log.exception(failure)
+                self._failure = failure
+                self.service.stopping.set()
+
+        thread = threading.Thread(target=watched, name=name, daemon=True)
+        thread.start()
+        return thread
 
 
 @contextmanager
-def _serving(service: Service, listener: socket.socket) -> Iterator[None]:
+def _serving(run: Running, listener: socket.socket) -> Iterator[None]:
     import uvicorn  # here, as `spanlife worker` needs neither of these
 
     from app.main import create_app
 
     config = uvicorn.Config(
-        create_app(service), log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=10
+        create_app(run.service), log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=10
     )
     server = uvicorn.Server(config)
-    thread = threading.Thread(target=server.run, args=[[listener]], name="http", daemon=True)
-    thread.start()
+
+    def serve() -> None:
+        server.run([listener])
+        if not run.service.stopping.is_set():
+            raise RuntimeError("it stopped unasked")
+
+    thread = run.in_thread("http", serve, "The HTTP server failed")
     try:
         yield
     finally:
-        service.stopping.set()
+        run.service.stopping.set()
         server.should_exit = True
         thread.join(15)
 
 
 def _warm(service: Service) -> None:
-    try:
-        warm_up()
-    except Exception:
-        _log.exception("the kernels could not be compiled")
-        service.stopping.set()
-    else:
-        service.warm.set()
-        _log.info("ready")
+    warm_up()
+    service.warm.set()
+    _log.info("ready")
 
 
 @contextmanager
@@ -95,12 +118,11 @@ def running(settings: Settings, *, http: bool) -> Iterator[Running]:
                 "`spanlife keys create NAME --scope admin`, or set SPANLIFE_ADMIN_KEY."
             )
         supervisor = stack.enter_context(Supervisor(settings, database.url))
-        url = None
+        run = Running(service, _url_of(listener) if listener else None, database, supervisor)
         if listener:
-            host, port = listener.getsockname()[:2]
-            url = f"http://{f'[{host}]' if ':' in host else host}:{port}"
-            stack.enter_context(_serving(service, listener))
-        _log.info("started", extra=fields(url=url, workers=settings.workers))
-        threading.Thread(target=_warm, args=[service], name="warm-up", daemon=True).start()
-        yield Running(service, url, database, supervisor)
+            stack.enter_context(_serving(run, listener))
+        stack.callback(supervisor.ask_to_stop)  # first, so that the workers' grace and the requests' run side by side
+        _log.info("started", extra=fields(url=run.url, workers=settings.workers))
+        run.in_thread("warm-up", lambda: _warm(service), "The kernels could not be compiled")
+        yield run
     _log.info("stopped")

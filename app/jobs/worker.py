@@ -7,10 +7,14 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Coroutine
+import time
+from collections.abc import Coroutine, Sequence
+from contextlib import suppress
 from typing import Any
 
 import procrastinate
+from procrastinate.exceptions import ConnectorException
+from procrastinate.worker import Worker as Consumer
 from sqlalchemy import Engine
 
 from app.assessment.evaluation import warm_up
@@ -18,7 +22,7 @@ from app.jobs import housekeeping, webhooks
 from app.jobs.chunks import run_chunk
 from app.jobs.queue import CHUNKS, WEBHOOKS
 from app.jobs.submitting import start_due_recurring_jobs
-from app.jobs.supervisor import GRACE_SECONDS
+from app.jobs.supervisor import GRACE_SECONDS, HAND_BACK_SECONDS, LOST_DATABASE
 from app.logs import configure_logs, fields, log_context
 from app.settings import Settings, load_settings
 from app.store import jobs
@@ -28,11 +32,19 @@ from app.store.sessions import configure_async
 _log = logging.getLogger(__name__)
 _TICK_SECONDS = 1
 _TIDY_SECONDS = 3600
+_GRACE_AFTER_TROUBLE_SECONDS = 5
+_WEBHOOKS_AT_ONCE = 4
+# With one each for listening, the chunk, keeping house and tidying, that makes the six that the manual promises.
+_QUEUE_CONNECTIONS = 2
+_HAND_BACK = """
+    SELECT procrastinate_retry_job_v2(id, now(), NULL, NULL, NULL)
+    FROM procrastinate_jobs WHERE worker_id = %(worker_id)s AND status = 'doing'
+"""
 
 
 def _queue_app(database: Engine, settings: Settings, url: str) -> procrastinate.App:
     connector = procrastinate.PsycopgConnector(
-        conninfo=connection_string(url), configure=configure_async, min_size=1, max_size=3, timeout=5
+        conninfo=connection_string(url), configure=configure_async, min_size=1, max_size=_QUEUE_CONNECTIONS, timeout=5
     )
     app = procrastinate.App(connector=connector)
 
@@ -89,33 +101,64 @@ async def _tidy(database: Engine, settings: Settings) -> None:
             await asyncio.sleep(_TIDY_SECONDS)
 
 
+def _consumer(app: procrastinate.App, queue: str, *, concurrency: int, listens: bool) -> Consumer:
+    return Consumer(
+        app,
+        queues=[queue],
+        concurrency=concurrency,
+        listen_notify=listens,
+        install_signal_handlers=False,
+        delete_jobs="always",
+        fetch_job_polling_interval=1,
+        update_heartbeat_interval=housekeeping.HEARTBEAT_SECONDS,
+    )
+
+
 async def _work(database: Engine, settings: Settings, url: str) -> None:
     stop = asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
     async with _queue_app(database, settings, url).open_async() as app:
-        queues = {CHUNKS: 1, WEBHOOKS: 4} if settings.webhook_url else {CHUNKS: 1}
-        consumers = [
-            app.run_worker_async(
-                queues=[queue],
-                concurrency=concurrency,
-                install_signal_handlers=False,
-                delete_jobs="always",
-                fetch_job_polling_interval=1,
-                update_heartbeat_interval=housekeeping.HEARTBEAT_SECONDS,
-            )
-            for queue, concurrency in queues.items()
-        ]
-        parts = (*consumers, _keep_house(database, settings), _tidy(database, settings), stop.wait())
-        tasks = [asyncio.ensure_future(part) for part in parts]
+        consumers = [_consumer(app, CHUNKS, concurrency=1, listens=True)]
+        if settings.webhook_url:
+            consumers.append(_consumer(app, WEBHOOKS, concurrency=_WEBHOOKS_AT_ONCE, listens=False))
+        chores = _keep_house(database, settings), _tidy(database, settings), stop.wait()
+        consuming = [consumer.run() for consumer in consumers]  # type: ignore[no-untyped-call]
+        tasks = [asyncio.ensure_future(part) for part in (*consuming, *chores)]
         _log.info("worker ready")
+        with suppress(OSError):  # the supervisor may be gone already
+            os.write(sys.stdin.fileno(), b".")
         ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-        _exit_within(GRACE_SECONDS if stop.is_set() else 5)
-        for task in tasks:
-            task.cancel()  # a consumer first finishes the chunk in hand
-        await asyncio.wait(tasks)
+        await _wind_down(app, consumers, tasks, GRACE_SECONDS if stop.is_set() else _GRACE_AFTER_TROUBLE_SECONDS)
         for task in ended:
             task.result()
+
+
+async def _wind_down(
+    app: procrastinate.App, consumers: Sequence[Consumer], tasks: Sequence[asyncio.Task[Any]], grace_seconds: float
+) -> None:
+    """Finish what is in hand, or else put it back and exit. Neither counts as a crash of the chunk."""
+    _exit_within(grace_seconds + HAND_BACK_SECONDS)
+    deadline = time.monotonic() + grace_seconds
+    for task in tasks:
+        task.cancel()  # a consumer first finishes the chunk in hand, but stops its heartbeat at once
+    while (seconds_left := deadline - time.monotonic()) > 0:
+        _, unfinished = await asyncio.wait(tasks, timeout=min(seconds_left, housekeeping.HEARTBEAT_SECONDS))
+        if not unfinished:
+            return
+        with suppress(ConnectorException):
+            for worker_id in _still_at_work(consumers):
+                await app.job_manager.update_heartbeat(worker_id)
+    with suppress(ConnectorException):
+        for worker_id in _still_at_work(consumers):
+            await app.connector.execute_query_async(_HAND_BACK, worker_id=worker_id)
+            await app.job_manager.unregister_worker(worker_id)
+            _log.warning("unfinished work put back in the queue")
+    os._exit(1)  # a thread that computes cannot be stopped otherwise
+
+
+def _still_at_work(consumers: Sequence[Consumer]) -> list[int]:
+    return [consumer.worker_id for consumer in consumers if consumer.worker_id is not None]
 
 
 def _exit_within(seconds: float) -> None:
@@ -125,7 +168,8 @@ def _exit_within(seconds: float) -> None:
 
 
 def _stop_with_supervisor() -> None:
-    os.read(sys.stdin.fileno(), 1)  # returns when the supervisor is gone, however it went
+    with suppress(ConnectionError):
+        os.read(sys.stdin.fileno(), 1)  # returns when the supervisor is gone, however it went
     os.kill(os.getpid(), signal.SIGTERM)
 
 
@@ -140,9 +184,9 @@ def main() -> int:
     gc.freeze()
     try:
         asyncio.run(_work(open_database(url), settings, url))
-    except (*UNAVAILABLE, procrastinate.exceptions.ConnectorException):
-        _log.warning("worker lost the database")
-        return 1
+    except (*UNAVAILABLE, ConnectorException) as error:
+        _log.warning("worker lost the database", extra=fields(problem=str(error).partition("\n")[0]))
+        return LOST_DATABASE
     except Exception:
         _log.exception("worker failed")
         return 1

@@ -1,14 +1,19 @@
 """Real processes are killed. Each job must end by itself, with one result or failure for each detail."""
 
-import httpx
+import socket
+import time
+
 import psutil
 import psycopg
+from psycopg.conninfo import make_conninfo
 
+from app.jobs.housekeeping import STALLED_SECONDS, requeue_stalled
 from app.jobs.queue import CHUNKS, enqueue
 from app.jobs.submitting import CHUNK_SIZE
+from app.jobs.supervisor import GRACE_SECONDS
 from app.store.database import open_database
 from app.store.embedded import EmbeddedServer
-from tests.harness import fleet, until
+from tests.harness import Gate, fleet, until
 
 COUNT = CHUNK_SIZE + 20
 
@@ -105,21 +110,38 @@ def test_a_chunk_that_crashes_whatever_is_left_out_is_given_up(api, server):
     assert_whole(api, server.database_url, api.start(), failed=20)
 
 
-def test_a_clean_shutdown_finishes_the_chunk_in_hand(spawn, database_url, gate):
-    server = spawn("serve", database_url=database_url, workers=1).ready()
-    _, worker = held_job(server.api, gate)
+def test_after_sigterm_a_chunk_has_its_whole_grace_and_is_never_counted_as_a_crash(
+    spawn, database_url, database, gate, tmp_path
+):
+    server, never = spawn("serve", database_url=database_url, workers=2).ready(), Gate(tmp_path / "never")
+    server.api.load(*fleet(COUNT, {5: gate.name, COUNT - 1: never.name}))
+    server.api.start()
+    workers = gate.held_worker(), never.held_worker()
     server.popen.terminate()
-    until(lambda: not _answers(server))
-    gate.open()
-    assert server.popen.wait(60) == 0
-    assert is_gone(worker)
+    asked = time.monotonic()
+    while server.popen.poll() is None:
+        if time.monotonic() - asked > STALLED_SECONDS + 3:
+            gate.open()
+        with database.begin() as connection:
+            requeue_stalled(connection)  # as a worker on another machine does
+        time.sleep(0.5)
+    assert time.monotonic() - asked >= GRACE_SECONDS
+    assert (server.popen.returncode, *map(is_gone, workers)) == (0, True, True)
     with psycopg.connect(database_url) as connection:
-        assert connection.execute("SELECT done FROM jobs").fetchone()[0] >= CHUNK_SIZE
-        assert not connection.execute("SELECT FROM procrastinate_jobs WHERE status = 'doing'").fetchall()
+        assert connection.execute("SELECT done FROM jobs").fetchall() == [(CHUNK_SIZE,)]
+        assert connection.execute("SELECT number, crashes FROM chunks").fetchall() == [(1, [])]
+        assert connection.execute("SELECT status::text FROM procrastinate_jobs").fetchall() == [("todo",)]
 
 
-def _answers(server):
-    try:
-        return server.api.get("/health").is_success
-    except httpx.TransportError:
-        return False
+def test_a_worker_holds_no_more_connections_than_the_manual_says(spawn, database_url):
+    named = make_conninfo(database_url, application_name="counted")
+    count = "SELECT count(*) FROM pg_stat_activity WHERE application_name = 'counted' AND datname = current_database()"
+    with socket.create_server(("127.0.0.1", 0)) as receiver, psycopg.connect(database_url, autocommit=True) as sql:
+        webhook = {"webhook_url": f"http://127.0.0.1:{receiver.getsockname()[1]}", "webhook_secret": "made up" * 3}
+        spawn("worker", database_url=named, workers=1, **webhook).says("worker ready")
+        until(lambda: len(sql.execute("SELECT FROM procrastinate_workers").fetchall()) == 2)
+        with sql.transaction():
+            sql.execute("LOCK procrastinate_jobs, procrastinate_workers")  # every part now wants a connection at once
+            time.sleep(2.5)
+        of_the_worker = sql.execute(count).fetchone()[0] - 1  # less its supervisor's
+        assert of_the_worker + 1 <= 6  # with one more for a chunk
