@@ -8,7 +8,7 @@ import typer
 
 from app import __version__
 from app.commands import backups, files, keys
-from app.commands.common import DataDir, settings_from
+from app.commands.common import DataDir, for_the_operator, settings_from
 from app.memory import collect_rarely
 
 cli = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -99,8 +99,6 @@ def main() -> None:
     try:
         cli()
     except Exception as error:
-        from app.settings import SetupError
-
-        if not isinstance(error, SetupError):
-            raise
-        sys.exit(f"spanlife: {error}")
+        if message := for_the_operator(error):
+            sys.exit(f"spanlife: {message}")
+        raise

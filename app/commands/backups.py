@@ -1,9 +1,11 @@
 """Backing up and restoring."""
 
 import os
+import shutil
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated
+from typing import IO, Annotated
 
 import typer
 
@@ -18,12 +20,12 @@ def backup(
     """Write everything that is stored to one file. Spanlife may go on running."""
     from app.settings import SetupError
     from app.store.backups import back_up
-    from app.store.opening import opened_database
+    from app.store.opening import as_it_is, opened_database
 
     if file.exists() and not overwrite:
         raise SetupError(f"{file} exists. Name another file, or pass --overwrite.")
     # Not migrated first: a backup is what one makes before an upgrade.
-    with opened_database(settings_from(data_dir=data_dir), lambda engine: engine.connect().close()) as database:
+    with opened_database(settings_from(data_dir=data_dir), as_it_is) as database:
         try:
             with tempfile.TemporaryDirectory(dir=file.parent) as folder:
                 draft = Path(folder) / "draft"
@@ -50,11 +52,18 @@ def restore(
     from app.store import backups
     from app.store.changes import made_by
     from app.store.migrations import migrate
-    from app.store.opening import opened_database
+    from app.store.opening import as_it_is, opened_database
 
-    with opened_database(settings_from(data_dir=data_dir)) as database:
+    settings = settings_from(data_dir=data_dir)
+    with ExitStack() as stack:
+        source: IO[bytes] = file
+        if not file.seekable():  # a zip archive is read from its end, which a pipe cannot do
+            source = stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(file, source)
+        checked = backups.read_backup(source)
+        database = stack.enter_context(opened_database(settings, as_it_is, to_restore=True))
         with made_by("spanlife restore"), database.engine.begin() as connection:
-            backups.restore(connection, file, overwrite=overwrite)
+            backups.restore(connection, checked, overwrite=overwrite)
             queue_again(connection)
         migrate(database.engine)  # an earlier engine's results turn stale
     typer.echo("Restored.")

@@ -42,3 +42,26 @@ def refusing(source: str) -> Iterator[None]:
     except (Conflict, NotFound) as error:
         typer.echo(f"{source}: {error}", err=True)
         raise typer.Exit(2) from None
+
+
+def for_the_operator(error: Exception) -> str | None:
+    """What to say of a fault that is the machine's or the database's. None for a fault of Spanlife's own."""
+    from app.disks import is_full_database, is_full_disk
+    from app.settings import SetupError
+
+    if isinstance(error, SetupError):
+        return str(error)
+    if is_full_disk(error):
+        return "A disk is full, for the output or for temporary files. Make room, or set TMPDIR to a folder with room."
+
+    import psycopg
+
+    from app.store.database import UNAVAILABLE
+    from app.store.opening import cause_of
+
+    if is_full_database(error):
+        return f"The database's disk is full: {cause_of(error)}"
+    refusals = psycopg.errors.InsufficientPrivilege, psycopg.errors.ReadOnlySqlTransaction
+    if isinstance(error, UNAVAILABLE) or isinstance(getattr(error, "orig", error), refusals):
+        return f"The database failed: {cause_of(error)}"
+    return None

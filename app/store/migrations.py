@@ -19,11 +19,14 @@ from app.store.tables import details
 _OLDEST_POSTGRESQL = 15
 
 
-def alembic_config(connection: Connection | None = None) -> Config:
+def _scripts_folder() -> Path:
     in_wheel = Path(__file__).parent / "alembic"
-    folder = in_wheel if in_wheel.is_dir() else Path(__file__).parents[2] / "alembic"
+    return in_wheel if in_wheel.is_dir() else Path(__file__).parents[2] / "alembic"
+
+
+def alembic_config(connection: Connection | None = None) -> Config:
     config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(folder).replace("%", "%%"))
+    config.set_main_option("script_location", str(_scripts_folder()).replace("%", "%%"))
     return config
 
 
@@ -50,7 +53,7 @@ def revision_of(connection: Connection) -> str | None:
 
 def migrate(database: Engine) -> None:
     with database.begin() as connection:
-        _check_server(connection)
+        check_server(connection)
         lock(connection, Lock.MIGRATIONS)
         revision_of(connection)
         command.upgrade(alembic_config(connection), "head")
@@ -61,7 +64,7 @@ def migrate(database: Engine) -> None:
                 mark_stale(connection, ~details.c.deleted)
 
 
-def _check_server(connection: Connection) -> None:
+def check_server(connection: Connection) -> None:
     major = int(connection.exec_driver_sql("SHOW server_version_num").scalar_one()) // 10_000
     if major < _OLDEST_POSTGRESQL:
         raise SetupError(f"Spanlife needs PostgreSQL {_OLDEST_POSTGRESQL} or later, and the server is {major}.")
