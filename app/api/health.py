@@ -6,12 +6,14 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from app import __version__
 from app.api.answers import answer
 from app.api.metrics import exposition
-from app.api.problems import unavailable
+from app.api.problems import FULL_DISKS, unavailable
 from app.api.requests import Using
 from app.api.routing import new_router
 from app.assessment.reporting import ENGINE_VERSION
 from app.definitions.base import Answer
+from app.store.database import UNAVAILABLE
 from app.store.migrations import is_migrated
+from app.store.room import full_disks
 
 router = new_router("Operation", prefix="", needs="nothing")
 metrics_router = new_router("Operation", prefix="")
@@ -35,10 +37,18 @@ async def health() -> Response:
 
 @router.get("/ready", response_model=Health)
 def ready(service: Using) -> Response:
-    """The database is up and migrated, and the kernels are compiled."""
-    with service.database.connect() as connection:
-        if not is_migrated(connection):
-            return unavailable("The database's schema is not this release's.")
+    """The database is up and migrated, no disk is full, and the kernels are compiled."""
+    try:
+        with service.database.connect() as connection:
+            is_up, is_current = True, is_migrated(connection)
+    except UNAVAILABLE:
+        is_up, is_current = False, False
+    if full := full_disks(service.database if is_up else None, service.settings):
+        return unavailable(" ".join(FULL_DISKS[disk] for disk in full))
+    if not is_up:
+        return unavailable("The database is not available. Try again shortly.")
+    if not is_current:
+        return unavailable("The database's schema is not this release's.")
     return answer(_HEALTHY) if service.warm.is_set() else unavailable("The kernels are being compiled.")
 
 

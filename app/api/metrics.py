@@ -16,9 +16,15 @@ from app.settings import Settings
 from app.store import jobs, ranking
 from app.store.bridges import BridgeFilter
 from app.store.database import UNAVAILABLE, reading
+from app.store.room import Disk, full_disks
 
 _REQUESTS = Counter("spanlife_http_requests", "Requests answered.", ["method", "route", "status"])
 _SECONDS = Histogram("spanlife_http_request_seconds", "Time to answer a request.", ["method", "route"])
+_NO_ROOM = Counter("spanlife_disk_full_errors", "Requests that failed for want of room.", ["disk"])
+
+
+def count_full_disk(disk: Disk) -> None:
+    _NO_ROOM.labels(disk).inc()
 
 
 def observe_request(method: str, route: str, status: int, seconds: float) -> None:
@@ -53,6 +59,9 @@ class _Stored(Collector):
             ]
         yield GaugeMetricFamily("spanlife_database_up", "1 if the database answered.", bool(families))
         yield from families
+        full = full_disks(self._database if families else None, self._settings)
+        states = {disk: int(disk in full) for disk in get_args(Disk)}
+        yield _by_label("spanlife_disk_full", "1 if the disk is full.", "disk", states)
 
 
 def exposition(database: Engine, settings: Settings) -> bytes:

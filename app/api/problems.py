@@ -10,18 +10,23 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from xlsxwriter.exceptions import FileCreateError
 
 from app.api.answers import answer
+from app.api.metrics import count_full_disk
 from app.definitions.base import Answer
 from app.definitions.errors import MAX_FAULTS, Fault, InvalidInput, describe, pointer_to
+from app.disks import is_full_database, is_full_disk, is_temporary_folder_full
 from app.logs import fields
 from app.store.database import UNAVAILABLE
 from app.store.errors import Busy, Conflict, Gone, NotFound, PreconditionFailed
+from app.store.room import Disk, is_embedded_disk_full
 
 _log = logging.getLogger(__name__)
 MEDIA_TYPE = "application/problem+json"
 _STATUSES = {NotFound: 404, Conflict: 409, Gone: 410, PreconditionFailed: 412, ClientDisconnect: 400}
 _QUEUE_DOWN = procrastinate.exceptions.ConnectorException
+_FILE_ERRORS = (OSError, FileCreateError)
 TRANSLATED: tuple[type[Exception], ...] = (
     RequestValidationError,
     InvalidInput,
@@ -30,8 +35,13 @@ TRANSLATED: tuple[type[Exception], ...] = (
     *_STATUSES,
     *UNAVAILABLE,
     _QUEUE_DOWN,
+    *_FILE_ERRORS,
 )
 _RETRY_SECONDS = 5
+FULL_DISKS: dict[Disk, str] = {
+    "database": "The database's disk is full.",
+    "temporary": "The disk for temporary files is full.",
+}
 
 
 class Cause(Answer):
@@ -60,7 +70,11 @@ class Problem(Answer):
 
 DOCUMENTED: dict[int | str, dict[str, Any]] = {
     status: {"description": description, "model": Problem}
-    for status, description in (("4XX", "Refused. Nothing was stored."), (503, "The database is down. Try again."))
+    for status, description in (
+        ("4XX", "Refused. Nothing was stored."),
+        (503, "The database is down. Try again."),
+        (507, "A disk is full. Try again when there is room."),
+    )
 }
 
 
@@ -75,6 +89,12 @@ def problem(status: int, detail: str, headers: Mapping[str, str] | None = None, 
 
 def unavailable(detail: str) -> Response:
     return problem(503, detail, {"Retry-After": str(_RETRY_SECONDS)})
+
+
+def _no_room(disk: Disk) -> Response:
+    _log.error("disk full", extra=fields(disk=disk))
+    count_full_disk(disk)
+    return problem(507, f"{FULL_DISKS[disk]} Try again when the operator has made room.")
 
 
 def _invalid(faults: Iterable[Fault]) -> Response:
@@ -94,7 +114,7 @@ def _fault(error: Mapping[str, Any], body: object) -> Fault:
     return Fault(pointer_to(location[0]), describe(error, (), None).detail)
 
 
-async def translate(_: Request, error: Exception) -> Response:
+async def translate(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         return _invalid(_fault(each, error.body) for each in error.errors()[:MAX_FAULTS])
     if isinstance(error, InvalidInput):
@@ -105,6 +125,13 @@ async def translate(_: Request, error: Exception) -> Response:
         return problem(429, str(error), {"Retry-After": str(_RETRY_SECONDS)})
     if type(error) in _STATUSES:
         return problem(_STATUSES[type(error)], str(error))
+    if isinstance(error, _FILE_ERRORS):
+        if is_full_disk(error) or is_temporary_folder_full():
+            return _no_room("temporary")
+        raise error
+    # With no room for its log, PostgreSQL stops, and cannot say why.
+    if is_full_database(error) or is_embedded_disk_full(request.app.state.service.settings):
+        return _no_room("database")
     _log.warning("database unavailable", extra=fields(problem=str(error).partition("\n")[0]))
     return unavailable("The database is not available. Try again shortly.")
 

@@ -12,6 +12,7 @@ from datetime import date, datetime, time
 from typing import IO, Any
 
 from app.definitions.errors import InvalidInput, did_you_mean
+from app.disks import is_full_disk
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_COLUMNS = 1000
@@ -78,6 +79,8 @@ def _opened(file: IO[bytes]) -> Iterator[Any]:
     except InvalidInput:
         raise
     except Exception as error:  # a damaged file can raise nearly anything in there
+        if is_full_disk(error):
+            raise
         raise InvalidInput.at(
             "", f"is not a whole xlsx workbook ({type(error).__name__}). Save it as xlsx or CSV"
         ) from None
