@@ -135,3 +135,13 @@ def test_a_supplementary_inspection_is_credited_with_its_own_technique():
     made = inspected(detail(period(45)), technique=PERFECT, supplementary={"technique": EYE, "interval_years": 1})
     plain = found("no_crack", 2026, supplementary=True)
     assert planned(made, plain) == planned(made, plain | {"technique": EYE})
+
+
+def test_a_small_crack_does_not_put_off_a_detail_that_was_due_at_once():
+    plan = plan_of(detail(period(60)), found("crack", 2027, crack_length_mm=1))
+    assert (plan["next_due"], plan["interval_days"], "due_without_crack" in codes(plan)) == ("2027-01-01", 365, True)
+
+
+def test_a_crack_seen_between_main_inspections_leaves_the_main_one_due():
+    findings = found("no_crack", 2015), found("crack", 2027, crack_length_mm=1, supplementary=True)
+    assert plan_of(SOUND, *findings)["overdue_since"] == "2020-12-31"

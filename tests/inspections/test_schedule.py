@@ -119,6 +119,13 @@ def test_the_date_moves_on_once_an_urgent_crack_is_replaced_even_on_its_own_day(
         api.evaluate_all()
 
 
+def test_a_cracks_date_ends_with_its_repair_also_where_no_interval_holds(api):
+    api.load(bridge("a", {"1": detail(60, inspections=[finding("crack", 400, crack_length_mm=3)])}))
+    assert schedule(api)["1"]["overdue"]
+    api.ok("POST", f"{OF_A}/1/inspections", finding("repaired", 400))
+    assert (schedule(api)["1"]["next_due"], schedule(api)["1"]["interval_days"]) == (ago(0), None)
+
+
 def test_a_missed_date_comes_back_when_the_finding_that_met_it_is_withdrawn(network):
     network.ok("PUT", f"{OF_A}/late", detail(inspection={"rule": "fixed", "interval_years": 6}))
     network.evaluate_all()

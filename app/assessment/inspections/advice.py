@@ -2,6 +2,7 @@
 
 import math
 
+from app.assessment.inspections.cautions import DUE_WITHOUT_CRACK
 from app.assessment.inspections.contradictions import OUTLIVED_MODEL, is_contradicted
 from app.definitions.results import Json
 from app.fatigue.traffic import DAYS_PER_YEAR
@@ -16,6 +17,11 @@ def _interval(days: float) -> str:
 def advice_of(plan: Json) -> str:
     if plan["urgent"]:
         return "Urgent: the crack is critical, or may become so at any time. Restrict or stop the traffic, and repair."
+    if DUE_WITHOUT_CRACK in plan["warnings"] and plan["interval_days"]:
+        return (
+            f"Plan a repair. Until then, measure the crack at least every {_interval(plan['interval_days'])}. Action "
+            "is due now, since no interval would hold the target even without this crack."
+        )
     if plan["condition"] == "cracked":
         return f"Plan a repair. Until then, measure the crack again by {plan['next_due']}."
     if OUTLIVED_MODEL in plan["warnings"]:

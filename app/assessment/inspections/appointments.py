@@ -37,9 +37,9 @@ def after_plan(before: Appointment | None, plan: Json, book: Logbook) -> Appoint
         due = min(due, dates.first_due(book, dates.after(since, days), second_days, since))
 
     def stands(deadline: Deadline) -> bool:
-        # An inspection from before the missed date does not excuse it, if the detail is due again at once.
-        is_still_missed = is_due_at_once and (book.last or date.min) < deadline.on
-        return deadline.is_open(book) or (is_still_missed and not deadline.is_mistaken(book))
+        # A clean inspection from before the missed date does not excuse it, if the detail is due again at once.
+        is_early = all(each.finding == "no_crack" and each.date < deadline.on for each in deadline.met_by(book))
+        return deadline.is_open(book) or (is_due_at_once and is_early and not deadline.is_mistaken(book))
 
     kept = [each for each in _deadlines(before, book) if each.is_lasting(book, as_of)]
     standing = [each.due for each in kept if stands(each)]

@@ -19,6 +19,11 @@ _NO_BLIND_SHARE = notice(
     "A technique has no blind_share, so enough inspections find every crack. Real ones miss some cracks however "
     "often they are repeated; the catalogue's techniques assume 0.02.",
 )
+DUE_WITHOUT_CRACK = notice(
+    "due_without_crack",
+    "Even without this crack, no inspection interval would hold the target. Other cracks may be growing unseen, so "
+    "the detail is due at once.",
+)
 ROUGH = notice(
     "plan_rough", "Few samples fail within the years ahead, or fit the findings, so the plan's indices are rough."
 )

@@ -1,6 +1,5 @@
 """Dates that the schedule has shown. One that was missed stays missed until an inspection meets it."""
 
-from collections import Counter
 from datetime import date
 from typing import NamedTuple
 
@@ -25,15 +24,22 @@ class Deadline(NamedTuple):
     def due(self) -> Due:
         return Due(self.on, self.kind)
 
-    def is_met(self, book: Logbook) -> bool:
-        return bool(Counter(_from_day(book, self.since, self.takes_any_finding)) - Counter(self.known))
+    def met_by(self, book: Logbook) -> list[Finding]:
+        """The findings of its sort that have been recorded, or corrected, since it was set."""
+        known, new = list(self.known), []
+        for finding in _from_day(book, self.since, self.takes_any_finding):
+            if _described(finding) in known:
+                known.remove(_described(finding))
+            else:
+                new.append(finding)
+        return new
 
     def is_mistaken(self, book: Logbook) -> bool:
         """Whether a crack that it rested on has been corrected or withdrawn."""
         return not set(self.cracks) <= set(_cracks(book))
 
     def is_open(self, book: Logbook) -> bool:
-        return not (self.is_met(book) or self.is_mistaken(book))
+        return not (self.met_by(book) or self.is_mistaken(book))
 
     def is_lasting(self, book: Logbook, day: date) -> bool:
         """Whether a new plan may not put it off: it has passed, or the inspection before it was withdrawn."""
@@ -45,7 +51,8 @@ class Deadline(NamedTuple):
 def deadline_of(due: Due, book: Logbook, *, is_planned: bool) -> Deadline:
     takes_any = due.kind == "supplementary" or book.crack is not None
     since = book.crack.on if book.crack else book.last if takes_any else book.last_main
-    return Deadline(*due, is_planned, takes_any, since, _from_day(book, since, takes_any), _cracks(book))
+    known = tuple(map(_described, _from_day(book, since, takes_any)))
+    return Deadline(*due, is_planned, takes_any, since, known, _cracks(book))
 
 
 def _described(finding: Finding) -> str:
@@ -53,8 +60,8 @@ def _described(finding: Finding) -> str:
     return f"{finding.date} {finding.finding} {finding.crack_length_mm} {finding.cause} {bool(finding.curve)}"
 
 
-def _from_day(book: Logbook, since: date | None, takes_any: bool) -> tuple[str, ...]:
-    return tuple(_described(f) for f in book.findings if (takes_any or f.is_main) and f.date >= (since or date.min))
+def _from_day(book: Logbook, since: date | None, takes_any: bool) -> list[Finding]:
+    return [each for each in book.findings if (takes_any or each.is_main) and each.date >= (since or date.min)]
 
 
 def _cracks(book: Logbook) -> tuple[str, ...]:

@@ -192,8 +192,11 @@ def _for_crack(case: Case, growth: Growth, uncracked: _Draft | None, rates: Rate
         holds = uncracked.figures["holds_target"] and growth.target_year > year + reference_years(case, year)
         warnings = [each for each in uncracked.figures["warnings"] if each is OUTLIVED_MODEL]
         due = min(due, dates.after(measured_on, supplementary_days(case) or math.inf))
-        if uncracked.main is None or not _is_made(uncracked.main, case.logbook):
-            due = min(due, uncracked.main or as_of)
+        if uncracked.main is None:
+            due = min(due, as_of)
+            warnings.append(cautions.DUE_WITHOUT_CRACK)
+        elif not _is_made(uncracked.main, case.logbook):
+            due = min(due, uncracked.main)
     index = index_of(growth.over_reference)
     figures = _interval(days if days >= 1 else None, rates, index.beta, 0.0, holds)
     figures |= {"status": index.status, "beta_uninspected": index.beta, "warnings": warnings}
