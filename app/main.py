@@ -29,6 +29,7 @@ from app.api import (
 from app.api.middleware import Envelope
 from app.api.openapi import completed
 from app.api.service import Service
+from app.priority import switch_threads_often
 from app.web import site
 
 _DESCRIPTION = """
@@ -50,6 +51,7 @@ def create_app(service: Service) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0, "tryItOutEnabled": True},
     )
     app.state.service = service
+    switch_threads_often()
     # In an order in which each example under /docs finds what the ones above it have stored.
     for router in (
         evaluations.router,

@@ -1,6 +1,7 @@
 """Bridges and their details."""
 
 from fastapi import Response
+from sqlalchemy import Connection
 
 from app.api.answers import tagged
 from app.api.conditions import Conditional
@@ -8,10 +9,11 @@ from app.api.lists import Listed
 from app.api.requests import CREATED, BridgeId, DetailId, Filtered, Using, check_id
 from app.api.routing import new_router
 from app.api.shapes import List, StoredBridge, StoredDetail
+from app.api.writing import edit_bridge
 from app.assessment.resolving import resolve
-from app.jobs.at_once import editing_details
 from app.store import bridges, details, entries
-from app.store.database import editing, reading
+from app.store.database import reading
+from app.store.locking import claim_bridges
 
 router = new_router("Bridges and details")
 BRIDGE = "/bridges/{bridge_id:id}"
@@ -25,14 +27,19 @@ def list_bridges(listed: Listed, chosen: Filtered) -> Response:
 
 
 @router.put(BRIDGE, response_model=StoredBridge, responses=CREATED)
-def put_bridge(service: Using, bridge_id: BridgeId, bridge: StoredBridge, conditions: Conditional) -> Response:
+async def put_bridge(service: Using, bridge_id: BridgeId, bridge: StoredBridge, conditions: Conditional) -> Response:
     """Create a bridge, or replace its fields. Its details stay."""
     check_id("id", bridge.id, bridge_id)
-    with editing(service.database) as connection:
+
+    def change(connection: Connection) -> Response:
+        claim_bridges(connection, [bridge_id])
         before = bridges.find(connection, bridge_id)
         conditions.check(before and bridges.as_json(before))
-        bridges.write(connection, {bridge_id: bridge}, merge=False)
+        if bridges.change_by(before, bridge) != "unchanged":
+            bridges.write(connection, {bridge_id: bridge})
         return tagged(bridges.as_json(bridges.get(connection, bridge_id)), created=before is None)
+
+    return await edit_bridge(service, bridge_id, change)
 
 
 @router.get(BRIDGE, response_model=StoredBridge)
@@ -43,12 +50,15 @@ def get_bridge(service: Using, bridge_id: BridgeId) -> Response:
 
 
 @router.delete(BRIDGE, status_code=204)
-def delete_bridge(service: Using, bridge_id: BridgeId, conditions: Conditional) -> None:
+async def delete_bridge(service: Using, bridge_id: BridgeId, conditions: Conditional) -> None:
     """Take a bridge and its details out of lists and rankings. Their results stay on record."""
-    with editing(service.database) as connection:
-        bridge = bridges.get(connection, bridge_id)
+
+    def change(connection: Connection) -> None:
+        bridge = bridges.lock(connection, bridge_id)
         conditions.check(bridges.as_json(bridge))
         bridges.remove(connection, bridge.pk)
+
+    await edit_bridge(service, bridge_id, change)
 
 
 @router.get(f"{BRIDGE}/details", response_model=List[StoredDetail])
@@ -58,19 +68,28 @@ def list_details(listed: Listed, bridge_id: BridgeId) -> Response:
 
 
 @router.put(DETAIL, response_model=StoredDetail, responses=CREATED)
-def put_detail(
+async def put_detail(
     service: Using, bridge_id: BridgeId, detail_id: DetailId, detail: StoredDetail, conditions: Conditional
 ) -> Response:
     """Create or replace a detail on a stored bridge. Any change makes its result stale."""
     check_id("id", detail.id, detail_id)
     check_id("bridge_id", detail.bridge_id, bridge_id)
-    with editing_details(service.database, service.settings) as connection:
-        bridge = bridges.get(connection, bridge_id)
+
+    def change(connection: Connection) -> Response:
+        year_built = bridges.get(connection, bridge_id).year_built
+        library = entries.library_for(connection, detail.references(), locking=True)
+        resolve(detail, library, year_built)  # before the bridge is locked, as it can take seconds
+        bridge = bridges.lock(connection, bridge_id)
+        if bridge.year_built != year_built:
+            resolve(detail, library, bridge.year_built)
         before = details.find(connection, bridge_id, detail_id)
         conditions.check(before and details.as_json(before))
-        resolve(detail, entries.library_for(connection, detail.references()), bridge.year_built)
-        details.write(connection, [details.NewDetail(bridge.pk, detail_id, detail)])
+        new = details.NewDetail.of(detail_id, detail)
+        if details.change_by(before, new) != "unchanged":
+            details.write(connection, [(bridge.pk, new)])
         return tagged(details.as_json(details.get(connection, bridge_id, detail_id)), created=before is None)
+
+    return await edit_bridge(service, bridge_id, change)
 
 
 @router.get(DETAIL, response_model=StoredDetail)
@@ -81,9 +100,12 @@ def get_detail(service: Using, bridge_id: BridgeId, detail_id: DetailId) -> Resp
 
 
 @router.delete(DETAIL, status_code=204)
-def delete_detail(service: Using, bridge_id: BridgeId, detail_id: DetailId, conditions: Conditional) -> None:
+async def delete_detail(service: Using, bridge_id: BridgeId, detail_id: DetailId, conditions: Conditional) -> None:
     """Take a detail out of lists and rankings. Its results stay on record."""
-    with editing(service.database) as connection:
-        detail = details.get(connection, bridge_id, detail_id)
+
+    def change(connection: Connection) -> None:
+        detail = details.lock(connection, bridge_id, detail_id)
         conditions.check(details.as_json(detail))
         details.remove(connection, detail.pk)
+
+    await edit_bridge(service, bridge_id, change)

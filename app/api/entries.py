@@ -3,6 +3,7 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Response
+from sqlalchemy import Connection
 
 from app.api.answers import tagged
 from app.api.conditions import Conditional
@@ -10,11 +11,12 @@ from app.api.lists import Listed
 from app.api.requests import CREATED, Using, check_id, path_id
 from app.api.routing import new_router
 from app.api.shapes import List, StoredCurve, StoredPreset, StoredTechnique, StoredTraffic, StoredTrain, StoredVehicle
+from app.api.writing import edit_entries
 from app.assessment.entries import check_entry
 from app.definitions.base import Id
 from app.definitions.references import CURVE, PRESET, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE, Reference
 from app.store import entries
-from app.store.database import editing, reading
+from app.store.database import reading
 
 router = new_router("Curves and presets")
 techniques_router = new_router("Inspections")
@@ -31,15 +33,19 @@ def _add_routes(kind: str, path: str, shape: Any, router: APIRouter = router) ->
         return listed(lambda connection, window: entries.page(connection, kind, window))
 
     @router.put(one, response_model=shape, responses=CREATED, name=f"put_{kind}")
-    def put_entry(service: Using, id: EntryId, entry: shape, conditions: Conditional) -> Response:
+    async def put_entry(service: Using, id: EntryId, entry: shape, conditions: Conditional) -> Response:
         """Create or replace one of your own. A change makes the results of its users stale."""
         check_id("id", entry.id, id)
-        with editing(service.database) as connection:
+
+        def change(connection: Connection) -> Response:
+            entries.begin_editing(connection)
             conditions.check(entries.find(connection, Reference(kind, id)))
-            change = entries.write(connection, Reference(kind, id), entry)
+            written = entries.write(connection, Reference(kind, id), entry)
             check_entry(entry, entries.library_for(connection, entry.references()))
             entries.check_users(connection, Reference(kind, id))
-            return tagged(entries.get(connection, Reference(kind, id)), created=change == "created")
+            return tagged(entries.get(connection, Reference(kind, id)), created=written == "created")
+
+        return await edit_entries(service, change)
 
     @router.get(one, response_model=shape, name=f"get_{kind}")
     def get_entry(service: Using, id: EntryId) -> Response:
@@ -48,11 +54,15 @@ def _add_routes(kind: str, path: str, shape: Any, router: APIRouter = router) ->
             return tagged(entries.get(connection, Reference(kind, id)))
 
     @router.delete(one, status_code=204, name=f"delete_{kind}")
-    def delete_entry(service: Using, id: EntryId, conditions: Conditional) -> None:
+    async def delete_entry(service: Using, id: EntryId, conditions: Conditional) -> None:
         """Delete one of your own. While it is in use, 409 names its users."""
-        with editing(service.database) as connection:
+
+        def change(connection: Connection) -> None:
+            entries.begin_editing(connection)
             conditions.check(entries.get(connection, Reference(kind, id)))
             entries.remove(connection, Reference(kind, id))
+
+        await edit_entries(service, change)
 
 
 _add_routes(CURVE, "/curves", StoredCurve)

@@ -13,17 +13,21 @@ from app.api.lists import Listed
 from app.api.requests import BridgeId, DetailId, Filtered, IdempotencyKey, Using, path_number
 from app.api.routing import new_router
 from app.api.shapes import FindingRevision, List, StoredFinding
+from app.api.writing import edit_findings
+from app.assessment.inspections.cracks import technique_of
 from app.assessment.inspections.findings import check_finding
-from app.assessment.resolving import resolve
+from app.assessment.resolving import curve_of, resolve
+from app.catalogue import Library
 from app.definitions.base import Text
 from app.definitions.details import Detail
+from app.definitions.errors import InvalidInput
 from app.definitions.inspections import Finding
 from app.definitions.options import today
 from app.definitions.results import Json
-from app.jobs.at_once import editing_details
 from app.store import changes, details, entries, findings
 from app.store.database import reading
 from app.store.idempotency import once
+from app.store.locking import share_entries
 
 router = new_router("Inspections")
 _ALL, _ONE = f"{DETAIL}/inspections", f"{DETAIL}/inspections/{{number}}"
@@ -32,24 +36,47 @@ Withdrawn = Annotated[bool, Query(description="List the withdrawn ones in place 
 Reason = Annotated[Text | None, Query(description="Why, for the finding's history.")]
 
 
-def checked_detail(connection: Connection, stored: Any, finding: Finding) -> Detail:
+def _check_alone(finding: Finding, library: Library) -> None:
+    if finding.date > today():
+        raise InvalidInput.at("/date", f"{finding.date} lies in the future, after {today()}")
+    if finding.technique:
+        technique_of(finding.technique, library, "/technique")
+    if finding.curve:
+        curve_of(finding.curve, library)
+
+
+def _check(connection: Connection, stored: Any, finding: Finding) -> Detail:
     detail = Detail.model_validate_json(stored.body)
     library = entries.library_for(connection, detail.references([finding]))
-    check_finding(resolve(detail, library, stored.year_built), finding, today())
+    try:
+        case = resolve(detail, library, stored.year_built)
+    except InvalidInput:  # a later edit, of its curve say, has broken the detail. A crack must still get on record.
+        _check_alone(finding, library)
+    else:
+        check_finding(case, finding, today())
     return detail
 
 
+def _checked_and_locked(connection: Connection, bridge_id: str, detail_id: str, finding: Finding) -> tuple[Any, Detail]:
+    """The detail's row and its definition. The check comes before the lock, as it can take seconds."""
+    share_entries(connection, finding.references())
+    before = details.get(connection, bridge_id, detail_id)
+    detail = _check(connection, before, finding)
+    stored = details.lock(connection, bridge_id, detail_id)
+    if (stored.document, stored.year_built) != (before.document, before.year_built):
+        detail = _check(connection, stored, finding)
+    return stored, detail
+
+
 def record(connection: Connection, bridge_id: str, detail_id: str, finding: Finding) -> Json:
-    stored = details.get(connection, bridge_id, detail_id)
-    (number,) = findings.add(
-        connection, [(stored.pk, finding)], {stored.pk: checked_detail(connection, stored, finding)}
-    )
+    stored, detail = _checked_and_locked(connection, bridge_id, detail_id, finding)
+    (number,) = findings.add(connection, [(stored.pk, finding)], {stored.pk: detail})
     changes.add_outcome({"finding_id": number})
     return findings.as_json(findings.get(connection, stored.pk, number))
 
 
 @router.post(_ALL, status_code=201, response_model=StoredFinding)
-def record_finding(
+async def record_finding(
     request: Request,
     service: Using,
     bridge_id: BridgeId,
@@ -59,8 +86,11 @@ def record_finding(
 ) -> Response:
     """Record a finding. A crack puts the detail first in the ranking before this answers."""
     fingerprint = hashlib.sha256(f"{request.url.path} {finding.to_json()}".encode()).digest()
-    with editing_details(service.database, service.settings) as connection:
-        recorded = once(connection, key, fingerprint, lambda: record(connection, bridge_id, detail_id, finding))
+
+    def change(connection: Connection) -> Json:
+        return once(connection, key, fingerprint, lambda: record(connection, bridge_id, detail_id, finding))
+
+    recorded = await edit_findings(service, bridge_id, change)
     location = f"{request.scope['raw_path'].decode('latin-1')}/{recorded['id']}"
     return answer(recorded, 201, {"Location": location, "ETag": etag_of(recorded)})
 
@@ -90,7 +120,7 @@ def get_finding(service: Using, bridge_id: BridgeId, detail_id: DetailId, number
 
 
 @router.put(_ONE, response_model=StoredFinding)
-def correct_finding(
+async def correct_finding(
     service: Using,
     bridge_id: BridgeId,
     detail_id: DetailId,
@@ -100,16 +130,19 @@ def correct_finding(
     reason: Reason = None,
 ) -> Response:
     """Correct a mistaken entry. What it said before stays in its history."""
-    with editing_details(service.database, service.settings) as connection:
-        stored = details.get(connection, bridge_id, detail_id)
+
+    def change(connection: Connection) -> Response:
+        stored, detail = _checked_and_locked(connection, bridge_id, detail_id, finding)
         before = findings.get(connection, stored.pk, number)
         conditions.check(findings.as_json(before))
-        findings.revise(connection, before, checked_detail(connection, stored, finding), finding, reason)
+        findings.revise(connection, before, detail, finding, reason)
         return tagged(findings.as_json(findings.get(connection, stored.pk, number)))
+
+    return await edit_findings(service, bridge_id, change)
 
 
 @router.delete(_ONE, status_code=204)
-def withdraw_finding(
+async def withdraw_finding(
     service: Using,
     bridge_id: BridgeId,
     detail_id: DetailId,
@@ -118,11 +151,14 @@ def withdraw_finding(
     reason: Reason = None,
 ) -> None:
     """Withdraw a mistaken entry. It counts no more, and stays on record."""
-    with editing_details(service.database, service.settings) as connection:
-        stored = details.get(connection, bridge_id, detail_id)
+
+    def change(connection: Connection) -> None:
+        stored = details.lock(connection, bridge_id, detail_id)
         before = findings.get(connection, stored.pk, number)
         conditions.check(findings.as_json(before))
         findings.revise(connection, before, Detail.model_validate_json(stored.body), None, reason)
+
+    await edit_findings(service, bridge_id, change)
 
 
 @router.get(f"{_ONE}/history", response_model=List[FindingRevision])

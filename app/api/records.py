@@ -1,19 +1,20 @@
 """Measured records."""
 
 import tempfile
-from typing import IO, Annotated
+from typing import Annotated
 
 import anyio
 from fastapi import Query, Request, Response
+from sqlalchemy import Connection
 
 from app.api.answers import tagged
 from app.api.bodies import spool_body
-from app.api.conditions import Conditional, Preconditions
+from app.api.conditions import Conditional
 from app.api.lists import Listed
 from app.api.requests import CREATED, Using, path_id
 from app.api.routing import new_router
-from app.api.service import Service
 from app.api.shapes import List, ListedRecord, StoredRecord
+from app.api.writing import edit_entries
 from app.assessment.loading.residue import with_caution
 from app.definitions import examples
 from app.definitions.base import Id
@@ -22,7 +23,7 @@ from app.definitions.references import RECORD, Reference
 from app.definitions.results import Json
 from app.files.records.reading import read_record
 from app.store import entries
-from app.store.database import editing, reading
+from app.store.database import reading
 
 router = new_router("Records")
 MAX_RECORD_BYTES = 16 * 2**30
@@ -48,16 +49,6 @@ def _summary(stored: Json) -> Json:
     return {name: value for name, value in _cautioned(stored).items() if name in ListedRecord.model_fields}
 
 
-def _store(
-    service: Service, name: Reference, body: IO[bytes], options: RecordOptions, conditions: Preconditions
-) -> Response:
-    record = read_record(body, options)  # before the lock, as it may take minutes
-    with editing(service.database) as connection:
-        conditions.check(entries.find(connection, name))
-        change = entries.write(connection, name, record)
-        return tagged(entries.get(connection, name), created=change == "created")
-
-
 @router.put(_ONE, response_model=StoredRecord, responses=CREATED, openapi_extra={"requestBody": _BODY})
 async def put_record(
     request: Request, service: Using, id: RecordId, options: Annotated[RecordOptions, Query()], conditions: Conditional
@@ -65,8 +56,16 @@ async def put_record(
     """Count a measured history, sent as the body: CSV, xlsx or TDMS. A change makes the results of its users stale."""
     with tempfile.TemporaryFile() as body:
         await spool_body(request, body, MAX_RECORD_BYTES)
-        arguments = service, Reference(RECORD, id), body, options, conditions
-        return await anyio.to_thread.run_sync(_store, *arguments, limiter=service.readings)
+        record = await anyio.to_thread.run_sync(read_record, body, options, limiter=service.readings)
+    name = Reference(RECORD, id)
+
+    def change(connection: Connection) -> Response:
+        entries.begin_editing(connection)
+        conditions.check(entries.find(connection, name))
+        written = entries.write(connection, name, record)
+        return tagged(entries.get(connection, name), created=written == "created")
+
+    return await edit_entries(service, change)
 
 
 @router.get("/records", response_model=List[ListedRecord])
@@ -84,8 +83,12 @@ def get_record(service: Using, id: RecordId) -> Response:
 
 
 @router.delete(_ONE, status_code=204)
-def delete_record(service: Using, id: RecordId, conditions: Conditional) -> None:
+async def delete_record(service: Using, id: RecordId, conditions: Conditional) -> None:
     """Delete a record. While it is in use, 409 names its users."""
-    with editing(service.database) as connection:
+
+    def change(connection: Connection) -> None:
+        entries.begin_editing(connection)
         conditions.check(entries.get(connection, Reference(RECORD, id)))
         entries.remove(connection, Reference(RECORD, id))
+
+    await edit_entries(service, change)

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from fastapi import Response
+from sqlalchemy import Connection
 
 from app.api.answers import tagged
 from app.api.conditions import Conditional
@@ -10,10 +11,11 @@ from app.api.lists import Listed
 from app.api.requests import CREATED, Using, check_id, path_id
 from app.api.routing import new_router
 from app.api.shapes import List, StoredRecurringJob
+from app.api.writing import edit_recurring_jobs
 from app.definitions.base import Id
 from app.jobs.submitting import check_scope
 from app.store import recurring
-from app.store.database import editing, reading
+from app.store.database import Lock, lock, reading
 
 router = new_router("Recurring jobs")
 RecurringId = Annotated[Id, path_id("recurring job", "nightly")]
@@ -27,17 +29,21 @@ def list_recurring_jobs(listed: Listed) -> Response:
 
 
 @router.put(_ONE, response_model=StoredRecurringJob, responses=CREATED)
-def put_recurring_job(
+async def put_recurring_job(
     service: Using, id: RecurringId, schedule: StoredRecurringJob, conditions: Conditional
 ) -> Response:
     """Create or replace a recurring job. It never starts while its last run is unfinished."""
     check_id("id", schedule.id, id)
-    with editing(service.database) as connection:
+
+    def change(connection: Connection) -> Response:
+        lock(connection, Lock.RECURRING_JOBS)
         before = recurring.find(connection, id)
         conditions.check(before and recurring.definition_of(before))
         check_scope(connection, schedule.job.scope, "/job/scope")
         row = recurring.write(connection, id, schedule)
         return tagged(recurring.as_json(row), created=before is None, tag_of=recurring.definition_of(row))
+
+    return await edit_recurring_jobs(service, change)
 
 
 @router.get(_ONE, response_model=StoredRecurringJob)
@@ -49,8 +55,12 @@ def get_recurring_job(service: Using, id: RecurringId) -> Response:
 
 
 @router.delete(_ONE, status_code=204)
-def delete_recurring_job(service: Using, id: RecurringId, conditions: Conditional) -> None:
+async def delete_recurring_job(service: Using, id: RecurringId, conditions: Conditional) -> None:
     """Start no more runs. One that is under way goes on."""
-    with editing(service.database) as connection:
+
+    def change(connection: Connection) -> None:
+        lock(connection, Lock.RECURRING_JOBS)
         conditions.check(recurring.definition_of(recurring.get(connection, id)))
         recurring.remove(connection, id)
+
+    await edit_recurring_jobs(service, change)

@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass, field
+from weakref import WeakValueDictionary
 
 import anyio
 from sqlalchemy import Engine
@@ -20,3 +21,8 @@ class Service:
     # Evaluations queue here, so that they never take all the threads from the other routes.
     evaluations: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(4))
     readings: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(2))  # of uploaded files
+    # Threads for edits, and for the evaluations that follow a crack. See `writing`.
+    edits: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(4))
+    findings: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(8))
+    cracks: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(16))
+    lines: WeakValueDictionary[tuple[str, ...], anyio.Lock] = field(default_factory=WeakValueDictionary)

@@ -31,7 +31,7 @@ def settings_from(**flags: object) -> "Settings":
 def refusing(source: str) -> Iterator[None]:
     """Tell each fault of the input, and exit with 2."""
     from app.definitions.errors import InvalidInput
-    from app.store.errors import Conflict, NotFound
+    from app.store.errors import Busy, Conflict, NotFound
 
     try:
         yield
@@ -39,7 +39,7 @@ def refusing(source: str) -> Iterator[None]:
         for fault in error.faults:
             typer.echo(f"{source}: {fault.place}{': ' * bool(fault.place)}{fault.detail}", err=True)
         raise typer.Exit(2) from None
-    except (Conflict, NotFound) as error:
+    except (Busy, Conflict, NotFound) as error:
         typer.echo(f"{source}: {error}", err=True)
         raise typer.Exit(2) from None
 

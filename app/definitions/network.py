@@ -42,6 +42,9 @@ class Identified(Definition):
 class NetworkDetail(Detail, Identified):
     inspections: Findings = Field(default_factory=list, exclude=True)
     """Findings to add. One that is on record already, or was withdrawn, is not added again."""
+    as_stored: bool = Field(False, exclude=True)
+    """Set by an export where an import would refuse or alter the detail: after its traffic was moved past a finding's
+    date, say. It is then stored as it is, and `notes` tells what does not fit."""
 
 
 class NetworkTechnique(Technique, Identified):

@@ -9,7 +9,9 @@ from sqlalchemy import Connection
 from app.definitions.network import ENTRY_FIELDS
 from app.definitions.results import Json
 from app.files.inventory.writing import COLUMNS, rows_of
+from app.files.misfits import misfits
 from app.files.sheets import write_csv, write_xlsx
+from app.priority import let_findings_pass
 from app.store import bridges, details, entries
 from app.store.logbooks import findings_of
 from app.store.paging import Window
@@ -25,11 +27,16 @@ def _bridges(connection: Connection) -> Iterator[Json]:
         by_id: dict[str, Json] = {bridge["id"]: bridge | {"details": []} for bridge in page}
         rows = details.on_bridges(connection, list(by_id))
         recorded = findings_of(connection, [row.pk for row in rows])
+        as_stored = misfits(connection, rows, recorded)
         for row in rows:
             findings = [finding.model_dump(mode="json", exclude_unset=True) for finding in recorded.get(row.pk, ())]
             detail = {"id": row.id, **orjson.loads(row.body)}
+            if row.pk in as_stored:
+                detail["as_stored"] = True
             by_id[row.bridge_id]["details"].append(detail | ({"inspections": findings} if findings else {}))
-        yield from by_id.values()
+        for bridge in by_id.values():
+            let_findings_pass()
+            yield bridge
         if cursor is None:
             return
 

@@ -1,108 +1,178 @@
-"""Storing a network, all of it or none. The caller's transaction decides whether it stays."""
+"""Storing a network, all of it or none. The caller's transaction decides whether it stays.
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from functools import partial
+The file is first planned against one moment of the network, with no lock. A dry run ends there. Then the bridges that
+change are locked, any that was edited in the meantime is planned again, and the changes are written.
+"""
+
+import pickle
+import tempfile
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import IO
 
 from sqlalchemy import Connection
 
 from app.definitions.imports import ImportOptions
-from app.definitions.network import ENTRY_FIELDS, NetworkBridge, NetworkDetail
+from app.definitions.network import ENTRY_FIELDS
+from app.definitions.references import Reference
 from app.definitions.results import Json
-from app.files.listed_findings import new_findings, notes_on
+from app.files.import_plan import BridgePlan, Planner
 from app.files.network import NetworkFile
 from app.files.opening import open_network
 from app.store import bridges, changes, details, entries, findings, tables
-from app.store.database import analyse
-from app.store.logbooks import on_record
+from app.store.bridges import Stamp
+from app.store.database import Lock, analyse, lock, reading
+from app.store.details import Written
+from app.store.locking import MANY_BRIDGES, PATIENCE_SECONDS, begin_writing, claim_bridges, retried, share_entries
 
 _CHANGES = ("created", "updated", "unchanged")
 _KINDS = {"bridge": "bridges", "detail": "details", **ENTRY_FIELDS, "finding": "inspections"}
 _LARGE = 1000
 _MOST_LISTED = 1000
+_PLAN_IN_MEMORY_BYTES = 2**24
+_PATIENCE_SECONDS = 600  # it may have to wait for another import
+# Once it has its bridges, an import has too much to lose to give way at once.
+_WHILE_WRITING = MANY_BRIDGES._replace(lock_ms=PATIENCE_SECONDS * 1000)
 
 
 class _Report:
-    def __init__(self) -> None:
-        self.counts: dict[str, Counter[str]] = {kind: Counter() for kind in _KINDS}
+    def __init__(self, entry_changes: Mapping[Reference, Written], unchanged: Mapping[str, int]) -> None:
+        self.counts = {kind: Counter(unchanged=unchanged.get(kind, 0)) for kind in _KINDS}
         self._listed: list[Json] = []
-        self.notes: list[str] = []
+        self._notes: list[str] = []
+        for reference, change in entry_changes.items():
+            self._add(reference.kind, change, reference.id)
 
-    def add(self, kind: str, change: str, id_: str, bridge_id: str | None = None) -> None:
+    def _add(self, kind: str, change: str, id_: str, bridge_id: str | None = None) -> None:
         self.counts[kind][change] += 1
         if change != "unchanged" and len(self._listed) < _MOST_LISTED:
             self._listed.append({"change": change, "kind": kind, "id": id_, "bridge_id": bridge_id})
 
+    def add(self, plans: Sequence[BridgePlan]) -> None:
+        for bridge in plans:
+            self._add("bridge", bridge.change, bridge.id)
+            self.counts["detail"]["unchanged"] += bridge.unchanged_details
+            self.counts["finding"]["unchanged"] += bridge.unchanged_findings
+            self._notes += bridge.notes[: _MOST_LISTED - len(self._notes)]
+        for bridge in plans:
+            for detail in bridge.details:
+                self._add("detail", detail.change, detail.id, bridge.id)
+        for bridge in plans:
+            for detail in bridge.details:
+                for _ in detail.findings:
+                    self._add("finding", "created", detail.id, bridge.id)
+
     def as_json(self) -> Json:
         totals = {name: self.counts[kind].total() for kind, name in _KINDS.items()}
         parts = {change: {name: self.counts[kind][change] for kind, name in _KINDS.items()} for change in _CHANGES}
-        return {**totals, **parts, "changes": self._listed}
+        return {**totals, **parts, "changes": self._listed, "notes": self._notes}
+
+
+class _Plan:
+    """The whole file's. The bridges that change are kept in `spool`, as a fleet may not fit into memory."""
+
+    def __init__(self, snapshot: Connection, file: NetworkFile, spool: IO[bytes]) -> None:
+        self._spool, self._batch_count = spool, 0
+        self.unchanged: Counter[str] = Counter()
+        self.stamps: dict[str, Stamp] = {}
+        self.positions: dict[str, int] = {}
+        planner = Planner(snapshot, file)
+        for batch in planner.batches():
+            self._keep(batch)
+        self.entries, self.entry_changes, self.named = planner.entries, planner.entry_changes, planner.named
+        self.entry_hashes = entries.hashes_of(snapshot, self.named)
+
+    def _keep(self, batch: Sequence[BridgePlan]) -> None:
+        for bridge in batch:
+            if bridge.changes_something:
+                self.stamps[bridge.id], self.positions[bridge.id] = bridge.stamp, bridge.position
+            else:
+                self.unchanged.update(bridge=1, detail=bridge.unchanged_details, finding=bridge.unchanged_findings)
+        pickle.dump([bridge for bridge in batch if bridge.changes_something], self._spool)
+        self._batch_count += 1
+
+    def batches(self) -> Iterator[list[BridgePlan]]:
+        self._spool.seek(0)
+        for _ in range(self._batch_count):
+            yield pickle.load(self._spool)
 
 
 def import_file(connection: Connection, file: IO[bytes], options: ImportOptions) -> Json:
     """JSON, CSV or xlsx, told apart by what is in it."""
-
-    def stored(bridge_ids: Sequence[str]) -> dict[str, dict[str, str]]:
-        bodies: dict[str, dict[str, str]] = defaultdict(dict)
-        for row in details.on_bridges(connection, bridge_ids):
-            bodies[row.bridge_id][row.id] = row.body
-        return bodies
-
-    network = open_network(file, options, stored)
-    report = import_network(connection, network)
+    network = open_network(file, options)
+    report = import_network(connection, network, dry_run=options.dry_run)
     changes.add_outcome({name: report[name] for name in ("created", "updated", "changes")})
-    notes = network.notes[:_MOST_LISTED]
+    notes = list(dict.fromkeys([*report["notes"], *network.notes]))[:_MOST_LISTED]
     return report | {"dry_run": options.dry_run, "unused_columns": network.unused_columns, "notes": notes}
 
 
-def import_network(connection: Connection, file: NetworkFile) -> Json:
-    report = _Report()
-    own = file.entries(partial(entries.library_for, connection))
-    for reference, change in {name: entries.write(connection, name, entry) for name, entry in own.items()}.items():
-        report.add(reference.kind, change, reference.id)
-        if change == "updated":
-            entries.check_users(connection, reference)
-    for batch in file.batches():
-        batch = _with_stored_years(connection, batch)
-        named = {name for bridge in batch.values() for d in bridge.details for name in d.references(d.inspections)}
-        valid = [(bridge, detail) for bridge, detail, _ in file.resolved(batch, entries.library_for(connection, named))]
-        if not file.faults:  # otherwise it goes on only to list the rest of them
-            _store(connection, list(batch.values()), valid, report)
-    file.finish()
-    file.notes[:0] = report.notes
+def import_network(connection: Connection, file: NetworkFile, *, dry_run: bool = False) -> Json:
+    with tempfile.SpooledTemporaryFile(_PLAN_IN_MEMORY_BYTES) as spool:
+        with reading(connection.engine) as snapshot:
+            plan = _Plan(snapshot, file, spool)
+        if dry_run:
+            report = _Report(plan.entry_changes, plan.unchanged)
+            for batch in plan.batches():
+                report.add(batch)
+            return report.as_json()
+
+        def attempt() -> Json:
+            with connection.begin_nested():
+                return _carry_out(connection, file, plan).as_json()
+
+        return retried(connection.engine, attempt, _PATIENCE_SECONDS)
+
+
+def _carry_out(connection: Connection, file: NetworkFile, plan: _Plan) -> _Report:
+    begin_writing(connection, MANY_BRIDGES)
+    if any(change != "unchanged" for change in plan.entry_changes.values()):
+        lock(connection, Lock.ENTRIES)
+    share_entries(connection, plan.named)
+    bridge_pks = claim_bridges(connection, plan.stamps.keys())
+    begin_writing(connection, _WHILE_WRITING)
+    entry_changes, batches = _brought_up_to_date(connection, file, plan)
+    report = _Report(entry_changes, plan.unchanged)
+    for name in (name for name, change in entry_changes.items() if change == "created"):
+        entries.write(connection, name, plan.entries[name])
+    for batch in batches:
+        _write(connection, batch, bridge_pks)
+        report.add(batch)
+    # Last, because a changed entry locks the bridges that use it, in the file or not.
+    updated = [name for name, change in entry_changes.items() if change == "updated"]
+    for name in updated:
+        entries.write(connection, name, plan.entries[name])
+    for name in updated:
+        entries.check_users(connection, name)
     if report.counts["detail"]["created"] + report.counts["bridge"]["created"] >= _LARGE:
         analyse(connection, tables.bridges, tables.details, tables.bridge_standings, tables.uses)
-    return report.as_json()
+    return report
 
 
-def _store(
-    connection: Connection,
-    given: list[NetworkBridge],
-    valid: list[tuple[NetworkBridge, NetworkDetail]],
-    report: _Report,
-) -> None:
-    written = bridges.write(connection, {bridge.id: bridge for bridge in given}, merge=True)
-    for bridge in given:
-        report.add("bridge", written[bridge.id][1], bridge.id)
-    new = [details.NewDetail(written[bridge.id][0], detail.id, detail) for bridge, detail in valid]
-    outcomes = details.write(connection, new)
-    keys = details.keys_of(connection, {pk for pk, _ in written.values()})
-    pks = [keys[each.bridge_pk, each.id] for each in new]
-    recorded, added = on_record(connection, pks), []
-    for (bridge, detail), change, pk in zip(valid, outcomes, pks, strict=True):
-        report.add("detail", change, detail.id, bridge.id)
-        own = new_findings(detail.inspections, recorded.get(pk, ()))
-        place = f"'{detail.id}' on '{bridge.id}'"
-        report.notes += notes_on(place, own, recorded.get(pk, ()), created=change == "created")
-        report.counts["finding"]["unchanged"] += len(detail.inspections) - len(own)
-        for finding in own:
-            report.add("finding", "created", detail.id, bridge.id)
-            added.append((pk, finding))
-    findings.add(connection, added, {pk: each.detail for pk, each in zip(pks, new, strict=True)})
+def _brought_up_to_date(
+    connection: Connection, file: NetworkFile, plan: _Plan
+) -> tuple[Mapping[Reference, Written], Iterable[list[BridgePlan]]]:
+    """The plan, now that its locks are held. What it leaves unchanged needs none: an edit there just came later."""
+    stamps = bridges.stamps(connection, plan.stamps.keys())
+    outdated = {plan.positions[id_] for id_, stamp in plan.stamps.items() if stamps[id_] != stamp}
+    if entries.hashes_of(connection, plan.named) != plan.entry_hashes:
+        outdated = set(plan.positions.values())
+    elif not outdated:
+        return plan.entry_changes, plan.batches()
+    planner = Planner(connection, file, locking=True)
+
+    def batches() -> Iterator[list[BridgePlan]]:
+        for batch in plan.batches():
+            yield [bridge for bridge in batch if bridge.position not in outdated]
+        yield from planner.batches(only=outdated)
+
+    return planner.entry_changes, batches()
 
 
-def _with_stored_years(connection: Connection, batch: dict[int, NetworkBridge]) -> dict[int, NetworkBridge]:
-    """A year that the file leaves out keeps its stored value, and a detail's traffic begins with it."""
-    years = bridges.years_built(connection, [b.id for b in batch.values() if "year_built" not in b.model_fields_set])
-    return {n: b.model_copy(update={"year_built": years[b.id]}) if b.id in years else b for n, b in batch.items()}
+def _write(connection: Connection, plans: Sequence[BridgePlan], bridge_pks: Mapping[str, int]) -> None:
+    bridges.write(connection, {bridge.id: bridge.fields for bridge in plans if bridge.change != "unchanged"})
+    planned = [(bridge_pks[bridge.id], detail) for bridge in plans for detail in bridge.details]
+    details.write(connection, [(bridge_pk, detail.new) for bridge_pk, detail in planned if detail.new])
+    if inspected := [(bridge_pk, detail) for bridge_pk, detail in planned if detail.findings]:
+        states = details.states_on(connection, {bridge_pk for bridge_pk, _ in inspected})
+        new = [(states[pk][detail.id].pk, finding) for pk, detail in inspected for finding in detail.findings]
+        findings.add(connection, new, details.definitions(connection, {pk for pk, _ in new}))

@@ -16,7 +16,9 @@ _CRACKS = ("crack", "arrested_crack")
 _REMEDIES = ("repaired", "replaced")
 
 
-def new_findings(listed: Sequence[Finding], on_record: Sequence[Recorded]) -> list[Finding]:
+def new_findings(
+    listed: Sequence[Finding], on_record: Sequence[Recorded], *, with_repeats: bool = False
+) -> list[Finding]:
     """In the file's order."""
     by_day: dict[date, list[int]] = defaultdict(list)
     for position, finding in enumerate(listed):
@@ -27,7 +29,8 @@ def new_findings(listed: Sequence[Finding], on_record: Sequence[Recorded]) -> li
             recorded_on[day].append(recorded)
     new: list[int] = []
     for day, positions in by_day.items():
-        new += _new_in_a_day(_without_repeats({n: listed[n] for n in positions}), recorded_on[day])
+        of_the_day = {n: listed[n] for n in positions}
+        new += _new_in_a_day(of_the_day if with_repeats else _without_repeats(of_the_day), recorded_on[day])
     return [listed[position] for position in sorted(new)]
 
 

@@ -1,13 +1,14 @@
 """Reading a network from JSON, a few bridges at a time, so that a fleet is never in memory as objects."""
 
 import mmap
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 import msgspec
 
 from app.assessment.entries import entries_of
+from app.assessment.inspections.cracks import path_of
 from app.assessment.inspections.findings import check_findings
 from app.assessment.resolving import Case, resolve
 from app.catalogue import Library
@@ -16,10 +17,14 @@ from app.definitions.network import Network, NetworkBridge, NetworkDetail
 from app.definitions.options import today
 from app.definitions.references import Reference
 from app.files.json_text import MAX_PARTS, read_json
+from app.priority import let_findings_pass
 
 MAX_PARSED_BYTES = 2**27  # as objects, JSON takes ten times its size and more
 _WHOLE_UP_TO_BYTES = 2**20
 _DETAILS_A_BATCH = 2000
+
+# For these bridges: each stored detail's JSON, by its bridge and its id.
+StoredDetails = Callable[[Sequence[str]], Mapping[str, Mapping[str, str]]]
 
 
 class NetworkFile:
@@ -34,7 +39,7 @@ class NetworkFile:
             bridges, document = document["bridges"], document | {"bridges": []}
         self._begin(document, bridges)
 
-    def _begin(self, head: object, bridges: Iterable[Any]) -> None:
+    def _begin(self, head: object, bridges: Sequence[Any]) -> None:
         self._items = bridges
         self._positions: dict[int, list[int]] = {}  # of the valid details, on a bridge that has faults
         try:
@@ -50,12 +55,20 @@ class NetworkFile:
         except InvalidInput as error:
             raise InvalidInput(map(self.located, error.faults)) from None
 
-    def batches(self) -> Iterator[dict[int, NetworkBridge]]:
-        """Bridges by their position in the file. Of one with faults, only what is valid."""
+    def _bridges(self, positions: Sequence[int], stored: StoredDetails) -> Iterator[Any]:
+        """As JSON, or as its text."""
+        return (self._items[position] for position in positions)
+
+    def batches(
+        self, stored: StoredDetails = lambda _: {}, only: Collection[int] | None = None
+    ) -> Iterator[dict[int, NetworkBridge]]:
+        """Bridges by their position in the file: all, or `only` some. Of one with faults, only what is valid."""
+        positions = range(len(self._items)) if only is None else sorted(only)
         batch: dict[int, NetworkBridge] = {}
         first: dict[str, int] = {}
         size = 0
-        for index, item in enumerate(self._items):
+        for index, item in zip(positions, self._bridges(positions, stored), strict=True):
+            let_findings_pass()
             try:
                 item = _parsed(item) if isinstance(item, msgspec.Raw) else item
                 batch[index] = bridge = parse(NetworkBridge, item)
@@ -88,16 +101,32 @@ class NetworkFile:
         self, batch: Mapping[int, NetworkBridge], library: Library, check: Callable[[Case], None] = lambda _: None
     ) -> Iterator[tuple[NetworkBridge, NetworkDetail, Case]]:
         """The batch's valid details."""
+        for pointer, bridge, detail in self._details(batch):
+            try:
+                case = checked_case(detail, library, bridge.year_built)
+                check(case)
+            except InvalidInput as error:
+                self._refuse(error.under(pointer))
+            else:
+                yield bridge, detail, case
+
+    def check(self, batch: Mapping[int, NetworkBridge], library: Library) -> None:
+        """For an import. A detail that comes `as_stored` is taken with the faults that a stored one can have."""
+        for pointer, bridge, detail in self._details(batch):
+            try:
+                checked_case(detail, library, bridge.year_built)
+            except InvalidInput as error:
+                if detail.as_stored and _could_be_stored(detail):
+                    self.notes.append(f"'{detail.id}' on '{bridge.id}' is taken as it was stored, although {error}")
+                else:
+                    self._refuse(error.under(pointer))
+
+    def _details(self, batch: Mapping[int, NetworkBridge]) -> Iterator[tuple[str, NetworkBridge, NetworkDetail]]:
+        """Each with its pointer."""
         for b, bridge in batch.items():
             for d, detail in zip(self._positions.get(b, range(len(bridge.details))), bridge.details, strict=True):
-                try:
-                    case = resolve(detail, library, bridge.year_built)
-                    check_findings(case, detail.inspections, today())
-                    check(case)
-                except InvalidInput as error:
-                    self._refuse(error.under(f"/bridges/{b}/details/{d}"))
-                else:
-                    yield bridge, detail, case
+                let_findings_pass()
+                yield f"/bridges/{b}/details/{d}", bridge, detail
 
     def located(self, fault: Fault) -> Fault:
         """In the file's own terms."""
@@ -114,6 +143,22 @@ class NetworkFile:
     def finish(self) -> None:
         if self.faults:
             raise InvalidInput(self.faults[:MAX_FAULTS])
+
+
+def checked_case(detail: NetworkDetail, library: Library, year_built: int | None) -> Case:
+    """Raises InvalidInput, with pointers from the detail."""
+    case = resolve(detail, library, year_built)
+    check_findings(case, detail.inspections, today())
+    return case
+
+
+def _could_be_stored(detail: NetworkDetail) -> bool:
+    """No later edit can spoil a detail's own crack, or move a finding into the future."""
+    try:
+        path_of(detail)
+    except InvalidInput:
+        return False
+    return all(finding.date <= today() for finding in detail.inspections)
 
 
 def _parsed(text: msgspec.Raw | bytes | mmap.mmap, max_parts: int = MAX_PARTS) -> Any:

@@ -6,7 +6,7 @@ import re
 from typing import IO
 
 from app.definitions.imports import ImportOptions
-from app.files.inventory.reading import NetworkTable, StoredDetails
+from app.files.inventory.reading import NetworkTable
 from app.files.network import NetworkFile
 
 
@@ -17,8 +17,8 @@ def is_json(file: IO[bytes]) -> bool:
     return bool(re.match(r'\s*(\{|\[\s*[\[{"\]\d]|$)', text))
 
 
-def open_network(file: IO[bytes], options: ImportOptions, stored: StoredDetails = lambda _: {}) -> NetworkFile:
+def open_network(file: IO[bytes], options: ImportOptions) -> NetworkFile:
     """`file` is one on disk."""
     if not is_json(file):
-        return NetworkTable(file, options, stored)
+        return NetworkTable(file, options)
     return NetworkFile(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if file.seek(0, 2) else b"")

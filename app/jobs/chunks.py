@@ -4,13 +4,14 @@ Running a chunk twice is harmless, because only the run that closes it stores an
 """
 
 import logging
+import math
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from sqlalchemy import Engine
+from sqlalchemy import Connection, Engine
 
 from app.assessment.reporting import ENGINE_VERSION
 from app.definitions.jobs import ACTIVE_STATES, JobRequest
@@ -20,8 +21,10 @@ from app.jobs.publishing import publish
 from app.jobs.webhooks import announce_if_ended
 from app.logs import fields
 from app.settings import Settings
-from app.store import facts, jobs, results, scenarios, tables
-from app.store.database import Lock, analyse, lock, reading
+from app.store import facts, jobs, results, scenarios, standings, tables
+from app.store.database import among, analyse, reading
+from app.store.locking import WORKER, begin_writing, give_up_if_frozen, lock_bridges, retried
+from app.store.logbooks import with_findings
 
 _log = logging.getLogger(__name__)
 
@@ -32,9 +35,13 @@ _CRASHES_TO_GIVE_UP = 6
 _LARGE_JOB = 1000
 
 
-def run_chunk(database: Engine, settings: Settings, job_id: int, number: int) -> None:
+def run_chunk(
+    database: Engine, settings: Settings, job_id: int, number: int, *, patience_seconds: float = math.inf
+) -> None:
+    """It waits for an edit that holds one of its bridges, for `patience_seconds` at most, and then raises Busy."""
     began = time.perf_counter()
     with database.begin() as connection:
+        give_up_if_frozen(connection, WORKER)
         chunk = jobs.find_chunk(connection, job_id, number)
         if chunk is None or chunk.state not in ACTIVE_STATES:
             jobs.close_chunk(connection, job_id, number)
@@ -51,7 +58,11 @@ def run_chunk(database: Engine, settings: Settings, job_id: int, number: int) ->
     new = [] if change else new_results(items, outcomes, library, request)
     compared = new_comparisons(items, outcomes, request) if change else []
     evaluated = time.perf_counter()
-    _store(database, settings, chunk, new, compared)
+    job = retried(database, lambda: _store(database, settings, chunk, new, compared), patience_seconds)
+    if job is not None and job.state not in ACTIVE_STATES and job.total >= _LARGE_JOB:
+        with database.begin() as connection:
+            live = tables.standings, tables.bridge_standings, tables.schedule
+            analyse(connection, *([tables.outcomes] if chunk.change else live))
     seconds = {"read": read - began, "compute": evaluated - read, "store": time.perf_counter() - evaluated}
     timing = {f"{name}_seconds": round(value, 4) for name, value in seconds.items()}
     _log.info("chunk done", extra=fields(details=len(items), **timing))
@@ -79,20 +90,18 @@ def _evaluate_watched(
 
 def _store(
     database: Engine, settings: Settings, chunk: Any, new: list[results.NewResult], compared: list[scenarios.NewOutcome]
-) -> None:
-    """An evaluation's results, or a scenario's comparisons."""
+) -> Any:
+    """An evaluation's results, or a scenario's comparisons. Returns the job, or None if nothing was stored."""
     failures = [result.failed for result in new] + [outcome.failed for outcome in compared]
     with database.connect() as connection:
-        lock(connection, Lock.NETWORK, shared=True)
+        begin_writing(connection, WORKER)
         if not jobs.close_chunk(connection, chunk.job_id, chunk.number):
-            return
+            return None
         current = facts.read(connection, facts.ENGINE_VERSION) == ENGINE_VERSION
         if chunk.change:
             scenarios.store(connection, chunk.job_id, compared, current=current)
         else:
-            result_pks = results.store(connection, chunk.job_id, new, current=current)
-        if chunk.published:
-            publish(connection, settings, chunk.job_id, new, result_pks)
+            _store_results(connection, settings, chunk, new, current=current)
         # Last, because every worker on the job waits for this row.
         job = jobs.add_progress(connection, chunk.job_id, failures.count(False), failures.count(True))
         if job is None:  # cancelled meanwhile
@@ -100,7 +109,20 @@ def _store(
             jobs.close_chunk(connection, chunk.job_id, chunk.number)
         else:
             announce_if_ended(connection, settings, job)
-            if job.state not in ACTIVE_STATES and job.total >= _LARGE_JOB:
-                live = tables.standings, tables.bridge_standings, tables.schedule
-                analyse(connection, *([tables.outcomes] if chunk.change else live))
         connection.commit()
+        return job
+
+
+def _store_results(
+    connection: Connection, settings: Settings, chunk: Any, new: list[results.NewResult], *, current: bool
+) -> None:
+    lock_bridges(connection, among(tables.bridges.c.pk, {each.detail.bridge_pk for each in new}))
+    outdated = standings.outdated(connection, chunk.job_id, {each.detail.pk: each.detail.version for each in new})
+    # An edit's own job stores stale results, so that the next job does them again with the owner's options.
+    of_an_edit = results.drop_provisional(connection, chunk.job_id, chunk.detail_pks)
+    result_pks = results.store(connection, chunk.job_id, new, current=current and not of_an_edit)
+    if chunk.published:
+        # A job may be newer than a crack's, and yet have read the detail before the crack was committed.
+        held_back = set() if of_an_edit or not outdated else with_findings(connection, outdated)
+        live = [index for index, each in enumerate(new) if each.detail.pk not in held_back]
+        publish(connection, settings, chunk.job_id, [new[i] for i in live], [result_pks[i] for i in live])

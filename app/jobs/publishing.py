@@ -16,8 +16,8 @@ _ANNOUNCED = ("cracked", "below_target")
 def publish(
     connection: Connection, settings: Settings, job_id: int, new: Sequence[NewResult], result_pks: Sequence[int]
 ) -> None:
+    """The details' bridges must be locked."""
     bridge_pks, by_key = {each.detail.bridge_pk for each in new}, {each.detail.pk: each for each in new}
-    standings.lock_bridges(connection, bridge_pks)
     before = standings.verdicts_of(connection, by_key) if settings.webhook_url else {}
     published = [by_key[pk] for pk in standings.publish(connection, result_pks, by_key)]
     stored = zip(new, result_pks, strict=True)

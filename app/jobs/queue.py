@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import procrastinate
-from sqlalchemy import Connection
+from sqlalchemy import Connection, text
 
 from app.definitions.results import Json
 from app.store.database import driver_connection
@@ -18,3 +18,21 @@ def enqueue(connection: Connection, task: str, arguments: Sequence[Json], *, pri
     if arguments:
         deferrer = _sender.configure_task(task, queue=task, priority=priority, connection=driver_connection(connection))
         deferrer.batch_defer(*arguments)
+
+
+def enqueue_later(connection: Connection, task: str, arguments: Json, seconds: int) -> int:
+    """Its number on the queue."""
+    deferrer = _sender.configure_task(
+        task, queue=task, schedule_in={"seconds": seconds}, connection=driver_connection(connection)
+    )
+    return deferrer.defer(**arguments)
+
+
+def drop(connection: Connection, task_id: int) -> None:
+    """Unless a worker has taken it."""
+    connection.execute(text("DELETE FROM procrastinate_jobs WHERE id = :id AND status = 'todo'"), {"id": task_id})
+
+
+def bring_forward(connection: Connection, task_id: int) -> None:
+    due = text("UPDATE procrastinate_jobs SET scheduled_at = NULL WHERE id = :id AND status = 'todo'")
+    connection.execute(due, {"id": task_id})

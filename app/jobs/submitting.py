@@ -16,8 +16,9 @@ from app.logs import fields
 from app.settings import Settings
 from app.store import bridges, changes, entries, jobs, recurring, scenarios
 from app.store.bridges import BridgeFilter
-from app.store.database import Lock, lock, try_lock
+from app.store.database import Lock, try_lock
 from app.store.errors import Busy
+from app.store.locking import WORKER, give_up_if_frozen
 
 _log = logging.getLogger(__name__)
 CHUNK_SIZE = 500
@@ -56,7 +57,6 @@ def submit(
     recurring_job_id: str | None = None,
     kind: JobKind = "evaluation",
 ) -> Any:
-    lock(connection, Lock.NETWORK, shared=True)  # every edit then comes wholly before the job, or wholly after
     if recurring_job_id is None and jobs.count_active(connection) >= MAX_QUEUED_JOBS:  # those never pile up
         raise Busy(f"{MAX_QUEUED_JOBS} jobs are queued or running, which is the limit. Wait for some, or cancel them.")
     date = today()
@@ -104,8 +104,9 @@ def cancel(connection: Connection, settings: Settings, job_id: int) -> Any:
 
 
 def start_due_recurring_jobs(connection: Connection, settings: Settings) -> None:
-    if not try_lock(connection, Lock.NETWORK, shared=True):
-        return  # an edit is under way, and may itself be waiting for a schedule's row
+    if not try_lock(connection, Lock.RECURRING_JOBS):
+        return  # one is being edited, or another worker is starting them
+    give_up_if_frozen(connection, WORKER)
     for recurring_id, schedule in recurring.claim_due(connection):
         job = submit(connection, settings, schedule.job, recurring_id)
         recurring.record_run(connection, recurring_id, schedule, job.id)

@@ -1,22 +1,28 @@
-"""Bridges. Every write here and in `details` and `entries` runs inside `editing`."""
+"""Bridges. Whoever writes here, or in `details` or `findings`, has locked the bridge: see `locking`."""
 
-from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, delete, select, update
-from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, select, update
 
 from app.definitions.network import Bridge
 from app.definitions.results import Json
 from app.store.database import among
-from app.store.details import delete_details
+from app.store.details import Written, delete_details
 from app.store.errors import NotFound
+from app.store.locking import lock_bridges
 from app.store.paging import Page, Window, fetch_page
 from app.store.standings import mark_stale
 from app.store.tables import bridge_standings, bridges, details, standings
 
-Written = Literal["created", "updated", "unchanged"]
 _FIELDS = tuple(Bridge.model_fields)
+
+
+class Stamp(NamedTuple):
+    """It differs after any change to the bridge, its details or their findings."""
+
+    fields: Json | None  # None if there is no such bridge, or it is deleted
+    versions: int  # the sum over its details, the deleted ones too
 
 
 class BridgeFilter(NamedTuple):
@@ -59,39 +65,55 @@ def ids(connection: Connection, chosen: BridgeFilter, limit: int | None = None) 
     return list(connection.scalars(select(bridges.c.id).where(~bridges.c.deleted, *chosen.conditions()).limit(limit)))
 
 
-def years_built(connection: Connection, bridge_ids: list[str]) -> dict[str, int]:
-    known = among(bridges.c.id, bridge_ids), ~bridges.c.deleted, bridges.c.year_built.is_not(None)
-    return {row.id: row.year_built for row in connection.execute(select(bridges).where(*known))}
+def lock(connection: Connection, bridge_id: str) -> Any:
+    """As `get`, and no one else can change it, its details or their findings until the transaction ends."""
+    if not lock_bridges(connection, bridges.c.id == bridge_id):
+        raise NotFound(f"There is no bridge '{bridge_id}'.")
+    return get(connection, bridge_id)
 
 
-def write(connection: Connection, given: Mapping[str, Bridge], *, merge: bool) -> dict[str, tuple[int, Written]]:
-    """Each bridge's key and what happened to it. With `merge`, a field that is left out keeps its value."""
-    stored = {row.id: row for row in connection.execute(select(bridges).where(among(bridges.c.id, given)))}
-    outcome: dict[str, tuple[int, Written]] = {}
-    changed, rebuilt, rerouted = [], [], []
-    for bridge_id, bridge in given.items():
-        row = stored.get(bridge_id)
-        values = {"id": bridge_id} | {name: getattr(bridge, name) for name in _FIELDS}
-        if row is not None and not row.deleted:
-            if merge:
-                values = as_json(row) | {name: values[name] for name in _FIELDS if name in bridge.model_fields_set}
-            outcome[bridge_id] = row.pk, "unchanged" if values == as_json(row) else "updated"
-            rebuilt += [row.pk] * (values["year_built"] != row.year_built)
-            rerouted += [row.pk] * (values["route"] != row.route)
-        if bridge_id not in outcome or outcome[bridge_id][1] == "updated":
-            changed.append(values | {"deleted": False})
-    if changed:
-        statement = insert(bridges)
-        replaced = {name: statement.excluded[name] for name in (*_FIELDS, "deleted")}
-        statement = statement.on_conflict_do_update(index_elements=["id"], set_=replaced)
-        for written in connection.execute(statement.returning(bridges.c.id, bridges.c.pk), changed):
-            outcome.setdefault(written.id, (written.pk, "created"))
-    if rerouted:
+def by_ids(connection: Connection, bridge_ids: Collection[str]) -> dict[str, Any]:
+    """Deleted ones too."""
+    return {row.id: row for row in connection.execute(select(bridges).where(among(bridges.c.id, bridge_ids)))}
+
+
+def stamp_of(row: Any, versions: int) -> Stamp:
+    return Stamp(None if row is None or row.deleted else as_json(row), versions)
+
+
+def stamps(connection: Connection, bridge_ids: Collection[str]) -> dict[str, Stamp]:
+    versions = select(func.coalesce(func.sum(details.c.version), 0)).where(details.c.bridge_pk == bridges.c.pk)
+    query = select(bridges, versions.scalar_subquery().label("versions")).where(among(bridges.c.id, bridge_ids))
+    return {row.id: stamp_of(row, row.versions) for row in connection.execute(query)}
+
+
+def merged(row: Any, bridge: Bridge) -> Bridge:
+    """A field that `bridge` leaves out keeps its stored value."""
+    values = {name: getattr(bridge, name) for name in _FIELDS}
+    if row is not None and not row.deleted:
+        values |= {name: getattr(row, name) for name in _FIELDS if name not in bridge.model_fields_set}
+    return Bridge.model_construct(**values)
+
+
+def change_by(row: Any, bridge: Bridge) -> Written:
+    if row is None or row.deleted:
+        return "created"
+    return "unchanged" if all(getattr(row, name) == getattr(bridge, name) for name in _FIELDS) else "updated"
+
+
+def write(connection: Connection, given: Mapping[str, Bridge]) -> None:
+    """Each has been claimed, and so has a row."""
+    if not given:
+        return
+    stored = by_ids(connection, given.keys())
+    values = [{"key": stored[id_].pk} | {name: getattr(new, name) for name in _FIELDS} for id_, new in given.items()]
+    connection.execute(update(bridges).where(bridges.c.pk == bindparam("key")).values(deleted=False), values)
+    existing = [(row, given[row.id]) for row in stored.values() if not row.deleted]
+    if rerouted := [row.pk for row, new in existing if new.route != row.route]:
         on_bridge = (standings.c.bridge_pk == bridges.c.pk) & among(bridges.c.pk, rerouted)
         connection.execute(update(standings).where(on_bridge).values(route=bridges.c.route))
-    if rebuilt:
+    if rebuilt := [row.pk for row, new in existing if new.year_built != row.year_built]:
         mark_stale(connection, among(details.c.bridge_pk, rebuilt))
-    return outcome
 
 
 def remove(connection: Connection, bridge_pk: int) -> None:

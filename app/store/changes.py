@@ -27,6 +27,16 @@ def made_by(
         _entry.reset(token)
 
 
+@contextmanager
+def not_logged() -> Iterator[None]:
+    """For work that follows from a change that is in the log already."""
+    token = _entry.set(None)
+    try:
+        yield
+    finally:
+        _entry.reset(token)
+
+
 def caller() -> str:
     """Who is making the change: a stored key's number, the name of a key from the settings, or nothing."""
     entry = _entry.get() or {}

@@ -20,15 +20,15 @@ UNAVAILABLE = (
     sqlalchemy.exc.TimeoutError,
     psycopg.OperationalError,
 )
-_LOCK_CLASS = 0x5350414E  # "SPAN"
+LOCK_CLASS = 0x5350414E  # "SPAN"
 
 
 class Lock(IntEnum):
     MIGRATIONS = 1
-    # Edits hold it alone, and workers storing results share it. That order rules out deadlocks, and
-    # an edit can never slip between a result's check for staleness and its commit.
-    NETWORK = 2
+    NETWORK = 2  # every writer shares it; `editing` holds it alone
     PRUNING = 3
+    ENTRIES = 4  # entries name each other, so they are changed one at a time
+    RECURRING_JOBS = 5
 
 
 def connection_string(url: str) -> str:
@@ -64,7 +64,7 @@ def reading(database: Engine) -> Iterator[Connection]:
 
 @contextmanager
 def editing(database: Engine) -> Iterator[Connection]:
-    """One transaction that changes the network."""
+    """One transaction that keeps every other writer out, for an upgrade. Edits use `locking.writing`."""
     with database.begin() as connection:
         lock(connection, Lock.NETWORK)
         yield connection
@@ -75,12 +75,12 @@ def lock(connection: Connection, which: Lock, *, shared: bool = False) -> None:
     if which is Lock.MIGRATIONS:  # another process may be migrating a large database
         connection.exec_driver_sql("SET LOCAL lock_timeout = 0")
     take = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
-    connection.execute(select(take(_LOCK_CLASS, int(which))))
+    connection.execute(select(take(LOCK_CLASS, int(which))))
 
 
 def try_lock(connection: Connection, which: Lock, *, shared: bool = False) -> bool:
     take = func.pg_try_advisory_xact_lock_shared if shared else func.pg_try_advisory_xact_lock
-    return bool(connection.scalar(select(take(_LOCK_CLASS, int(which)))))
+    return bool(connection.scalar(select(take(LOCK_CLASS, int(which)))))
 
 
 def driver_connection(connection: Connection) -> psycopg.Connection[Any]:

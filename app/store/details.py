@@ -1,22 +1,25 @@
 """Details, and which entries each names."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import orjson
-from sqlalchemy import ColumnElement, Connection, LargeBinary, delete, func, literal, select, update
+from sqlalchemy import ColumnElement, Connection, LargeBinary, delete, exists, func, literal, select, update
 from sqlalchemy.dialects.postgresql import ARRAY, insert
 
 from app.definitions.details import Detail
+from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.store.database import among, numbers, texts
 from app.store.documents import Document, store_many
 from app.store.errors import NotFound
+from app.store.locking import lock_bridges, share_entries
 from app.store.logbooks import findings_of
 from app.store.paging import Page, Window, fetch_page
 from app.store.revisions import mark_inherited
 from app.store.standings import NEXT_VERSION, sum_up
-from app.store.tables import bridges, details, documents, schedule, standings, uses
+from app.store.tables import bridges, details, documents, entries, results, schedule, standings, uses
 from app.store.uses import write_uses
 
 _WHOLE = select(details, bridges.c.id.label("bridge_id"), bridges.c.year_built, documents.c.body).select_from(
@@ -24,10 +27,19 @@ _WHOLE = select(details, bridges.c.id.label("bridge_id"), bridges.c.year_built, 
 )
 
 
+Written = Literal["created", "updated", "unchanged"]
+
+
 class NewDetail(NamedTuple):
-    bridge_pk: int
     id: str
-    detail: Detail
+    name: str | None
+    document: Document
+    named: list[Reference]
+
+    @classmethod
+    def of(cls, detail_id: str, detail: Detail) -> "NewDetail":
+        body = detail.model_dump_json(exclude_unset=True, exclude={"id", "bridge_id"})
+        return cls(detail_id, detail.name, Document.of(body), detail.references())
 
 
 def as_json(row: Any) -> Json:
@@ -42,8 +54,19 @@ def find(connection: Connection, bridge_id: str, detail_id: str, *, or_deleted: 
 def get(connection: Connection, bridge_id: str, detail_id: str, *, or_deleted: bool = False) -> Any:
     row = find(connection, bridge_id, detail_id, or_deleted=or_deleted)
     if row is None:
-        raise NotFound(f"There is no detail '{detail_id}' on a bridge '{bridge_id}'.")
+        raise _not_found(bridge_id, detail_id)
     return row
+
+
+def lock(connection: Connection, bridge_id: str, detail_id: str) -> Any:
+    """As `get`, with its bridge locked."""
+    if not lock_bridges(connection, bridges.c.id == bridge_id):
+        raise _not_found(bridge_id, detail_id)
+    return get(connection, bridge_id, detail_id)
+
+
+def _not_found(bridge_id: str, detail_id: str) -> NotFound:
+    return NotFound(f"There is no detail '{detail_id}' on a bridge '{bridge_id}'.")
 
 
 def by_keys(connection: Connection, detail_pks: Sequence[int]) -> Sequence[Any]:
@@ -66,10 +89,42 @@ def of_bridge(connection: Connection, bridge_pk: int, only: Sequence[str] | None
     return connection.execute(query.order_by(details.c.id).limit(at_most)).all()
 
 
-def keys_of(connection: Connection, bridge_pks: Collection[int]) -> dict[tuple[int, str], int]:
-    """By their bridge's key and their id."""
-    query = select(details.c.bridge_pk, details.c.id, details.c.pk).where(among(details.c.bridge_pk, bridge_pks))
-    return {(bridge_pk, id_): pk for bridge_pk, id_, pk in connection.execute(query)}
+def bodies_on(connection: Connection, bridge_ids: Sequence[str]) -> dict[str, dict[str, str]]:
+    """Each detail's JSON, by its bridge's id and its own."""
+    bodies: dict[str, dict[str, str]] = defaultdict(dict)
+    for row in on_bridges(connection, bridge_ids):
+        bodies[row.bridge_id][row.id] = row.body
+    return bodies
+
+
+def states_on(connection: Connection, bridge_pks: Collection[int]) -> dict[int, dict[str, Any]]:
+    """Their details' rows, the deleted ones too, by their bridge's key and their id."""
+    columns = (details.c[name] for name in ("pk", "bridge_pk", "id", "document", "version", "deleted"))
+    states: dict[int, dict[str, Any]] = {pk: {} for pk in bridge_pks}
+    for row in connection.execute(select(*columns).where(among(details.c.bridge_pk, bridge_pks))):
+        states[row.bridge_pk][row.id] = row
+    return states
+
+
+def definitions(connection: Connection, detail_pks: Collection[int]) -> dict[int, Detail]:
+    return {row.pk: Detail.model_validate_json(row.body) for row in by_keys(connection, list(detail_pks))}
+
+
+def in_doubt(connection: Connection, detail_pks: Collection[int]) -> set[int]:
+    """Those that another edit may have made invalid: they rest on an entry of the user's or on their bridge's year,
+    and have not been evaluated since."""
+    names_an_entry = exists().where(
+        uses.c.detail_pk == details.c.pk, uses.c.kind == entries.c.kind, uses.c.id == entries.c.id
+    )
+    under_traffic = bridges.c.year_built.is_not(None) & documents.c.body.contains('"kind":"traffic"')
+    evaluated = exists().where(
+        standings.c.detail_pk == details.c.pk,
+        standings.c.version == details.c.version,
+        results.c.pk == standings.c.result_pk,
+        ~results.c.failed,
+    )
+    query = _WHOLE.with_only_columns(details.c.pk).where(among(details.c.pk, detail_pks))
+    return set(connection.scalars(query.where(names_an_entry | under_traffic, ~evaluated)))
 
 
 def take_unsettled(connection: Connection, at_most: int) -> list[int]:
@@ -78,33 +133,24 @@ def take_unsettled(connection: Connection, at_most: int) -> list[int]:
     return list(connection.scalars(taken.returning(details.c.pk)))
 
 
-def write(connection: Connection, given: Sequence[NewDetail]) -> list[str]:
-    """Whether each is created, updated or unchanged. A deleted detail's id takes up its record again."""
-    known = select(details.c.bridge_pk, details.c.id, details.c.pk, details.c.document, details.c.deleted)
-    rows = connection.execute(known.where(among(details.c.bridge_pk, {new.bridge_pk for new in given}))).all()
-    stored = {(row.bridge_pk, row.id): row.document for row in rows if not row.deleted}
-    outcomes = []
-    changed: dict[tuple[int, str], tuple[Detail, Document]] = {}
-    for bridge_pk, detail_id, detail in given:
-        document = Document.of(detail.model_dump_json(exclude_unset=True, exclude={"id", "bridge_id"}))
-        before = stored.get((bridge_pk, detail_id))
-        outcomes.append("created" if before is None else "unchanged" if before == document.hash else "updated")
-        if before != document.hash:
-            changed[bridge_pk, detail_id] = detail, document
-    if revived := [row.pk for row in rows if row.deleted and (row.bridge_pk, row.id) in changed]:
-        mark_inherited(connection, revived)
-    if changed:
-        _store(connection, changed)
-    return outcomes
+def change_by(row: Any, new: NewDetail) -> Written:
+    if row is None or row.deleted:
+        return "created"
+    return "unchanged" if row.document == new.document.hash else "updated"
 
 
-def _store(connection: Connection, changed: dict[tuple[int, str], tuple[Detail, Document]]) -> None:
-    store_many(connection, (document for _, document in changed.values()))
+def write(connection: Connection, given: Sequence[tuple[int, NewDetail]]) -> None:
+    """Details that are new or differ, each with its bridge's key. A deleted detail's id takes up its record again."""
+    if not given:
+        return
+    changed = {(bridge_pk, new.id): new for bridge_pk, new in given}
+    _revive(connection, changed.keys())
+    store_many(connection, (new.document for new in changed.values()))
     columns = {
         "bridge_pk": numbers(bridge_pk for bridge_pk, _ in changed),
-        "id": texts(detail_id for _, detail_id in changed),
-        "name": texts(detail.name for detail, _ in changed.values()),
-        "document": literal([document.hash for _, document in changed.values()], ARRAY(LargeBinary)),
+        "id": texts(new.id for new in changed.values()),
+        "name": texts(new.name for new in changed.values()),
+        "document": literal([new.document.hash for new in changed.values()], ARRAY(LargeBinary)),
     }
     statement = insert(details).from_select(list(columns), select(*map(func.unnest, columns.values())))
     statement = statement.on_conflict_do_update(
@@ -118,9 +164,18 @@ def _store(connection: Connection, changed: dict[tuple[int, str], tuple[Detail, 
         },
     )
     written = connection.execute(statement.returning(details.c.pk, details.c.bridge_pk, details.c.id)).all()
-    owners = {row.pk: changed[row.bridge_pk, row.id][0] for row in written}
-    write_uses(connection, owners, findings_of(connection, owners))
+    named = {row.pk: changed[row.bridge_pk, row.id].named for row in written}
+    write_uses(connection, named, findings_of(connection, named))
     sum_up(connection, [row.bridge_pk for row in written])
+
+
+def _revive(connection: Connection, keys: Collection[tuple[int, str]]) -> None:
+    deleted = select(details.c.pk, details.c.bridge_pk, details.c.id).where(details.c.deleted)
+    rows = connection.execute(deleted.where(among(details.c.bridge_pk, {bridge_pk for bridge_pk, _ in keys})))
+    if revived := [row.pk for row in rows if (row.bridge_pk, row.id) in keys]:
+        inherited = [finding for own in findings_of(connection, revived).values() for finding in own]
+        share_entries(connection, (name for finding in inherited for name in finding.references()))
+        mark_inherited(connection, revived)
 
 
 def delete_details(connection: Connection, which: ColumnElement[bool]) -> None:

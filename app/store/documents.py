@@ -4,10 +4,10 @@ import hashlib
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sqlalchemy import Connection, select
-from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy import Connection, LargeBinary, func, literal, select
+from sqlalchemy.dialects.postgresql import ARRAY, insert
 
-from app.store.database import among, copy_into
+from app.store.database import among, texts
 from app.store.tables import documents
 
 
@@ -21,11 +21,12 @@ class Document(NamedTuple):
 
 
 def store_many(connection: Connection, new: Iterable[Document]) -> None:
-    """The fast way, for a caller who holds the network's lock alone."""
     bodies = dict(new)
     for known in connection.scalars(select(documents.c.hash).where(among(documents.c.hash, bodies))):
         del bodies[known]
-    copy_into(connection, documents, ("hash", "body"), bodies.items())
+    if bodies:
+        rows = select(func.unnest(literal(list(bodies), ARRAY(LargeBinary))), func.unnest(texts(bodies.values())))
+        connection.execute(insert(documents).from_select(["hash", "body"], rows).on_conflict_do_nothing())
 
 
 def store_few(connection: Connection, new: Iterable[Document]) -> None:

@@ -1,6 +1,6 @@
 """Entries, such as curves and trains: the user's own, beside the catalogue's."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 import orjson
 from sqlalchemy import ColumnElement, Connection, Engine, Table, Text, delete, func, literal, select, tuple_
@@ -12,11 +12,13 @@ from app.definitions.entries import Sourced
 from app.definitions.errors import InvalidInput, did_you_mean
 from app.definitions.references import Reference
 from app.definitions.results import Json
-from app.store.bridges import Written
-from app.store.database import among, reading
+from app.store.database import Lock, among, lock, reading
+from app.store.details import Written
 from app.store.documents import Document, store_few
 from app.store.errors import Conflict, NotFound
+from app.store.locking import are_entries, lock_bridges, share_entries
 from app.store.paging import Page, Window, decode_cursor, encode_cursor
+from app.store.revisions import write_out
 from app.store.standings import mark_stale
 from app.store.tables import bridges, details, documents, entries, entry_uses, uses
 
@@ -24,15 +26,24 @@ _OWN = select(entries.c.kind, entries.c.id, documents.c.body).join(documents)
 _USERS_NAMED = 10
 
 
-def library_for(connection: Connection, references: Iterable[Reference]) -> Library:
-    """The catalogue, with those of the user's own entries that are named, and that those name in turn."""
+def library_for(
+    connection: Connection, references: Iterable[Reference], *, instead: Library | None = None, locking: bool = False
+) -> Library:
+    """The catalogue, with those of the user's own entries that are named, and that those name in turn.
+
+    Entries in `instead` stand in for stored ones. With `locking`, none that is read can change in this transaction.
+    """
     own: dict[Reference, Sourced] = {}
     asked: set[Reference] = set()
     waiting = set(references)
     while waiting:
-        rows = connection.execute(_OWN.where(among(entries.c.id, {reference.id for reference in waiting})))
+        found = {name: instead[name] for name in waiting if name in instead} if instead else {}
+        stored = waiting - found.keys()
+        if locking:
+            share_entries(connection, stored)
+        rows = connection.execute(_OWN.where(among(entries.c.id, {reference.id for reference in stored})))
         bodies = {Reference(kind, id_): body for kind, id_, body in rows}
-        found = {name: MODELS[name.kind].model_validate_json(bodies[name]) for name in waiting & bodies.keys()}
+        found |= {name: MODELS[name.kind].model_validate_json(bodies[name]) for name in stored & bodies.keys()}
         own, asked = own | found, asked | waiting
         waiting = {name for entry in found.values() for name in entry.references()} - asked
     return with_catalogue(own)
@@ -118,23 +129,61 @@ def _entries_naming(connection: Connection, reference: Reference) -> list[Refere
     return sorted(Reference(*row) for row in connection.execute(query))
 
 
+def hashes_of(connection: Connection, references: Collection[Reference]) -> dict[Reference, bytes]:
+    rows = connection.execute(select(entries).where(are_entries(references)))
+    return {Reference(row.kind, row.id): row.document for row in rows}
+
+
+def _document(entry: Sourced) -> Document:
+    return Document.of(entry.model_dump_json(exclude_unset=True, exclude={"id", "catalogue"}))
+
+
+def _change(before: bytes | None, document: Document) -> Written:
+    if before is None:
+        return "created"
+    return "unchanged" if before == document.hash else "updated"
+
+
+def changes_by(connection: Connection, given: Library) -> dict[Reference, Written]:
+    """What `write` would do."""
+    stored = hashes_of(connection, given.keys())
+    return {name: _change(stored.get(name), _document(entry)) for name, entry in given.items()}
+
+
+def begin_editing(connection: Connection) -> None:
+    """Before reading an entry in order to change it."""
+    lock(connection, Lock.ENTRIES)
+
+
+def _lock(connection: Connection, reference: Reference) -> None:
+    """Whoever was about to name it has then committed, and is among its users."""
+    connection.execute(select(entries.c.id).where(_is(reference)).with_for_update())
+
+
 def write(connection: Connection, reference: Reference, entry: Sourced) -> Written:
-    before = _own_hash(connection, reference)
-    document = Document.of(entry.model_dump_json(exclude_unset=True, exclude={"id", "catalogue"}))
-    if before == document.hash:
-        return "unchanged"
+    begin_editing(connection)
+    document = _document(entry)
+    change = _change(_own_hash(connection, reference), document)
+    if change == "unchanged":
+        return change
+    _lock(connection, reference)
+    users = select(details.c.bridge_pk).where(_users(reference))
+    has_users = bool(lock_bridges(connection, bridges.c.pk.in_(users)))
     store_few(connection, [document])
     statement = insert(entries).values(**reference._asdict(), document=document.hash)
     connection.execute(statement.on_conflict_do_update(index_elements=["kind", "id"], set_={"document": document.hash}))
     _set_uses(connection, reference, entry.references())
-    mark_stale(connection, _users(reference))
-    return "created" if before is None else "updated"
+    if has_users:
+        mark_stale(connection, _users(reference))
+    return change
 
 
-def check_users(connection: Connection, reference: Reference) -> None:
-    """After a change, the entries that name it must still hold: a mix in use must stay a mix."""
+def check_users(connection: Connection, reference: Reference, instead: Library | None = None) -> None:
+    """After a change, the entries that name it, or name those, must still hold: a mix in use must stay a mix."""
     users = _entries_naming(connection, reference)
-    library = library_for(connection, users)
+    for user in users:  # the list grows
+        users += [name for name in _entries_naming(connection, user) if name not in users]
+    library = library_for(connection, users, instead=instead)
     for user in users:
         try:
             check_entry(library[user], library)
@@ -143,7 +192,9 @@ def check_users(connection: Connection, reference: Reference) -> None:
 
 
 def remove(connection: Connection, reference: Reference) -> None:
+    begin_editing(connection)
     _own_hash(connection, reference)
+    _lock(connection, reference)
     query = select(bridges.c.id, details.c.id, func.count().over()).select_from(details.join(bridges))
     users = connection.execute(query.where(_users(reference)).order_by(details.c.pk).limit(_USERS_NAMED)).all()
     named = [f"the {user}" for user in _entries_naming(connection, reference)]
@@ -152,5 +203,6 @@ def remove(connection: Connection, reference: Reference) -> None:
     if named:
         listed = ", ".join(named[:_USERS_NAMED])
         raise Conflict(f"The {reference} is in use by {listed}{f' and {more} more' if more else ''}.")
+    write_out(connection, reference, connection.execute(_OWN.where(_is(reference))).one().body)
     _set_uses(connection, reference, ())
     connection.execute(delete(entries).where(_is(reference)))

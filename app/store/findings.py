@@ -56,11 +56,19 @@ def revisions(connection: Connection, number: int, window: Window) -> Page:
     return fetch_page(connection, query, [finding_revisions.c.pk], window, revision)
 
 
-def _body(finding: Finding, detail: Detail) -> str:
+def with_technique(finding: Finding, detail: Detail) -> Finding:
     # Named now, or a later change to a keener technique would give this inspection credit that it never earned.
-    technique = technique_used(finding, detail)
-    settled = finding.model_copy(update={"technique": technique})
+    return finding.model_copy(update={"technique": technique_used(finding, detail)})
+
+
+def _body(finding: Finding, detail: Detail) -> str:
+    settled = with_technique(finding, detail)
     return settled.model_dump_json(exclude_unset=True, exclude_none=True, include=set(Finding.model_fields))
+
+
+def check_count(count: int) -> None:
+    if count > MAX_FINDINGS:
+        raise Conflict(f"A detail is limited to {MAX_FINDINGS:,} findings.")
 
 
 def add(connection: Connection, new: Sequence[tuple[int, Finding]], owners: Mapping[int, Detail]) -> list[int]:
@@ -126,12 +134,11 @@ def _as_own(body: str) -> str:
 def _follow(connection: Connection, owners: Mapping[int, Detail]) -> None:
     """All that depends on these details' findings."""
     recorded = findings_of(connection, owners)
-    if any(len(own) > MAX_FINDINGS for own in recorded.values()):
-        raise Conflict(f"A detail is limited to {MAX_FINDINGS:,} findings.")
+    check_count(max(map(len, recorded.values()), default=0))
     books = {pk: logbook_for(detail, recorded.get(pk, ())) for pk, detail in owners.items()}
     # An edit of the detail can turn an arrested crack into a crack, or leave a mended one unexplained.
     _flag_cracks(connection, owners, [pk for pk, book in books.items() if book.has_had_crack])
-    write_uses(connection, owners, recorded)
+    write_uses(connection, {pk: detail.references() for pk, detail in owners.items()}, recorded)
     mark_stale(connection, among(details.c.pk, owners))
     appointments.follow_findings(connection, books)
 

@@ -73,10 +73,12 @@ def create(
     return connection.execute(update(jobs).where(jobs.c.id == job_id).values(outcome).returning(jobs)).one(), len(sizes)
 
 
-def create_running(connection: Connection, request: JobRequest, total: int) -> int:
-    """The number of a published job with no chunks, which the caller carries out itself."""
-    statement = insert(jobs).values(state="running", request=request.model_dump_json(), published=True, total=total)
-    number: int = connection.execute(statement.values(started_at=func.now()).returning(jobs.c.id)).scalar_one()
+def create_running(connection: Connection, request: JobRequest, detail_pks: list[int]) -> int:
+    """The number of a published job of one chunk, which the caller is about to carry out itself."""
+    statement = insert(jobs).values(state="running", request=request.model_dump_json(), published=True)
+    statement = statement.values(total=len(detail_pks), started_at=func.now())
+    number: int = connection.execute(statement.returning(jobs.c.id)).scalar_one()
+    connection.execute(insert(chunks).values(job_id=number, number=0, detail_pks=sorted(detail_pks)))
     return number
 
 

@@ -41,3 +41,8 @@ def on_record(connection: Connection, detail_pks: Iterable[int]) -> dict[int, li
             own.append(Recorded(number, withdrawn, []))
         own[-1].versions.append(Finding.model_validate_json(body))
     return dict(found)
+
+
+def with_findings(connection: Connection, detail_pks: Iterable[int]) -> set[int]:
+    """Those that ever had one."""
+    return set(connection.scalars(select(findings.c.detail_pk).where(among(findings.c.detail_pk, detail_pks))))

@@ -19,7 +19,7 @@ from app.definitions.inspections import Finding
 from app.definitions.jobs import JobRequest
 from app.definitions.references import Reference
 from app.definitions.results import Json
-from app.store.database import copy_into
+from app.store.database import among, copy_into
 from app.store.documents import Document, bodies_of, store_few
 from app.store.errors import Conflict, NotFound
 from app.store.paging import Page, Window, fetch_page
@@ -93,6 +93,12 @@ def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, curr
     pks = list(connection.scalars(following.select_from(func.generate_series(1, len(new)))))
     copy_into(connection, results, _COLUMNS, list(map(row, pks, new)))
     return pks
+
+
+def drop_provisional(connection: Connection, job_id: int, detail_pks: Sequence[int]) -> bool:
+    """Whether the job had stored any for these details. Its real results must follow in the same transaction."""
+    own = delete(results).where(results.c.job_id == job_id, among(results.c.detail_pk, detail_pks))
+    return connection.execute(own).rowcount > 0
 
 
 def _as_json(row: Any) -> Json:

@@ -4,10 +4,15 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import orjson
-from sqlalchemy import Connection, bindparam, insert, select, update
+from sqlalchemy import Connection, bindparam, cast, insert, select, update
+from sqlalchemy.dialects.postgresql import JSONB
 
+from app.definitions.references import CURVE, TECHNIQUE, Reference
 from app.store.database import among
-from app.store.tables import finding_revisions, findings
+from app.store.locking import lock_bridges
+from app.store.tables import bridges, details, finding_revisions, findings
+
+_NAMING = {TECHNIQUE: "technique", CURVE: "curve"}  # a finding's field for each kind of entry
 
 
 class Revision(NamedTuple):
@@ -39,3 +44,20 @@ def mark_inherited(connection: Connection, detail_pks: Collection[int]) -> None:
         if not fields.get("inherited"):
             marked.append(Revision(number, orjson.dumps(fields | {"inherited": True}).decode()))
     write_revisions(connection, marked, "Its detail was deleted and created again.")
+
+
+def write_out(connection: Connection, reference: Reference, definition: str) -> None:
+    """An entry is being deleted. The findings of deleted details that name it get its definition in place of its id."""
+    field = _NAMING.get(reference.kind)
+    if field is None:
+        return
+    naming = select(findings.c.pk, findings.c.body).select_from(findings.join(details))
+    naming = naming.where(
+        details.c.deleted, ~findings.c.withdrawn, cast(findings.c.body, JSONB)[field].astext == reference.id
+    )
+    lock_bridges(connection, bridges.c.pk.in_(naming.with_only_columns(details.c.bridge_pk)))
+    revised = [
+        Revision(number, orjson.dumps(orjson.loads(body) | {field: orjson.loads(definition)}).decode())
+        for number, body in connection.execute(naming)
+    ]
+    write_revisions(connection, revised, f"The {reference} was deleted, so it is written out here.")

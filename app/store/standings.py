@@ -1,15 +1,16 @@
 """Keeping the live ranking, and each bridge's summary, in step with results and edits."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, func, select, text, update
+from sqlalchemy import ColumnElement, Connection, SmallInteger, func, literal, select, text, update
 from sqlalchemy.dialects.postgresql import insert
 
 from app.assessment.ranking import SHORT_OF_HOLDING, UNEVALUATED_KEY, VERDICTS
 from app.store.database import among
 from app.store.tables import bridges, details, jobs, results, standings
 
+_KNOWN_VERDICT = func.coalesce(standings.c.verdict_before, standings.c.verdict)
 NEXT_VERSION: dict[str, Any] = {
     "version": details.c.version + 1,
     "changed_after_job": select(func.coalesce(func.max(jobs.c.id), 0)).scalar_subquery(),
@@ -54,20 +55,28 @@ def sum_up(connection: Connection, bridge_pks: Collection[int]) -> None:
 
 
 def mark_stale(connection: Connection, which_details: ColumnElement[bool]) -> None:
+    """Their bridges must be locked."""
     changed = update(details).where(which_details).values(NEXT_VERSION)
     touched = changed.returning(details.c.bridge_pk).cte()
     sum_up(connection, connection.scalars(select(touched.c.bridge_pk).distinct()).all())
 
 
-def lock_bridges(connection: Connection, bridge_pks: Collection[int]) -> None:
-    """Two chunks may share a bridge, and the second must see the first's results when it sums up."""
-    query = select(bridges.c.pk).where(among(bridges.c.pk, set(bridge_pks))).order_by(bridges.c.pk)
-    connection.execute(query.with_for_update(key_share=True))
+def outdated(connection: Connection, job_id: int, versions_read: Mapping[int, int]) -> list[int]:
+    """Those of a job's details that have changed since it read them. Their bridges must be locked."""
+    query = select(details.c.pk, details.c.version).where(among(details.c.pk, versions_read))
+    changed = [pk for pk, version in connection.execute(query) if version != versions_read[pk]]
+    if changed:  # an edit that began before the job did not know of it
+        late = update(details).where(among(details.c.pk, changed), details.c.changed_after_job < job_id)
+        connection.execute(late.values(changed_after_job=job_id))
+    return changed
 
 
-def publish(connection: Connection, result_pks: Collection[int], detail_pks: Collection[int]) -> list[int]:
+def publish(
+    connection: Connection, result_pks: Collection[int], detail_pks: Collection[int], *, provisional: bool = False
+) -> list[int]:
     """Make a job's results live, except where a newer job's already are. Returns the details that took them."""
     source: dict[str, Any] = {"bridge_pk": details.c.bridge_pk, "route": bridges.c.route, "result_pk": results.c.pk}
+    source["verdict_before"] = literal(VERDICTS.index("holds") if provisional else None, SmallInteger)
     source |= {column.name: results.c[column.name] for column in standings.c if column.name not in source}
     fresh = (
         select(*source.values())
@@ -76,14 +85,20 @@ def publish(connection: Connection, result_pks: Collection[int], detail_pks: Col
         .where(among(details.c.pk, detail_pks), ~details.c.deleted)
     )
     statement = insert(standings).from_select(list(source), fresh)
+    replaced: dict[str, Any] = {name: statement.excluded[name] for name in source if name != "detail_pk"}
+    if provisional:
+        replaced["verdict_before"] = _KNOWN_VERDICT
     statement = statement.on_conflict_do_update(
         index_elements=["detail_pk"],
-        set_={name: statement.excluded[name] for name in source if name != "detail_pk"},
-        where=standings.c.job_id < statement.excluded.job_id,
+        set_=replaced,
+        where=standings.c.job_id <= statement.excluded.job_id,  # a job replaces its own provisional result
     )
     return list(connection.scalars(statement.returning(standings.c.detail_pk)))
 
 
 def verdicts_of(connection: Connection, detail_pks: Collection[int]) -> dict[int, int]:
-    query = select(standings.c.detail_pk, standings.c.verdict).where(among(standings.c.detail_pk, detail_pks))
+    """The last that were not provisional."""
+    query = select(standings.c.detail_pk, _KNOWN_VERDICT.label("verdict")).where(
+        among(standings.c.detail_pk, detail_pks)
+    )
     return {row.detail_pk: row.verdict for row in connection.execute(query)}

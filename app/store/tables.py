@@ -100,7 +100,7 @@ details = Table(
     _required("changed_after_job", BigInteger, server_default="0"),
     _required("deleted", Boolean, server_default="false"),
     _required("cracked", Boolean, server_default="false"),  # a crack is on record, be it arrested or mended
-    # Within an edit: it is or was cracked, and must be evaluated before the edit commits.
+    # Within an edit: it is or was cracked, and gets a provisional result before the edit commits.
     _required("unsettled", Boolean, server_default="false"),
     UniqueConstraint("bridge_pk", "id"),
     Index("details_unsettled", "pk", postgresql_where=text("unsettled")),
@@ -184,6 +184,7 @@ standings = Table(
     _required("job_id", BigInteger),
     _required("version", Integer),
     *_ranked(),
+    Column("verdict_before", SmallInteger),  # while the result is provisional: the verdict that webhooks last knew
     Index("standings_bridge", "bridge_pk"),
     Index("standings_route", "route"),
     # The trailing columns let a filtered page skip rows inside the index.

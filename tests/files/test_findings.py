@@ -11,6 +11,7 @@ ONE = "/v1/bridges/a/details/1"
 DAY = "2024-05-14"
 CRACK = {"date": DAY, "finding": "crack", "crack_length_mm": 12}
 REPAIR = {"date": DAY, "finding": "repaired"}
+OTHER = {"cause": "other"}
 REPLACED = {"date": "2021-06-01", "finding": "replaced"}
 
 
@@ -68,6 +69,10 @@ def test_a_second_renewal_names_the_first(api, server, tmp_path):
         ([CRACK], [CRACK, REPAIR], [REPAIR]),
         ([CRACK, REPAIR, CRACK], [CRACK, REPAIR], []),
         ([REPAIR, CRACK], [CRACK, REPAIR], []),
+        ([], [CRACK | OTHER, CRACK], [CRACK, CRACK]),
+        ([CRACK | OTHER], [CRACK], [CRACK]),
+        ([CRACK], [CRACK | OTHER], [CRACK]),
+        ([CRACK], [CRACK | {"cause": "fatigue"}], []),
     ],
 )
 def test_skipping_what_is_on_record_loses_no_crack_and_adds_nothing_twice(api, stored, listed, added):
@@ -90,7 +95,7 @@ def test_the_order_of_a_day_and_the_mark_of_inheritance_survive_an_export(api, s
     load(api, REPLACED)
     api.ok("DELETE", ONE)
     load(api)
-    for finding in (REPAIR, CRACK, REPAIR, CRACK):
+    for finding in (REPAIR, CRACK | OTHER, REPAIR, CRACK):
         api.ok("POST", f"{ONE}/inspections", finding)
     before, file = api.read("/v1/network"), api.get("/v1/network", params={"format": format}).content
     assert api.ok("POST", "/v1/imports", content=file)["changes"] == []

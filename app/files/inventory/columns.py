@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from app.definitions.details import Detail
 
-Owner = Literal["bridge", "detail", "period", "finding", "entry"]
+Owner = Literal["bridge", "detail", "period", "finding", "entry", "row"]
 Kind = Literal["text", "word", "number", "numbers", "date", "flag", "tags", "json"]  # json: an object, or an id
 
 
@@ -56,6 +56,7 @@ EXPORTED = (
     _field("entry", "entry", "json"),
     _field("cause", "finding", "word", "", "crack_cause"),
     _field("finding_inherited", "finding", "flag", "inherited"),
+    _field("as_stored", "row", "flag"),
 )
 # Single values in place of a column of JSON.
 _SHORTHANDS = (

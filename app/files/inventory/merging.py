@@ -87,7 +87,7 @@ class Merger:
         for line in lines:
             if "detail_id" in line.values:
                 by_detail[line.values["detail_id"]].append(line)
-            elif any(FIELDS[name].owner != "bridge" for name in line.values):
+            elif any(FIELDS[name].owner not in ("bridge", "row") for name in line.values):
                 self._faults.append(line.fault("detail_id", "is required, as the row says more than its bridge"))
         self._faults += () if similar_ids else look_alikes(by_detail, "detail_id", stored)
         bridge["details"] = [
@@ -121,7 +121,8 @@ class Merger:
                 lines[0].fault("detail_id", "is not a stored detail of this bridge, and has no curve or loading")
             )
         same = _essence(detail) == _essence(stored)
-        return (stored if same else detail) | {"id": lines[0].values["detail_id"], "inspections": findings}
+        about = {"id": lines[0].values["detail_id"], "inspections": findings}
+        return (stored if same else detail) | about | {"as_stored": any(line.is_as_stored for line in lines)}
 
     def _periods(self, lines: Sequence[Line], stored: Json, pointer: str) -> list[Json]:
         """They replace the stored ones. One that begins in the same year keeps what the table has no column for."""

@@ -1,7 +1,7 @@
 """A network from a table: one row for each bridge, detail, period, range or finding. Rows of one detail merge."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import IO
 
@@ -13,35 +13,34 @@ from app.files.inventory.columns import FIELDS
 from app.files.inventory.matching import expected_titles, mapping_of, matches_of
 from app.files.inventory.merging import Merger
 from app.files.inventory.rows import Line, Sheet, lines_of, look_alikes
-from app.files.network import NetworkFile
+from app.files.network import NetworkFile, StoredDetails
 from app.files.tables import Table, tables_in
+from app.priority import let_findings_pass
 
 MAX_ROWS = 1_000_000
 _BRIDGES_AT_ONCE = 200
 
-# For these bridges: each stored detail's JSON, by its bridge and its id.
-StoredDetails = Callable[[Sequence[str]], Mapping[str, Mapping[str, str]]]
-
 
 class NetworkTable(NetworkFile):
-    def __init__(self, file: IO[bytes], options: ImportOptions, stored: StoredDetails = lambda _: {}) -> None:
-        self.faults, self.notes, self.unused_columns, self._stored = [], [], [], stored
+    def __init__(self, file: IO[bytes], options: ImportOptions) -> None:
+        self.faults, self.notes, self.unused_columns = [], [], []
         self._by_bridge: dict[str, list[Line]] = defaultdict(list)
         self._entries: dict[str, list[Line]] = defaultdict(list)
         for count, line in enumerate(self._lines(file, options), start=1):
+            let_findings_pass()
             self._file(line)
             if count > MAX_ROWS:
                 raise InvalidInput.at("", f"a table is limited to {MAX_ROWS:,} rows. Split it")
             if len(self.faults) >= MAX_FAULTS:
                 self.finish()
-        self._ids, self._similar_ids = list(self._by_bridge), options.similar_ids
+        self._similar_ids = options.similar_ids
         self.faults += () if options.similar_ids else look_alikes(self._by_bridge, "bridge_id")
         self._mergers: dict[int, Merger] = {}
         head = {
             kind: [{"id": line.values.get("entry_id"), **line.values["entry"]} for line in own]
             for kind, own in self._entries.items()
         }
-        self._begin(head | {"bridges": []}, self._bridges())
+        self._begin(head | {"bridges": []}, list(self._by_bridge))
 
     def _lines(self, file: IO[bytes], options: ImportOptions) -> Iterator[Line]:
         mapping = mapping_of(options.map)
@@ -91,14 +90,14 @@ class NetworkTable(NetworkFile):
         else:
             self._entries[kind].append(line)
 
-    def _bridges(self) -> Iterator[Json]:
-        numbered = enumerate(self._ids)
+    def _bridges(self, positions: Sequence[int], stored: StoredDetails) -> Iterator[Json]:
+        numbered = ((position, self._items[position]) for position in positions)
         while group := list(islice(numbered, _BRIDGES_AT_ONCE)):
-            stored = self._stored([bridge_id for _, bridge_id in group])
+            bodies = stored([bridge_id for _, bridge_id in group])
             for index, bridge_id in group:
                 self._mergers[index] = Merger(self.faults, self.notes)
                 yield self._mergers[index].bridge(
-                    self._by_bridge.pop(bridge_id), stored.get(bridge_id, {}), similar_ids=self._similar_ids
+                    self._by_bridge[bridge_id], bodies.get(bridge_id, {}), similar_ids=self._similar_ids
                 )
 
     def _forget_places(self) -> None:

@@ -31,22 +31,41 @@ class Line(NamedTuple):
     number: int
     values: dict[str, Any]  # by field; a blank or faulty cell is left out
 
+    @property
+    def is_as_stored(self) -> bool:
+        return self.values.get("as_stored") is True
+
     def fault(self, name: str | None, detail: str) -> Fault:
         column = self.sheet.matches[name][0].title if name in self.sheet.matches else name
         return Fault("", f"on sheet '{self.sheet.name}': {detail}" if self.sheet.name else detail, self.number, column)
 
 
+def likeness(id_: str) -> str:
+    """The same for ids that differ only in case, spacing or a final point."""
+    return " ".join(plain(id_).rstrip(".").split())
+
+
+def is_misread(name: str, value: Any) -> bool:
+    """Whether a cell with this text is taken for an error, a blank or JSON, unless its row is `as_stored`."""
+    if not isinstance(value, str):
+        return False
+    if FIELDS[name].kind == "json" and (value.lower() in _BLANKS or value.startswith("{")):
+        return True
+    return bool(_SPREADSHEET_ERROR.fullmatch(value.strip()))
+
+
 def look_alikes(groups: Mapping[str, Sequence[Line]], name: str, stored: Collection[str] = ()) -> Iterator[Fault]:
     """An id that was mistyped once would split a detail in two, each with part of its damage."""
-
-    def key(id_: str) -> str:
-        return " ".join(plain(id_).rstrip(".").split())
-
-    first = {key(id_): id_ for id_ in stored}
+    first = {likeness(id_): id_ for id_ in stored}
     for id_, lines in groups.items():
-        if id_ not in stored and (other := first.setdefault(key(id_), id_)) != id_:
+        other = first.setdefault(likeness(id_), id_)
+        if other != id_ and id_ not in stored and not any(line.is_as_stored for line in lines):
             message = f"{quoted(id_)} looks like {quoted(other)}. Spell them alike, or give similar_ids=true"
             yield lines[0].fault(name, message)
+
+
+def _is_object(text: str) -> bool:
+    return text.startswith('{"') or text == "{}"
 
 
 class _Cells:
@@ -58,9 +77,11 @@ class _Cells:
             name: Dates(table, columns[0]) for name, columns in matches.items() if FIELDS[name].kind == "date"
         }
 
-    def read(self, row: Row, name: str, columns: list[Column]) -> Any:
+    def read(self, row: Row, name: str, columns: list[Column], *, as_stored: bool = False) -> Any:
         kind, column = FIELDS[name].kind, columns[0]
         text = row.cells[column.position]
+        if as_stored and text and is_misread(name, text) and not _is_object(text):
+            return self._text(row, column)
         if _SPREADSHEET_ERROR.fullmatch(text) or (kind == "number" and text.lower() in ("nan", "-nan")):
             raise InvalidInput.at("", f"{quoted(text)} is an error, not a value. Mend it, or leave the cell empty")
         if kind == "text":
@@ -115,12 +136,13 @@ class _Cells:
 
 def lines_of(table: Table, sheet: Sheet, faults: list[Fault]) -> Iterator[Line]:
     """Faults are added to the list, so that all of them can be told at once."""
-    cells = _Cells(table, sheet.matches)
+    cells, marks = _Cells(table, sheet.matches), sheet.matches.get("as_stored")
     for row in table.rows():
         line = Line(sheet, row.number, {})
+        as_stored = marks is not None and _FLAGS.get(row.cells[marks[0].position].lower(), False)
         for name, columns in sheet.matches.items():
             try:
-                if (value := cells.read(row, name, columns)) is not None:
+                if (value := cells.read(row, name, columns, as_stored=as_stored)) is not None:
                     line.values[name] = value
             except InvalidInput as error:
                 faults.append(line.fault(name, error.faults[0].detail))

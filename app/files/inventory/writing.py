@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator
 
 from app.definitions.results import Json
 from app.files.inventory.columns import EXPORTED, Owner
+from app.files.inventory.rows import is_misread, likeness
 
 COLUMNS = [field.name for field in EXPORTED]
+_TEXTS = [field.name for field in EXPORTED if field.kind in ("text", "json")]
 
 _EXAMPLE = {"bridge_id": "example-1", "bridge_name": "Mill Lane (made up)", "route": "Example line", "year_built": 1935}
 _STRINGER = _EXAMPLE | {"detail_id": "stringer", "curve": "en1993-71"}
@@ -35,7 +37,7 @@ def _period_cells(period: Json) -> Json:
 
 
 def _detail_rows(bridge: Json, detail: Json) -> Iterator[Json]:
-    row = bridge | _cells("detail", detail)
+    row = bridge | _cells("detail", detail) | ({"as_stored": True} if detail.get("as_stored") else {})
     if detail["loading"]["kind"] == "spectra":
         yield from (row | _period_cells(period) | {"loading": None} for period in detail["loading"]["periods"])
     else:
@@ -44,12 +46,34 @@ def _detail_rows(bridge: Json, detail: Json) -> Iterator[Json]:
     yield from (ids | _cells("finding", finding) for finding in detail.get("inspections", ()))
 
 
-def rows_of(entries: dict[str, list[Json]], bridges: Iterable[Json]) -> Iterator[Json]:
+def _looks_like_another(id_: str, seen: set[str]) -> bool:
+    key = likeness(id_)
+    is_seen = key in seen
+    seen.add(key)
+    return is_seen
+
+
+def _rows(entries: dict[str, list[Json]], bridges: Iterable[Json]) -> Iterator[Json]:
+    bridge_ids: set[str] = set()
     for bridge in bridges:
         cells = _cells("bridge", bridge) | {"tags": bridge["tags"] or None}
-        yield from [cells] * (not bridge["details"])
+        if _looks_like_another(bridge["id"], bridge_ids):
+            cells["as_stored"] = True
+        if not bridge["details"]:
+            yield cells
+        detail_ids: set[str] = set()
         for detail in bridge["details"]:
-            yield from _detail_rows(cells, detail)
+            mark = {"as_stored": True} if _looks_like_another(detail["id"], detail_ids) else {}
+            yield from _detail_rows(cells, detail | mark)
     for kind, own in entries.items():
         for entry in own:
             yield {"entry_kind": kind, "entry_id": entry["id"], "entry": {n: v for n, v in entry.items() if n != "id"}}
+
+
+def rows_of(entries: dict[str, list[Json]], bridges: Iterable[Json]) -> Iterator[Json]:
+    """Where the reader's care for typing slips would refuse or alter a row, it is marked `as_stored`."""
+    for row in _rows(entries, bridges):
+        if any(is_misread(name, row.get(name)) for name in _TEXTS):
+            yield row | {"as_stored": True}
+        else:
+            yield row

@@ -4,13 +4,16 @@ import hashlib
 import secrets
 
 from fastapi import Request, Response
+from sqlalchemy import Connection
+from starlette.concurrency import run_in_threadpool
 
 from app.api.bridges import DETAIL
 from app.api.findings import record
 from app.api.requests import BridgeId, DetailId, Using
+from app.api.writing import edit_findings
 from app.definitions.errors import InvalidInput, parse
 from app.definitions.inspections import Finding
-from app.jobs.at_once import editing_details
+from app.definitions.results import Json
 from app.store import bridges, details
 from app.store.database import reading
 from app.store.idempotency import once
@@ -42,21 +45,20 @@ def new_form_id() -> str:
 
 
 @router.post(f"{DETAIL}/inspections")
-def submit_finding(
+async def submit_finding(
     request: Request, service: Using, bridge_id: BridgeId, detail_id: DetailId, form: Posted
 ) -> Response:
     given, url = forms.filled(form), detail_url(bridge_id, detail_id)
-    try:
+    form_id = given.get("form_id") or new_form_id()
+
+    def change(connection: Connection) -> Json:
         finding = parse(Finding, forms.read(FindingForm, form).model_dump(exclude_unset=True))
-        digest = hashlib.sha256(f"{given.get('form_id') or new_form_id()} {url} {finding.to_json()}".encode())
-        with editing_details(service.database, service.settings) as connection:
-            recorded = once(
-                connection,
-                digest.hexdigest(),
-                digest.digest(),
-                lambda: record(connection, bridge_id, detail_id, finding),
-            )
-    except InvalidInput as error:
+        digest = hashlib.sha256(f"{form_id} {url} {finding.to_json()}".encode())
+        return once(
+            connection, digest.hexdigest(), digest.digest(), lambda: record(connection, bridge_id, detail_id, finding)
+        )
+
+    def refused(error: InvalidInput) -> Response:
         with reading(service.database) as connection:
             about = {
                 "detail": details.get(connection, bridge_id, detail_id),
@@ -64,4 +66,9 @@ def submit_finding(
             }
             about |= {"choices": entry_ids(connection), "form_id": new_form_id()}
         return render(request, "finding.html", 422, given=given, faults=error.faults, **about)
+
+    try:
+        recorded = await edit_findings(service, bridge_id, change)
+    except InvalidInput as error:
+        return await run_in_threadpool(refused, error)
     return see_other(f"{url}?recorded={recorded['id']}")

@@ -1,0 +1,137 @@
+"""What an import would change. Finding that out is most of its work, and needs no lock."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection
+
+from app.assessment.looking_up import all_named
+from app.catalogue import Library
+from app.definitions.inspections import Finding
+from app.definitions.network import Bridge, NetworkBridge, NetworkDetail
+from app.definitions.references import Reference
+from app.files.listed_findings import new_findings, notes_on
+from app.files.network import NetworkFile
+from app.priority import let_findings_pass
+from app.store import bridges, details, entries, findings
+from app.store.bridges import Stamp
+from app.store.details import NewDetail, Written
+from app.store.logbooks import Recorded, on_record
+
+
+class DetailPlan(NamedTuple):
+    id: str
+    change: Written
+    new: NewDetail | None  # None if it is unchanged
+    findings: list[Finding]  # to add, each with its technique
+
+
+class BridgePlan(NamedTuple):
+    position: int  # in the file
+    id: str
+    change: Written
+    fields: Bridge
+    details: list[DetailPlan]  # only those that change, or get findings
+    unchanged_details: int  # besides those
+    unchanged_findings: int
+    notes: list[str]
+    stamp: Stamp  # of the stored bridge that this was planned on
+
+    @property
+    def changes_something(self) -> bool:
+        return self.change != "unchanged" or bool(self.details)
+
+
+class Planner:
+    """Plans a file against the network as `connection` sees it. Faults gather in the file."""
+
+    def __init__(self, connection: Connection, file: NetworkFile, *, locking: bool = False) -> None:
+        """With `locking`, the entries that it reads stay as they are until the transaction ends."""
+        self._connection, self._file = connection, file
+        self.entries = file.entries(partial(entries.library_for, connection, locking=locking))
+        self._library_for = partial(entries.library_for, connection, instead=self.entries, locking=locking)
+        self.entry_changes = entries.changes_by(connection, self.entries)
+        updated = [name for name, change in self.entry_changes.items() if change == "updated"]
+        for name in updated:
+            entries.check_users(connection, name, instead=self.entries)
+        # The entries on which the plan rests.
+        self.named: set[Reference] = set()
+        self._rest_on(self.entries.keys(), self._library_for(self.entries))
+
+    def batches(self, only: Collection[int] | None = None) -> Iterator[list[BridgePlan]]:
+        """Of all bridges, or of those at some positions."""
+        for batch in self._file.batches(partial(details.bodies_on, self._connection), only):
+            rows = bridges.by_ids(self._connection, [bridge.id for bridge in batch.values()])
+            batch = {position: _with_stored_year(bridge, rows.get(bridge.id)) for position, bridge in batch.items()}
+            named = {name for bridge in batch.values() for d in bridge.details for name in d.references(d.inspections)}
+            library = self._library_for(named)
+            self._file.check(batch, library)
+            if not self._file.faults:  # otherwise it goes on only to list the rest of them
+                self._rest_on(named, library)
+                yield self._planned(batch, rows)
+        self._file.finish()
+
+    def _rest_on(self, named: Collection[Reference], library: Library) -> None:
+        self.named.update(named, all_named(named, library))
+
+    def _planned(self, batch: Mapping[int, NetworkBridge], rows: Mapping[str, Any]) -> list[BridgePlan]:
+        stored = details.states_on(self._connection, [row.pk for row in rows.values()])
+        # An unchanged detail with no findings in the file is the usual one, and needs no more reading.
+        to_read = [
+            state.pk
+            for bridge in batch.values()
+            if bridge.id in rows
+            for detail in bridge.details
+            if (state := stored[rows[bridge.id].pk].get(detail.id)) and (detail.inspections or state.deleted)
+        ]
+        recorded = on_record(self._connection, to_read)
+        plans = []
+        for position, bridge in batch.items():
+            row = rows.get(bridge.id)
+            plans.append(_bridge_plan(position, bridge, row, stored[row.pk] if row else {}, recorded))
+        return plans
+
+
+def _with_stored_year(bridge: NetworkBridge, row: Any) -> NetworkBridge:
+    """A year that the file leaves out keeps its stored value, and a detail's traffic begins with it."""
+    if "year_built" in bridge.model_fields_set or row is None or row.deleted or row.year_built is None:
+        return bridge
+    return bridge.model_copy(update={"year_built": row.year_built})
+
+
+def _bridge_plan(
+    position: int, bridge: NetworkBridge, row: Any, states: Mapping[str, Any], recorded: Mapping[int, list[Recorded]]
+) -> BridgePlan:
+    planned, notes = [], list[str]()
+    for detail in bridge.details:
+        let_findings_pass()
+        state = states.get(detail.id)
+        own = recorded.get(state.pk, ()) if state else ()
+        plan = _detail_plan(detail, state, own)
+        if plan.new or plan.findings:
+            planned.append(plan)
+            notes += notes_on(f"'{detail.id}' on '{bridge.id}'", plan.findings, own, created=plan.change == "created")
+    fields = bridges.merged(row, bridge)
+    listed, added = (sum(len(d.inspections) for d in bridge.details), sum(len(plan.findings) for plan in planned))
+    return BridgePlan(
+        position=position,
+        id=bridge.id,
+        change=bridges.change_by(row, fields),
+        fields=fields,
+        details=planned,
+        unchanged_details=len(bridge.details) - len(planned),
+        unchanged_findings=listed - added,
+        notes=notes,
+        stamp=bridges.stamp_of(row, sum(state.version for state in states.values())),
+    )
+
+
+def _detail_plan(detail: NetworkDetail, state: Any, recorded: Sequence[Recorded]) -> DetailPlan:
+    new, added = NewDetail.of(detail.id, detail), []
+    if detail.inspections:
+        listed = new_findings(detail.inspections, recorded, with_repeats=detail.as_stored)
+        added = [findings.with_technique(finding, detail) for finding in listed]
+        findings.check_count(len(added) + sum(not each.withdrawn for each in recorded))
+    change = details.change_by(state, new)
+    return DetailPlan(detail.id, change, None if change == "unchanged" else new, added)
