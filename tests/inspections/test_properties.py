@@ -75,7 +75,11 @@ def bring_bad_news(api, name, detail, rng):
         api.ok("PUT", f"{path_of(name)}/inspections/{last['id']}", longer)
     elif clean and last["finding"] == "no_crack":  # the same inspection, with another outcome
         api.ok(
-            "PUT", f"{path_of(name)}/inspections/{last['id']}", random_finding(rng, "crack") | {"date": last["date"]}
+            "PUT",
+            f"{path_of(name)}/inspections/{last['id']}",
+            last
+            | random_finding(rng, "crack")
+            | {"date": last["date"], "supplementary": last.get("supplementary", False)},
         )
     else:
         api.ok("POST", f"{path_of(name)}/inspections", random_finding(rng, "crack") | {"date": str(today())})
