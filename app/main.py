@@ -1,7 +1,10 @@
 """The web application."""
 
+import warnings
+
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
+from pydantic.warnings import UnsupportedFieldAttributeWarning
 
 from app import __version__
 from app.api import (
@@ -41,6 +44,9 @@ Stresses are ranges in MPa. Read `verdict` and `warnings` before β: a null neve
 
 
 def create_app(service: Service) -> FastAPI:
+    # FastAPI causes this warning, and hides it only for a moment each time. Filters are shared among threads, so the
+    # one that compiles the kernels can undo that.
+    warnings.filterwarnings("ignore", category=UnsupportedFieldAttributeWarning)
     app = FastAPIOffline(
         title="Spanlife",
         version=__version__,

@@ -21,4 +21,8 @@ def etag_of(resource: Json) -> str:
 
 
 def tagged(resource: Json, *, created: bool = False, tag_of: Json | None = None) -> Response:
-    return answer(resource, 201 if created else 200, {"ETag": etag_of(tag_of or resource)})
+    """`tag_of` is the part that an edit can change, where the rest changes by itself. Its tag then comes first."""
+    etag = etag_of(resource)
+    if tag_of is not None and tag_of != resource:
+        etag = f"{etag_of(tag_of)[:-1]}-{etag[1:]}"
+    return answer(resource, 201 if created else 200, {"ETag": etag})

@@ -8,8 +8,10 @@ from typing import IO, Annotated, Any, Literal, NamedTuple, get_args
 from fastapi import Depends, Query, Request, Response
 from fastapi.responses import StreamingResponse
 from sqlalchemy import Connection
+from starlette.types import Receive, Scope, Send
 
 from app.api.answers import answer
+from app.api.proxies import callers_url
 from app.api.requests import Using
 from app.api.service import Service
 from app.definitions.results import Json
@@ -32,20 +34,28 @@ _WHOLE_PAGE = 1000
 _FIRST_COLUMNS = ("id", "bridge_id", "detail_id")
 
 
+class _Download(StreamingResponse):
+    """It closes its file, also if the client hangs up."""
+
+    def __init__(self, file: IO[bytes], name: str, media_type: str) -> None:
+        headers = {"Content-Disposition": f'attachment; filename="{name}"', "Content-Length": str(file.seek(0, 2))}
+        file.seek(0)
+        super().__init__(iter(lambda: file.read(2**18), b""), headers=headers, media_type=media_type)
+        self._file = file
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with self._file:
+            await super().__call__(scope, receive, send)
+
+
 def download(name: str, media_type: str, write: Callable[[IO[bytes]], object]) -> Response:
     """Through a file on disk: memory stays flat, a fault is still an error, and a slow client holds no connection."""
     with ExitStack() as stack:
         file = stack.enter_context(tempfile.TemporaryFile())
         write(file)
-        size, closing = file.seek(0, 2), stack.pop_all()
-
-    def pieces() -> Iterator[bytes]:
-        with closing:
-            file.seek(0)
-            yield from iter(lambda: file.read(2**18), b"")
-
-    headers = {"Content-Disposition": f'attachment; filename="{name}"', "Content-Length": str(size)}
-    return StreamingResponse(pieces(), headers=headers, media_type=media_type)
+        response = _Download(file, name, media_type)
+        stack.pop_all()
+    return response
 
 
 def every_item(connection: Connection, fetch: Fetch) -> Iterator[Json]:
@@ -69,7 +79,7 @@ class Lister(NamedTuple):
         with reading(self.service.database) as connection:
             if self.format == "json":
                 items, cursor = fetch(connection, self.window)
-                following = cursor and str(self.request.url.include_query_params(cursor=cursor))
+                following = cursor and str(callers_url(self.request).include_query_params(cursor=cursor))
                 return answer({"items": items, "next": following, **counts(connection)})
             route, (media_type, write) = self.request.scope["route"], FORMATS[self.format]
             fields = (shape or get_args(route.response_model.model_fields["items"].annotation)[0]).model_fields

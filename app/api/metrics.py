@@ -6,14 +6,14 @@ from http import HTTPMethod
 from typing import get_args
 
 from prometheus_client import REGISTRY, CollectorRegistry, Counter, Histogram, generate_latest
-from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 from sqlalchemy import Engine
 
 from app.definitions.jobs import JobState
 from app.jobs.housekeeping import live_workers
 from app.settings import Settings
-from app.store import jobs, ranking
+from app.store import facts, jobs, ranking
 from app.store.bridges import BridgeFilter
 from app.store.database import UNAVAILABLE, reading
 from app.store.room import Disk, full_disks
@@ -49,6 +49,7 @@ class _Stored(Collector):
         with suppress(*UNAVAILABLE), reading(self._database) as connection:
             backlog = ranking.backlog(connection, BridgeFilter())
             states = dict.fromkeys(get_args(JobState), 0) | jobs.state_counts(connection)
+            given_up = int(facts.read(connection, facts.WEBHOOKS_GIVEN_UP) or 0)
             families = [
                 _by_label("spanlife_jobs", "Jobs by state.", "state", states),
                 _by_label("spanlife_details", "Ranked details.", "verdict", ranking.verdict_counts(connection)),
@@ -56,6 +57,7 @@ class _Stored(Collector):
                 GaugeMetricFamily("spanlife_details_unevaluated", "Details with no result.", backlog["unevaluated"]),
                 GaugeMetricFamily("spanlife_chunks_waiting", "Chunks not yet done.", jobs.chunks_left(connection)),
                 GaugeMetricFamily("spanlife_workers", "Live workers.", live_workers(connection, self._settings)),
+                CounterMetricFamily("spanlife_webhooks_given_up", "Events that were never delivered.", given_up),
             ]
         yield GaugeMetricFamily("spanlife_database_up", "1 if the database answered.", bool(families))
         yield from families

@@ -1,4 +1,4 @@
-"""What happens around every request: its id, its log line and metrics, its path, and its origin."""
+"""What happens around every request: its id, its log line and metrics, its path, its origin, HEAD and 304."""
 
 import logging
 import re
@@ -10,8 +10,10 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.access import is_loopback, names_loopback
+from app.api.conditions import unless_unchanged
 from app.api.metrics import observe_request
 from app.api.problems import problem
+from app.api.proxies import came_by_https, is_forwarded
 from app.logs import fields, log_context
 
 _log = logging.getLogger(__name__)
@@ -41,7 +43,13 @@ class Envelope:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        headers = Headers(scope=scope)
+        headers, method = Headers(scope=scope), scope["method"]
+        if method == "HEAD":  # in a copy, as the server must still know to leave out the body
+            scope = {**scope, "method": "GET"}
+        if scope["method"] == "GET" and "if-none-match" in headers:
+            send = unless_unchanged(send, ",".join(headers.getlist("if-none-match")))
+        if came_by_https(headers):
+            scope["scheme"] = "https"
         given = headers.get("x-request-id", "")
         request_id = given if _REQUEST_ID.fullmatch(given) else uuid.uuid4().hex
         scope.setdefault("state", {})["request_id"] = request_id
@@ -65,8 +73,8 @@ class Envelope:
                         scope, receive, stamped
                     )
             seconds = time.perf_counter() - began
-            observe_request(scope["method"], getattr(scope.get("route"), "path_format", "other"), status, seconds)
-            line = fields(method=scope["method"], path=scope["path"], status=status, seconds=round(seconds, 4))
+            observe_request(method, getattr(scope.get("route"), "path_format", "other"), status, seconds)
+            line = fields(method=method, path=scope["path"], status=status, seconds=round(seconds, 4))
             _log.log(logging.DEBUG if scope["path"] in _QUIET else logging.INFO, "request", extra=line)
         return None
 
@@ -75,7 +83,7 @@ class Envelope:
             return problem(403, "Requests from another site's pages are refused.")
         # Another site can point its own name at 127.0.0.1, and a proxy can bring in callers from anywhere.
         local = names_loopback(headers.get("host", "")) and is_loopback((scope.get("client") or [""])[0])
-        if not (local or await scope["app"].state.service.doorkeeper.is_locked()):
+        if not ((local and not is_forwarded(headers)) or await scope["app"].state.service.doorkeeper.is_locked()):
             return problem(403, "With no API key, only this machine is answered, as localhost. See `spanlife keys`.")
         try:
             scope["path"] = _routing_path(scope["raw_path"])

@@ -7,6 +7,14 @@ from app.api.lists import FORMATS
 from app.definitions.curve_fits import CurveFitRequest
 from app.definitions.network import Network
 
+_IF_NONE_MATCH = {
+    "name": "If-None-Match",
+    "in": "header",
+    "required": False,
+    "description": "The ETag that you read. If it has not changed since, 304.",
+    "schema": {"type": "string"},
+}
+
 
 def completed(document: dict[str, Any]) -> dict[str, Any]:
     """Add what FastAPI cannot see: the bodies that routes read themselves, and the media type of problems."""
@@ -19,6 +27,9 @@ def completed(document: dict[str, Any]) -> dict[str, Any]:
             del field["default"]
     about = "From `spanlife keys create`. None is needed until one exists."
     document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer", "description": about}}
+    for path in (path for path in document["paths"].values() if "put" in path and "get" in path):
+        path["get"]["parameters"].append(_IF_NONE_MATCH)
+        path["get"]["responses"]["304"] = {"description": "It still has the ETag given as If-None-Match."}
     for operation in (operation for path in document["paths"].values() for operation in path.values()):
         responses = operation["responses"]
         for status in map(str, problems.DOCUMENTED):

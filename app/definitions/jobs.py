@@ -1,6 +1,6 @@
 """Jobs that evaluate stored details, once or on a schedule."""
 
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from functools import cache
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
@@ -97,6 +97,10 @@ class RecurringJob(Definition):
         return self
 
     def next_run_after(self, moment: datetime) -> datetime:
-        times = CronSim(self.cron, moment.astimezone(ZoneInfo(self.timezone)))
+        # CronSim allows for a change of the clocks only with five fields, so it finds the minutes alone.
+        seconds = sorted(CronSim(self.cron, moment).seconds)
+        earlier = (moment.astimezone(UTC) - timedelta(minutes=1)).astimezone(ZoneInfo(self.timezone))
+        minutes = CronSim(" ".join(self.cron.split()[-5:]), earlier)
+        times = (minute.astimezone(UTC) + timedelta(seconds=second) for minute in minutes for second in seconds)
         # In the hour that autumn repeats, the next time by the clock may already have passed.
-        return next(time.astimezone(UTC) for time in times if time.timestamp() > moment.timestamp())
+        return next(time for time in times if time > moment)

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from app.definitions import examples as example
 from app.definitions.base import Answer, Definition, Text, examples, refusal
@@ -30,6 +30,9 @@ Parameter = Literal[
 
 class Change(Definition):
     """Give `value` or `factor`."""
+
+    # The log of changes has a Change too, and a generator of clients drops the routes of the second with a title.
+    model_config = ConfigDict(title="SensitivityChange")
 
     pointer: Annotated[Text, Field(min_length=1)]
     """A JSON pointer into the detail, such as /curve/slope. It may lead on into a curve, a preset or a traffic model

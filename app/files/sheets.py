@@ -3,18 +3,23 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import date, datetime
 from typing import IO, Any
 
 import orjson
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from app.definitions.errors import InvalidInput
 from app.definitions.results import Json
+from app.files.tables import long_cells
 
 _FORMULA = re.compile(r"'*\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|'*[\t\r\n]")
-_XLSX_ROWS, _XLSX_CHARACTERS = 1_048_576, 32_767
+_XLSX_ROWS = 1_048_576
 
 
 def defused(text: str) -> str:
@@ -45,24 +50,55 @@ def write_csv(file: IO[bytes], columns: Sequence[str], items: Iterable[Json]) ->
     text.detach()
 
 
+@contextmanager
+def _workbook(file: IO[bytes]) -> Iterator[Any]:
+    """The writer removes its temporary files only if all goes well, so it gets a folder of its own."""
+    with tempfile.TemporaryDirectory() as folder:
+        book = xlsxwriter.Workbook(
+            file, {"constant_memory": True, "default_date_format": "yyyy-mm-dd", "tmpdir": folder}
+        )
+        try:
+            yield book
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None  # the OSError behind it, such as a full disk
+        finally:
+            for sheet in book.worksheets():
+                with suppress(OSError):
+                    sheet.row_data_fh.close()
+
+
 def write_xlsx(file: IO[bytes], columns: Sequence[str], items: Iterable[Json]) -> None:
-    with xlsxwriter.Workbook(file, {"constant_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
-        sheet = book.add_worksheet()
+    with _workbook(file) as book:
+        sheet, moved = book.add_worksheet(), 0
         sheet.freeze_panes(1, 0)
         sheet.set_column(0, len(columns) - 1, 16)
         sheet.write_row(0, 0, columns, book.add_format({"bold": True}))
         for row, item in enumerate(items, start=1):
             for position, name in enumerate(columns):
                 value = _plain(name, item.get(name))
-                if row >= _XLSX_ROWS or (isinstance(value, str) and len(value) > _XLSX_CHARACTERS):
-                    limits = f"{_XLSX_ROWS:,} rows, and {_XLSX_CHARACTERS:,} characters a cell"
-                    raise InvalidInput.at("/format", f"xlsx holds {limits}. Row {row + 1} does not fit: ask for csv")
-                if isinstance(value, str) or (isinstance(value, date) and value.year < 1901):
-                    sheet.write_string(row, position, str(value))
-                elif isinstance(value, float) and float(f"{value:.16g}") != value:
-                    sheet.write_number(row, position, _AllDigits(value))
-                elif value is not None:
-                    sheet.write(row, position, value)
+                if isinstance(value, str) and long_cells.must_move(value):
+                    _write_long(book, moved, xl_rowcol_to_cell(row, position), value)
+                    moved += 1
+                    value = long_cells.pointer(value, moved)
+                if max(row + 1, moved) > _XLSX_ROWS:
+                    raise InvalidInput.at("/format", f"xlsx holds {_XLSX_ROWS:,} rows, and these are more: ask for csv")
+                _write_cell(sheet, row, position, value)
+
+
+def _write_long(book: Any, row: int, address: str, text: str) -> None:
+    sheet = book.get_worksheet_by_name(long_cells.SHEET) or book.add_worksheet(long_cells.SHEET)
+    for position, piece in enumerate([address, *long_cells.pieces(text)]):
+        sheet.write_string(row, position, piece)
+
+
+def _write_cell(sheet: Any, row: int, position: int, value: Any) -> None:
+    if isinstance(value, str) or (isinstance(value, date) and value.year < 1901):
+        sheet.write_string(row, position, str(value))
+    elif isinstance(value, float) and float(f"{value:.16g}") != value:
+        sheet.write_number(row, position, _AllDigits(value))
+    elif value is not None:
+        sheet.write(row, position, value)
 
 
 class _AllDigits(float):

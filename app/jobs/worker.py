@@ -18,7 +18,7 @@ from procrastinate.worker import Worker as Consumer
 from sqlalchemy import Engine
 
 from app.assessment.evaluation import warm_up
-from app.jobs import housekeeping, webhooks
+from app.jobs import deliveries, housekeeping
 from app.jobs.chunks import run_chunk
 from app.jobs.queue import CHUNKS, WEBHOOKS
 from app.jobs.submitting import start_due_recurring_jobs
@@ -63,9 +63,9 @@ def _queue_app(database: Engine, settings: Settings, url: str) -> procrastinate.
                     jobs.record_crash(connection, job_id, number)
                 raise
 
-    @app.task(name=WEBHOOKS, queue=WEBHOOKS, retry=webhooks.Backoff())
-    async def webhook(event_id: str, body: str) -> None:
-        await webhooks.deliver(settings, event_id, body)
+    @app.task(name=WEBHOOKS, queue=WEBHOOKS, retry=deliveries.Backoff(), pass_context=True)
+    async def webhook(context: procrastinate.JobContext, event_id: str, body: str) -> None:
+        await deliveries.deliver(context, settings, event_id, body)
 
     return app
 

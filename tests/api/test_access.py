@@ -36,6 +36,10 @@ def bearer(key):
         ({"Origin": "http://bridges.example"}, 403),
         ({"Origin": "null"}, 403),
         ({"X-Forwarded-For": "192.0.2.1"}, 403),
+        ({"Forwarded": "for=192.0.2.1"}, 403),
+        ({"X-Real-IP": "192.0.2.1"}, 403),
+        ({"Via": "1.1 proxy"}, 403),
+        ({"X-Forwarded-Host": "bridges.example"}, 403),
     ],
 )
 def test_with_no_key_only_this_machine_is_answered(api, headers, status):

@@ -32,6 +32,18 @@ def test_no_client_of_a_release_breaks(document, frozen):
         assert breaks(json.loads(archive.read("openapi.json")), document) == []
 
 
+@pytest.mark.parametrize("frozen", sorted((ROOT / "tests/releases").glob("*/openapi.zip")), ids=lambda p: p.parent.name)
+def test_every_released_schema_keeps_its_name(document, frozen):
+    with zipfile.ZipFile(frozen) as archive:
+        released = json.loads(archive.read("openapi.json"))["components"]["schemas"]
+    assert released.keys() - document["components"]["schemas"].keys() == set()
+
+
+def test_no_two_schemas_share_a_title(document):
+    titles = [schema["title"] for schema in document["components"]["schemas"].values() if "title" in schema]
+    assert sorted(titles) == sorted(set(titles))
+
+
 @pytest.mark.parametrize(
     ("change", "words"),
     [
@@ -56,6 +68,9 @@ def test_the_main_job_through_a_generated_client(api, tmp_path, monkeypatch):
     (tmp_path / "config.yml").write_text("post_hooks: []\n")
     options = ["--meta", "none", "--config", tmp_path / "config.yml", "--output-path", tmp_path / "generated"]
     subprocess.run([TOOLS / "openapi-python-client", "generate", "--path", COMMITTED, *options], check=True)
+    operations = [each for path in json.loads(COMMITTED.read_bytes())["paths"].values() for each in path.values()]
+    made = {module.stem for module in (tmp_path / "generated/api").glob("*/*.py")} - {"__init__"}
+    assert made == {operation["operationId"] for operation in operations}
     monkeypatch.syspath_prepend(tmp_path)
     models = importlib.import_module("generated.models")
     client = importlib.import_module("generated").Client(str(api.base_url), httpx_args={"trust_env": False})

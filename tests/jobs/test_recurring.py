@@ -24,6 +24,15 @@ def test_a_time_that_autumn_repeats_runs_once():
     assert runs("30 2 * * *", "2027-10-31T01:10Z", 1) == ["01 01:30"]  # from within the repeated hour
 
 
+@pytest.mark.parametrize("start", ["2027-03-27T00:00Z", "2027-10-30T00:00Z", "2027-10-31T01:10Z"])
+@pytest.mark.parametrize("cron", ["30 2 * * *", "0 2,3 * * *", "59 1 * * *", "0 * * * *"])
+def test_a_field_for_seconds_skips_and_doubles_no_run(cron, start):
+    five = runs(cron, start, 60)
+    assert runs(f"0 {cron}", start, 60) == five
+    twice = runs(f"15,45 {cron}", start.replace("0Z", "0:50Z"), 120)
+    assert (twice[::2], twice[1::2]) == (five, five)
+
+
 def test_an_hourly_job_runs_through_the_repeated_hour():
     assert runs("0 * * * *", "2027-10-30T23:30Z", 3) == ["31 00:00", "31 01:00", "31 02:00"]
 

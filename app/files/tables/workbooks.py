@@ -13,6 +13,7 @@ from typing import IO, Any
 
 from app.definitions.errors import InvalidInput, did_you_mean
 from app.disks import is_full_disk
+from app.files.tables import long_cells
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_COLUMNS = 1000
@@ -86,7 +87,7 @@ def _opened(file: IO[bytes]) -> Iterator[Any]:
         ) from None
 
 
-def _rewritten(sheet: Any, decimal_comma: bool) -> IO[bytes] | None:
+def _rewritten(sheet: Any, moved: long_cells.LongCells, decimal_comma: bool) -> IO[bytes] | None:
     """None for an empty sheet."""
     sheet.reset_dimensions()  # some programs state them wrongly, which would cut rows off
     text, filled = io.TextIOWrapper(tempfile.TemporaryFile(), encoding="utf-8", newline=""), False  # noqa: SIM115
@@ -96,7 +97,7 @@ def _rewritten(sheet: Any, decimal_comma: bool) -> IO[bytes] | None:
             raise InvalidInput.in_cell(
                 number, None, f"a sheet is limited to {MAX_COLUMNS:,} columns and {_MAX_ROWS:,} rows"
             )
-        cells = [_text(cell, decimal_comma) for cell in row]
+        cells = [moved.whole(_text(cell, decimal_comma), number) for cell in row]
         filled = filled or any(cells)
         writer.writerow(cells)
         if not number % 1000 and text.buffer.tell() > 2 * MAX_UNPACKED_BYTES:  # a long text can be shared by every cell
@@ -116,7 +117,9 @@ def sheets_of(file: IO[bytes], wanted: str | None, *, decimal_comma: bool) -> di
         if wanted is not None and wanted not in names:
             raise InvalidInput.at("/sheet", f"the workbook has no sheet '{wanted}'.{did_you_mean(wanted, names)}")
         chosen = [s for s in book.worksheets if (s.title == wanted if wanted else s.sheet_state == "visible")]
-        sheets = {sheet.title: text for sheet in chosen if (text := _rewritten(sheet, decimal_comma))}
+        chosen = [sheet for sheet in chosen if sheet.title != long_cells.SHEET]
+        moved = long_cells.LongCells(book, MAX_UNPACKED_BYTES)
+        sheets = {sheet.title: text for sheet in chosen if (text := _rewritten(sheet, moved, decimal_comma))}
     if not sheets:
         raise InvalidInput.at("", "is empty, where a table is expected")
     return sheets
