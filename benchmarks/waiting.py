@@ -92,6 +92,7 @@ def rows(quick: bool = False) -> Iterator[Row]:
         server.load(_fleet(_OTHER_EDITS * DETAILS_PER_BRIDGE, 10, other))
         server.run_job(plan_inspections=False)
         server.client.post(f"/v1/bridges/other/details/{next(numbers)}/inspections", json=_CRACK).raise_for_status()
+        server.client.get("/ready").raise_for_status()  # the first call sets up the routes
         server.load(_fleet(count, 20))
         # Each is sent twice: undisturbed, and among the others. The edits come while it reads, or while it writes.
         for name, bodies, query, edits_at in (

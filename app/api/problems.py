@@ -20,6 +20,7 @@ from app.disks import is_full_database, is_full_disk, is_temporary_folder_full
 from app.logs import fields
 from app.store.database import UNAVAILABLE
 from app.store.errors import Busy, Conflict, Gone, NotFound, PreconditionFailed
+from app.store.locking import busy, gave_way
 from app.store.room import Disk, is_embedded_disk_full
 
 _log = logging.getLogger(__name__)
@@ -121,6 +122,8 @@ async def translate(request: Request, error: Exception) -> Response:
         return _invalid(error.faults)
     if isinstance(error, HTTPException):
         return problem(error.status_code, error.detail, error.headers)
+    if gave_way(error):  # the database is up, but a lock was not to be had
+        error = busy()
     if isinstance(error, Busy):
         return problem(429, str(error), {"Retry-After": str(_RETRY_SECONDS)})
     if type(error) in _STATUSES:

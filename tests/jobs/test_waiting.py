@@ -1,5 +1,6 @@
 """Who waits for whom. Real processes are held at a known point, and others must get through meanwhile."""
 
+import json
 import random
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -9,10 +10,14 @@ from unittest import mock
 import psycopg
 import pytest
 
+from app.api.findings import record
 from app.definitions import examples
 from app.definitions.curves import Curve
 from app.definitions.details import Detail
+from app.definitions.inspections import Finding
 from app.definitions.references import CURVE, Reference
+from app.jobs.at_once import editing_details
+from app.settings import Settings
 from app.store import bridges, details, entries, locking
 from app.store.database import driver_connection, open_database
 from app.store.errors import Busy
@@ -277,3 +282,20 @@ def test_no_result_is_current_after_its_input_changed_while_all_write_at_once(ap
                 api.finish(answer["id"])
         current += assert_current_results_are_true(api)
     assert current > 0
+
+
+def test_a_provisional_result_neither_hides_a_fall_from_the_webhook_nor_repeats_one(api, engine, sql):
+    api.load(bridge("a", {"1": detail(40)}))
+    api.evaluate_all()
+    settings = Settings(webhook_url="http://127.0.0.1/never-sent", webhook_secret="made up for this test only")
+
+    def announced(finding):
+        with editing_details(engine, settings) as connection:
+            record(connection, "a", "1", Finding.model_validate(finding))
+        queued = sql.execute("DELETE FROM procrastinate_jobs WHERE task_name = 'webhooks' RETURNING args").fetchall()
+        events = [json.loads(args["body"]) for (args,) in queued]
+        return {event["type"]: event["data"]["details"][0] for event in events if event["type"] != "job.ended"}
+
+    assert announced(CRACK | {"finding": "arrested_crack"}) == {}  # it was below its target before
+    assert announced(CRACK)["details.cracked"]["beta"] == api.all("/v1/ranking")[0]["beta"]
+    assert announced(CRACK | {"crack_length_mm": 13}) == {}
