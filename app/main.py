@@ -32,6 +32,7 @@ from app.api import (
 from app.api.middleware import Envelope
 from app.api.openapi import completed
 from app.api.service import Service
+from app.api.turns import Listening
 from app.priority import switch_threads_often
 from app.web import site
 
@@ -86,6 +87,7 @@ def create_app(service: Service) -> FastAPI:
     ):
         app.include_router(router)
     site.install(app)
+    app.add_middleware(Listening)
     app.add_middleware(Envelope)
     problems.install(app)
     generated = app.openapi

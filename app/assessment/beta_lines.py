@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from app.assessment.reporting import finite
-from app.assessment.resolving import resolve
+from app.assessment.resolving import Case, resolve
 from app.assessment.studies.probe import Probe
 from app.assessment.studies.size import check_size, size_of
 from app.assessment.tallies import cycles_of
 from app.assessment.warnings import about_input
+from app.assessment.work import FEWER_DETAILS, Work, check_total
 from app.catalogue import Library
 from app.definitions.beta_lines import BetaLine, BetaLineRequest
 from app.definitions.errors import InvalidInput, faults_under
@@ -23,11 +24,8 @@ _NO_LINE = notice("no_line", "Some β has no finite value, so there is no line. 
 
 def beta_lines(request: BetaLineRequest, library: Library) -> Json:
     """BetaLines. Raises InvalidInput, with pointers from the request."""
-    options, items, rows, size = request.options(), [], [], 0
-    for index, detail in enumerate(request.details):
-        with faults_under(f"/details/{index}"):
-            case = resolve(detail, library)
-        check_size(size := size + size_of(case), "/details", "details")
+    options, items, rows = request.options(), [], []
+    for index, (detail, case) in enumerate(zip(request.details, _cases(request, library), strict=True)):
         years = [cycles_of(case).year_after(case.periods[0].from_year, cycles) for cycles in request.cycles]
         if max(years) == math.inf:
             raise InvalidInput.at(f"/details/{index}/loading", f"ends before {max(request.cycles):,.0f} cycles")
@@ -36,6 +34,17 @@ def beta_lines(request: BetaLineRequest, library: Library) -> Json:
         line["warnings"] += about_input(case, options, max(years) - options.horizon_years)
         items.append({"name": detail.name, **line, "betas": list(map(finite, rows[-1].tolist()))})
     return {"items": items, "group": _line(request, rows), "cycles": request.cycles, "method": options.method}
+
+
+def _cases(request: BetaLineRequest, library: Library) -> list[Case]:
+    options, cases, size, work = request.options(), [], 0, 0.0
+    for index, detail in enumerate(request.details):
+        with faults_under(f"/details/{index}"):
+            cases.append(resolve(detail, library))
+            work += Work(cases[-1], options).indices(len(request.cycles))
+        check_size(size := size + size_of(cases[-1]), "/details", "details")
+    check_total(work, "/details", FEWER_DETAILS)
+    return cases
 
 
 def _line(request: BetaLineRequest, rows: Sequence[Floats]) -> Json:

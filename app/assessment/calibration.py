@@ -15,6 +15,7 @@ from app.assessment.studies.searching import FACTORS, largest_log_factor
 from app.assessment.studies.size import check_size, size_of
 from app.assessment.tallies import cycles_of
 from app.assessment.warnings import about_input
+from app.assessment.work import FEWER_DETAILS, SEARCH_POINTS, TYPICAL_SHARE, Work, check_total
 from app.catalogue import Library
 from app.definitions.calibrations import CalibrationRequest, DesignedDetail, StrengthScatter, TrafficLevel
 from app.definitions.curves import Curve
@@ -81,16 +82,18 @@ def calibrate(request: CalibrationRequest, library: Library) -> Json:
 
 def _situations(request: CalibrationRequest, library: Library, options: Options) -> Iterator[_Situation]:
     levels: Sequence[TrafficLevel | None] = request.traffic_levels or [None]
-    size = 0
+    size, work = 0, 0.0
     for position, detail in enumerate(request.details):
         for number, level in enumerate(levels):
             try:
                 case = resolve(_detail(detail, level, library), library)
+                work += Work(case, options).indices(2 * SEARCH_POINTS)  # for its own factor, and the common one
             except InvalidInput as error:
                 part = error.faults[0].pointer.split("/")[1]
                 of_level = part in ("loading", "uncertainty") and getattr(level, part, None) is not None
                 raise error.under(f"/traffic_levels/{number}" if of_level else f"/details/{position}") from None
             check_size(size := size + size_of(case), "/details", "details")
+            check_total(TYPICAL_SHARE * work, "/details", FEWER_DETAILS)
             label, weight = (level.name or str(number), level.weight) if level else (None, 1.0)
             year, target = _end_of_life(case, request, options), request.target_beta or detail.target_beta
             situation = _Situation(position, label, case, Probe(case, options), year, target, weight * detail.weight)

@@ -41,7 +41,7 @@ def correction(case: Case, options: CorrectionOptions) -> Json:
         static_mpa, reference_mpa = reference_ranges(case, case.detail.loading, options)
     with faults_under("/detail"):
         check_timeline(case, timeline, year)
-    required = RequiredStrength(case)
+        required = RequiredStrength(case, len(timeline.points))
     years = timeline_years(case, periods_of(required.one, 0), timeline, year)
     points = [_point(required, *point, reference_mpa) for point in zip(timeline.points, years, strict=True)]
     unknown = any(point["alpha_mean"] is None for point in points)

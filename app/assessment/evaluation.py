@@ -13,7 +13,7 @@ from app.assessment.limit_states import design_fleet, limit_state, nominal_perio
 from app.assessment.reporting import finite
 from app.assessment.resolving import Case, resolve
 from app.assessment.timelines import check_timeline, cycles_at, timeline_years
-from app.assessment.work import check_work
+from app.assessment.work import check_plan, check_work
 from app.catalogue import catalogue
 from app.definitions import examples
 from app.definitions.details import Detail
@@ -54,6 +54,8 @@ def evaluate(
     options = options.dated()
     for case in cases:
         check(case, options)
+        if plan:
+            check_plan(case, options, len(compared))
     results = []
     for start in range(0, len(cases), _BATCH):
         subjects, fleet = _batch(cases[start : start + _BATCH], options, annual)

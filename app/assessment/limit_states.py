@@ -84,11 +84,8 @@ def limit_state(case: Case, nominal: list[Period] | None = None) -> LimitState:
         + log_fixed("volume_1", uncertainty.period_volume_factor)
         - log_fixed("critical_damage", uncertainty.critical_damage),
     )
-    by_passage = sorted(
-        m for m in map(fixed_or_random, uncertainty.passage_factors.values()) if isinstance(m, Marginal)
-    )
-    if by_passage:
-        scatter, log_moment = _passage_scatter(tuple(by_passage), slope)
+    if by_passage := _random_by_passage(case):
+        scatter, log_moment = _passage_scatter(by_passage, slope)
         periods = [
             period._replace(
                 spectrum=spectra.widened(period.spectrum, scatter, slope=slope, log_factor_moment=log_moment)
@@ -96,6 +93,17 @@ def limit_state(case: Case, nominal: list[Period] | None = None) -> LimitState:
             for period in periods
         ]
     return LimitState(constants, periods, case.variables, case.cholesky)
+
+
+def _random_by_passage(case: Case) -> tuple[Marginal, ...]:
+    factors = map(fixed_or_random, case.uncertainty.passage_factors.values())
+    return tuple(sorted(factor for factor in factors if isinstance(factor, Marginal)))
+
+
+def passage_bins(case: Case) -> int:
+    """The bins that its passage factors add to each period's spectrum."""
+    factors = _random_by_passage(case)
+    return _passage_scatter(factors, mean_of(case.curve.slope))[0].weights.size if factors else 0
 
 
 @lru_cache(maxsize=256)

@@ -12,6 +12,8 @@ from scipy import optimize, special
 
 from app.assessment.limit_states import limit_state
 from app.assessment.resolving import Case, resolve
+from app.assessment.work import TYPICAL_SHARE, Work, check_total
+from app.definitions.options import Options
 from app.definitions.quantities import mean_of
 from app.fatigue.compiled import Floats
 from app.fatigue.damage_limit import REFERENCE_CYCLES
@@ -37,14 +39,16 @@ class Scatter(NamedTuple):
 
 
 class RequiredStrength:
-    def __init__(self, case: Case) -> None:
-        """The curve keeps its shape: its mean slope, its knee and its cut-off."""
+    def __init__(self, case: Case, year_count: int = 1) -> None:
+        """The curve keeps its shape: its mean slope, its knee and its cut-off. Raises InvalidInput."""
         fixed = {"slope": mean_of(case.curve.slope), "strength_mpa": 1.0, "reference_cycles": REFERENCE_CYCLES}
         curve = case.curve.model_copy(update={**fixed, "intercept": None, "slope_intercept_correlation": None})
         correlations = [each for each in case.uncertainty.correlations if not _OF_THE_CURVE & set(each.between)]
         uncertainty = case.uncertainty.model_copy(update={"correlations": correlations})
         detail = case.detail.model_copy(update={"curve": curve, "uncertainty": uncertainty})
         case = resolve(detail, case.library, case.year_built)._replace(logbook=case.logbook)
+        work = Work(case, Options(beta_tolerance=_TOLERANCE)).indices(year_count * _GRID.size)
+        check_total(TYPICAL_SHARE * work, "", "Ask for fewer future_trains, or give fewer ranges or periods")
         state = limit_state(case)
         self.one, self._many = pack([state]), pack([state] * _GRID.size)
         covs = [v.marginal.sd / v.marginal.mean for v in case.variables]

@@ -13,6 +13,7 @@ from app.assessment.reporting import life_of
 from app.assessment.resolving import Case
 from app.assessment.scenario_checks import Checks, checks_of, unchecked
 from app.assessment.studies.periods import busier, cut_at, has_period_volumes, joined, loaded, under
+from app.assessment.work import check_work
 from app.catalogue import Library
 from app.definitions.errors import InvalidInput
 from app.definitions.options import Options
@@ -112,6 +113,7 @@ def compare(cases: Sequence[Case], change: TrafficChange, options: Options) -> l
     for case in cases:
         try:
             unchanged, changed, checked = before_and_after(case, change, options)
+            check_work(changed, options)
             sides += unchanged, changed
         except InvalidInput as error:
             sides += case, f"The detail cannot take the change: {error.faults[0].detail}"

@@ -1,45 +1,183 @@
-"""A rough measure of the work that an evaluation takes, so that an endless one is refused before it begins."""
+"""A rough measure of the work that a request takes, so that an endless one is refused before it begins.
 
+Work is counted in steps of about 20 ns. The factors are fitted to timings, and err on the high side.
+"""
+
+import math
+
+from app.assessment.inspections.cracks import crack_of, inspection_of
+from app.assessment.inspections.intervals import CURVE_DAYS, fixed_days, longest_days, reference_years
+from app.assessment.limit_states import passage_bins
 from app.assessment.resolving import Case
 from app.definitions.errors import InvalidInput
+from app.definitions.loading import AnySpectrum
 from app.definitions.options import Options
-from app.reliability.variables import SLOPE
+from app.fatigue.spectra import BIN_WIDTH, WIDEST_LOG_SPAN
+from app.fatigue.traffic import DAYS_PER_YEAR
+from app.reliability.variables import LOGNORMAL, SLOPE, STRESS
 
 MAX_RANGES_IN_ALL = 1_000_000
-MAX_WORK = 3e9  # steps of about 20 ns
+MAX_WIDENED_RANGES = 5_000_000  # each takes about 100 bytes in the kernels
+MAX_WORK = 3e9
+SEARCH_POINTS = 15  # the indices that a search for a load or a strength tries
+TYPICAL_SHARE = 0.5  # of its estimate that one of many details or variants takes, as few are at the high side
+
 _BINS = 500  # of a continuous spectrum
 _YEARS = 8  # now, next year, the horizon, and the search for the remaining life
+_LIFE_POINTS = 60  # the indices that trace the distribution of a life
+_STEPS_A_RANGE = 3  # to set up its row of the kernels' table
+_PRODUCTS_A_STEP = 50  # in widening a spectrum
+_SURVIVORS = 1024  # drawn to weigh the clean inspections
+_STEPS_A_LOOK = 60  # for one history of failure, at one interval
+_PARIS_PACES = 16  # the histories that Paris' law makes of each
+_SEARCHED_INTERVALS = 14
+_STEPS_A_PERIOD_OF_GROWTH = 3e6  # of a crack on record
+
+SMALLER_DETAIL = "Allow a larger beta_tolerance, or give fewer ranges, periods or passage factors"
+FEWER_DETAILS = "Ask for fewer details at a time, or allow a larger beta_tolerance"
+_FEWER_SAMPLES = (
+    "Ask for fewer samples or timeline points, allow a larger beta_tolerance, or give fewer ranges, periods or "
+    "passage factors"
+)
+_FEWER_LOOKS = (
+    "Plan fewer inspections: shorten reference_years, lengthen min_interval_days or the supplementary interval, "
+    "or compare fewer techniques. Fewer periods and ranges help too"
+)
+
+
+def _ranges_in(spectrum: AnySpectrum) -> int:
+    if spectrum.kind == "histogram":
+        return len(spectrum.counts)
+    return 1 if spectrum.kind == "constant" else _BINS
+
+
+def _bins_spanned(spectrum: AnySpectrum) -> int:
+    if spectrum.kind != "histogram":
+        return _ranges_in(spectrum)
+    acting = [range_mpa for range_mpa in spectrum.ranges_mpa if range_mpa > 0] or [1.0]
+    return math.ceil(min(math.log(max(acting)) - math.log(min(acting)), WIDEST_LOG_SPAN) / BIN_WIDTH) + 1
 
 
 def range_count(case: Case) -> int:
-    spectra = [period.spectrum for period in case.periods]
-    return sum(len(s.counts) if s.kind == "histogram" else 1 if s.kind == "constant" else _BINS for s in spectra)
+    return sum(_ranges_in(period.spectrum) for period in case.periods)
 
 
-def _steps_a_draw(case: Case, ranges: int) -> float:
-    size = len(case.variables)
-    steps = 2 + size + 2 * len(case.periods) + (size**2 / 40 if case.cholesky is not None else 0)
-    if any(variable.role == SLOPE for variable in case.variables):
-        steps += ranges / 4
-    if case.detail.damage_rule == "damage_limit":
-        steps += 30 + ranges / len(case.periods) / 2
-    return float(steps)
+class Work:
+    """What each kind of computation takes on one detail. Raises InvalidInput, with pointers from the detail."""
+
+    def __init__(self, case: Case, options: Options) -> None:
+        self._case, self._options = case, options
+        ranges, self._widening = range_count(case), 0.0
+        if ranges > MAX_RANGES_IN_ALL:
+            raise InvalidInput.at("/loading", f"is limited to {MAX_RANGES_IN_ALL:,} ranges in all of its periods")
+        if factor_bins := passage_bins(case):
+            spanned = sum(_bins_spanned(period.spectrum) for period in case.periods)
+            ranges, self._widening = spanned + factor_bins * len(case.periods), spanned * factor_bins / _PRODUCTS_A_STEP
+        if ranges > MAX_WIDENED_RANGES:
+            raise InvalidInput.at(
+                "/uncertainty/passage_factors",
+                f"widen the spectra to {ranges:,} ranges in all, and the limit is {MAX_WIDENED_RANGES:,}. "
+                "Give fewer of them, or fewer periods",
+            )
+        self._has_limit = case.detail.damage_rule == "damage_limit"
+        self._ranges, self._table, self._draw = ranges, _STEPS_A_RANGE * ranges, self._steps_a_draw(ranges)
+
+    def _steps_a_draw(self, ranges: int) -> float:
+        size, periods = len(self._case.variables), len(self._case.periods)
+        steps = 2 + size + periods + (size**2 / 40 if self._case.cholesky is not None else 0)
+        if any(variable.role == SLOPE for variable in self._case.variables):
+            steps += ranges / 4
+        if self._has_limit:
+            steps += 30 + 4 * periods + ranges / periods / 2
+        return steps
+
+    def _search_draws(self) -> float:
+        return 100.0 + 20 * len(self._case.variables)
+
+    def _sampled_draws(self) -> float:
+        """A normal or Gumbel variable on the side of strength calls for more starts, and for importance sampling."""
+        case = self._case
+        may_plunge = any(
+            variable.marginal.family != LOGNORMAL and (variable.role != STRESS or case.cholesky is not None)
+            for variable in case.variables
+        )
+        lines = 512 if may_plunge or self._has_limit else 128
+        return self._search_draws() + 3 * min(max(128 * (0.01 / self._options.beta_tolerance) ** 2, lines), 2**18)
+
+    def indices(self, count: float) -> float:
+        """β at this many years, or under this many loads."""
+        options = self._options
+        if options.method == "fosm":
+            draws = 10.0
+        elif options.is_crude:
+            draws = self._search_draws() + options.samples * 2 / _YEARS  # most draws need no year but the last
+        elif options.method == "form":
+            draws = self._search_draws()
+        else:
+            draws = self._sampled_draws()
+        return self._widening + count * (self._table + draws * self._draw)
+
+    def _survivors(self) -> float:
+        clean = len(self._case.logbook.clean)
+        return _SURVIVORS * (self._draw * (20 if self._has_limit else 3) + 2 * clean) if clean else 0.0
+
+    def evaluation(self) -> float:
+        book, timeline = self._case.logbook, self._options.timeline
+        work = self.indices(_YEARS + (len(timeline.points) if timeline else 0)) + self._survivors()
+        if book.crack:
+            work += _STEPS_A_PERIOD_OF_GROWTH * sum(p.end_year > book.crack.on.year for p in self._case.periods)
+        return work + len(book.ended_cracks) * (self._widening + self._table + self._sampled_draws() * self._draw)
+
+    def _looks_tried(self, years: float) -> float:
+        """Over all the intervals that one technique is tried at."""
+        case, inspection = self._case, inspection_of(self._case.detail)
+        shortest_days = min(inspection.min_interval_days, longest_days(case))
+        if inspection.rule == "reliability":  # the search may end near the shortest, and try several there
+            trials, per_day = _SEARCHED_INTERVALS, 3 / shortest_days + 0.2
+        else:
+            trials, per_day = 1, 1 / max(fixed_days(case, self._options.year) or shortest_days, 1.0)
+        trials += len(CURVE_DAYS)
+        second_per_year = 1 / inspection.supplementary.interval_years if inspection.supplementary else 0.0
+        return years * DAYS_PER_YEAR * per_day + trials * (years * second_per_year + len(case.logbook.clean))
+
+    def plan(self, compared: int = 0) -> float:
+        """Beyond the evaluation that it comes with."""
+        case, year = self._case, self._options.year
+        years = reference_years(case, year)
+        changes = sum(year < period.from_year < year + years for period in case.periods)
+        stretches = 4 + changes + min(6 * changes, years / 2)
+        sampling = stretches * (2 * self._table + 3 * self._sampled_draws() * self._draw) + self._survivors()
+        histories = 8 if self._has_limit else min(len(case.periods), 3)
+        if crack_of(case.detail).has_growth_law:
+            histories *= _PARIS_PACES
+        techniques = len({finding.technique for finding in case.logbook.clean})
+        steps_a_look = _STEPS_A_LOOK + techniques + stretches / 4
+        return sampling + (1 + compared) * histories * self._looks_tried(years) * steps_a_look
+
+    def life(self) -> float:
+        """Its distribution. In the far tail, the search for the design point tries many steps of a cut-off."""
+        steps_tried = self._ranges / 4 if self._case.curve.cutoff_cycles and not self._widening else 0
+        return self.indices(_LIFE_POINTS) + _LIFE_POINTS * steps_tried * self._draw
+
+    def stages(self, *, by_plan: bool) -> float:
+        return self.evaluation() + (self.plan() if by_plan else self.evaluation()) + self.indices(2 * SEARCH_POINTS)
+
+
+def check_total(work: float, pointer: str, advice: str) -> None:
+    if work > MAX_WORK:
+        raise InvalidInput.at(
+            pointer,
+            f"would take {math.ceil(10 * work / MAX_WORK) / 10:,g} times the limit on the work of one evaluation, "
+            f"which is about a minute. {advice}",
+        )
 
 
 def check_work(case: Case, options: Options) -> None:
     """Raises InvalidInput, with pointers from the detail."""
-    ranges = range_count(case)
-    if ranges > MAX_RANGES_IN_ALL:
-        raise InvalidInput.at("/loading", f"is limited to {MAX_RANGES_IN_ALL:,} ranges in all of its periods")
-    years = _YEARS + len(options.timeline.points if options.timeline else ())
-    draws = 10.0 if options.method == "fosm" else 100.0 + 20 * len(case.variables)
-    if options.is_crude:
-        draws += options.samples * 2 / _YEARS  # most draws need no year but the last
-    elif options.method == "monte_carlo":
-        draws += 3 * min(128 * max(0.01 / options.beta_tolerance, 1) ** 2, 2**18)
-    if (work := years * draws * _steps_a_draw(case, ranges)) > MAX_WORK:
-        raise InvalidInput.at(
-            "",
-            f"would take {work / MAX_WORK:.2g} times the limit on the work of one evaluation, which is about a minute. "
-            "Ask for fewer samples or timeline points, allow a larger beta_tolerance, or give fewer ranges or periods",
-        )
+    check_total(Work(case, options).evaluation(), "", _FEWER_SAMPLES)
+
+
+def check_plan(case: Case, options: Options, compared: int = 0) -> None:
+    """The same for its plan."""
+    work = Work(case, options)
+    check_total(work.evaluation() + work.plan(compared), "/inspection", _FEWER_LOOKS)

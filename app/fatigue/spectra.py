@@ -16,6 +16,7 @@ from scipy import special
 from app.fatigue.compiled import Floats
 
 BIN_WIDTH = 0.01  # in ln S
+WIDEST_LOG_SPAN = 20.0  # bounds the number of bins of a spectrum that is widened
 _DEPTH = 5.0  # ranges this far below the equivalent range, in ln S, share the lowest bin
 
 
@@ -105,7 +106,7 @@ def widened(spectrum: Spectrum, factor: Scatter, *, slope: float, log_factor_mom
     if not acting.any():
         return spectrum
     log_ranges = np.log(spectrum.ranges_mpa[acting])
-    log_ranges = np.maximum(log_ranges, log_ranges[-1] - 20)  # bounds the number of bins
+    log_ranges = np.maximum(log_ranges, log_ranges[-1] - WIDEST_LOG_SPAN)
     shares = spectrum.weights[acting] / spectrum.weights.sum()
     lowest, weights = product(scatter(log_ranges, shares), factor)
     centres = np.arange(lowest, lowest + weights.size, dtype=np.float64) * BIN_WIDTH

@@ -73,6 +73,16 @@ def total_by(periods: Structs, per_cycle: Floats, year: float) -> float:
     return total
 
 
+@inner
+def total_by_each(periods: Structs, per_cycle: Floats, years: Floats, totals: Floats) -> None:
+    """`total_by` for each of these ascending years, in one pass over the periods."""
+    p, before = 0, 0.0
+    for k in range(years.size):
+        while p + 1 < periods.size and periods[p].to_year <= years[k]:
+            p, before = p + 1, before + per_cycle[p] * cycles_by(periods[p], years[k])
+        totals[k] = before + per_cycle[p] * cycles_by(periods[p], years[k])
+
+
 @kernel
 def year_reaching(periods: Structs, per_cycle: Floats, total: float) -> float:
     """The inverse of `total_by`; infinite if the traffic never gets there."""

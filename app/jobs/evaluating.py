@@ -15,13 +15,14 @@ from app.assessment.reporting import no_answer
 from app.assessment.resolving import Case, resolve
 from app.assessment.scenario_checks import unchecked
 from app.assessment.scenarios import compare
+from app.assessment.work import check_plan
 from app.catalogue import Library
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
 from app.definitions.inspections import Finding
 from app.definitions.jobs import JobRequest
 from app.definitions.references import Reference
-from app.definitions.results import Json
+from app.definitions.results import Json, notice
 from app.definitions.scenarios import TrafficChange
 from app.logs import fields
 from app.store import details, entries
@@ -71,6 +72,30 @@ def _case(item: Item, library: Library, request: JobRequest) -> Case | str:
     return case
 
 
+def _why_no_plan(case: Case, request: JobRequest) -> str | None:
+    try:
+        check_plan(case, request)
+    except InvalidInput as error:
+        return f"The detail's inspections cannot be planned: {error}"
+    return None
+
+
+def _evaluated(cases: Sequence[Case], request: JobRequest) -> list[Json]:
+    """A detail whose plan is too much work keeps its result, and the schedule asks for action on it."""
+    if not request.plan_inspections:
+        return evaluate(cases, request)
+    reasons = [_why_no_plan(case, request) for case in cases]
+    planned = iter(evaluate([case for case, why in zip(cases, reasons, strict=True) if not why], request, plan=True))
+    return [_unplanned(case, why, request) if why else next(planned) for case, why in zip(cases, reasons, strict=True)]
+
+
+def _unplanned(case: Case, reason: str, request: JobRequest) -> Json:
+    (result,) = evaluate([case], request)
+    warnings = [*result["warnings"], notice("evaluation_failed", reason)]
+    plan = no_plan(result | {"status": "not_applicable", "warnings": warnings}, case.logbook)
+    return result | {"inspection_plan": plan}
+
+
 def outcomes_of(
     items: Sequence[Item], library: Library, request: JobRequest, change: TrafficChange | None = None
 ) -> list[Outcome]:
@@ -78,9 +103,7 @@ def outcomes_of(
     try:
         cases = [_case(item, library, request) for item in items]
         ready = [case for case in cases if isinstance(case, Case)]
-        answers = iter(
-            compare(ready, change, request) if change else evaluate(ready, request, plan=request.plan_inspections)
-        )
+        answers = iter(compare(ready, change, request) if change else _evaluated(ready, request))
         return [next(answers) if isinstance(case, Case) else case for case in cases]
     except Exception as error:
         if len(items) == 1:

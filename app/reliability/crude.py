@@ -31,6 +31,7 @@ from app.reliability.limit_state import (
     model_of,
 )
 from app.reliability.methods import LIFE_LIMIT_YEARS
+from app.reliability.stopping import checkpoint
 from app.reliability.variables import (
     PERIOD_VOLUME,
     RESISTANCE,
@@ -145,6 +146,7 @@ def failures_by(
     for done in range(0, samples, len(block)):
         normals = generator.standard_normal(out=block[: samples - done])
         _count_failures(fleet, selection, normals, ascending, counts, enough)
+        checkpoint()
     np.put_along_axis(counts, order, counts.cumsum(axis=1), axis=1)
     return counts
 

@@ -8,6 +8,7 @@ import numpy as np
 from app.fatigue.compiled import Floats, Structs, struct_type
 from app.fatigue.spectra import Spectrum
 from app.fatigue.traffic import PERIOD, PERIOD_WORKING_SPACE, growth_factor
+from app.reliability.stopping import checkpoint
 from app.reliability.variables import VARIABLE, VARIABLE_WORKING_SPACE, Marginal
 
 
@@ -87,6 +88,7 @@ class Fleet(NamedTuple):
 
 
 def pack(limit_states: Sequence[LimitState]) -> Fleet:
+    checkpoint()  # every study comes by here for each of its variants
     details: list[tuple[float, ...]] = []
     periods: list[tuple[float, ...]] = []
     variables: list[tuple[float, ...]] = []

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, allocating, inner
+from app.fatigue.compiled import Floats, Integers, allocating, inner
 from app.fatigue.traffic import set_year, swap_years, total_by, year_reaching
 from app.reliability.design_point import assign
 from app.reliability.estimate import (
@@ -34,6 +34,7 @@ class Method(NamedTuple):
     kind: int
     tolerance: float
     samples: Floats
+    stop_flag: Integers
 
 
 class Analysis(NamedTuple):
@@ -56,6 +57,8 @@ def _is_stressed(model: Model) -> bool:
 def analyse(model: Model, method: Method, year: float, next_year: float, direction: Floats) -> Analysis:
     """`direction` becomes the unit vector in u towards failure. The annual index runs to `next_year`, if later."""
     unknown = exact(SAMPLE_LIMIT, math.nan)
+    if method.stop_flag[0]:
+        return Analysis(exact(ITERATION_LIMIT, math.nan), unknown, math.nan, False)
     set_year(model.periods, next_year)
     swap_years(model.periods)
     set_year(model.periods, year)

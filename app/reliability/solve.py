@@ -11,6 +11,7 @@ from app.reliability.figures import ESTIMATE, HORIZON, INFLUENCE, NOW, SUMMARY, 
 from app.reliability.fleet import Fleet
 from app.reliability.line_sampling import sobol_normals
 from app.reliability.methods import Method
+from app.reliability.stopping import checkpoint, stop_flag
 
 _USUAL_LINES = 2**12
 _MOST_LINES = 2**18
@@ -42,7 +43,9 @@ def solve(
     )
 
     def fill(selection: Integers, kind: int, normals: Floats) -> None:
-        fill_figures(fleet, selection, Method(kind, float(tolerance), normals), years, target_betas, *figures)
+        how = Method(kind, float(tolerance), normals, stop_flag())
+        fill_figures(fleet, selection, how, years, target_betas, *figures)
+        checkpoint()
 
     sizes = fleet.details["variable_end"] - fleet.details["variable_start"]
     wanted = ~np.isnan(years[:, NOW])

@@ -13,6 +13,7 @@ from app.assessment.resolving import Case
 from app.assessment.sensitivity.life import life_distribution
 from app.assessment.stages.detail import assess_detail
 from app.assessment.tallies import trains_of
+from app.assessment.work import Work, check_plan, check_total
 from app.assessment.workings import workings
 from app.definitions.errors import InvalidInput
 from app.definitions.options import Options, Timeline, today
@@ -44,10 +45,18 @@ def attempt(work: Callable[[], _Part]) -> _Part | str:
         return "; ".join(f"{fault.pointer} {fault.detail}".strip() for fault in error.faults[:5])
 
 
+def _check_work(case: Case, options: Options) -> None:
+    check_plan(case, options)
+    work = Work(case, options)
+    total = work.evaluation() + work.plan() + work.life() + work.stages(by_plan=True)
+    check_total(total, "", "A job may still evaluate it, as this page computes several times as much")
+
+
 def analyse(case: Case, train: str | None) -> Json:
     """Raises InvalidInput."""
     options = with_timeline(case)
     year = options.year
+    _check_work(case, options)
     result = evaluate([case], options, plan=True)[0]
     course = course_of(case, result["inspection_plan"], options)
     shown = workings(case, WorkingsOptions(as_of=options.as_of))

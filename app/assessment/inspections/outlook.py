@@ -17,6 +17,7 @@ from app.reliability.cracks.histories import histories, normals
 from app.reliability.cracks.looks import LEAST_MISSED, missed_by_survivors, missed_shares
 from app.reliability.estimate import OK
 from app.reliability.fleet import Fleet, LimitState, periods_of
+from app.reliability.stopping import checkpoint
 
 _LEAST_SURVIVORS = 30
 
@@ -59,8 +60,9 @@ class Outlook:
         known = sorted(dict.fromkeys([*techniques, *self._past_techniques]), key=lambda each: each.blind_share)
         self._sight = sight_of(self._path, tuple(known))
         self._least_missed = max(known[0].blind_share, LEAST_MISSED)
-        self._numbers = np.array([known.index(each) for each in techniques], dtype=np.int64)
-        self._past_numbers = np.array([known.index(each) for each in self._past_techniques], dtype=np.int64)
+        numbers = {technique: number for number, technique in enumerate(known)}
+        self._numbers = np.array([numbers[each] for each in techniques], dtype=np.int64)
+        self._past_numbers = np.array([numbers[each] for each in self._past_techniques], dtype=np.int64)
 
     @property
     def log_least_share(self) -> float:
@@ -71,6 +73,7 @@ class Outlook:
         """The factor on each stretch's probability, from the findings and these looks. `which` counts as in `use`."""
         if not (look_years.size or self._past_years.size):
             return np.zeros(self.years.size - 1)
+        checkpoint()
         years = np.concatenate((self._past_years, look_years))
         numbers = np.concatenate((self._past_numbers, self._numbers[which]))
         shares, rates, bends, _ = self._histories

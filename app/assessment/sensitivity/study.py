@@ -9,11 +9,14 @@ from app.assessment.sensitivity.life import life_distribution
 from app.assessment.sensitivity.parameters import CHANGE_COUNT, outlooks, papers_changes
 from app.assessment.sensitivity.pointers import LibraryFor, changed_case, name_of
 from app.assessment.studies.size import check_size, size_of
+from app.assessment.work import SMALLER_DETAIL, TYPICAL_SHARE, Work, check_total
 from app.definitions.errors import faults_under
+from app.definitions.options import Options
 from app.definitions.results import Json, notice
 from app.definitions.sensitivities import SensitivityOptions, Standing
 
-_FIXED_VARIANTS = 7  # three scenarios and four measurements
+_SCENARIOS = 3
+_FIXED_VARIANTS = _SCENARIOS + 4  # and the measurements
 _NOTABLE = 0.001
 _NO_EFFECT = notice("change_without_effect", "This change moves no figure. Check that it points where you meant.")
 _COMPARED = {
@@ -33,6 +36,7 @@ def sensitivity(case: Case, request: SensitivityOptions, library_for: LibraryFor
     changes, left_out = (
         _own(case, request, library_for or (lambda _: case.library)) if request.changes else _papers(case)
     )
+    _check_work(case, [variant for _, variant in changes], options)
     base = evaluate([case], options, annual=False)[0]
 
     def effects(variants: list[tuple[Json, Case]]) -> list[Json]:
@@ -66,6 +70,16 @@ def sensitivity(case: Case, request: SensitivityOptions, library_for: LibraryFor
         **{name: base[name] for name in ("target_beta", "method", "as_of", "horizon_years")},
         "warnings": [*base["warnings"], *_about_life(life)],
     }
+
+
+def _check_work(case: Case, variants: list[Case], options: Options) -> None:
+    with faults_under("/detail"):
+        own = Work(case, options)
+        fixed = (1 + _FIXED_VARIANTS) * own.evaluation() + _SCENARIOS * own.life()
+        check_total(TYPICAL_SHARE * fixed, "", SMALLER_DETAIL)
+    with faults_under("/changes"):
+        changed = sum(Work(variant, options).evaluation() for variant in variants)
+        check_total(TYPICAL_SHARE * (fixed + changed), "", "Ask for fewer changes at a time")
 
 
 def _own(

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple, get_args
 
 from app.assessment.resolving import Case
-from app.assessment.stages.detail import assess_detail
+from app.assessment.stages.detail import assess_detail, work_of_stages
 from app.assessment.stages.verdicts import percent
+from app.assessment.work import FEWER_DETAILS, TYPICAL_SHARE, check_total
 from app.definitions.errors import InvalidInput
 from app.definitions.results import Condition, Json, notice
 from app.definitions.stages import StagedAssessment, StagedVerdict, StageOptions
@@ -33,6 +35,7 @@ def assess_bridge(bridge_id: str, cases: Mapping[str, Case | Unresolved], reques
     """A StagedBridge, from its details by their ids. One that cannot be assessed is unknown, and fails alone."""
     options = request.options()
     request = request.model_copy(update={"as_of": options.as_of})
+    check_total(TYPICAL_SHARE * sum(_work(case, request) for case in cases.values()), "/details", FEWER_DETAILS)
     about = {"as_of": str(options.as_of), "horizon_years": options.horizon_years, "method": options.method}
     items = sorted((_item(detail_id, case, request, about) for detail_id, case in cases.items()), key=_place)
     undecided = [item for item in items if item["fatigue_load_status"] in ("cracked", "unknown")]
@@ -52,6 +55,14 @@ def assess_bridge(bridge_id: str, cases: Mapping[str, Case | Unresolved], reques
         **about,
     }
     return answer | {"advice": _advice(answer, items), "items": items}
+
+
+def _work(case: Case | Unresolved, request: StageOptions) -> float:
+    """None for a detail that is refused by itself."""
+    if isinstance(case, Case):
+        with suppress(InvalidInput):
+            return work_of_stages(case, request)
+    return 0.0
 
 
 def _item(detail_id: str, case: Case | Unresolved, request: StageOptions, about: Json) -> Json:

@@ -14,6 +14,7 @@ from app.assessment.stages.load_effect import LoadEffect, with_detection
 from app.assessment.studies.probe import Probe, beta_of
 from app.assessment.tallies import Tally, trains_of
 from app.assessment.timelines import check_timeline
+from app.assessment.work import SMALLER_DETAIL, Work, check_plan, check_total
 from app.definitions.options import Options, Timeline
 from app.definitions.results import Json, notice
 from app.definitions.stages import StageOptions
@@ -22,13 +23,29 @@ _FUTURE_TRAINS = (0.0, 1e4, 3e4, 1e5, 3e5, 1e6)
 _FUTURE_YEARS = (0.0, 5.0, 10.0, 25.0, 50.0, 100.0)
 
 
+def work_of_stages(case: Case, request: StageOptions) -> float:
+    """Raises InvalidInput, with pointers from the detail, if it is too much."""
+    options = request.options()
+    case, by_plan = planned_to_horizon(case, options.horizon_years), _is_credited_by_plan(case, request)
+    work = Work(case, options)
+    check_total(work.stages(by_plan=False), "", SMALLER_DETAIL)
+    if by_plan:
+        check_plan(case, options)
+    return work.stages(by_plan=by_plan)
+
+
+def _is_credited_by_plan(case: Case, request: StageOptions) -> bool:
+    return request.detection_probability is None and case.logbook.crack is None
+
+
 def assess_detail(case: Case, request: StageOptions) -> Json:
     """A StagedAssessment. Raises InvalidInput, with pointers from the detail."""
     options, detail = request.options(), case.detail
     year, target, cracked = options.year, detail.target_beta, case.logbook.crack is not None
     if request.future_trains:
         check_timeline(case, Timeline(future_trains=request.future_trains), year)
-    by_plan = request.detection_probability is None and not cracked
+    work_of_stages(case, request)
+    by_plan = _is_credited_by_plan(case, request)
     result = evaluate([planned_to_horizon(case, options.horizon_years)], options, plan=by_plan)[0]
     probe, horizon_year = Probe(case, options), year + options.horizon_years
     detailed = probe.beta(horizon_year) if result["beta_horizon"] is None else result["beta_horizon"]

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from app.fatigue.compiled import Floats, allocating, inner, kernel
-from app.fatigue.traffic import set_year, total_by, year_reaching
+from app.fatigue.traffic import set_year, total_by, total_by_each, year_reaching
 from app.reliability.crossing import crossing
 from app.reliability.design_point import dot
 from app.reliability.fleet import Fleet
@@ -31,6 +31,8 @@ _ALIKE = 1.08  # in speed
 _LINES = 1024
 _MOST_DRAWS = 256
 _ENOUGH_DRAWS = 56.0
+_GREATEST_LOG = 300.0  # keeps δ finite
+_EXACT_LOOKS = 16  # under the damage limit, δ is computed at about this many looks, and interpolated between
 
 
 class Histories(NamedTuple):
@@ -91,10 +93,9 @@ def _used_at(model: Model, c: float, rates: Floats, clock: float) -> float:
 
 
 @inner
-def _describe(model: Model, c: float, start: float, end: float, rates: Floats, bends: Floats) -> float:
-    """Set the history of the draw at c, and return its speed near failure. NaN if it does no damage."""
-    used, damage, total = math.exp(_log_used(model, c, end)), model.damage[0], 0.0
-    current = 0
+def _set_rates(model: Model, rates: Floats) -> tuple[float, int]:
+    """Each period's damage per cycle in the draw last evaluated. Returns their total, and the last period."""
+    damage, total, current = model.damage[0], 0.0, 0
     for p in range(rates.size):
         period, rates[p] = model.periods[p], 0.0
         if period.cycles > 0:
@@ -102,6 +103,14 @@ def _describe(model: Model, c: float, start: float, end: float, rates: Floats, b
             if model.detail.damage_limit:
                 share = period.drawn_cycles * model.ranges[period.start].above
             rates[p], total, current = share / period.cycles, total + share, p
+    return total, current
+
+
+@inner
+def _describe(model: Model, c: float, start: float, end: float, rates: Floats, bends: Floats) -> float:
+    """Set the history of the draw at c, and return its speed near failure. NaN if it does no damage."""
+    used = math.exp(_log_used(model, c, end))
+    total, current = _set_rates(model, rates)
     if not (total > 0 and 0 < used < math.inf):
         return math.nan
     for p in range(rates.size):
@@ -203,11 +212,33 @@ def _new_histories(model: Model, stretches: int, groups: int) -> Histories:
     return Histories(np.zeros((stretches, groups)), rates, bends, np.zeros((stretches, groups, 2)))
 
 
+@inner
+def _trace_survivor(model: Model, c: float, looks: Floats, rates: Floats, clocks: Floats, used: Floats) -> None:
+    """Set δ at each of these ascending years, at most 1. Under Miner's rule it is in proportion to the clock."""
+    last = looks.size - 1
+    at_last = math.exp(min(_log_used(model, c, looks[last]), _GREATEST_LOG))
+    _set_rates(model, rates)
+    total_by_each(model.periods, rates, looks, clocks)
+    stride = looks.size // _EXACT_LOOKS + 1 if model.detail.damage_limit else looks.size
+    done, clock, before = -1, 0.0, 0.0
+    while done < last:
+        node = min(done + stride, last)
+        if model.detail.damage_limit and done < last - 2 < node:
+            node = last - 2  # the last three give the recent past, and the pace at which the draw goes on
+        elif model.detail.damage_limit and done >= last - 2:
+            node = done + 1
+        reached = at_last if node == last else math.exp(min(_log_used(model, c, looks[node]), _GREATEST_LOG))
+        for look in range(done + 1, node + 1):
+            share = (clocks[look] - clock) / (clocks[node] - clock) if clocks[node] > clock else 1.0
+            used[look] = min(before + share * (reached - before), 1.0)
+        done, clock, before = node, clocks[node], reached
+
+
 @allocating
 def _draw_surviving(
     model: Model, year: float, exponent: float, looks: Floats, samples: Floats, drawn: Survivors
 ) -> None:
-    weights, used = drawn.weights, drawn.used
+    weights, rates, clocks = drawn.weights, np.zeros(model.periods.size), np.zeros(looks.size)
     set_year(model.periods, year)
     points, offset = find_design_points(model, True), np.zeros(samples.shape[1])
     for line in range(samples.shape[0]):
@@ -225,8 +256,8 @@ def _draw_surviving(
         if not _log_used(model, c, year) < 0:
             weights[line] = 0.0
         drawn.log_loads[line] = _log_load(model, exponent, year)
-        for look in range(looks.size):
-            used[line, look] = math.exp(min(_log_used(model, c, looks[look]), 0.0))
+        if weights[line] > 0:
+            _trace_survivor(model, c, looks, rates, clocks, drawn.used[line])
 
 
 @kernel

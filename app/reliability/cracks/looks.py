@@ -15,14 +15,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, Integers, Structs, inner, kernel
-from app.fatigue.traffic import cycles_by
+from app.fatigue.compiled import Floats, Integers, Structs, allocating, inlined, inner, kernel
+from app.fatigue.traffic import cycles_by, total_by_each
 
 LEAST_MISSED = 1e-14
 _GAUSS_POINTS = (0.5 - math.sqrt(0.15), 0.5, 0.5 + math.sqrt(0.15))
 _GAUSS_WEIGHTS = (5 / 18, 8 / 18, 5 / 18)
 _LEAST_SPAN = 1e-9  # of the clock within a stretch
 _DENSE = 0.1  # of the time for which a crack can be seen: a shorter piece needs only its middle
+_SINGLE_LOOKS = 16  # of each technique, the latest count one by one. Earlier ones count in blocks
+_BLOCK_SPREAD = 0.01  # the most by which a block's chance to miss may depend on where in it the looks lie
 
 
 class Sight(NamedTuple):
@@ -50,6 +52,31 @@ class _History(NamedTuple):
     paris_sums: Floats  # Σ n · S^m / Ψ(critical) from each look to the stretch's start; negative within it
     paris_slope: float  # that sum's rise within the stretch, for each unit of the clock
     product: float  # C · B^m · V
+
+
+class _Looks(NamedTuple):
+    """The looks sorted by technique, then by time. The last two are working space: places in `numbers`."""
+
+    techniques: Integers  # of each look, in order of time
+    numbers: Integers
+    starts: Integers  # of each technique's looks
+    oldest: Integers  # each technique's first look at which the crack was long enough
+    ends: Integers  # past its last look before the failure
+
+
+@allocating
+def _sorted_looks(techniques: Integers, count: int) -> _Looks:
+    starts, numbers = np.zeros(count + 1, np.int64), np.empty(techniques.size, np.int64)
+    ends = np.empty(count, np.int64)
+    for t in techniques:
+        starts[t + 1] += 1
+    for t in range(count):
+        starts[t + 1] += starts[t]
+        ends[t] = starts[t]
+    for look in range(techniques.size):
+        numbers[ends[techniques[look]]] = look
+        ends[techniques[look]] += 1
+    return _Looks(techniques, numbers, starts, np.empty(count, np.int64), ends)
 
 
 @inner
@@ -85,60 +112,72 @@ def _too_short_from(history: _History, look: int, reach: float, faded: float) ->
     return float(clock)
 
 
-@inner
-def _missed(
-    sight: Sight, history: _History, techniques: Integers, first: int, seen: int, failure: float, products: Floats
-) -> float:
-    """By the looks from `first` up to `seen`.
+@inlined
+def _missed_by_look(sight: Sight, history: _History, t: int, look: int, failure: float) -> float:
+    cells = sight.detection.shape[1] - 1
+    left = _left(history.bends, max(1 - history.clocks[look] / failure, 0.0))
+    left = max(left, history.product * (history.paris_sums[look] + history.paris_slope * (failure - history.start)))
+    place = math.sqrt(left / sight.reaches[t]) * cells
+    if not place < cells:
+        return 1.0
+    j = int(place)
+    return float(1 - sight.detection[t, j] - (sight.detection[t, j + 1] - sight.detection[t, j]) * (place - j))
 
-    One draw decides which techniques are blind: where a keener one is, all others are.
+
+@inner
+def _missed(sight: Sight, history: _History, looks: _Looks, failure: float) -> float:
+    """By the looks from `oldest` up to `ends`.
+
+    One draw decides which techniques are blind: where a keener one is, all others are. Detection falls steadily with
+    a look's age, so the two ends of a block bound all of it, and the cost hardly grows with the number of looks.
     """
-    blind, cells = sight.blind_shares, sight.detection.shape[1] - 1
-    for t in range(products.size):
-        products[t] = 1.0
-    paris_sum = history.paris_slope * (failure - history.start)
-    for k in range(seen - 1, first - 1, -1):
-        t = techniques[k]
-        left = _left(history.bends, max(1 - history.clocks[k] / failure, 0.0))
-        left = max(left, history.product * (history.paris_sums[k] + paris_sum))
-        place = math.sqrt(left / sight.reaches[t]) * cells
-        if place < cells:
-            j = int(place)
-            products[t] *= 1 - sight.detection[t, j] - (sight.detection[t, j + 1] - sight.detection[t, j]) * (place - j)
-            if products[0] < 1e-3 * blind[0] + LEAST_MISSED:
-                break
-    missed, product = blind[0], 1.0
-    for t in range(products.size):
-        product *= products[t]
+    blind = sight.blind_shares
+    missed, product, negligible = blind[0], 1.0, 1e-3 * blind[0] + LEAST_MISSED
+    for t in range(blind.size):
+        place, size, later = looks.ends[t], 1, 1.0
+        while place > looks.oldest[t] and product >= negligible:
+            size = min(size, place - looks.oldest[t])
+            earlier = _missed_by_look(sight, history, t, looks.numbers[place - size], failure)
+            spread = size * abs(earlier - later)
+            if size == 1:
+                product *= earlier
+            elif spread <= _BLOCK_SPREAD * later:
+                product *= (earlier + (later - earlier) * (size - 1) / (2 * size)) ** float(size)
+            else:
+                size //= 2
+                continue
+            place -= size
+            if looks.ends[t] - place >= _SINGLE_LOOKS and 4 * spread <= _BLOCK_SPREAD * later:
+                size *= 2
+            later = earlier
         missed += ((blind[t + 1] if t + 1 < blind.size else 1.0) - blind[t]) * product
     return float(missed)
 
 
 @inner
-def _missed_in_stretch(sight: Sight, history: _History, techniques: Integers, betas: Floats, work: Floats) -> float:
+def _missed_in_stretch(sight: Sight, history: _History, looks: _Looks, betas: Floats, faded: Floats) -> float:
     """Failure comes as the clock runs from its start to 1, and β falls evenly with its logarithm."""
     bends, clocks, start = history.bends, history.clocks, history.start
     span = max(-math.log(start), _LEAST_SPAN) if start > 0 else 3.0
     slope = min(betas[0] - betas[1], 10.0) / span if betas[0] < math.inf else 1.0
     likeliest = min(max(betas[1], 0.0), betas[1] + slope * span)
     stride = math.exp(max(min(0.05, 0.7 / (slope * (abs(likeliest) + 1) + 1e-9)), span / 100))
-    products, faded, oldest = work[0], work[1], work[2]
     for t in range(faded.size):
-        faded[t], oldest[t] = 1 - _behind(bends, sight.reaches[t]), 0
+        faded[t] = 1 - _behind(bends, sight.reaches[t])
+        looks.oldest[t] = looks.ends[t] = looks.starts[t]
     clock, seen, missed, total = math.exp(-span), 0, 0.0, 0.0
     while clock < 1:
         while seen < clocks.size and clocks[seen] <= clock:
+            looks.ends[looks.techniques[seen]] += 1
             seen += 1
-        end, first = min(clock * stride, clocks[seen] if seen < clocks.size else 1.0, 1.0), seen
+        end = min(clock * stride, clocks[seen] if seen < clocks.size else 1.0, 1.0)
         for t in range(faded.size):
-            k = int(oldest[t])
-            while k < seen:
-                too_short = _too_short_from(history, k, sight.reaches[t], faded[t]) if techniques[k] == t else 0.0
+            while looks.oldest[t] < looks.ends[t]:
+                too_short = _too_short_from(history, looks.numbers[looks.oldest[t]], sight.reaches[t], faded[t])
                 if too_short > clock * (1 + 1e-12):
                     end = min(end, too_short)
                     break
-                k += 1
-            oldest[t], first = k, min(first, k)
+                looks.oldest[t] += 1
         width = end - clock
         dense = width < _DENSE * clock * (1 - faded[0])
         dense = dense and width * history.product * history.paris_slope < _DENSE * sight.reaches[0]
@@ -148,19 +187,9 @@ def _missed_in_stretch(sight: Sight, history: _History, techniques: Integers, be
             weight = (end - clock) * (1.0 if dense else _GAUSS_WEIGHTS[point]) / failure
             weight *= math.exp((likeliest**2 - beta**2) / 2)
             total += weight
-            missed += weight * _missed(sight, history, techniques, first, seen, failure, products)
+            missed += weight * _missed(sight, history, looks, failure)
         clock = end
     return missed / total
-
-
-@inner
-def _sum_by_each(periods: Structs, per_cycle: Floats, years: Floats, sums: Floats) -> None:
-    """The sum, by each of these ascending years, of what each cycle adds."""
-    p, before = 0, 0.0
-    for k in range(years.size):
-        while p + 1 < periods.size and periods[p].to_year <= years[k]:
-            p, before = p + 1, before + per_cycle[p] * cycles_by(periods[p], years[k])
-        sums[k] = before + per_cycle[p] * cycles_by(periods[p], years[k])
 
 
 @inner
@@ -187,11 +216,12 @@ def missed_shares(
     techniques: Integers,
 ) -> Floats:
     """For the failures between each of `years` and the next. `betas` hold at `years`; looks are in order of time."""
-    missed, work = np.ones(years.size - 1), np.empty((3, sight.reaches.size))
+    missed, faded = np.ones(years.size - 1), np.empty(sight.reaches.size)
+    looks = _sorted_looks(techniques, sight.reaches.size)
     clocks, start = np.empty(look_years.size), np.empty(1)
     paris_at_looks, paris_at_years = np.empty(look_years.size), np.empty(years.size)
-    _sum_by_each(periods, paces.per_cycle, look_years, paris_at_looks)
-    _sum_by_each(periods, paces.per_cycle, years, paris_at_years)
+    total_by_each(periods, paces.per_cycle, look_years, paris_at_looks)
+    total_by_each(periods, paces.per_cycle, years, paris_at_years)
     for stretch in range(missed.size):
         if not (shares[stretch, 0] > 0 and abs(betas[stretch + 1]) < math.inf):
             continue  # no history is known, so no look earns credit
@@ -201,8 +231,8 @@ def missed_shares(
             if shares[stretch, group] == 0:
                 break
             own = rates[stretch, group]
-            _sum_by_each(periods, own, look_years[:count], clocks)
-            _sum_by_each(periods, own, years[stretch : stretch + 1], start)
+            total_by_each(periods, own, look_years[:count], clocks)
+            total_by_each(periods, own, years[stretch : stretch + 1], start)
             slope = (paris_at_years[stretch + 1] - paris_at_years[stretch]) / max(1 - start[0], _LEAST_SPAN)
             least, slower = _least_faster_product(periods, own, paces.per_cycle, years[stretch + 1]), 0.0
             for value in range(paces.weights.size + 1):
@@ -214,9 +244,7 @@ def missed_shares(
                         slower, weight = slower + weight, 0.0
                 if weight > 0:
                     history = _History(bends[stretch, group], clocks[:count], start[0], paris_sums, slope, product)
-                    share += (
-                        shares[stretch, group] * weight * _missed_in_stretch(sight, history, techniques, ends, work)
-                    )
+                    share += shares[stretch, group] * weight * _missed_in_stretch(sight, history, looks, ends, faded)
         missed[stretch] = max(share, LEAST_MISSED)
     return missed
 

@@ -12,6 +12,7 @@ from scipy import special
 
 from app.fatigue.compiled import Floats
 from app.reliability.sobol import sobol_uniforms
+from app.reliability.stopping import checkpoint
 
 FailureYears = Callable[[Floats], Floats]  # of rows of independent standard normals
 
@@ -66,6 +67,7 @@ def wide_draws(failure_years: FailureYears, uniforms: Floats) -> Failures:
 
 def refined(failure_years: FailureYears, uniforms: Floats, rough: Failures, until: float) -> Failures:
     """Draws that resolve failure by the year given. `rough` must hold some failure."""
+    checkpoint()
     direction = _direction(rough, until)
     failed = _AXIS[failure_years(np.outer(_AXIS, direction)) <= until]
     reach = failed[0] if failed.size else 6.0
