@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from app.assessment.evaluation import evaluate
+from app.assessment.inspections.contradictions import with_unexplained_crack
 from app.assessment.loading.periods import resolve_loading
 from app.assessment.loading.timetables import timetables_of
 from app.assessment.looking_up import made_from, without_ids
@@ -112,7 +113,7 @@ def compare(cases: Sequence[Case], change: TrafficChange, options: Options) -> l
     checks = []
     for case in cases:
         try:
-            unchanged, changed, checked = before_and_after(case, change, options)
+            unchanged, changed, checked = before_and_after(with_unexplained_crack(case, options.seed), change, options)
             check_work(changed, options)
             sides += unchanged, changed
         except InvalidInput as error:

@@ -145,3 +145,34 @@ def test_a_small_crack_does_not_put_off_a_detail_that_was_due_at_once():
 def test_a_crack_seen_between_main_inspections_leaves_the_main_one_due():
     findings = found("no_crack", 2015), found("crack", 2027, crack_length_mm=1, supplementary=True)
     assert plan_of(SOUND, *findings)["overdue_since"] == "2020-12-31"
+
+
+def test_an_arrested_crack_does_not_turn_a_failing_plan_into_one_that_holds():
+    made = detail(
+        period(33), curve="en1993-71", uncertainty="standard", inspection={"rule": "fixed", "interval_years": 6}
+    )
+    plan = plan_of(made, found("arrested_crack", "2026-06-01", crack_length_mm=10))
+    assert (plan["holds_target"], plan["interval_days"], plan["next_due"]) == (False, 365, "2027-06-01")
+    assert plan_of(made | {"inspection": {"rule": "fixed", "interval_years": 1}})["holds_target"]
+
+
+def test_an_arrested_crack_is_watched_yearly_whichever_inspection_saw_it():
+    assert plan_of(SOUND, found("arrested_crack", 2018, supplementary=True))["overdue_since"] == "2019-01-01"
+
+
+def test_with_nothing_random_a_stage_passes_only_if_the_damage_and_the_findings_allow(server):
+    def plain(range_mpa):
+        check = {"reference_range_mpa": 40, "correction_factor": 0.5}
+        return detail(period(range_mpa), curve={"slope": 3, "strength_mpa": 71}, uncertainty={}, code_check=check)
+
+    assert staged(server, plain(15))["verdict"] == "passed"
+    assert staged(server, plain(90))["verdict"] == "fatigue_not_verified"
+    assert staged(server, plain(15), CRACKED, found("replaced", 2022))["verdict"] == "unknown"
+
+
+def test_supposing_heavier_loads_does_not_explain_a_crack(server):
+    request = {"detail": detail(period(16)), "inspections": [CRACKED, found("replaced", 2022)], "as_of": "2027-01-01"}
+    change = {"pointer": "/loading/periods/0/spectrum/range_mpa", "value": 45}
+    answer = server.api.ok("POST", "/v1/sensitivities", request | {"changes": [change]})
+    assert {item["verdict"] for item in (answer["base"], *answer["items"], *answer["scenarios"])} == {"unknown"}
+    assert answer["life"]["status"] == "unknown"

@@ -38,6 +38,8 @@ def cracks(*pairs, kind="crack"):
         (cracks((2027, 3), (2027, 7)), psi(7) / 127),  # one day shows no pace
         ([found("replaced", 2017), *cracks((2027, 7))], psi(7) / 10),
         ([*cracks((2000, 3), (2001, 30)), found("replaced", 2001), *cracks((2027, 7))], psi(7) / 26),
+        ([*cracks((2020, 20)), found("repaired", 2026), *cracks((2027, 7))], psi(7)),  # it has come back
+        ([found("repaired", 2026), *cracks((2027, 7))], psi(7) / 127),
         (cracks((2025, 3), (2027, 7), kind="arrested_crack"), (psi(7) - psi(3)) / 2),
     ],
 )
@@ -80,6 +82,7 @@ def test_a_threshold_stays_only_if_the_crack_could_have_grown_under_it():
     [
         ([period(20)], [found("replaced", 2026), *cracks((2026, 9))]),
         ([period(20, to_year=2020), period(20, from_year=2026)], cracks((2021, 3), (2025, 9))),
+        ([period(20, to_year=2020)], cracks((2021, 3), (2025, 9))),
     ],
 )
 def test_growth_with_no_traffic_at_all_is_urgent(periods, findings):

@@ -137,6 +137,20 @@ def test_a_missed_date_comes_back_when_the_finding_that_met_it_is_withdrawn(netw
         network.evaluate_all()
 
 
+def test_neither_a_repeated_entry_nor_a_longer_old_crack_clears_a_missed_date(api):
+    past = [
+        finding("crack", 5000, crack_length_mm=3, cause="other"),
+        finding("repaired", 4990),
+        finding("no_crack", 1000),
+    ]
+    api.load(bridge("a", {"1": detail(inspection=EVERY_TWO_YEARS, inspections=past)}))
+    api.ok("PUT", f"{OF_A}/1", detail(inspection={"rule": "fixed", "interval_years": 6}))
+    api.ok("PUT", f"{OF_A}/1/inspections/1", past[0] | {"crack_length_mm": 4})
+    api.ok("POST", f"{OF_A}/1/inspections", past[2] | {"note": "entered again"})
+    api.evaluate_all()
+    assert schedule(api)["1"]["next_due"] == ago(270)
+
+
 def test_a_date_that_a_mistaken_crack_set_goes_with_it(network):
     crack = finding("crack", 50, crack_length_mm=80)
     path = network.post(f"{OF_A}/sound/inspections", json=crack).headers["Location"]

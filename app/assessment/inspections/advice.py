@@ -45,6 +45,9 @@ def advice_of(plan: Json) -> str:
     remedies = "Measure the stresses, take a better technique, limit the loads, or strengthen the detail."
     if plan["interval_days"] is None:
         return f"Action is needed: no interval is found that holds the target. {remedies}"
+    if plan["condition"] == "arrested_crack":
+        cause = "the rule's own interval does not hold the target, and the yearly watch earns no credit"
+        return f"Action is needed: {cause}. {remedies}"
     return (
         f"Action is needed: an inspection every {_interval(plan['interval_days'])} does not hold the target. {remedies}"
     )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from app.assessment.inspections import dates
 from app.assessment.inspections.advice import advice_of
+from app.assessment.inspections.contradictions import OUTLIVED_MODEL, is_contradicted
 from app.assessment.inspections.deadlines import Deadline, deadline_of
 from app.assessment.inspections.logbook import Logbook
 from app.definitions.plans import InspectionKind
@@ -44,7 +45,9 @@ def after_plan(before: Appointment | None, plan: Json, book: Logbook) -> Appoint
     kept = [each for each in _deadlines(before, book) if each.is_lasting(book, as_of)]
     standing = [each.due for each in kept if stands(each)]
     if not any(earlier <= due for earlier in standing):
-        kept.append(deadline_of(due, book, is_planned=True))
+        kept.append(deadline_of(due, book, is_planned=True, is_contradicted=is_contradicted(plan["warnings"])))
+    if OUTLIVED_MODEL in plan["warnings"]:
+        days = None  # so that a finding does not put it off by the rule's interval
     dated = (*min([due, *standing]), since, book.last_main, book.last, days, second_days)
     return Appointment(*dated, plan["action_required"], plan["urgent"], plan["condition"], _pruned(kept, book))
 

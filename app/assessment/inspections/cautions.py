@@ -64,12 +64,18 @@ def about_calibration(calibration: Calibration) -> Iterator[Json]:
     factor, is_threshold_dropped, earlier, later = calibration
     if later is None or (factor == 1 and not is_threshold_dropped):
         return
-    start = f"{earlier.length_mm:g} mm on {earlier.on}" if earlier else "the flaw in the new detail"
-    dropped = " Under the threshold given it could not have grown, so that is dropped." if is_threshold_dropped else ""
+    start = "the flaw in the new detail"
+    if earlier:
+        start = f"{earlier.length_mm:g} mm on {earlier.on}" if earlier.length_mm else f"the repair of {earlier.on}"
+    outcome = f"So the coefficient of growth is multiplied by {factor:.3g}."
+    if calibration.has_grown_without_traffic:
+        outcome = "The model has no traffic between the two, so it cannot say how long the crack has left."
+    elif is_threshold_dropped:
+        outcome += " Under the threshold given it could not have grown, so that is dropped."
     yield notice(
         "growth_calibrated",
         f"The crack has grown faster than the model says: from {start} to {later.length_mm:g} mm on {later.on}. "
-        f"So the coefficient of growth is multiplied by {factor:.3g}.{dropped} The stresses may be higher than given.",
+        f"{outcome} The stresses may be higher than given.",
     )
 
 

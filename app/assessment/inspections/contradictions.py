@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from app.assessment.inspections.logbook import FatigueCrack, Logbook
+from app.assessment.inspections.logbook import FatigueCrack, Logbook, UnexplainedCrack
 from app.assessment.limit_states import limit_state
 from app.assessment.resolving import Case
 from app.definitions.options import year_of
@@ -36,22 +36,31 @@ def has_outlived_model(result: Json) -> bool:
     return bool(result["beta"] < 0)
 
 
-def unexplained_crack(case: Case, seed: int) -> Json | None:
-    """The warning, if a crack that the model could not explain was mended like for like."""
+def with_unexplained_crack(case: Case, seed: int) -> Case:
+    """Marks the case if a crack that the model could not explain was mended like for like.
+
+    The mark stays on a what-if made from the case: to suppose other loads is not to have measured them.
+    """
+    if case.logbook.unexplained:
+        return case
     first_in_member: dict[date | None, FatigueCrack] = {}
     for crack in case.logbook.ended_cracks:
         first_in_member.setdefault(crack.renewed_on, crack)  # β only falls with time
     for crack in first_in_member.values():
-        if (beta := _beta_when_found(case, crack, seed)) > UNEXPLAINED_BETA:
-            rated = f"β was {beta:.1f}" if beta < math.inf else "the model allowed no failure"
-            return notice(
-                MODEL_CONTRADICTED,
-                f"A crack was found on {crack.found_on}, when {rated}, and the detail was mended like for like. "
-                "The same wrong model still stands, so the verdict is unknown. Measure the stresses and correct the "
-                "detail. Or correct that finding with the cause 'other', if the crack was not from fatigue, or the "
-                "renewal with its new curve.",
-            )
-    return None
+        beta = _beta_when_found(case, crack, seed)
+        if beta > UNEXPLAINED_BETA or math.isnan(beta):
+            return case._replace(logbook=case.logbook._replace(unexplained=UnexplainedCrack(crack.found_on, beta)))
+    return case
+
+
+def about_unexplained(crack: UnexplainedCrack) -> Json:
+    rated = f"β was {crack.beta:.1f}" if math.isfinite(crack.beta) else "the model gave it no probability"
+    return notice(
+        MODEL_CONTRADICTED,
+        f"A crack was found on {crack.found_on}, when {rated}, and the detail was mended like for like. The same "
+        "wrong model still stands, so the verdict is unknown. Measure the stresses and correct the detail. Or correct "
+        "that finding with the cause 'other', if the crack was not from fatigue, or the renewal with its new curve.",
+    )
 
 
 def _beta_when_found(case: Case, crack: FatigueCrack, seed: int) -> float:
@@ -59,4 +68,4 @@ def _beta_when_found(case: Case, crack: FatigueCrack, seed: int) -> float:
     fleet = pack([limit_state(case._replace(logbook=Logbook(renewed_on=crack.renewed_on)))])
     years = np.array([[year_of(crack.found_on)]])
     ((status, beta, _),) = solve(fleet, code.LINE_SAMPLING, years, np.zeros(1), seed=seed).estimates[0].tolist()
-    return math.inf if status == code.IMPOSSIBLE else float(beta)
+    return {code.IMPOSSIBLE: math.inf, code.CERTAIN: -math.inf}.get(status, float(beta))

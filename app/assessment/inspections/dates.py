@@ -34,7 +34,7 @@ def after(day: date, days: float) -> date:
 def main_due(book: Logbook, interval_days: float, as_of: date, *, may_wait: bool) -> date:
     """With no inspection on record, only a detail that holds its target uninspected may wait."""
     due = after(book.last_main or as_of, interval_days if book.last_main or may_wait else 0)
-    if book.last and book.awaits_check_of_repair:
+    if book.last and (book.awaits_check_of_repair or book.needs_watching):
         return min(due, after(book.last, WATCH_DAYS))
     return due
 

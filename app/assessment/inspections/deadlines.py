@@ -1,5 +1,6 @@
 """Dates that the schedule has shown. One that was missed stays missed until an inspection meets it."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ class Deadline(NamedTuple):
     takes_any_finding: bool  # otherwise only a main inspection meets it
     since: date | None  # the day of the last finding of that sort
     known: tuple[str, ...]  # those findings, from that day on
-    cracks: tuple[str, ...]  # every crack that was on record
+    cracks: tuple[tuple[str, float], ...]  # those that it rested on, with their lengths in mm
 
     @property
     def due(self) -> Due:
@@ -35,8 +36,9 @@ class Deadline(NamedTuple):
         return new
 
     def is_mistaken(self, book: Logbook) -> bool:
-        """Whether a crack that it rested on has been corrected or withdrawn."""
-        return not set(self.cracks) <= set(_cracks(book))
+        """Whether a crack that it rested on has been withdrawn, or corrected to something less."""
+        cracks = _cracks(book.findings)
+        return not all(any(name == was and mm >= was_mm for name, mm in cracks) for was, was_mm in self.cracks)
 
     def is_open(self, book: Logbook) -> bool:
         return not (self.met_by(book) or self.is_mistaken(book))
@@ -48,21 +50,31 @@ class Deadline(NamedTuple):
         return is_withdrawn or (self.is_planned and self.on < day)
 
 
-def deadline_of(due: Due, book: Logbook, *, is_planned: bool) -> Deadline:
+def deadline_of(due: Due, book: Logbook, *, is_planned: bool, is_contradicted: bool = False) -> Deadline:
     takes_any = due.kind == "supplementary" or book.crack is not None
     since = book.crack.on if book.crack else book.last if takes_any else book.last_main
     known = tuple(map(_described, _from_day(book, since, takes_any)))
-    return Deadline(*due, is_planned, takes_any, since, known, _cracks(book))
+    return Deadline(
+        *due, is_planned, takes_any, since, known, _cracks(book.findings if is_contradicted else book.since_work)
+    )
 
 
 def _described(finding: Finding) -> str:
     """What of it bears on a date."""
-    return f"{finding.date} {finding.finding} {finding.crack_length_mm} {finding.cause} {bool(finding.curve)}"
+    return f"{finding.date} {finding.finding} {finding.cause} {bool(finding.curve)}"
 
 
 def _from_day(book: Logbook, since: date | None, takes_any: bool) -> list[Finding]:
-    return [each for each in book.findings if (takes_any or each.is_main) and each.date >= (since or date.min)]
+    """A clean inspection that was entered twice counts once."""
+    chosen: list[Finding] = []
+    for finding in book.findings:
+        if (takes_any or finding.is_main) and finding.date >= (since or date.min):
+            alike = ((each.date, each.finding, each.technique) for each in chosen)
+            if (finding.date, "no_crack", finding.technique) not in alike or finding.finding != "no_crack":
+                chosen.append(finding)
+    return chosen
 
 
-def _cracks(book: Logbook) -> tuple[str, ...]:
-    return tuple(_described(finding) for finding in book.findings if finding.finding in ("crack", "arrested_crack"))
+def _cracks(findings: Sequence[Finding]) -> tuple[tuple[str, float], ...]:
+    cracks = (each for each in findings if each.finding in ("crack", "arrested_crack"))
+    return tuple((_described(crack), crack.crack_length_mm or 0.0) for crack in cracks)

@@ -95,9 +95,10 @@ def _index(failures: Failures, year: float, until: float) -> Estimate:
 
 
 def failures_of(case: Case, state: LimitState, measured: Measured, seed: int) -> Failures | None:
-    """Draws of the year in which the crack is critical, over all of its distribution. None if nothing is random."""
-    years_of, size = _model(case, state, measured, calibration_of(case, state))
-    if size == 0:
+    """Draws of the year in which the crack is critical, over all of its distribution. None if they are unknown."""
+    calibration = calibration_of(case, state)
+    years_of, size = _model(case, state, measured, calibration)
+    if size == 0 or calibration.has_grown_without_traffic:
         return None
     uniforms = uniforms_for(size, seed)
     rough = wide_draws(years_of, uniforms)
@@ -111,6 +112,9 @@ def growth_of(
     if measured.length_mm >= path_of(case.detail).critical_mm:
         certain = Estimate(code.CERTAIN, math.nan, math.nan)
         return Growth(True, certain, certain, measured_year, measured_year, calibration)
+    if calibration.has_grown_without_traffic:  # the model does not know what drives it, so it gives no life
+        unknown = Estimate(code.NEVER_REACHED, math.nan, math.nan)
+        return Growth(False, unknown, unknown, measured_year, measured_year, calibration)
     years_of, size = _model(case, state, measured, calibration)
     if size == 0:
         end, no_index = float(years_of(np.empty((1, 0)))[0]), Estimate(code.NOT_RANDOM, math.nan, math.nan)

@@ -25,6 +25,11 @@ class FatigueCrack(NamedTuple):
     new_curve: Finding | None
 
 
+class UnexplainedCrack(NamedTuple):
+    found_on: date
+    beta: float  # on that day; infinite if failure was impossible, and NaN if the model has no β
+
+
 class Logbook(NamedTuple):
     findings: tuple[Finding, ...] = ()
     renewed_on: date | None = None  # δ starts again from zero
@@ -34,12 +39,12 @@ class Logbook(NamedTuple):
     arrested: bool = False
     repair: Finding | None = None
     last_main: date | None = None
-    measurements: tuple[Measured, ...] = ()  # since the last renewal
+    measurements: tuple[Measured, ...] = ()  # since the last renewal; a length of 0 is the repair of a crack
     lengths_mm: tuple[float, ...] = ()  # of the crack that is there now, arrested or not
     crack_disputed_on: date | None = None  # a later inspection found none, or a much shorter one
     fatigue_crack: FatigueCrack | None = None
     ended_cracks: tuple[FatigueCrack, ...] = ()  # by a repair or a replacement
-    has_unexplained_crack: bool = False  # the model cannot explain one of those; the evaluation finds that out
+    unexplained: UnexplainedCrack | None = None  # one of those; it takes an evaluation to tell
 
     @property
     def last(self) -> date | None:
@@ -55,13 +60,19 @@ class Logbook(NamedTuple):
         return self.repair is not None and self.repair.date == self.last
 
     @property
+    def since_work(self) -> tuple[Finding, ...]:
+        """The findings after the last repair or replacement."""
+        works = [n for n, finding in enumerate(self.findings) if finding.finding in ("repaired", "replaced")]
+        return self.findings[works[-1] + 1 :] if works else self.findings
+
+    @property
     def has_had_crack(self) -> bool:
-        return self.crack is not None or self.arrested or bool(self.ended_cracks)
+        return self.arrested or any(finding.crack_length_mm for finding in self.findings)
 
     @property
     def needs_watching(self) -> bool:
         """Whether it is inspected every year, whatever the model allows."""
-        return self.crack is not None or self.arrested or self.has_unexplained_crack
+        return self.crack is not None or self.arrested or self.unexplained is not None
 
     @property
     def condition(self) -> Condition:
@@ -71,15 +82,10 @@ class Logbook(NamedTuple):
 
     def without_crack(self) -> "Logbook":
         """As if the crack that is there now had never been reported."""
-        kept: list[Finding] = []
-        is_ended = False
-        for finding in reversed(self.findings):
-            is_ended = is_ended or finding.finding in ("repaired", "replaced")
-            if is_ended:
-                kept.append(finding)
-            elif finding.finding != "crack":
-                kept.append(finding.model_copy(update={"crack_length_mm": None}))
-        return logbook_of(kept[::-1])._replace(has_unexplained_crack=self.has_unexplained_crack)
+        recent = self.since_work
+        kept = [each.model_copy(update={"crack_length_mm": None}) for each in recent if each.finding != "crack"]
+        earlier = self.findings[: len(self.findings) - len(recent)]
+        return logbook_of([*earlier, *kept])._replace(unexplained=self.unexplained)
 
 
 def logbook_of(
@@ -131,6 +137,8 @@ def _after_measuring(book: Logbook, finding: Finding, length_mm: float, critical
 def _after_work(book: Logbook, finding: Finding) -> Logbook:
     if finding.finding == "replaced" or finding.curve:
         book = book._replace(renewed_on=finding.date, measurements=())
+    elif book.crack:  # a crack that comes back has grown since this day
+        book = book._replace(measurements=(*book.measurements, Measured(finding.date, 0.0)))
     if book.fatigue_crack:
         book = book._replace(ended_cracks=(*book.ended_cracks, book.fatigue_crack))
     return book._replace(

@@ -17,7 +17,7 @@ from app.definitions.options import year_of
 from app.definitions.quantities import fixed_or_random
 from app.fatigue.compiled import Floats
 from app.fatigue.cracks.growth import CrackPath, Draws, Loading
-from app.fatigue.cracks.pace import fastest_pace
+from app.fatigue.cracks.pace import GREATEST_FACTOR, fastest_pace
 from app.reliability import variables
 from app.reliability.fleet import LimitState, Period
 from app.reliability.variables import PERIOD_VOLUME, RESISTANCE, STRESS, VOLUME, Marginal, log_values
@@ -31,6 +31,10 @@ class Calibration(NamedTuple):
     is_threshold_dropped: bool = False
     earlier: Measured | None = None  # the two points that set the factor; None is the flaw in the new detail
     later: Measured | None = None
+
+    @property
+    def has_grown_without_traffic(self) -> bool:
+        return self.factor >= GREATEST_FACTOR
 
 
 def coefficient_of(paris: Paris) -> float | Marginal:
@@ -75,7 +79,7 @@ def calibration_of(case: Case, state: LimitState) -> Calibration:
         for number, period in enumerate(state.periods)
     ]
     median = Draws(
-        length_mm=np.array([crack.initial_mm, *(each.length_mm for each in measurements)]),
+        length_mm=np.array([crack.initial_mm, *(each.length_mm or crack.initial_mm for each in measurements)]),
         stress_factor=np.array([math.exp(state.constants.log_stress_factor) * _median_factor(case, STRESS)]),
         coefficient=np.array([median_of(coefficient_of(crack.paris))]),
         threshold=np.array([median_of(fixed_or_random(crack.paris.threshold_mpa_sqrt_mm))]),

@@ -84,10 +84,13 @@ def _label(technique: Technique | str) -> str:
     return technique if isinstance(technique, str) else technique.name or "own"
 
 
+def _spacing(days: float | None, rates: Rates) -> Json:
+    return {"interval_days": days, "interval_trains": days and rates.trains_per_day and days * rates.trains_per_day}
+
+
 def _interval(days: float | None, rates: Rates, beta: float | None, detection: float | None, holds: bool) -> Json:
     return {
-        "interval_days": days,
-        "interval_trains": days and rates.trains_per_day and days * rates.trains_per_day,
+        **_spacing(days, rates),
         "beta_rupture": beta,
         "detection_probability": detection,
         "holds_target": holds,
@@ -106,16 +109,17 @@ class _Planner(NamedTuple):
 
     def _given_days(self) -> float | None:
         """Under the rules that do not search. None if unknown, or too short to be carried out."""
-        inspection, longest = inspection_of(self.case.detail), longest_days(self.case)
+        inspection = inspection_of(self.case.detail)
+        longest = inspection.max_interval_years * DAYS_PER_YEAR
         if inspection.rule == "beta_threshold":
             days = min(self.threshold_days, longest)
             return days if self.threshold_days >= min(inspection.min_interval_days, longest) else None
         days = fixed_days(self.case, year_of(self.as_of)) or longest
-        return None if days < 1 else min(days, dates.WATCH_DAYS) if self.case.logbook.needs_watching else days
+        return None if days < 1 else days
 
     @property
     def _is_trusted(self) -> bool:
-        return not (self.has_outlived_model or self.case.logbook.has_unexplained_crack)
+        return not (self.has_outlived_model or self.case.logbook.unexplained)
 
     def _figures(self, trials: Trials, days: float | None, risk: Risk) -> Json:
         detection = -math.expm1(risk.log_probabilities[-1] - trials.uninspected.log_probabilities[-1])
@@ -168,6 +172,9 @@ class _Planner(NamedTuple):
                 for year, without, planned in ends
             ]
         figures["warnings"] = list(self._warnings())
+        if self.case.logbook.needs_watching and (figures["interval_days"] or 0) > dates.WATCH_DAYS:
+            # The watch earns no credit, or an arrested crack would turn a plan that fails into one that holds.
+            figures |= _spacing(dates.WATCH_DAYS, self.rates)
         if figures["interval_days"] is None:
             return _Draft(figures, dates.Due(self.as_of, "main"))
         book, may_wait = self.case.logbook, trials.may_wait if trials else figures["holds_target"] and self.meets_target

@@ -4,7 +4,12 @@ import math
 from typing import NamedTuple
 
 from app.assessment.inspections.cautions import about_calibration, about_findings
-from app.assessment.inspections.contradictions import OUTLIVED_MODEL, has_outlived_model, unexplained_crack
+from app.assessment.inspections.contradictions import (
+    OUTLIVED_MODEL,
+    about_unexplained,
+    has_outlived_model,
+    with_unexplained_crack,
+)
 from app.assessment.inspections.cracks import path_of
 from app.assessment.inspections.growing import Growth, growth_of
 from app.assessment.inspections.intervals import reference_years
@@ -44,9 +49,9 @@ def apply_findings(
         return Subject(case, state, result, growth, meets_target, outlived)
     result["condition"] = book.condition
     result["warnings"] += about_findings(case)
-    if contradiction := unexplained_crack(case, seed):
-        case = case._replace(logbook=book._replace(has_unexplained_crack=True))
-        result["warnings"].append(contradiction)
+    case = with_unexplained_crack(case, seed)
+    if case.logbook.unexplained:
+        result["warnings"].append(about_unexplained(case.logbook.unexplained))
         result["verdict"] = "unknown"
         if result["remaining_life_years"] != 0:
             result |= {"remaining_life_years": None, "remaining_life_status": "unknown"}

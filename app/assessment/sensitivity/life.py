@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import interpolate, special
 
+from app.assessment.inspections.contradictions import with_unexplained_crack
 from app.assessment.inspections.cracks import path_of
 from app.assessment.inspections.growing import failures_of
 from app.assessment.limit_states import limit_state
@@ -44,7 +45,11 @@ def life_distribution(case: Case, options: Options, probabilities: Sequence[floa
     """A LifeDistribution. Crude sampling is not used, whatever the options say."""
     year = options.year
     basis = "crack_growth" if case.logbook.crack else "damage"
-    lives = _by_growth(case, options, year) if case.logbook.crack else _by_damage(case, options, year)
+    lives = None
+    if case.logbook.crack:
+        lives = _by_growth(case, options, year)
+    elif not with_unexplained_crack(case, options.seed).logbook.unexplained:
+        lives = _by_damage(case, options, year)
     if lives is None:
         nothing = {"status": "unknown", "basis": basis, "quantiles": [], "density": []}
         return dict.fromkeys(LifeDistribution.model_fields) | nothing

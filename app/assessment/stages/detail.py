@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from app.assessment.damage import damages_by
 from app.assessment.evaluation import evaluate
 from app.assessment.inspections.contradictions import OUTLIVED_MODEL, is_contradicted
 from app.assessment.reporting import finite, life_of
@@ -16,6 +17,7 @@ from app.assessment.tallies import Tally, trains_of
 from app.assessment.timelines import check_timeline
 from app.assessment.work import SMALLER_DETAIL, Work, check_plan, check_total
 from app.definitions.options import Options, Timeline
+from app.definitions.quantities import mean_of
 from app.definitions.results import Json, notice
 from app.definitions.stages import StageOptions
 
@@ -70,7 +72,7 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
     if cracked or contradicted:
         met = {stage: is_met and stage == "capacity" for stage, is_met in met.items()}
     met["detailed_inspection"] = credit.holds and not math.isnan(detailed)
-    passed = verdicts.passed_at(met, random=bool(case.variables))
+    passed = verdicts.passed_at(met, outlasts_horizon=not case.variables and _outlasts(case, horizon_year))
     has_answer = not contradicted and not math.isnan(detailed if case.variables else later_mpa)
     known = has_answer or beta_of(result) < target or OUTLIVED_MODEL in warnings
     trains, life_years = trains_of(case, year), math.nan if cracked else life_of(result)
@@ -127,6 +129,10 @@ def _credit(case: Case, request: StageOptions, options: Options, result: Json, d
     if request.detection_probability is None:
         return credit_of_plan(result["inspection_plan"], options.horizon_years)
     return credit_as_given(case, options, detailed, request.detection_probability)
+
+
+def _outlasts(case: Case, year: float) -> bool:
+    return damages_by(case, [year])[0] < mean_of(case.uncertainty.critical_damage or 1.0)
 
 
 def _trains_within(trains: Tally | None, year: float, years: float) -> float | None:

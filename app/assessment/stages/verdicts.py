@@ -21,12 +21,12 @@ OVERRULED = notice(
 )
 
 
-def passed_at(met: dict[str, bool], *, random: bool) -> str | None:
+def passed_at(met: dict[str, bool], *, outlasts_horizon: bool) -> str | None:
     """A simple stage is a short cut to the full model's answer, and counts only where that agrees.
 
-    With nothing `random` there is no full model to ask.
+    With nothing random there is no β to ask for, and `outlasts_horizon` says whether the damage stays below its limit.
     """
-    plain = met["detailed"] or not random
+    plain = met["detailed"] or outlasts_horizon
     confirmed = {"deterministic": plain, "simplified": plain, "inspection": plain or met["detailed_inspection"]}
     return next((stage for stage in _NAMES if met[stage] and confirmed.get(stage, True)), None)
 

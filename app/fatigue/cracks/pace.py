@@ -19,7 +19,7 @@ from app.fatigue.cracks.growth import CrackPath, Draws, Loading, cycles_across, 
 # A smaller difference between two measurements may be their own error.
 LEAST_GROWTH_MM, LEAST_GROWTH_RATIO = 2.0, 1.2
 _ROUNDING = 1e-9
-_GREATEST_FACTOR = 1e9  # stands for growth with no traffic at all
+GREATEST_FACTOR = 1e9  # stands for growth with no traffic at all
 _MOST_PAIRS = 2000  # that are integrated with a threshold
 
 
@@ -54,7 +54,7 @@ def fastest_pace(path: CrackPath, years: Floats, median: Draws, loadings: Sequen
         if not is_dropped:
             factors[chosen] = slowed
     fastest = factors.argmax()
-    factor = float(np.clip(factors[fastest], 1, _GREATEST_FACTOR))
+    factor = float(np.clip(factors[fastest], 1, GREATEST_FACTOR))
     return Pace(factor, is_dropped, int(earlier[fastest]), int(later[fastest]))
 
 
