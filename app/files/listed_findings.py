@@ -107,6 +107,12 @@ def notes_on(place: str, new: Sequence[Finding], on_record: Sequence[Recorded], 
                     "damage counts from the latest. If one is a mistake, withdraw it: an import corrects no finding."
                 )
             renewals.append(f"{finding.finding} on {finding.date}")
+        elif finding.finding == "repaired" and (repairs := [e for e in standing if e.finding.finding == "repaired"]):
+            yield (
+                f"{place} is now repaired on {finding.date}, and was also repaired on {repairs[-1].finding.date} "
+                f"(finding {repairs[-1].number}). Both stand, and each ends the cracks before it. If one is a "
+                "mistake, withdraw it: an import corrects no finding."
+            )
         elif finding.finding in _CRACKS and _remedy_on(finding.date, on_record):
             yield (
                 f"The crack of {finding.date} in {place} counts after the repair or replacement that is on record "

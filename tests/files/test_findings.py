@@ -50,6 +50,7 @@ def test_a_second_renewal_names_the_first(api, server, tmp_path):
     assert load(api, REPLACED | {"date": "1951-06-01"})["notes"] == []
     api.ok("DELETE", f"{ONE}/inspections/1")
     assert load(api, REPAIR)["notes"] == []  # with no curve it renews nothing
+    assert "was also repaired on" in load(api, REPAIR | {"date": "2016-01-01"})["notes"][0]
     (note,) = load(api, REPAIR | {"date": "2025-01-01", "curve": "en1993-71"})["notes"]
     assert "1951-06-01" in note
     assert "2021" not in note
