@@ -1,8 +1,5 @@
 """What an earlier release left out or left unchecked is not safe after the upgrade."""
 
-import json
-import zipfile
-
 from alembic import command
 from fastapi.testclient import TestClient
 
@@ -11,7 +8,7 @@ from app.api.service import Service
 from app.definitions.scenarios import ScenarioReport
 from app.main import create_app
 from app.settings import load_settings
-from app.store.backups import _load
+from app.store.backups import _load, read_backup
 from app.store.migrations import alembic_config
 from tests.harness import ROOT
 
@@ -29,9 +26,9 @@ GIVE_CAPACITY = """
 
 
 def test_a_bridge_with_no_result_and_a_scenario_with_a_capacity_from_0_1_1(database):
-    with database.begin() as connection, zipfile.ZipFile(ROOT / "tests/releases/0.1.1/backup.zip") as archive:
+    with database.begin() as connection, (ROOT / "tests/releases/0.1.1/backup.zip").open("rb") as file:
         command.upgrade(alembic_config(connection), "0008")
-        _load(connection, archive, json.loads(archive.read("spanlife-backup.json"))["tables"])
+        _load(connection, read_backup(file))
         connection.exec_driver_sql(FORGET + GIVE_CAPACITY)
         command.upgrade(alembic_config(connection), "head")
     settings = load_settings()
