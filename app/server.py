@@ -15,6 +15,7 @@ from app.jobs.supervisor import Supervisor
 from app.logs import fields
 from app.settings import Settings, SetupError
 from app.store.opening import Database, opened_database
+from app.store.room import is_embedded_disk_full
 
 _log = logging.getLogger(__name__)
 
@@ -47,7 +48,10 @@ class Running:
         while not self.service.stopping.wait(0.05):
             if self.service.warm.is_set() and time.monotonic() - self._tended > 1:
                 self._database.keep_alive()
-                self._supervisor.keep_alive()  # only now, so that workers find the kernels in the cache
+                # Only when warm, so that workers find the kernels in the cache. A database that keeps stopping for
+                # want of room would end them too, and that would be held against the chunks in hand.
+                if not is_embedded_disk_full(self.service.settings):
+                    self._supervisor.keep_alive()
                 self._tended = time.monotonic()
             if until():
                 return True

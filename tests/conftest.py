@@ -29,9 +29,14 @@ def pytest_runtest_makereport(item):
 
 @pytest.fixture(scope="session")
 def postgresql_url(tmp_path_factory, pytestconfig):
-    with ExitStack() as stack:
-        own, bin_dir = pytestconfig.getoption("--postgresql-url"), load_settings().postgresql_bin_dir
-        yield own or stack.enter_context(EmbeddedServer(tmp_path_factory.mktemp("postgresql"), bin_dir)).url
+    if own := pytestconfig.getoption("--postgresql-url"):
+        yield own
+        return
+    with EmbeddedServer(tmp_path_factory.mktemp("postgresql"), load_settings().postgresql_bin_dir) as embedded:
+        with psycopg.connect(embedded.url, autocommit=True) as connection:
+            connection.execute("ALTER SYSTEM SET fsync = off")  # its data is thrown away, and flushing it is slow
+            connection.execute("SELECT pg_reload_conf()")
+        yield embedded.url
 
 
 def _new_database(postgresql_url):

@@ -17,6 +17,7 @@ import pytest
 from typer.testing import CliRunner
 
 from app.cli import cli
+from tests.forking import Fork
 
 ROOT = Path(__file__).parent.parent
 SPANLIFE = [sys.executable, "-c", "from app.cli import main; main()"]
@@ -112,13 +113,14 @@ class Process:
 
     def __init__(self, log, *arguments, within=(), **settings):
         self.log, port = log, free_port()
+        arguments = [str(part).replace("{port}", str(port)) for part in arguments]
+        variables = environment(port=port, **settings)
         with log.open("w") as output:
-            self.popen = subprocess.Popen(
-                [*map(str, within), *SPANLIFE, *(str(part).replace("{port}", str(port)) for part in arguments)],
-                env=environment(port=port, **settings),
-                stdout=output,
-                stderr=subprocess.STDOUT,
-            )
+            if within:
+                command = [*map(str, within), *SPANLIFE, *arguments]
+                self.popen = subprocess.Popen(command, env=variables, stdout=output, stderr=subprocess.STDOUT)
+            else:
+                self.popen = Fork(arguments, variables, log)
         self.api = Api(f"http://127.0.0.1:{port}")
 
     def _alive(self):

@@ -253,7 +253,7 @@ def test_a_server_that_release_0_1_1_left_in_another_container_is_not_doubled(fo
 
 
 def test_the_ranking_is_the_same_after_any_kind_of_restart(spawn, tmp_path):
-    data_dir = tmp_path / "my data"
+    data_dir = tmp_path / f"my data in a path too long for a socket {'.' * 70}"
 
     def serve(workers=0):
         return spawn("serve", "--data-dir", data_dir, "--workers", workers).ready()

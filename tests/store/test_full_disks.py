@@ -73,7 +73,8 @@ def test_a_full_disk_is_answered_with_507_shown_and_got_over(spawn, tmp_path):
         with contextlib.suppress(*UNAVAILABLE), database.connect() as connection:
             connection.exec_driver_sql("SELECT pg_logical_emit_message(true, 'filler', repeat('x', 40000000))")
         database.dispose()
-    server.says("worker exited")
+    # Whether it can start again without room depends on where in that file it stopped.
+    until(lambda: "did not start, as the disk of" in server.log.read_text() or metrics(api)["spanlife_database_up",])
     assert api.post("/v1/imports", json=network).status_code == 507
     assert_shown(api, "database", "The database's disk is full.")
 

@@ -1,0 +1,11 @@
+"""What the process that `forking` copies has loaded."""
+
+import gc
+import importlib
+
+gc.disable()
+for module in ("uvicorn", "app.main", "app.server", "app.demo", "app.store.embedded"):
+    importlib.import_module(module)
+importlib.import_module("app.assessment.evaluation").warm_up()
+gc.freeze()
+gc.enable()
