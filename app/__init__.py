@@ -1,3 +1,9 @@
 """Spanlife: fatigue reliability of steel railway bridges."""
 
+import sys
+
+from app.moved import MovedModules
+
 __version__ = "0.1.1"
+
+sys.meta_path.append(MovedModules())

@@ -12,16 +12,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from app.assessment.limit_states import limit_state, nominal_periods
+from app.assessment.model.limit_states import limit_state, nominal_periods
 from app.assessment.resolving import resolve
 from app.catalogue import catalogue
 from app.definitions.details import Detail
 from app.definitions.options import year_of
 from app.fatigue.compiled import Floats
-from app.reliability.estimate import CRUDE_SAMPLING, FORM, LINE_SAMPLING, OK
-from app.reliability.figures import NOW
+from app.reliability.analysis.solve import solve
 from app.reliability.fleet import Fleet, pack
-from app.reliability.solve import solve
+from app.reliability.probability.estimate import CRUDE_SAMPLING, FORM, LINE_SAMPLING, NOW, OK
 from benchmarks import fleet, peer
 from benchmarks.table import Row, target
 

@@ -15,7 +15,7 @@ from nptdms import ChannelObject, TdmsWriter
 from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
 from app.fatigue.compiled import Floats
-from app.fatigue.histories.counting import Counter
+from app.fatigue.counting.counter import Counter
 from benchmarks import fleet
 from benchmarks.running import Json, Server, network, serving
 from benchmarks.table import Row, target

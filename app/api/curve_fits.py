@@ -9,8 +9,8 @@ from app.api.bodies import MAX_BODY_BYTES, spool_body
 from app.api.requests import Using
 from app.api.routing import new_router
 from app.api.turns import in_turn
-from app.assessment.fitting.pooling import pool
-from app.assessment.fitting.specimens import fit_tests
+from app.assessment.measurements.fitting.pooling import pool
+from app.assessment.measurements.fitting.specimens import fit_tests
 from app.definitions import examples
 from app.definitions.curve_fits import CurveFit, CurveFitRequest, FitTableOptions
 from app.definitions.errors import Fault, InvalidInput, parse, pointer_to

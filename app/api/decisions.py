@@ -11,8 +11,8 @@ from app.api.requests import BridgeId, DetailId, Using
 from app.api.routing import new_router
 from app.api.service import Service
 from app.api.turns import in_turn
-from app.assessment.beta_lines import beta_lines
-from app.assessment.calibration import calibrate
+from app.assessment.calibration.beta_lines import beta_lines
+from app.assessment.calibration.partial_factor import calibrate
 from app.assessment.inspections.findings import case_of_request
 from app.assessment.resolving import Case
 from app.assessment.sensitivity.study import sensitivity

@@ -12,7 +12,7 @@ from app.api.requests import CREATED, Using, check_id, path_id
 from app.api.routing import new_router
 from app.api.shapes import List, StoredCurve, StoredPreset, StoredTechnique, StoredTraffic, StoredTrain, StoredVehicle
 from app.api.writing import edit_entries
-from app.assessment.entries import check_entry
+from app.assessment.inputs.entries import check_entry
 from app.definitions.base import Id
 from app.definitions.references import CURVE, PRESET, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE, Reference
 from app.store import entries

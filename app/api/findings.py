@@ -14,7 +14,7 @@ from app.api.requests import BridgeId, DetailId, Filtered, IdempotencyKey, Using
 from app.api.routing import new_router
 from app.api.shapes import FindingRevision, List, StoredFinding
 from app.api.writing import edit_findings
-from app.assessment.inspections.cracks import technique_of
+from app.assessment.inputs.cracks import technique_of
 from app.assessment.inspections.findings import check_finding
 from app.assessment.resolving import curve_of, resolve
 from app.catalogue import Library

@@ -9,7 +9,7 @@ from app.api.metrics import exposition
 from app.api.problems import FULL_DISKS, unavailable
 from app.api.requests import Using
 from app.api.routing import new_router
-from app.assessment.reporting import ENGINE_VERSION
+from app.assessment.results.reporting import ENGINE_VERSION
 from app.definitions.base import Answer
 from app.store.database import UNAVAILABLE
 from app.store.migrations import is_migrated

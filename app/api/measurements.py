@@ -5,8 +5,8 @@ from fastapi import Response
 from app.api.requests import Using
 from app.api.routing import new_router
 from app.api.turns import in_turn
-from app.assessment.field_tests import field_test
-from app.assessment.spectrum_fits import fit_spectrum
+from app.assessment.measurements.field_tests import field_test
+from app.assessment.measurements.spectrum_fits import fit_spectrum
 from app.definitions.field_tests import FieldTest, FieldTestRequest
 from app.definitions.spectrum_fits import SpectrumFit, SpectrumFitRequest
 from app.store.entries import library_of

@@ -8,7 +8,7 @@ from app.api.lists import ListedOrMapped
 from app.api.requests import Filtered
 from app.api.routing import new_router
 from app.api.shapes import RankedBridge, RankedDetail, Ranking
-from app.assessment.ranking import Order
+from app.assessment.network.ranking import Order
 from app.definitions.results import Verdict
 from app.store import ranking
 from app.store.ranking import Selection

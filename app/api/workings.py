@@ -12,9 +12,9 @@ from app.api.requests import BridgeId, DetailId, Using
 from app.api.routing import new_router
 from app.api.service import Service
 from app.api.turns import in_turn
-from app.assessment.corrections import correction
+from app.assessment.calibration.correction_factor import correction
 from app.assessment.resolving import Case, resolve
-from app.assessment.workings import workings
+from app.assessment.workings.breakdown import workings
 from app.definitions.corrections import Correction, CorrectionOptions, CorrectionRequest
 from app.definitions.entries import named_by
 from app.definitions.errors import faults_under

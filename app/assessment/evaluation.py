@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from app.assessment import reporting, warnings
-from app.assessment.hashing import input_hash
 from app.assessment.inspections.planning import plans_of
 from app.assessment.inspections.updating import Subject, apply_findings
-from app.assessment.limit_states import design_fleet, limit_state, nominal_periods
-from app.assessment.reporting import finite
+from app.assessment.model.limit_states import design_fleet, limit_state, nominal_periods
 from app.assessment.resolving import Case, resolve
-from app.assessment.timelines import check_timeline, cycles_at, timeline_years
+from app.assessment.results import reporting, warnings
+from app.assessment.results.hashing import input_hash
+from app.assessment.results.reporting import finite
+from app.assessment.results.timelines import check_timeline, cycles_at, timeline_years
 from app.assessment.work import check_plan, check_work
 from app.catalogue import catalogue
 from app.definitions import examples
@@ -22,11 +22,11 @@ from app.definitions.options import Options, Timeline
 from app.definitions.quantities import mean_of
 from app.definitions.results import Json
 from app.fatigue.compiled import Floats, Structs
-from app.fatigue.histories.warming import warm_up_histories
-from app.reliability.estimate import CRUDE_SAMPLING, FORM, FOSM, LINE_SAMPLING, Estimate
-from app.reliability.figures import ANNUAL, TIMELINE, at_means
+from app.fatigue.warm_up import warm_up_histories
+from app.reliability.analysis.figures import at_means
+from app.reliability.analysis.solve import solve
 from app.reliability.fleet import Fleet, pack, periods_of
-from app.reliability.solve import solve
+from app.reliability.probability.estimate import ANNUAL, CRUDE_SAMPLING, FORM, FOSM, LINE_SAMPLING, TIMELINE, Estimate
 
 _BATCH = 250  # bounds the memory that a large network takes
 METHODS = {"fosm": FOSM, "form": FORM, "monte_carlo": LINE_SAMPLING}

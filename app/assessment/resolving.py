@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.assessment.inspections.cracks import check_inspection
-from app.assessment.inspections.logbook import Logbook
+from app.assessment.inputs.cracks import check_inspection
+from app.assessment.inputs.inspection_history import Logbook
 from app.assessment.loading.periods import resolve_loading
-from app.assessment.looking_up import look_up, without_ids
 from app.catalogue import Library
+from app.catalogue.looking_up import look_up, without_ids
 from app.definitions.curves import Curve
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
@@ -20,10 +20,10 @@ from app.definitions.references import CURVE, PRESET, Reference
 from app.definitions.results import Json
 from app.definitions.uncertainty import Uncertainty
 from app.fatigue.compiled import Floats
-from app.fatigue.damage_limit import REFERENCE_CYCLES
-from app.reliability import variables as role
+from app.fatigue.damage.damage_limit import REFERENCE_CYCLES
 from app.reliability.fleet import Variable
-from app.reliability.variables import Marginal
+from app.reliability.probability import variables as role
+from app.reliability.probability.variables import Marginal
 
 
 class Case(NamedTuple):

@@ -5,16 +5,16 @@ Work is counted in steps of about 20 ns. The factors are fitted to timings, and 
 
 import math
 
-from app.assessment.inspections.cracks import crack_of, inspection_of
+from app.assessment.inputs.cracks import crack_of, inspection_of
 from app.assessment.inspections.intervals import CURVE_DAYS, fixed_days, longest_days, reference_years
-from app.assessment.limit_states import passage_bins
+from app.assessment.model.limit_states import passage_bins
 from app.assessment.resolving import Case
 from app.definitions.errors import InvalidInput
 from app.definitions.loading import AnySpectrum
 from app.definitions.options import Options
 from app.fatigue.spectra import BIN_WIDTH, WIDEST_LOG_SPAN
 from app.fatigue.traffic import DAYS_PER_YEAR
-from app.reliability.variables import LOGNORMAL, SLOPE, STRESS
+from app.reliability.probability.variables import LOGNORMAL, SLOPE, STRESS
 
 MAX_RANGES_IN_ALL = 1_000_000
 MAX_WIDENED_RANGES = 5_000_000  # each takes about 100 bytes in the kernels

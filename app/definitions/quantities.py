@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from app.definitions.base import Definition, PlainOrObject, refusal
-from app.reliability import variables
-from app.reliability.variables import Marginal
+from app.reliability.probability import variables
+from app.reliability.probability.variables import Marginal
 
 Positive = Annotated[float, Field(gt=0, le=1e100)]
 

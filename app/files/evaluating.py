@@ -5,7 +5,7 @@ import math
 
 from app.assessment.evaluation import check, evaluate
 from app.assessment.inspections.findings import case_of_request, with_findings
-from app.assessment.ranking import keys_of
+from app.assessment.network.ranking import keys_of
 from app.catalogue import catalogue, with_catalogue
 from app.definitions.errors import InvalidInput, faults_under, parse
 from app.definitions.imports import ImportOptions

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
-from app.assessment.looking_up import all_named
 from app.catalogue import Library
+from app.catalogue.looking_up import all_named
 from app.definitions.inspections import Finding
 from app.definitions.network import Bridge, NetworkBridge, NetworkDetail
 from app.definitions.references import Reference

@@ -7,8 +7,8 @@ from typing import Any
 
 import msgspec
 
-from app.assessment.entries import entries_of
-from app.assessment.inspections.cracks import path_of
+from app.assessment.inputs.cracks import path_of
+from app.assessment.inputs.entries import entries_of
 from app.assessment.inspections.findings import check_findings
 from app.assessment.resolving import Case, resolve
 from app.catalogue import Library

@@ -13,7 +13,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Engine
 
-from app.assessment.reporting import ENGINE_VERSION
+from app.assessment.results.reporting import ENGINE_VERSION
 from app.definitions.jobs import ACTIVE_STATES, JobRequest
 from app.definitions.scenarios import TrafficChange
 from app.jobs.evaluating import Item, Outcome, new_comparisons, new_results, outcomes_of, read_items

@@ -10,13 +10,13 @@ from sqlalchemy import Connection
 from app.assessment.evaluation import check, evaluate
 from app.assessment.inspections.findings import logbook_for, with_findings
 from app.assessment.inspections.planning import no_plan
-from app.assessment.looking_up import all_named
-from app.assessment.reporting import no_answer
+from app.assessment.network.scenario_checks import unchecked
+from app.assessment.network.scenarios import compare
 from app.assessment.resolving import Case, resolve
-from app.assessment.scenario_checks import unchecked
-from app.assessment.scenarios import compare
+from app.assessment.results.reporting import no_answer
 from app.assessment.work import check_plan
 from app.catalogue import Library
+from app.catalogue.looking_up import all_named
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
 from app.definitions.inspections import Finding

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sqlalchemy import Connection
 
-from app.assessment.ranking import VERDICTS
+from app.assessment.network.ranking import VERDICTS
 from app.jobs.webhooks import announce
 from app.settings import Settings
 from app.store import appointments, standings

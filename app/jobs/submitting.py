@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from app.assessment.scenarios import settled
+from app.assessment.network.scenarios import settled
 from app.definitions.errors import Fault, InvalidInput
 from app.definitions.jobs import JobKind, JobRequest, Scope
 from app.definitions.options import Options, today

@@ -8,8 +8,8 @@ import numpy as np
 from app.fatigue.compiled import Floats, Structs, struct_type
 from app.fatigue.spectra import Spectrum
 from app.fatigue.traffic import PERIOD, PERIOD_WORKING_SPACE, growth_factor
+from app.reliability.probability.variables import VARIABLE, VARIABLE_WORKING_SPACE, Marginal
 from app.reliability.stopping import checkpoint
-from app.reliability.variables import VARIABLE, VARIABLE_WORKING_SPACE, Marginal
 
 
 class Constants(NamedTuple):

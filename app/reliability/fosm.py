@@ -3,8 +3,8 @@
 import math
 
 from app.fatigue.compiled import Floats, inner
-from app.reliability.estimate import NO_GRADIENT, OK, Estimate, exact
-from app.reliability.limit_state import MOVING, Model, log_life_used_at_means, set_damage_sensitivities
+from app.reliability.limit_state.function import MOVING, Model, log_life_used_at_means, set_damage_sensitivities
+from app.reliability.probability.estimate import NO_GRADIENT, OK, Estimate, exact
 
 
 @inner

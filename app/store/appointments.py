@@ -7,9 +7,9 @@ from pydantic import TypeAdapter
 from sqlalchemy import Connection, delete, func, select
 from sqlalchemy.dialects.postgresql import insert
 
+from app.assessment.inputs.inspection_history import Logbook
 from app.assessment.inspections.appointments import Appointment, after_finding, after_plan
 from app.assessment.inspections.deadlines import Deadline
-from app.assessment.inspections.logbook import Logbook
 from app.definitions.options import today
 from app.definitions.results import Json
 from app.store.database import among, copy_into, numbers

@@ -6,7 +6,7 @@ import orjson
 from sqlalchemy import ColumnElement, Connection, Engine, Table, Text, delete, func, literal, select, tuple_
 from sqlalchemy.dialects.postgresql import insert
 
-from app.assessment.entries import check_entry
+from app.assessment.inputs.entries import check_entry
 from app.catalogue import MODELS, Library, catalogue, with_catalogue
 from app.definitions.entries import Sourced
 from app.definitions.errors import InvalidInput, did_you_mean

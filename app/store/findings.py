@@ -6,7 +6,7 @@ from typing import Any, Literal, assert_never
 import orjson
 from sqlalchemy import Connection, insert, select, update
 
-from app.assessment.inspections.cracks import planned_technique, technique_used
+from app.assessment.inputs.cracks import planned_technique, technique_used
 from app.assessment.inspections.findings import logbook_for
 from app.definitions.details import Detail
 from app.definitions.inspections import MAX_FINDINGS, Finding

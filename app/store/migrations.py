@@ -9,7 +9,7 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, Engine
 
-from app.assessment.reporting import ENGINE_VERSION
+from app.assessment.results.reporting import ENGINE_VERSION
 from app.settings import SetupError
 from app.store import facts
 from app.store.database import Lock, editing, lock

@@ -8,8 +8,8 @@ import orjson
 from sqlalchemy import ColumnElement, Connection, Select, Text, case, func, select
 from sqlalchemy.dialects.postgresql import ARRAY, aggregate_order_by
 
-from app.assessment.ranking import VERDICTS
-from app.assessment.reporting import finite, life_status_of
+from app.assessment.network.ranking import VERDICTS
+from app.assessment.results.reporting import finite, life_status_of
 from app.definitions.options import year_of
 from app.definitions.results import Json, notice
 from app.definitions.scenarios import ScenarioOrder

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import Connection, case, func, select
 
-from app.assessment.ranking import SHORT_OF_HOLDING, VERDICTS
+from app.assessment.network.ranking import SHORT_OF_HOLDING, VERDICTS
 from app.definitions.options import today
 from app.definitions.results import Json
 from app.store.tables import bridge_standings, bridges, details, schedule, standings

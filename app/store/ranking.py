@@ -22,7 +22,7 @@ from sqlalchemy import (
     union_all,
 )
 
-from app.assessment.ranking import BELOW_TARGET, UNEVALUATED_KEY, VERDICTS, Order
+from app.assessment.network.ranking import BELOW_TARGET, UNEVALUATED_KEY, VERDICTS, Order
 from app.definitions.results import Figures, Json, Verdict, notice
 from app.store import jobs as job_store
 from app.store.bridges import BridgeFilter

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import orjson
 from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, update
 
+from app.assessment.inputs.inspection_history import Logbook
 from app.assessment.inspections.findings import written_out
-from app.assessment.inspections.logbook import Logbook
-from app.assessment.ranking import VERDICTS, Keys, keys_of
+from app.assessment.network.ranking import VERDICTS, Keys, keys_of
 from app.assessment.resolving import Case, resolve
 from app.catalogue import MODELS, with_catalogue
 from app.definitions.details import Detail

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import orjson
 from sqlalchemy import Connection, delete, func, insert, select, update
 
-from app.assessment.ranking import VERDICTS
-from app.assessment.reporting import life_of
-from app.assessment.scenario_checks import Checks
-from app.assessment.scenarios import about_request, order_keys
+from app.assessment.network.ranking import VERDICTS
+from app.assessment.network.scenario_checks import Checks
+from app.assessment.network.scenarios import about_request, order_keys
+from app.assessment.results.reporting import life_of
 from app.definitions.jobs import ACTIVE_STATES, JobState
 from app.definitions.results import Json
 from app.definitions.scenarios import ScenarioRequest, TrafficChange

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, SmallInteger, func, literal, select, text, update
 from sqlalchemy.dialects.postgresql import insert
 
-from app.assessment.ranking import SHORT_OF_HOLDING, UNEVALUATED_KEY, VERDICTS
+from app.assessment.network.ranking import SHORT_OF_HOLDING, UNEVALUATED_KEY, VERDICTS
 from app.store.database import among
 from app.store.tables import bridges, details, jobs, results, standings
 

@@ -24,7 +24,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
-from app.assessment.ranking import SHORT_OF_HOLDING, Keys
+from app.assessment.network.ranking import SHORT_OF_HOLDING, Keys
 
 metadata = MetaData(
     naming_convention={

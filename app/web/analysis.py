@@ -7,14 +7,14 @@ from typing import TypeVar
 import numpy as np
 
 from app.assessment.evaluation import evaluate
-from app.assessment.inspections.course import course_of
-from app.assessment.inspections.cracks import inspection_of
+from app.assessment.inputs.cracks import inspection_of
+from app.assessment.inspections.reliability_profile import course_of
+from app.assessment.model.tallies import trains_of
 from app.assessment.resolving import Case
 from app.assessment.sensitivity.life import life_distribution
 from app.assessment.stages.detail import assess_detail
-from app.assessment.tallies import trains_of
 from app.assessment.work import Work, check_plan, check_total
-from app.assessment.workings import workings
+from app.assessment.workings.breakdown import workings
 from app.definitions.errors import InvalidInput
 from app.definitions.options import Options, Timeline, today
 from app.definitions.results import Json

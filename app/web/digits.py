@@ -9,7 +9,7 @@ from decimal import ROUND_FLOOR, Decimal
 
 from app.definitions.results import Json
 from app.fatigue.traffic import DAYS_PER_YEAR
-from app.reliability.methods import LIFE_LIMIT_YEARS
+from app.reliability.probability.estimate import LIFE_LIMIT_YEARS
 
 UNKNOWN = "unknown"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

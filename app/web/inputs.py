@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from app.assessment.inspections.cracks import inspection_of, path_of, planned_technique
-from app.assessment.looking_up import all_named
+from app.assessment.inputs.cracks import inspection_of, path_of, planned_technique
 from app.assessment.resolving import Case
+from app.catalogue.looking_up import all_named
 from app.definitions.details import Detail
 from app.definitions.entries import Sourced, named_by
 from app.definitions.references import TECHNIQUE

@@ -8,7 +8,7 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 
 from app import __version__
-from app.assessment.reporting import ENGINE_VERSION
+from app.assessment.results.reporting import ENGINE_VERSION
 from app.definitions.options import today
 from app.web import cookies, digits, links
 from app.web.words import SIGNS, tone, words

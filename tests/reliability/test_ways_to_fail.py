@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from app.assessment.limit_states import limit_state
-from app.reliability.estimate import LINE_SAMPLING
-from app.reliability.figures import ANNUAL
+from app.assessment.model.limit_states import limit_state
+from app.reliability.analysis.solve import solve
 from app.reliability.fleet import pack
-from app.reliability.solve import solve
+from app.reliability.probability.estimate import ANNUAL, LINE_SAMPLING
 from tests.made_up import YEAR, case_of, detail, histogram, lognormal, period, quantity, result_of, results_of
 from tests.oracle import Oracle
 from tests.reliability.quadrature import FINE, Quadrature, after_stresses_fell, with_several_ways

@@ -2,8 +2,8 @@
 
 import math
 
-from app.assessment.inspections.cautions import DUE_WITHOUT_CRACK
 from app.assessment.inspections.contradictions import OUTLIVED_MODEL, is_contradicted
+from app.assessment.inspections.warnings import DUE_WITHOUT_CRACK
 from app.definitions.results import Json
 from app.fatigue.traffic import DAYS_PER_YEAR
 

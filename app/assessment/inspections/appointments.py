@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
+from app.assessment.inputs.inspection_history import Logbook
 from app.assessment.inspections import dates
 from app.assessment.inspections.advice import advice_of
 from app.assessment.inspections.contradictions import OUTLIVED_MODEL, is_contradicted
 from app.assessment.inspections.deadlines import Deadline, deadline_of
-from app.assessment.inspections.logbook import Logbook
 from app.definitions.plans import InspectionKind
 from app.definitions.results import Condition, Json
 

@@ -6,14 +6,14 @@ from datetime import date
 
 import numpy as np
 
-from app.assessment.inspections.logbook import FatigueCrack, Logbook, UnexplainedCrack
-from app.assessment.limit_states import limit_state
+from app.assessment.inputs.inspection_history import FatigueCrack, Logbook, UnexplainedCrack
+from app.assessment.model.limit_states import limit_state
 from app.assessment.resolving import Case
 from app.definitions.options import year_of
 from app.definitions.results import Json, notice
-from app.reliability import estimate as code
+from app.reliability.analysis.solve import solve
 from app.reliability.fleet import pack
-from app.reliability.solve import solve
+from app.reliability.probability import estimate as code
 
 MODEL_CONTRADICTED = "model_contradicted"
 UNEXPLAINED_BETA = 4.0  # a crack where β was higher is far likelier a wrong model than bad luck

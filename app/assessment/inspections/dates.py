@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.assessment.inspections.logbook import Logbook
+from app.assessment.inputs.inspection_history import Logbook
 from app.definitions.plans import InspectionKind
 from app.definitions.results import Json
 from app.fatigue.compiled import Floats, Integers

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
+from app.assessment.inputs.inspection_history import Logbook
 from app.assessment.inspections.dates import Due
-from app.assessment.inspections.logbook import Logbook
 from app.definitions.inspections import Finding
 from app.definitions.plans import InspectionKind
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from datetime import date
 
-from app.assessment.inspections.cracks import path_of, technique_of
-from app.assessment.inspections.logbook import Logbook, logbook_of
+from app.assessment.inputs.cracks import path_of, technique_of
+from app.assessment.inputs.inspection_history import Logbook, logbook_of
 from app.assessment.resolving import Case, curve_of, resolve
 from app.catalogue import Library
 from app.definitions.curves import Curve

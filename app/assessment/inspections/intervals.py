@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
+from app.assessment.inputs.cracks import inspection_of, technique_of
 from app.assessment.inspections import dates
-from app.assessment.inspections.cracks import inspection_of, technique_of
-from app.assessment.inspections.outlook import Outlook, index_of_log
+from app.assessment.inspections.bayesian_updating import Outlook, index_of_log
 from app.assessment.inspections.rates import rates_of
-from app.assessment.inspections.stretches import Stretches
 from app.assessment.resolving import Case
 from app.definitions.inspections import MAX_REFERENCE_YEARS, Technique
 from app.definitions.options import year_of
 from app.fatigue.compiled import Floats
 from app.fatigue.traffic import DAYS_PER_YEAR
+from app.reliability.inspection.time_to_failure import Stretches
 
 CURVE_DAYS = tuple(years * DAYS_PER_YEAR for years in (0.5, 1, 2, 3, 6, 12))
 

@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.assessment.inspections.cracks import crack_of, path_of
-from app.assessment.inspections.logbook import Measured
-from app.assessment.limit_states import log_if_fixed
+from app.assessment.inputs.cracks import crack_of, path_of
+from app.assessment.inputs.inspection_history import Measured
+from app.assessment.model.limit_states import log_if_fixed
 from app.assessment.resolving import Case
 from app.definitions.cracks import Paris
 from app.definitions.options import year_of
 from app.definitions.quantities import fixed_or_random
 from app.fatigue.compiled import Floats
-from app.fatigue.cracks.growth import CrackPath, Draws, Loading
-from app.fatigue.cracks.pace import GREATEST_FACTOR, fastest_pace
-from app.reliability import variables
+from app.fatigue.fracture.growth import CrackPath, Draws, Loading
+from app.fatigue.fracture.pace import GREATEST_FACTOR, fastest_pace
 from app.reliability.fleet import LimitState, Period
-from app.reliability.variables import PERIOD_VOLUME, RESISTANCE, STRESS, VOLUME, Marginal, log_values
+from app.reliability.probability import variables
+from app.reliability.probability.variables import PERIOD_VOLUME, RESISTANCE, STRESS, VOLUME, Marginal, log_values
 
 # The JCSS code's upper branch for steel in air. Another exponent is turned about this ΔK, in MPa√mm.
 _COEFFICIENT, _EXPONENT, _COV, _PIVOT = 5.86e-13, 2.88, 0.6, 500.0

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from app.assessment.inspections import cautions, dates
+from app.assessment.inputs.cracks import inspection_of, path_of, planned_technique, technique_of
+from app.assessment.inputs.inspection_history import Logbook
+from app.assessment.inspections import dates, warnings
 from app.assessment.inspections.advice import advice_of
+from app.assessment.inspections.bayesian_updating import Outlook, index_of_log
 from app.assessment.inspections.contradictions import OUTLIVED_MODEL
-from app.assessment.inspections.cracks import inspection_of, path_of, planned_technique, technique_of
-from app.assessment.inspections.growing import Growth
+from app.assessment.inspections.crack_life import Growth
 from app.assessment.inspections.intervals import (
     CURVE_DAYS,
     Risk,
@@ -19,21 +21,19 @@ from app.assessment.inspections.intervals import (
     reference_years,
     supplementary_days,
 )
-from app.assessment.inspections.logbook import Logbook
-from app.assessment.inspections.outlook import Outlook, index_of_log
 from app.assessment.inspections.rates import Rates, days_to_threshold, rates_of
-from app.assessment.inspections.stretches import Stretches, cuts, stretches_of
 from app.assessment.inspections.updating import Subject
-from app.assessment.reporting import finite, index_of
 from app.assessment.resolving import Case
+from app.assessment.results.reporting import finite, index_of
 from app.definitions.inspections import Inspection, Technique
 from app.definitions.options import Options, year_of
 from app.definitions.plans import Plan
 from app.definitions.results import Json
 from app.fatigue.traffic import DAYS_PER_YEAR
-from app.reliability import estimate as code
-from app.reliability.estimate import Estimate
 from app.reliability.fleet import Fleet
+from app.reliability.inspection.time_to_failure import Stretches, cuts, stretches_of
+from app.reliability.probability import estimate as code
+from app.reliability.probability.estimate import Estimate
 
 
 def plans_of(
@@ -51,7 +51,9 @@ def plans_of(
         days_to_threshold([s.case for s in by_threshold], [s.state for s in by_threshold], year, method, options)
     )
     plans = []
-    for index, (subject, stretches) in enumerate(zip(subjects, stretches_of(fleet, years, options), strict=True)):
+    for index, (subject, stretches) in enumerate(
+        zip(subjects, stretches_of(fleet, years, options.beta_tolerance, options.seed), strict=True)
+    ):
         case, rates, uncracked = subject.case, rates_of(subject.case, year), None
         if stretches:
             if subject.growth:
@@ -145,9 +147,9 @@ class _Planner(NamedTuple):
         if self.has_outlived_model:
             yield OUTLIVED_MODEL
         if self.outlook:
-            yield from cautions.about_tracing(self.outlook.tracing.untraced_pace_ratio())
+            yield from warnings.about_tracing(self.outlook.tracing.untraced_pace_ratio())
             if self.outlook.rough or self.stretches.rough:
-                yield cautions.ROUGH
+                yield warnings.ROUGH
 
     def plan(self, compared: Sequence[Technique | str]) -> _Draft:
         comparisons = [{"technique": _label(other), **self._with(other)[0]} for other in compared]
@@ -194,19 +196,19 @@ def _for_crack(case: Case, growth: Growth, uncracked: _Draft | None, rates: Rate
     measured_on, year = case.logbook.crack.on, year_of(as_of)
     days = min((growth.target_year - year_of(measured_on)) * DAYS_PER_YEAR, longest_days(case))
     days = min(days, fixed_days(case, year) or days, (uncracked and uncracked.figures["interval_days"]) or days)
-    due, holds, warnings = dates.after(measured_on, max(days, 0)), False, []
+    due, holds, notices = dates.after(measured_on, max(days, 0)), False, []
     if uncracked:
         holds = uncracked.figures["holds_target"] and growth.target_year > year + reference_years(case, year)
-        warnings = [each for each in uncracked.figures["warnings"] if each is OUTLIVED_MODEL]
+        notices = [each for each in uncracked.figures["warnings"] if each is OUTLIVED_MODEL]
         due = min(due, dates.after(measured_on, supplementary_days(case) or math.inf))
         if uncracked.main is None:
             due = min(due, as_of)
-            warnings.append(cautions.DUE_WITHOUT_CRACK)
+            notices.append(warnings.DUE_WITHOUT_CRACK)
         elif not _is_made(uncracked.main, case.logbook):
             due = min(due, uncracked.main)
     index = index_of(growth.over_reference)
     figures = _interval(days if days >= 1 else None, rates, index.beta, 0.0, holds)
-    figures |= {"status": index.status, "beta_uninspected": index.beta, "warnings": warnings}
+    figures |= {"status": index.status, "beta_uninspected": index.beta, "warnings": notices}
     return _Draft(figures, dates.Due(due, "main"))
 
 
@@ -218,7 +220,7 @@ def _is_made(main: date, book: Logbook) -> bool:
 def _completed(subject: Subject, draft: _Draft, rates: Rates, as_of: date) -> Json:
     case, result, growth, figures, due = subject.case, subject.result, subject.growth, draft.figures, draft.due
     inspection, book, days = inspection_of(case.detail), case.logbook, figures["interval_days"]
-    own_warnings = (*cautions.about_plan(case), *figures["warnings"])
+    own_warnings = (*warnings.about_plan(case), *figures["warnings"])
     second = None if growth else inspection.supplementary
     plan: Json = {
         "technique": _label(planned_technique(case.detail)),

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.assessment.inspections.cracks import inspection_of
+from app.assessment.inputs.cracks import inspection_of
 from app.assessment.resolving import Case
 from app.definitions.options import Options
 from app.fatigue.traffic import DAYS_PER_YEAR, growth_factor
-from app.reliability import estimate as code
+from app.reliability.analysis.solve import solve
 from app.reliability.fleet import LimitState, pack
-from app.reliability.solve import solve
+from app.reliability.probability import estimate as code
 
 
 class Rates(NamedTuple):

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from app.assessment.inspections.cracks import crack_of
+from app.assessment.inputs.cracks import crack_of
 from app.assessment.inspections.paris import (
     coefficient_of,
     loading_of,
@@ -20,10 +20,10 @@ from app.assessment.inspections.paris import (
 )
 from app.assessment.resolving import Case
 from app.fatigue.compiled import Floats
-from app.reliability.cracks.histories import Histories, Survivors, normals
-from app.reliability.cracks.looks import ParisPaces
 from app.reliability.fleet import LimitState
-from app.reliability.variables import Marginal
+from app.reliability.inspection.damage_histories import Histories, Survivors, normals
+from app.reliability.inspection.detection import ParisPaces
+from app.reliability.probability.variables import Marginal
 
 _Z = np.arange(-3, 5.6, 0.5)  # longer above, since the fast cracks are the ones that escape
 _WEIGHTS = special.softmax(-(_Z**2) / 2)

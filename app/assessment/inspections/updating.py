@@ -3,23 +3,23 @@
 import math
 from typing import NamedTuple
 
-from app.assessment.inspections.cautions import about_calibration, about_findings
+from app.assessment.inputs.cracks import path_of
+from app.assessment.inputs.inspection_history import Measured
+from app.assessment.inspections.bayesian_updating import updated_annual_index
 from app.assessment.inspections.contradictions import (
     OUTLIVED_MODEL,
     about_unexplained,
     has_outlived_model,
     with_unexplained_crack,
 )
-from app.assessment.inspections.cracks import path_of
-from app.assessment.inspections.growing import Growth, growth_of
+from app.assessment.inspections.crack_life import Growth, growth_of
 from app.assessment.inspections.intervals import reference_years
-from app.assessment.inspections.logbook import Measured
-from app.assessment.inspections.outlook import updated_annual_index
-from app.assessment.reporting import finite, index_of
+from app.assessment.inspections.warnings import about_calibration, about_findings
 from app.assessment.resolving import Case
+from app.assessment.results.reporting import finite, index_of
 from app.definitions.results import Json
 from app.reliability.fleet import Fleet, LimitState
-from app.reliability.methods import LIFE_LIMIT_YEARS
+from app.reliability.probability.estimate import LIFE_LIMIT_YEARS
 
 
 class Subject(NamedTuple):

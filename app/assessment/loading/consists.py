@@ -3,12 +3,12 @@
 from itertools import accumulate
 from typing import NamedTuple
 
-from app.assessment.looking_up import made_from
 from app.catalogue import Library
+from app.catalogue.looking_up import made_from
 from app.definitions.errors import InvalidInput
 from app.definitions.references import TRAIN, VEHICLE
 from app.definitions.trains import KN_PER_TONNE, MAX_AXLES, MAX_TRAIN_M, Train, Vehicle
-from app.fatigue.histories.passages import Axles, axles
+from app.fatigue.passages.stress_history import Axles, axles
 
 
 class Consist(NamedTuple):

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.assessment.loading.crossings import Passage, Stretch
+from app.assessment.loading.passages import Passage, Stretch
 from app.definitions.curves import Curve
 from app.definitions.errors import InvalidInput
 from app.definitions.influence import PointsLine
 from app.definitions.loading import HistogramSpectrum, SpectrumPeriod
 from app.definitions.traffic import TrafficLoading
 from app.fatigue.compiled import Floats
-from app.fatigue.histories import passages
-from app.fatigue.histories.meetings import Crossing, meeting_cycles
+from app.fatigue.passages import stress_history
+from app.fatigue.passages.meetings import Crossing, meeting_cycles
 
 _SAME_RANGE = 1e-9
 _MAX_EXACT_RANGES = 4000
@@ -48,7 +48,7 @@ def relief_of(curve: Curve, loading: TrafficLoading) -> Relief | None:
 def ranges_of(together: tuple[Passage, ...], relief: Relief | None) -> Floats:
     """In MPa, a range for each cycle of a passage, or of two that meet."""
     if len(together) == 1:
-        lows, highs = passages.cycles(together[0].line, together[0].service.consist.axles)
+        lows, highs = stress_history.cycles(together[0].line, together[0].service.consist.axles)
         scale = together[0].mpa_per_unit
     else:
         known = all(passage.speed_kmh for passage in together)  # otherwise they run equally fast

@@ -5,8 +5,9 @@ from typing import NamedTuple
 from app.definitions.errors import InvalidInput
 from app.definitions.influence import BeamLine, InfluenceLine, PointsLine
 from app.definitions.traffic import Dynamics
-from app.fatigue.histories import beams, dynamics, lines
-from app.fatigue.histories.lines import Line
+from app.fatigue.influence import beams, lines
+from app.fatigue.influence.lines import Line
+from app.fatigue.passages import dynamics
 
 
 class Influence(NamedTuple):

@@ -3,8 +3,8 @@
 import math
 
 from app.assessment.loading.residue import as_repeating
-from app.assessment.looking_up import made_from
 from app.catalogue import Library
+from app.catalogue.looking_up import made_from
 from app.definitions.errors import InvalidInput
 from app.definitions.loading import GivenPeriod, HistogramSpectrum, RecordSpectrum, SpectrumPeriod
 from app.definitions.records import SECONDS_PER_DAY, Record

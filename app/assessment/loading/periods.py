@@ -2,10 +2,10 @@
 
 from typing import cast
 
-from app.assessment.loading import cautions
+from app.assessment.loading import warnings
 from app.assessment.loading.counted import period_of, relief_of
-from app.assessment.loading.crossings import crossings_of
 from app.assessment.loading.measured import measured_period
+from app.assessment.loading.passages import crossings_of
 from app.assessment.loading.two_tracks import grow_apart
 from app.catalogue import Library
 from app.definitions.curves import Curve
@@ -39,7 +39,7 @@ def _spectra(loading: SpectraLoading, curve: Curve, uncertainty: Uncertainty, li
     for index, given in enumerate(loading.periods):
         if given.spectrum.kind == "record":
             period, more = measured_period(given, given.spectrum, library, f"/periods/{index}")
-            notices += [each for each in (*more, *cautions.about_measured(uncertainty)) if each not in notices]
+            notices += [each for each in (*more, *warnings.about_measured(uncertainty)) if each not in notices]
         else:
             period = cast(SpectrumPeriod, given)  # its own check has seen to that
         periods.append(period)
@@ -60,4 +60,4 @@ def _traffic(
             "period_volume_factor would average out. Use volume_factor, or give both tracks the same growth",
         )
     periods = [period_of(stretch, relief) for stretch in crossings.stretches]
-    return periods, list(cautions.about_crossings(loading, crossings, uncertainty))
+    return periods, list(warnings.about_crossings(loading, crossings, uncertainty))

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from app.definitions.records import Caution, Record
-from app.fatigue.histories.rainflow import repeated_cycles
+from app.fatigue.counting.rainflow import repeated_cycles
 
 OPEN, CLOSED = "record_residue_open", "record_residue_closed"
 _SLOPES = (3, 5)  # of the usual curves, before and after the knee

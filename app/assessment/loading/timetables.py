@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from app.assessment.loading.consists import Consist, running
-from app.assessment.looking_up import made_from
 from app.catalogue import Library
+from app.catalogue.looking_up import made_from
 from app.definitions.errors import InvalidInput
 from app.definitions.references import TRAFFIC
 from app.definitions.traffic import Direction, Run, Traffic, TrafficPeriod

@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import interpolate, special
 
+from app.assessment.inputs.cracks import path_of
 from app.assessment.inspections.contradictions import with_unexplained_crack
-from app.assessment.inspections.cracks import path_of
-from app.assessment.inspections.growing import failures_of
-from app.assessment.limit_states import limit_state
-from app.assessment.reporting import finite
+from app.assessment.inspections.crack_life import failures_of
+from app.assessment.model.limit_states import limit_state
 from app.assessment.resolving import Case
-from app.assessment.studies.probe import Probe
+from app.assessment.results.reporting import finite
+from app.assessment.studies.reliability_function import Probe
 from app.definitions.options import Options
 from app.definitions.results import Json
 from app.definitions.sensitivities import PROBABILITIES, LifeDistribution

@@ -7,7 +7,7 @@ from app.assessment.resolving import Case, with_model
 from app.assessment.sensitivity.parameters import with_uncertainty
 from app.assessment.sensitivity.quantities import scattered
 from app.definitions.results import Json
-from app.reliability import variables as role
+from app.reliability.probability import variables as role
 
 _LEFT = 0.5
 _KINDS = {

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from app.assessment.corrections import reference_ranges
+from app.assessment.calibration.correction_factor import reference_ranges
 from app.assessment.resolving import Case, resolve, with_model
 from app.assessment.sensitivity.quantities import scaled, scattered
 from app.assessment.studies.periods import busier, moved, recounted, stressed
@@ -16,7 +16,7 @@ from app.definitions.quantities import Distribution, is_random, mean_of
 from app.definitions.references import CURVE, Reference
 from app.definitions.results import Json
 from app.definitions.sensitivities import Parameter
-from app.fatigue.damage_limit import REFERENCE_CYCLES
+from app.fatigue.damage.damage_limit import REFERENCE_CYCLES
 
 _CLASS_STEP = 10 ** (1 / 20)  # in strength, between the categories of EN 1993-1-9
 _IMAMS_CLASSES = ("bs5400-b-riveted", "wrought-iron", "bs5400-d-riveted")  # rising

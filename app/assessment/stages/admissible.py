@@ -4,7 +4,7 @@ import math
 
 from app.assessment.resolving import Case
 from app.assessment.studies.periods import joined, loaded, under
-from app.assessment.studies.probe import Probe
+from app.assessment.studies.reliability_function import Probe
 from app.assessment.studies.searching import largest_log_factor
 from app.definitions.checks import Capacity
 from app.definitions.options import Options

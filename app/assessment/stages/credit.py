@@ -6,9 +6,9 @@ from typing import NamedTuple
 from scipy import special
 
 from app.assessment.evaluation import evaluate
-from app.assessment.inspections.cracks import inspection_of
-from app.assessment.reporting import life_of
+from app.assessment.inputs.cracks import inspection_of
 from app.assessment.resolving import Case
+from app.assessment.results.reporting import life_of
 from app.assessment.stages.load_effect import with_detection
 from app.definitions.options import Options
 from app.definitions.results import Json

@@ -3,18 +3,18 @@
 import math
 from collections.abc import Iterator
 
-from app.assessment.damage import damages_by
 from app.assessment.evaluation import evaluate
 from app.assessment.inspections.contradictions import OUTLIVED_MODEL, is_contradicted
-from app.assessment.reporting import finite, life_of
+from app.assessment.model.damage import damages_by
+from app.assessment.model.tallies import Tally, trains_of
 from app.assessment.resolving import Case
+from app.assessment.results.reporting import finite, life_of
+from app.assessment.results.timelines import check_timeline
 from app.assessment.stages import verdicts
 from app.assessment.stages.admissible import admissible_load, capacity_ratio
 from app.assessment.stages.credit import Credit, credit_as_given, credit_of_plan, planned_to_horizon, trains_status
 from app.assessment.stages.load_effect import LoadEffect, with_detection
-from app.assessment.studies.probe import Probe, beta_of
-from app.assessment.tallies import Tally, trains_of
-from app.assessment.timelines import check_timeline
+from app.assessment.studies.reliability_function import Probe, beta_of
 from app.assessment.work import SMALLER_DETAIL, Work, check_plan, check_total
 from app.definitions.options import Options, Timeline
 from app.definitions.quantities import mean_of

@@ -5,14 +5,14 @@ import math
 import numpy as np
 from scipy import special
 
-from app.assessment.limit_states import design_fleet, limit_state, nominal_periods
+from app.assessment.model.limit_states import design_fleet, limit_state, nominal_periods
+from app.assessment.model.tallies import cycles_of, trains_of
 from app.assessment.resolving import Case
 from app.assessment.studies.searching import largest_log_factor
-from app.assessment.tallies import cycles_of, trains_of
 from app.definitions.options import year_of
 from app.definitions.stages import StageOptions
-from app.fatigue.damage_limit import REFERENCE_CYCLES
-from app.reliability.figures import at_means
+from app.fatigue.damage.damage_limit import REFERENCE_CYCLES
+from app.reliability.analysis.figures import at_means
 from app.reliability.fleet import pack
 
 PARTIAL_FACTORS = {"collapse": 1.34, "local": 1.20}

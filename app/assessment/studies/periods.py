@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from app.assessment.loading.counted import period_of, relief_of
-from app.assessment.loading.crossings import Passage, crossings_of
+from app.assessment.loading.passages import Passage, crossings_of
 from app.assessment.resolving import Case
 from app.definitions.loading import SpectrumPeriod
 from app.fatigue.traffic import growth_factor
-from app.reliability.variables import PERIOD_VOLUME
+from app.reliability.probability.variables import PERIOD_VOLUME
 
 Periods = list[SpectrumPeriod]
 

@@ -1,6 +1,6 @@
 """How much one request may ask for."""
 
-from app.assessment.loading.crossings import crossings_of
+from app.assessment.loading.passages import crossings_of
 from app.assessment.resolving import Case
 from app.assessment.work import MAX_RANGES_IN_ALL, range_count
 from app.definitions.errors import InvalidInput

@@ -11,7 +11,7 @@ from app.definitions.errors import InvalidInput, parse
 from app.definitions.records import MAX_STRESSES, SECONDS_PER_DAY, Record, RecordOptions
 from app.definitions.results import Json, notice
 from app.fatigue.compiled import Floats
-from app.fatigue.histories.counting import LARGEST_SAMPLE, MAX_RESIDUE, Counter, ResidueTooLong
+from app.fatigue.counting.counter import LARGEST_SAMPLE, MAX_RESIDUE, Counter, ResidueTooLong
 from app.files.records.channels import Piece, Source, mpa_per_value
 from app.files.records.coverage import Dropouts, Timing
 from app.files.records.outline import Outline

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from app.assessment.ranking import BELOW_TARGET, VERDICTS
+from app.assessment.network.ranking import BELOW_TARGET, VERDICTS
 from app.definitions.results import Json
 from app.web import digits
 from app.web.charts.chart import Axis, Chart, Missing, Series

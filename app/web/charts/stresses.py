@@ -1,7 +1,7 @@
 """The charts of a detail's stresses."""
 
-from app.assessment import sn_diagram
 from app.assessment.resolving import Case
+from app.assessment.workings import sn_diagram
 from app.definitions.results import Json
 from app.web import digits
 from app.web.charts.chart import Axis, Chart, Missing, Series

@@ -6,7 +6,7 @@ from fastapi import Request, Response
 from pydantic import Field
 
 from app.api.requests import Using
-from app.assessment.ranking import VERDICTS, Order
+from app.assessment.network.ranking import VERDICTS, Order
 from app.definitions.base import Id, Text
 from app.definitions.jobs import ACTIVE_STATES
 from app.definitions.results import Verdict

@@ -11,8 +11,8 @@ from app.api.requests import BridgeId, DetailId, Using
 from app.api.service import Service
 from app.api.turns import when_free
 from app.assessment.evaluation import evaluate
-from app.assessment.scenario_checks import as_it_is
-from app.assessment.scenarios import about_request, before_and_after, settled
+from app.assessment.network.scenario_checks import as_it_is
+from app.assessment.network.scenarios import about_request, before_and_after, settled
 from app.definitions.base import Id
 from app.definitions.errors import Fault, InvalidInput, faults_under, parse
 from app.definitions.options import WhatIf

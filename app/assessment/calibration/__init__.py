@@ -1,0 +1,1 @@
+"""Design codes against the model: partial factors, correction factors, and β against log N."""

@@ -1,1 +1,0 @@
-"""S-N curves from fatigue tests, and from several regressions."""

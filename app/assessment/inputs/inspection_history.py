@@ -1,0 +1,153 @@
+"""What a detail's findings, read in order of time, say of it."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple, assert_never
+
+from app.definitions.cracks import ASSUMED_CRITICAL_MM
+from app.definitions.inspections import Finding
+from app.definitions.options import year_of
+from app.definitions.results import Condition
+from app.fatigue.fracture.pace import has_grown
+
+
+class Measured(NamedTuple):
+    on: date
+    length_mm: float
+
+
+class FatigueCrack(NamedTuple):
+    """When a crack was first put down to fatigue, and the member that it was in."""
+
+    found_on: date
+    renewed_on: date | None
+    new_curve: Finding | None
+
+
+class UnexplainedCrack(NamedTuple):
+    found_on: date
+    beta: float  # on that day; infinite if failure was impossible, and NaN if the model has no β
+
+
+class Logbook(NamedTuple):
+    findings: tuple[Finding, ...] = ()
+    renewed_on: date | None = None  # δ starts again from zero
+    new_curve: Finding | None = None  # the last that named one
+    clean: tuple[Finding, ...] = ()  # those that earn credit
+    crack: Measured | None = None  # its greatest length, and the last day on which that was confirmed
+    arrested: bool = False
+    repair: Finding | None = None
+    last_main: date | None = None
+    measurements: tuple[Measured, ...] = ()  # since the last renewal; a length of 0 is the repair of a crack
+    lengths_mm: tuple[float, ...] = ()  # of the crack that is there now, arrested or not
+    crack_disputed_on: date | None = None  # a later inspection found none, or a much shorter one
+    fatigue_crack: FatigueCrack | None = None
+    ended_cracks: tuple[FatigueCrack, ...] = ()  # by a repair or a replacement
+    unexplained: UnexplainedCrack | None = None  # one of those; it takes an evaluation to tell
+
+    @property
+    def last(self) -> date | None:
+        return self.findings[-1].date if self.findings else None
+
+    @property
+    def new_since_year(self) -> float:
+        """Of the last renewal; −∞ without one."""
+        return year_of(self.renewed_on) if self.renewed_on else -math.inf
+
+    @property
+    def awaits_check_of_repair(self) -> bool:
+        return self.repair is not None and self.repair.date == self.last
+
+    @property
+    def since_work(self) -> tuple[Finding, ...]:
+        """The findings after the last repair or replacement."""
+        works = [n for n, finding in enumerate(self.findings) if finding.finding in ("repaired", "replaced")]
+        return self.findings[works[-1] + 1 :] if works else self.findings
+
+    @property
+    def has_had_crack(self) -> bool:
+        return self.arrested or any(finding.crack_length_mm for finding in self.findings)
+
+    @property
+    def needs_watching(self) -> bool:
+        """Whether it is inspected every year, whatever the model allows."""
+        return self.crack is not None or self.arrested or self.unexplained is not None
+
+    @property
+    def condition(self) -> Condition:
+        if self.crack:
+            return "cracked"
+        return "arrested_crack" if self.arrested else "repaired" if self.repair else "no_crack_recorded"
+
+    def without_crack(self) -> "Logbook":
+        """As if the crack that is there now had never been reported."""
+        recent = self.since_work
+        kept = [each.model_copy(update={"crack_length_mm": None}) for each in recent if each.finding != "crack"]
+        earlier = self.findings[: len(self.findings) - len(recent)]
+        return logbook_of([*earlier, *kept])._replace(unexplained=self.unexplained)
+
+
+def logbook_of(
+    findings: Sequence[Finding], as_of: date = date.max, critical_mm: float = ASSUMED_CRITICAL_MM
+) -> Logbook:
+    """Later findings are left out. Those of one day count in the order given."""
+    if not findings:
+        return Logbook()
+    known = sorted((finding for finding in findings if finding.date <= as_of), key=lambda finding: finding.date)
+    book = Logbook(tuple(known))
+    for finding in known:
+        book = _after(book, finding, critical_mm)
+    return book
+
+
+def _after(book: Logbook, finding: Finding, critical_mm: float) -> Logbook:
+    if finding.is_main:
+        book = book._replace(last_main=finding.date)
+    if finding.crack_length_mm is not None:
+        book = _after_measuring(book, finding, finding.crack_length_mm, critical_mm)
+    match finding.finding:
+        case "no_crack":
+            return book._replace(clean=(*book.clean, finding), crack_disputed_on=finding.date if book.crack else None)
+        case "arrested_crack":
+            return book._replace(arrested=True)
+        case "crack":
+            return book
+        case "repaired" | "replaced":
+            return _after_work(book, finding)
+        case _:
+            assert_never(finding.finding)
+
+
+def _after_measuring(book: Logbook, finding: Finding, length_mm: float, critical_mm: float) -> Logbook:
+    measured, lengths_mm = Measured(finding.date, length_mm), (*book.lengths_mm, length_mm)
+    book = book._replace(measurements=(*book.measurements, measured), lengths_mm=lengths_mm)
+    is_new = finding.finding == "crack" or book.crack is None
+    is_arrested = finding.finding == "arrested_crack" or (book.arrested and finding.finding != "crack")
+    if is_new and is_arrested and length_mm < critical_mm and not has_grown(min(lengths_mm), length_mm):
+        return book
+    if is_new and finding.cause == "fatigue" and book.fatigue_crack is None:
+        book = book._replace(fatigue_crack=FatigueCrack(finding.date, book.renewed_on, book.new_curve))
+    # No crack shrinks. A much shorter one is another crack, or a mistake, and does not show that this one stood still.
+    if book.crack and has_grown(length_mm, book.crack.length_mm):
+        return book._replace(crack_disputed_on=finding.date)
+    return book._replace(crack=Measured(finding.date, max(lengths_mm)), crack_disputed_on=None)
+
+
+def _after_work(book: Logbook, finding: Finding) -> Logbook:
+    if finding.finding == "replaced" or finding.curve:
+        book = book._replace(renewed_on=finding.date, measurements=())
+    elif book.crack:  # a crack that comes back has grown since this day
+        book = book._replace(measurements=(*book.measurements, Measured(finding.date, 0.0)))
+    if book.fatigue_crack:
+        book = book._replace(ended_cracks=(*book.ended_cracks, book.fatigue_crack))
+    return book._replace(
+        new_curve=finding if finding.curve else book.new_curve,
+        clean=(),  # those before a repair were wrong about this detail, so their credit ends too
+        crack=None,
+        arrested=False,
+        repair=finding if finding.finding == "repaired" else None,
+        lengths_mm=(),
+        crack_disputed_on=None,
+        fatigue_crack=None,
+    )

@@ -1,0 +1,62 @@
+"""Warnings about a traffic loading. They name no train, so that a loading with its ids written out gets the same."""
+
+from collections.abc import Iterator
+
+from app.assessment.loading.passages import Crossings
+from app.definitions.results import Json, notice
+from app.definitions.traffic import ANNEX_D, TrafficLoading
+from app.definitions.uncertainty import Uncertainty
+from app.fatigue.passages.dynamics import ANNEX_D_UP_TO_KMH
+
+_LIGHTEST_TRAIN_KN = 40.0  # of its heaviest axle
+_LONGEST_SPACING_M = 50.0  # as a train's mean
+_OPPOSED = 1.1
+
+
+def about_crossings(loading: TrafficLoading, crossings: Crossings, uncertainty: Uncertainty) -> Iterator[Json]:
+    passages = [passage for stretch in crossings.stretches for passage in stretch.passages]
+    consists = [passage.service.consist for passage in passages]
+    if any(c.loads_kn[0] < _LIGHTEST_TRAIN_KN and max(c.loads_kn) < _LIGHTEST_TRAIN_KN for c in consists):
+        message = f"A train has no axle of {_LIGHTEST_TRAIN_KN:g} kN. If its loads are in tonnes, β is far too high."
+        yield notice("axle_loads_look_like_tonnes", message)
+    if any(c.positions_m[-1] > _LONGEST_SPACING_M * len(c.positions_m) for c in consists):
+        message = f"A train's axles lie over {_LONGEST_SPACING_M:g} m apart. Their positions must be in m."
+        yield notice("axles_far_apart", message)
+    if loading.dynamic_factor == ANNEX_D and any((p.speed_kmh or 0) > ANNEX_D_UP_TO_KMH for p in passages):
+        yield notice(
+            "speed_beyond_annex_d",
+            f"The dynamic factor of EN 1991-2 holds up to {ANNEX_D_UP_TO_KMH:g} km/h and knows no resonance, yet a "
+            "train runs faster. If none does on this bridge, give line_speed_kmh.",
+        )
+    if loading.dynamic_factor != 1 and "dynamic" in (*uncertainty.stress_factors, *uncertainty.passage_factors):
+        message = "The loading has a dynamic_factor, and the uncertainty a factor 'dynamic'. Both are applied."
+        yield notice("dynamic_factor_twice", message)
+    if loading.second_track:
+        yield from _about_two_tracks(crossings)
+
+
+def _about_two_tracks(crossings: Crossings) -> Iterator[Json]:
+    for track in (0, 1):
+        if silent := [stretch for stretch in crossings.stretches if stretch.tracks[track] is None]:
+            yield notice(
+                "track_traffic_missing",
+                f"Track {track + 1} has no traffic from {silent[0].from_year:g}, while the other has. If trains run "
+                "on it, β is too high. If none do, give it a period with no trains.",
+            )
+    lines = [i.mpa_per_unit * i.line.points()[1] for i in crossings.influences]
+    both = max(line.max() for line in lines) - min(line.min() for line in lines)
+    if both > _OPPOSED * max(line.max() - line.min() for line in lines):
+        yield notice(
+            "tracks_opposed",
+            "The two tracks stress the detail in opposite senses. Trains that alternate between them then make larger "
+            "ranges than each does alone, and only those that meet are counted so. A meeting_share of 1 is safe.",
+        )
+
+
+def about_measured(uncertainty: Uncertainty) -> Iterator[Json]:
+    if named := sorted({"alpha", "dynamic"} & {*uncertainty.stress_factors, *uncertainty.passage_factors}):
+        yield notice(
+            "factors_on_measured_stress",
+            f"A record already holds the true, dynamic stress, yet it is multiplied by {' and '.join(named)}, "
+            "meant for computed stresses. A factor below 1 makes β too high.",
+        )

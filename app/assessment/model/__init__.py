@@ -1,0 +1,1 @@
+"""A case as the kernels take it, and its damage and traffic summed over time."""

@@ -1,0 +1,56 @@
+"""The order of a ranking. Each key is a number, and the lowest comes first. Unknown is never safe."""
+
+from typing import Literal, NamedTuple, get_args
+
+from app.definitions.results import Json, Verdict
+from app.reliability.probability.estimate import LIFE_LIMIT_YEARS
+
+Order = Literal["beta", "beta_annual", "margin", "remaining_life"]
+VERDICTS: tuple[Verdict, ...] = get_args(Verdict)  # worst first
+SHORT_OF_HOLDING = VERDICTS[: VERDICTS.index("holds")]
+BELOW_TARGET: tuple[Verdict, ...] = ("cracked", "unknown", "below_target")
+
+_CRACKED, _NO_ANSWER, _FIRST, _LAST, _NO_DAMAGE = -3e9, -2e9, -1e9, 1e9, 2e9
+
+UNEVALUATED_KEY = _NO_ANSWER  # of a detail with no result at all
+
+
+class Keys(NamedTuple):
+    beta: float
+    beta_annual: float
+    margin: float
+    remaining_life: float
+
+
+def _crack_key(result: Json) -> float:
+    """By remaining life. Among those with none, the nearest to its critical size comes first."""
+    crack, life_years = result["found_crack"], result["remaining_life_years"]
+    if crack is None or crack["urgent"]:
+        return _CRACKED - (min(crack["length_mm"] / crack["critical_mm"], 100) if crack else 1)
+    return float(_CRACKED + (LIFE_LIMIT_YEARS if life_years is None else life_years))
+
+
+def keys_of(result: Json) -> Keys:
+    if result["verdict"] == "cracked":
+        return Keys(*[_crack_key(result)] * 4)
+    if result["verdict"] == "unknown":
+        return Keys(*[_NO_ANSWER] * 4)
+    if result["status"] == "no_damage":
+        return Keys(*[_NO_DAMAGE] * 4)
+    if result["beta"] is None:  # failure is certain
+        return Keys(*[_FIRST] * 4)
+    beta, margin = (min(max(result[name], -1e6), 1e6) for name in ("beta", "margin"))
+    annual = result["beta_annual"]
+    if annual is None:
+        # Failing within a year is no likelier than failing by the horizon, if that is a year or more away.
+        bound = result["beta_horizon"] if result["horizon_years"] >= 1 and beta > 0 else None
+        annual = _LAST if result["beta_annual_status"] == "no_damage" else _FIRST if bound is None else bound
+    if beta < 0:  # the annual index credits survival, which here only shows that the model is wrong
+        annual = min(annual, beta)
+    # Lives of zero, and lives past the limit, are told apart by the margin.
+    life = {
+        "ok": result["remaining_life_years"] or min(margin, 0.0),
+        "beyond_limit": LIFE_LIMIT_YEARS + max(margin, 0.0),
+        "unknown": _FIRST,
+    }[result["remaining_life_status"]]
+    return Keys(beta, annual, margin, life)

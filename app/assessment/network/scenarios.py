@@ -1,0 +1,142 @@
+"""Details with and without a change in traffic, on the same random numbers."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from app.assessment.evaluation import evaluate
+from app.assessment.inspections.contradictions import with_unexplained_crack
+from app.assessment.loading.periods import resolve_loading
+from app.assessment.loading.timetables import timetables_of
+from app.assessment.network.ranking import keys_of
+from app.assessment.network.scenario_checks import Checks, checks_of, unchecked
+from app.assessment.resolving import Case
+from app.assessment.results.reporting import life_of
+from app.assessment.studies.periods import busier, cut_at, has_period_volumes, joined, loaded, under
+from app.assessment.work import check_work
+from app.catalogue import Library
+from app.catalogue.looking_up import made_from, without_ids
+from app.definitions.errors import InvalidInput
+from app.definitions.options import Options
+from app.definitions.references import TRAFFIC
+from app.definitions.results import Json, notice
+from app.definitions.scenarios import ScenarioOrder, ScenarioRequest, TrafficChange
+from app.definitions.traffic import Traffic
+from app.reliability.probability.estimate import LIFE_LIMIT_YEARS
+
+_LIKE_A_RISE = 0.5  # a factor below this may be a percentage: 0.2 for 20 % more
+
+
+def _start(request: ScenarioRequest) -> float:
+    return request.year if request.from_year is None else request.from_year
+
+
+def settled(request: ScenarioRequest, library: Library) -> TrafficChange:
+    """With its year, and its traffic written out, so that no edit can reach a job that is running.
+
+    Raises InvalidInput, with pointers from the request.
+    """
+    year = _start(request)
+
+    def checked(traffic: Traffic) -> Json:
+        if not any(
+            t.from_year <= year < t.to_year for t in timetables_of(traffic, library, None if traffic.periods else 0)
+        ):
+            raise InvalidInput.at("/periods", f"say nothing of {math.floor(year)}, when the change begins")
+        written: Json = without_ids(traffic.model_dump(mode="json", exclude_unset=True), library)
+        return written
+
+    traffic = request.traffic and made_from(Traffic, TRAFFIC, request.traffic, library, "/traffic", checked)
+    given = {name: value for name, value in request if name in TrafficChange.model_fields}
+    return TrafficChange.model_validate(given | {"from_year": year, "traffic": traffic})
+
+
+def about_request(request: ScenarioRequest) -> Iterator[Json]:
+    for name in ("load_scale", "volume_scale"):
+        if 0 < (factor := getattr(request, name)) < _LIKE_A_RISE:
+            message = f"{name} is a factor, so {factor:g} means {1 - factor:.0%} less. For a rise, give {1 + factor:g}."
+            yield notice("scale_looks_like_rise", message)
+    year = request.year
+    if _start(request) >= year + request.horizon_years:
+        message = "The change begins after the horizon, so it moves no verdict. Give more horizon_years."
+        yield notice("change_after_horizon", message)
+    if _start(request) <= year - 1:
+        yield notice("change_in_past", "The change begins before as_of, so it also rewrites traffic that has run.")
+
+
+def _on_other_traffic(case: Case, change: TrafficChange, year: float) -> Case:
+    loading = case.detail.loading
+    if loading.kind == "spectra":
+        raise InvalidInput.at("/loading", "it has spectra and no influence line, so other trains cannot be put on it")
+    first = {"traffic": change.traffic} if change.track != 2 else {}
+    second = loading.second_track
+    if second and change.track != 1:
+        second = second.model_copy(update={"traffic": change.traffic})
+    loading = loading.model_copy(update={**first, "second_track": second})
+    since = max(case.year_built or 0, math.floor(year))  # no earlier train needs counting, and a mix needs a start
+    periods, warnings = resolve_loading(loading, case.curve, case.uncertainty, case.library, since)
+    return case._replace(
+        detail=case.detail.model_copy(update={"loading": loading}),
+        periods=periods,
+        year_built=since,
+        loading_warnings=[*case.loading_warnings, *(each for each in warnings if each not in case.loading_warnings)],
+    )
+
+
+class Comparison(NamedTuple):
+    before: Case
+    after: Case
+    checks: Checks
+
+
+def before_and_after(case: Case, change: TrafficChange, options: Options) -> Comparison:
+    """`change` is settled. Raises InvalidInput, with pointers from the detail."""
+    assert change.from_year is not None
+    year = max(change.from_year, case.periods[0].from_year)
+    source = _on_other_traffic(case, change, year) if change.traffic else case
+    future = [busier(period, change.volume_scale) for period in loaded(source, change.load_scale)]
+    before, after = case.periods, joined(case.periods, year, future)
+    # The same periods on both sides, or the same draws would meet other variables, or other steps of integration.
+    if has_period_volumes(case) or case.detail.damage_rule == "damage_limit":
+        years = [period.from_year for period in (*before, *after)]
+        before, after = cut_at(before, years), cut_at(after, years)
+    changed = under(case, after)._replace(loading_warnings=source.loading_warnings)
+    return Comparison(under(case, before), changed, checks_of(case, source, change, options))
+
+
+def compare(cases: Sequence[Case], change: TrafficChange, options: Options) -> list[Json]:
+    """For each case, its results `before` and `after`, and its `checks`.
+
+    Where it cannot take the change, `after` is the reason.
+    """
+    sides: list[Case | str] = []
+    checks = []
+    for case in cases:
+        try:
+            unchanged, changed, checked = before_and_after(with_unexplained_crack(case, options.seed), change, options)
+            check_work(changed, options)
+            sides += unchanged, changed
+        except InvalidInput as error:
+            sides += case, f"The detail cannot take the change: {error.faults[0].detail}"
+            checked = unchecked(case.detail.capacity)
+        checks.append(checked)
+    results = iter(evaluate([side for side in sides if isinstance(side, Case)], options))
+    answers = [next(results) if isinstance(side, Case) else side for side in sides]
+    return [
+        {"before": before, "after": after, "checks": checked}
+        for before, after, checked in zip(answers[::2], answers[1::2], checks, strict=True)
+    ]
+
+
+def order_keys(before: Json, after: Json, checks: Checks) -> dict[ScenarioOrder, float]:
+    """The lowest comes first. As in a ranking, that is the cracked, and then those with no answer."""
+    life, life_before = (min(life_of(result), LIFE_LIMIT_YEARS) for result in (after, before))
+    ranked = keys_of(after).remaining_life
+    if after["verdict"] in ("cracked", "unknown") or math.isnan(life + life_before):
+        first = min(ranked, -2 * LIFE_LIMIT_YEARS)
+        return {"remaining_life": first if math.isnan(life) else ranked, "life_lost": first}
+    # A ranking puts a detail with no damage so far last. Here it matters when it will fall.
+    soonest = life if after["status"] == "no_damage" else ranked
+    if checks.capacity_exceeded:  # it has no time at all under the new load
+        soonest = min(soonest, 0.0)
+    return {"remaining_life": soonest, "life_lost": life - life_before}

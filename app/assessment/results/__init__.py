@@ -1,0 +1,1 @@
+"""From the kernels' figures to a result: its fields, warnings, timeline and hash."""

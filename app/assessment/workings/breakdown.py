@@ -1,0 +1,128 @@
+"""Showing the work: a detail's spectra, and how its damage divides among periods and trains."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+
+from app.assessment.loading.counted import period_with, ranges_of, relief_of
+from app.assessment.loading.influence import Influence
+from app.assessment.loading.passages import Crossings, Stretch, crossings_of
+from app.assessment.model.damage import damages_by
+from app.assessment.model.limit_states import nominal_periods
+from app.assessment.resolving import Case
+from app.assessment.results.reporting import finite
+from app.assessment.results.warnings import about_input
+from app.assessment.workings.one_passage import history_shown
+from app.definitions.errors import InvalidInput
+from app.definitions.options import Options, year_of
+from app.definitions.results import Json
+from app.definitions.traffic import TrafficLoading
+from app.definitions.workings import WorkingsOptions
+from app.fatigue.compiled import Floats
+from app.fatigue.traffic import DAYS_PER_YEAR, years_at_first_rate
+
+_Event = tuple[str | None, float, Floats]  # the train, or None for two that meet; how often a day; its ranges
+_FEWER = 0.99
+
+
+def workings(case: Case, options: WorkingsOptions) -> Json:
+    as_of = options.day
+    year = year_of(as_of)
+    damages = damages_by(case, [min(period.end_year, year) for period in case.periods])
+    answer: Json = {
+        "as_of": as_of,
+        "damage": finite(damages[-1]),
+        "periods": _periods(case, damages),
+        "trains": [],
+        "meeting_share_of_damage": None,
+        "influence_lines": [],
+        "history": None,
+        "warnings": about_input(case, Options(), year),
+    }
+    loading = case.detail.loading
+    if loading.kind == "spectra":
+        if options.train is not None:
+            raise InvalidInput.at("/train", "has no stress history on a detail without an influence line")
+        return answer
+    crossings = crossings_of(loading, case.library, case.year_built)
+    answer |= _trains(case, loading, crossings, year, damages[-1])
+    answer["influence_lines"] = list(map(_line, crossings.influences))
+    answer["history"] = history_shown(case, loading, crossings, options, [each["train"] for each in answer["trains"]])
+    return answer
+
+
+def _share(part: float, whole: float) -> float | None:
+    return part / whole if 0 < whole < math.inf else None
+
+
+def _periods(case: Case, damages: list[float]) -> list[Json]:
+    rows = zip(case.periods, nominal_periods(case), [0.0, *damages], damages, strict=False)
+    return [
+        {
+            **{name: getattr(period, name) for name in ("from_year", "to_year", "growth_per_year", "trains_per_day")},
+            "cycles_per_day": period.cycles_per_day,
+            "ranges_mpa": (nominal.spectrum.ranges_mpa * period.load_scale).tolist(),
+            "counts_per_day": (
+                nominal.spectrum.weights / nominal.spectrum.weights.sum() * period.cycles_per_day
+            ).tolist(),
+            "damage": finite(after - before),
+            "share": _share(after - before, damages[-1]),
+        }
+        for period, nominal, before, after in rows
+    ]
+
+
+def _line(influence: Influence) -> Json:
+    positions_m, values = influence.line.points()
+    return {
+        "positions_m": positions_m.tolist(),
+        "stress_mpa_per_kn": (values * influence.mpa_per_unit).tolist(),
+        "determinant_length_m": influence.determinant_length_m,
+    }
+
+
+def _days_at_first_rate(stretch: Stretch, year: float) -> float:
+    years = max(min(stretch.to_year, year) - stretch.from_year, 0)
+    return DAYS_PER_YEAR * years_at_first_rate(math.log1p(stretch.growth_per_year), years)
+
+
+def _trains(case: Case, loading: TrafficLoading, crossings: Crossings, year: float, damage: float) -> Json:
+    relief = relief_of(case.curve, loading)
+    events: list[list[_Event]] = [
+        [(None if both[1:] else both[0].service.label, n, ranges_of(both, relief)) for n, both in stretch.events()]
+        for stretch in crossings.stretches
+    ]
+
+    def damage_with(factor: Callable[[str | None], float]) -> float:
+        periods = [
+            period_with(stretch, [(per_day * factor(label), ranges) for label, per_day, ranges in own])
+            for stretch, own in zip(crossings.stretches, events, strict=True)
+        ]
+        return damages_by(case._replace(periods=periods), [year])[0]
+
+    def damage_of(label: str | None) -> float:
+        if case.detail.damage_rule == "miner":
+            return damage_with(lambda other: other == label)
+        # Under a damage limit trains do not act alone: a heavy one lowers the limit for the rest.
+        return max(damage - damage_with(lambda other: _FEWER if other == label else 1), 0.0)
+
+    passages: dict[str, float] = defaultdict(float)
+    tops: dict[str | None, float] = defaultdict(float)
+    for stretch, own in zip(crossings.stretches, events, strict=True):
+        days = _days_at_first_rate(stretch, year) - _days_at_first_rate(stretch, case.logbook.new_since_year)
+        for passage in stretch.passages:
+            passages[passage.service.label] += passage.per_day * days
+        for label, _, ranges in own:
+            tops[label] = max(tops[label], float(ranges.max(initial=0)))
+    parts = {label: damage_of(label) for label in tops}
+    whole = sum(parts.values())
+    trains = [
+        {
+            "train": label,
+            "passages": passages[label],
+            "max_range_mpa": tops[label],
+            "share": _share(parts[label], whole),
+        }
+        for label in sorted(passages, key=lambda label: (-parts[label], -tops[label]))
+    ]
+    return {"trains": trains, "meeting_share_of_damage": _share(parts.get(None, 0.0), whole)}

@@ -1,0 +1,1 @@
+"""Rainflow counting, from a stress history to ranges."""

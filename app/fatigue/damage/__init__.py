@@ -1,0 +1,1 @@
+"""Damage rules: from stress ranges to the share of the fatigue life used."""

@@ -1,0 +1,1 @@
+"""Trains crossing an influence line: stress histories, meetings, load models and dynamic factors."""

@@ -1,0 +1,66 @@
+"""The extreme effects of a load model such as LM71: axles, with a distributed load before and behind them.
+
+The distributed load lies only where it adds to the effect. The axles always act together.
+"""
+
+import numpy as np
+
+from app.fatigue.compiled import Floats
+from app.fatigue.influence.lines import UM_PER_M, Line
+
+
+def extremes(
+    line: Line, loads_kn: Floats, positions_m: Floats, distributed_kn_per_m: float, clearance_m: float
+) -> tuple[float, float]:
+    """The least and the greatest effect, over every position and both directions."""
+    x = line.positions_um / UM_PER_M
+
+    def greatest(sign: int) -> float:
+        starts, ends = sign * line.after[:-1], sign * line.before[1:]
+        return max(
+            _greatest(*_cut_at_zeros(x, starts, ends), loads_kn, offsets, distributed_kn_per_m, clearance_m)
+            for offsets in (positions_m, -positions_m)
+        )
+
+    return -greatest(-1), greatest(1)
+
+
+def _cut_at_zeros(x: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats, Floats]:
+    """The same pieces, cut so that none changes sign."""
+    k = np.flatnonzero(starts * ends < 0)
+    zeros = x[k] + (x[k + 1] - x[k]) * starts[k] / (starts[k] - ends[k])
+    return np.insert(x, k + 1, zeros), np.insert(starts, k + 1, 0.0), np.insert(ends, k, 0.0)
+
+
+def _greatest(
+    x: Floats, starts: Floats, ends: Floats, loads: Floats, offsets: Floats, distributed: float, clearance: float
+) -> float:
+    widths = np.diff(x)
+    slopes = (ends - starts) / np.maximum(widths, 1e-12)
+    adds = starts + ends > 0
+    areas = np.concatenate(([0.0], np.cumsum(adds * widths * (starts + ends) / 2)))
+    front, back = offsets.min() - clearance, offsets.max() + clearance
+
+    def piece_at(places: Floats) -> tuple[np.ndarray, Floats]:
+        k = np.clip(x.searchsorted(places) - 1, 0, widths.size - 1)
+        return k, np.clip(places - x[k], 0, widths[k])
+
+    def area_to(places: Floats) -> Floats:
+        k, into = piece_at(places)
+        return np.asarray(areas[k] + adds[k] * into * (starts[k] + slopes[k] * into / 2))
+
+    def effect(places: Floats) -> Floats:
+        total: Floats = distributed * (areas[-1] - area_to(places + back) + area_to(places + front))
+        for load, offset in zip(loads, offsets, strict=True):
+            k, into = piece_at(places + offset)
+            total += load * (starts[k] + slopes[k] * into) * ((places + offset > x[0]) & (places + offset < x[-1]))
+        return total
+
+    # Between two corners the effect is a parabola, which three values inside fix without touching a jump.
+    corners = np.unique(np.subtract.outer(x, [*offsets, front, back]).round(7))
+    centres, halves = (corners[1:] + corners[:-1]) / 2, np.diff(corners) / 2
+    left, middle, right = (effect(centres + step * halves) for step in (-0.5, 0.0, 0.5))
+    linear, square = right - left, 2 * (left + right - 2 * middle)
+    vertex = np.clip(-linear / (2 * np.minimum(square, -1e-100)), -1, 1)
+    best = max((middle + linear * t + square * t**2).max() for t in (-1.0, vertex, 1.0))
+    return float(max(best, distributed * areas[-1]))

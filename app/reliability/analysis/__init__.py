@@ -1,0 +1,1 @@
+"""Running a method over a fleet: β at any year, the annual index and the remaining life."""

@@ -1,0 +1,130 @@
+"""The kernels that take a fleet and fill in each detail's figures."""
+
+import math
+
+import numpy as np
+
+from app.fatigue.compiled import Floats, Integers, Struct, Structs, inner, kernel, struct_type
+from app.fatigue.damage.ranges import fill_sums
+from app.fatigue.traffic import set_year
+from app.reliability.analysis.methods import Method, analyse, annual_from, remaining_life
+from app.reliability.fleet import Fleet
+from app.reliability.form.design_point import assign
+from app.reliability.limit_state.function import Model, correlated, log_life_used_at_means, model_of
+from app.reliability.probability.estimate import (
+    ANNUAL,
+    FORM,
+    HORIZON,
+    IMPOSSIBLE,
+    ITERATION_LIMIT,
+    NEVER_REACHED,
+    NOW,
+    OK,
+    Estimate,
+    exact,
+)
+from app.reliability.probability.variables import log_value_at
+
+_LEAST_FALL = 1e-4  # in FORM's β over a year; less than this, on a jump, is the search's own noise
+
+ESTIMATE = struct_type(status=np.int64, beta=float, standard_error=float)
+SUMMARY = struct_type(beta_form=float, irregular=bool, life_status=np.int64, remaining_life_years=float)
+INFLUENCE = struct_type(importance=float, design_value=float)
+LOADING = struct_type(log_life_used=float, cycles=float, equivalent_range_mpa=float)
+
+
+@inner
+def _write(row: Struct, estimate: Estimate) -> None:
+    row.status, row.beta, row.standard_error = estimate
+
+
+@inner
+def _describe_point(model: Model, direction: Floats, beta_form: float, influences: Structs) -> None:
+    size, total = direction.size, 0.0
+    for i in range(size):
+        log_value = log_value_at(model.variables[i], beta_form * correlated(model, direction, i))
+        influences[i].design_value = math.exp(log_value)
+    # The gradient in z, so that importance does not depend on the order of correlated variables.
+    for i in range(size - 1, -1, -1):
+        if model.cholesky.size:
+            for j in range(i + 1, size):
+                direction[i] -= model.cholesky[j * size + i] * direction[j]
+            direction[i] /= model.cholesky[i * size + i]
+        total += direction[i] ** 2
+    for i in range(size):
+        influences[i].importance = direction[i] ** 2 / total
+
+
+@inner
+def _has_traffic(model: Model, year: float, until: float) -> bool:
+    for p in range(model.periods.size):
+        period = model.periods[p]
+        running = period.from_year < until and period.to_year > year
+        if running and period.cycles_per_year > 0 and period.end > period.start:
+            return True
+    return False
+
+
+@kernel
+def fill_figures(
+    fleet: Fleet,
+    selection: Integers,
+    method: Method,
+    years: Floats,
+    target_betas: Floats,
+    estimates: Structs,
+    summaries: Structs,
+    influences: Structs,
+) -> None:
+    """`years` has a row for each detail and the columns of `estimates`. One column means β alone."""
+    for index in selection:
+        model = model_of(fleet, index)
+        row, summary, year = estimates[index], summaries[index], years[index, NOW]
+        direction = np.zeros(model.variables.size)
+        next_year = years[index, min(ANNUAL, row.size - 1)]
+        now, annual, summary.beta_form, summary.irregular = analyse(model, method, year, next_year, direction)
+        _write(row[NOW], now)
+        own = influences[model.detail.variable_start : model.detail.variable_end]
+        if now.status == ITERATION_LIMIT:
+            assign(direction, direction, math.nan)  # a search that did not settle says nothing of importance
+        _describe_point(model, direction, summary.beta_form, own)
+
+        for column in range(1, row.size):
+            until = years[index, column]
+            if column == ANNUAL and annual.status in (OK, IMPOSSIBLE) and _has_traffic(model, year, until):
+                estimate = annual
+            elif until == math.inf:
+                estimate = exact(NEVER_REACHED, math.nan)
+            elif until >= year and not _has_traffic(model, year, until):
+                estimate = exact(IMPOSSIBLE, math.inf) if column == ANNUAL else now
+            else:
+                estimate = analyse(model, method, until, until, direction).estimate
+                if column == ANNUAL:
+                    pinned = method.kind == FORM and summary.irregular and now.beta - estimate.beta < _LEAST_FALL
+                    estimate = exact(ITERATION_LIMIT, math.nan) if pinned else annual_from(now, estimate)
+                elif until > year and now.status == estimate.status == OK and estimate.beta > now.beta:
+                    estimate = now  # β cannot rise with time, though two samples of it can
+            _write(row[column], estimate)
+            if column == HORIZON:
+                summary.life_status, summary.remaining_life_years = remaining_life(
+                    model, method, target_betas[index], year, now, until, estimate
+                )
+
+
+@kernel
+def at_means(fleet: Fleet, year: float) -> Structs:
+    """Each detail's loading by `year`, with every variable at its mean."""
+    loadings = np.zeros(fleet.details.size, LOADING)
+    for index in range(loadings.size):
+        model, loading = model_of(fleet, index), loadings[index]
+        set_year(model.periods, year)
+        loading.log_life_used = log_life_used_at_means(model)
+        slope, moment = model.detail.mean_slope, 0.0
+        if slope != model.detail.table_slope:
+            fill_sums(model.periods, model.ranges, model.powers, slope, slope)
+        for p in range(model.periods.size):
+            period = model.periods[p]
+            loading.cycles += period.cycles
+            moment += period.cycles * model.ranges[period.start].above
+        loading.equivalent_range_mpa = math.exp(model.detail.log_top_mpa) * (moment / loading.cycles) ** (1 / slope)
+    return loadings

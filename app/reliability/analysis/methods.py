@@ -1,0 +1,161 @@
+"""β at a given year by the chosen method, and the figures that follow from β over time."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from app.fatigue.compiled import Floats, Integers, allocating, inner
+from app.fatigue.traffic import set_year, swap_years, total_by, year_reaching
+from app.reliability.form.design_point import assign
+from app.reliability.form.search import find_design_points
+from app.reliability.fosm import fosm
+from app.reliability.limit_state.function import Model, log_life_used_at_means
+from app.reliability.line_sampling.sampler import sample_lines
+from app.reliability.probability.estimate import (
+    CERTAIN,
+    FORM,
+    FOSM,
+    IMPOSSIBLE,
+    ITERATION_LIMIT,
+    LIFE_LIMIT_YEARS,
+    LINE_SAMPLING,
+    NOT_RANDOM,
+    OK,
+    SAMPLE_LIMIT,
+    Estimate,
+    exact,
+)
+from app.reliability.probability.normal import annual_index
+
+
+class Method(NamedTuple):
+    kind: int
+    tolerance: float
+    samples: Floats
+    stop_flag: Integers
+
+
+class Analysis(NamedTuple):
+    estimate: Estimate
+    annual: Estimate  # only where asked for and sampled on the same lines; otherwise SAMPLE_LIMIT
+    beta_form: float  # signed distance of the design point; NaN without one
+    irregular: bool  # the design point lies on a jump, or has a rival
+
+
+@inner
+def _is_stressed(model: Model) -> bool:
+    for p in range(model.periods.size):
+        period = model.periods[p]
+        if period.cycles > 0 and period.end > period.start:
+            return True
+    return False
+
+
+@allocating
+def analyse(model: Model, method: Method, year: float, next_year: float, direction: Floats) -> Analysis:
+    """`direction` becomes the unit vector in u towards failure. The annual index runs to `next_year`, if later."""
+    unknown = exact(SAMPLE_LIMIT, math.nan)
+    if method.stop_flag[0]:
+        return Analysis(exact(ITERATION_LIMIT, math.nan), unknown, math.nan, False)
+    set_year(model.periods, next_year)
+    swap_years(model.periods)
+    set_year(model.periods, year)
+    if not _is_stressed(model):
+        return Analysis(exact(IMPOSSIBLE, math.inf), unknown, math.nan, False)
+    if model.variables.size == 0:
+        return Analysis(exact(NOT_RANDOM, math.nan), unknown, math.nan, False)
+    if method.kind == FOSM:
+        return Analysis(fosm(model, direction), unknown, math.nan, False)
+
+    points = find_design_points(model, method.kind == LINE_SAMPLING)
+    if points.found == 0:
+        empty = exact(IMPOSSIBLE if points.side > 0 else CERTAIN, points.side * math.inf)
+        return Analysis(empty if points.converged else exact(ITERATION_LIMIT, math.nan), unknown, math.nan, False)
+    assign(direction, points.directions[0], points.side)
+    beta = points.side * points.radii[0]
+    estimate, yearly = exact(OK if points.converged else ITERATION_LIMIT, beta), unknown
+    if method.kind != FORM:
+        estimate, yearly = sample_lines(model, points, method.samples, method.tolerance, next_year > year)
+    rival = points.found > 1 and points.radii[1] ** 2 < points.radii[0] ** 2 + 4
+    return Analysis(estimate, yearly, beta if points.converged else math.nan, points.on_jump or rival)
+
+
+@inner
+def annual_from(now: Estimate, next_year: Estimate) -> Estimate:
+    for status in (now.status, next_year.status):
+        if status > CERTAIN:
+            return exact(status, math.nan)
+    if next_year.status != OK:
+        return next_year
+    error = next_year.standard_error
+    if now.status == OK:
+        error = math.hypot(2 * error, now.standard_error)  # a bound: the probability at least doubles
+    return Estimate(OK, annual_index(now.beta, next_year.beta), error)
+
+
+@inner
+def _usable(estimate: Estimate, target_beta: float) -> bool:
+    """An estimate short of its tolerance still tells on which side of the target it lies."""
+    return estimate.status <= CERTAIN or abs(estimate.beta - target_beta) > 5 * estimate.standard_error
+
+
+@allocating
+def remaining_life(
+    model: Model,
+    method: Method,
+    target_beta: float,
+    year: float,
+    now: Estimate,
+    horizon_year: float,
+    horizon: Estimate,
+) -> tuple[int, float]:
+    """A status, and the years until β falls to the target: infinite past the limit.
+
+    The search runs on the logarithm of Σ n · S^m, against which β is nearly straight.
+    """
+    if not _usable(now, target_beta):
+        return now.status, math.nan
+    if now.beta <= target_beta:
+        return OK, 0.0
+    periods = model.periods
+    log_life_used_at_means(model)
+    moments, direction = np.zeros(periods.size), np.zeros(model.variables.size)
+    for p in range(periods.size):
+        moments[p] = model.ranges[periods[p].start].above
+    last = math.log(total_by(periods, moments, year + LIFE_LIMIT_YEARS))
+    safe = previous = math.log(total_by(periods, moments, year))
+    unsafe, previous_margin, reach = math.inf, now.beta - target_beta, 1.0
+    load, estimate = math.log(total_by(periods, moments, horizon_year)), horizon
+    close = method.tolerance / 5 if method.kind == LINE_SAMPLING else 1e-5
+
+    for _ in range(80):
+        if not _usable(estimate, target_beta):
+            return estimate.status, math.nan
+        margin = estimate.beta - target_beta
+        if margin > 0:
+            safe = load
+        else:
+            unsafe = load
+        if safe >= last:
+            return OK, math.inf
+        step = -margin * (load - previous) / (margin - previous_margin)
+        stalled = not abs(margin) < 0.6 * abs(previous_margin)
+        previous, previous_margin = load, margin
+        # A secant that is closing in leaves an error far below its last step.
+        near = abs(margin) < (close if stalled else 15 * close)
+        found = near and abs(step) < 0.03 and safe <= load + step <= min(unsafe, last)
+        if found or unsafe - safe < 1e-6:
+            load = load + step if found else safe
+            return OK, max(year_reaching(periods, moments, math.exp(load)) - year, 1e-9)
+        if safe == -math.inf and unsafe == math.inf:
+            load = last
+        elif unsafe == math.inf:
+            load, reach = min(load + (min(step, 4 * reach) if step > 0 else reach), last), 2 * reach
+        elif safe == -math.inf:
+            load, reach = load - (min(-step, 4 * reach) if step < 0 else reach), 2 * reach
+        else:
+            load = load + step if not stalled and safe < load + step < unsafe else (safe + unsafe) / 2
+        trial_year = min(year_reaching(periods, moments, math.exp(load)), year + LIFE_LIMIT_YEARS)
+        estimate = analyse(model, method, trial_year, trial_year, direction).estimate
+    return ITERATION_LIMIT, math.nan

@@ -1,0 +1,1 @@
+"""FORM, the first-order reliability method: the search for design points."""

@@ -1,0 +1,1 @@
+"""The limit state g = −ln δ, and its root along a line."""

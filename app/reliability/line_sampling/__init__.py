@@ -1,0 +1,1 @@
+"""Line sampling, the default form of Monte Carlo."""

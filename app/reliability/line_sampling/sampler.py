@@ -1,0 +1,219 @@
+"""Line sampling: Monte Carlo with the direction of the design point integrated exactly.
+
+A line through a sampled point, parallel to that direction, enters the far domain at c and scores
+Φ(−c). With several design points, each scores only the cell of space nearest to its own direction.
+The points are independently scrambled Sobol' sets, whose scatter gives the standard error.
+Where the probability turns out to lie away from the design points, importance sampling takes over.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from app.fatigue.compiled import Floats, allocating, inner
+from app.reliability.form.search import DesignPoints
+from app.reliability.form.starts import may_have_other_ways
+from app.reliability.limit_state.function import Model, aim, has_steps, second_slope
+from app.reliability.line_sampling.adaptive import add_weighted_lines, fit_mixture
+from app.reliability.line_sampling.exploration import explore
+from app.reliability.line_sampling.lines import REPLICATES, add_lines, is_monotonic, needs_scan
+from app.reliability.line_sampling.monotonic_lines import monotonic_lines
+from app.reliability.probability.estimate import IMPOSSIBLE, ITERATION_LIMIT, OK, SAMPLE_LIMIT, Estimate, exact
+from app.reliability.probability.normal import log_cdf, log_density, quantile_of_log
+from app.reliability.probability.sobol import sobol_uniforms
+
+_FIRST_LINES = 2 * REPLICATES
+_ANNUAL_LINES = 4096  # no more are drawn for the annual index alone
+_FIRST_WEIGHTED_LINES = 16 * REPLICATES  # weights scatter, so fewer would not show the error
+_ROUGH_ERROR = 0.02  # of the annual index: few lines fail within the year
+_LEAST_CHANGE = 1e-4  # of the probability in a year; less is lost in the tolerance of the crossings
+_LEAST_ERROR = 1e-5  # what finding the crossings leaves, even where all lines agree
+
+
+@lru_cache(maxsize=16)
+def sobol_normals(seed: int, dimensions: int, lines: int) -> Floats:
+    """Row i belongs to replicate i mod REPLICATES. A longer table begins with a shorter one."""
+    streams = np.random.default_rng(seed).spawn(REPLICATES)
+    sets = [sobol_uniforms(dimensions, lines // REPLICATES, stream) for stream in streams]
+    return np.asarray(special.ndtri(np.stack(sets, axis=1).reshape(lines, dimensions)))
+
+
+@inner
+def _mean_and_error(values: Floats) -> tuple[float, float]:
+    mean = variance = 0.0
+    for value in values:
+        mean += value / values.size
+    for value in values:
+        variance += (value - mean) ** 2 / (values.size - 1)
+    return mean, math.sqrt(variance / values.size)
+
+
+@inner
+def _error_in_beta(beta: float, relative_error: float) -> float:
+    """For the relative error of Φ(−β)."""
+    return math.hypot(relative_error * math.exp(log_cdf(-beta) - log_density(beta)), _LEAST_ERROR)
+
+
+@inner
+def _unseen_lines(model: Model, points: DesignPoints) -> float:
+    """The error, in lines' worth of score, from rare lines past a jump or a bend. Few are met, so scatter hides it."""
+    detail = model.detail
+    if model.variables.size == 1:
+        return 0.0
+    if has_steps(detail) or detail.damage_limit:
+        return 1.4  # as Agresti and Coull add two cases to a small count
+    return 0.2 if points.bends or second_slope(detail, detail.slope) != detail.slope else 0.0
+
+
+@inner
+def _annual(side: float, sums: Floats, log_scale: float, distance: float, least_error: float, work: Floats) -> Estimate:
+    """SAMPLE_LIMIT where the probability changes too much in the year for shared lines."""
+    total, change = _mean_and_error(sums[0])[0], _mean_and_error(sums[1])[0]
+    if not -0.5 * total < change < total:
+        return exact(SAMPLE_LIMIT, math.nan)
+    log_share = log_scale + math.log(side * change) - log_cdf(side * distance)
+    if not -math.inf < log_share < 0:
+        return exact(OK if side * change <= 0 else SAMPLE_LIMIT, math.nan)
+    survival_gain = -math.exp(log_scale - log_cdf(distance)) if side > 0 else 1 / total
+    for r in range(REPLICATES):
+        work[r] = sums[1, r] / change - sums[0, r] * survival_gain
+    index = -quantile_of_log(log_share)
+    return Estimate(OK, index, _error_in_beta(index, math.hypot(_mean_and_error(work)[1], least_error)))
+
+
+@inner
+def _is_hopeless(error: float, lines: int, most_lines: int, tolerance: float) -> bool:
+    """Whether all the lines would leave the error far above the tolerance, even at the pace of Sobol' points."""
+    return not error * math.sqrt(lines / most_lines) < 8 * tolerance
+
+
+@allocating
+def _around_design_points(
+    model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool
+) -> tuple[Estimate, Estimate]:
+    side, log_unit = points.side, log_cdf(-points.radii[0])
+    sums, work = np.zeros((2 if annual else 1, REPLICATES)), np.zeros(REPLICATES)
+    offset, scan = np.zeros(samples.shape[1]), np.zeros(points.found)
+    for k in range(points.found):
+        aim(model, points.directions[k])
+        scan[k] = needs_scan(model, points, k, samples, offset)
+    unseen = _unseen_lines(model, points)
+
+    done, lines = 0, 2 * _FIRST_LINES if points.bends or points.found > 1 else _FIRST_LINES
+    while True:
+        for k in range(points.found):
+            aim(model, points.directions[k])
+            add_lines(model, points, k, samples[done:lines], scan[k] > 0, sums, offset)
+        done, lines = lines, 2 * lines
+        total, error = _mean_and_error(sums[0])
+        if math.isnan(total):
+            return exact(ITERATION_LIMIT, math.nan), exact(ITERATION_LIMIT, math.nan)
+        log_scale = log_unit - math.log(done / REPLICATES)
+        distance = -quantile_of_log(log_scale + math.log(total))
+        standard_error = _error_in_beta(distance, math.hypot(error / total, unseen / done))
+
+        yearly = (
+            _annual(side, sums, log_scale, distance, unseen / done, work) if annual else exact(SAMPLE_LIMIT, math.nan)
+        )
+        may_settle = yearly.standard_error * math.sqrt(done / _ANNUAL_LINES) < max(tolerance, _ROUGH_ERROR)
+        settled = not may_settle or yearly.standard_error <= tolerance or done >= _ANNUAL_LINES
+        enough = standard_error <= tolerance
+        hopeless = done >= _ANNUAL_LINES and _is_hopeless(standard_error, done, samples.shape[0], tolerance)
+        if (settled and enough) or hopeless or lines > samples.shape[0]:
+            return Estimate(OK if enough else SAMPLE_LIMIT, side * distance, standard_error), yearly
+
+
+@allocating
+def _around_peaks(
+    model: Model,
+    points: DesignPoints,
+    samples: Floats,
+    tolerance: float,
+    annual: bool,
+    log_known: float,
+    log_survival: float,
+) -> Estimate:
+    """The index of the far domain, or of failing within the year over the probability of survival.
+
+    `log_known` is ln of the probability that the lines around the design points gave, or −∞ if they gave none to
+    trust. The index is NaN if they have missed nothing, and IMPOSSIBLE if no line scores, however far out.
+    """
+    lines, nothing = monotonic_lines(model, points, annual), exact(SAMPLE_LIMIT, math.nan)
+    if math.isnan(lines.direction[0]):
+        return nothing
+    peaks, surprised = explore(model, points, lines, log_known, samples)
+    if log_known > -math.inf and not surprised:
+        return nothing
+    mixture = fit_mixture(model, lines, peaks, samples)
+    if mixture.log_unit == -math.inf:
+        return exact(IMPOSSIBLE, math.inf)
+    sums, offset = np.zeros(REPLICATES), np.zeros(samples.shape[1])
+    done, count = 0, _FIRST_WEIGHTED_LINES
+    while True:
+        add_weighted_lines(model, lines, mixture, samples[done:count], sums, offset)
+        done, count = count, 2 * count
+        total, error = _mean_and_error(sums)
+        index = -quantile_of_log(mixture.log_unit + math.log(total * REPLICATES / done) - log_survival)
+        standard_error = _error_in_beta(index, math.hypot(error / total, 1 / done))
+        if standard_error <= tolerance:
+            return Estimate(OK, index, standard_error)
+        give_up = done >= _ANNUAL_LINES and (annual or _is_hopeless(standard_error, done, samples.shape[0], tolerance))
+        if give_up or count > samples.shape[0]:
+            return Estimate(SAMPLE_LIMIT, index, standard_error)
+
+
+@inner
+def _overrules(second: Estimate, first: Estimate) -> bool:
+    """Whether the estimate around the peaks is the better: it is precise, or it shows the first to be wrong."""
+    if not math.isfinite(second.beta):
+        return False
+    agree = abs(second.beta - first.beta) < 2 * second.standard_error
+    return second.status == OK or not (agree and first.standard_error < second.standard_error)
+
+
+@allocating
+def _checked_annual(
+    model: Model, points: DesignPoints, samples: Floats, tolerance: float, now: Estimate, yearly: Estimate
+) -> Estimate:
+    log_survival = log_cdf(now.beta)
+    log_known = log_cdf(-yearly.beta) + log_survival
+    is_noise = not log_known > log_cdf(-abs(now.beta)) + math.log(_LEAST_CHANGE)
+    if is_noise or not yearly.standard_error <= max(2 * tolerance, _ROUGH_ERROR):
+        log_known = -math.inf
+    elif _unseen_lines(model, points) == 0:
+        return yearly
+    second = _around_peaks(model, points, samples, tolerance, True, log_known, log_survival)
+    if is_noise:
+        if second.status == IMPOSSIBLE:  # the traffic does no damage to any detail that has survived
+            return second
+        yearly = exact(OK, math.nan)
+    if not _overrules(second, yearly):
+        return yearly
+    if second.beta < 0:  # most survivors fail, so the survivors at the end say more
+        return exact(SAMPLE_LIMIT, math.nan)
+    survival_error = now.standard_error * math.exp(log_density(now.beta) - log_survival)
+    return Estimate(OK, second.beta, math.hypot(second.standard_error, _error_in_beta(second.beta, survival_error)))
+
+
+@allocating
+def sample_lines(
+    model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool
+) -> tuple[Estimate, Estimate]:
+    """β at the year in hand, and on request the annual index, from the periods' `other_cycles`."""
+    estimate, yearly = _around_design_points(model, points, samples, tolerance, annual)
+    other_ways = may_have_other_ways(model, points.side)
+    if other_ways or has_steps(model.detail) or (points.bends and estimate.status != OK):
+        log_known = log_cdf(-points.side * estimate.beta) if estimate.status == OK else -math.inf
+        for k in range(points.found if other_ways else 0):
+            aim(model, points.directions[k])
+            if not is_monotonic(model, points.side):  # a line may pass through a window too narrow for its scan
+                log_known = -math.inf
+        status, distance, error = _around_peaks(model, points, samples, tolerance, False, log_known, 0.0)
+        second = Estimate(status, points.side * distance, error)
+        if _overrules(second, estimate):
+            estimate = second
+    if annual and yearly.status == OK:
+        yearly = _checked_annual(model, points, samples, tolerance, estimate, yearly)
+    return estimate, yearly

@@ -1,0 +1,1 @@
+"""Random variables, the normal distribution, Sobol' points, and what a method answers."""

@@ -1,0 +1,1 @@
+"""Sampling of points: crude Monte Carlo, and importance sampling of a time of failure."""
