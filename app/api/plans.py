@@ -71,7 +71,7 @@ async def plan_stored_detail(
             return plan
         with reading(service.database) as connection:
             before = appointments.find(connection, details.get(connection, bridge_id, detail_id).pk)
-        return as_scheduled(before, plan, case.logbook)
+        return as_scheduled(before, plan, case.history)
 
     return await in_turn(service, work)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.assessment.inputs.cracks import check_inspection
-from app.assessment.inputs.inspection_history import Logbook
+from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.loading.periods import resolve_loading
 from app.catalogue import Library
 from app.catalogue.looking_up import look_up, without_ids
@@ -38,7 +38,14 @@ class Case(NamedTuple):
     year_built: int | None
     library: Library  # holds what the loading names
     loading_warnings: Sequence[Json]
-    logbook: Logbook = Logbook()
+    logbook: InspectionHistory = InspectionHistory()  # read it as `history`; the field keeps its released name
+
+    @property
+    def history(self) -> InspectionHistory:
+        return self.logbook
+
+    def with_history(self, history: InspectionHistory) -> "Case":
+        return self._replace(logbook=history)
 
     @property
     def first_traffic_year(self) -> float:

@@ -118,15 +118,15 @@ class Work:
         return self._widening + count * (self._table + draws * self._draw)
 
     def _survivors(self) -> float:
-        clean = len(self._case.logbook.clean)
+        clean = len(self._case.history.clean)
         return _SURVIVORS * (self._draw * (20 if self._has_limit else 3) + 2 * clean) if clean else 0.0
 
     def evaluation(self) -> float:
-        book, timeline = self._case.logbook, self._options.timeline
+        history, timeline = self._case.history, self._options.timeline
         work = self.indices(_YEARS + (len(timeline.points) if timeline else 0)) + self._survivors()
-        if book.crack:
-            work += _STEPS_A_PERIOD_OF_GROWTH * sum(p.end_year > book.crack.on.year for p in self._case.periods)
-        return work + len(book.ended_cracks) * (self._widening + self._table + self._sampled_draws() * self._draw)
+        if history.crack:
+            work += _STEPS_A_PERIOD_OF_GROWTH * sum(p.end_year > history.crack.on.year for p in self._case.periods)
+        return work + len(history.ended_cracks) * (self._widening + self._table + self._sampled_draws() * self._draw)
 
     def _looks_tried(self, years: float) -> float:
         """Over all the intervals that one technique is tried at."""
@@ -138,7 +138,7 @@ class Work:
             trials, per_day = 1, 1 / max(fixed_days(case, self._options.year) or shortest_days, 1.0)
         trials += len(CURVE_DAYS)
         second_per_year = 1 / inspection.supplementary.interval_years if inspection.supplementary else 0.0
-        return years * DAYS_PER_YEAR * per_day + trials * (years * second_per_year + len(case.logbook.clean))
+        return years * DAYS_PER_YEAR * per_day + trials * (years * second_per_year + len(case.history.clean))
 
     def plan(self, compared: int = 0) -> float:
         """Beyond the evaluation that it comes with."""
@@ -150,7 +150,7 @@ class Work:
         histories = 8 if self._has_limit else min(len(case.periods), 3)
         if crack_of(case.detail).has_growth_law:
             histories *= _PARIS_PACES
-        techniques = len({finding.technique for finding in case.logbook.clean})
+        techniques = len({finding.technique for finding in case.history.clean})
         steps_a_look = _STEPS_A_LOOK + techniques + stretches / 4
         return sampling + (1 + compared) * histories * self._looks_tried(years) * steps_a_look
 

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from sqlalchemy import Connection
 
 from app.assessment.evaluation import check, evaluate
-from app.assessment.inspections.findings import logbook_for, with_findings
+from app.assessment.inspections.findings import history_for, with_findings
 from app.assessment.inspections.planning import no_plan
 from app.assessment.network.scenario_checks import unchecked
 from app.assessment.network.scenarios import compare
@@ -92,7 +92,7 @@ def _evaluated(cases: Sequence[Case], request: JobRequest) -> list[Json]:
 def _unplanned(case: Case, reason: str, request: JobRequest) -> Json:
     (result,) = evaluate([case], request)
     warnings = [*result["warnings"], notice("evaluation_failed", reason)]
-    plan = no_plan(result | {"status": "not_applicable", "warnings": warnings}, case.logbook)
+    plan = no_plan(result | {"status": "not_applicable", "warnings": warnings}, case.history)
     return result | {"inspection_plan": plan}
 
 
@@ -113,7 +113,7 @@ def outcomes_of(
 
 
 def _unanswered(item: Item, reason: str, request: JobRequest) -> Json:
-    condition = logbook_for(item.detail, item.findings, request.day).condition
+    condition = history_for(item.detail, item.findings, request.day).condition
     return no_answer(reason, item.detail.target_beta if item.detail else _DEFAULT_TARGET, request, condition)
 
 
@@ -136,12 +136,12 @@ def new_results(
     in_turn = {name: all_named([name], library) for name in named}
     new = []
     for item, outcome in zip(items, outcomes, strict=True):
-        book = logbook_for(item.detail, item.findings, request.day)
+        history = history_for(item.detail, item.findings, request.day)
         if isinstance(outcome, str):
             result = _unanswered(item, outcome, request)
-            plan = no_plan(result, book) if request.plan_inspections else None
+            plan = no_plan(result, history) if request.plan_inspections else None
         else:
             result, plan = outcome, outcome.pop("inspection_plan", None)
         snapshots = {key: documents[key] for name in item.named for key in in_turn[name]}
-        new.append(NewResult(item.row, snapshots, book, result, plan, isinstance(outcome, str)))
+        new.append(NewResult(item.row, snapshots, history, result, plan, isinstance(outcome, str)))
     return new

@@ -21,7 +21,7 @@ def publish(
     before = standings.verdicts_of(connection, by_key) if settings.webhook_url else {}
     published = [by_key[pk] for pk in standings.publish(connection, result_pks, by_key)]
     stored = zip(new, result_pks, strict=True)
-    if plans := [appointments.NewPlan(each.detail, pk, each.plan, each.book) for each, pk in stored if each.plan]:
+    if plans := [appointments.NewPlan(each.detail, pk, each.plan, each.history) for each, pk in stored if each.plan]:
         appointments.publish(connection, job_id, plans)
     standings.sum_up(connection, bridge_pks)
     for verdict in _ANNOUNCED if settings.webhook_url else ():

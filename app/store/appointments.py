@@ -7,7 +7,7 @@ from pydantic import TypeAdapter
 from sqlalchemy import Connection, delete, func, select
 from sqlalchemy.dialects.postgresql import insert
 
-from app.assessment.inputs.inspection_history import Logbook
+from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inspections.appointments import Appointment, after_finding, after_plan
 from app.assessment.inspections.deadlines import Deadline
 from app.definitions.options import today
@@ -22,7 +22,7 @@ class NewPlan(NamedTuple):
     detail: Any  # its row, as it was read for the evaluation
     result_pk: int
     plan: Json
-    book: Logbook
+    history: InspectionHistory
 
 
 class _Source(NamedTuple):
@@ -74,15 +74,15 @@ def publish(connection: Connection, job_id: int, new: Sequence[NewPlan]) -> None
     query = query.where(among(results.c.pk, [each.result_pk for each in new]), among(details.c.pk, pks))
     versions = {row.pk: row for row in connection.execute(query.where(~details.c.deleted))}
     stored, rows = _rows(connection, pks), []
-    for detail, result_pk, plan, book in new:
+    for detail, result_pk, plan, history in new:
         now, (source, before) = versions.get(detail.pk), stored.get(detail.pk, (None, None))
         if now and (source is None or (source.job_id < job_id and now.version == detail.version)):
             source = _Source(detail.pk, detail.bridge_pk, result_pk, job_id, now.planned)
-            rows.append((source, after_plan(before, plan, book)))
+            rows.append((source, after_plan(before, plan, history)))
     _replace(connection, stored, rows)
 
 
-def follow_findings(connection: Connection, books: Mapping[int, Logbook]) -> None:
-    stored = _rows(connection, books)
-    rows = [(source, after_finding(before, books[pk], today())) for pk, (source, before) in stored.items()]
+def follow_findings(connection: Connection, histories: Mapping[int, InspectionHistory]) -> None:
+    stored = _rows(connection, histories)
+    rows = [(source, after_finding(before, histories[pk], today())) for pk, (source, before) in stored.items()]
     _replace(connection, stored, rows)

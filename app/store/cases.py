@@ -5,7 +5,7 @@ from datetime import date
 
 from sqlalchemy import Connection
 
-from app.assessment.inspections.findings import logbook_for, with_findings
+from app.assessment.inspections.findings import history_for, with_findings
 from app.assessment.resolving import Case, resolve
 from app.assessment.stages.bridge import Unresolved
 from app.definitions.details import Detail
@@ -34,5 +34,5 @@ def cases_of_bridge(
         try:
             cases[row.id] = with_findings(resolve(detail, library, row.year_built), findings, as_of)
         except InvalidInput as error:
-            cases[row.id] = Unresolved(detail.name, str(error), logbook_for(detail, findings, as_of).condition)
+            cases[row.id] = Unresolved(detail.name, str(error), history_for(detail, findings, as_of).condition)
     return cases

@@ -7,7 +7,7 @@ import orjson
 from sqlalchemy import Connection, insert, select, update
 
 from app.assessment.inputs.cracks import planned_technique, technique_used
-from app.assessment.inspections.findings import logbook_for
+from app.assessment.inspections.findings import history_for
 from app.definitions.details import Detail
 from app.definitions.inspections import MAX_FINDINGS, Finding
 from app.definitions.results import Json
@@ -135,12 +135,12 @@ def _follow(connection: Connection, owners: Mapping[int, Detail]) -> None:
     """All that depends on these details' findings."""
     recorded = findings_of(connection, owners)
     check_count(max(map(len, recorded.values()), default=0))
-    books = {pk: logbook_for(detail, recorded.get(pk, ())) for pk, detail in owners.items()}
+    histories = {pk: history_for(detail, recorded.get(pk, ())) for pk, detail in owners.items()}
     # An edit of the detail can turn an arrested crack into a crack, or leave a mended one unexplained.
-    _flag_cracks(connection, owners, [pk for pk, book in books.items() if book.has_had_crack])
+    _flag_cracks(connection, owners, [pk for pk, history in histories.items() if history.has_had_crack])
     write_uses(connection, {pk: detail.references() for pk, detail in owners.items()}, recorded)
     mark_stale(connection, among(details.c.pk, owners))
-    appointments.follow_findings(connection, books)
+    appointments.follow_findings(connection, histories)
 
 
 def _flag_cracks(connection: Connection, detail_pks: Collection[int], cracked_pks: Collection[int]) -> None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import orjson
 from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, update
 
-from app.assessment.inputs.inspection_history import Logbook
+from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inspections.findings import written_out
 from app.assessment.network.ranking import VERDICTS, Keys, keys_of
 from app.assessment.resolving import Case, resolve
@@ -54,7 +54,7 @@ _WITH_NAMES = select(
 class NewResult(NamedTuple):
     detail: Any  # its row, as it was read for the evaluation
     named: Mapping[Reference, Document]  # each entry that went into it
-    book: Logbook
+    history: InspectionHistory
     result: Json
     plan: Json | None
     failed: bool
@@ -64,13 +64,13 @@ def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, curr
     """Returns their keys. Finding them again by the job would read all that it has stored so far."""
 
     def row(pk: int, each: NewResult) -> tuple[object, ...]:
-        detail, named, book, result, plan, failed = each
+        detail, named, history, result, plan, failed = each
         context = {
             "year_built": detail.year_built,
             "entries": [(*key, entry.hash.hex()) for key, entry in named.items()],
         }
-        if book.findings:
-            context["inspections"] = [orjson.Fragment(finding.to_json()) for finding in book.findings]
+        if history.findings:
+            context["inspections"] = [orjson.Fragment(finding.to_json()) for finding in history.findings]
         probability = result["failure_probability"]
         return (
             pk,

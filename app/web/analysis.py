@@ -30,7 +30,7 @@ def with_timeline(case: Case) -> Options:
     """The default options, with points from the recent past to beyond the horizon and the plan's end."""
     options = Options(as_of=today())
     year = options.year
-    first = max(case.logbook.new_since_year, case.periods[0].from_year, year - _PAST_YEARS)
+    first = max(case.history.new_since_year, case.periods[0].from_year, year - _PAST_YEARS)
     last = year + max(options.horizon_years, inspection_of(case.detail).reference_years)
     past = np.linspace(first, year, _PAST_POINTS + 1)[1:-1].tolist() if first < year else []
     years = [*past, *np.linspace(year, last, _FUTURE_POINTS + 1).tolist()]

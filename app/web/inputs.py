@@ -116,7 +116,7 @@ def _lines(case: Case) -> list[Line]:
 
 
 def inputs_of(case: Case) -> Inputs:
-    names = [*case.detail.references(case.logbook.findings), *named_by(TECHNIQUE, planned_technique(case.detail))]
+    names = [*case.detail.references(case.history.findings), *named_by(TECHNIQUE, planned_technique(case.detail))]
     entries = {words(str(name)): entry for name, entry in sorted(all_named(names, case.library).items())}
     if not isinstance(case.detail.curve, str):
         entries[f"Curve '{case.curve.name}'" if case.curve.name else "A detail's own curve"] = case.curve

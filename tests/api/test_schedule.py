@@ -9,7 +9,7 @@ import icalendar
 import openpyxl
 import pytest
 
-from app.assessment.inputs.inspection_history import Logbook, logbook_of
+from app.assessment.inputs.inspection_history import InspectionHistory, history_of
 from app.assessment.inspections.appointments import after_finding, after_plan
 from app.definitions import examples
 from app.definitions.inspections import Finding
@@ -102,7 +102,7 @@ def test_only_a_finding_clears_an_overdue_inspection(network):
 def test_planning_again_year_after_year_does_not_put_off_a_first_inspection(range_mpa, due):
     appointment = None
     for year in (2027, 2028, 2032, 2040):
-        appointment = after_plan(appointment, plan_of(detail(range_mpa), as_of=f"{year}-01-01"), Logbook())
+        appointment = after_plan(appointment, plan_of(detail(range_mpa), as_of=f"{year}-01-01"), InspectionHistory())
         assert appointment.due == due
 
 
@@ -161,9 +161,11 @@ def test_a_date_that_a_mistaken_crack_set_goes_with_it(network):
 
 
 def appointment_after(before, made, as_of, *findings):
-    book = logbook_of([Finding.model_validate(each) for each in findings])
+    history = history_of([Finding.model_validate(each) for each in findings])
     return after_plan(
-        before and after_finding(before, book, date.fromisoformat(as_of)), plan_of(made, *findings, as_of=as_of), book
+        before and after_finding(before, history, date.fromisoformat(as_of)),
+        plan_of(made, *findings, as_of=as_of),
+        history,
     )
 
 
@@ -185,8 +187,8 @@ def test_a_detail_with_no_interval_is_overdue_until_it_is_inspected_or_mended():
 )
 def test_a_date_from_release_0_1_1_stays_missed_unless_it_was_stuck(findings, due):
     old = appointment_after(None, detail(10), "2026-01-01", *findings)._replace(due=date(2026, 1, 1), deadlines=None)
-    book = logbook_of([Finding.model_validate(each) for each in findings])
-    assert after_plan(old, plan_of(detail(10), *findings), book).due == due
+    history = history_of([Finding.model_validate(each) for each in findings])
+    assert after_plan(old, plan_of(detail(10), *findings), history).due == due
 
 
 def test_a_visit_shows_its_worst_detail_in_every_format(network):

@@ -30,7 +30,7 @@ class UnexplainedCrack(NamedTuple):
     beta: float  # on that day; infinite if failure was impossible, and NaN if the model has no β
 
 
-class Logbook(NamedTuple):
+class InspectionHistory(NamedTuple):
     findings: tuple[Finding, ...] = ()
     renewed_on: date | None = None  # δ starts again from zero
     new_curve: Finding | None = None  # the last that named one
@@ -85,64 +85,68 @@ class Logbook(NamedTuple):
         recent = self.since_work
         kept = [each.model_copy(update={"crack_length_mm": None}) for each in recent if each.finding != "crack"]
         earlier = self.findings[: len(self.findings) - len(recent)]
-        return logbook_of([*earlier, *kept])._replace(unexplained=self.unexplained)
+        return history_of([*earlier, *kept])._replace(unexplained=self.unexplained)
 
 
-def logbook_of(
+def history_of(
     findings: Sequence[Finding], as_of: date = date.max, critical_mm: float = ASSUMED_CRITICAL_MM
-) -> Logbook:
+) -> InspectionHistory:
     """Later findings are left out. Those of one day count in the order given."""
     if not findings:
-        return Logbook()
+        return InspectionHistory()
     known = sorted((finding for finding in findings if finding.date <= as_of), key=lambda finding: finding.date)
-    book = Logbook(tuple(known))
+    history = InspectionHistory(tuple(known))
     for finding in known:
-        book = _after(book, finding, critical_mm)
-    return book
+        history = _after(history, finding, critical_mm)
+    return history
 
 
-def _after(book: Logbook, finding: Finding, critical_mm: float) -> Logbook:
+def _after(history: InspectionHistory, finding: Finding, critical_mm: float) -> InspectionHistory:
     if finding.is_main:
-        book = book._replace(last_main=finding.date)
+        history = history._replace(last_main=finding.date)
     if finding.crack_length_mm is not None:
-        book = _after_measuring(book, finding, finding.crack_length_mm, critical_mm)
+        history = _after_measuring(history, finding, finding.crack_length_mm, critical_mm)
     match finding.finding:
         case "no_crack":
-            return book._replace(clean=(*book.clean, finding), crack_disputed_on=finding.date if book.crack else None)
+            return history._replace(
+                clean=(*history.clean, finding), crack_disputed_on=finding.date if history.crack else None
+            )
         case "arrested_crack":
-            return book._replace(arrested=True)
+            return history._replace(arrested=True)
         case "crack":
-            return book
+            return history
         case "repaired" | "replaced":
-            return _after_work(book, finding)
+            return _after_work(history, finding)
         case _:
             assert_never(finding.finding)
 
 
-def _after_measuring(book: Logbook, finding: Finding, length_mm: float, critical_mm: float) -> Logbook:
-    measured, lengths_mm = Measured(finding.date, length_mm), (*book.lengths_mm, length_mm)
-    book = book._replace(measurements=(*book.measurements, measured), lengths_mm=lengths_mm)
-    is_new = finding.finding == "crack" or book.crack is None
-    is_arrested = finding.finding == "arrested_crack" or (book.arrested and finding.finding != "crack")
+def _after_measuring(
+    history: InspectionHistory, finding: Finding, length_mm: float, critical_mm: float
+) -> InspectionHistory:
+    measured, lengths_mm = Measured(finding.date, length_mm), (*history.lengths_mm, length_mm)
+    history = history._replace(measurements=(*history.measurements, measured), lengths_mm=lengths_mm)
+    is_new = finding.finding == "crack" or history.crack is None
+    is_arrested = finding.finding == "arrested_crack" or (history.arrested and finding.finding != "crack")
     if is_new and is_arrested and length_mm < critical_mm and not has_grown(min(lengths_mm), length_mm):
-        return book
-    if is_new and finding.cause == "fatigue" and book.fatigue_crack is None:
-        book = book._replace(fatigue_crack=FatigueCrack(finding.date, book.renewed_on, book.new_curve))
+        return history
+    if is_new and finding.cause == "fatigue" and history.fatigue_crack is None:
+        history = history._replace(fatigue_crack=FatigueCrack(finding.date, history.renewed_on, history.new_curve))
     # No crack shrinks. A much shorter one is another crack, or a mistake, and does not show that this one stood still.
-    if book.crack and has_grown(length_mm, book.crack.length_mm):
-        return book._replace(crack_disputed_on=finding.date)
-    return book._replace(crack=Measured(finding.date, max(lengths_mm)), crack_disputed_on=None)
+    if history.crack and has_grown(length_mm, history.crack.length_mm):
+        return history._replace(crack_disputed_on=finding.date)
+    return history._replace(crack=Measured(finding.date, max(lengths_mm)), crack_disputed_on=None)
 
 
-def _after_work(book: Logbook, finding: Finding) -> Logbook:
+def _after_work(history: InspectionHistory, finding: Finding) -> InspectionHistory:
     if finding.finding == "replaced" or finding.curve:
-        book = book._replace(renewed_on=finding.date, measurements=())
-    elif book.crack:  # a crack that comes back has grown since this day
-        book = book._replace(measurements=(*book.measurements, Measured(finding.date, 0.0)))
-    if book.fatigue_crack:
-        book = book._replace(ended_cracks=(*book.ended_cracks, book.fatigue_crack))
-    return book._replace(
-        new_curve=finding if finding.curve else book.new_curve,
+        history = history._replace(renewed_on=finding.date, measurements=())
+    elif history.crack:  # a crack that comes back has grown since this day
+        history = history._replace(measurements=(*history.measurements, Measured(finding.date, 0.0)))
+    if history.fatigue_crack:
+        history = history._replace(ended_cracks=(*history.ended_cracks, history.fatigue_crack))
+    return history._replace(
+        new_curve=finding if finding.curve else history.new_curve,
         clean=(),  # those before a repair were wrong about this detail, so their credit ends too
         crack=None,
         arrested=False,

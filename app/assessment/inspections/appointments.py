@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from app.assessment.inputs.inspection_history import Logbook
+from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inspections import dates
 from app.assessment.inspections.advice import advice_of
 from app.assessment.inspections.contradictions import OUTLIVED_MODEL, is_contradicted
@@ -29,64 +29,68 @@ class Appointment(NamedTuple):
     deadlines: Sequence[Deadline] | None  # None if release 0.1.1 stored it
 
 
-def after_plan(before: Appointment | None, plan: Json, book: Logbook) -> Appointment:
+def after_plan(before: Appointment | None, plan: Json, history: InspectionHistory) -> Appointment:
     as_of, days = date.fromisoformat(plan["as_of"]), plan["interval_days"]
     second_days = plan["supplementary"] and plan["supplementary"]["interval_days"]
     due = dates.Due(date.fromisoformat(plan["overdue_since"] or plan["next_due"]), plan["next_kind"])
     is_due_at_once, since = due.on == as_of, before.planned_since if before else as_of
-    if days and book.last_main is None and book.crack is None:  # or each night's plan would put it off by another day
-        due = min(due, dates.first_due(book, dates.after(since, days), second_days, since))
+    if (
+        days and history.last_main is None and history.crack is None
+    ):  # or each night's plan would put it off by another day
+        due = min(due, dates.first_due(history, dates.after(since, days), second_days, since))
 
     def stands(deadline: Deadline) -> bool:
         # A clean inspection from before the missed date does not excuse it, if the detail is due again at once.
-        is_early = all(each.finding == "no_crack" and each.date < deadline.on for each in deadline.met_by(book))
-        return deadline.is_open(book) or (is_due_at_once and is_early and not deadline.is_mistaken(book))
+        is_early = all(each.finding == "no_crack" and each.date < deadline.on for each in deadline.met_by(history))
+        return deadline.is_open(history) or (is_due_at_once and is_early and not deadline.is_mistaken(history))
 
-    kept = [each for each in _deadlines(before, book) if each.is_lasting(book, as_of)]
+    kept = [each for each in _deadlines(before, history) if each.is_lasting(history, as_of)]
     standing = [each.due for each in kept if stands(each)]
     if not any(earlier <= due for earlier in standing):
-        kept.append(deadline_of(due, book, is_planned=True, is_contradicted=is_contradicted(plan["warnings"])))
+        kept.append(deadline_of(due, history, is_planned=True, is_contradicted=is_contradicted(plan["warnings"])))
     if OUTLIVED_MODEL in plan["warnings"]:
         days = None  # so that a finding does not put it off by the rule's interval
-    dated = (*min([due, *standing]), since, book.last_main, book.last, days, second_days)
-    return Appointment(*dated, plan["action_required"], plan["urgent"], plan["condition"], _pruned(kept, book))
+    dated = (*min([due, *standing]), since, history.last_main, history.last, days, second_days)
+    return Appointment(*dated, plan["action_required"], plan["urgent"], plan["condition"], _pruned(kept, history))
 
 
-def as_scheduled(before: Appointment | None, plan: Json, book: Logbook) -> Json:
+def as_scheduled(before: Appointment | None, plan: Json, history: InspectionHistory) -> Json:
     """The plan, with the date that it would get in the schedule."""
-    as_of, appointment = date.fromisoformat(plan["as_of"]), after_plan(before, plan, book)
+    as_of, appointment = date.fromisoformat(plan["as_of"]), after_plan(before, plan, history)
     plan = plan | dates.due_fields(dates.Due(appointment.due, appointment.kind), as_of)
     return plan | {"advice": advice_of(plan)}
 
 
-def after_finding(before: Appointment, book: Logbook, today: date) -> Appointment:
+def after_finding(before: Appointment, history: InspectionHistory, today: date) -> Appointment:
     """Under the interval as it stands, until the next plan."""
     due = dates.Due(today, "main")
-    if before.interval_days and (book.last_main or before.last_main is None):
-        days = min(before.interval_days, dates.WATCH_DAYS) if book.needs_watching else before.interval_days
-        main = dates.main_due(book, days, before.planned_since, may_wait=True)
-        due = dates.first_due(book, main, before.supplementary_days, before.planned_since)
-    kept = [each for each in _deadlines(before, book) if each.is_planned or each.is_lasting(book, today)]
-    due = min([due, *(each.due for each in kept if each.is_open(book))])
-    deadlines = _pruned([*kept, deadline_of(due, book, is_planned=False)], book)
-    return before._replace(due=due.on, kind=due.kind, last_main=book.last_main, last=book.last, deadlines=deadlines)
+    if before.interval_days and (history.last_main or before.last_main is None):
+        days = min(before.interval_days, dates.WATCH_DAYS) if history.needs_watching else before.interval_days
+        main = dates.main_due(history, days, before.planned_since, may_wait=True)
+        due = dates.first_due(history, main, before.supplementary_days, before.planned_since)
+    kept = [each for each in _deadlines(before, history) if each.is_planned or each.is_lasting(history, today)]
+    due = min([due, *(each.due for each in kept if each.is_open(history))])
+    deadlines = _pruned([*kept, deadline_of(due, history, is_planned=False)], history)
+    return before._replace(
+        due=due.on, kind=due.kind, last_main=history.last_main, last=history.last, deadlines=deadlines
+    )
 
 
-def _pruned(deadlines: list[Deadline], book: Logbook) -> list[Deadline]:
+def _pruned(deadlines: list[Deadline], history: InspectionHistory) -> list[Deadline]:
     if len(deadlines) <= _MOST_CLOSED:
         return deadlines
-    dropped = [each for each in deadlines if not each.is_open(book)][:-_MOST_CLOSED]
+    dropped = [each for each in deadlines if not each.is_open(history)][:-_MOST_CLOSED]
     return [each for each in deadlines if each not in dropped]
 
 
-def _deadlines(before: Appointment | None, book: Logbook) -> Sequence[Deadline]:
+def _deadlines(before: Appointment | None, history: InspectionHistory) -> Sequence[Deadline]:
     if before is None:
         return ()
     if before.deadlines is not None:
         return before.deadlines
     # Release 0.1.1 kept the date alone, and left it stuck after a finding on or after it, or two on one day.
-    earlier = tuple(finding for finding in book.findings if before.last and finding.date <= before.last)
+    earlier = tuple(finding for finding in history.findings if before.last and finding.date <= before.last)
     if earlier and (before.due <= earlier[-1].date or (len(earlier) > 1 and earlier[-2].date == earlier[-1].date)):
         return ()
-    then = Logbook(earlier, last_main=before.last_main)
+    then = InspectionHistory(earlier, last_main=before.last_main)
     return [deadline_of(dates.Due(before.due, before.kind), then, is_planned=True)]

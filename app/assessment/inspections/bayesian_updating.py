@@ -35,7 +35,7 @@ class Outlook:
         self._path, self._periods = path_of(case.detail), periods_of(fleet, index)
         # A finding that was entered twice is still one look.
         looks = {
-            (year_of(f.date), technique_of(technique_used(f, case.detail), case.library)): 0 for f in case.logbook.clean
+            (year_of(f.date), technique_of(technique_used(f, case.detail), case.library)): 0 for f in case.history.clean
         }
         self._past_years = np.array([year for year, _ in looks], dtype=float)
         self._past_techniques = [technique for _, technique in looks]

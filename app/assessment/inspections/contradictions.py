@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from app.assessment.inputs.inspection_history import FatigueCrack, Logbook, UnexplainedCrack
+from app.assessment.inputs.inspection_history import FatigueCrack, InspectionHistory, UnexplainedCrack
 from app.assessment.model.limit_states import limit_state
 from app.assessment.resolving import Case
 from app.definitions.options import year_of
@@ -41,15 +41,15 @@ def with_unexplained_crack(case: Case, seed: int) -> Case:
 
     The mark stays on a what-if made from the case: to suppose other loads is not to have measured them.
     """
-    if case.logbook.unexplained:
+    if case.history.unexplained:
         return case
     first_in_member: dict[date | None, FatigueCrack] = {}
-    for crack in case.logbook.ended_cracks:
+    for crack in case.history.ended_cracks:
         first_in_member.setdefault(crack.renewed_on, crack)  # β only falls with time
     for crack in first_in_member.values():
         beta = _beta_when_found(case, crack, seed)
         if beta > UNEXPLAINED_BETA or math.isnan(beta):
-            return case._replace(logbook=case.logbook._replace(unexplained=UnexplainedCrack(crack.found_on, beta)))
+            return case.with_history(case.history._replace(unexplained=UnexplainedCrack(crack.found_on, beta)))
     return case
 
 
@@ -65,7 +65,7 @@ def about_unexplained(crack: UnexplainedCrack) -> Json:
 
 def _beta_when_found(case: Case, crack: FatigueCrack, seed: int) -> float:
     """Sampled whatever the request's method, since FOSM may have no answer. NaN if there is none."""
-    fleet = pack([limit_state(case._replace(logbook=Logbook(renewed_on=crack.renewed_on)))])
+    fleet = pack([limit_state(case.with_history(InspectionHistory(renewed_on=crack.renewed_on)))])
     years = np.array([[year_of(crack.found_on)]])
     ((status, beta, _),) = solve(fleet, code.LINE_SAMPLING, years, np.zeros(1), seed=seed).estimates[0].tolist()
     return {code.IMPOSSIBLE: math.inf, code.CERTAIN: -math.inf}.get(status, float(beta))

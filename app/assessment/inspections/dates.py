@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.assessment.inputs.inspection_history import Logbook
+from app.assessment.inputs.inspection_history import InspectionHistory
 from app.definitions.plans import InspectionKind
 from app.definitions.results import Json
 from app.fatigue.compiled import Floats, Integers
@@ -31,16 +31,16 @@ def after(day: date, days: float) -> date:
     return day + timedelta(days=math.floor(min(days + 1e-6, (date.max - day).days)))
 
 
-def main_due(book: Logbook, interval_days: float, as_of: date, *, may_wait: bool) -> date:
+def main_due(history: InspectionHistory, interval_days: float, as_of: date, *, may_wait: bool) -> date:
     """With no inspection on record, only a detail that holds its target uninspected may wait."""
-    due = after(book.last_main or as_of, interval_days if book.last_main or may_wait else 0)
-    if book.last and (book.awaits_check_of_repair or book.needs_watching):
-        return min(due, after(book.last, WATCH_DAYS))
+    due = after(history.last_main or as_of, interval_days if history.last_main or may_wait else 0)
+    if history.last and (history.awaits_check_of_repair or history.needs_watching):
+        return min(due, after(history.last, WATCH_DAYS))
     return due
 
 
-def first_due(book: Logbook, main: date, supplementary_days: float | None, as_of: date) -> Due:
-    if supplementary_days and (second := after(book.last or as_of, supplementary_days)) < main:
+def first_due(history: InspectionHistory, main: date, supplementary_days: float | None, as_of: date) -> Due:
+    if supplementary_days and (second := after(history.last or as_of, supplementary_days)) < main:
         return Due(second, "supplementary" if main > as_of else "main")  # a main one that is due covers it
     return Due(main, "main")
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from app.assessment.inputs.inspection_history import Logbook
+from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inspections.dates import Due
 from app.definitions.inspections import Finding
 from app.definitions.plans import InspectionKind
@@ -25,37 +25,37 @@ class Deadline(NamedTuple):
     def due(self) -> Due:
         return Due(self.on, self.kind)
 
-    def met_by(self, book: Logbook) -> list[Finding]:
+    def met_by(self, history: InspectionHistory) -> list[Finding]:
         """The findings of its sort that have been recorded, or corrected, since it was set."""
         known, new = list(self.known), []
-        for finding in _from_day(book, self.since, self.takes_any_finding):
+        for finding in _from_day(history, self.since, self.takes_any_finding):
             if _described(finding) in known:
                 known.remove(_described(finding))
             else:
                 new.append(finding)
         return new
 
-    def is_mistaken(self, book: Logbook) -> bool:
+    def is_mistaken(self, history: InspectionHistory) -> bool:
         """Whether a crack that it rested on has been withdrawn, or corrected to something less."""
-        cracks = _cracks(book.findings)
+        cracks = _cracks(history.findings)
         return not all(any(name == was and mm >= was_mm for name, mm in cracks) for was, was_mm in self.cracks)
 
-    def is_open(self, book: Logbook) -> bool:
-        return not (self.met_by(book) or self.is_mistaken(book))
+    def is_open(self, history: InspectionHistory) -> bool:
+        return not (self.met_by(history) or self.is_mistaken(history))
 
-    def is_lasting(self, book: Logbook, day: date) -> bool:
+    def is_lasting(self, history: InspectionHistory, day: date) -> bool:
         """Whether a new plan may not put it off: it has passed, or the inspection before it was withdrawn."""
-        last = book.last if self.takes_any_finding else book.last_main
+        last = history.last if self.takes_any_finding else history.last_main
         is_withdrawn = self.since is not None and (last is None or last < self.since)
         return is_withdrawn or (self.is_planned and self.on < day)
 
 
-def deadline_of(due: Due, book: Logbook, *, is_planned: bool, is_contradicted: bool = False) -> Deadline:
-    takes_any = due.kind == "supplementary" or book.crack is not None
-    since = book.crack.on if book.crack else book.last if takes_any else book.last_main
-    known = tuple(map(_described, _from_day(book, since, takes_any)))
+def deadline_of(due: Due, history: InspectionHistory, *, is_planned: bool, is_contradicted: bool = False) -> Deadline:
+    takes_any = due.kind == "supplementary" or history.crack is not None
+    since = history.crack.on if history.crack else history.last if takes_any else history.last_main
+    known = tuple(map(_described, _from_day(history, since, takes_any)))
     return Deadline(
-        *due, is_planned, takes_any, since, known, _cracks(book.findings if is_contradicted else book.since_work)
+        *due, is_planned, takes_any, since, known, _cracks(history.findings if is_contradicted else history.since_work)
     )
 
 
@@ -64,10 +64,10 @@ def _described(finding: Finding) -> str:
     return f"{finding.date} {finding.finding} {finding.cause} {bool(finding.curve)}"
 
 
-def _from_day(book: Logbook, since: date | None, takes_any: bool) -> list[Finding]:
+def _from_day(history: InspectionHistory, since: date | None, takes_any: bool) -> list[Finding]:
     """A clean inspection that was entered twice counts once."""
     chosen: list[Finding] = []
-    for finding in book.findings:
+    for finding in history.findings:
         if (takes_any or finding.is_main) and finding.date >= (since or date.min):
             alike = ((each.date, each.finding, each.technique) for each in chosen)
             if (finding.date, "no_crack", finding.technique) not in alike or finding.finding != "no_crack":

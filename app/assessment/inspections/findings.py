@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from app.assessment.inputs.cracks import path_of, technique_of
-from app.assessment.inputs.inspection_history import Logbook, logbook_of
+from app.assessment.inputs.inspection_history import InspectionHistory, history_of
 from app.assessment.resolving import Case, curve_of, resolve
 from app.catalogue import Library
 from app.definitions.curves import Curve
@@ -47,26 +47,26 @@ def check_findings(case: Case, findings: Sequence[Finding], latest: date) -> Non
         raise InvalidInput(faults)
 
 
-def logbook_for(detail: Detail | None, findings: Sequence[Finding], as_of: date = date.max) -> Logbook:
+def history_for(detail: Detail | None, findings: Sequence[Finding], as_of: date = date.max) -> InspectionHistory:
     """Under the detail's own critical size, or the assumed one if the detail cannot be read."""
     if detail is None or not findings:
-        return logbook_of(findings, as_of)
-    return logbook_of(findings, as_of, path_of(detail).critical_mm)
+        return history_of(findings, as_of)
+    return history_of(findings, as_of, path_of(detail).critical_mm)
 
 
 def with_findings(case: Case, findings: Sequence[Finding], as_of: date) -> Case:
     if not findings:
         return case
-    book = logbook_for(case.detail, findings, as_of)
+    history = history_for(case.detail, findings, as_of)
 
     def curve_after(renewal: Finding | None) -> Curve:
         return curve_of(renewal.curve, case.library) if renewal and renewal.curve else case.curve
 
     # A crack says nothing against the curve of a member that was built otherwise.
-    curve = curve_after(book.new_curve)
-    like_for_like = (crack for crack in book.ended_cracks if curve_after(crack.new_curve).is_like(curve))
-    book = book._replace(ended_cracks=tuple(like_for_like))
-    return (_on_curve(case, curve) if book.new_curve else case)._replace(logbook=book)
+    curve = curve_after(history.new_curve)
+    like_for_like = (crack for crack in history.ended_cracks if curve_after(crack.new_curve).is_like(curve))
+    history = history._replace(ended_cracks=tuple(like_for_like))
+    return (_on_curve(case, curve) if history.new_curve else case).with_history(history)
 
 
 def case_of_request(request: Evaluation, library: Library) -> Case:

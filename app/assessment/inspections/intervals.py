@@ -29,7 +29,7 @@ def supplementary_days(case: Case) -> float | None:
 
 def longest_days(case: Case) -> float:
     longest = inspection_of(case.detail).max_interval_years * DAYS_PER_YEAR
-    return min(longest, dates.WATCH_DAYS) if case.logbook.needs_watching else longest
+    return min(longest, dates.WATCH_DAYS) if case.history.needs_watching else longest
 
 
 def reference_years(case: Case, year: float) -> float:
@@ -83,10 +83,10 @@ class Trials:
 
     def at(self, interval_days: float) -> Risk:
         if interval_days not in self._tried:
-            book, as_of, second_days = self._case.logbook, self._as_of, supplementary_days(self._case)
-            main = second = max(dates.main_due(book, interval_days, as_of, may_wait=self.may_wait), as_of)
+            history, as_of, second_days = self._case.history, self._as_of, supplementary_days(self._case)
+            main = second = max(dates.main_due(history, interval_days, as_of, may_wait=self.may_wait), as_of)
             if second_days:
-                second = max(dates.after(book.last or as_of, second_days), as_of)
+                second = max(dates.after(history.last or as_of, second_days), as_of)
             looks = dates.look_years(
                 year_of(main), interval_days, year_of(second), second_days, self._outlook.years[-1]
             )

@@ -70,7 +70,7 @@ def loading_of(period: Period, volume: Floats) -> Loading:
 
 def calibration_of(case: Case, state: LimitState) -> Calibration:
     """From the crack's record: the initial flaw, when the detail was new, and every measurement since."""
-    crack, measurements = crack_of(case.detail), case.logbook.measurements
+    crack, measurements = crack_of(case.detail), case.history.measurements
     if not crack.calibrate_growth:
         return Calibration()
     volume = fixed_volume(case, state) * _median_factor(case, VOLUME)

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from app.assessment.inputs.cracks import inspection_of, path_of, planned_technique, technique_of
-from app.assessment.inputs.inspection_history import Logbook
+from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inspections import dates, warnings
 from app.assessment.inspections.advice import advice_of
 from app.assessment.inspections.bayesian_updating import Outlook, index_of_log
@@ -57,7 +57,7 @@ def plans_of(
         case, rates, uncracked = subject.case, rates_of(subject.case, year), None
         if stretches:
             if subject.growth:
-                case = case._replace(logbook=case.logbook.without_crack())
+                case = case.with_history(case.history.without_crack())
             days = next(thresholds) if inspection_of(case.detail).rule == "beta_threshold" else math.nan
             outlook = None
             if stretches.status == code.OK and stretches.log_probabilities.max() > -math.inf:
@@ -121,7 +121,7 @@ class _Planner(NamedTuple):
 
     @property
     def _is_trusted(self) -> bool:
-        return not (self.has_outlived_model or self.case.logbook.unexplained)
+        return not (self.has_outlived_model or self.case.history.unexplained)
 
     def _figures(self, trials: Trials, days: float | None, risk: Risk) -> Json:
         detection = -math.expm1(risk.log_probabilities[-1] - trials.uninspected.log_probabilities[-1])
@@ -174,16 +174,19 @@ class _Planner(NamedTuple):
                 for year, without, planned in ends
             ]
         figures["warnings"] = list(self._warnings())
-        if self.case.logbook.needs_watching and (figures["interval_days"] or 0) > dates.WATCH_DAYS:
+        if self.case.history.needs_watching and (figures["interval_days"] or 0) > dates.WATCH_DAYS:
             # The watch earns no credit, or an arrested crack would turn a plan that fails into one that holds.
             figures |= _spacing(dates.WATCH_DAYS, self.rates)
         if figures["interval_days"] is None:
             return _Draft(figures, dates.Due(self.as_of, "main"))
-        book, may_wait = self.case.logbook, trials.may_wait if trials else figures["holds_target"] and self.meets_target
-        main = dates.main_due(book, figures["interval_days"], self.as_of, may_wait=may_wait)
+        history, may_wait = (
+            self.case.history,
+            trials.may_wait if trials else figures["holds_target"] and self.meets_target,
+        )
+        main = dates.main_due(history, figures["interval_days"], self.as_of, may_wait=may_wait)
         if self.has_outlived_model:
             main = min(main, self.as_of)
-        due = dates.first_due(book, main, supplementary_days(self.case), self.as_of)
+        due = dates.first_due(history, main, supplementary_days(self.case), self.as_of)
         return _Draft(figures, due, None if self.has_outlived_model else main)
 
 
@@ -192,8 +195,8 @@ def _for_crack(case: Case, growth: Growth, uncracked: _Draft | None, rates: Rate
 
     A crack is never good news: its detail is seen no later than by the plan `uncracked`, which an urgent one lacks.
     """
-    assert case.logbook.crack is not None
-    measured_on, year = case.logbook.crack.on, year_of(as_of)
+    assert case.history.crack is not None
+    measured_on, year = case.history.crack.on, year_of(as_of)
     days = min((growth.target_year - year_of(measured_on)) * DAYS_PER_YEAR, longest_days(case))
     days = min(days, fixed_days(case, year) or days, (uncracked and uncracked.figures["interval_days"]) or days)
     due, holds, notices = dates.after(measured_on, max(days, 0)), False, []
@@ -204,7 +207,7 @@ def _for_crack(case: Case, growth: Growth, uncracked: _Draft | None, rates: Rate
         if uncracked.main is None:
             due = min(due, as_of)
             notices.append(warnings.DUE_WITHOUT_CRACK)
-        elif not _is_made(uncracked.main, case.logbook):
+        elif not _is_made(uncracked.main, case.history):
             due = min(due, uncracked.main)
     index = index_of(growth.over_reference)
     figures = _interval(days if days >= 1 else None, rates, index.beta, 0.0, holds)
@@ -212,14 +215,14 @@ def _for_crack(case: Case, growth: Growth, uncracked: _Draft | None, rates: Rate
     return _Draft(figures, dates.Due(due, "main"))
 
 
-def _is_made(main: date, book: Logbook) -> bool:
+def _is_made(main: date, history: InspectionHistory) -> bool:
     """Whether the inspection that found the crack was the main one due then, or the first of all."""
-    return book.last_main is not None and (book.last_main >= main or book.without_crack().last_main is None)
+    return history.last_main is not None and (history.last_main >= main or history.without_crack().last_main is None)
 
 
 def _completed(subject: Subject, draft: _Draft, rates: Rates, as_of: date) -> Json:
     case, result, growth, figures, due = subject.case, subject.result, subject.growth, draft.figures, draft.due
-    inspection, book, days = inspection_of(case.detail), case.logbook, figures["interval_days"]
+    inspection, history, days = inspection_of(case.detail), case.history, figures["interval_days"]
     own_warnings = (*warnings.about_plan(case), *figures["warnings"])
     second = None if growth else inspection.supplementary
     plan: Json = {
@@ -227,8 +230,8 @@ def _completed(subject: Subject, draft: _Draft, rates: Rates, as_of: date) -> Js
         "action_required": bool(growth) or not figures["holds_target"],
         "urgent": _is_urgent(subject),
         **dates.due_fields(due, as_of),
-        "last_inspection": book.last and str(book.last),
-        "condition": book.condition,
+        "last_inspection": history.last and str(history.last),
+        "condition": history.condition,
         "rule": inspection.rule,
         "interval_cycles": days and days * rates.cycles_per_day,
         "supplementary": second and {"technique": _label(second.technique), "interval_days": supplementary_days(case)},
@@ -247,7 +250,7 @@ def _completed(subject: Subject, draft: _Draft, rates: Rates, as_of: date) -> Js
     return {"advice": advice_of(plan), **plan}
 
 
-def no_plan(result: Json, book: Logbook) -> Json:
+def no_plan(result: Json, history: InspectionHistory) -> Json:
     """For a detail that could not be evaluated, so that the schedule asks for action on it."""
     plan: Json = dict.fromkeys(Plan.model_fields) | {
         **{name: result[name] for name in ("status", "condition", "target_beta", "as_of", "warnings")},
@@ -256,9 +259,9 @@ def no_plan(result: Json, book: Logbook) -> Json:
         "technique": "unknown",
         "holds_target": False,
         "action_required": True,
-        "urgent": bool(book.crack),
+        "urgent": bool(history.crack),
         "next_due": result["as_of"],
         "next_kind": "main",
-        "last_inspection": book.last and str(book.last),
+        "last_inspection": history.last and str(history.last),
     }
     return plan | {"advice": advice_of(plan)}

@@ -41,25 +41,25 @@ def apply_findings(
     result: Json, case: Case, state: LimitState, fleet: Fleet, index: int, year: float, seed: int
 ) -> Subject:
     """`result` holds the figures from new. That the detail stands is a finding too."""
-    book, growth = case.logbook, None
+    history, growth = case.history, None
     meets_target, outlived = result["verdict"] in ("holds", "below_target_by_horizon"), has_outlived_model(result)
     if outlived:
         result["warnings"].append(OUTLIVED_MODEL)
-    if not book.findings:
+    if not history.findings:
         return Subject(case, state, result, growth, meets_target, outlived)
-    result["condition"] = book.condition
+    result["condition"] = history.condition
     result["warnings"] += about_findings(case)
     case = with_unexplained_crack(case, seed)
-    if case.logbook.unexplained:
-        result["warnings"].append(about_unexplained(case.logbook.unexplained))
+    if case.history.unexplained:
+        result["warnings"].append(about_unexplained(case.history.unexplained))
         result["verdict"] = "unknown"
         if result["remaining_life_years"] != 0:
             result |= {"remaining_life_years": None, "remaining_life_status": "unknown"}
-    if book.crack:
-        growth = growth_of(case, state, book.crack, year, reference_years(case, year), seed)
-        result |= _by_growth(case, book.crack, growth, year)
+    if history.crack:
+        growth = growth_of(case, state, history.crack, year, reference_years(case, year), seed)
+        result |= _by_growth(case, history.crack, growth, year)
         result["warnings"] += about_calibration(growth.calibration)
-    elif book.clean and result["beta_annual"] is not None:
+    elif history.clean and result["beta_annual"] is not None:
         beta, annual = math.inf if result["beta"] is None else result["beta"], result["beta_annual"]
         result["beta_annual"] = updated_annual_index(case, state, fleet, index, year, beta, annual, seed)
     return Subject(case, state, result, growth, meets_target, outlived)

@@ -30,29 +30,29 @@ ROUGH = notice(
 
 
 def about_findings(case: Case) -> Iterator[Json]:
-    book = case.logbook
-    if any(finding.inherited for finding in book.findings):
+    history = case.history
+    if any(finding.inherited for finding in history.findings):
         yield notice(
             "findings_inherited",
             "These figures count findings of a deleted detail with the same ids. If this is the same detail, confirm "
             "the inherited findings. If not, withdraw them to start afresh: β may be far too high.",
         )
-    if book.crack and book.crack_disputed_on:
+    if history.crack and history.crack_disputed_on:
         yield notice(
             "crack_not_cleared",
-            f"The crack of {book.crack.on} stands, although the inspection of {book.crack_disputed_on} found none, or "
+            f"The crack of {history.crack.on} stands, although the inspection of {history.crack_disputed_on} found none, or "
             "a much shorter one. Record its repair, or correct or withdraw the finding that was mistaken.",
         )
-    if book.repair and not book.repair.curve:
+    if history.repair and not history.repair.curve:
         yield notice(
             "repair_without_curve",
-            f"The repair of {book.repair.date} names no curve, so the damage goes on. The figures do not know that "
+            f"The repair of {history.repair.date} names no curve, so the damage goes on. The figures do not know that "
             "this detail has cracked once, and β may be too high.",
         )
-    if book.crack:
+    if history.crack:
         yield from about_crack(case)
         yield from _about_growth(crack_of(case.detail))
-    elif any(_sees_everywhere(case, technique_used(finding, case.detail)) for finding in book.clean):
+    elif any(_sees_everywhere(case, technique_used(finding, case.detail)) for finding in history.clean):
         yield _NO_BLIND_SHARE
 
 
@@ -116,7 +116,7 @@ def about_crack(case: Case) -> Iterator[Json]:
 
 def about_plan(case: Case) -> Iterator[Json]:
     inspection, path = case.detail.inspection, path_of(case.detail)
-    if not case.logbook.crack:  # the result has said so
+    if not case.history.crack:  # the result has said so
         yield from about_crack(case)
         if crack_of(case.detail).has_growth_law:
             yield from _about_growth(crack_of(case.detail))

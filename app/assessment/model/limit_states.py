@@ -24,7 +24,7 @@ _Z = np.linspace(-8, 10, 9001)  # longer above, where the damage is done
 
 def nominal_periods(case: Case) -> list[Period]:
     """Since the detail was last renewed."""
-    slope, renewed_on = mean_of(case.curve.slope), case.logbook.renewed_on
+    slope, renewed_on = mean_of(case.curve.slope), case.history.renewed_on
     periods = [
         Period(
             period.from_year,

@@ -21,14 +21,14 @@ def input_hash(case: Case, option_text: bytes) -> str:
         detail.target_beta,
         case.year_built,
     ]
-    if case.logbook.findings:
+    if case.history.findings:
         parts += detail.crack, crack_of(detail).has_growth_law
-        for finding in case.logbook.findings:
+        for finding in case.history.findings:
             technique = technique_of(technique_used(finding, detail), case.library)
             parts.append(
                 [finding.date, finding.finding, finding.crack_length_mm, finding.cause, bool(finding.curve), technique]
             )
-        parts.append([crack.found_on for crack in case.logbook.ended_cracks])
+        parts.append([crack.found_on for crack in case.history.ended_cracks])
     return hashlib.sha256(orjson.dumps(parts, _figures_of, orjson.OPT_SORT_KEYS) + option_text).hexdigest()
 
 

@@ -44,11 +44,11 @@ class _Lives(NamedTuple):
 def life_distribution(case: Case, options: Options, probabilities: Sequence[float] = PROBABILITIES) -> Json:
     """A LifeDistribution. Crude sampling is not used, whatever the options say."""
     year = options.year
-    basis = "crack_growth" if case.logbook.crack else "damage"
+    basis = "crack_growth" if case.history.crack else "damage"
     lives = None
-    if case.logbook.crack:
+    if case.history.crack:
         lives = _by_growth(case, options, year)
-    elif not with_unexplained_crack(case, options.seed).logbook.unexplained:
+    elif not with_unexplained_crack(case, options.seed).history.unexplained:
         lives = _by_damage(case, options, year)
     if lives is None:
         nothing = {"status": "unknown", "basis": basis, "quantiles": [], "density": []}
@@ -180,7 +180,7 @@ def _traced(betas_at: Callable[[list[float]], Floats], clock: _Clock) -> dict[fl
 
 
 def _by_growth(case: Case, options: Options, year: float) -> _Lives | None:
-    crack = case.logbook.crack
+    crack = case.history.crack
     assert crack is not None
     if crack.length_mm >= path_of(case.detail).critical_mm:
         return _Lives(math.inf, math.inf, np.zeros_like)

@@ -35,7 +35,7 @@ def _narrowed(case: Case, measurement: str) -> Case:
 
 def measured_cases(case: Case) -> Iterator[tuple[Json, Case]]:
     """Those that this detail has variables for. A crack's life does not depend on the S-N model, so it has none."""
-    for measurement, (name, roles) in () if case.logbook.crack else _KINDS.items():
+    for measurement, (name, roles) in () if case.history.crack else _KINDS.items():
         if variables := [variable.name for variable in case.variables if variable.role in roles]:
             yield {"name": name, "measurement": measurement, "variables": variables}, _narrowed(case, measurement)
 
@@ -46,7 +46,7 @@ def worth(item: Json) -> float:
 
 
 def advice_of(case: Case, ranked: list[Json]) -> str:
-    if case.logbook.crack:
+    if case.history.crack:
         return "A crack is on record. Its length, its growth and the stresses at it are what to measure."
     if not ranked or worth(ranked[0]) == -math.inf:
         return "No measurement can be ranked, as the detail has no finite β at the horizon."

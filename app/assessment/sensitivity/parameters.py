@@ -121,7 +121,7 @@ def _influence_length(case: Case, factor: float) -> Named:
         changed = resolve(detail(), case.library, case.year_built)
     except InvalidInput as error:
         raise NotApplicable(f"a line {factor:g} times as long is not valid: {error}") from None
-    return f"influence length × {factor:g}, at the same range under LM71", changed._replace(logbook=case.logbook)
+    return f"influence length × {factor:g}, at the same range under LM71", changed.with_history(case.history)
 
 
 def _model_uncertainty(case: Case, factor: float) -> Named:

@@ -35,7 +35,7 @@ def changed_case(case: Case, change: Change, library_for: LibraryFor) -> Case:
     document = document or _applied(case.written_out(), keys, change)
     try:
         detail = parse(Detail, document)
-        return resolve(detail, library_for(detail.references()), case.year_built)._replace(logbook=case.logbook)
+        return resolve(detail, library_for(detail.references()), case.year_built).with_history(case.history)
     except InvalidInput as error:
         if unknown := [f for f in error.faults if f.pointer == change.pointer and "not a known field" in f.detail]:
             beside = reduce(lambda part, key: part[int(key) if isinstance(part, list) else key], keys[:-1], document)

@@ -41,7 +41,7 @@ def admissible_load(
     case: Case, options: Options, year: float, beta_now: float, beta_horizon: float, *, contradicted: bool
 ) -> Json:
     """The S-N model says nothing of a crack that is there, so a cracked detail gets no figure."""
-    cracked = case.logbook.crack is not None
+    cracked = case.history.crack is not None
     fatigue = math.nan if cracked else _fatigue_scale(case, options, year, beta_now, beta_horizon)
     if contradicted and fatigue > 0:
         fatigue = math.nan

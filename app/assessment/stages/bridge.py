@@ -70,7 +70,7 @@ def _item(detail_id: str, case: Case | Unresolved, request: StageOptions, about:
         try:
             answer = assess_detail(case, request)
         except InvalidInput as error:
-            return _item(detail_id, Unresolved(case.detail.name, str(error), case.logbook.condition), request, about)
+            return _item(detail_id, Unresolved(case.detail.name, str(error), case.history.condition), request, about)
         critical = answer["passed_at"] != "deterministic" or answer["verdict"] != "passed"
         return {"detail_id": detail_id, "detail_name": case.detail.name, "critical": critical, **answer}
     reason, status = (

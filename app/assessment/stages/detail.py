@@ -37,13 +37,13 @@ def work_of_stages(case: Case, request: StageOptions) -> float:
 
 
 def _is_credited_by_plan(case: Case, request: StageOptions) -> bool:
-    return request.detection_probability is None and case.logbook.crack is None
+    return request.detection_probability is None and case.history.crack is None
 
 
 def assess_detail(case: Case, request: StageOptions) -> Json:
     """A StagedAssessment. Raises InvalidInput, with pointers from the detail."""
     options, detail = request.options(), case.detail
-    year, target, cracked = options.year, detail.target_beta, case.logbook.crack is not None
+    year, target, cracked = options.year, detail.target_beta, case.history.crack is not None
     if request.future_trains:
         check_timeline(case, Timeline(future_trains=request.future_trains), year)
     work_of_stages(case, request)

@@ -54,7 +54,7 @@ class LoadEffect:
 
     def _of_code(self, year: float) -> float:
         """It grows with the m-th root of the trains since the detail was new; failing those, of the cycles."""
-        check, new = self._case.detail.code_check, self._case.logbook.new_since_year
+        check, new = self._case.detail.code_check, self._case.history.new_since_year
         assert check is not None
         range_mpa = check.reference_range_mpa * check.correction_factor * check.past_traffic_factor
         given_for = year_of(check.valid_on) if check.valid_on else self._year

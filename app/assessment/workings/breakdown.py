@@ -109,7 +109,7 @@ def _trains(case: Case, loading: TrafficLoading, crossings: Crossings, year: flo
     passages: dict[str, float] = defaultdict(float)
     tops: dict[str | None, float] = defaultdict(float)
     for stretch, own in zip(crossings.stretches, events, strict=True):
-        days = _days_at_first_rate(stretch, year) - _days_at_first_rate(stretch, case.logbook.new_since_year)
+        days = _days_at_first_rate(stretch, year) - _days_at_first_rate(stretch, case.history.new_since_year)
         for passage in stretch.passages:
             passages[passage.service.label] += passage.per_day * days
         for label, _, ranges in own:
