@@ -80,7 +80,7 @@ class InspectionHistory(NamedTuple):
             return "cracked"
         return "arrested_crack" if self.arrested else "repaired" if self.repair else "no_crack_recorded"
 
-    def without_crack(self) -> "Logbook":
+    def without_crack(self) -> "InspectionHistory":
         """As if the crack that is there now had never been reported."""
         recent = self.since_work
         kept = [each.model_copy(update={"crack_length_mm": None}) for each in recent if each.finding != "crack"]

@@ -40,8 +40,8 @@ def about_findings(case: Case) -> Iterator[Json]:
     if history.crack and history.crack_disputed_on:
         yield notice(
             "crack_not_cleared",
-            f"The crack of {history.crack.on} stands, although the inspection of {history.crack_disputed_on} found none, or "
-            "a much shorter one. Record its repair, or correct or withdraw the finding that was mistaken.",
+            f"The crack of {history.crack.on} stands, although the inspection of {history.crack_disputed_on} found "
+            "none, or a much shorter one. Record its repair, or correct or withdraw the finding that was mistaken.",
         )
     if history.repair and not history.repair.curve:
         yield notice(
