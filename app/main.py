@@ -29,10 +29,10 @@ from app.api import (
     scenarios,
     workings,
 )
+from app.api.concurrency_limit import Listening
 from app.api.middleware import Envelope
 from app.api.openapi import completed
 from app.api.service import Service
-from app.api.turns import Listening
 from app.priority import switch_threads_often
 from app.web import site
 

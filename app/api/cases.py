@@ -17,7 +17,7 @@ from app.definitions.results import Json
 from app.files.json_text import merge_patch
 from app.store import details, entries
 from app.store.database import reading
-from app.store.logbooks import findings_of
+from app.store.inspection_histories import findings_of
 
 
 def evaluated(case: Case, options: Options, pointer: str, **planning: Any) -> Json:

@@ -6,9 +6,9 @@ from typing import Annotated
 from fastapi import Query, Request, Response
 
 from app.api.bodies import MAX_BODY_BYTES, spool_body
+from app.api.concurrency_limit import answer_when_free
 from app.api.requests import Using
 from app.api.routing import new_router
-from app.api.turns import in_turn
 from app.assessment.measurements.fitting.pooling import pool
 from app.assessment.measurements.fitting.specimens import fit_tests
 from app.definitions import examples
@@ -46,4 +46,4 @@ async def fit_a_curve(request: Request, service: Using, options: Annotated[FitTa
     """Fit an S-N curve to tests with run-outs, or pool regressions. The body is JSON, or a table with these options."""
     body = io.BytesIO()
     await spool_body(request, body, MAX_BODY_BYTES)
-    return await in_turn(service, lambda: _fit(body, options))
+    return await answer_when_free(service, lambda: _fit(body, options))

@@ -7,10 +7,10 @@ from fastapi import Body, Response
 
 from app.api.bridges import BRIDGE, DETAIL
 from app.api.cases import stored_case
+from app.api.concurrency_limit import answer_when_free
 from app.api.requests import BridgeId, DetailId, Using
 from app.api.routing import new_router
 from app.api.service import Service
-from app.api.turns import in_turn
 from app.assessment.calibration.beta_lines import beta_lines
 from app.assessment.calibration.partial_factor import calibrate
 from app.assessment.inspections.findings import case_of_request
@@ -53,7 +53,7 @@ def _staged(case: Case, options: StageOptions) -> Json:
 @router.post("/staged-assessments", response_model=StagedAssessment)
 async def assess_in_stages(service: Using, request: StagedRequest) -> Response:
     """Brühwiler and Kunz's stages for the detail in the body: where it passes, and the load that it can take."""
-    return await in_turn(service, lambda: _staged(_own_case(service, request), request))
+    return await answer_when_free(service, lambda: _staged(_own_case(service, request), request))
 
 
 @router.post(f"{DETAIL}/staged-assessments", response_model=StagedAssessment)
@@ -65,7 +65,9 @@ async def assess_stored_detail_in_stages(
 ) -> Response:
     """The stages of a stored detail with its findings, as it is or with changes."""
     what_if = WhatIf(as_of=request.as_of, changes=request.changes)
-    return await in_turn(service, lambda: _staged(stored_case(service, bridge_id, detail_id, what_if), request))
+    return await answer_when_free(
+        service, lambda: _staged(stored_case(service, bridge_id, detail_id, what_if), request)
+    )
 
 
 @router.post(f"{BRIDGE}/staged-assessments", response_model=StagedBridge)
@@ -81,14 +83,14 @@ async def assess_bridge_in_stages(
             cases = cases_of_bridge(connection, bridge_id, request.day, request.details)
         return assess_bridge(bridge_id, cases, request)
 
-    return await in_turn(service, work)
+    return await answer_when_free(service, work)
 
 
 @router.post("/sensitivities", response_model=Sensitivity)
 async def study_sensitivity(service: Using, request: SensitivityRequest) -> Response:
     """The distribution of the detail's remaining life, three scenarios, one change at a time, and what to measure."""
     library_for = partial(library_of, service.database)
-    return await in_turn(service, lambda: sensitivity(_own_case(service, request), request, library_for))
+    return await answer_when_free(service, lambda: sensitivity(_own_case(service, request), request, library_for))
 
 
 @router.post(f"{DETAIL}/sensitivities", response_model=Sensitivity)
@@ -104,16 +106,20 @@ async def study_stored_sensitivity(
         case = stored_case(service, bridge_id, detail_id, WhatIf(as_of=request.as_of))
         return sensitivity(case, request, partial(library_of, service.database))
 
-    return await in_turn(service, work)
+    return await answer_when_free(service, work)
 
 
 @router.post("/calibrations", response_model=Calibration)
 async def calibrate_code(service: Using, request: CalibrationRequest) -> Response:
     """For details designed to a code: each β, their range, and the partial factor that brings them to a target."""
-    return await in_turn(service, lambda: calibrate(request, library_of(service.database, request.references())))
+    return await answer_when_free(
+        service, lambda: calibrate(request, library_of(service.database, request.references()))
+    )
 
 
 @router.post("/beta-lines", response_model=BetaLines)
 async def fit_beta_lines(service: Using, request: BetaLineRequest) -> Response:
     """The straight line of β against log₁₀ N, for each detail and for the group."""
-    return await in_turn(service, lambda: beta_lines(request, library_of(service.database, request.references())))
+    return await answer_when_free(
+        service, lambda: beta_lines(request, library_of(service.database, request.references()))
+    )

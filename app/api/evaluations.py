@@ -6,9 +6,9 @@ from fastapi import Body, Response
 
 from app.api.bridges import DETAIL
 from app.api.cases import evaluated, stored_case
+from app.api.concurrency_limit import answer_when_free
 from app.api.requests import BridgeId, DetailId, Using
 from app.api.routing import new_router
-from app.api.turns import in_turn
 from app.assessment.inspections.findings import case_of_request
 from app.definitions.options import Evaluation, WhatIf
 from app.definitions.results import Json, Result
@@ -26,7 +26,7 @@ async def evaluate_detail(service: Using, request: Evaluation) -> Response:
         case = case_of_request(request, entries.library_of(service.database, request.references()))
         return evaluated(case, request, "/detail")
 
-    return await in_turn(service, work)
+    return await answer_when_free(service, work)
 
 
 @what_if_router.post(f"{DETAIL}/evaluations", response_model=Result)
@@ -35,6 +35,6 @@ async def evaluate_stored_detail(
 ) -> Response:
     """What if: evaluate a stored detail with its findings, as it is or with changes."""
     pointer = "/changes" if request.changes else "/detail"
-    return await in_turn(
+    return await answer_when_free(
         service, lambda: evaluated(stored_case(service, bridge_id, detail_id, request), request, pointer)
     )

@@ -2,9 +2,9 @@
 
 from fastapi import Response
 
+from app.api.concurrency_limit import answer_when_free
 from app.api.requests import Using
 from app.api.routing import new_router
-from app.api.turns import in_turn
 from app.assessment.measurements.field_tests import field_test
 from app.assessment.measurements.spectrum_fits import fit_spectrum
 from app.definitions.field_tests import FieldTest, FieldTestRequest
@@ -17,10 +17,14 @@ router = new_router("Records", needs="read")
 @router.post("/spectrum-fits", response_model=SpectrumFit)
 async def fit_a_spectrum(service: Using, request: SpectrumFitRequest) -> Response:
     """Fit Teng and Zho's beta distribution to a record or a histogram, and compare its damage with the data's."""
-    return await in_turn(service, lambda: fit_spectrum(request, library_of(service.database, request.references())))
+    return await answer_when_free(
+        service, lambda: fit_spectrum(request, library_of(service.database, request.references()))
+    )
 
 
 @router.post("/field-tests", response_model=FieldTest)
 async def evaluate_field_test(service: Using, request: FieldTestRequest) -> Response:
     """The ratio of measured to computed stress under a known train, as a stress factor with its scatter."""
-    return await in_turn(service, lambda: field_test(request, library_of(service.database, request.references())))
+    return await answer_when_free(
+        service, lambda: field_test(request, library_of(service.database, request.references()))
+    )

@@ -7,11 +7,11 @@ from fastapi import Body, Depends, Query, Response
 from app.api.answers import answer
 from app.api.bridges import DETAIL
 from app.api.cases import evaluated, stored_case
+from app.api.concurrency_limit import answer_when_free
 from app.api.lists import Listed, ListedOrCalendar
 from app.api.requests import BridgeId, DetailId, Filtered, Using
 from app.api.routing import new_router
 from app.api.shapes import List
-from app.api.turns import in_turn
 from app.assessment.inputs.cracks import technique_of
 from app.assessment.inspections.appointments import as_scheduled
 from app.assessment.inspections.findings import case_of_request
@@ -49,7 +49,7 @@ async def plan_inspections(service: Using, request: PlanRequest) -> Response:
         library = entries.library_of(service.database, [*request.references(), *_compared(request)])
         return _plan(case_of_request(request, library), request, "/detail")
 
-    return await in_turn(service, work)
+    return await answer_when_free(service, work)
 
 
 @router.post(f"{DETAIL}/inspection-plans", response_model=Plan)
@@ -73,7 +73,7 @@ async def plan_stored_detail(
             before = appointments.find(connection, details.get(connection, bridge_id, detail_id).pk)
         return as_scheduled(before, plan, case.history)
 
-    return await in_turn(service, work)
+    return await answer_when_free(service, work)
 
 
 @router.get(f"{DETAIL}/inspection-plan", response_model=StoredPlan)

@@ -8,10 +8,10 @@ from fastapi import Body, Response
 
 from app.api.bridges import DETAIL
 from app.api.cases import stored_case
+from app.api.concurrency_limit import answer_when_free
 from app.api.requests import BridgeId, DetailId, Using
 from app.api.routing import new_router
 from app.api.service import Service
-from app.api.turns import in_turn
 from app.assessment.calibration.correction_factor import correction
 from app.assessment.resolving import Case, resolve
 from app.assessment.workings.breakdown import workings
@@ -41,7 +41,7 @@ async def _study(
     service: Service, of: OwnDetail | tuple[str, str], options: _Options, study: Callable[[Case, _Options], Json]
 ) -> Response:
     named = named_by(TRAIN, options.train if isinstance(options, WorkingsOptions) else options.load_model)
-    return await in_turn(service, lambda: study(_case(service, of, options.as_of, named), options))
+    return await answer_when_free(service, lambda: study(_case(service, of, options.as_of, named), options))
 
 
 @router.post("/workings", response_model=Workings)

@@ -13,7 +13,7 @@ from app.files.misfits import misfits
 from app.files.sheets import write_csv, write_xlsx
 from app.priority import let_findings_pass
 from app.store import bridges, details, entries
-from app.store.logbooks import findings_of
+from app.store.inspection_histories import findings_of
 from app.store.paging import Window
 
 NetworkFormat = Literal["json", "csv", "xlsx"]

@@ -17,7 +17,7 @@ from app.priority import let_findings_pass
 from app.store import bridges, details, entries, findings
 from app.store.bridges import Stamp
 from app.store.details import NewDetail, Written
-from app.store.logbooks import Recorded, on_record
+from app.store.inspection_histories import Recorded, on_record
 
 
 class DetailPlan(NamedTuple):

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from app.definitions.inspections import Finding
-from app.store.logbooks import Recorded
+from app.store.inspection_histories import Recorded
 
 _NOT_COMPARED = ("note", "inherited")
 _CRACKS = ("crack", "arrested_crack")

@@ -20,7 +20,7 @@ from app.jobs.evaluating import new_results, read_items
 from app.jobs.submitting import CHUNK_SIZE
 from app.logs import log_context
 from app.settings import Settings
-from app.store import changes, details, jobs, results, standings
+from app.store import changes, current_ranking, details, jobs, results
 from app.store.database import UNAVAILABLE
 
 _log = logging.getLogger(__name__)
@@ -60,10 +60,10 @@ def rank_provisionally(connection: Connection) -> list[Pending]:
             )
             for each in new_results(items, [_PENDING] * len(items), library, request)
         ]
-        standings.publish(
+        current_ranking.publish(
             connection, results.store(connection, job_id, new, current=False), detail_pks, provisional=True
         )
-        standings.sum_up(connection, [item.row.bridge_pk for item in items])
+        current_ranking.sum_up(connection, [item.row.bridge_pk for item in items])
         chunk = {"job_id": job_id, "number": 0}
         pending.append(Pending(job_id, queue.enqueue_later(connection, queue.CHUNKS, chunk, _WORKER_AFTER_SECONDS)))
     return pending

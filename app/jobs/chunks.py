@@ -21,10 +21,10 @@ from app.jobs.publishing import publish
 from app.jobs.webhooks import announce_if_ended
 from app.logs import fields
 from app.settings import Settings
-from app.store import facts, jobs, results, scenarios, standings, tables
+from app.store import current_ranking, facts, jobs, results, scenarios, tables
 from app.store.database import among, analyse, reading
+from app.store.inspection_histories import with_findings
 from app.store.locking import WORKER, begin_writing, give_up_if_frozen, lock_bridges, retried
-from app.store.logbooks import with_findings
 
 _log = logging.getLogger(__name__)
 
@@ -117,7 +117,7 @@ def _store_results(
     connection: Connection, settings: Settings, chunk: Any, new: list[results.NewResult], *, current: bool
 ) -> None:
     lock_bridges(connection, among(tables.bridges.c.pk, {each.detail.bridge_pk for each in new}))
-    outdated = standings.outdated(connection, chunk.job_id, {each.detail.pk: each.detail.version for each in new})
+    outdated = current_ranking.outdated(connection, chunk.job_id, {each.detail.pk: each.detail.version for each in new})
     # An edit's own job stores stale results, so that the next job does them again with the owner's options.
     of_an_edit = results.drop_provisional(connection, chunk.job_id, chunk.detail_pks)
     result_pks = results.store(connection, chunk.job_id, new, current=current and not of_an_edit)

@@ -27,7 +27,7 @@ from app.definitions.scenarios import TrafficChange
 from app.logs import fields
 from app.store import details, entries
 from app.store.documents import Document
-from app.store.logbooks import findings_of
+from app.store.inspection_histories import findings_of
 from app.store.results import NewResult
 from app.store.scenarios import NewOutcome
 

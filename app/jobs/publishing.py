@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 from app.assessment.network.ranking import VERDICTS
 from app.jobs.webhooks import announce
 from app.settings import Settings
-from app.store import appointments, standings
+from app.store import appointments, current_ranking
 from app.store.results import NewResult
 
 _ANNOUNCED = ("cracked", "below_target")
@@ -18,12 +18,12 @@ def publish(
 ) -> None:
     """The details' bridges must be locked."""
     bridge_pks, by_key = {each.detail.bridge_pk for each in new}, {each.detail.pk: each for each in new}
-    before = standings.verdicts_of(connection, by_key) if settings.webhook_url else {}
-    published = [by_key[pk] for pk in standings.publish(connection, result_pks, by_key)]
+    before = current_ranking.verdicts_of(connection, by_key) if settings.webhook_url else {}
+    published = [by_key[pk] for pk in current_ranking.publish(connection, result_pks, by_key)]
     stored = zip(new, result_pks, strict=True)
     if plans := [appointments.NewPlan(each.detail, pk, each.plan, each.history) for each, pk in stored if each.plan]:
         appointments.publish(connection, job_id, plans)
-    standings.sum_up(connection, bridge_pks)
+    current_ranking.sum_up(connection, bridge_pks)
     for verdict in _ANNOUNCED if settings.webhook_url else ():
         fallen = [
             {"bridge_id": each.detail.bridge_id, "detail_id": each.detail.id}

@@ -7,12 +7,12 @@ from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, selec
 
 from app.definitions.network import Bridge
 from app.definitions.results import Json
+from app.store.current_ranking import mark_stale
 from app.store.database import among
 from app.store.details import Written, delete_details
 from app.store.errors import NotFound
 from app.store.locking import lock_bridges
 from app.store.paging import Page, Window, fetch_page
-from app.store.standings import mark_stale
 from app.store.tables import bridge_standings, bridges, details, standings
 
 _FIELDS = tuple(Bridge.model_fields)

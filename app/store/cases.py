@@ -12,7 +12,7 @@ from app.definitions.details import Detail
 from app.definitions.errors import Fault, InvalidInput
 from app.definitions.stages import MAX_BRIDGE_DETAILS
 from app.store import bridges, details, entries
-from app.store.logbooks import findings_of
+from app.store.inspection_histories import findings_of
 
 
 def cases_of_bridge(

@@ -11,14 +11,14 @@ from sqlalchemy.dialects.postgresql import ARRAY, insert
 from app.definitions.details import Detail
 from app.definitions.references import Reference
 from app.definitions.results import Json
+from app.store.current_ranking import NEXT_VERSION, sum_up
 from app.store.database import among, numbers, texts
 from app.store.documents import Document, store_many
 from app.store.errors import NotFound
+from app.store.inspection_histories import findings_of
 from app.store.locking import lock_bridges, share_entries
-from app.store.logbooks import findings_of
 from app.store.paging import Page, Window, fetch_page
 from app.store.revisions import mark_inherited
-from app.store.standings import NEXT_VERSION, sum_up
 from app.store.tables import bridges, details, documents, entries, results, schedule, standings, uses
 from app.store.uses import write_uses
 

@@ -12,6 +12,7 @@ from app.definitions.entries import Sourced
 from app.definitions.errors import InvalidInput, did_you_mean
 from app.definitions.references import Reference
 from app.definitions.results import Json
+from app.store.current_ranking import mark_stale
 from app.store.database import Lock, among, lock, reading
 from app.store.details import Written
 from app.store.documents import Document, store_few
@@ -19,7 +20,6 @@ from app.store.errors import Conflict, NotFound
 from app.store.locking import are_entries, lock_bridges, share_entries
 from app.store.paging import Page, Window, decode_cursor, encode_cursor
 from app.store.revisions import write_out
-from app.store.standings import mark_stale
 from app.store.tables import bridges, details, documents, entries, entry_uses, uses
 
 _OWN = select(entries.c.kind, entries.c.id, documents.c.body).join(documents)

@@ -13,12 +13,12 @@ from app.definitions.inspections import MAX_FINDINGS, Finding
 from app.definitions.results import Json
 from app.store import appointments
 from app.store.bridges import BridgeFilter
+from app.store.current_ranking import mark_stale
 from app.store.database import among
 from app.store.errors import Conflict, NotFound
-from app.store.logbooks import findings_of
+from app.store.inspection_histories import findings_of
 from app.store.paging import Page, Window, fetch_page
 from app.store.revisions import Revision, write_revisions
-from app.store.standings import mark_stale
 from app.store.tables import bridges, details, documents, finding_revisions, findings
 from app.store.uses import write_uses
 

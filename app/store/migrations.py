@@ -12,8 +12,8 @@ from sqlalchemy import Connection, Engine
 from app.assessment.results.reporting import ENGINE_VERSION
 from app.settings import SetupError
 from app.store import facts
+from app.store.current_ranking import mark_stale
 from app.store.database import Lock, editing, lock
-from app.store.standings import mark_stale
 from app.store.tables import details
 
 _OLDEST_POSTGRESQL = 15

@@ -7,9 +7,9 @@ from fastapi import Request, Response
 from sqlalchemy import Connection
 
 from app.api.bridges import BRIDGE
+from app.api.concurrency_limit import when_free
 from app.api.lists import every_item
 from app.api.requests import BridgeId, Using
-from app.api.turns import when_free
 from app.assessment.inspections.findings import with_findings
 from app.assessment.resolving import Case, resolve
 from app.assessment.stages.bridge import Unresolved, assess_bridge
@@ -32,7 +32,7 @@ from app.web.routing import new_pages
 router = new_pages()
 
 
-def _standing(connection: Connection, bridge_id: str) -> Json:
+def _ranking_of(connection: Connection, bridge_id: str) -> Json:
     bridge, chosen = bridges.get(connection, bridge_id), ranking.Selection(BridgeFilter(ids=(bridge_id,)))
     ranked = list(every_item(connection, lambda _, window: ranking.live(connection, chosen, "beta", window)))
     return {
@@ -46,7 +46,7 @@ def _standing(connection: Connection, bridge_id: str) -> Json:
 @router.get(BRIDGE)
 def show_bridge(request: Request, service: Using, bridge_id: BridgeId) -> Response:
     with reading(service.database) as connection:
-        return render(request, "bridge.html", **_standing(connection, bridge_id))
+        return render(request, "bridge.html", **_ranking_of(connection, bridge_id))
 
 
 def _stages(cases: Mapping[str, Case | Unresolved] | str, bridge_id: str) -> Json | str:
@@ -59,9 +59,9 @@ async def show_stages(request: Request, service: Using, bridge_id: BridgeId) -> 
 
     def page() -> Response:
         with reading(service.database) as connection:
-            standing = _standing(connection, bridge_id)
+            ranked = _ranking_of(connection, bridge_id)
             cases = attempt(lambda: cases_of_bridge(connection, bridge_id, today()))
-        return render(request, "stages.html", staged=_stages(cases, bridge_id), **standing)
+        return render(request, "stages.html", staged=_stages(cases, bridge_id), **ranked)
 
     return await when_free(service, page)
 
@@ -87,9 +87,9 @@ def _chapter(connection: Connection, row: Any) -> Json:
 async def show_report(request: Request, service: Using, bridge_id: BridgeId) -> Response:
     def page() -> Response:
         with reading(service.database) as connection:
-            standing = _standing(connection, bridge_id)
+            ranked = _ranking_of(connection, bridge_id)
             rows = {row.id: row for row in details.on_bridges(connection, [bridge_id])}
-            listed = [*standing["ranked"], *standing["unevaluated"]]
+            listed = [*ranked["ranked"], *ranked["unevaluated"]]
             cases = attempt(lambda: cases_of_bridge(connection, bridge_id, today()))
             chapters = [_chapter(connection, rows[item["detail_id"]]) for item in listed]
         sources = {
@@ -101,7 +101,7 @@ async def show_report(request: Request, service: Using, bridge_id: BridgeId) -> 
             chapters=chapters,
             sources=sorted(sources),
             staged=_stages(cases, bridge_id),
-            **standing,
+            **ranked,
         )
 
     return await when_free(service, page)

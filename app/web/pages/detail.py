@@ -9,9 +9,9 @@ from starlette.concurrency import run_in_threadpool
 
 from app.api.bridges import DETAIL
 from app.api.cases import stored_case
+from app.api.concurrency_limit import when_free
 from app.api.requests import BridgeId, DetailId, Using
 from app.api.service import Service
-from app.api.turns import when_free
 from app.definitions.inspections import MAX_FINDINGS
 from app.definitions.options import WhatIf
 from app.definitions.results import Json

@@ -7,9 +7,9 @@ from pydantic import Field
 
 from app.api.bridges import DETAIL
 from app.api.cases import stored_case
+from app.api.concurrency_limit import when_free
 from app.api.requests import BridgeId, DetailId, Using
 from app.api.service import Service
-from app.api.turns import when_free
 from app.assessment.evaluation import evaluate
 from app.assessment.network.scenario_checks import as_it_is
 from app.assessment.network.scenarios import about_request, before_and_after, settled

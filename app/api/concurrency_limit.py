@@ -1,4 +1,4 @@
-"""Evaluations take turns, so that they leave the other routes their threads. One that nobody waits for is stopped."""
+"""Few evaluations run at once, so that the other routes keep their threads. One that nobody waits for is stopped."""
 
 import asyncio
 import math
@@ -81,5 +81,5 @@ async def when_free(service: Service, work: Callable[[], _Done]) -> _Done:
     raise ClientDisconnect
 
 
-async def in_turn(service: Service, work: Callable[[], Json]) -> Response:
+async def answer_when_free(service: Service, work: Callable[[], Json]) -> Response:
     return answer(await when_free(service, work))

@@ -1,4 +1,4 @@
-"""Keeping the live ranking, and each bridge's summary, in step with results and edits."""
+"""Keeping the current ranking, and each bridge's summary, in step with results and edits."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -49,7 +49,7 @@ _SUM_UP = text(f"""
 
 
 def sum_up(connection: Connection, bridge_pks: Collection[int]) -> None:
-    """Call it last, after any change to their details, standings or plans."""
+    """Call it last, after any change to their details, ranked results or plans."""
     if bridge_pks:
         connection.execute(_SUM_UP, {"pks": sorted(set(bridge_pks))})
 
