@@ -13,7 +13,7 @@ from app.fatigue.compiled import Floats, allocating, inner
 from app.reliability.form.design_point import assign, dot
 from app.reliability.form.starts import is_minor
 from app.reliability.limit_state.function import Model
-from app.reliability.line_sampling.exploration import MAX_PEAKS, Peaks
+from app.reliability.line_sampling.exploration import MAX_PEAKS, Peaks, highest_peak
 from app.reliability.line_sampling.lines import REPLICATES
 from app.reliability.line_sampling.monotonic_lines import MonotonicLines, log_score, project
 from app.reliability.probability.normal import cdf
@@ -21,6 +21,7 @@ from app.reliability.probability.normal import cdf
 _PILOT_LINES = 2 * REPLICATES
 _MAX_MOVES = 6
 _SETTLED = 0.7  # a move shorter than this, in standard deviations, is within the pilot's own noise
+_SAME_HILL = 2.0  # a peak this near to one that has moved would only follow it
 _NEGLIGIBLE = 9.0  # in ln of probability
 _EVEN_SHARE = 0.3  # of the lines go to all centres alike, in case a pilot misjudged one
 _SIGNIFICANT = 3.0  # standard errors
@@ -66,19 +67,34 @@ def _move(model: Model, lines: MonotonicLines, samples: Floats, place: Floats, w
     return log_unit + math.log(total / samples.shape[0]), math.sqrt(gone)
 
 
+@inner
+def _is_near_any(places: Floats, place: Floats) -> bool:
+    for k in range(places.shape[0]):
+        if dot(place, place) - 2 * dot(place, places[k]) + dot(places[k], places[k]) < _SAME_HILL**2:
+            return True
+    return False
+
+
 @allocating
 def fit_mixture(model: Model, lines: MonotonicLines, peaks: Peaks, samples: Floats) -> Mixture:
-    """Two centres for each peak: where it was found, and where it moved to."""
+    """Two centres for each peak: where it was found, and where it moved to. The highest moves first.
+
+    It uses up the peaks.
+    """
     size, count = model.variables.size, 2 * MAX_PEAKS
     offsets, work = np.zeros((count, size)), np.zeros((3, size))
     guesses, shares, log_masses = np.zeros(count), np.zeros(count), np.zeros(count)
     log_unit = -math.inf
-    for k in range(MAX_PEAKS):
-        found, moved = 2 * k, 2 * k + 1
+    for moved in range(MAX_PEAKS):
+        found, k = MAX_PEAKS + moved, highest_peak(peaks)
         log_masses[found] = log_masses[moved] = peaks.heights[k]
         assign(offsets[found], peaks.places[k], 1.0)
         assign(offsets[moved], peaks.places[k], 1.0)
-        for move in range(_MAX_MOVES if peaks.heights[k] > -math.inf else 0):
+        peaks.heights[k] = -math.inf
+        for move in range(_MAX_MOVES if log_masses[moved] > -math.inf else 0):
+            if _is_near_any(offsets[:moved], offsets[moved]):
+                log_masses[moved] = min(log_masses[moved], log_unit - 1)
+                break
             end = samples.shape[0] - move * _PILOT_LINES  # the table's last rows, which the estimate seldom needs
             log_mass, gone = _move(model, lines, samples[end - _PILOT_LINES : end], offsets[moved], work)
             if log_mass > -math.inf:

@@ -45,11 +45,17 @@ def _peak_within(peaks: Peaks, place: Floats, distance: float) -> int:
 
 
 @inner
+def highest_peak(peaks: Peaks) -> int:
+    row = 0
+    for k in range(MAX_PEAKS):
+        if peaks.heights[k] > peaks.heights[row]:
+            row = k
+    return row
+
+
+@inner
 def _highest(peaks: Peaks) -> float:
-    highest = -math.inf
-    for height in peaks.heights:
-        highest = max(highest, height)
-    return highest
+    return float(peaks.heights[highest_peak(peaks)])
 
 
 @inner

@@ -29,6 +29,7 @@ _ANNUAL_LINES = 4096  # no more are drawn for the annual index alone
 _FIRST_WEIGHTED_LINES = 16 * REPLICATES  # weights scatter, so fewer would not show the error
 _ROUGH_ERROR = 0.02  # of the annual index: few lines fail within the year
 _LEAST_CHANGE = 1e-4  # of the probability in a year; less is lost in the tolerance of the crossings
+_STEEP = 20.0  # d ln δ / dc at which the damage limit's onset is as good as a jump
 _LEAST_ERROR = 1e-5  # what finding the crossings leaves, even where all lines agree
 
 
@@ -117,7 +118,8 @@ def _around_design_points(
         yearly = (
             _annual(side, sums, log_scale, distance, unseen / done, work) if annual else exact(SAMPLE_LIMIT, math.nan)
         )
-        may_settle = yearly.standard_error * math.sqrt(done / _ANNUAL_LINES) < max(tolerance, _ROUGH_ERROR)
+        # Where it would stay rough for longer, importance sampling is the cheaper way.
+        may_settle = yearly.standard_error * math.sqrt(min(done / _FIRST_WEIGHTED_LINES, 1.0)) < _ROUGH_ERROR
         settled = not may_settle or yearly.standard_error <= tolerance or done >= _ANNUAL_LINES
         enough = standard_error <= tolerance
         hopeless = done >= _ANNUAL_LINES and _is_hopeless(standard_error, done, samples.shape[0], tolerance)
@@ -150,7 +152,7 @@ def _around_peaks(
     if mixture.log_unit == -math.inf:
         return exact(IMPOSSIBLE, math.inf)
     sums, offset = np.zeros(REPLICATES), np.zeros(samples.shape[1])
-    done, count = 0, _FIRST_WEIGHTED_LINES
+    done, count = 0, _FIRST_WEIGHTED_LINES // 2 if annual else _FIRST_WEIGHTED_LINES
     while True:
         add_weighted_lines(model, lines, mixture, samples[done:count], sums, offset)
         done, count = count, 2 * count
@@ -202,7 +204,13 @@ def sample_lines(
     model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool
 ) -> tuple[Estimate, Estimate]:
     """β at the year in hand, and on request the annual index, from the periods' `other_cycles`."""
-    estimate, yearly = _around_design_points(model, points, samples, tolerance, annual)
+    # Few of the lines through the damage limit's onset fail within a year, so they are not asked.
+    at_onset = (
+        model.detail.damage_limit and model.variables.size > 1 and (points.on_jump or points.gradients[0] > _STEEP)
+    )
+    estimate, yearly = _around_design_points(model, points, samples, tolerance, annual and not at_onset)
+    if at_onset and math.isfinite(estimate.beta):
+        yearly = exact(OK, math.nan)
     other_ways = may_have_other_ways(model, points.side)
     if other_ways or has_steps(model.detail) or (points.bends and estimate.status != OK):
         log_known = log_cdf(-points.side * estimate.beta) if estimate.status == OK else -math.inf
