@@ -1,7 +1,12 @@
-"""The one evaluation that the route, the jobs and the command line all call."""
+"""The one evaluation that the route, the jobs and the command line all call.
+
+Cases become limit states (`model`), which are packed into a fleet and solved (`app.reliability`). The figures become
+results (`results`), the findings update those, and a plan is made last (`inspections`).
+"""
 
 import math
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -10,8 +15,8 @@ from app.assessment.inspections.updating import Subject, apply_findings
 from app.assessment.model.limit_states import design_fleet, limit_state, nominal_periods
 from app.assessment.resolving import Case, resolve
 from app.assessment.results import reporting, warnings
+from app.assessment.results.figures import ImportanceFactor, LoadingTotals, Summary, damage_fields, variable_fields
 from app.assessment.results.hashing import input_hash
-from app.assessment.results.reporting import finite
 from app.assessment.results.timelines import check_timeline, cycles_at, timeline_years
 from app.assessment.work import check_plan, check_work
 from app.catalogue import catalogue
@@ -19,7 +24,6 @@ from app.definitions import examples
 from app.definitions.details import Detail
 from app.definitions.inspections import Technique
 from app.definitions.options import Options, Timeline
-from app.definitions.quantities import mean_of
 from app.definitions.results import Json
 from app.fatigue.compiled import Floats, Structs
 from app.fatigue.warm_up import warm_up_histories
@@ -82,34 +86,30 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
     )
     if method == FOSM:
         figures.summaries["beta_form"] = solve(fleet, FORM, years[:, :1].copy(), targets).summaries["beta_form"]
-    means = at_means(fleet, year).tolist()
-    design = at_means(design_fleet(cases, states, nominal, fleet), year).tolist()
-    influences = figures.influences.tolist()
+    at_mean = map(LoadingTotals._make, at_means(fleet, year).tolist())
+    by_design = map(LoadingTotals._make, at_means(design_fleet(cases, states, nominal, fleet), year).tolist())
+    summaries = map(Summary._make, figures.summaries.tolist())
+    factors = map(ImportanceFactor._make, figures.influences.tolist())
     option_fields, option_text = reporting.option_fields(options), options.model_dump_json().encode()
 
-    subjects, start = [], 0
-    rows = zip(cases, figures.estimates.tolist(), figures.summaries.tolist(), strict=True)
-    for index, (case, estimates, (beta_form, irregular, life_status, life_years)) in enumerate(rows):
-        result = reporting.reliability_fields(estimates, life_status, life_years, case.detail.target_beta, options)
-        critical_damage = mean_of(case.uncertainty.critical_damage or 1.0)
-        result["damage"] = _damage(means[index][0] + math.log(critical_damage))
-        result["design_damage"] = _damage(design[index][0])
-        result["cycles"] = design[index][1]
-        result["equivalent_range_mpa"] = finite(design[index][2])
-        own, start = influences[start : start + len(case.variables)], start + len(case.variables)
-        result["importance"] = _by_name(case, [importance for importance, _ in own]) or {}
-        result["design_point"] = _by_name(case, [value for _, value in own])
+    subjects = []
+    rows = zip(cases, figures.estimates.tolist(), summaries, at_mean, by_design, strict=True)
+    for detail_index, (case, estimates, summary, mean, design) in enumerate(rows):
+        target = case.detail.target_beta
+        result = reporting.reliability_fields(estimates, summary.life_status, summary.life_years, target, options)
+        result |= damage_fields(case, mean, design)
+        result |= variable_fields(case, list(islice(factors, len(case.variables))))
         result["timeline"] = []
         if options.timeline:
-            periods, later = periods_of(fleet, index), years[index, TIMELINE:]
+            periods, later = periods_of(fleet, detail_index), years[detail_index, TIMELINE:]
             result["timeline"] = _timeline(options.timeline, periods, later, estimates[TIMELINE:])
         result |= option_fields
         result["input_hash"] = input_hash(case, option_text)
         result["warnings"] = warnings.about_input(case, options, year)
-        subjects.append(apply_findings(result, case, states[index], fleet, index, year, options.seed))
-        result["warnings"] += warnings.about_figures(case, result, beta_form, irregular)
-        for name in () if annual else ("beta_annual", "beta_annual_standard_error", "beta_annual_status"):
-            del result[name]
+        subjects.append(apply_findings(result, case, states[detail_index], fleet, detail_index, year, options.seed))
+        result["warnings"] += warnings.about_figures(case, result, summary.beta_form, summary.is_irregular)
+        if not annual:
+            del result["beta_annual"], result["beta_annual_standard_error"], result["beta_annual_status"]
     return subjects, fleet
 
 
@@ -128,16 +128,6 @@ def _timeline(timeline: Timeline, periods: Structs, years: Floats, estimates: li
         cycles = asked if timeline.cycles else cycles_at(periods, year) if year < math.inf else None
         points.append(reporting.timeline_point(estimate, year, cycles, asked if timeline.future_trains else None))
     return points
-
-
-def _damage(log_damage: float) -> float | None:
-    return math.exp(log_damage) if log_damage < 700 else None
-
-
-def _by_name(case: Case, values: list[float]) -> dict[str, float] | None:
-    if not values or not math.isfinite(sum(values)):
-        return None
-    return {variable.name: value for variable, value in zip(case.variables, values, strict=True)}
 
 
 def warm_up() -> None:

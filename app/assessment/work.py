@@ -4,6 +4,7 @@ Work is counted in steps of about 20 ns. The factors are fitted to timings, and 
 """
 
 import math
+from typing import assert_never
 
 from app.assessment.inputs.cracks import crack_of, inspection_of
 from app.assessment.inspections.intervals import CURVE_DAYS, fixed_days, longest_days, reference_years
@@ -27,8 +28,8 @@ _YEARS = 8  # now, next year, the horizon, and the search for the remaining life
 _LIFE_POINTS = 60  # the indices that trace the distribution of a life
 _STEPS_A_RANGE = 3  # to set up its row of the kernels' table
 _PRODUCTS_A_STEP = 50  # in widening a spectrum
-_SURVIVORS = 1024  # drawn to weigh the clean inspections
-_STEPS_A_LOOK = 60  # for one history of failure, at one interval
+_SURVIVORS = 1024  # drawn to weigh the inspections that found nothing
+_STEPS_AN_INSPECTION = 60  # for one history of failure, at one interval
 _PARIS_PACES = 16  # the histories that Paris' law makes of each
 _SEARCHED_INTERVALS = 14
 _STEPS_A_PERIOD_OF_GROWTH = 3e6  # of a crack on record
@@ -39,7 +40,7 @@ _FEWER_SAMPLES = (
     "Ask for fewer samples or timeline points, allow a larger beta_tolerance, or give fewer ranges, periods or "
     "passage factors"
 )
-_FEWER_LOOKS = (
+_FEWER_INSPECTIONS = (
     "Plan fewer inspections: shorten reference_years, lengthen min_interval_days or the supplementary interval, "
     "or compare fewer techniques. Fewer periods and ranges help too"
 )
@@ -48,7 +49,11 @@ _FEWER_LOOKS = (
 def _ranges_in(spectrum: AnySpectrum) -> int:
     if spectrum.kind == "histogram":
         return len(spectrum.counts)
-    return 1 if spectrum.kind == "constant" else _BINS
+    if spectrum.kind == "constant":
+        return 1
+    if spectrum.kind in ("beta", "weibull"):
+        return _BINS
+    assert_never(spectrum.kind)
 
 
 def _bins_spanned(spectrum: AnySpectrum) -> int:
@@ -113,13 +118,15 @@ class Work:
             draws = self._search_draws() + options.samples * 2 / _YEARS  # most draws need no year but the last
         elif options.method == "form":
             draws = self._search_draws()
-        else:
+        elif options.method == "monte_carlo":
             draws = self._sampled_draws()
+        else:
+            assert_never(options.method)
         return self._widening + count * (self._table + draws * self._draw)
 
     def _survivors(self) -> float:
-        clean = len(self._case.history.clean)
-        return _SURVIVORS * (self._draw * (20 if self._has_limit else 3) + 2 * clean) if clean else 0.0
+        past = len(self._case.history.no_detections)
+        return _SURVIVORS * (self._draw * (20 if self._has_limit else 3) + 2 * past) if past else 0.0
 
     def evaluation(self) -> float:
         history, timeline = self._case.history, self._options.timeline
@@ -128,7 +135,7 @@ class Work:
             work += _STEPS_A_PERIOD_OF_GROWTH * sum(p.end_year > history.crack.on.year for p in self._case.periods)
         return work + len(history.ended_cracks) * (self._widening + self._table + self._sampled_draws() * self._draw)
 
-    def _looks_tried(self, years: float) -> float:
+    def _inspections_tried(self, years: float) -> float:
         """Over all the intervals that one technique is tried at."""
         case, inspection = self._case, inspection_of(self._case.detail)
         shortest_days = min(inspection.min_interval_days, longest_days(case))
@@ -138,21 +145,21 @@ class Work:
             trials, per_day = 1, 1 / max(fixed_days(case, self._options.year) or shortest_days, 1.0)
         trials += len(CURVE_DAYS)
         second_per_year = 1 / inspection.supplementary.interval_years if inspection.supplementary else 0.0
-        return years * DAYS_PER_YEAR * per_day + trials * (years * second_per_year + len(case.history.clean))
+        return years * DAYS_PER_YEAR * per_day + trials * (years * second_per_year + len(case.history.no_detections))
 
     def plan(self, compared: int = 0) -> float:
         """Beyond the evaluation that it comes with."""
         case, year = self._case, self._options.year
         years = reference_years(case, year)
         changes = sum(year < period.from_year < year + years for period in case.periods)
-        stretches = 4 + changes + min(6 * changes, years / 2)
-        sampling = stretches * (2 * self._table + 3 * self._sampled_draws() * self._draw) + self._survivors()
+        time_steps = 4 + changes + min(6 * changes, years / 2)
+        sampling = time_steps * (2 * self._table + 3 * self._sampled_draws() * self._draw) + self._survivors()
         histories = 8 if self._has_limit else min(len(case.periods), 3)
         if crack_of(case.detail).has_growth_law:
             histories *= _PARIS_PACES
-        techniques = len({finding.technique for finding in case.history.clean})
-        steps_a_look = _STEPS_A_LOOK + techniques + stretches / 4
-        return sampling + (1 + compared) * histories * self._looks_tried(years) * steps_a_look
+        techniques = len({finding.technique for finding in case.history.no_detections})
+        steps_an_inspection = _STEPS_AN_INSPECTION + techniques + time_steps / 4
+        return sampling + (1 + compared) * histories * self._inspections_tried(years) * steps_an_inspection
 
     def life(self) -> float:
         """Its distribution. In the far tail, the search for the design point tries many steps of a cut-off."""
@@ -180,4 +187,4 @@ def check_work(case: Case, options: Options) -> None:
 def check_plan(case: Case, options: Options, compared: int = 0) -> None:
     """The same for its plan."""
     work = Work(case, options)
-    check_total(work.evaluation() + work.plan(compared), "/inspection", _FEWER_LOOKS)
+    check_total(work.evaluation() + work.plan(compared), "/inspection", _FEWER_INSPECTIONS)

@@ -8,8 +8,8 @@ import numpy as np
 
 from app.assessment.evaluation import evaluate
 from app.assessment.inputs.cracks import inspection_of
-from app.assessment.inspections.reliability_profile import course_of
-from app.assessment.model.tallies import trains_of
+from app.assessment.inspections.reliability_profile import reliability_profile
+from app.assessment.model.cumulative_traffic import trains_of
 from app.assessment.resolving import Case
 from app.assessment.sensitivity.life import life_distribution
 from app.assessment.stages.detail import assess_detail
@@ -58,7 +58,7 @@ def analyse(case: Case, train: str | None) -> Json:
     year = options.year
     _check_work(case, options)
     result = evaluate([case], options, plan=True)[0]
-    course = course_of(case, result["inspection_plan"], options)
+    profile = reliability_profile(case, result["inspection_plan"], options)
     shown = workings(case, WorkingsOptions(as_of=options.as_of))
     if train in [each["train"] for each in shown["trains"]]:
         shown = workings(case, WorkingsOptions(as_of=options.as_of, train=train))
@@ -71,8 +71,8 @@ def analyse(case: Case, train: str | None) -> Json:
         "plan": result["inspection_plan"],
         "workings": shown,
         "beta_charts": [
-            reliability.beta_by_year(result, course, year),
-            reliability.beta_by_trains(result, course, year, partial(trains.between, year) if trains else None),
+            reliability.beta_by_year(result, profile, year),
+            reliability.beta_by_trains(result, profile, year, partial(trains.between, year) if trains else None),
         ],
         "spectrum": stresses.spectrum(case, year, options.horizon_years),
         "influence_line": stresses.influence_line(shown),

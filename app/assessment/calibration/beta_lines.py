@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from app.assessment.model.tallies import cycles_of
+from app.assessment.model.cumulative_traffic import cycles_of
 from app.assessment.resolving import Case, resolve
 from app.assessment.results.reporting import finite
 from app.assessment.results.warnings import about_input
-from app.assessment.studies.reliability_function import Probe
+from app.assessment.studies.reliability_function import ReliabilityFunction
 from app.assessment.studies.size import check_size, size_of
 from app.assessment.work import FEWER_DETAILS, Work, check_total
 from app.catalogue import Library
@@ -29,7 +29,7 @@ def beta_lines(request: BetaLineRequest, library: Library) -> Json:
         years = [cycles_of(case).year_after(case.periods[0].from_year, cycles) for cycles in request.cycles]
         if max(years) == math.inf:
             raise InvalidInput.at(f"/details/{index}/loading", f"ends before {max(request.cycles):,.0f} cycles")
-        rows.append(Probe(case, options).betas(years))
+        rows.append(ReliabilityFunction(case, options).betas(years))
         line = _line(request, rows[-1:])
         line["warnings"] += about_input(case, options, max(years) - options.horizon_years)
         items.append({"name": detail.name, **line, "betas": list(map(finite, rows[-1].tolist()))})
@@ -60,11 +60,11 @@ def _line(request: BetaLineRequest, rows: Sequence[Floats]) -> Json:
         "intercept": intercept,
         "largest_residual": residual,
         "cycles_at_threshold": cycles,
-        "warnings": list(_cautions(request, residual, cycles, len(rows))),
+        "warnings": list(_warnings(request, residual, cycles, len(rows))),
     }
 
 
-def _cautions(request: BetaLineRequest, residual: float, cycles: float | None, count: int) -> Iterator[Json]:
+def _warnings(request: BetaLineRequest, residual: float, cycles: float | None, count: int) -> Iterator[Json]:
     if residual > _STRAIGHT:
         advice = "Judge each detail by its own line." if count > 1 else "Use the computed indices."
         yield notice("line_misses_points", f"A computed β lies {residual:.2f} from the line. {advice}")

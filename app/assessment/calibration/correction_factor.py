@@ -44,14 +44,16 @@ def correction(case: Case, options: CorrectionOptions) -> Json:
         required = RequiredStrength(case, len(timeline.points))
     years = timeline_years(case, periods_of(required.one, 0), timeline, year)
     points = [_point(required, *point, reference_mpa) for point in zip(timeline.points, years, strict=True)]
-    unknown = any(point["alpha_mean"] is None for point in points)
+    warnings = about_input(case, Options(), year)
+    if any(point["alpha_mean"] is None for point in points):
+        warnings.append(notice("figure_unknown", _UNKNOWN))
     return {
         "as_of": as_of,
         "static_range_mpa": static_mpa,
         "load_model_factor": static_mpa and reference_mpa / static_mpa,
         "reference_range_mpa": reference_mpa,
         "points": points,
-        "warnings": about_input(case, Options(), year) + [notice("figure_unknown", _UNKNOWN)] * unknown,
+        "warnings": warnings,
     }
 
 

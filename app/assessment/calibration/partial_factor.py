@@ -1,18 +1,24 @@
-"""Code calibration (Teng and Zho): the β that a code's designs have, and the factor that brings them to a target."""
+"""Code calibration (Teng and Zho 1986): the β of a code's designs, and the factor that brings them to a target.
+
+    β(stress ranges / γ) = target    at the end of the design life
+
+γ is the partial factor. For several details it is the one that meets the least, the mean, or the least squares of their
+margins. It is sought from 0.01 to 100.
+"""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, assert_never
 
 import numpy as np
 from scipy import optimize, special
 
+from app.assessment.model.cumulative_traffic import cycles_of
 from app.assessment.model.limit_states import design_fleet, nominal_periods
-from app.assessment.model.tallies import cycles_of
 from app.assessment.resolving import Case, curve_of, resolve
 from app.assessment.results.reporting import finite
 from app.assessment.results.warnings import about_input
-from app.assessment.studies.reliability_function import Probe
+from app.assessment.studies.reliability_function import ReliabilityFunction
 from app.assessment.studies.searching import FACTORS, largest_log_factor
 from app.assessment.studies.size import check_size, size_of
 from app.assessment.work import FEWER_DETAILS, SEARCH_POINTS, TYPICAL_SHARE, Work, check_total
@@ -27,6 +33,7 @@ from app.definitions.results import Json
 from app.reliability.analysis.figures import at_means
 from app.reliability.probability.variables import RESISTANCE, STRESS
 
+_CLOSE = 1e-6  # in the logarithm of a factor
 _FAR = 40.0  # stands for an infinite β in a sum
 _BOUNDS = f"no factor from {FACTORS[0]:g} to {FACTORS[1]:g}"
 
@@ -37,19 +44,20 @@ class _Situation(NamedTuple):
     position: int
     level: str | None
     case: Case
-    probe: Probe
+    reliability: ReliabilityFunction
     year: float
     target: float
     weight: float
 
     def beta(self, log_stress: float) -> float:
-        return self.probe.beta(self.year, log_stress=log_stress, against=self.target)
+        return self.reliability.beta(self.year, log_stress=log_stress, against=self.target)
 
     def margin(self, log_stress: float) -> float:
         return float(np.clip(self.beta(log_stress), -_FAR, _FAR)) - self.target
 
     def refusal(self, cause: str) -> InvalidInput:
-        return InvalidInput.at(f"/details/{self.position}", cause + f" (traffic level {self.level})" * bool(self.level))
+        level = f" (traffic level {self.level})" if self.level else ""
+        return InvalidInput.at(f"/details/{self.position}", cause + level)
 
 
 def strength_cov(scatter: StrengthScatter, slope: float) -> float:
@@ -96,7 +104,9 @@ def _situations(request: CalibrationRequest, library: Library, options: Options)
             check_total(TYPICAL_SHARE * work, "/details", FEWER_DETAILS)
             label, weight = (level.name or str(number), level.weight) if level else (None, 1.0)
             year, target = _end_of_life(case, request, options), request.target_beta or detail.target_beta
-            situation = _Situation(position, label, case, Probe(case, options), year, target, weight * detail.weight)
+            situation = _Situation(
+                position, label, case, ReliabilityFunction(case, options), year, target, weight * detail.weight
+            )
             if year == math.inf or not cycles_of(case).between(-math.inf, year):
                 raise situation.refusal("its traffic does not last for the design life, or has not begun by then")
             yield situation
@@ -140,18 +150,26 @@ def _common(request: CalibrationRequest, situations: list[_Situation], own: list
     def margins(log_stress: float) -> np.ndarray:
         return np.array([situation.margin(log_stress) for situation in situations])
 
-    common = min(own)
-    if request.criterion == "mean":
+    if request.criterion == "minimum":
+        common = min(own)
+    elif request.criterion == "mean":
         common = largest_log_factor(lambda log_stress: float(weights @ margins(log_stress) / weights.sum()))
-    elif request.criterion == "least_squares" and min(own) < max(own):
-        low, high = np.clip([min(own), max(own)], *np.log(FACTORS)).tolist()
-        best = optimize.minimize_scalar(
-            lambda log_stress: float(weights @ margins(log_stress) ** 2), bounds=(low, high), options={"xatol": 1e-6}
-        )
-        common = float(best.x) if math.isfinite(best.fun) else math.nan
+    elif request.criterion == "least_squares":
+        common = _least(lambda log_stress: float(weights @ margins(log_stress) ** 2), min(own), max(own))
+    else:
+        assert_never(request.criterion)
     if not math.isfinite(common):
         raise InvalidInput.at("/target_beta", f"{_BOUNDS} is found that brings these details to the target")
     return common
+
+
+def _least(cost: Callable[[float], float], low: float, high: float) -> float:
+    """Where the cost is least, between two logarithms of a factor. NaN if it is not finite there."""
+    if not low < high:
+        return low
+    low, high = np.clip([low, high], *np.log(FACTORS)).tolist()
+    best = optimize.minimize_scalar(cost, bounds=(low, high), options={"xatol": _CLOSE})
+    return float(best.x) if math.isfinite(best.fun) else math.nan
 
 
 def _spread(betas: list[float], weights: list[float]) -> Json:
@@ -161,8 +179,8 @@ def _spread(betas: list[float], weights: list[float]) -> Json:
 
 
 def _item(situation: _Situation, beta: float, log_stress: float, calibrated: float, options: Options) -> Json:
-    case, probe = situation.case, situation.probe
-    design = design_fleet([case], [probe.state], [nominal_periods(case)], probe.fleet)
+    case, reliability = situation.case, situation.reliability
+    design = design_fleet([case], [reliability.state], [nominal_periods(case)], reliability.fleet)
     covs = {
         role: [v.marginal.sd / v.marginal.mean for v in case.variables if v.role == role]
         for role in (RESISTANCE, STRESS)

@@ -29,6 +29,9 @@ _GRID = np.linspace(-6, 6, 49)  # in rough deviations of ln r
 _Z = np.linspace(-4.5, 4.5, 181)
 _TOLERANCE = 0.005
 _FAR = 8.0  # β where failure is impossible
+_GREATEST_LOG = 50.0  # of δ; it keeps the root search finite
+_WIDENINGS = (1, 2.5)  # of the grid, until it covers the distribution:
+_LEAST_KNOWN, _LOW_BETA, _HIGH_BETA = 0.7, -2.5, 3.5  # with this share of its points known, from one β to the other
 _OF_THE_CURVE = {"strength", "intercept", "slope"}
 
 
@@ -61,7 +64,7 @@ class RequiredStrength:
 
         def excess(log_strength: float) -> float:
             self.one.details["log_resistance"] = log_strength
-            return float(np.clip(at_means(self.one, year)["log_life_used"][0], -50, 50))
+            return float(np.clip(at_means(self.one, year)["log_life_used"][0], -_GREATEST_LOG, _GREATEST_LOG))
 
         if not excess(_LOG_STRENGTHS[0]) > 0:
             return 0.0
@@ -70,11 +73,11 @@ class RequiredStrength:
     def scatter(self, year: float, at_means_mpa: float) -> Scatter | None:
         if not (self._rough_sd and at_means_mpa):
             return Scatter(at_means_mpa, 0.0, 0.0, at_means_mpa)
-        for widening in (1, 2.5):
+        for widening in _WIDENINGS:
             logs = math.log(at_means_mpa) + widening * self._rough_sd * _GRID
             betas = _betas(self._many, logs, year)
             known = ~np.isnan(betas)
-            if known.mean() > 0.7 and betas[known][0] < -2.5 and betas[known][-1] > 3.5:
+            if known.mean() > _LEAST_KNOWN and betas[known][0] < _LOW_BETA and betas[known][-1] > _HIGH_BETA:
                 return _described(np.maximum.accumulate(betas[known]), logs[known])
         return None
 

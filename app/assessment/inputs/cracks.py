@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import assert_never
 
 import numpy as np
 from scipy import special
@@ -17,10 +18,12 @@ from app.fatigue.compiled import Floats
 from app.fatigue.fracture import shapes
 from app.fatigue.fracture.critical import critical_length_mm
 from app.fatigue.fracture.growth import CrackPath
-from app.reliability.inspection.detection import Sight
+from app.reliability.inspection.pod import PodTable
 
 _ASSUMED_CRACK, _DEFAULT_INSPECTION = Crack(), Inspection()
-_PLACES = np.linspace(0, 1, 257)
+_PLACES = np.linspace(0, 1, 257)  # of a row of the POD table
+_LEAST_VISIBLE_LIFE = 1e-100  # keeps a division finite
+_SHORT_OF_THE_EDGE = 1 - 1e-9  # Y is infinite at the edge of a plate
 
 
 def technique_of(given: Technique | str, library: Library, pointer: str = "/inspection/technique") -> Technique:
@@ -71,7 +74,9 @@ def _shape(geometry: Geometry) -> shapes.Shape:
         return shapes.centre_crack(geometry.width_mm)
     if geometry.kind == "rivet_hole":
         return shapes.rivet_hole(geometry.diameter_mm, geometry.sides, geometry.width_mm or math.inf)
-    return shapes.table(geometry.lengths_mm, geometry.factors)
+    if geometry.kind == "table":
+        return shapes.table(geometry.lengths_mm, geometry.factors)
+    assert_never(geometry)
 
 
 @lru_cache(maxsize=256)
@@ -100,24 +105,28 @@ def _path(crack_json: str) -> CrackPath:
             raise InvalidInput.at("/crack/geometry", f"{message} that reaches it")
     elif critical_mm <= crack.initial_mm:
         raise InvalidInput.at("/crack/critical_mm", f"({critical_mm:g}) must be above initial_mm")
-    elif critical_mm > shape.longest_mm * (1 if is_table else 1 - 1e-9):
+    elif critical_mm > shape.longest_mm * (1 if is_table else _SHORT_OF_THE_EDGE):
         raise InvalidInput.at("/crack/critical_mm", f"({critical_mm:g}) must be below {end}")
     return CrackPath(shape, crack.initial_mm, critical_mm, crack.paris.exponent)
 
 
 def detection_probability(technique: Technique, lengths_mm: Floats) -> Floats:
-    """For a crack that is long enough, and is not in the blind share."""
+    """POD = max / (1 + (half / size)^exponent), for a crack that is long enough, and is not in the blind share."""
     sizes_mm = lengths_mm * (technique.depth_over_length if technique.measures == "depth" else 1.0)
     return np.asarray(technique.max * special.expit(technique.exponent * np.log(sizes_mm / technique.half_mm)))
 
 
 @lru_cache(maxsize=256)
-def sight_of(path: CrackPath, techniques: tuple[Technique, ...]) -> Sight:
+def pod_table(path: CrackPath, techniques: tuple[Technique, ...]) -> PodTable:
     """`techniques` are in order of their blind shares."""
-    lengths_mm, left = path.life_left()
-    reaches, rows = [], []
+    lengths_mm, lives_left = path.life_left()
+    visible_lives, rows = [], []
     for technique in techniques:
-        reaches.append(max(float(np.interp(-technique.min_length_mm, -lengths_mm, left)), 1e-100))
-        probabilities = detection_probability(technique, np.interp(reaches[-1] * _PLACES**2, left, lengths_mm))
-        rows.append(probabilities * (technique.min_length_mm < path.critical_mm))
-    return Sight(np.array([technique.blind_share for technique in techniques]), np.array(reaches), np.array(rows))
+        visible_life = max(float(np.interp(-technique.min_length_mm, -lengths_mm, lives_left)), _LEAST_VISIBLE_LIFE)
+        visible_lives.append(visible_life)
+        if technique.min_length_mm < path.critical_mm:
+            rows.append(detection_probability(technique, np.interp(visible_life * _PLACES**2, lives_left, lengths_mm)))
+        else:
+            rows.append(np.zeros(_PLACES.size))
+    blind_shares = np.array([technique.blind_share for technique in techniques])
+    return PodTable(blind_shares, np.array(visible_lives), np.array(rows))

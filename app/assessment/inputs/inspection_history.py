@@ -34,7 +34,7 @@ class InspectionHistory(NamedTuple):
     findings: tuple[Finding, ...] = ()
     renewed_on: date | None = None  # δ starts again from zero
     new_curve: Finding | None = None  # the last that named one
-    clean: tuple[Finding, ...] = ()  # those that earn credit
+    no_detections: tuple[Finding, ...] = ()  # the inspections that found nothing, and earn credit
     crack: Measured | None = None  # its greatest length, and the last day on which that was confirmed
     arrested: bool = False
     repair: Finding | None = None
@@ -109,7 +109,8 @@ def _after(history: InspectionHistory, finding: Finding, critical_mm: float) -> 
     match finding.finding:
         case "no_crack":
             return history._replace(
-                clean=(*history.clean, finding), crack_disputed_on=finding.date if history.crack else None
+                no_detections=(*history.no_detections, finding),
+                crack_disputed_on=finding.date if history.crack else None,
             )
         case "arrested_crack":
             return history._replace(arrested=True)
@@ -147,7 +148,7 @@ def _after_work(history: InspectionHistory, finding: Finding) -> InspectionHisto
         history = history._replace(ended_cracks=(*history.ended_cracks, history.fatigue_crack))
     return history._replace(
         new_curve=finding if finding.curve else history.new_curve,
-        clean=(),  # those before a repair were wrong about this detail, so their credit ends too
+        no_detections=(),  # those before a repair were wrong about this detail, so their credit ends too
         crack=None,
         arrested=False,
         repair=finding if finding.finding == "repaired" else None,

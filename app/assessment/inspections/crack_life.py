@@ -1,4 +1,10 @@
-"""The life of a crack that has been found, by its growth from the measured length."""
+"""The life of a crack that has been found, by its growth from the measured length.
+
+    life = the time in which da/dN = factor · C · (ΔK^m − ΔK_th^m) takes a from sizing · measured to critical
+
+The factor comes from the crack's own record (`paris`). C, ΔK_th, the sizing error and the detail's stress and volume
+factors may be random. Lengths are in mm and times in calendar years. It holds as far as linear fracture mechanics does.
+"""
 
 import math
 from typing import NamedTuple
@@ -20,9 +26,19 @@ from app.reliability.probability import estimate as code
 from app.reliability.probability import variables
 from app.reliability.probability.estimate import Estimate
 from app.reliability.probability.variables import PERIOD_VOLUME, STRESS, VOLUME, Marginal, log_values
-from app.reliability.sampling.importance import Failures, FailureYears, quantile, refined, uniforms_for, wide_draws
+from app.reliability.sampling.importance import (
+    NEVER,
+    Failures,
+    FailureYears,
+    quantile,
+    refined,
+    uniforms_for,
+    wide_draws,
+)
 
 _SIZING = variables.lognormal(1.0, 0.2)
+_EARLY_SHARE = 0.01  # a whole distribution is drawn most finely where this share has failed
+_PILOT_DRAWS = 512
 _LIFE_TOLERANCE = 0.005  # on the relative standard error: a sixth of the 3 % that the life is promised within
 _LEAST_LIFE_SHARE = 0.1  # of the time since the measurement; a life that is nearly over needs no finer tolerance
 
@@ -84,7 +100,7 @@ def _model(case: Case, state: LimitState, measured: Measured, calibration: Calib
     return years_of, len(chosen) + sum(isinstance(quantity, Marginal) for quantity in own)
 
 
-def _index(failures: Failures, year: float, until: float) -> Estimate:
+def _beta_within(failures: Failures, year: float, until: float) -> Estimate:
     failing, lasting = failures.share(year, until), failures.share(until, math.inf)
     if failing == 0 or lasting == 0:
         return Estimate(code.IMPOSSIBLE if lasting else code.CERTAIN, math.nan, math.nan)
@@ -102,7 +118,11 @@ def failures_of(case: Case, state: LimitState, measured: Measured, seed: int) ->
         return None
     uniforms = uniforms_for(size, seed)
     rough = wide_draws(years_of, uniforms)
-    return rough if rough.years.min() == math.inf else refined(years_of, uniforms, rough, min(rough.year_at(0.01), 1e9))
+    return (
+        rough
+        if rough.years.min() == math.inf
+        else refined(years_of, uniforms, rough, min(rough.year_at(_EARLY_SHARE), NEVER))
+    )
 
 
 def growth_of(
@@ -127,7 +147,7 @@ def growth_of(
     near = far = wide_draws(years_of, uniforms)
     target_year, error = math.inf, math.nan
     if near.years.min() < math.inf:
-        near = refined(years_of, uniforms, refined(years_of, uniforms[:512], near, year + 1), year + 1)
+        near = refined(years_of, uniforms, refined(years_of, uniforms[:_PILOT_DRAWS], near, year + 1), year + 1)
         far, target_year, error = quantile(years_of, far, probability, tolerance_years, seed)
-    annual, over_reference = _index(near, year, year + 1), _index(far, year, year + reference_years)
+    annual, over_reference = _beta_within(near, year, year + 1), _beta_within(far, year, year + reference_years)
     return Growth(False, annual, over_reference, target_year, far.year_at(0.5), calibration, error)

@@ -13,12 +13,18 @@ from app.fatigue.compiled import Floats, Integers
 from app.fatigue.traffic import DAYS_PER_YEAR
 
 WATCH_DAYS = 365.0  # after a repair, and for any crack
-COINCIDING = 0.02  # of the supplementary interval: a look this near to a main one is the same visit
+_ROUNDING_DAYS = 1e-6
+COINCIDING = 0.02  # of the supplementary interval: one this near to a main one is the same visit
 
 
 class Due(NamedTuple):
     on: date  # may have passed
     kind: InspectionKind
+
+
+class PlannedInspections(NamedTuple):
+    years: Floats  # ascending
+    techniques: Integers  # 0 for a main inspection, and 1 for a supplementary one
 
 
 def due_fields(due: Due, as_of: date) -> Json:
@@ -28,7 +34,7 @@ def due_fields(due: Due, as_of: date) -> Json:
 
 
 def after(day: date, days: float) -> date:
-    return day + timedelta(days=math.floor(min(days + 1e-6, (date.max - day).days)))
+    return day + timedelta(days=math.floor(min(days + _ROUNDING_DAYS, (date.max - day).days)))
 
 
 def main_due(history: InspectionHistory, interval_days: float, as_of: date, *, may_wait: bool) -> date:
@@ -45,16 +51,16 @@ def first_due(history: InspectionHistory, main: date, supplementary_days: float 
     return Due(main, "main")
 
 
-def look_years(
+def planned_inspections(
     first_main: float, interval_days: float, first_second: float, second_days: float | None, end: float
-) -> tuple[Floats, Integers]:
-    """The planned looks before `end`, and for each 0 if it is a main one, or 1."""
+) -> PlannedInspections:
+    """Those before the year `end`."""
     mains = np.arange(first_main, end, interval_days / DAYS_PER_YEAR)
     if second_days is None:
-        return mains, np.zeros(mains.size, dtype=np.int64)
+        return PlannedInspections(mains, np.zeros(mains.size, dtype=np.int64))
     step = second_days / DAYS_PER_YEAR
     offsets = np.arange(step, interval_days / DAYS_PER_YEAR - COINCIDING * step, step)
     before = np.arange(first_second, min(first_main, end) - COINCIDING * step, step)
     years = np.concatenate((mains, before, np.add.outer(mains, offsets).ravel()))
     order = years.argsort()
-    return years[order], (order >= mains.size).astype(np.int64)
+    return PlannedInspections(years[order], np.where(order < mains.size, 0, 1))

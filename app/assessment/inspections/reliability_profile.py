@@ -1,11 +1,9 @@
 """A plan's indices against time, at more points than the plan itself needs."""
 
-import math
-
 import numpy as np
 
 from app.assessment.inputs.cracks import planned_technique, technique_of
-from app.assessment.inspections.bayesian_updating import Outlook, index_of_log
+from app.assessment.inspections.bayesian_updating import BayesianUpdate
 from app.assessment.inspections.intervals import Risk, Trials
 from app.assessment.model.limit_states import limit_state
 from app.assessment.resolving import Case
@@ -13,27 +11,27 @@ from app.assessment.results.reporting import finite
 from app.definitions.options import Options, year_of
 from app.definitions.results import Json
 from app.reliability.fleet import pack
-from app.reliability.inspection.time_to_failure import cuts, stretches_of
-from app.reliability.probability.estimate import OK
+from app.reliability.inspection.bayes import beta_of_log
+from app.reliability.inspection.time_to_failure import time_steps, times_to_failure
 
 _STEPS = 12
 
 
-def course_of(case: Case, plan: Json, options: Options) -> list[Json]:
+def reliability_profile(case: Case, plan: Json, options: Options) -> list[Json]:
     """As the plan's `timeline`, except that without an interval there is no `beta_rupture`."""
     if not plan["timeline"]:
         return []
     as_of = options.day
     state, start = limit_state(case), year_of(as_of)
-    fleet, needed = pack([state]), cuts(state.periods, start, start + plan["reference_years"])
+    fleet, needed = pack([state]), time_steps(state.periods, start, start + plan["reference_years"])
     even, step = np.linspace(needed[0], needed[-1], _STEPS + 1, retstep=True)
     years = np.union1d(needed, even[np.abs(even[:, None] - needed).min(axis=1) > step / 3])
-    (stretches,) = stretches_of(fleet, [years], options.beta_tolerance, options.seed)
-    if stretches is None or stretches.status != OK or stretches.log_probabilities.max() == -math.inf:
+    (prior,) = times_to_failure(fleet, [years], options.beta_tolerance, options.seed)
+    if prior is None or not prior.has_failures:
         return []
     technique = technique_of(planned_technique(case.detail), case.library)
-    outlook = Outlook(case, state, fleet, 0, stretches, options.seed)
-    trials = Trials(case, stretches, outlook, technique, as_of, meets_target=True)
+    update = BayesianUpdate(case, state, fleet, 0, prior, options.seed)
+    trials = Trials(case, update, technique, as_of, meets_target=True)
     trials.may_wait = plan["next_due"] > plan["as_of"]  # the plan's dates, whatever these samples say
     planned = _indices(trials.at(plan["interval_days"])) if plan["interval_days"] else [None] * (years.size - 1)
     return [
@@ -43,4 +41,4 @@ def course_of(case: Case, plan: Json, options: Options) -> list[Json]:
 
 
 def _indices(risk: Risk) -> list[float | None]:
-    return [finite(index_of_log(log_probability)) for log_probability in risk.log_probabilities]
+    return [finite(beta_of_log(log_probability)) for log_probability in risk.log_probabilities]

@@ -21,8 +21,8 @@ from app.assessment.inspections.paris import (
 from app.assessment.resolving import Case
 from app.fatigue.compiled import Floats
 from app.reliability.fleet import LimitState
-from app.reliability.inspection.damage_histories import Histories, Survivors, normals
-from app.reliability.inspection.detection import ParisPaces
+from app.reliability.inspection.damage_histories import FailureHistories, Survivors, normals
+from app.reliability.inspection.rupture import ParisPaces
 from app.reliability.probability.variables import Marginal
 
 _Z = np.arange(-3, 5.6, 0.5)  # longer above, since the fast cracks are the ones that escape
@@ -37,7 +37,7 @@ def _deviations(coefficient: float | Marginal) -> Floats:
 
 
 class Tracing:
-    def __init__(self, case: Case, state: LimitState, failing: Histories, years: Floats) -> None:
+    def __init__(self, case: Case, state: LimitState, failing: FailureHistories, years: Floats) -> None:
         self._case, self._state, self._failing, self._years = case, state, failing, years
         crack = crack_of(case.detail)
         self._by_paris, self._coefficient = crack.has_growth_law, coefficient_of(crack.paris)
@@ -77,10 +77,10 @@ class Tracing:
         known = np.flatnonzero(failing.shares[:, 0] > 0)
         if self._by_paris or not known.size:
             return 0.0
-        stretch = known[0]
-        period = max(p for p, each in enumerate(self._state.periods) if each.from_year < self._years[stretch + 1])
-        by_share = failing.shares[stretch] @ failing.rates[stretch, :, period]
-        load = np.exp(min(failing.shares[stretch] @ failing.log_loads[stretch, :, 0], _GREATEST_LOG))
+        step = known[0]
+        period = max(p for p, each in enumerate(self._state.periods) if each.from_year < self._years[step + 1])
+        by_share = failing.shares[step] @ failing.rates[step, :, period]
+        load = np.exp(min(failing.shares[step] @ failing.log_loads[step, :, 0], _GREATEST_LOG))
         by_paris = median_of(self._coefficient) * load * self._per_cycle[period]
         return float(
             np.fmax(by_paris / by_share if by_share else 0, median_pace_ratio(self._case, self._state, period))

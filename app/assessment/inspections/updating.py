@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from app.assessment.inputs.cracks import path_of
 from app.assessment.inputs.inspection_history import Measured
-from app.assessment.inspections.bayesian_updating import updated_annual_index
+from app.assessment.inspections.bayesian_updating import updated_annual_beta
 from app.assessment.inspections.contradictions import (
     OUTLIVED_MODEL,
     about_unexplained,
@@ -38,7 +38,7 @@ def _years_left(end_year: float, year: float) -> float | None:
 
 
 def apply_findings(
-    result: Json, case: Case, state: LimitState, fleet: Fleet, index: int, year: float, seed: int
+    result: Json, case: Case, state: LimitState, fleet: Fleet, detail_index: int, year: float, seed: int
 ) -> Subject:
     """`result` holds the figures from new. That the detail stands is a finding too."""
     history, growth = case.history, None
@@ -59,9 +59,9 @@ def apply_findings(
         growth = growth_of(case, state, history.crack, year, reference_years(case, year), seed)
         result |= _by_growth(case, history.crack, growth, year)
         result["warnings"] += about_calibration(growth.calibration)
-    elif history.clean and result["beta_annual"] is not None:
+    elif history.no_detections and result["beta_annual"] is not None:
         beta, annual = math.inf if result["beta"] is None else result["beta"], result["beta_annual"]
-        result["beta_annual"] = updated_annual_index(case, state, fleet, index, year, beta, annual, seed)
+        result["beta_annual"] = updated_annual_beta(case, state, fleet, detail_index, year, beta, annual, seed)
     return Subject(case, state, result, growth, meets_target, outlived)
 
 

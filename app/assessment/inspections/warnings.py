@@ -52,7 +52,7 @@ def about_findings(case: Case) -> Iterator[Json]:
     if history.crack:
         yield from about_crack(case)
         yield from _about_growth(crack_of(case.detail))
-    elif any(_sees_everywhere(case, technique_used(finding, case.detail)) for finding in history.clean):
+    elif any(_sees_everywhere(case, technique_used(finding, case.detail)) for finding in history.no_detections):
         yield _NO_BLIND_SHARE
 
 

@@ -1,4 +1,8 @@
-"""The spectrum of each period of a traffic loading."""
+"""Where trains become a spectrum: the cycles of each passage, weighted by how often it happens a day.
+
+Each passage's stress history is counted by rainflow, in whole cycles. Ranges are in MPa, with the dynamic factor and
+the load scale in them. They are kept exact, or in bins of 0.1 % where there are very many.
+"""
 
 import math
 from collections.abc import Iterable
@@ -6,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.assessment.loading.passages import Passage, Stretch
+from app.assessment.loading.passages import Passage, PeriodPassages
 from app.definitions.curves import Curve
 from app.definitions.errors import InvalidInput
 from app.definitions.influence import PointsLine
@@ -16,7 +20,8 @@ from app.fatigue.compiled import Floats
 from app.fatigue.passages import stress_history
 from app.fatigue.passages.meetings import Crossing, meeting_cycles
 
-_SAME_RANGE = 1e-9
+_ANY_SPEED_KMH = 100.0  # only the ratio of two speeds matters
+_SAME_RANGE = 1e-9  # ranges that differ by less than this share differ by rounding alone
 _MAX_EXACT_RANGES = 4000
 _BIN_WIDTH = 1e-3  # in ln S, where there are more: damage stays within 0.001 %
 
@@ -53,7 +58,12 @@ def ranges_of(together: tuple[Passage, ...], relief: Relief | None) -> Floats:
     else:
         known = all(passage.speed_kmh for passage in together)  # otherwise they run equally fast
         crossings = [
-            Crossing(p.line, p.service.consist.axles, p.mpa_per_unit, p.speed_kmh if known and p.speed_kmh else 100.0)
+            Crossing(
+                p.line,
+                p.service.consist.axles,
+                p.mpa_per_unit,
+                p.speed_kmh if known and p.speed_kmh else _ANY_SPEED_KMH,
+            )
             for p in together
         ]
         (lows, highs), scale = meeting_cycles(*crossings), 1.0
@@ -62,23 +72,25 @@ def ranges_of(together: tuple[Passage, ...], relief: Relief | None) -> Floats:
     return np.abs(relief.counted(highs * scale) - relief.counted(lows * scale))
 
 
-def period_of(stretch: Stretch, relief: Relief | None) -> SpectrumPeriod:
-    return period_with(stretch, [(per_day, ranges_of(together, relief)) for per_day, together in stretch.events()])
+def period_of(traffic_period: PeriodPassages, relief: Relief | None) -> SpectrumPeriod:
+    return period_with(
+        traffic_period, [(per_day, ranges_of(together, relief)) for per_day, together in traffic_period.events()]
+    )
 
 
-def period_with(stretch: Stretch, events: Iterable[tuple[float, Floats]]) -> SpectrumPeriod:
+def period_with(traffic_period: PeriodPassages, events: Iterable[tuple[float, Floats]]) -> SpectrumPeriod:
     """The load scale is already in the ranges, since two tracks may differ in it."""
     ranges_mpa, per_day = _merged([event for event in events if event[0] > 0 and event[1].size])
     spectrum = HistogramSpectrum.model_construct(
         kind="histogram", ranges_mpa=ranges_mpa or [0.0], counts=per_day or [1.0]
     )
     return SpectrumPeriod.model_construct(
-        from_year=stretch.from_year,
-        to_year=stretch.to_year if stretch.to_year < math.inf else None,
-        growth_per_year=stretch.growth_per_year,
+        from_year=traffic_period.from_year,
+        to_year=traffic_period.to_year if traffic_period.to_year < math.inf else None,
+        growth_per_year=traffic_period.growth_per_year,
         load_scale=1.0,
         cycles_per_day=math.fsum(per_day),
-        trains_per_day=math.fsum(passage.per_day for passage in stretch.passages),
+        trains_per_day=math.fsum(passage.per_day for passage in traffic_period.passages),
         spectrum=spectrum,
     )
 

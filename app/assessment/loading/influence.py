@@ -1,6 +1,6 @@
 """An influence line's definition as the kernels take it, and the dynamic factor of a train on it."""
 
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from app.definitions.errors import InvalidInput
 from app.definitions.influence import BeamLine, InfluenceLine, PointsLine
@@ -8,6 +8,8 @@ from app.definitions.traffic import Dynamics
 from app.fatigue.influence import beams, lines
 from app.fatigue.influence.lines import Line
 from app.fatigue.passages import dynamics
+
+_NO_EFFECT = 1e-9  # of 1 kN, which is rounding
 
 
 class Influence(NamedTuple):
@@ -33,10 +35,12 @@ def influence_of(given: InfluenceLine, determinant_length_m: float | None, point
     if isinstance(given, PointsLine):
         line, mpa_per_unit = lines.by_points(tuple(given.positions_m), tuple(given.stress_mpa_per_kn)), 1.0
         stressed = bool(line.before.any() or line.after.any())
-    else:
+    elif given.kind == "cross_girder":
         effect = beams.cross_girder_effect(given.span_m, given.stringer_positions_m, given.effect, given.at_m)
         line, mpa_per_unit = beams.stringer_reaction(*given.stringer_spans_m), effect * given.mpa_per_unit
-        stressed = abs(effect) > 1e-9
+        stressed = abs(effect) > _NO_EFFECT
+    else:
+        assert_never(given)
     if not stressed:
         raise InvalidInput.at(pointer, "is zero everywhere, so no train would stress the detail")
     return Influence(line, mpa_per_unit, determinant_length_m)

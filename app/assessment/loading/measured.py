@@ -43,7 +43,7 @@ def measured_period(
     notices = [notice(warning.code, warning.message) for warning in record.warnings]
     if passages and trains_per_day is not None:
         cycles_per_day = cycles / passages * trains_per_day
-        short = f"{passages} train{'s' * (passages > 1)}" if passages < _FEW_PASSAGES else None
+        short = f"{passages} {'trains' if passages > 1 else 'train'}" if passages < _FEW_PASSAGES else None
     elif record.duration_s:
         records_per_day = SECONDS_PER_DAY / record.duration_s
         cycles_per_day = cycles * records_per_day

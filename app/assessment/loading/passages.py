@@ -18,6 +18,7 @@ from app.fatigue.influence.lines import Line
 # A passage has a corner for each axle and each point of the line.
 MAX_CORNERS_IN_A_PERIOD = 2 * 10**7
 MAX_CORNERS = 10**8
+_NO_TRAINS = 1e-100  # a day, as after a long decline. Products of such rates would underflow
 
 
 class Passage(NamedTuple):
@@ -35,7 +36,7 @@ class Passage(NamedTuple):
         return self.line.positions_um.size * len(self.service.consist.loads_kn)
 
 
-class Stretch(NamedTuple):
+class PeriodPassages(NamedTuple):
     from_year: float
     to_year: float
     growth_per_year: float
@@ -58,13 +59,13 @@ class Stretch(NamedTuple):
                 yield self.meetings_per_day * one.per_day / totals[0] * other.per_day / totals[1], (one, other)
 
 
-class Crossings(NamedTuple):
+class BridgeTraffic(NamedTuple):
     influences: list[Influence]  # by track
     timetables: list[list[Timetable]]
-    stretches: list[Stretch]  # in order of time
+    traffic_periods: list[PeriodPassages]  # in order of time
 
 
-def crossings_of(loading: TrafficLoading, library: Library, year_built: int | None) -> Crossings:
+def bridge_traffic(loading: TrafficLoading, library: Library, year_built: int | None) -> BridgeTraffic:
     """Raises InvalidInput, with pointers from the loading."""
     influences, timetables = [], []
     make = partial(timetables_of, library=library, year_built=year_built)
@@ -72,23 +73,25 @@ def crossings_of(loading: TrafficLoading, library: Library, year_built: int | No
         influences.append(influence_of(track.influence_line, loading.determinant_length_m, f"{pointer}/influence_line"))
         timetables.append(made_from(Traffic, TRAFFIC, track.traffic, library, f"{pointer}/traffic", make))
     periods = two_tracks.abreast(*timetables) if loading.second_track else ([each] for each in timetables[0])
-    stretches, corners = [], 0
+    traffic_periods, corners = [], 0
     for period in periods:
-        stretches.append(_stretch(loading, influences, period))
-        corners += _checked_corners(stretches[-1])
-        if len(stretches) > MAX_PERIODS or corners > MAX_CORNERS:
+        traffic_periods.append(_period_passages(loading, influences, period))
+        corners += _checked_corners(traffic_periods[-1])
+        if len(traffic_periods) > MAX_PERIODS or corners > MAX_CORNERS:
             message = f"is limited to {MAX_PERIODS} periods and {MAX_CORNERS:,} corners (axles × points) in all"
             raise InvalidInput.at("/traffic", message)
-    return Crossings(influences, timetables, stretches)
+    return BridgeTraffic(influences, timetables, traffic_periods)
 
 
-def _stretch(loading: TrafficLoading, influences: list[Influence], period: two_tracks.Abreast) -> Stretch:
+def _period_passages(
+    loading: TrafficLoading, influences: list[Influence], period: two_tracks.Abreast
+) -> PeriodPassages:
     tracks = [
         timetable and list(passages_of(loading, number, influences[number], track.direction, timetable))
         for number, (track, timetable) in enumerate(zip(loading.tracks().values(), period, strict=True))
     ]
     quieter = min(sum(passage.per_day for passage in track or ()) for track in tracks)
-    return Stretch(*next(filter(None, period))[:3], tracks, quieter * (loading.meeting_share or 0.0))
+    return PeriodPassages(*next(filter(None, period))[:3], tracks, quieter * (loading.meeting_share or 0.0))
 
 
 def passages_of(
@@ -98,7 +101,7 @@ def passages_of(
         speed_kmh = speed_on(loading, service.speed_kmh)
         factor = dynamic_factor(loading, influence, speed_kmh, service.label)
         ways = (False, True) if "both" in (direction, service.direction) else (direction != service.direction,)
-        for in_reverse in ways if service.per_day > 1e-100 else ():
+        for in_reverse in ways if service.per_day > _NO_TRAINS else ():
             line, mpa_per_unit = influence.met(in_reverse=in_reverse), influence.mpa_per_unit * factor
             per_day = service.per_day / len(ways)
             yield Passage(
@@ -106,16 +109,17 @@ def passages_of(
             )
 
 
-def _checked_corners(stretch: Stretch) -> int:
-    tracks = [track or [] for track in stretch.tracks]
-    corners = sum(
-        sum(passage.corners for passage in track) * (1 + len(other) * bool(stretch.meetings_per_day))
-        for track, other in zip(tracks, tracks[::-1], strict=True)
-    )
+def _checked_corners(traffic_period: PeriodPassages) -> int:
+    tracks = [track or [] for track in traffic_period.tracks]
+    corners = 0
+    for track, other in zip(tracks, tracks[::-1], strict=True):
+        histories = 1 + len(other) if traffic_period.meetings_per_day else 1  # alone, and with each train that it meets
+        corners += histories * sum(passage.corners for passage in track)
     if corners > MAX_CORNERS_IN_A_PERIOD:
         raise InvalidInput.at(
             "/traffic",
-            f"has {corners:,} corners (axles × points, over its trains and their meetings) from {stretch.from_year:g}, "
-            f"and a period is limited to {MAX_CORNERS_IN_A_PERIOD:,}. Give the line fewer points, or use fewer trains",
+            f"has {corners:,} corners (axles × points, over its trains and their meetings) from "
+            f"{traffic_period.from_year:g}, and a period is limited to {MAX_CORNERS_IN_A_PERIOD:,}. "
+            "Give the line fewer points, or use fewer trains",
         )
     return corners

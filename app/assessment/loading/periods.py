@@ -1,11 +1,11 @@
 """Any loading as periods in order of time, with the warnings that arise on the way."""
 
-from typing import cast
+from typing import NamedTuple, assert_never, cast
 
 from app.assessment.loading import warnings
 from app.assessment.loading.counted import period_of, relief_of
 from app.assessment.loading.measured import measured_period
-from app.assessment.loading.passages import crossings_of
+from app.assessment.loading.passages import bridge_traffic
 from app.assessment.loading.two_tracks import grow_apart
 from app.catalogue import Library
 from app.definitions.curves import Curve
@@ -16,7 +16,10 @@ from app.definitions.results import Json, notice
 from app.definitions.traffic import TrafficLoading
 from app.definitions.uncertainty import Uncertainty
 
-_Resolved = tuple[list[SpectrumPeriod], list[Json]]
+
+class ResolvedLoading(NamedTuple):
+    periods: list[SpectrumPeriod]  # in order of time
+    warnings: list[Json]
 
 
 def resolve_loading(
@@ -25,15 +28,17 @@ def resolve_loading(
     uncertainty: Uncertainty,
     library: Library,
     year_built: int | None,
-) -> _Resolved:
+) -> ResolvedLoading:
     """Raises InvalidInput, with pointers from the detail."""
     with faults_under("/loading"):
         if loading.kind == "spectra":
             return _spectra(loading, curve, uncertainty, library)
-        return _traffic(loading, curve, uncertainty, library, year_built)
+        if loading.kind == "traffic":
+            return _traffic(loading, curve, uncertainty, library, year_built)
+        assert_never(loading)
 
 
-def _spectra(loading: SpectraLoading, curve: Curve, uncertainty: Uncertainty, library: Library) -> _Resolved:
+def _spectra(loading: SpectraLoading, curve: Curve, uncertainty: Uncertainty, library: Library) -> ResolvedLoading:
     periods: list[SpectrumPeriod] = []
     notices: list[Json] = []
     for index, given in enumerate(loading.periods):
@@ -46,18 +51,18 @@ def _spectra(loading: SpectraLoading, curve: Curve, uncertainty: Uncertainty, li
     if curve.compression_factor not in (None, 1):
         message = "A spectrum does not say how much of a range is compressive, so all of it counts, on the safe side."
         notices.append(notice("compression_factor_ignored", message))
-    return sorted(periods, key=lambda period: period.from_year), notices
+    return ResolvedLoading(sorted(periods, key=lambda period: period.from_year), notices)
 
 
 def _traffic(
     loading: TrafficLoading, curve: Curve, uncertainty: Uncertainty, library: Library, year_built: int | None
-) -> _Resolved:
-    relief, crossings = relief_of(curve, loading), crossings_of(loading, library, year_built)
-    if loading.second_track and is_random(uncertainty.period_volume_factor) and grow_apart(*crossings.timetables):
+) -> ResolvedLoading:
+    relief, on_bridge = relief_of(curve, loading), bridge_traffic(loading, library, year_built)
+    if loading.second_track and is_random(uncertainty.period_volume_factor) and grow_apart(*on_bridge.timetables):
         raise InvalidInput.at(
             "/second_track/traffic",
             "grows at another rate than the first track's, so time is cut into steps, over which a "
             "period_volume_factor would average out. Use volume_factor, or give both tracks the same growth",
         )
-    periods = [period_of(stretch, relief) for stretch in crossings.stretches]
-    return periods, list(warnings.about_crossings(loading, crossings, uncertainty))
+    periods = [period_of(traffic_period, relief) for traffic_period in on_bridge.traffic_periods]
+    return ResolvedLoading(periods, list(warnings.about_traffic(loading, on_bridge, uncertainty)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from app.assessment.loading.passages import Crossings
+from app.assessment.loading.passages import BridgeTraffic
 from app.definitions.results import Json, notice
 from app.definitions.traffic import ANNEX_D, TrafficLoading
 from app.definitions.uncertainty import Uncertainty
@@ -13,8 +13,8 @@ _LONGEST_SPACING_M = 50.0  # as a train's mean
 _OPPOSED = 1.1
 
 
-def about_crossings(loading: TrafficLoading, crossings: Crossings, uncertainty: Uncertainty) -> Iterator[Json]:
-    passages = [passage for stretch in crossings.stretches for passage in stretch.passages]
+def about_traffic(loading: TrafficLoading, on_bridge: BridgeTraffic, uncertainty: Uncertainty) -> Iterator[Json]:
+    passages = [passage for traffic_period in on_bridge.traffic_periods for passage in traffic_period.passages]
     consists = [passage.service.consist for passage in passages]
     if any(c.loads_kn[0] < _LIGHTEST_TRAIN_KN and max(c.loads_kn) < _LIGHTEST_TRAIN_KN for c in consists):
         message = f"A train has no axle of {_LIGHTEST_TRAIN_KN:g} kN. If its loads are in tonnes, β is far too high."
@@ -32,18 +32,20 @@ def about_crossings(loading: TrafficLoading, crossings: Crossings, uncertainty: 
         message = "The loading has a dynamic_factor, and the uncertainty a factor 'dynamic'. Both are applied."
         yield notice("dynamic_factor_twice", message)
     if loading.second_track:
-        yield from _about_two_tracks(crossings)
+        yield from _about_two_tracks(on_bridge)
 
 
-def _about_two_tracks(crossings: Crossings) -> Iterator[Json]:
+def _about_two_tracks(on_bridge: BridgeTraffic) -> Iterator[Json]:
     for track in (0, 1):
-        if silent := [stretch for stretch in crossings.stretches if stretch.tracks[track] is None]:
+        if silent := [
+            traffic_period for traffic_period in on_bridge.traffic_periods if traffic_period.tracks[track] is None
+        ]:
             yield notice(
                 "track_traffic_missing",
                 f"Track {track + 1} has no traffic from {silent[0].from_year:g}, while the other has. If trains run "
                 "on it, β is too high. If none do, give it a period with no trains.",
             )
-    lines = [i.mpa_per_unit * i.line.points()[1] for i in crossings.influences]
+    lines = [i.mpa_per_unit * i.line.points()[1] for i in on_bridge.influences]
     both = max(line.max() for line in lines) - min(line.min() for line in lines)
     if both > _OPPOSED * max(line.max() - line.min() for line in lines):
         yield notice(

@@ -87,7 +87,7 @@ def _computed_ranges(
 
 
 def _measured_ranges(record: Record, count: int, pointer: str) -> list[float]:
-    """Each passage's range. The longest quiet stretches of the record part the passages."""
+    """Each passage's range. The longest pauses in the record part the passages."""
     if count == 1:
         return [max(size for size, cycles in zip(record.ranges_mpa, record.counts, strict=True) if cycles)]
     if record.envelope is None:

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from app.assessment.loading.passages import Crossings, Passage, Stretch, crossings_of
+from app.assessment.loading.passages import BridgeTraffic, Passage, PeriodPassages, bridge_traffic
 from app.assessment.loading.timetables import Timetable
 from app.assessment.resolving import Case
 from app.assessment.stages.admissible import capacity_scale
@@ -81,9 +81,9 @@ def checks_of(case: Case, changed: Case, change: TrafficChange, options: Options
     assert change.from_year is not None
     assert loading.kind == "traffic"
     assert new_loading.kind == "traffic"
-    old = crossings_of(loading, case.library, case.year_built)
-    new = crossings_of(new_loading, case.library, changed.year_built)
-    start = max(change.from_year, old.stretches[0].from_year)
+    old = bridge_traffic(loading, case.library, case.year_built)
+    new = bridge_traffic(new_loading, case.library, changed.year_built)
+    start = max(change.from_year, old.traffic_periods[0].from_year)
     end = max(options.year + options.horizon_years, start + 1)
     shares = [
         _tonnage(after, start, end) * change.load_scale * change.volume_scale / tonnage
@@ -95,7 +95,7 @@ def checks_of(case: Case, changed: Case, change: TrafficChange, options: Options
         return checks
     # The action effect stands for the trains that run today, or on a bridge yet to open, for its first.
     old_mpa = _static_effect_in(old, options.year) or _static_effect_in(old, start)
-    new_mpa = max((_static_effect_mpa(each) for each in new.stretches if each.to_year > start), default=0.0)
+    new_mpa = max((_static_effect_mpa(each) for each in new.traffic_periods if each.to_year > start), default=0.0)
     return checks._replace(static_load_scale=change.load_scale * new_mpa / old_mpa if old_mpa else None)
 
 
@@ -114,13 +114,15 @@ def _tonnage(timetables: list[Timetable], start: float, end: float) -> float:
     )
 
 
-def _static_effect_in(crossings: Crossings, year: float) -> float:
-    return next((_static_effect_mpa(s) for s in crossings.stretches if s.from_year <= year < s.to_year), 0.0)
+def _static_effect_in(on_bridge: BridgeTraffic, year: float) -> float:
+    return next((_static_effect_mpa(s) for s in on_bridge.traffic_periods if s.from_year <= year < s.to_year), 0.0)
 
 
-def _static_effect_mpa(stretch: Stretch) -> float:
+def _static_effect_mpa(traffic_period: PeriodPassages) -> float:
     """The greatest stress of either sign, with each track's worst train on the bridge at once."""
-    tracks = [[0.0, *(mpa for passage in track or () for mpa in _extremes_mpa(passage))] for track in stretch.tracks]
+    tracks = [
+        [0.0, *(mpa for passage in track or () for mpa in _extremes_mpa(passage))] for track in traffic_period.tracks
+    ]
     return max(sum(map(max, tracks)), -sum(map(min, tracks)))
 
 

@@ -42,6 +42,11 @@ def finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def status_of(status: int) -> str:
+    """A kernel's status, as a result gives it."""
+    return _EXPLAINED[status][0]
+
+
 def index_of(estimate: Estimate) -> Index:
     status, beta, standard_error = estimate
     if status == code.OK and math.isfinite(beta):

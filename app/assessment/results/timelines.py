@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.assessment.model.tallies import trains_of
+from app.assessment.model.cumulative_traffic import trains_of
 from app.assessment.resolving import Case
 from app.definitions.errors import InvalidInput
 from app.definitions.options import Timeline

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from typing import assert_never
 
 from app.assessment.resolving import Case
-from app.definitions.loading import AnySpectrum, BetaSpectrum, ConstantSpectrum, HistogramSpectrum
+from app.definitions.loading import AnySpectrum, BetaSpectrum, ConstantSpectrum, HistogramSpectrum, WeibullSpectrum
 from app.definitions.options import Options
 from app.definitions.quantities import mean_of
 from app.definitions.results import Json, notice
@@ -72,7 +73,9 @@ def _top_range_mpa(spectrum: AnySpectrum) -> float:
         return spectrum.range_mpa
     if isinstance(spectrum, BetaSpectrum):
         return spectrum.max_range_mpa
-    return float(spectrum.scale_mpa * math.log(1e4) ** (1 / spectrum.shape))  # one cycle in 10,000 exceeds it
+    if isinstance(spectrum, WeibullSpectrum):
+        return float(spectrum.scale_mpa * math.log(1e4) ** (1 / spectrum.shape))  # one cycle in 10,000 exceeds it
+    assert_never(spectrum)
 
 
 def _about_ranges(case: Case) -> Iterator[Json]:
@@ -168,7 +171,9 @@ def about_figures(case: Case, result: Json, beta_form: float, irregular: bool) -
             f"The remaining life has no end only because the traffic given stops in {traffic_end_year(case):g}.",
         )
     unknown = [n for n in ("beta_horizon", "beta_annual") if result[f"{n}_status"] not in ("ok", "no_damage")]
-    unknown += ["remaining_life_years"] * (result["remaining_life_status"] == "unknown")
-    unknown += ["part of the timeline"] * any(p["status"] not in ("ok", "no_damage") for p in result["timeline"])
+    if result["remaining_life_status"] == "unknown":
+        unknown.append("remaining_life_years")
+    if any(point["status"] not in ("ok", "no_damage") for point in result["timeline"]):
+        unknown.append("part of the timeline")
     if unknown and result["reason"] is None:
         yield notice("figure_unknown", f"The method gave no value for {', '.join(unknown)}. Null does not mean safe.")

@@ -18,7 +18,7 @@ from app.assessment.inspections.crack_life import failures_of
 from app.assessment.model.limit_states import limit_state
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import finite
-from app.assessment.studies.reliability_function import Probe
+from app.assessment.studies.reliability_function import ReliabilityFunction
 from app.definitions.options import Options
 from app.definitions.results import Json
 from app.definitions.sensitivities import PROBABILITIES, LifeDistribution
@@ -28,7 +28,12 @@ from app.fatigue.traffic import total_by, year_reaching
 ENDLESS_YEARS = 1e6
 _FAR, _HIGH, _LOW, _TAIL = 40.0, 6.0, -5.5, -3.5  # β: as infinite; the range that matters; where a gap may end it
 _BENT = 0.02  # β this far off the chord asks for another point
-_ROUNDS = 8
+_ROUNDS = 8  # of halving
+_FIRST_STEP, _LEAST_STEP, _GREATEST_GROWTH = 0.25, 0.02, 3.0  # of a step forward in the load
+_POINTS_A_SPAN = 33  # at which the interpolated curve is tabulated
+_DENSITY_FROM, _DENSITY_TO = -4.0, 3.0  # in z: what a chart can show
+_AN_HOUR = 1e-4  # in years
+_SAMPLED_STEP = 0.25  # in z, over which sampled years are smooth
 _MOMENT_POINTS, _DENSITY_POINTS = 200, 60
 
 
@@ -85,7 +90,7 @@ def _moments(lives: _Lives) -> Json:
 
 
 def _density(lives: _Lives) -> list[Json]:
-    low, high = max(lives.first, min(-4.0, lives.last - 1)), min(lives.last, max(3.0, lives.first + 1))
+    low, high = max(lives.first, min(_DENSITY_FROM, lives.last - 1)), min(lives.last, max(_DENSITY_TO, lives.first + 1))
     if not (low < high and low < -_LOW and high > -_HIGH):
         return []
     z = np.linspace(low, high, _DENSITY_POINTS)
@@ -103,16 +108,16 @@ def _density(lives: _Lives) -> list[Json]:
     ]
 
 
-class _Clock:
-    """Between years and the load, ln Σ n·S^m."""
+class _CumulativeLoad:
+    """Converts between years and the load so far, ln Σ n·S^m. `first` is today's load, and `last` the greatest."""
 
-    def __init__(self, probe: Probe, year: float) -> None:
-        slope, self._periods, self._year = probe.state.constants.slope, probe.fleet.periods, year
+    def __init__(self, reliability: ReliabilityFunction, year: float) -> None:
+        slope, self._periods, self._year = reliability.state.constants.slope, reliability.fleet.periods, year
         with np.errstate(divide="ignore"):
             logs = np.array(
                 [
                     special.logsumexp(slope * (np.log(ranges) + period.log_load_scale), b=weights / weights.sum())
-                    for period in probe.state.periods
+                    for period in reliability.state.periods
                     for ranges, weights, _ in [period.spectrum]
                 ]
             )
@@ -122,7 +127,7 @@ class _Clock:
         self.first = self.last = 0.0
         if in_all > so_far:  # a new detail starts from about an hour of its lightest traffic
             self.first, self.last = (
-                math.log(so_far or min(1e-4 * yearly[yearly > 0].min(), in_all / 2)),
+                math.log(so_far or min(_AN_HOUR * yearly[yearly > 0].min(), in_all / 2)),
                 math.log(in_all),
             )
 
@@ -134,37 +139,39 @@ class _Clock:
 def _by_damage(case: Case, options: Options, year: float) -> _Lives | None:
     if not case.variables:
         return None
-    probe = Probe(case, options)
-    clock, now = _Clock(probe, year), probe.beta(year)
+    reliability = ReliabilityFunction(case, options)
+    cumulative, now = _CumulativeLoad(reliability, year), reliability.beta(year)
     if math.isnan(now):
         return None
-    if clock.first == clock.last or now < _LOW:
+    if cumulative.first == cumulative.last or now < _LOW:
         return _Lives(-now, -now if now > _LOW else math.inf, np.zeros_like)
-    betas = _traced(lambda loads: np.clip(probe.betas([clock.year_at(x) for x in loads]), -_FAR, _FAR), clock)
+    betas = _traced(
+        lambda loads: np.clip(reliability.betas([cumulative.year_at(x) for x in loads]), -_FAR, _FAR), cumulative
+    )
     if betas is None:
         return None
     loads = np.array(sorted(betas))
     curve = interpolate.PchipInterpolator(loads, np.maximum.accumulate([-betas[load] for load in loads]))
-    fine = np.linspace(loads[:-1], loads[1:], 33).T.ravel()
+    fine = np.linspace(loads[:-1], loads[1:], _POINTS_A_SPAN).T.ravel()
     fine_z = np.maximum.accumulate(curve(fine))
 
     def years_at(z: Floats) -> Floats:
-        return np.array([clock.year_at(load) - year for load in np.interp(z, fine_z, fine).tolist()])
+        return np.array([cumulative.year_at(load) - year for load in np.interp(z, fine_z, fine).tolist()])
 
     return _Lives(-now, max(float(fine_z[-1]), -now), years_at)
 
 
-def _traced(betas_at: Callable[[list[float]], Floats], clock: _Clock) -> dict[float, float] | None:
+def _traced(betas_at: Callable[[list[float]], Floats], cumulative: _CumulativeLoad) -> dict[float, float] | None:
     """β by load: forward in steps of about 1, then halving wherever it bends. None where the method has no answer."""
-    load, step = clock.first, 0.25
+    load, step = cumulative.first, _FIRST_STEP
     betas = {load: float(betas_at([load])[0])}
-    while betas[load] > _LOW and load < clock.last:
-        ahead = min(load + step, clock.last)
+    while betas[load] > _LOW and load < cumulative.last:
+        ahead = min(load + step, cumulative.last)
         beta = float(betas_at([ahead])[0])
         if math.isnan(beta) and betas[load] < _TAIL and len(betas) > 1:
             break
-        step *= min(max(1.0, (beta - _HIGH) / 2) / max(betas[load] - beta, 1e-9), 3.0)
-        load, step, betas[ahead] = ahead, max(step, 0.02), beta
+        step *= min(max(1.0, (beta - _HIGH) / 2) / max(betas[load] - beta, 1e-9), _GREATEST_GROWTH)
+        load, step, betas[ahead] = ahead, max(step, _LEAST_STEP), beta
     # An S-bend can cross its chord in the middle, so a span is left only when it has looked straight twice.
     spans = [(a, b, False) for a, b in pairwise(betas)]
     for _ in range(_ROUNDS):
@@ -194,4 +201,4 @@ def _by_growth(case: Case, options: Options, year: float) -> _Lives | None:
     if not ending.any():
         return _Lives(-math.inf, -math.inf, np.zeros_like)
     shares, years = (weights.cumsum() - weights / 2)[ending], np.maximum(years[ending], 0)
-    return _Lives(first, last, lambda z: np.interp(special.ndtr(z), shares, years), 0.25)
+    return _Lives(first, last, lambda z: np.interp(special.ndtr(z), shares, years), _SAMPLED_STEP)

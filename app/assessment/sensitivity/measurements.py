@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Literal, assert_never
 
 from app.assessment.resolving import Case, with_model
 from app.assessment.sensitivity.parameters import with_uncertainty
@@ -10,7 +11,8 @@ from app.definitions.results import Json
 from app.reliability.probability import variables as role
 
 _LEFT = 0.5
-_KINDS = {
+_Measurement = Literal["stresses", "strength", "critical_damage", "traffic"]
+_KINDS: dict[_Measurement, tuple[str, tuple[int, ...]]] = {
     "stresses": ("strain measurements under traffic", (role.STRESS,)),
     "strength": ("fatigue tests of this kind of detail", (role.RESISTANCE, role.SLOPE)),
     "critical_damage": ("fatigue tests under this spectrum", (role.CRITICAL_DAMAGE,)),
@@ -18,7 +20,7 @@ _KINDS = {
 }
 
 
-def _narrowed(case: Case, measurement: str) -> Case:
+def _narrowed(case: Case, measurement: _Measurement) -> Case:
     def halved(part: object, *names: str) -> Json:
         return {name: scattered(value, _LEFT) for name in names if (value := getattr(part, name)) is not None}
 
@@ -29,8 +31,11 @@ def _narrowed(case: Case, measurement: str) -> Case:
     if measurement == "stresses":
         factors = {name: scattered(factor, _LEFT) for name, factor in uncertainty.stress_factors.items()}
         return with_uncertainty(case, stress_factors=factors)
-    names = ["critical_damage"] if measurement == "critical_damage" else ["volume_factor", "period_volume_factor"]
-    return with_uncertainty(case, **halved(uncertainty, *names))
+    if measurement == "critical_damage":
+        return with_uncertainty(case, **halved(uncertainty, "critical_damage"))
+    if measurement == "traffic":
+        return with_uncertainty(case, **halved(uncertainty, "volume_factor", "period_volume_factor"))
+    assert_never(measurement)
 
 
 def measured_cases(case: Case) -> Iterator[tuple[Json, Case]]:

@@ -181,7 +181,7 @@ def papers_changes(case: Case) -> Iterator[tuple[Parameter, Named | str]]:
                 yield parameter, str(reason)
 
 
-def outlooks(case: Case) -> dict[str, Case]:
+def imams_models(case: Case) -> dict[str, Case]:
     """Table 1's steps about the detail's own model. From Imam's base model they lead to the other two exactly."""
 
     def stepped(dynamic: float, classes: int, critical_damage: float, alpha: float) -> Case:

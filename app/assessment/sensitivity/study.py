@@ -7,7 +7,7 @@ from app.assessment.inspections.contradictions import with_unexplained_crack
 from app.assessment.resolving import Case
 from app.assessment.sensitivity import measurements
 from app.assessment.sensitivity.life import life_distribution
-from app.assessment.sensitivity.parameters import CHANGE_COUNT, outlooks, papers_changes
+from app.assessment.sensitivity.parameters import CHANGE_COUNT, imams_models, papers_changes
 from app.assessment.sensitivity.pointers import LibraryFor, changed_case, name_of
 from app.assessment.studies.size import check_size, size_of
 from app.assessment.work import SMALLER_DETAIL, TYPICAL_SHARE, Work, check_total
@@ -50,11 +50,12 @@ def sensitivity(case: Case, request: SensitivityOptions, library_for: LibraryFor
 
     items = effects(changes)
     for item in items if request.changes else ():
-        item["warnings"] += [_NO_EFFECT] * all(item[name] == base[name] for name in Standing.model_fields)
+        if all(item[name] == base[name] for name in Standing.model_fields):
+            item["warnings"].append(_NO_EFFECT)
     scenarios = effects(
         [
             ({"name": name, "life": life_distribution(variant, options, request.probabilities)}, variant)
-            for name, variant in outlooks(case).items()
+            for name, variant in imams_models(case).items()
         ]
     )
     worths = sorted(effects(list(measurements.measured_cases(case))), key=measurements.worth, reverse=True)

@@ -4,7 +4,7 @@ import math
 
 from app.assessment.resolving import Case
 from app.assessment.studies.periods import joined, loaded, under
-from app.assessment.studies.reliability_function import Probe
+from app.assessment.studies.reliability_function import ReliabilityFunction
 from app.assessment.studies.searching import largest_log_factor
 from app.definitions.checks import Capacity
 from app.definitions.options import Options
@@ -32,7 +32,7 @@ def _fatigue_scale(case: Case, options: Options, year: float, beta_now: float, b
         if log_scale == 0:  # so that sampling cannot put the scale on the other side of 1 than the verdict
             return beta_horizon - target
         changed = under(case, joined(case.periods, year, loaded(case, math.exp(log_scale))))
-        return Probe(changed, options).beta(year + options.horizon_years, against=target) - target
+        return ReliabilityFunction(changed, options).beta(year + options.horizon_years, against=target) - target
 
     return math.exp(largest_log_factor(margin))
 

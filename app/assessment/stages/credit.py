@@ -9,10 +9,10 @@ from app.assessment.evaluation import evaluate
 from app.assessment.inputs.cracks import inspection_of
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import life_of
-from app.assessment.stages.load_effect import with_detection
 from app.definitions.options import Options
 from app.definitions.results import Json
 from app.definitions.stages import TrainsStatus
+from app.reliability.inspection.bayes import with_detection
 
 _LONGEST_PLAN_YEARS = 200.0
 

@@ -5,21 +5,22 @@ from collections.abc import Iterator
 
 from app.assessment.evaluation import evaluate
 from app.assessment.inspections.contradictions import OUTLIVED_MODEL, is_contradicted
+from app.assessment.model.cumulative_traffic import CumulativeCount, trains_of
 from app.assessment.model.damage import damages_by
-from app.assessment.model.tallies import Tally, trains_of
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import finite, life_of
 from app.assessment.results.timelines import check_timeline
 from app.assessment.stages import verdicts
 from app.assessment.stages.admissible import admissible_load, capacity_ratio
 from app.assessment.stages.credit import Credit, credit_as_given, credit_of_plan, planned_to_horizon, trains_status
-from app.assessment.stages.load_effect import LoadEffect, with_detection
-from app.assessment.studies.reliability_function import Probe, beta_of
+from app.assessment.stages.load_effect import LoadEffect
+from app.assessment.studies.reliability_function import ReliabilityFunction, beta_of
 from app.assessment.work import SMALLER_DETAIL, Work, check_plan, check_total
 from app.definitions.options import Options, Timeline
 from app.definitions.quantities import mean_of
 from app.definitions.results import Json, notice
 from app.definitions.stages import StageOptions
+from app.reliability.inspection.bayes import with_detection
 
 _FUTURE_TRAINS = (0.0, 1e4, 3e4, 1e5, 3e5, 1e6)
 _FUTURE_YEARS = (0.0, 5.0, 10.0, 25.0, 50.0, 100.0)
@@ -49,10 +50,10 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
     work_of_stages(case, request)
     by_plan = _is_credited_by_plan(case, request)
     result = evaluate([planned_to_horizon(case, options.horizon_years)], options, plan=by_plan)[0]
-    probe, horizon_year = Probe(case, options), year + options.horizon_years
-    detailed = probe.beta(horizon_year) if result["beta_horizon"] is None else result["beta_horizon"]
+    reliability, horizon_year = ReliabilityFunction(case, options), year + options.horizon_years
+    detailed = reliability.beta(horizon_year) if result["beta_horizon"] is None else result["beta_horizon"]
     warnings = (result["inspection_plan"] if by_plan else result)["warnings"]
-    if result["beta"] is None and OUTLIVED_MODEL not in warnings and probe.beta(year) < 0:
+    if result["beta"] is None and OUTLIVED_MODEL not in warnings and reliability.beta(year) < 0:
         warnings = [*warnings, OUTLIVED_MODEL]
     # What the bridge has shown outranks every stage.
     contradicted = is_contradicted(warnings)
@@ -104,11 +105,11 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
         "admissible_trains_with_inspections": inspected_trains,
         "admissible_trains_with_inspections_status": trains_status(credit, inspected_years, inspected_trains),
         **{name: result[name] for name in _FROM_RESULT},
-        "timeline": _timeline(request, trains, year, effect, probe, credit),
+        "timeline": _timeline(request, trains, year, effect, reliability, credit),
         "warnings": [
             *warnings,
-            *_cautions(case, result, later_mpa, detailed, trains),
-            *[verdicts.OVERRULED] * verdicts.is_overruled(met, passed, detailed),
+            *_warnings(case, result, later_mpa, detailed, trains),
+            *([verdicts.OVERRULED] if verdicts.is_overruled(met, passed, detailed) else []),
         ],
     }
     return {"verdict": answer["verdict"], "advice": verdicts.advice_of(answer, met), **answer}
@@ -135,19 +136,24 @@ def _outlasts(case: Case, year: float) -> bool:
     return damages_by(case, [year])[0] < mean_of(case.uncertainty.critical_damage or 1.0)
 
 
-def _trains_within(trains: Tally | None, year: float, years: float) -> float | None:
+def _trains_within(trains: CumulativeCount | None, year: float, years: float) -> float | None:
     if years == 0:
         return 0.0
     return float(math.floor(trains.between(year, year + years))) if trains and years < math.inf else None
 
 
 def _timeline(
-    request: StageOptions, trains: Tally | None, year: float, effect: LoadEffect, probe: Probe, credit: Credit
+    request: StageOptions,
+    trains: CumulativeCount | None,
+    year: float,
+    effect: LoadEffect,
+    reliability: ReliabilityFunction,
+    credit: Credit,
 ) -> list[Json]:
     points: list[tuple[float | None, float]] = [(None, year + years) for years in _FUTURE_YEARS]
     if trains:
         points = [(count, trains.year_after(year, count)) for count in request.future_trains or _FUTURE_TRAINS]
-    betas = probe.betas([when if when < math.inf else year for _, when in points]).tolist()
+    betas = reliability.betas([when if when < math.inf else year for _, when in points]).tolist()
     timeline = []
     for (count, when), detailed in zip(points, betas, strict=True):
         range_mpa = effect.range_mpa(when) if when < math.inf else math.nan
@@ -164,7 +170,9 @@ def _timeline(
     return timeline
 
 
-def _cautions(case: Case, result: Json, later_mpa: float, detailed: float, trains: Tally | None) -> Iterator[Json]:
+def _warnings(
+    case: Case, result: Json, later_mpa: float, detailed: float, trains: CumulativeCount | None
+) -> Iterator[Json]:
     capacity, check = case.detail.capacity, case.detail.code_check
     if capacity and capacity.permanent_effect is None and capacity_ratio(capacity) < 1:
         yield notice(

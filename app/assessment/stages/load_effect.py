@@ -1,12 +1,17 @@
-"""The two simple stages: the fatigue ratio (Brühwiler and Kunz, eq. 4 and 5) and the simplified β (their eq. 6)."""
+"""The two simple stages of Brühwiler and Kunz (1993): the fatigue ratio (eq. 4, 5) and the simplified β (eq. 6).
+
+    fatigue ratio = (Δσ_c / γ) / Δσ_e        β = (m_R − m_S) / √(s_R² + s_S²)
+
+Δσ_c is the characteristic strength and Δσ_e the load effect, both in MPa at 2·10⁶ cycles. The means m and deviations s
+are of their logarithms. Both stages take the strength and the load as lognormal, and nothing else as uncertain.
+"""
 
 import math
 
 import numpy as np
-from scipy import special
 
+from app.assessment.model.cumulative_traffic import cycles_of, trains_of
 from app.assessment.model.limit_states import design_fleet, limit_state, nominal_periods
-from app.assessment.model.tallies import cycles_of, trains_of
 from app.assessment.resolving import Case
 from app.assessment.studies.searching import largest_log_factor
 from app.definitions.options import year_of
@@ -17,7 +22,8 @@ from app.reliability.fleet import pack
 
 PARTIAL_FACTORS = {"collapse": 1.34, "local": 1.20}
 _DEVIATIONS = 2.0  # between a characteristic value and the mean
-_STRESS_FACTORS = (1e-30, 1e30)
+_STRESS_FACTORS = (1e-30, 1e30)  # the bounds of a search
+_GREATEST_LOG = 600.0  # keeps a strength finite
 
 
 class LoadEffect:
@@ -33,7 +39,7 @@ class LoadEffect:
         log_intercept = float(curve["log_resistance"])
         if curve["by_strength"]:
             log_intercept = self._slope * log_intercept + float(curve["log_reference_cycles"])
-        self.strength_mpa = math.exp(min((log_intercept - math.log(REFERENCE_CYCLES)) / self._slope, 600))
+        self.strength_mpa = math.exp(min((log_intercept - math.log(REFERENCE_CYCLES)) / self._slope, _GREATEST_LOG))
         self.partial_factor = options.partial_factor or PARTIAL_FACTORS[case.detail.consequence]
 
     def range_mpa(self, year: float) -> float:
@@ -49,8 +55,10 @@ class LoadEffect:
             return math.inf if self.strength_mpa else -math.inf
         strength_sd, load_sd = self._options.strength_sd_log10, self._options.load_sd_log10
         mean_strength = math.log10(self.strength_mpa) + _DEVIATIONS * strength_sd
-        mean_load = math.log10(range_mpa) - _DEVIATIONS * load_sd * bool(self._case.detail.code_check)
-        return (mean_strength - mean_load) / math.hypot(strength_sd, load_sd)
+        mean_load = math.log10(range_mpa)
+        if self._case.detail.code_check:
+            mean_load -= _DEVIATIONS * load_sd
+        return simplified_beta(m_r=mean_strength, s_r=strength_sd, m_s=mean_load, s_s=load_sd)
 
     def _of_code(self, year: float) -> float:
         """It grows with the m-th root of the trains since the detail was new; failing those, of the cycles."""
@@ -60,12 +68,12 @@ class LoadEffect:
         given_for = year_of(check.valid_on) if check.valid_on else self._year
         if year == given_for:
             return range_mpa
-        tally = trains_of(self._case, new) or cycles_of(self._case)
-        crossed = tally.between(new, given_for)
+        count = trains_of(self._case, new) or cycles_of(self._case)
+        crossed = count.between(new, given_for)
         if not crossed:
             return math.nan
         with np.errstate(over="ignore"):
-            return range_mpa * float(np.power(tally.between(new, year) / crossed, 1 / self._slope))
+            return range_mpa * float(np.power(count.between(new, year) / crossed, 1 / self._slope))
 
     def _of_loading(self, year: float) -> float:
         """The strength at which the design curve is just used up.
@@ -81,10 +89,6 @@ class LoadEffect:
         return self.strength_mpa * math.exp(-largest_log_factor(reserve, _STRESS_FACTORS))
 
 
-def with_detection(beta: float, detection_probability: float | None) -> float:
-    """Eq. 2: p_rupture = p_f · (1 − p_cd)."""
-    if detection_probability is None:
-        return math.nan
-    if detection_probability >= 1:
-        return beta if math.isnan(beta) else math.inf
-    return -float(special.ndtri_exp(special.log_ndtr(-beta) + math.log1p(-detection_probability)))
+def simplified_beta(*, m_r: float, s_r: float, m_s: float, s_s: float) -> float:
+    """Brühwiler and Kunz (1993), eq. 6, in log₁₀ MPa."""
+    return (m_r - m_s) / math.hypot(s_r, s_s)

@@ -65,7 +65,7 @@ def _about_fatigue(answer: Json, met: dict[str, bool]) -> str:
     span = f"for {answer['horizon_years']:g} years"
     if (passed := answer["passed_at"]) is None:
         if not answer["fatigue_load_scale"]:
-            none = " No load meets the target without inspections." * (answer["fatigue_load_scale"] == 0)
+            none = " No load meets the target without inspections." if answer["fatigue_load_scale"] == 0 else ""
             return f"No stage verifies fatigue {span}.{none} {_REMEDIES}"
         limit = f"Future loads of at most {percent(answer['fatigue_load_scale'])} would hold the target."
         return f"No stage verifies fatigue {span}. {limit} Otherwise: {_REMEDIES[0].lower()}{_REMEDIES[1:]}"

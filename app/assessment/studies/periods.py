@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from app.assessment.loading.counted import period_of, relief_of
-from app.assessment.loading.passages import Passage, crossings_of
+from app.assessment.loading.passages import Passage, bridge_traffic
 from app.assessment.resolving import Case
 from app.definitions.loading import SpectrumPeriod
 from app.fatigue.traffic import growth_factor
@@ -65,8 +65,10 @@ def recounted(case: Case, factor_of: Callable[[Passage], float]) -> Periods:
         return None if track is None else [p._replace(mpa_per_unit=p.mpa_per_unit * factor_of(p)) for p in track]
 
     return [
-        period_of(stretch._replace(tracks=list(map(scaled, stretch.tracks))), relief_of(case.curve, loading))
-        for stretch in crossings_of(loading, case.library, case.year_built).stretches
+        period_of(
+            traffic_period._replace(tracks=list(map(scaled, traffic_period.tracks))), relief_of(case.curve, loading)
+        )
+        for traffic_period in bridge_traffic(loading, case.library, case.year_built).traffic_periods
     ]
 
 

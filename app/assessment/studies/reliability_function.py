@@ -20,7 +20,7 @@ from app.reliability.probability.estimate import NOW
 _CLEAR_ERRORS = 5
 
 
-class Probe:
+class ReliabilityFunction:
     """Its indices are +∞ where failure is impossible, −∞ where it is certain, and NaN where there is no answer."""
 
     def __init__(self, case: Case, options: Options) -> None:
@@ -50,7 +50,7 @@ class Probe:
 
 
 def beta_of(figures: Json) -> float:
-    """A result's or a timeline point's index, as a probe gives it."""
+    """A result's or a timeline point's index, as a reliability function gives it."""
     if figures["beta"] is not None:
         return float(figures["beta"])
     probability = figures["failure_probability"]

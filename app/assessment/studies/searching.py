@@ -7,6 +7,7 @@ from scipy import optimize
 
 FACTORS = (0.01, 100.0)
 _CLOSE = 1e-6  # in the factor's logarithm
+_FIRST_STEP = 0.25  # in it too. Steps double until the margin changes its sign
 _FAR = 50.0  # stands for an infinite margin
 
 
@@ -30,7 +31,8 @@ def largest_log_factor(margin: Callable[[float], float], factors: tuple[float, f
 
     try:
         holds = known(0.0) >= 0
-        end, near, step = math.log(factors[holds]), 0.0, 0.25
+        least, greatest = factors
+        end, near, step = math.log(greatest if holds else least), 0.0, _FIRST_STEP
         while True:
             far = min(near + step, end) if holds else max(near - step, end)
             if (known(far) >= 0) != holds:

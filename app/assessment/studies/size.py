@@ -1,6 +1,6 @@
 """How much one request may ask for."""
 
-from app.assessment.loading.passages import crossings_of
+from app.assessment.loading.passages import bridge_traffic
 from app.assessment.resolving import Case
 from app.assessment.work import MAX_RANGES_IN_ALL, range_count
 from app.definitions.errors import InvalidInput
@@ -12,8 +12,11 @@ def size_of(case: Case) -> int:
     """Its stress ranges, with an allowance for the counting of a traffic loading."""
     size = range_count(case)
     if case.detail.loading.kind == "traffic":
-        stretches = crossings_of(case.detail.loading, case.library, case.year_built).stretches
-        size += sum(passage.corners for stretch in stretches for passage in stretch.passages) // _CORNERS_A_RANGE
+        traffic_periods = bridge_traffic(case.detail.loading, case.library, case.year_built).traffic_periods
+        size += (
+            sum(passage.corners for traffic_period in traffic_periods for passage in traffic_period.passages)
+            // _CORNERS_A_RANGE
+        )
     return size
 
 

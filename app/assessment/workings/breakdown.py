@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from app.assessment.loading.counted import period_with, ranges_of, relief_of
 from app.assessment.loading.influence import Influence
-from app.assessment.loading.passages import Crossings, Stretch, crossings_of
+from app.assessment.loading.passages import BridgeTraffic, PeriodPassages, bridge_traffic
 from app.assessment.model.damage import damages_by
 from app.assessment.model.limit_states import nominal_periods
 from app.assessment.resolving import Case
@@ -44,10 +44,10 @@ def workings(case: Case, options: WorkingsOptions) -> Json:
         if options.train is not None:
             raise InvalidInput.at("/train", "has no stress history on a detail without an influence line")
         return answer
-    crossings = crossings_of(loading, case.library, case.year_built)
-    answer |= _trains(case, loading, crossings, year, damages[-1])
-    answer["influence_lines"] = list(map(_line, crossings.influences))
-    answer["history"] = history_shown(case, loading, crossings, options, [each["train"] for each in answer["trains"]])
+    on_bridge = bridge_traffic(loading, case.library, case.year_built)
+    answer |= _trains(case, loading, on_bridge, year, damages[-1])
+    answer["influence_lines"] = list(map(_line, on_bridge.influences))
+    answer["history"] = history_shown(case, loading, on_bridge, options, [each["train"] for each in answer["trains"]])
     return answer
 
 
@@ -81,22 +81,25 @@ def _line(influence: Influence) -> Json:
     }
 
 
-def _days_at_first_rate(stretch: Stretch, year: float) -> float:
-    years = max(min(stretch.to_year, year) - stretch.from_year, 0)
-    return DAYS_PER_YEAR * years_at_first_rate(math.log1p(stretch.growth_per_year), years)
+def _days_at_first_rate(traffic_period: PeriodPassages, year: float) -> float:
+    years = max(min(traffic_period.to_year, year) - traffic_period.from_year, 0)
+    return DAYS_PER_YEAR * years_at_first_rate(math.log1p(traffic_period.growth_per_year), years)
 
 
-def _trains(case: Case, loading: TrafficLoading, crossings: Crossings, year: float, damage: float) -> Json:
+def _trains(case: Case, loading: TrafficLoading, on_bridge: BridgeTraffic, year: float, damage: float) -> Json:
     relief = relief_of(case.curve, loading)
     events: list[list[_Event]] = [
-        [(None if both[1:] else both[0].service.label, n, ranges_of(both, relief)) for n, both in stretch.events()]
-        for stretch in crossings.stretches
+        [
+            (None if both[1:] else both[0].service.label, n, ranges_of(both, relief))
+            for n, both in traffic_period.events()
+        ]
+        for traffic_period in on_bridge.traffic_periods
     ]
 
     def damage_with(factor: Callable[[str | None], float]) -> float:
         periods = [
-            period_with(stretch, [(per_day * factor(label), ranges) for label, per_day, ranges in own])
-            for stretch, own in zip(crossings.stretches, events, strict=True)
+            period_with(traffic_period, [(per_day * factor(label), ranges) for label, per_day, ranges in own])
+            for traffic_period, own in zip(on_bridge.traffic_periods, events, strict=True)
         ]
         return damages_by(case._replace(periods=periods), [year])[0]
 
@@ -108,9 +111,11 @@ def _trains(case: Case, loading: TrafficLoading, crossings: Crossings, year: flo
 
     passages: dict[str, float] = defaultdict(float)
     tops: dict[str | None, float] = defaultdict(float)
-    for stretch, own in zip(crossings.stretches, events, strict=True):
-        days = _days_at_first_rate(stretch, year) - _days_at_first_rate(stretch, case.history.new_since_year)
-        for passage in stretch.passages:
+    for traffic_period, own in zip(on_bridge.traffic_periods, events, strict=True):
+        days = _days_at_first_rate(traffic_period, year) - _days_at_first_rate(
+            traffic_period, case.history.new_since_year
+        )
+        for passage in traffic_period.passages:
             passages[passage.service.label] += passage.per_day * days
         for label, _, ranges in own:
             tops[label] = max(tops[label], float(ranges.max(initial=0)))

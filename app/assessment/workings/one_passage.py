@@ -4,7 +4,7 @@ import numpy as np
 
 from app.assessment.loading.consists import running
 from app.assessment.loading.counted import ranges_of, relief_of
-from app.assessment.loading.passages import Crossings, Passage, passages_of
+from app.assessment.loading.passages import BridgeTraffic, Passage, passages_of
 from app.assessment.loading.timetables import Service, Timetable
 from app.assessment.resolving import Case
 from app.definitions.errors import InvalidInput
@@ -18,14 +18,14 @@ _MAX_CORNERS_SHOWN = 100_000
 
 
 def history_shown(
-    case: Case, loading: TrafficLoading, crossings: Crossings, options: WorkingsOptions, worst_first: list[str]
+    case: Case, loading: TrafficLoading, on_bridge: BridgeTraffic, options: WorkingsOptions, worst_first: list[str]
 ) -> Json | None:
-    passage = _chosen(case, loading, crossings, options, worst_first)
+    passage = _chosen(case, loading, on_bridge, options, worst_first)
     if passage is None:
         return None
     if options.direction:
         in_reverse = options.direction == "reverse"
-        line = crossings.influences[passage.track].met(in_reverse=in_reverse)
+        line = on_bridge.influences[passage.track].met(in_reverse=in_reverse)
         passage = passage._replace(in_reverse=in_reverse, line=line)
     travel_m, values = history(passage.line, passage.service.consist.axles)
     if reversals_only := values.size > _MAX_CORNERS_SHOWN:
@@ -45,25 +45,27 @@ def history_shown(
 
 
 def _chosen(
-    case: Case, loading: TrafficLoading, crossings: Crossings, options: WorkingsOptions, worst_first: list[str]
+    case: Case, loading: TrafficLoading, on_bridge: BridgeTraffic, options: WorkingsOptions, worst_first: list[str]
 ) -> Passage | None:
     if options.track == 2 and loading.second_track is None:
         raise InvalidInput.at("/track", "is 2, but the loading has no second_track")
-    latest_first = [p for s in crossings.stretches[::-1] for p in s.passages if options.track in (None, p.track + 1)]
+    latest_first = [
+        p for s in on_bridge.traffic_periods[::-1] for p in s.passages if options.track in (None, p.track + 1)
+    ]
     for wanted in worst_first if options.train is None else [options.train]:
         if passage := next((p for p in latest_first if p.service.label == wanted), None):
             return passage
     return (
-        None if options.train is None else _visiting(case, loading, crossings, options.train, (options.track or 1) - 1)
+        None if options.train is None else _visiting(case, loading, on_bridge, options.train, (options.track or 1) - 1)
     )
 
 
-def _visiting(case: Case, loading: TrafficLoading, crossings: Crossings, train: Train | str, track: int) -> Passage:
+def _visiting(case: Case, loading: TrafficLoading, on_bridge: BridgeTraffic, train: Train | str, track: int) -> Passage:
     """A train that is not in the track's traffic."""
     consist = running(train, case.library, "/train")
     label = train if isinstance(train, str) else train.name or "the train given"
     timetable = Timetable(0, 0, 0, 1, [Service(label, consist, 1, "forward", consist.train.speed_kmh)])
     try:
-        return next(passages_of(loading, track, crossings.influences[track], "forward", timetable))
+        return next(passages_of(loading, track, on_bridge.influences[track], "forward", timetable))
     except InvalidInput as error:
         raise InvalidInput.at("/train", error.faults[0].detail) from None

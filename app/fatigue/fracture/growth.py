@@ -1,4 +1,9 @@
-"""Growth by Paris' law, da/dN = C · (ΔK^m − ΔK_th^m), with ΔK = Y(a) · B · S · √(πa) in MPa√mm."""
+"""Growth by Paris' law, da/dN = C · (ΔK^m − ΔK_th^m), with ΔK = Y(a) · B · S · √(πa) in MPa√mm.
+
+Lengths a are in mm and stress ranges S in MPa; B is the product of the stress factors. The form with a threshold is the
+one that Kunz and Hirt (1993) compare their rule with. The order of the ranges within a period is left out, and so is
+any slowing after an overload, which is on the safe side.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,7 +16,9 @@ from app.fatigue.compiled import Floats
 from app.fatigue.fracture.shapes import Shape
 from app.fatigue.traffic import years_at_first_rate
 
-_STATIONS = np.linspace(0, 1, 65) ** 2  # in ln a; dense at the start, where growth may barely have begun
+_GRID_POINTS = 2001  # in ln a, for Ψ
+_SHORTEST = 1e-3  # of the initial flaw; it keeps a draw of zero length finite
+_NODES = np.linspace(0, 1, 65) ** 2  # in ln a; dense at the start, where growth may barely have begun
 
 
 class CrackPath(NamedTuple):
@@ -22,23 +29,23 @@ class CrackPath(NamedTuple):
 
     def life_left(self) -> tuple[Floats, Floats]:
         """Lengths from the critical down to the initial, and 1 − δ at each, with δ = Ψ(a) / Ψ(critical)."""
-        lengths_mm = np.geomspace(self.critical_mm, self.initial_mm, 2001)
+        lengths_mm = np.geomspace(self.critical_mm, self.initial_mm, _GRID_POINTS)
         slowness = lengths_mm * (self.shape.factor(lengths_mm) * np.sqrt(lengths_mm)) ** -self.exponent
         left = integrate.cumulative_trapezoid(slowness, initial=0)
         return lengths_mm, left / left[-1]
 
     def integral_to(self, lengths_mm: Floats) -> Floats:
         """Ψ(a) = ∫ from the initial length to a of (Y · √(πa))^−m da, for lengths up to the critical."""
-        logs = np.linspace(math.log(min(self.initial_mm, lengths_mm.min())), math.log(self.critical_mm), 2001)
+        logs = np.linspace(math.log(min(self.initial_mm, lengths_mm.min())), math.log(self.critical_mm), _GRID_POINTS)
         grid_mm = np.exp(logs)
         slowness = grid_mm * (self.shape.factor(grid_mm) * np.sqrt(np.pi * grid_mm)) ** -self.exponent
         integrals = integrate.cumulative_trapezoid(slowness, logs, initial=0)
         at_initial = float(np.interp(math.log(self.initial_mm), logs, integrals))
         return np.asarray(np.interp(np.log(lengths_mm), logs, integrals) - at_initial)
 
-    def stations(self, from_mm: Floats, to_mm: Floats | float, stress_factor: Floats) -> tuple[Floats, Floats]:
+    def nodes(self, from_mm: Floats, to_mm: Floats | float, stress_factor: Floats) -> tuple[Floats, Floats]:
         """A row of lengths for each crack, and ΔK at each for a nominal range of 1 MPa."""
-        lengths_mm = from_mm[:, None] * (to_mm / from_mm)[:, None] ** _STATIONS
+        lengths_mm = from_mm[:, None] * (to_mm / from_mm)[:, None] ** _NODES
         return lengths_mm, self.shape.factor(lengths_mm) * np.sqrt(np.pi * lengths_mm) * stress_factor[:, None]
 
 
@@ -75,7 +82,7 @@ def _from_the_top(values: Floats) -> Floats:
 
 
 def growth_rates(intensities: Floats, exponent: float, draws: Draws, loading: Loading) -> Floats:
-    """In mm a cycle, for each draw and station."""
+    """In mm a cycle, for each draw and node."""
     threshold = draws.threshold[:, None]
     first = np.searchsorted(loading.ranges_mpa, threshold / intensities, side="right") if threshold.any() else 0
     moments, shares = _from_the_top(loading.shares * loading.ranges_mpa**exponent), _from_the_top(loading.shares)
@@ -84,15 +91,15 @@ def growth_rates(intensities: Floats, exponent: float, draws: Draws, loading: Lo
 
 
 def cycles_across(lengths_mm: Floats, rates: Floats) -> Floats:
-    """For each draw and each cell between stations. The rate is taken as linear within a cell."""
+    """For each draw and each cell between nodes. The rate is taken as linear within a cell."""
     rise = np.log(rates[:, 1:] / rates[:, :-1])
     cycles = np.diff(lengths_mm) / rates[:, :-1] * np.where(np.abs(rise) > 1e-9, rise / np.expm1(rise), 1.0)
     return np.where(np.isnan(cycles), np.inf, cycles)
 
 
-def _by_stations(path: CrackPath, start_mm: Floats, draws: Draws) -> Callable[[Loading], Floats]:
+def _by_nodes(path: CrackPath, start_mm: Floats, draws: Draws) -> Callable[[Loading], Floats]:
     """The cycles of a period that take each draw's crack across each cell."""
-    lengths_mm, intensities = path.stations(start_mm, path.critical_mm, draws.stress_factor)
+    lengths_mm, intensities = path.nodes(start_mm, path.critical_mm, draws.stress_factor)
     return lambda loading: cycles_across(lengths_mm, growth_rates(intensities, path.exponent, draws, loading))
 
 
@@ -106,10 +113,8 @@ def _by_integral(path: CrackPath, start_mm: Floats, draws: Draws) -> Callable[[L
 @np.errstate(all="ignore")
 def failure_years(path: CrackPath, draws: Draws, loadings: Sequence[Loading], measured_year: float) -> Floats:
     """The year in which each draw's crack reaches the critical size; infinite if it never does."""
-    start_mm = np.clip(draws.length_mm, 1e-3 * path.initial_mm, path.critical_mm)
-    cycles_in_cells = (
-        _by_stations(path, start_mm, draws) if draws.threshold.any() else _by_integral(path, start_mm, draws)
-    )
+    start_mm = np.clip(draws.length_mm, _SHORTEST * path.initial_mm, path.critical_mm)
+    cycles_in_cells = _by_nodes(path, start_mm, draws) if draws.threshold.any() else _by_integral(path, start_mm, draws)
     years = np.where(draws.length_mm >= path.critical_mm, measured_year, np.inf)
     left = np.ones((years.size, 1))  # of each cell
     for loading in loadings:

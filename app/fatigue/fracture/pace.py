@@ -68,10 +68,10 @@ def _with_threshold(
     later: Integers,
 ) -> Floats:
     """The factor for each pair, with its periods' cycles mixed. Infinite where the crack could not have grown."""
-    stations_mm, intensities = path.stations(lengths_mm[earlier], lengths_mm[later], median.stress_factor)
-    growth_mm = np.zeros_like(stations_mm)
+    nodes_mm, intensities = path.nodes(lengths_mm[earlier], lengths_mm[later], median.stress_factor)
+    growth_mm = np.zeros_like(nodes_mm)
     for loading, reached in zip(loadings, cycles, strict=True):
         growth_mm += (reached[later] - reached[earlier])[:, None] * growth_rates(
             intensities, path.exponent, median, loading
         )
-    return np.asarray(cycles_across(stations_mm, growth_mm).sum(axis=1))
+    return np.asarray(cycles_across(nodes_mm, growth_mm).sum(axis=1))

@@ -1,4 +1,10 @@
-"""The probability of failing in each stretch of the years ahead, given survival so far."""
+"""The distribution of the time to failure: its probability in each time step ahead, given survival so far.
+
+    P(failure in step k) = h_k · Π over the steps before of (1 − h_j)
+
+The hazard h_k of failing within a step, given survival to its start, is sampled as the annual index is. Times are
+calendar years. Each step lies within one period of traffic, which is what `rupture` relies on.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,63 +20,79 @@ from app.reliability.fleet import Fleet, Period
 from app.reliability.probability import estimate as code
 from app.reliability.probability.estimate import LINE_SAMPLING, Estimate
 
-# Years into the traffic ahead: after a change, and under traffic that has run for a long time already.
-_CUTS, _SETTLED_CUTS = (0.0, 1.0, 4.0, 10.0, 25.0, 50.0, 100.0), (0.0, 8.0, 25.0, 50.0, 100.0)
+# Where steps begin, in years into a period: after a change of traffic, and once that has run for a long time.
+_STARTS, _SETTLED_STARTS = (0.0, 1.0, 4.0, 10.0, 25.0, 50.0, 100.0), (0.0, 8.0, 25.0, 50.0, 100.0)
 _SETTLED_YEARS = 25.0
-_ROUGH_ERROR = 0.1
-_NEGLIGIBLE_BETA = 8.0
+_SHORTEST_STEP_YEARS = 1e-6
+_ROUGH_ERROR = 0.1  # in β, as for a result
+_NEGLIGIBLE_BETA = 8.0  # above this, no plan depends on the error
+_UNSEEN_SHARE = 1e-3  # what none of some 4,000 samples showed is rarer than this, by the rule of three
 
 
-class Stretches(NamedTuple):
+class TimeToFailure(NamedTuple):
     status: int
-    years: Floats  # their ends
+    years: Floats  # the ends of the steps
     betas: Floats  # from new to each of those years
-    log_probabilities: Floats
-    rough: bool = False
+    log_probabilities: Floats  # of failing in each step
+    is_rough: bool = False
+
+    @property
+    def has_failures(self) -> bool:
+        """False where failure is impossible, certain or unknown."""
+        return self.status == code.OK and bool(self.log_probabilities.max() > -math.inf)
 
 
-def cuts(periods: Sequence[Period], year: float, end: float) -> Floats:
-    """Every stretch lies within one period, and they are shortest where β changes fastest."""
+class _Hazard(NamedTuple):
+    status: int
+    beta: float  # of failing within the step
+    is_rough: bool = False
+
+
+def time_steps(periods: Sequence[Period], year: float, end: float) -> Floats:
+    """Their ends. The steps are shortest where β changes fastest."""
     changes = {y for period in periods for y in (period.from_year, period.to_year) if y < end}
     years = []
     for start, stop in pairwise([year, *sorted(y for y in changes if y > year), end]):
-        settled = not any(start - _SETTLED_YEARS < y <= start for y in changes)
-        years += [start + cut for cut in (_SETTLED_CUTS if settled else _CUTS) if not cut or start + cut < stop - 1e-6]
+        is_settled = not any(start - _SETTLED_YEARS < y <= start for y in changes)
+        offsets = _SETTLED_STARTS if is_settled else _STARTS
+        years += [start + offset for offset in offsets if not offset or start + offset < stop - _SHORTEST_STEP_YEARS]
     return np.array([*years, end])
 
 
-def _hazard(now: Estimate, within: Estimate) -> tuple[int, float, bool]:
-    """A status, the index of failing within the stretch, and whether that is rough."""
-    if now.status == code.CERTAIN or within.status in (code.IMPOSSIBLE, code.CERTAIN):
-        return code.OK, -math.inf if code.CERTAIN in (now.status, within.status) else math.inf, False
+def _hazard(at_start: Estimate, within: Estimate) -> _Hazard:
+    if code.CERTAIN in (at_start.status, within.status):
+        return _Hazard(code.OK, -math.inf)
+    if within.status == code.IMPOSSIBLE:
+        return _Hazard(code.OK, math.inf)
     if within.status == code.OK and math.isfinite(within.beta):
-        return code.OK, within.beta, within.standard_error > _ROUGH_ERROR and within.beta < _NEGLIGIBLE_BETA
-    if within.status == now.status == code.OK and math.isfinite(now.beta):
-        # None of some 4,000 samples failed within it. By the rule of three, that bounds its share of the rarer outcome.
-        log_bound = math.log(1e-3) + special.log_ndtr(-abs(now.beta)) - special.log_ndtr(now.beta)
-        return code.OK, -float(special.ndtri_exp(log_bound)), now.beta < _NEGLIGIBLE_BETA
-    return within.status or code.SAMPLE_LIMIT, math.nan, True
+        return _Hazard(code.OK, within.beta, within.standard_error > _ROUGH_ERROR and within.beta < _NEGLIGIBLE_BETA)
+    if within.status == at_start.status == code.OK and math.isfinite(at_start.beta):
+        # No sample failed within the step, which bounds its share of the rarer outcome.
+        log_bound = math.log(_UNSEEN_SHARE) + special.log_ndtr(-abs(at_start.beta)) - special.log_ndtr(at_start.beta)
+        return _Hazard(code.OK, -float(special.ndtri_exp(log_bound)), at_start.beta < _NEGLIGIBLE_BETA)
+    return _Hazard(within.status or code.SAMPLE_LIMIT, math.nan, is_rough=True)
 
 
-def stretches_of(fleet: Fleet, years: Sequence[Floats | None], tolerance: float, seed: int) -> list[Stretches | None]:
-    """For each detail of the fleet that has years. They are sampled whatever the request's method."""
+def times_to_failure(
+    fleet: Fleet, years: Sequence[Floats | None], tolerance: float, seed: int
+) -> list[TimeToFailure | None]:
+    """For each detail of the fleet that has time steps. They are sampled whatever the request's method."""
     rows: list[list[tuple[Estimate, Estimate]]] = [[] for _ in years]
-    for number in range(max(0 if own is None else own.size - 1 for own in years)):
-        ends = np.array(
-            [(math.nan,) * 2 if y is None or number + 1 >= y.size else y[number : number + 2] for y in years]
-        )
+    for step in range(max(0 if own is None else own.size - 1 for own in years)):
+        ends = np.array([(math.nan,) * 2 if y is None or step + 1 >= y.size else y[step : step + 2] for y in years])
         figures = solve(fleet, LINE_SAMPLING, ends, np.zeros(len(years)), tolerance=tolerance, seed=seed)
-        for row, start, (now, within) in zip(rows, ends[:, 0].tolist(), figures.estimates.tolist(), strict=True):
+        for row, start, (at_start, within) in zip(rows, ends[:, 0].tolist(), figures.estimates.tolist(), strict=True):
             if not math.isnan(start):
-                row.append((Estimate(*now), Estimate(*within)))
+                row.append((Estimate(*at_start), Estimate(*within)))
     return [None if own is None else _chained(own, row) for own, row in zip(years, rows, strict=True)]
 
 
-def _chained(years: Floats, row: list[tuple[Estimate, Estimate]]) -> Stretches:
-    first = row[0][0]
-    statuses, indices, rough = zip(*(_hazard(*pair) for pair in row), strict=True)
-    status = first.status if first.status >= code.CERTAIN else max(statuses)
-    log_survivals = np.append(0.0, special.log_ndtr(indices).cumsum())
-    log_probabilities = log_survivals[:-1] + special.log_ndtr(np.negative(indices))
-    betas = special.ndtri_exp(special.log_ndtr(first.beta) + log_survivals)
-    return Stretches(status, years, betas, log_probabilities, any(rough))
+def _chained(years: Floats, row: list[tuple[Estimate, Estimate]]) -> TimeToFailure:
+    today, hazards = row[0][0], [_hazard(*pair) for pair in row]
+    has_beta_today = today.status in (code.OK, code.IMPOSSIBLE)
+    status = max(hazard.status for hazard in hazards) if has_beta_today else today.status
+    within = [hazard.beta for hazard in hazards]
+    log_survivals = np.append(0.0, special.log_ndtr(within).cumsum())
+    log_probabilities = log_survivals[:-1] + special.log_ndtr(np.negative(within))
+    betas = special.ndtri_exp(special.log_ndtr(today.beta) + log_survivals)
+    return TimeToFailure(status, years, betas, log_probabilities, any(hazard.is_rough for hazard in hazards))

@@ -31,15 +31,15 @@ def _against(title: str, x: Axis, series: Sequence[Series], result: Json, note: 
     return Chart(title, x, _beta_axis(series, target), [*series, guide], note + _GAPS * gaps)
 
 
-def _lines(result: Json, course: Sequence[Json], since: float, x_of: Callable[[float], float]) -> list[Series]:
+def _lines(result: Json, profile: Sequence[Json], since: float, x_of: Callable[[float], float]) -> list[Series]:
     days = result["inspection_plan"]["interval_days"]
     label = "As if uncracked" if result["verdict"] == "cracked" else "From new"
     lines = [Series(label, "main", [(x_of(p["year"]), p["beta"]) for p in result["timeline"] if p["year"] >= since])]
     lines.append(
-        Series("From today, not inspected", "second", [(x_of(p["year"]), p["beta_uninspected"]) for p in course])
+        Series("From today, not inspected", "second", [(x_of(p["year"]), p["beta_uninspected"]) for p in profile])
     )
     if days:
-        inspected = [(x_of(p["year"]), p["beta_rupture"]) for p in course]
+        inspected = [(x_of(p["year"]), p["beta_rupture"]) for p in profile]
         lines.append(Series(f"From today, inspected every {digits.interval(days)}", "third", inspected))
     return lines
 
@@ -51,22 +51,22 @@ def _about(result: Json) -> str:
     return note + " No interval holds the target." * (result["inspection_plan"]["interval_days"] is None)
 
 
-def beta_by_year(result: Json, course: Sequence[Json], year: float) -> Chart | Missing:
-    chart = _against("β against time", _YEAR, _lines(result, course, 0, float), result, _about(result))
+def beta_by_year(result: Json, profile: Sequence[Json], year: float) -> Chart | Missing:
+    chart = _against("β against time", _YEAR, _lines(result, profile, 0, float), result, _about(result))
     if isinstance(chart, Missing):
         return chart
     return chart._replace(series=[*chart.series, Series("Today", "today", [(year, None)], guide=True)])
 
 
 def beta_by_trains(
-    result: Json, course: Sequence[Json], year: float, trains_by: Callable[[float], float] | None
+    result: Json, profile: Sequence[Json], year: float, trains_by: Callable[[float], float] | None
 ) -> Chart | Missing:
     title = "β against future trains"
     if trains_by is None:
         return Missing(title, "The future periods give no trains a day. Add trains_per_day to see this.")
     note = _about(result) if result["verdict"] == "cracked" else "The same lines, by the trains that cross from today."
     return _against(
-        title, Axis("Future trains (number)", scale="count"), _lines(result, course, year, trains_by), result, note
+        title, Axis("Future trains (number)", scale="count"), _lines(result, profile, year, trains_by), result, note
     )
 
 

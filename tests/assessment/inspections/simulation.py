@@ -14,7 +14,7 @@ def length_mm(used, initial_mm=0.15, critical_mm=70, exponent=3):
 
 
 def simulated(detail, past, planned, samples, reference_years=25):
-    """β uninspected, β of rupture and the annual β, each with its standard error. A look is (year, technique)."""
+    """β uninspected, β of rupture and the annual β, with their errors. An inspection is (year, technique)."""
     generator, oracle = np.random.default_rng(1), Oracle(detail)
     u = generator.standard_normal((samples, len(oracle.names)))
 

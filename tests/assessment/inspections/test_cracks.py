@@ -159,7 +159,7 @@ def test_a_renewal_does_not_change_when_future_trains_come():
     assert renewed["timeline"][0]["year"] == pytest.approx(plain["timeline"][0]["year"])
 
 
-def test_a_finding_entered_twice_is_one_look():
+def test_a_finding_entered_twice_is_one_inspection():
     once = found("no_crack", 2026)
     assert plan_of(detail(period(40)), once, once) == plan_of(detail(period(40)), once)
 

@@ -1,4 +1,4 @@
-"""Thousands of looks and hundreds of periods, which are not taken one by one, against a quadrature that does."""
+"""Thousands of inspections and hundreds of periods, which are not taken one by one, against a quadrature that does."""
 
 import math
 from datetime import date, timedelta
@@ -18,9 +18,9 @@ RANGE_MPA, BUILT = 35, 1900
 LIFE = stats.lognorm(math.sqrt(0.25 + 0.09 + 0.36), scale=1e13 / RANGE_MPA**3 / 300 / 365.25)
 
 
-def missed(technique, look_years, failure_years):
+def missed(technique, inspection_years, failure_years):
     """For a crack from 0.15 to 50 mm with exponent 3."""
-    used = np.minimum((look_years - BUILT) / (failure_years[:, None] - BUILT), 1)
+    used = np.minimum((inspection_years - BUILT) / (failure_years[:, None] - BUILT), 1)
     lengths_mm = (0.15**-0.5 - used * (0.15**-0.5 - 50**-0.5)) ** -2
     found = technique["max"] / (1 + (technique["half_mm"] / lengths_mm) ** technique["exponent"])
     return np.where(used < 1, 1 - found, 1).prod(axis=1)
@@ -43,8 +43,8 @@ def planned(periods, technique, past_days, interval_years, **parts):
         {"half_mm": 45, "exponent": 30, "max": 0.3},
     ],
 )
-def test_dense_looks_past_and_planned_equal_the_product_over_each_of_them(technique):
-    # In two clusters, so that a block of looks can span a gap.
+def test_dense_inspections_past_and_planned_equal_the_product_over_each_of_them(technique):
+    # In two clusters, so that a block of inspections can span a gap.
     past_days = [date(year, 1, 1) + timedelta(days=2 * n) for year in (1990, 2025) for n in range(150)]
     plan = planned(200, technique, past_days, 0.02)
     past, ahead = np.array(list(map(year_of, past_days))), np.arange(YEAR, YEAR + 25, 0.02)
@@ -57,8 +57,8 @@ def test_dense_looks_past_and_planned_equal_the_product_over_each_of_them(techni
     assert plan["beta_rupture"] == pytest.approx(stats.norm.isf(rupture), abs=0.01)
 
 
-def test_under_the_damage_limit_many_weak_looks_weigh_as_few_strong_ones():
-    """δ is interpolated between many looks, and computed at each of a few."""
+def test_under_the_damage_limit_many_weak_inspections_weigh_as_few_strong_ones():
+    """δ is interpolated between many inspections, and computed at each of a few."""
     limit = {
         "curve": {"slope": 3, "strength_mpa": lognormal(50, 0.15), "knee_cycles": 5e6},
         "damage_rule": "damage_limit",

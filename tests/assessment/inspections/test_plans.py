@@ -43,8 +43,8 @@ def test_a_plan_after_clean_inspections_equals_the_simulation(name):
     eye = EYE | {"blind_share": 0.02}
     findings = found("no_crack", 2018, technique=PROBE), found("no_crack", 2025)
     result, plan = planned(inspected(made, rule="fixed", interval_years=4, technique=eye), *findings)
-    looks = [(year, eye) for year in range(2029, 2052, 4)]
-    uninspected, rupture, annual = simulated(made, [(2018, PROBE), (2025, eye)], looks, samples)
+    inspections = [(year, eye) for year in range(2029, 2052, 4)]
+    uninspected, rupture, annual = simulated(made, [(2018, PROBE), (2025, eye)], inspections, samples)
     assert agrees(plan["beta_uninspected"], uninspected)
     assert agrees(plan["beta_rupture"], rupture)
     assert agrees(result["beta_annual"], annual)
@@ -56,11 +56,11 @@ def test_a_plan_after_clean_inspections_equals_the_simulation(name):
 def test_a_main_and_a_supplementary_inspection_equal_the_simulation():
     second = {"technique": EYE, "interval_years": 2}
     plan = plan_of(inspected(PERIODS, rule="fixed", interval_years=5, technique=PROBE, supplementary=second))
-    looks = [(year + later, EYE if later else PROBE) for year in range(2027, 2052, 5) for later in (0, 2, 4)]
-    assert agrees(plan["beta_rupture"], simulated(PERIODS, [], looks, 400_000)[1])
+    inspections = [(year + later, EYE if later else PROBE) for year in range(2027, 2052, 5) for later in (0, 2, 4)]
+    assert agrees(plan["beta_rupture"], simulated(PERIODS, [], inspections, 400_000)[1])
 
 
-def test_a_narrow_gap_between_perfect_looks_is_counted_in_full():
+def test_a_narrow_gap_between_perfect_inspections_is_counted_in_full():
     """The crack is visible for a share of its life, so only failures late in each interval escape."""
     perfect = {"half_mm": 0.001, "exponent": 20, "min_length_mm": 48}
     visible = (48**-0.5 - 70**-0.5) / (0.15**-0.5 - 70**-0.5)
@@ -92,7 +92,7 @@ def test_where_the_blind_share_alone_exceeds_the_target_the_plan_asks_for_action
     assert codes(plan) == {"crack_assumed", "technique_assumed", "growth_too_slow"}
 
 
-def test_many_looks_at_a_crack_too_short_to_see_earn_nothing():
+def test_many_inspections_at_a_crack_too_short_to_see_earn_nothing():
     made = inspected(
         detail(period(45)), {"critical_mm": 8}, technique="visual-moderate", rule="fixed", interval_years=0.1
     )

@@ -78,10 +78,11 @@ def curve_fields(
     common = {name: getattr(options, name) for name in ("name", "reference_cycles", "knee_cycles")}
     common |= {"source": source, "characteristic_strength_mpa": characteristic_mpa}
     for attempt, form in enumerate(_forms(prediction, options.reference_cycles)):
-        said = [*warnings, *[_SLOPE_FIXED] * attempt]
-        cautions = [warning["message"] for warning in said]  # so that they stay with the curve when it is stored
-        cautions += [_SKEWED] * ("intercept" in form and form["intercept"]["sd_log10"] > _SKEWED_SD_LOG10)
-        curve = {name: value for name, value in (common | form | {"caution": " ".join(cautions)}).items() if value}
+        said = [*warnings, _SLOPE_FIXED] if attempt else list(warnings)
+        messages = [warning["message"] for warning in said]  # so that they stay with the curve when it is stored
+        if "intercept" in form and form["intercept"]["sd_log10"] > _SKEWED_SD_LOG10:
+            messages.append(_SKEWED)
+        curve = {name: value for name, value in (common | form | {"caution": " ".join(messages)}).items() if value}
         try:
             parse(Curve, curve)
         except InvalidInput:

@@ -49,7 +49,7 @@ def fit_tests(tests: Sequence[FatigueTest], options: FitOptions) -> Json:
     source = f"Fitted by {options.method.replace('_', ' ')} to {len(tests)} tests from {low:.4g} to {high:.4g} MPa"
     return {
         **dict.fromkeys(CurveFit.model_fields),
-        **curve_fields(widened, shift, options, source, list(_cautions(sample, line, failures, options)), "/tests"),
+        **curve_fields(widened, shift, options, source, list(_warnings(sample, line, failures, options)), "/tests"),
         "method": options.method,
         "sd_log10_cycles": line.sd,
         "slope_standard_error": None if options.slope else math.sqrt(line.covariance[1, 1]),
@@ -84,7 +84,7 @@ def _shift(new_specimen: Prediction, sd: float, freedom: int, options: FitOption
     return float(special.nctdtrit(freedom, special.ndtri(survival) * sd / of_line, options.confidence)) * of_line
 
 
-def _cautions(sample: Sample, line: Line, failures: int, options: FitOptions) -> Iterator[Json]:
+def _warnings(sample: Sample, line: Line, failures: int, options: FitOptions) -> Iterator[Json]:
     lives, slope_error = sample.log_cycles[~sample.runouts], math.sqrt(line.covariance[1, 1])
     if failures < _FEW_FAILURES:
         yield notice("few_tests", f"Only {failures} tests failed, so the curve is wide and its scatter is rough.")

@@ -10,7 +10,7 @@ from app.definitions.loading import SpectrumPeriod
 from app.fatigue.traffic import DAYS_PER_YEAR, PERIOD, total_by, year_reaching
 
 
-class Tally:
+class CumulativeCount:
     def __init__(self, periods: Sequence[SpectrumPeriod], per_day: Sequence[float]) -> None:
         """`per_day` is each period's rate at its start."""
         self._periods, self._ones = np.zeros(len(periods), PERIOD), np.ones(len(periods))
@@ -30,12 +30,12 @@ class Tally:
         return total_by(self._periods, self._ones, float(year))
 
 
-def cycles_of(case: Case) -> Tally:
-    return Tally(case.periods, [period.cycles_per_day for period in case.periods])
+def cycles_of(case: Case) -> CumulativeCount:
+    return CumulativeCount(case.periods, [period.cycles_per_day for period in case.periods])
 
 
-def trains_of(case: Case, since_year: float) -> Tally | None:
+def trains_of(case: Case, since_year: float) -> CumulativeCount | None:
     """None unless every period with traffic from that year on knows its trains."""
     if any(p.end_year > since_year and p.cycles_per_day > 0 and not p.trains_per_day for p in case.periods):
         return None
-    return Tally(case.periods, [period.trains_per_day or 0.0 for period in case.periods])
+    return CumulativeCount(case.periods, [period.trains_per_day or 0.0 for period in case.periods])

@@ -1,0 +1,130 @@
+"""The plan of a detail with no crack on record, under each rule."""
+
+import math
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple, assert_never
+
+from app.assessment.inputs.cracks import inspection_of, planned_technique, technique_of
+from app.assessment.inspections import dates, warnings
+from app.assessment.inspections.bayesian_updating import BayesianUpdate
+from app.assessment.inspections.contradictions import OUTLIVED_MODEL
+from app.assessment.inspections.drafts import Draft, Interval, label_of
+from app.assessment.inspections.intervals import CURVE_DAYS, Risk, Trials, fixed_days, longest_days, supplementary_days
+from app.assessment.inspections.rates import Rates
+from app.assessment.resolving import Case
+from app.assessment.results.reporting import finite, status_of
+from app.definitions.inspections import Technique
+from app.definitions.options import year_of
+from app.definitions.results import Json
+from app.fatigue.traffic import DAYS_PER_YEAR
+from app.reliability.inspection.bayes import beta_of_log
+from app.reliability.inspection.time_to_failure import TimeToFailure
+from app.reliability.probability import estimate as code
+
+
+class _Choice(NamedTuple):
+    """The interval for one technique. The rest is None where failure is impossible, certain or unknown."""
+
+    interval: Interval
+    trials: Trials | None = None
+    risk: Risk | None = None
+
+
+class Planner(NamedTuple):
+    case: Case
+    prior: TimeToFailure
+    update: BayesianUpdate | None  # None where the prior has no failures
+    rates: Rates
+    threshold_days: float  # for the rule beta_threshold; NaN if unknown
+    as_of: date
+    meets_target: bool  # by β from new
+    has_outlived_model: bool
+
+    def plan(self, compared: Sequence[Technique | str]) -> Draft:
+        comparisons = [
+            {"technique": label_of(other), **self._choose(other).interval.fields(self.rates)} for other in compared
+        ]
+        interval, trials, risk = self._choose(planned_technique(self.case.detail))
+        status = self.prior.status or (code.OK if trials else code.IMPOSSIBLE)
+        fields = {"status": status_of(status), "comparisons": comparisons}
+        if trials and risk:
+            fields |= self._curves(trials, risk)
+        if self.case.history.needs_watching and (interval.days or 0) > dates.WATCH_DAYS:
+            # The watch earns no credit, or an arrested crack would turn a plan that fails into one that holds.
+            interval = interval._replace(days=dates.WATCH_DAYS)
+        notices = list(self._warnings())
+        if interval.days is None:
+            return Draft(interval, dates.Due(self.as_of, "main"), None, fields, notices)
+        may_wait = trials.may_wait if trials else interval.holds_target and self.meets_target
+        main = dates.main_due(self.case.history, interval.days, self.as_of, may_wait=may_wait)
+        if self.has_outlived_model:
+            main = min(main, self.as_of)
+        due = dates.first_due(self.case.history, main, supplementary_days(self.case), self.as_of)
+        return Draft(interval, due, None if self.has_outlived_model else main, fields, notices)
+
+    @property
+    def _is_trusted(self) -> bool:
+        return not (self.has_outlived_model or self.case.history.unexplained)
+
+    def _choose(self, technique: Technique | str) -> _Choice:
+        if self.update is None:
+            cannot_fail = self.prior.status == code.OK and not self.has_outlived_model
+            days = self._days_by_rule(longest_days(self.case) if cannot_fail else None)
+            return _Choice(Interval(days, None, None, cannot_fail and self._is_trusted and days is not None))
+        used = technique_of(technique, self.case.library)
+        trials = Trials(self.case, self.update, used, self.as_of, meets_target=self.meets_target)
+        if inspection_of(self.case.detail).rule == "reliability" and not self.has_outlived_model:
+            days, risk = trials.longest_that_holds()
+        else:
+            days = self._days_by_rule(None)
+            risk = trials.at(days) if days else trials.uninspected
+        return _Choice(self._interval(trials, days, risk), trials, risk)
+
+    def _days_by_rule(self, by_reliability: float | None) -> float | None:
+        """None if unknown, or too short to be carried out."""
+        inspection = inspection_of(self.case.detail)
+        longest = inspection.max_interval_years * DAYS_PER_YEAR
+        match inspection.rule:
+            case "reliability":
+                return by_reliability
+            case "beta_threshold":  # Ravi and Ranganathan's
+                is_feasible = self.threshold_days >= min(inspection.min_interval_days, longest)
+                return min(self.threshold_days, longest) if is_feasible else None
+            case "fixed":
+                days = fixed_days(self.case, year_of(self.as_of)) or longest
+                return None if days < 1 else days
+            case _:
+                assert_never(inspection.rule)
+
+    def _interval(self, trials: Trials, days: float | None, risk: Risk) -> Interval:
+        detection = -math.expm1(risk.log_probabilities[-1] - trials.uninspected.log_probabilities[-1])
+        holds = self._is_trusted and days is not None and risk.beta >= self.case.detail.target_beta
+        return Interval(days, finite(risk.beta), detection + 0.0, holds)  # adding zero turns −0.0 into 0.0
+
+    def _curves(self, trials: Trials, risk: Risk) -> Json:
+        years, uninspected = self.prior.years[1:].tolist(), trials.uninspected
+        return {
+            "beta_uninspected": uninspected.beta,
+            "detection_curve": [
+                self._interval(trials, days, trials.at(days)).fields(self.rates) for days in CURVE_DAYS
+            ],
+            "timeline": [
+                {
+                    "year": year,
+                    "beta_uninspected": finite(beta_of_log(without)),
+                    "beta_rupture": finite(beta_of_log(planned)),
+                }
+                for year, without, planned in zip(
+                    years, uninspected.log_probabilities, risk.log_probabilities, strict=True
+                )
+            ],
+        }
+
+    def _warnings(self) -> Iterator[Json]:
+        if self.has_outlived_model:
+            yield OUTLIVED_MODEL
+        if self.update:
+            yield from warnings.about_tracing(self.update.tracing.untraced_pace_ratio())
+            if self.update.so_far.is_rough or self.prior.is_rough:
+                yield warnings.ROUGH
