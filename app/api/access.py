@@ -3,7 +3,7 @@
 import ipaddress
 import math
 import time
-from typing import Any, NamedTuple, get_args
+from typing import NamedTuple, get_args
 from urllib.parse import urlsplit
 
 from sqlalchemy import Connection, Engine
@@ -46,10 +46,10 @@ class Doorkeeper:
     def __init__(self, database: Engine, settings: Settings) -> None:
         self._database, self._per_minute = database, settings.requests_per_minute
         self._admin_hash = settings.admin_key and keys.hash_of(settings.admin_key.get_secret_value())
-        self._keys: dict[bytes, Any] | None = None
+        self._keys: dict[bytes, keys.KeyRow] | None = None
         self._allowances: dict[int | None, tuple[float, float]] = {}
 
-    def _read_keys(self) -> dict[bytes, Any]:
+    def _read_keys(self) -> dict[bytes, keys.KeyRow]:
         """Anew for each request, so that revoking takes effect at once. While the database is down, the last known."""
         try:
             with self._database.connect() as connection:
@@ -91,7 +91,7 @@ class Doorkeeper:
     def _key_hashes(self, connection: Connection) -> list[bytes]:
         return [*keys.by_hash(connection), *([self._admin_hash] if self._admin_hash else [])]
 
-    def _caller(self, stored: dict[bytes, Any], digest: bytes | None, needed: KeyScope) -> Caller:
+    def _caller(self, stored: dict[bytes, keys.KeyRow], digest: bytes | None, needed: KeyScope) -> Caller:
         if not (stored or self._admin_hash):
             return Caller(None, None, "admin")
         if digest is None:

@@ -1,7 +1,7 @@
 """Findings: recording, correcting and listing them."""
 
 import hashlib
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import Query, Request, Response
 from sqlalchemy import Connection
@@ -26,6 +26,7 @@ from app.definitions.options import today
 from app.definitions.results import Json
 from app.store import changes, details, entries, findings
 from app.store.database import reading
+from app.store.details import DetailRow
 from app.store.idempotency import once
 from app.store.locking import share_entries
 
@@ -45,7 +46,7 @@ def _check_alone(finding: Finding, library: Library) -> None:
         curve_of(finding.curve, library)
 
 
-def _check(connection: Connection, stored: Any, finding: Finding) -> Detail:
+def _check(connection: Connection, stored: DetailRow, finding: Finding) -> Detail:
     detail = Detail.model_validate_json(stored.body)
     library = entries.library_for(connection, detail.references([finding]))
     try:
@@ -57,7 +58,9 @@ def _check(connection: Connection, stored: Any, finding: Finding) -> Detail:
     return detail
 
 
-def _checked_and_locked(connection: Connection, bridge_id: str, detail_id: str, finding: Finding) -> tuple[Any, Detail]:
+def _checked_and_locked(
+    connection: Connection, bridge_id: str, detail_id: str, finding: Finding
+) -> tuple[DetailRow, Detail]:
     """The detail's row and its definition. The check comes before the lock, as it can take seconds."""
     share_entries(connection, finding.references())
     before = details.get(connection, bridge_id, detail_id)

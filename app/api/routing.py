@@ -1,6 +1,7 @@
 """What every route does before its own work: admit the caller, check the parameters, and read the body."""
 
 from collections.abc import Callable, Coroutine
+from contextlib import AbstractContextManager
 from typing import Any, ClassVar, Literal
 
 from fastapi import APIRouter, Request, Response
@@ -18,7 +19,7 @@ from app.store.changes import made_by
 Needs = KeyScope | Literal["nothing"]
 
 
-def logged_as(caller: Caller, request: Request) -> Any:
+def logged_as(caller: Caller, request: Request) -> AbstractContextManager[None]:
     """A context in which each commit is entered in the log of changes."""
     return made_by(f"{request.method} {request.scope['path']}", caller.key_id, caller.name, request.state.request_id)
 

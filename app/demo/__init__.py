@@ -2,7 +2,6 @@
 
 import json
 from importlib.resources import files
-from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
@@ -47,7 +46,7 @@ def load_examples(connection: Connection, *, beside_own_data: bool) -> tuple[str
     return tuple(added)
 
 
-def _job_for(run: Running, chosen: BridgeFilter) -> Any:
+def _job_for(run: Running, chosen: BridgeFilter) -> jobs.JobRow | None:
     """A job for the examples that need one; None if none does."""
     with editing(run.service.database) as connection:
         if not chosen.ids or not any(ranking.backlog(connection, chosen).values()):

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
@@ -15,8 +15,8 @@ from app.files.listed_findings import new_findings, notes_on
 from app.files.network import NetworkFile
 from app.priority import let_findings_pass
 from app.store import bridges, details, entries, findings
-from app.store.bridges import Stamp
-from app.store.details import NewDetail, Written
+from app.store.bridges import BridgeRow, Stamp
+from app.store.details import DetailState, NewDetail, Written
 from app.store.inspection_histories import Recorded, on_record
 
 
@@ -75,7 +75,7 @@ class Planner:
     def _rest_on(self, named: Collection[Reference], library: Library) -> None:
         self.named.update(named, all_named(named, library))
 
-    def _planned(self, batch: Mapping[int, NetworkBridge], rows: Mapping[str, Any]) -> list[BridgePlan]:
+    def _planned(self, batch: Mapping[int, NetworkBridge], rows: Mapping[str, BridgeRow]) -> list[BridgePlan]:
         stored = details.states_on(self._connection, [row.pk for row in rows.values()])
         # An unchanged detail with no findings in the file is the usual one, and needs no more reading.
         to_read = [
@@ -93,7 +93,7 @@ class Planner:
         return plans
 
 
-def _with_stored_year(bridge: NetworkBridge, row: Any) -> NetworkBridge:
+def _with_stored_year(bridge: NetworkBridge, row: BridgeRow | None) -> NetworkBridge:
     """A year that the file leaves out keeps its stored value, and a detail's traffic begins with it."""
     if "year_built" in bridge.model_fields_set or row is None or row.deleted or row.year_built is None:
         return bridge
@@ -101,7 +101,11 @@ def _with_stored_year(bridge: NetworkBridge, row: Any) -> NetworkBridge:
 
 
 def _bridge_plan(
-    position: int, bridge: NetworkBridge, row: Any, states: Mapping[str, Any], recorded: Mapping[int, list[Recorded]]
+    position: int,
+    bridge: NetworkBridge,
+    row: BridgeRow | None,
+    states: Mapping[str, DetailState],
+    recorded: Mapping[int, list[Recorded]],
 ) -> BridgePlan:
     planned, notes = [], list[str]()
     for detail in bridge.details:
@@ -127,7 +131,7 @@ def _bridge_plan(
     )
 
 
-def _detail_plan(detail: NetworkDetail, state: Any, recorded: Sequence[Recorded]) -> DetailPlan:
+def _detail_plan(detail: NetworkDetail, state: DetailState | None, recorded: Sequence[Recorded]) -> DetailPlan:
     new, added = NewDetail.of(detail.id, detail), []
     if detail.inspections:
         listed = new_findings(detail.inspections, recorded, with_repeats=detail.as_stored)

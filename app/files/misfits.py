@@ -5,7 +5,6 @@ past its traffic, or its curve changed to one that its damage rule cannot use.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from sqlalchemy import Connection
 
@@ -18,9 +17,10 @@ from app.definitions.inspections import Finding
 from app.definitions.options import today
 from app.files.listed_findings import new_findings
 from app.store import details, entries
+from app.store.details import DetailRow
 
 
-def misfits(connection: Connection, rows: Sequence[Any], recorded: Mapping[int, Sequence[Finding]]) -> set[int]:
+def misfits(connection: Connection, rows: Sequence[DetailRow], recorded: Mapping[int, Sequence[Finding]]) -> set[int]:
     """The keys of those among these details' rows."""
     in_doubt = details.in_doubt(connection, [row.pk for row in rows]) | recorded.keys()
     suspects = [(row, Detail.model_validate_json(row.body)) for row in rows if row.pk in in_doubt]

@@ -9,7 +9,6 @@ import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 from sqlalchemy import Connection, Engine
 
@@ -69,7 +68,7 @@ def run_chunk(
 
 
 def _evaluate_watched(
-    database: Engine, chunk: Any, items: Sequence[Item], compute: Callable[[Sequence[Item]], list[Outcome]]
+    database: Engine, chunk: jobs.ChunkRow, items: Sequence[Item], compute: Callable[[Sequence[Item]], list[Outcome]]
 ) -> list[Outcome]:
     crashes = len(chunk.crashes)
     if crashes >= _CRASHES_TO_GIVE_UP:
@@ -89,8 +88,12 @@ def _evaluate_watched(
 
 
 def _store(
-    database: Engine, settings: Settings, chunk: Any, new: list[results.NewResult], compared: list[scenarios.NewOutcome]
-) -> Any:
+    database: Engine,
+    settings: Settings,
+    chunk: jobs.ChunkRow,
+    new: list[results.NewResult],
+    compared: list[scenarios.NewOutcome],
+) -> jobs.JobRow | None:
     """An evaluation's results, or a scenario's comparisons. Returns the job, or None if nothing was stored."""
     failures = [result.failed for result in new] + [outcome.failed for outcome in compared]
     with database.connect() as connection:
@@ -114,7 +117,7 @@ def _store(
 
 
 def _store_results(
-    connection: Connection, settings: Settings, chunk: Any, new: list[results.NewResult], *, current: bool
+    connection: Connection, settings: Settings, chunk: jobs.ChunkRow, new: list[results.NewResult], *, current: bool
 ) -> None:
     lock_bridges(connection, among(tables.bridges.c.pk, {each.detail.bridge_pk for each in new}))
     outdated = current_ranking.outdated(connection, chunk.job_id, {each.detail.pk: each.detail.version for each in new})

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pydantic import ValidationError
 from sqlalchemy import Connection
@@ -26,6 +26,7 @@ from app.definitions.results import Json, notice
 from app.definitions.scenarios import TrafficChange
 from app.logs import fields
 from app.store import details, entries
+from app.store.details import DetailRow
 from app.store.documents import Document
 from app.store.inspection_histories import findings_of
 from app.store.results import NewResult
@@ -38,7 +39,7 @@ Outcome = Json | str  # a result, or the reason why there is none
 
 
 class Item(NamedTuple):
-    row: Any
+    row: DetailRow
     detail: Detail | None  # None if it was left unread, or this release cannot read it
     findings: Sequence[Finding]
     named: Sequence[Reference]

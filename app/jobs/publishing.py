@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from sqlalchemy import Connection
 
-from app.assessment.network.ranking import VERDICTS
 from app.jobs.webhooks import announce
 from app.settings import Settings
 from app.store import appointments, current_ranking
@@ -29,7 +28,7 @@ def publish(
             {"bridge_id": each.detail.bridge_id, "detail_id": each.detail.id}
             | {name: each.result[name] for name in ("beta", "target_beta", "as_of")}
             for each in published
-            if each.result["verdict"] == verdict and before.get(each.detail.pk) != VERDICTS.index(verdict)
+            if each.result["verdict"] == verdict and before.get(each.detail.pk) != verdict
         ]
         if fallen:
             announce(connection, settings, f"details.{verdict}", {"job_id": job_id, "details": fallen})

@@ -1,7 +1,6 @@
 """Accepting and cancelling jobs, and starting the recurring ones."""
 
 import logging
-from typing import Any
 
 from sqlalchemy import Connection
 
@@ -56,7 +55,7 @@ def submit(
     request: JobRequest,
     recurring_job_id: str | None = None,
     kind: JobKind = "evaluation",
-) -> Any:
+) -> jobs.JobRow:
     if recurring_job_id is None and jobs.count_active(connection) >= MAX_QUEUED_JOBS:  # those never pile up
         raise Busy(f"{MAX_QUEUED_JOBS} jobs are queued or running, which is the limit. Wait for some, or cancel them.")
     date = today()
@@ -95,7 +94,7 @@ def submit_scenario(connection: Connection, settings: Settings, request: Scenari
     return job_id
 
 
-def cancel(connection: Connection, settings: Settings, job_id: int) -> Any:
+def cancel(connection: Connection, settings: Settings, job_id: int) -> jobs.JobRow:
     """Results stored so far stay, and no more are added."""
     if job := jobs.cancel(connection, job_id):
         announce_if_ended(connection, settings, job)

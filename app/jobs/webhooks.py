@@ -3,7 +3,6 @@
 import logging
 import uuid
 from datetime import UTC, datetime
-from typing import Any
 
 import orjson
 from sqlalchemy import Connection
@@ -42,7 +41,7 @@ def announce(connection: Connection, settings: Settings, event: str, data: Json)
         enqueue(connection, WEBHOOKS, events)
 
 
-def announce_if_ended(connection: Connection, settings: Settings, job: Any) -> None:
+def announce_if_ended(connection: Connection, settings: Settings, job: jobs.JobRow) -> None:
     if job.state not in ACTIVE_STATES:
         _log.info("job ended", extra=fields(job_id=job.id, state=job.state, done=job.done, failed=job.failed))
         announce(connection, settings, "job.ended", jobs.as_json(job))

@@ -1,7 +1,7 @@
 """Keeping the inspection schedule in step with plans and findings."""
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pydantic import TypeAdapter
 from sqlalchemy import Connection, delete, func, select
@@ -13,13 +13,14 @@ from app.assessment.inspections.deadlines import Deadline
 from app.definitions.options import today
 from app.definitions.results import Json
 from app.store.database import among, copy_into, numbers
+from app.store.details import DetailRow
 from app.store.tables import details, due_revisions, results, schedule
 
 _DEADLINES = TypeAdapter(list[Deadline])
 
 
 class NewPlan(NamedTuple):
-    detail: Any  # its row, as it was read for the evaluation
+    detail: DetailRow  # as it was read for the evaluation
     result_pk: int
     plan: Json
     history: InspectionHistory

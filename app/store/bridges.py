@@ -1,7 +1,7 @@
 """Bridges. Whoever writes here, or in `details` or `findings`, has locked the bridge: see `locking`."""
 
 from collections.abc import Collection, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, select, update
 
@@ -13,9 +13,22 @@ from app.store.details import Written, delete_details
 from app.store.errors import NotFound
 from app.store.locking import lock_bridges
 from app.store.paging import Page, Window, fetch_page
+from app.store.rows import all_rows, first_row, reader
 from app.store.tables import bridge_standings, bridges, details, standings
 
 _FIELDS = tuple(Bridge.model_fields)
+
+
+class BridgeRow(NamedTuple):
+    pk: int
+    id: str
+    name: str | None
+    route: str | None
+    year_built: int | None
+    latitude: float | None
+    longitude: float | None
+    tags: list[str]
+    deleted: bool
 
 
 class Stamp(NamedTuple):
@@ -38,18 +51,20 @@ class BridgeFilter(NamedTuple):
             for column, values in ((bridges.c.id, self.ids), (bridges.c.route, self.routes))
             if values
         ]
-        return conditions + [bridges.c.tags.overlap(list(self.tags))] * bool(self.tags)
+        if self.tags:
+            conditions.append(bridges.c.tags.overlap(list(self.tags)))
+        return conditions
 
 
-def as_json(row: Any) -> Json:
+def as_json(row: BridgeRow) -> Json:
     return {name: getattr(row, name) for name in ("id", *_FIELDS)}
 
 
-def find(connection: Connection, bridge_id: str) -> Any:
-    return connection.execute(select(bridges).where(bridges.c.id == bridge_id, ~bridges.c.deleted)).first()
+def find(connection: Connection, bridge_id: str) -> BridgeRow | None:
+    return first_row(connection, BridgeRow, select(bridges).where(bridges.c.id == bridge_id, ~bridges.c.deleted))
 
 
-def get(connection: Connection, bridge_id: str) -> Any:
+def get(connection: Connection, bridge_id: str) -> BridgeRow:
     row = find(connection, bridge_id)
     if row is None:
         raise NotFound(f"There is no bridge '{bridge_id}'.")
@@ -58,36 +73,39 @@ def get(connection: Connection, bridge_id: str) -> Any:
 
 def page(connection: Connection, chosen: BridgeFilter, window: Window) -> Page:
     query = select(bridges).where(~bridges.c.deleted, *chosen.conditions())
-    return fetch_page(connection, query, [bridges.c.id], window, as_json)
+    return fetch_page(connection, query, [bridges.c.id], window, BridgeRow, as_json)
 
 
 def ids(connection: Connection, chosen: BridgeFilter, limit: int | None = None) -> list[str]:
     return list(connection.scalars(select(bridges.c.id).where(~bridges.c.deleted, *chosen.conditions()).limit(limit)))
 
 
-def lock(connection: Connection, bridge_id: str) -> Any:
+def lock(connection: Connection, bridge_id: str) -> BridgeRow:
     """As `get`, and no one else can change it, its details or their findings until the transaction ends."""
     if not lock_bridges(connection, bridges.c.id == bridge_id):
         raise NotFound(f"There is no bridge '{bridge_id}'.")
     return get(connection, bridge_id)
 
 
-def by_ids(connection: Connection, bridge_ids: Collection[str]) -> dict[str, Any]:
+def by_ids(connection: Connection, bridge_ids: Collection[str]) -> dict[str, BridgeRow]:
     """Deleted ones too."""
-    return {row.id: row for row in connection.execute(select(bridges).where(among(bridges.c.id, bridge_ids)))}
+    rows = all_rows(connection, BridgeRow, select(bridges).where(among(bridges.c.id, bridge_ids)))
+    return {row.id: row for row in rows}
 
 
-def stamp_of(row: Any, versions: int) -> Stamp:
+def stamp_of(row: BridgeRow | None, versions: int) -> Stamp:
     return Stamp(None if row is None or row.deleted else as_json(row), versions)
 
 
 def stamps(connection: Connection, bridge_ids: Collection[str]) -> dict[str, Stamp]:
     versions = select(func.coalesce(func.sum(details.c.version), 0)).where(details.c.bridge_pk == bridges.c.pk)
     query = select(bridges, versions.scalar_subquery().label("versions")).where(among(bridges.c.id, bridge_ids))
-    return {row.id: stamp_of(row, row.versions) for row in connection.execute(query)}
+    result = connection.execute(query)
+    read = reader(BridgeRow, result)
+    return {row.id: stamp_of(read(row), row.versions) for row in result}
 
 
-def merged(row: Any, bridge: Bridge) -> Bridge:
+def merged(row: BridgeRow | None, bridge: Bridge) -> Bridge:
     """A field that `bridge` leaves out keeps its stored value."""
     values = {name: getattr(bridge, name) for name in _FIELDS}
     if row is not None and not row.deleted:
@@ -95,7 +113,7 @@ def merged(row: Any, bridge: Bridge) -> Bridge:
     return Bridge.model_construct(**values)
 
 
-def change_by(row: Any, bridge: Bridge) -> Written:
+def change_by(row: BridgeRow | None, bridge: Bridge) -> Written:
     if row is None or row.deleted:
         return "created"
     return "unchanged" if all(getattr(row, name) == getattr(bridge, name) for name in _FIELDS) else "updated"

@@ -3,17 +3,27 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from datetime import datetime
+from typing import NamedTuple
 
 import orjson
 from sqlalchemy import Connection, Engine, event, insert, select
 
-from app.definitions.access import Change
 from app.definitions.results import Json
 from app.store.paging import Page, Window, fetch_page
 from app.store.tables import changes
 
 _entry: ContextVar[Json | None] = ContextVar("change", default=None)
+
+
+class _ChangeRow(NamedTuple):
+    id: int
+    created_at: datetime
+    key_id: int | None
+    key_name: str | None
+    action: str
+    request_id: str | None
+    outcome: str | None
 
 
 @contextmanager
@@ -55,11 +65,12 @@ def _record(connection: Connection) -> None:
         connection.execute(insert(changes).values(entry | {"outcome": outcome}))
 
 
-def page(connection: Connection, key_id: int | None, window: Window) -> Page:
-    def item(row: Any) -> Json:
-        return {name: getattr(row, name) for name in Change.model_fields} | {
-            "outcome": orjson.loads(row.outcome or "null")
-        }
+def _as_json(row: _ChangeRow) -> Json:
+    return row._asdict() | {"outcome": orjson.loads(row.outcome or "null")}
 
-    query = select(changes).where(*[changes.c.key_id == key_id] * (key_id is not None))
-    return fetch_page(connection, query, [changes.c.id], window, item, descending=True)
+
+def page(connection: Connection, key_id: int | None, window: Window) -> Page:
+    query = select(changes)
+    if key_id is not None:
+        query = query.where(changes.c.key_id == key_id)
+    return fetch_page(connection, query, [changes.c.id], window, _ChangeRow, _as_json, descending=True)

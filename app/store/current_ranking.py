@@ -3,12 +3,14 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, SmallInteger, func, literal, select, text, update
+from sqlalchemy import ColumnElement, Connection, SmallInteger, func, literal, literal_column, select, text, update
 from sqlalchemy.dialects.postgresql import insert
 
-from app.assessment.network.ranking import SHORT_OF_HOLDING, UNEVALUATED_KEY, VERDICTS
+from app.assessment.network.ranking import BELOW_TARGET, UNEVALUATED_KEY
+from app.definitions.results import Verdict
 from app.store.database import among
-from app.store.tables import bridges, details, jobs, results, standings
+from app.store.tables import COUNTED_VERDICTS, bridges, details, jobs, results, standings
+from app.store.verdicts import BY_CODE, CODES, is_one_of, worst
 
 _KNOWN_VERDICT = func.coalesce(standings.c.verdict_before, standings.c.verdict)
 NEXT_VERSION: dict[str, Any] = {
@@ -16,9 +18,15 @@ NEXT_VERSION: dict[str, Any] = {
     "changed_after_job": select(func.coalesce(func.max(jobs.c.id), 0)).scalar_subquery(),
 }
 
+
+def _as_sql(expression: ColumnElement[Any]) -> str:
+    return str(expression.compile(compile_kwargs={"literal_binds": True}))
+
+
+_VERDICT = literal_column("s.verdict", SmallInteger)
 # A bridge with details still to evaluate cannot be said to hold. It ranks as unknown, by the first of them.
 _UNPROVEN = f"""count(s.detail_pk) < count(*)
-    AND count(*) FILTER (WHERE s.verdict <= {VERDICTS.index("below_target")}) = 0"""
+    AND count(*) FILTER (WHERE {_as_sql(is_one_of(_VERDICT, BELOW_TARGET))}) = 0"""
 _SUMS: dict[str, str] = {
     "details": "count(*)",
     "unevaluated": "count(*) - count(s.detail_pk)",
@@ -26,10 +34,10 @@ _SUMS: dict[str, str] = {
     "worst_detail_pk": f"""CASE WHEN {_UNPROVEN} THEN min(d.pk) FILTER (WHERE s.detail_pk IS NULL)
         ELSE (array_agg(s.detail_pk ORDER BY s.key_beta, s.detail_pk))[1] END""",
     "key_beta": f"CASE WHEN {_UNPROVEN} THEN {UNEVALUATED_KEY} ELSE min(s.key_beta) END",
-    "verdict": "min(s.verdict)",
+    "verdict": _as_sql(worst(_VERDICT)),
     "beta": "min(s.beta)",
     "log_survival": "CASE WHEN count(s.log_survival) = count(*) THEN sum(s.log_survival) END",
-    **{name: f"count(*) FILTER (WHERE s.verdict = {VERDICTS.index(name)})" for name in SHORT_OF_HOLDING},
+    **{name: f"count(*) FILTER (WHERE s.verdict = {CODES[name]})" for name in COUNTED_VERDICTS},
     "planned": "(SELECT count(*) FROM schedule WHERE schedule.bridge_pk = bridge.pk)",
     "stale_plans": """(
         SELECT count(*) FROM schedule JOIN details planned ON planned.pk = schedule.detail_pk
@@ -76,7 +84,7 @@ def publish(
 ) -> list[int]:
     """Make a job's results live, except where a newer job's already are. Returns the details that took them."""
     source: dict[str, Any] = {"bridge_pk": details.c.bridge_pk, "route": bridges.c.route, "result_pk": results.c.pk}
-    source["verdict_before"] = literal(VERDICTS.index("holds") if provisional else None, SmallInteger)
+    source["verdict_before"] = literal(CODES["holds"] if provisional else None, SmallInteger)
     source |= {column.name: results.c[column.name] for column in standings.c if column.name not in source}
     fresh = (
         select(*source.values())
@@ -96,9 +104,7 @@ def publish(
     return list(connection.scalars(statement.returning(standings.c.detail_pk)))
 
 
-def verdicts_of(connection: Connection, detail_pks: Collection[int]) -> dict[int, int]:
+def verdicts_of(connection: Connection, detail_pks: Collection[int]) -> dict[int, Verdict]:
     """The last that were not provisional."""
-    query = select(standings.c.detail_pk, _KNOWN_VERDICT.label("verdict")).where(
-        among(standings.c.detail_pk, detail_pks)
-    )
-    return {row.detail_pk: row.verdict for row in connection.execute(query)}
+    query = select(standings.c.detail_pk, _KNOWN_VERDICT).where(among(standings.c.detail_pk, detail_pks))
+    return {detail_pk: BY_CODE[code] for detail_pk, code in connection.execute(query)}

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import orjson
 from sqlalchemy import ColumnElement, Connection, LargeBinary, delete, exists, func, literal, select, update
@@ -19,6 +19,7 @@ from app.store.inspection_histories import findings_of
 from app.store.locking import lock_bridges, share_entries
 from app.store.paging import Page, Window, fetch_page
 from app.store.revisions import mark_inherited
+from app.store.rows import all_rows, first_row
 from app.store.tables import bridges, details, documents, entries, results, schedule, standings, uses
 from app.store.uses import write_uses
 
@@ -28,6 +29,30 @@ _WHOLE = select(details, bridges.c.id.label("bridge_id"), bridges.c.year_built, 
 
 
 Written = Literal["created", "updated", "unchanged"]
+
+
+class DetailRow(NamedTuple):
+    pk: int
+    bridge_pk: int
+    bridge_id: str
+    year_built: int | None  # of its bridge
+    id: str
+    name: str | None
+    document: bytes  # the hash of `body`
+    body: str  # its definition, as JSON
+    version: int
+    deleted: bool
+
+
+class DetailState(NamedTuple):
+    """Enough to tell whether a detail has changed, without its definition."""
+
+    pk: int
+    bridge_pk: int
+    id: str
+    document: bytes
+    version: int
+    deleted: bool
 
 
 class NewDetail(NamedTuple):
@@ -42,23 +67,23 @@ class NewDetail(NamedTuple):
         return cls(detail_id, detail.name, Document.of(body), detail.references())
 
 
-def as_json(row: Any) -> Json:
+def as_json(row: DetailRow) -> Json:
     return {"id": row.id, "bridge_id": row.bridge_id, **orjson.loads(row.body)}
 
 
-def find(connection: Connection, bridge_id: str, detail_id: str, *, or_deleted: bool = False) -> Any:
-    row = connection.execute(_WHOLE.where(bridges.c.id == bridge_id, details.c.id == detail_id)).first()
+def find(connection: Connection, bridge_id: str, detail_id: str, *, or_deleted: bool = False) -> DetailRow | None:
+    row = first_row(connection, DetailRow, _WHOLE.where(bridges.c.id == bridge_id, details.c.id == detail_id))
     return None if row is None or (row.deleted and not or_deleted) else row
 
 
-def get(connection: Connection, bridge_id: str, detail_id: str, *, or_deleted: bool = False) -> Any:
+def get(connection: Connection, bridge_id: str, detail_id: str, *, or_deleted: bool = False) -> DetailRow:
     row = find(connection, bridge_id, detail_id, or_deleted=or_deleted)
     if row is None:
         raise _not_found(bridge_id, detail_id)
     return row
 
 
-def lock(connection: Connection, bridge_id: str, detail_id: str) -> Any:
+def lock(connection: Connection, bridge_id: str, detail_id: str) -> DetailRow:
     """As `get`, with its bridge locked."""
     if not lock_bridges(connection, bridges.c.id == bridge_id):
         raise _not_found(bridge_id, detail_id)
@@ -69,24 +94,24 @@ def _not_found(bridge_id: str, detail_id: str) -> NotFound:
     return NotFound(f"There is no detail '{detail_id}' on a bridge '{bridge_id}'.")
 
 
-def by_keys(connection: Connection, detail_pks: Sequence[int]) -> Sequence[Any]:
-    return connection.execute(_WHOLE.where(among(details.c.pk, detail_pks)).order_by(details.c.pk)).all()
+def by_keys(connection: Connection, detail_pks: Sequence[int]) -> list[DetailRow]:
+    return all_rows(connection, DetailRow, _WHOLE.where(among(details.c.pk, detail_pks)).order_by(details.c.pk))
 
 
 def page(connection: Connection, bridge_pk: int, window: Window) -> Page:
     query = _WHOLE.where(details.c.bridge_pk == bridge_pk, ~details.c.deleted)
-    return fetch_page(connection, query, [details.c.id], window, as_json)
+    return fetch_page(connection, query, [details.c.id], window, DetailRow, as_json)
 
 
-def on_bridges(connection: Connection, bridge_ids: Sequence[str]) -> Sequence[Any]:
+def on_bridges(connection: Connection, bridge_ids: Sequence[str]) -> list[DetailRow]:
     query = _WHOLE.where(among(bridges.c.id, bridge_ids), ~details.c.deleted)
-    return connection.execute(query.order_by(details.c.pk)).all()
+    return all_rows(connection, DetailRow, query.order_by(details.c.pk))
 
 
-def of_bridge(connection: Connection, bridge_pk: int, only: Sequence[str] | None, at_most: int) -> Sequence[Any]:
+def of_bridge(connection: Connection, bridge_pk: int, only: Sequence[str] | None, at_most: int) -> list[DetailRow]:
     query = _WHOLE.where(details.c.bridge_pk == bridge_pk, ~details.c.deleted)
     query = query if only is None else query.where(among(details.c.id, only))
-    return connection.execute(query.order_by(details.c.id).limit(at_most)).all()
+    return all_rows(connection, DetailRow, query.order_by(details.c.id).limit(at_most))
 
 
 def bodies_on(connection: Connection, bridge_ids: Sequence[str]) -> dict[str, dict[str, str]]:
@@ -97,11 +122,11 @@ def bodies_on(connection: Connection, bridge_ids: Sequence[str]) -> dict[str, di
     return bodies
 
 
-def states_on(connection: Connection, bridge_pks: Collection[int]) -> dict[int, dict[str, Any]]:
+def states_on(connection: Connection, bridge_pks: Collection[int]) -> dict[int, dict[str, DetailState]]:
     """Their details' rows, the deleted ones too, by their bridge's key and their id."""
-    columns = (details.c[name] for name in ("pk", "bridge_pk", "id", "document", "version", "deleted"))
-    states: dict[int, dict[str, Any]] = {pk: {} for pk in bridge_pks}
-    for row in connection.execute(select(*columns).where(among(details.c.bridge_pk, bridge_pks))):
+    columns = (details.c[name] for name in DetailState._fields)
+    states: dict[int, dict[str, DetailState]] = {pk: {} for pk in bridge_pks}
+    for row in all_rows(connection, DetailState, select(*columns).where(among(details.c.bridge_pk, bridge_pks))):
         states[row.bridge_pk][row.id] = row
     return states
 
@@ -133,7 +158,7 @@ def take_unsettled(connection: Connection, at_most: int) -> list[int]:
     return list(connection.scalars(taken.returning(details.c.pk)))
 
 
-def change_by(row: Any, new: NewDetail) -> Written:
+def change_by(row: DetailRow | DetailState | None, new: NewDetail) -> Written:
     if row is None or row.deleted:
         return "created"
     return "unchanged" if row.document == new.document.hash else "updated"

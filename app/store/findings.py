@@ -1,7 +1,8 @@
 """Findings. Every change to one is kept as a revision."""
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any, Literal, assert_never
+from datetime import datetime
+from typing import Literal, NamedTuple, assert_never
 
 import orjson
 from sqlalchemy import Connection, insert, select, update
@@ -15,11 +16,13 @@ from app.store import appointments
 from app.store.bridges import BridgeFilter
 from app.store.current_ranking import mark_stale
 from app.store.database import among
+from app.store.details import definitions
 from app.store.errors import Conflict, NotFound
 from app.store.inspection_histories import findings_of
 from app.store.paging import Page, Window, fetch_page
 from app.store.revisions import Revision, write_revisions
-from app.store.tables import bridges, details, documents, finding_revisions, findings
+from app.store.rows import all_rows, first_row
+from app.store.tables import bridges, details, finding_revisions, findings
 from app.store.uses import write_uses
 
 Decision = Literal["confirm", "withdraw"]  # on inherited findings
@@ -29,13 +32,30 @@ _WITH_NAMES = select(findings, bridges.c.id.label("bridge_id"), details.c.id.lab
 )
 
 
-def as_json(row: Any) -> Json:
+class FindingRow(NamedTuple):
+    pk: int  # its number
+    detail_pk: int
+    bridge_id: str
+    detail_id: str
+    body: str
+    withdrawn: bool
+
+
+class _RevisionRow(NamedTuple):
+    change: str
+    created_at: datetime
+    reason: str | None
+    body: str
+
+
+def as_json(row: FindingRow) -> Json:
     names = {"id": row.pk, "bridge_id": row.bridge_id, "detail_id": row.detail_id}
     return {**names, **orjson.loads(row.body), "withdrawn": row.withdrawn}
 
 
-def get(connection: Connection, detail_pk: int, number: int) -> Any:
-    row = connection.execute(_WITH_NAMES.where(findings.c.pk == number, findings.c.detail_pk == detail_pk)).first()
+def get(connection: Connection, detail_pk: int, number: int) -> FindingRow:
+    query = _WITH_NAMES.where(findings.c.pk == number, findings.c.detail_pk == detail_pk)
+    row = first_row(connection, FindingRow, query)
     if row is None:
         raise NotFound(f"This detail has no finding {number}.")
     return row
@@ -45,15 +65,15 @@ def page(connection: Connection, of: int | BridgeFilter, window: Window, *, with
     """Of one detail by its key, or of some bridges. The last recorded comes first."""
     conditions = [findings.c.detail_pk == of] if isinstance(of, int) else [~details.c.deleted, *of.conditions()]
     query = _WITH_NAMES.where(findings.c.withdrawn == withdrawn, *conditions)
-    return fetch_page(connection, query, [findings.c.pk], window, as_json, descending=True)
+    return fetch_page(connection, query, [findings.c.pk], window, FindingRow, as_json, descending=True)
 
 
 def revisions(connection: Connection, number: int, window: Window) -> Page:
-    def revision(row: Any) -> Json:
+    def revision(row: _RevisionRow) -> Json:
         return {"change": row.change, "changed_at": row.created_at, "reason": row.reason, **orjson.loads(row.body)}
 
     query = select(finding_revisions).where(finding_revisions.c.finding_pk == number)
-    return fetch_page(connection, query, [finding_revisions.c.pk], window, revision)
+    return fetch_page(connection, query, [finding_revisions.c.pk], window, _RevisionRow, revision)
 
 
 def with_technique(finding: Finding, detail: Detail) -> Finding:
@@ -83,7 +103,9 @@ def add(connection: Connection, new: Sequence[tuple[int, Finding]], owners: Mapp
     return list(numbers)
 
 
-def revise(connection: Connection, row: Any, detail: Detail, finding: Finding | None, reason: str | None) -> None:
+def revise(
+    connection: Connection, row: FindingRow, detail: Detail, finding: Finding | None, reason: str | None
+) -> None:
     """Correct it, or with no `finding` withdraw it. Correcting a withdrawn one restores it."""
     if finding is None:
         revision = Revision(row.pk, row.body, withdrawn=True)
@@ -109,11 +131,11 @@ def end_inheritance(
     connection: Connection, bridge_pk: int, detail_pk: int | None, decision: Decision, reason: str | None
 ) -> list[int]:
     """For the inherited findings of one detail, or of the whole bridge. Returns their numbers."""
-    query = select(findings, documents.c.body.label("detail")).select_from(findings.join(details).join(documents))
-    query = query.where(details.c.bridge_pk == bridge_pk, ~details.c.deleted, ~findings.c.withdrawn)
+    query = _WITH_NAMES.where(details.c.bridge_pk == bridge_pk, ~details.c.deleted, ~findings.c.withdrawn)
     if detail_pk is not None:
         query = query.where(details.c.pk == detail_pk)
-    rows = [row for row in connection.execute(query.order_by(findings.c.pk)) if orjson.loads(row.body).get("inherited")]
+    rows = all_rows(connection, FindingRow, query.order_by(findings.c.pk))
+    rows = [row for row in rows if orjson.loads(row.body).get("inherited")]
     if decision == "confirm":
         revised = [Revision(row.pk, _as_own(row.body)) for row in rows]
         write_revisions(connection, revised, reason or "Confirmed as a finding of this detail.")
@@ -122,8 +144,8 @@ def end_inheritance(
         write_revisions(connection, revised, reason or "It belongs to a former detail with the same ids.")
     else:
         assert_never(decision)
-    if owners := {row.detail_pk: row.detail for row in rows}:
-        _follow(connection, {pk: Detail.model_validate_json(body) for pk, body in owners.items()})
+    if rows:
+        _follow(connection, definitions(connection, {row.detail_pk for row in rows}))
     return [row.pk for row in rows]
 
 

@@ -1,9 +1,23 @@
 """Jobs and their chunks."""
 
-from typing import Any
+from datetime import datetime
+from typing import NamedTuple
 
 import orjson
-from sqlalchemy import Connection, Integer, case, cast, delete, exists, func, insert, literal, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Integer,
+    case,
+    cast,
+    delete,
+    exists,
+    func,
+    insert,
+    literal,
+    select,
+    update,
+)
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from app.definitions.jobs import ACTIVE_STATES, Job, JobKind, JobRequest, JobState
@@ -11,27 +25,56 @@ from app.definitions.results import Json
 from app.store.bridges import BridgeFilter
 from app.store.errors import NotFound
 from app.store.paging import Page, Window, fetch_page
+from app.store.rows import Query, first_row, one_row
 from app.store.tables import bridges, chunks, details, jobs, scenarios, schedule, standings
 
 _ACTIVE = jobs.c.state.in_(ACTIVE_STATES)
 
 
-def as_json(row: Any) -> Json:
+class JobRow(NamedTuple):
+    id: int
+    kind: JobKind
+    state: JobState
+    request: str
+    published: bool
+    total: int
+    done: int
+    failed: int
+    recurring_job_id: str | None
+    pruned: bool
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+class ChunkRow(NamedTuple):
+    job_id: int
+    number: int
+    detail_pks: list[int]
+    crashes: list[int]  # the detail in hand at each, or 0
+    # Of its job:
+    state: JobState
+    request: str
+    published: bool
+    change: str | None  # a scenario's
+
+
+def as_json(row: JobRow) -> Json:
     request = orjson.loads(row.request)
     plain = {name: getattr(row, name) for name in Job.model_fields if name != "as_of"}
     return plain | {"request": request, "as_of": request["as_of"]}
 
 
-def get(connection: Connection, job_id: int) -> Any:
-    row = connection.execute(select(jobs).where(jobs.c.id == job_id)).first()
+def get(connection: Connection, job_id: int) -> JobRow:
+    row = first_row(connection, JobRow, select(jobs).where(jobs.c.id == job_id))
     if row is None:
         raise NotFound(f"There is no job {job_id}.")
     return row
 
 
 def page(connection: Connection, states: list[JobState], window: Window) -> Page:
-    query = select(jobs).where(*[jobs.c.state.in_(states)] * bool(states))
-    return fetch_page(connection, query, [jobs.c.id], window, as_json, descending=True)
+    query = select(jobs).where(jobs.c.state.in_(states)) if states else select(jobs)
+    return fetch_page(connection, query, [jobs.c.id], window, JobRow, as_json, descending=True)
 
 
 def state_counts(connection: Connection) -> dict[str, int]:
@@ -59,7 +102,7 @@ def create(
     chunk_size: int,
     recurring_job_id: str | None,
     kind: JobKind,
-) -> tuple[Any, int]:
+) -> tuple[JobRow, int]:
     """The job, and its number of chunks. One with nothing in its scope has ended already."""
     values = {"request": request.model_dump_json(), "published": published, "recurring_job_id": recurring_job_id}
     job_id = connection.scalar(insert(jobs).values(state="queued", total=0, kind=kind, **values).returning(jobs.c.id))
@@ -69,8 +112,9 @@ def create(
     grouped = select(literal(job_id), numbered.c.number, members).group_by(numbered.c.number)
     statement = insert(chunks).from_select(["job_id", "number", "detail_pks"], grouped)
     sizes = connection.scalars(statement.returning(func.cardinality(chunks.c.detail_pks))).all()
-    outcome: dict[str, Any] = {"total": sum(sizes)} if sizes else {"state": "succeeded", "finished_at": func.now()}
-    return connection.execute(update(jobs).where(jobs.c.id == job_id).values(outcome).returning(jobs)).one(), len(sizes)
+    outcome: dict[str, object] = {"total": sum(sizes)} if sizes else {"state": "succeeded", "finished_at": func.now()}
+    job = one_row(connection, JobRow, update(jobs).where(jobs.c.id == job_id).values(outcome).returning(jobs))
+    return job, len(sizes)
 
 
 def create_running(connection: Connection, request: JobRequest, detail_pks: list[int]) -> int:
@@ -82,7 +126,7 @@ def create_running(connection: Connection, request: JobRequest, detail_pks: list
     return number
 
 
-def _in_scope(request: JobRequest) -> Any:
+def _in_scope(request: JobRequest) -> Query:
     scope = request.scope
     chosen = BridgeFilter(ids=tuple(scope.bridges or ()), routes=(scope.route,) if scope.route else ())
     query = select(details.c.pk).join(bridges).where(~details.c.deleted, *chosen.conditions())
@@ -93,10 +137,10 @@ def _in_scope(request: JobRequest) -> Any:
     return query.where(~current | ~planned if request.plan_inspections else ~current)
 
 
-def cancel(connection: Connection, job_id: int) -> Any:
+def cancel(connection: Connection, job_id: int) -> JobRow | None:
     """The job, or None if it had ended."""
     statement = update(jobs).where(jobs.c.id == job_id, _ACTIVE).values(state="cancelled", finished_at=func.now())
-    return connection.execute(statement.returning(jobs)).first()
+    return first_row(connection, JobRow, statement.returning(jobs))
 
 
 def mark_running(connection: Connection, job_id: int) -> None:
@@ -104,7 +148,7 @@ def mark_running(connection: Connection, job_id: int) -> None:
     connection.execute(started.values(state="running", started_at=func.clock_timestamp()))
 
 
-def add_progress(connection: Connection, job_id: int, done: int, failed: int) -> Any:
+def add_progress(connection: Connection, job_id: int, done: int, failed: int) -> JobRow | None:
     """The job, or None if it has been cancelled."""
     ended = jobs.c.done + jobs.c.failed + done + failed >= jobs.c.total
     statement = update(jobs).where(jobs.c.id == job_id, _ACTIVE)
@@ -114,17 +158,17 @@ def add_progress(connection: Connection, job_id: int, done: int, failed: int) ->
         state=case((~ended, "running"), (jobs.c.done + done > 0, "succeeded"), else_="failed"),
         finished_at=case((ended, func.clock_timestamp())),
     )
-    return connection.execute(statement.returning(jobs)).first()
+    return first_row(connection, JobRow, statement.returning(jobs))
 
 
-def _is_chunk(job_id: int, number: int) -> Any:
+def _is_chunk(job_id: int, number: int) -> ColumnElement[bool]:
     return (chunks.c.job_id == job_id) & (chunks.c.number == number)
 
 
-def find_chunk(connection: Connection, job_id: int, number: int) -> Any:
+def find_chunk(connection: Connection, job_id: int, number: int) -> ChunkRow | None:
     query = select(chunks, jobs.c.state, jobs.c.request, jobs.c.published, scenarios.c.change)
     query = query.select_from(chunks.join(jobs).outerjoin(scenarios))
-    return connection.execute(query.where(_is_chunk(job_id, number))).first()
+    return first_row(connection, ChunkRow, query.where(_is_chunk(job_id, number)))
 
 
 def close_chunk(connection: Connection, job_id: int, number: int) -> bool:

@@ -2,30 +2,41 @@
 
 import hashlib
 import secrets
-from typing import Any
+from datetime import datetime
+from typing import NamedTuple
 
 from sqlalchemy import Connection, func, insert, select, update
 
-from app.definitions.access import Key, KeyRequest
+from app.definitions.access import Key, KeyRequest, KeyScope
 from app.definitions.results import Json
 from app.store import changes
 from app.store.errors import NotFound
 from app.store.paging import Page, Window, fetch_page
+from app.store.rows import all_rows, one_row
 from app.store.tables import api_keys
+
+
+class KeyRow(NamedTuple):
+    id: int
+    name: str
+    scope: KeyScope
+    hash: bytes
+    created_at: datetime
+    revoked_at: datetime | None
 
 
 def hash_of(secret: str) -> bytes:
     return hashlib.sha256(secret.encode(errors="replace")).digest()
 
 
-def _as_json(row: Any) -> Json:
+def _as_json(row: KeyRow) -> Json:
     return {name: getattr(row, name) for name in Key.model_fields}
 
 
 def create(connection: Connection, request: KeyRequest) -> Json:
     secret = f"spanlife_{secrets.token_urlsafe(32)}"
     statement = insert(api_keys).values(name=request.name, scope=request.scope, hash=hash_of(secret))
-    key = _as_json(connection.execute(statement.returning(api_keys)).one())
+    key = _as_json(one_row(connection, KeyRow, statement.returning(api_keys)))
     changes.add_outcome({"key_id": key["id"], "name": request.name, "scope": request.scope})
     return key | {"key": secret}
 
@@ -38,9 +49,9 @@ def revoke(connection: Connection, key_id: int) -> None:
 
 
 def page(connection: Connection, window: Window) -> Page:
-    return fetch_page(connection, select(api_keys), [api_keys.c.id], window, _as_json)
+    return fetch_page(connection, select(api_keys), [api_keys.c.id], window, KeyRow, _as_json)
 
 
-def by_hash(connection: Connection) -> dict[bytes, Any]:
+def by_hash(connection: Connection) -> dict[bytes, KeyRow]:
     """All of them, the revoked too."""
-    return {row.hash: row for row in connection.execute(select(api_keys))}
+    return {row.hash: row for row in all_rows(connection, KeyRow, select(api_keys))}

@@ -5,10 +5,10 @@ from datetime import date
 from typing import Any, NamedTuple
 
 import orjson
-from sqlalchemy import ColumnElement, Connection, Select, Text, case, func, select
+from sqlalchemy import ColumnElement, Connection, FromClause, Subquery, Table, Text, case, func, select
 from sqlalchemy.dialects.postgresql import ARRAY, aggregate_order_by
 
-from app.assessment.network.ranking import VERDICTS
+from app.assessment.network.ranking import BELOW_TARGET, SHORT_OF_HOLDING
 from app.assessment.results.reporting import finite, life_status_of
 from app.definitions.options import year_of
 from app.definitions.results import Json, notice
@@ -16,9 +16,11 @@ from app.definitions.scenarios import ScenarioOrder
 from app.store import scenarios
 from app.store.bridges import BridgeFilter
 from app.store.paging import Page, Window, fetch_page
+from app.store.rows import Query
 from app.store.tables import bridge_standings, bridges, details, outcomes
+from app.store.verdicts import BY_CODE, CODES, is_one_of, worst
 
-_HOLDS, _UNKNOWN, _BELOW = (VERDICTS.index(name) for name in ("holds", "unknown", "below_target"))
+_BETA_TOO_LOW = [verdict for verdict in SHORT_OF_HOLDING if verdict not in ("cracked", "unknown")]
 _SHOWN = Window(20)
 _ON_BRIDGE = bridges.c.id.label("bridge_id"), bridges.c.name.label("bridge_name"), bridges.c.route
 _STALE = outcomes.c.version != details.c.version
@@ -31,12 +33,53 @@ _SUMMED_WARNINGS = {
 }
 
 
+class _DetailRow(NamedTuple):
+    bridge_id: str
+    bridge_name: str | None
+    route: str | None
+    stale: bool
+    newly_below_target: bool
+    verdict: int
+    verdict_before: int
+    capacity_exceeded: bool | None
+    capacity_exceeded_before: bool | None
+    life: float | None
+    life_before: float | None
+    detail_id: str
+    detail_name: str | None
+    body: str
+
+
+class _BridgeRow(NamedTuple):
+    bridge_id: str
+    bridge_name: str | None
+    route: str | None
+    stale: bool
+    newly_below_target: bool
+    verdict: int
+    verdict_before: int
+    capacity_exceeded: bool | None
+    capacity_exceeded_before: bool | None
+    life: float | None
+    life_before: float | None
+    worst_detail_id: str
+    details: int
+    details_below_target: int
+    unevaluated: int
+
+
+class _FailureRow(NamedTuple):
+    bridge_id: str
+    id: str
+    body: str
+
+
 class Selection(NamedTuple):
     bridges: BridgeFilter = BridgeFilter()
     below_target: bool | None = None
     newly_below_target: bool | None = None
 
-    def conditions(self, of: Any) -> list[ColumnElement[bool]]:
+    def conditions(self, of: FromClause) -> list[ColumnElement[bool]]:
         asked = ((self.below_target, _falls_short(of)), (self.newly_below_target, _is_newly_below(of)))
         return [
             *self.bridges.conditions(),
@@ -44,20 +87,20 @@ class Selection(NamedTuple):
         ]
 
 
-def _falls_short(of: Any) -> Any:
-    return (of.verdict != _HOLDS) | of.capacity_exceeded.is_(True)
+def _falls_short(of: FromClause) -> ColumnElement[bool]:
+    return is_one_of(of.c.verdict, SHORT_OF_HOLDING) | of.c.capacity_exceeded.is_(True)
 
 
-def _fell_short_before(of: Any) -> Any:
-    return (of.verdict_before != _HOLDS) | of.capacity_exceeded_before.is_(True)
+def _fell_short_before(of: FromClause) -> ColumnElement[bool]:
+    return is_one_of(of.c.verdict_before, SHORT_OF_HOLDING) | of.c.capacity_exceeded_before.is_(True)
 
 
-def _is_newly_below(of: Any) -> Any:
-    below = (of.verdict >= _BELOW) & (of.verdict != _HOLDS)
-    return ~_fell_short_before(of) & (below | of.capacity_exceeded.is_(True))
+def _is_newly_below(of: FromClause) -> ColumnElement[bool]:
+    below = is_one_of(of.c.verdict, _BETA_TOO_LOW)
+    return ~_fell_short_before(of) & (below | of.c.capacity_exceeded.is_(True))
 
 
-def _of_scenario(scenario_id: int, *columns: Any) -> Select[*tuple[Any, ...]]:
+def _of_scenario(scenario_id: int, *columns: Table | ColumnElement[Any]) -> Query:
     return (
         select(*columns)
         .select_from(outcomes.join(details).join(bridges))
@@ -65,12 +108,12 @@ def _of_scenario(scenario_id: int, *columns: Any) -> Select[*tuple[Any, ...]]:
     )
 
 
-def _comparison(row: Any, year: float) -> Json:
+def _comparison(row: _DetailRow | _BridgeRow, year: float) -> Json:
     item = {name: getattr(row, name) for name in ("bridge_id", "bridge_name", "route", "stale", "newly_below_target")}
     lives = [math.nan if life is None else life for life in (row.life, row.life_before)]
     for suffix, life in zip(("", "_before"), lives, strict=True):
         item |= {
-            f"verdict{suffix}": VERDICTS[getattr(row, f"verdict{suffix}")],
+            f"verdict{suffix}": BY_CODE[getattr(row, f"verdict{suffix}")],
             f"capacity_exceeded{suffix}": getattr(row, f"capacity_exceeded{suffix}"),
             f"below_target_year{suffix}": finite(year + life),
             f"remaining_life_years{suffix}": finite(life),
@@ -88,7 +131,7 @@ def of_details(
 ) -> Page:
     year = _year_of(connection, scenario_id)
 
-    def item(row: Any) -> Json:
+    def item(row: _DetailRow) -> Json:
         return (
             {"detail_id": row.detail_id, "detail_name": row.detail_name}
             | _comparison(row, year)
@@ -98,25 +141,25 @@ def of_details(
 
     names = details.c.id.label("detail_id"), details.c.name.label("detail_name")
     query = _of_scenario(scenario_id, outcomes, *_ON_BRIDGE, *names, _STALE.label("stale"))
-    query = query.add_columns(_is_newly_below(outcomes.c).label("newly_below_target"))
+    query = query.add_columns(_is_newly_below(outcomes).label("newly_below_target"))
     keys = [outcomes.c[f"key_{order}"], outcomes.c.detail_pk]
-    return fetch_page(connection, query.where(*chosen.conditions(outcomes.c)), keys, window, item)
+    return fetch_page(connection, query.where(*chosen.conditions(outcomes)), keys, window, _DetailRow, item)
 
 
-def _by_bridge(scenario_id: int) -> Any:
+def _by_bridge(scenario_id: int) -> Subquery:
     """A detail that was not compared, or whose life is unknown, leaves its bridge's unknown."""
     left = func.greatest(func.min(bridge_standings.c.details) - func.count(), 0)
     in_order = aggregate_order_by(details.c.id, outcomes.c.key_remaining_life, details.c.pk)
 
-    def worst(verdict: Any) -> Any:
-        return case(((left > 0) & (func.min(verdict) > _BELOW), _UNKNOWN), else_=func.min(verdict))
+    def overall(code: ColumnElement[int]) -> ColumnElement[int]:
+        return case(((left > 0) & ~func.bool_or(is_one_of(code, BELOW_TARGET)), CODES["unknown"]), else_=worst(code))
 
-    def shortest(life: Any) -> Any:
+    def shortest(life: ColumnElement[float]) -> ColumnElement[float]:
         return case(((func.min(life) == 0) | ((func.count(life) == func.count()) & (left == 0)), func.min(life)))
 
     not_checked = func.bool_or(outcomes.c.capacity_not_checked)
 
-    def any_exceeded(exceeded: Any) -> Any:
+    def any_exceeded(exceeded: ColumnElement[bool]) -> ColumnElement[bool]:
         return case((func.bool_or(exceeded) | ((left == 0) & ~not_checked), func.bool_or(exceeded)))
 
     query = _of_scenario(
@@ -125,12 +168,12 @@ def _by_bridge(scenario_id: int) -> Any:
         *(any_exceeded(outcomes.c[name]).label(name) for name in ("capacity_exceeded", "capacity_exceeded_before")),
         not_checked.label("capacity_not_checked"),
         func.bool_or(outcomes.c.traffic_reduced).label("traffic_reduced"),
-        *(worst(outcomes.c[name]).label(name) for name in ("verdict", "verdict_before")),
+        *(overall(outcomes.c[name]).label(name) for name in ("verdict", "verdict_before")),
         *(shortest(outcomes.c[name]).label(name) for name in ("life", "life_before")),
         func.min(outcomes.c.key_remaining_life).label("key"),
         func.array_agg(in_order, type_=ARRAY(Text))[1].label("worst_detail_id"),
         func.count().label("details"),
-        func.count().filter(_falls_short(outcomes.c)).label("details_below_target"),
+        func.count().filter(_falls_short(outcomes)).label("details_below_target"),
         left.label("unevaluated"),
         func.bool_or(_STALE).label("stale"),
     )
@@ -144,23 +187,28 @@ def _by_bridge(scenario_id: int) -> Any:
 def of_bridges(connection: Connection, scenario_id: int, chosen: Selection, window: Window) -> Page:
     year, summed = _year_of(connection, scenario_id), _by_bridge(scenario_id)
 
-    def item(row: Any) -> Json:
+    def item(row: _BridgeRow) -> Json:
         own = ("worst_detail_id", "details", "details_below_target", "unevaluated")
         return _comparison(row, year) | {name: getattr(row, name) for name in own}
 
-    query = select(summed, *_ON_BRIDGE, _is_newly_below(summed.c).label("newly_below_target"))
+    query = select(summed, *_ON_BRIDGE, _is_newly_below(summed).label("newly_below_target"))
     query = query.select_from(summed.join(bridges, bridges.c.pk == summed.c.bridge_pk))
     return fetch_page(
-        connection, query.where(*chosen.conditions(summed.c)), [summed.c.key, summed.c.bridge_pk], window, item
+        connection,
+        query.where(*chosen.conditions(summed)),
+        [summed.c.key, summed.c.bridge_pk],
+        window,
+        _BridgeRow,
+        item,
     )
 
 
-def _counts(connection: Connection, rows: Any) -> Json:
+def _counts(connection: Connection, rows: Subquery) -> Json:
     counted = {
-        "below_target_before": _fell_short_before(rows.c),
-        "below_target": _falls_short(rows.c),
-        "newly_below_target": _is_newly_below(rows.c),
-        "unknown": rows.c.verdict == _UNKNOWN,
+        "below_target_before": _fell_short_before(rows),
+        "below_target": _falls_short(rows),
+        "newly_below_target": _is_newly_below(rows),
+        "unknown": rows.c.verdict == CODES["unknown"],
         **{name: rows.c[name] for name in ("capacity_exceeded", "capacity_not_checked", "traffic_reduced")},
     }
     query = select(
@@ -193,8 +241,8 @@ def report(connection: Connection, scenario_id: int) -> Json:
 
 
 def failures(connection: Connection, scenario_id: int, window: Window) -> Page:
-    def failure(row: Any) -> Json:
+    def failure(row: _FailureRow) -> Json:
         return {"bridge_id": row.bridge_id, "detail_id": row.id, "reason": orjson.loads(row.body)["reason"]}
 
     query = _of_scenario(scenario_id, outcomes.c.body, details.c.id, *_ON_BRIDGE).where(outcomes.c.failed)
-    return fetch_page(connection, query, [outcomes.c.detail_pk], window, failure)
+    return fetch_page(connection, query, [outcomes.c.detail_pk], window, _FailureRow, failure)

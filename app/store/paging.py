@@ -6,10 +6,11 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Row, Select, literal, tuple_
+from sqlalchemy import ColumnElement, Connection, literal, tuple_
 
 from app.definitions.errors import InvalidInput
 from app.definitions.results import Json
+from app.store.rows import Query, Typed, reader
 
 
 class Window(NamedTuple):
@@ -45,9 +46,7 @@ def decode_cursor(cursor: str, kinds: Sequence[type]) -> list[Any]:
     raise InvalidInput.at("/cursor", "is not from this list; follow the `next` of the page before")
 
 
-def windowed(
-    query: Select[*tuple[Any, ...]], keys: Sequence[ColumnElement[Any]], window: Window, *, descending: bool = False
-) -> Select[*tuple[Any, ...]]:
+def windowed(query: Query, keys: Sequence[ColumnElement[Any]], window: Window, *, descending: bool = False) -> Query:
     """One row more than the limit, which shows whether a next page exists."""
     if window.cursor:
         values = decode_cursor(window.cursor, [key.type.python_type for key in keys])
@@ -57,21 +56,26 @@ def windowed(
     return query.order_by(*(key.desc() if descending else key for key in keys)).limit(window.limit + 1)
 
 
-def page_of(rows: Sequence[Row[*tuple[Any, ...]]], window: Window, item: Callable[[Any], Json]) -> Page:
-    cursor = None
+def page_of(
+    connection: Connection, query: Query, window: Window, kind: type[Typed], item: Callable[[Typed], Json]
+) -> Page:
+    """The query has been through `windowed`. Each row is read as a `kind`, and shown by `item`."""
+    result = connection.execute(query)
+    read, rows, cursor = reader(kind, result), result.all(), None
     if len(rows) > window.limit:
         last = rows[window.limit - 1]._asdict()
         cursor = encode_cursor([value for name, value in last.items() if name.startswith("sort_")])
-    return Page([item(row) for row in rows[: window.limit]], cursor)
+    return Page([item(read(row)) for row in rows[: window.limit]], cursor)
 
 
 def fetch_page(
     connection: Connection,
-    query: Select[*tuple[Any, ...]],
+    query: Query,
     keys: Sequence[ColumnElement[Any]],
     window: Window,
-    item: Callable[[Any], Json],
+    kind: type[Typed],
+    item: Callable[[Typed], Json],
     *,
     descending: bool = False,
 ) -> Page:
-    return page_of(connection.execute(windowed(query, keys, window, descending=descending)).all(), window, item)
+    return page_of(connection, windowed(query, keys, window, descending=descending), window, kind, item)

@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import orjson
 from scipy import special
 from sqlalchemy import (
     BigInteger,
@@ -29,7 +28,10 @@ from app.store.bridges import BridgeFilter
 from app.store.errors import Conflict, Gone
 from app.store.paging import Page, Window, fetch_page, page_of, windowed
 from app.store.results import NEVER_CURRENT
+from app.store.rows import Query
+from app.store.stored_answers import read_result
 from app.store.tables import bridge_standings, bridges, details, results, standings
+from app.store.verdicts import BY_CODE, CODES, is_one_of
 
 _FIGURES = (*Figures.model_fields, "engine_version")
 _NOT_EVALUATED = "The detail has no result yet, which is not safe. Run a job."
@@ -55,13 +57,44 @@ class Selection(NamedTuple):
     def takes_unevaluated(self) -> bool:
         return self._takes("unknown") and not self.only_stale
 
-    def verdict_conditions(self, verdict: ColumnElement[Any]) -> list[ColumnElement[bool]]:
-        allowed = [position for position, name in enumerate(VERDICTS) if self._takes(name)]
-        return [verdict.in_(allowed)] * (len(allowed) < len(VERDICTS))
+    def verdict_conditions(self, code: ColumnElement[int]) -> list[ColumnElement[bool]]:
+        allowed = [verdict for verdict in VERDICTS if self._takes(verdict)]
+        return [is_one_of(code, allowed)] if len(allowed) < len(VERDICTS) else []
 
 
-def _detail_item(row: Any) -> Json:
-    body = _NO_RESULT if row.body is None else orjson.loads(row.body)
+class _RankedDetailRow(NamedTuple):
+    bridge_id: str
+    detail_id: str
+    bridge_name: str | None
+    detail_name: str | None
+    route: str | None
+    latitude: float | None
+    longitude: float | None
+    # These are None for a detail with no result.
+    stale: bool | None
+    result_id: int | None
+    job_id: int | None
+    body: str | None
+
+
+class _RankedBridgeRow(NamedTuple):
+    id: str
+    name: str | None
+    route: str | None
+    latitude: float | None
+    longitude: float | None
+    overall: int  # the code of its verdict
+    worst_detail_id: str
+    worst_beta: float | None
+    beta: float | None  # the least of its details'
+    log_survival: float | None
+    details: int
+    unevaluated: int
+    stale: int
+
+
+def _detail_item(row: _RankedDetailRow) -> Json:
+    body = _NO_RESULT if row.body is None else read_result(row.body)
     return {
         "bridge_id": row.bridge_id,
         "detail_id": row.detail_id,
@@ -77,7 +110,7 @@ def _detail_item(row: Any) -> Json:
     }
 
 
-def _detail_page(connection: Connection, source: FromClause, chosen: Any, order: Order, window: Window) -> Page:
+def _detail_page(connection: Connection, source: FromClause, chosen: Query, order: Order, window: Window) -> Page:
     # The page is cut from the index first, so that only its own rows are joined.
     top = windowed(chosen, [source.c[f"key_{order}"], source.c.detail_pk], window).subquery()
     joined = top.join(details, details.c.pk == top.c.sort_1).join(bridges)
@@ -96,10 +129,10 @@ def _detail_page(connection: Connection, source: FromClause, chosen: Any, order:
         top.c.sort_0,
         top.c.sort_1,
     ).select_from(joined.outerjoin(results, results.c.pk == top.c.result_pk))
-    return page_of(connection.execute(query.order_by(top.c.sort_0, top.c.sort_1)).all(), window, _detail_item)
+    return page_of(connection, query.order_by(top.c.sort_0, top.c.sort_1), window, _RankedDetailRow, _detail_item)
 
 
-def _live(selection: Selection) -> Any:
+def _live(selection: Selection) -> Query:
     chosen = select(standings.c.result_pk).where(*selection.verdict_conditions(standings.c.verdict))
     if selection.bridges.routes:
         chosen = chosen.where(standings.c.route.in_(selection.bridges.routes))
@@ -107,7 +140,8 @@ def _live(selection: Selection) -> Any:
         chosen = chosen.where(standings.c.bridge_pk.in_(select(bridges.c.pk).where(*selection.bridges.conditions())))
     if selection.search or selection.only_stale:
         found = select(details.c.pk).join(bridges).where(*matching(selection.search))
-        found = found.where(*[details.c.version != standings.c.version] * selection.only_stale)
+        if selection.only_stale:
+            found = found.where(details.c.version != standings.c.version)
         chosen = chosen.where(found.where(details.c.pk == standings.c.detail_pk).exists())
     return chosen
 
@@ -122,7 +156,7 @@ def matching(search: str) -> list[ColumnElement[bool]]:
     return [words.icontains(word, autoescape=True) for word in search.split()]
 
 
-def _unevaluated(selection: Selection, order: Order) -> Any:
+def _unevaluated(selection: Selection, order: Order) -> Query:
     ranked = select(standings.c.detail_pk).where(standings.c.detail_pk == details.c.pk).exists()
     key = cast(UNEVALUATED_KEY - 1, Double)  # as on the pages, just before the details that got no answer
     return (
@@ -165,7 +199,7 @@ def backlog(connection: Connection, chosen: BridgeFilter) -> Json:
     return connection.execute(query).one()._asdict()
 
 
-def _in_job(job_id: int, chosen: BridgeFilter) -> Any:
+def _in_job(job_id: int, chosen: BridgeFilter) -> Query:
     query = select(results.c.pk.label("result_pk")).select_from(results.join(details).join(bridges))
     return query.where(results.c.job_id == job_id, ~details.c.deleted, *chosen.conditions())
 
@@ -188,7 +222,7 @@ def backlog_of_job(connection: Connection, job_id: int, chosen: BridgeFilter) ->
     return {"unevaluated": job.total - job.done - job.failed, "stale": stale}
 
 
-def _bridge_item(row: Any) -> Json:
+def _bridge_item(row: _RankedBridgeRow) -> Json:
     lower = None
     if row.log_survival is not None and row.beta is not None:
         lower = min(float(special.ndtri_exp(row.log_survival)), row.beta)
@@ -198,7 +232,7 @@ def _bridge_item(row: Any) -> Json:
         "route": row.route,
         "latitude": row.latitude,
         "longitude": row.longitude,
-        "verdict": VERDICTS[row.overall],
+        "verdict": BY_CODE[row.overall],
         "worst_detail_id": row.worst_detail_id,
         "beta": row.worst_beta,
         "beta_upper_bound": row.beta,
@@ -212,7 +246,7 @@ def _bridge_item(row: Any) -> Json:
 def of_bridges(connection: Connection, selection: Selection, window: Window) -> Page:
     summary = bridge_standings.c
     unproven = standings.c.detail_pk.is_(None)  # its worst detail is one with no result
-    overall = case((unproven, VERDICTS.index("unknown")), else_=summary.verdict)
+    overall = case((unproven, CODES["unknown"]), else_=summary.verdict)
     query = (
         select(
             *(bridges.c[name] for name in ("id", "name", "route", "latitude", "longitude")),
@@ -226,9 +260,9 @@ def of_bridges(connection: Connection, selection: Selection, window: Window) -> 
         .outerjoin(standings, standings.c.detail_pk == summary.worst_detail_pk)
         .where(*selection.bridges.conditions(), *selection.verdict_conditions(overall))
     )
-    return fetch_page(connection, query, [summary.key_beta, summary.bridge_pk], window, _bridge_item)
+    return fetch_page(connection, query, [summary.key_beta, summary.bridge_pk], window, _RankedBridgeRow, _bridge_item)
 
 
 def verdict_counts(connection: Connection) -> dict[str, int]:
     rows = connection.execute(select(standings.c.verdict, func.count()).group_by(standings.c.verdict))
-    return dict.fromkeys(VERDICTS, 0) | {VERDICTS[verdict]: count for verdict, count in rows}
+    return dict.fromkeys(VERDICTS, 0) | {BY_CODE[code]: count for code, count in rows}

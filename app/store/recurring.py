@@ -1,7 +1,7 @@
 """Recurring jobs. Times come from the database's clock, which all workers share."""
 
 from datetime import datetime
-from typing import Any
+from typing import NamedTuple
 
 import orjson
 from sqlalchemy import Connection, delete, exists, func, select, update
@@ -11,22 +11,30 @@ from app.definitions.jobs import ACTIVE_STATES, RecurringJob
 from app.definitions.results import Json
 from app.store.errors import NotFound
 from app.store.paging import Page, Window, fetch_page
+from app.store.rows import all_rows, first_row, one_row
 from app.store.tables import jobs, recurring_jobs
 
 
-def definition_of(row: Any) -> Json:
+class RecurringJobRow(NamedTuple):
+    id: str
+    definition: str
+    next_run_at: datetime
+    last_job_id: int | None
+
+
+def definition_of(row: RecurringJobRow) -> Json:
     return {"id": row.id, "timezone": "UTC", "job": {}, **orjson.loads(row.definition)}
 
 
-def as_json(row: Any) -> Json:
+def as_json(row: RecurringJobRow) -> Json:
     return definition_of(row) | {"next_run_at": row.next_run_at, "last_job_id": row.last_job_id}
 
 
-def find(connection: Connection, recurring_id: str) -> Any:
-    return connection.execute(select(recurring_jobs).where(recurring_jobs.c.id == recurring_id)).first()
+def find(connection: Connection, recurring_id: str) -> RecurringJobRow | None:
+    return first_row(connection, RecurringJobRow, select(recurring_jobs).where(recurring_jobs.c.id == recurring_id))
 
 
-def get(connection: Connection, recurring_id: str) -> Any:
+def get(connection: Connection, recurring_id: str) -> RecurringJobRow:
     row = find(connection, recurring_id)
     if row is None:
         raise NotFound(f"There is no recurring job '{recurring_id}'.")
@@ -34,7 +42,7 @@ def get(connection: Connection, recurring_id: str) -> Any:
 
 
 def page(connection: Connection, window: Window) -> Page:
-    return fetch_page(connection, select(recurring_jobs), [recurring_jobs.c.id], window, as_json)
+    return fetch_page(connection, select(recurring_jobs), [recurring_jobs.c.id], window, RecurringJobRow, as_json)
 
 
 def _now(connection: Connection) -> datetime:
@@ -42,16 +50,16 @@ def _now(connection: Connection) -> datetime:
     return now
 
 
-def write(connection: Connection, recurring_id: str, schedule: RecurringJob) -> Any:
+def write(connection: Connection, recurring_id: str, schedule: RecurringJob) -> RecurringJobRow:
     definition = schedule.model_dump_json(exclude_unset=True, include=set(RecurringJob.model_fields))
-    values: dict[str, Any] = {"definition": definition, "next_run_at": schedule.next_run_after(_now(connection))}
+    values: dict[str, object] = {"definition": definition, "next_run_at": schedule.next_run_after(_now(connection))}
     statement = insert(recurring_jobs).values(id=recurring_id, **values)
     stored = find(connection, recurring_id)
     before = None if stored is None else definition_of(stored)
     if before and (before["cron"], before["timezone"]) == (schedule.cron, schedule.timezone):
         del values["next_run_at"]  # a run that is due stays due
     statement = statement.on_conflict_do_update(index_elements=["id"], set_=values)
-    return connection.execute(statement.returning(recurring_jobs)).one()
+    return one_row(connection, RecurringJobRow, statement.returning(recurring_jobs))
 
 
 def remove(connection: Connection, recurring_id: str) -> None:
@@ -62,7 +70,7 @@ def claim_due(connection: Connection) -> list[tuple[str, RecurringJob]]:
     """Those whose time has come and whose last run has ended, locked against other workers."""
     busy = exists().where(jobs.c.id == recurring_jobs.c.last_job_id, jobs.c.state.in_(ACTIVE_STATES))
     query = select(recurring_jobs).where(recurring_jobs.c.next_run_at <= func.now(), ~busy)
-    rows = connection.execute(query.with_for_update(skip_locked=True))
+    rows = all_rows(connection, RecurringJobRow, query.with_for_update(skip_locked=True))
     return [(row.id, RecurringJob.model_validate_json(row.definition)) for row in rows]
 
 

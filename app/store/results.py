@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from datetime import timedelta
-from typing import Any, NamedTuple
+from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import orjson
 from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, update
 
 from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inspections.findings import written_out
-from app.assessment.network.ranking import VERDICTS, Keys, keys_of
+from app.assessment.network.ranking import Keys, keys_of
 from app.assessment.resolving import Case, resolve
 from app.catalogue import MODELS, with_catalogue
 from app.definitions.details import Detail
@@ -20,10 +20,14 @@ from app.definitions.jobs import JobRequest
 from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.store.database import among, copy_into
+from app.store.details import DetailRow
 from app.store.documents import Document, bodies_of, store_few
 from app.store.errors import Conflict, NotFound
 from app.store.paging import Page, Window, fetch_page
+from app.store.rows import Typed, first_row
+from app.store.stored_answers import read_plan, read_result
 from app.store.tables import bridges, details, jobs, results, schedule, standings
+from app.store.verdicts import CODES
 
 NEVER_CURRENT = 0  # as a result's version
 _COLUMNS = (
@@ -51,8 +55,27 @@ _WITH_NAMES = select(
 ).select_from(results.join(details).join(bridges).join(jobs))
 
 
+class _ResultRow(NamedTuple):
+    pk: int
+    job_id: int
+    bridge_id: str
+    detail_id: str
+    published: bool
+    stale: bool
+    failed: bool
+    created_at: datetime
+    body: str
+    plan: str | None
+
+
+class _InputRow(NamedTuple):
+    document: bytes  # the hash of the detail's definition
+    context: str
+    request: str  # of its job
+
+
 class NewResult(NamedTuple):
-    detail: Any  # its row, as it was read for the evaluation
+    detail: DetailRow  # as it was read for the evaluation
     named: Mapping[Reference, Document]  # each entry that went into it
     history: InspectionHistory
     result: Json
@@ -80,7 +103,7 @@ def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, curr
             detail.document,
             orjson.dumps(context).decode(),
             failed,
-            VERDICTS.index(result["verdict"]),
+            CODES[result["verdict"]],
             result["beta"],
             None if probability is None or probability == 1 else math.log1p(-probability),
             *keys_of(result),
@@ -101,21 +124,21 @@ def drop_provisional(connection: Connection, job_id: int, detail_pks: Sequence[i
     return connection.execute(own).rowcount > 0
 
 
-def _as_json(row: Any) -> Json:
+def _as_json(row: _ResultRow) -> Json:
     about = {name: getattr(row, name) for name in ("job_id", "bridge_id", "detail_id", "published", "stale", "failed")}
-    plan = row.plan and orjson.loads(row.plan)
-    return {"id": row.pk, **about, "created_at": row.created_at, **orjson.loads(row.body), "inspection_plan": plan}
+    plan = row.plan and read_plan(row.plan)
+    return {"id": row.pk, **about, "created_at": row.created_at, **read_result(row.body), "inspection_plan": plan}
 
 
-def _get(connection: Connection, result_id: int) -> Any:
-    row = connection.execute(_WITH_NAMES.add_columns(jobs.c.request).where(results.c.pk == result_id)).first()
+def _get(connection: Connection, kind: type[Typed], result_id: int) -> Typed:
+    row = first_row(connection, kind, _WITH_NAMES.add_columns(jobs.c.request).where(results.c.pk == result_id))
     if row is None:
         raise NotFound(f"There is no result {result_id}.")
     return row
 
 
 def get(connection: Connection, result_id: int) -> Json:
-    return _as_json(_get(connection, result_id))
+    return _as_json(_get(connection, _ResultRow, result_id))
 
 
 def live(connection: Connection, detail_pk: int) -> Json | None:
@@ -126,7 +149,7 @@ def live(connection: Connection, detail_pk: int) -> Json | None:
 
 def case_of(connection: Connection, result_id: int) -> tuple[Case, list[Finding]]:
     """The detail behind a result, and its findings, with every entry that they named as it was then."""
-    row = _get(connection, result_id)
+    row = _get(connection, _InputRow, result_id)
     context = orjson.loads(row.context)
     named = {Reference(kind, id_): bytes.fromhex(digest) for kind, id_, digest in context["entries"]}
     bodies = bodies_of(connection, [row.document, *named.values()])
@@ -145,7 +168,7 @@ def case_of(connection: Connection, result_id: int) -> tuple[Case, list[Finding]
 def input_of(connection: Connection, result_id: int) -> Json:
     """The request that recomputes a result."""
     case, findings = case_of(connection, result_id)
-    request = JobRequest.model_validate_json(_get(connection, result_id).request)
+    request = JobRequest.model_validate_json(_get(connection, _InputRow, result_id).request)
     return {
         "detail": case.written_out(),
         "year_built": case.year_built,
@@ -156,24 +179,24 @@ def input_of(connection: Connection, result_id: int) -> Json:
 
 def page(connection: Connection, detail_pk: int, window: Window) -> Page:
     query = _WITH_NAMES.where(results.c.detail_pk == detail_pk)
-    return fetch_page(connection, query, [results.c.job_id], window, _as_json, descending=True)
+    return fetch_page(connection, query, [results.c.job_id], window, _ResultRow, _as_json, descending=True)
 
 
 def history(connection: Connection, detail_pk: int, window: Window) -> Page:
-    def point(row: Any) -> Json:
-        body = orjson.loads(row.body)
+    def point(row: _ResultRow) -> Json:
+        body = read_result(row.body)
         return {"result_id": row.pk, "job_id": row.job_id, "stale": row.stale} | {name: body[name] for name in _HISTORY}
 
     query = _WITH_NAMES.where(results.c.detail_pk == detail_pk, jobs.c.published)
-    return fetch_page(connection, query, [results.c.job_id], window, point)
+    return fetch_page(connection, query, [results.c.job_id], window, _ResultRow, point)
 
 
 def failures(connection: Connection, job_id: int, window: Window) -> Page:
-    def failure(row: Any) -> Json:
-        return {"bridge_id": row.bridge_id, "detail_id": row.detail_id, "reason": orjson.loads(row.body)["reason"]}
+    def failure(row: _ResultRow) -> Json:
+        return {"bridge_id": row.bridge_id, "detail_id": row.detail_id, "reason": read_result(row.body)["reason"]}
 
     query = _WITH_NAMES.where(results.c.job_id == job_id, results.c.failed)
-    return fetch_page(connection, query, [results.c.detail_pk], window, failure)
+    return fetch_page(connection, query, [results.c.detail_pk], window, _ResultRow, failure)
 
 
 def prune(connection: Connection, age: timedelta, at_most: int) -> int:

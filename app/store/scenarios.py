@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from datetime import timedelta
-from typing import Any, NamedTuple
+from datetime import datetime, timedelta
+from typing import NamedTuple
 
 import orjson
 from sqlalchemy import Connection, delete, func, insert, select, update
 
-from app.assessment.network.ranking import VERDICTS
 from app.assessment.network.scenario_checks import Checks
 from app.assessment.network.scenarios import about_request, order_keys
 from app.assessment.results.reporting import life_of
@@ -16,10 +15,13 @@ from app.definitions.jobs import ACTIVE_STATES, JobState
 from app.definitions.results import Json
 from app.definitions.scenarios import ScenarioRequest, TrafficChange
 from app.store.database import copy_into
+from app.store.details import DetailRow
 from app.store.errors import Conflict, NotFound
 from app.store.paging import Page, Window, fetch_page
 from app.store.results import NEVER_CURRENT
+from app.store.rows import first_row
 from app.store.tables import jobs, outcomes, scenarios
+from app.store.verdicts import CODES
 
 _OF_JOB = ("id", "state", "total", "done", "failed", "created_at", "finished_at")
 _WITH_JOB = select(scenarios.c.request, scenarios.c.warnings, *(jobs.c[name] for name in _OF_JOB)).select_from(
@@ -27,8 +29,20 @@ _WITH_JOB = select(scenarios.c.request, scenarios.c.warnings, *(jobs.c[name] for
 )
 
 
+class _ScenarioRow(NamedTuple):
+    id: int
+    state: JobState
+    total: int
+    done: int
+    failed: int
+    created_at: datetime
+    finished_at: datetime | None
+    request: str
+    warnings: str
+
+
 class NewOutcome(NamedTuple):
-    detail: Any  # its row, as it was read for the comparison
+    detail: DetailRow  # as it was read for the comparison
     before: Json
     after: Json
     checks: Checks
@@ -41,7 +55,7 @@ def create(connection: Connection, job_id: int, request: ScenarioRequest, change
     connection.execute(insert(scenarios).values(job_id=job_id, warnings=warnings, **texts))
 
 
-def as_json(row: Any) -> Json:
+def as_json(row: _ScenarioRow) -> Json:
     request = orjson.loads(row.request)
     own = {
         "name": request["name"],
@@ -53,7 +67,7 @@ def as_json(row: Any) -> Json:
 
 
 def get(connection: Connection, scenario_id: int) -> Json:
-    row = connection.execute(_WITH_JOB.where(jobs.c.id == scenario_id)).first()
+    row = first_row(connection, _ScenarioRow, _WITH_JOB.where(jobs.c.id == scenario_id))
     if row is None:
         raise NotFound(f"There is no scenario {scenario_id}.")
     return as_json(row)
@@ -61,8 +75,8 @@ def get(connection: Connection, scenario_id: int) -> Json:
 
 def page(connection: Connection, states: Sequence[JobState], window: Window) -> Page:
     """Newest first."""
-    query = _WITH_JOB.where(*[jobs.c.state.in_(states)] * bool(states))
-    return fetch_page(connection, query, [scenarios.c.job_id], window, as_json, descending=True)
+    query = _WITH_JOB.where(jobs.c.state.in_(states)) if states else _WITH_JOB
+    return fetch_page(connection, query, [scenarios.c.job_id], window, _ScenarioRow, as_json, descending=True)
 
 
 def store(connection: Connection, job_id: int, new: Sequence[NewOutcome], *, current: bool) -> None:
@@ -82,8 +96,8 @@ def store(connection: Connection, job_id: int, new: Sequence[NewOutcome], *, cur
             "detail_pk": detail.pk,
             "version": detail.version if current else NEVER_CURRENT,
             "failed": failed,
-            "verdict": VERDICTS.index(after["verdict"]),
-            "verdict_before": VERDICTS.index(before["verdict"]),
+            "verdict": CODES[after["verdict"]],
+            "verdict_before": CODES[before["verdict"]],
             "life": None if math.isnan(life) else life,
             "life_before": None if math.isnan(life_before) else life_before,
             "capacity_exceeded": checks.capacity_exceeded,

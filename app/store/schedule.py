@@ -2,20 +2,22 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import orjson
-from sqlalchemy import ColumnElement, Connection, case, func, select
+from sqlalchemy import ColumnElement, Connection, Subquery, case, func, select
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from app.assessment.inspections import dates
 from app.definitions.options import today
+from app.definitions.plans import InspectionKind
 from app.definitions.results import Json
 from app.store.bridges import BridgeFilter
 from app.store.database import among
 from app.store.errors import NotFound
 from app.store.paging import Page, Window, fetch_page, page_of, windowed
+from app.store.rows import first_row
+from app.store.stored_answers import read_plan
 from app.store.tables import bridge_standings, bridges, details, due_revisions, results, schedule
 
 _FROM_PLAN = (
@@ -51,8 +53,47 @@ class Due(NamedTuple):
         return conditions
 
 
-def _detail_item(row: Any) -> Json:
-    plan = orjson.loads(row.plan)
+class _PlanRow(NamedTuple):
+    job_id: int
+    plan: str
+    due: date
+    kind: InspectionKind
+    last: date | None
+    stale: bool
+
+
+class _ScheduledRow(NamedTuple):
+    bridge_id: str
+    detail_id: str
+    bridge_name: str | None
+    detail_name: str | None
+    route: str | None
+    job_id: int
+    result_pk: int
+    plan: str
+    due: date
+    kind: InspectionKind
+    last: date | None
+    stale: bool
+    revision: int
+
+
+class _VisitRow(NamedTuple):
+    bridge_id: str
+    bridge_name: str | None
+    route: str | None
+    next_due: date
+    interval_days: float | None
+    action_required: bool
+    detail_ids: list[str]
+    urgent: bool
+    stale: bool
+    revision: int
+    worst: int  # its place in _CONDITIONS
+
+
+def _detail_item(row: _ScheduledRow) -> Json:
+    plan = read_plan(row.plan)
     item = {name: getattr(row, name) for name in ("bridge_id", "detail_id", "bridge_name", "detail_name", "route")}
     item |= {"next_due": row.due, "overdue": row.due < today(), "next_kind": row.kind, "last_inspection": row.last}
     item |= {name: plan[name] for name in _FROM_PLAN}
@@ -75,22 +116,22 @@ def by_detail(connection: Connection, due: Due, window: Window) -> Page:
         due_revisions.c.revision,
     ).select_from(top.join(results, results.c.pk == top.c.result_pk).join(details).join(bridges))
     query = query.join(due_revisions, due_revisions.c.detail_pk == top.c.detail_pk)
-    return page_of(connection.execute(query.order_by(top.c.sort_0, top.c.sort_1)).all(), window, _detail_item)
+    return page_of(connection, query.order_by(top.c.sort_0, top.c.sort_1), window, _ScheduledRow, _detail_item)
 
 
 def plan_of(connection: Connection, detail_pk: int) -> Json:
     """The plan in force, with the schedule's own dates."""
     query = select(schedule, results.c.plan, _IS_STALE.label("stale"))
     query = query.select_from(schedule.join(results, results.c.pk == schedule.c.result_pk).join(details))
-    row = connection.execute(query.where(schedule.c.detail_pk == detail_pk)).first()
+    row = first_row(connection, _PlanRow, query.where(schedule.c.detail_pk == detail_pk))
     if row is None:
         raise NotFound("This detail has no plan yet. Start a job.")
-    plan: Json = orjson.loads(row.plan) | dates.due_fields(dates.Due(row.due, row.kind), today())
+    plan = read_plan(row.plan) | dates.due_fields(dates.Due(row.due, row.kind), today())
     return plan | {"last_inspection": row.last, "stale": row.stale, "job_id": row.job_id}
 
 
 def by_bridge(connection: Connection, due: Due, window: Window) -> Page:
-    def visit(row: Any) -> Json:
+    def visit(row: _VisitRow) -> Json:
         names = ("bridge_id", "bridge_name", "route", "next_due", "interval_days", "action_required", "detail_ids")
         item = {name: getattr(row, name) for name in (*names, "urgent", "stale", "revision")}
         return item | {"overdue": row.next_due < today(), "condition": _CONDITIONS[row.worst]}
@@ -114,7 +155,7 @@ def by_bridge(connection: Connection, due: Due, window: Window) -> Page:
     query = select(grouped, *names, ids.scalar_subquery().label("detail_ids"), revision.label("revision"))
     query = query.add_columns((bridge_standings.c.stale_plans > 0).label("stale"))
     query = query.select_from(grouped.join(bridges, bridges.c.pk == grouped.c.bridge_pk).join(bridge_standings))
-    return fetch_page(connection, query, [grouped.c.next_due, grouped.c.bridge_pk], window, visit)
+    return fetch_page(connection, query, [grouped.c.next_due, grouped.c.bridge_pk], window, _VisitRow, visit)
 
 
 def counts(connection: Connection, chosen: BridgeFilter) -> Json:
@@ -143,7 +184,7 @@ def beside(connection: Connection, ranked: Sequence[Json]) -> list[Json]:
     return [item | places.get(item["result_id"], unplanned) for item in ranked]
 
 
-def _per_year(connection: Connection, series: Any, ends: list[int]) -> list[int]:
+def _per_year(connection: Connection, series: Subquery, ends: list[int]) -> list[int]:
     """`series` has the columns `due` and `step`. One without a step takes place once, and one overdue today."""
     days = func.greatest(series.c.due - today(), 0)
     rows = connection.execute(select(days, series.c.step, func.count()).group_by(days, series.c.step)).all()

@@ -24,7 +24,8 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
-from app.assessment.network.ranking import SHORT_OF_HOLDING, Keys
+from app.assessment.network.ranking import Keys
+from app.definitions.results import Verdict
 
 metadata = MetaData(
     naming_convention={
@@ -53,7 +54,7 @@ def _created() -> Column[Any]:
 
 def _ranked() -> list[Column[Any]]:
     return [
-        _required("verdict", SmallInteger),  # its position in VERDICTS
+        _required("verdict", SmallInteger),  # its code: see `verdicts`
         Column("beta", Double),
         Column("log_survival", Double),  # ln(1 − failure probability); null if unknown or certain
         *(_required(f"key_{order}", Double) for order in Keys._fields),
@@ -173,7 +174,7 @@ results = Table(
     Index("results_never_current", "job_id", postgresql_where=text("version = 0")),
 )
 
-# The live ranking: each detail's newest published result.
+# The current ranking: each detail's newest published result.
 standings = Table(
     "standings",
     metadata,
@@ -194,6 +195,9 @@ standings = Table(
     ),
 )
 
+# Each of these has a column below. Any other verdict is counted in `standings`, which is slower.
+COUNTED_VERDICTS: tuple[Verdict, ...] = ("cracked", "unknown", "below_target", "below_target_by_horizon")
+
 # Each bridge's details, summed up whenever one changes, so that no page has to count the fleet.
 bridge_standings = Table(
     "bridge_standings",
@@ -207,7 +211,7 @@ bridge_standings = Table(
     Column("verdict", SmallInteger),
     Column("beta", Double),
     Column("log_survival", Double),
-    *(_required(name, Integer, server_default="0") for name in (*SHORT_OF_HOLDING, "planned", "stale_plans")),
+    *(_required(name, Integer, server_default="0") for name in (*COUNTED_VERDICTS, "planned", "stale_plans")),
     Index("bridge_standings_by_beta", "key_beta", "bridge_pk"),
     Index(
         "bridge_standings_behind",

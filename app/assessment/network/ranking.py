@@ -8,7 +8,7 @@ from app.reliability.probability.estimate import LIFE_LIMIT_YEARS
 Order = Literal["beta", "beta_annual", "margin", "remaining_life"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)  # worst first
 SHORT_OF_HOLDING = VERDICTS[: VERDICTS.index("holds")]
-BELOW_TARGET: tuple[Verdict, ...] = ("cracked", "unknown", "below_target")
+BELOW_TARGET = VERDICTS[: VERDICTS.index("below_target") + 1]
 
 _CRACKED, _NO_ANSWER, _FIRST, _LAST, _NO_DAMAGE = -3e9, -2e9, -1e9, 1e9, 2e9
 

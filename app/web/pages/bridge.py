@@ -1,7 +1,6 @@
 """A bridge: its details, their stages, and its report."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from fastapi import Request, Response
 from sqlalchemy import Connection
@@ -21,6 +20,7 @@ from app.store import bridges, details, entries, ranking, results, schedule
 from app.store.bridges import BridgeFilter
 from app.store.cases import cases_of_bridge
 from app.store.database import reading
+from app.store.details import DetailRow
 from app.store.errors import Conflict
 from app.store.paging import Window
 from app.web.analysis import attempt
@@ -66,7 +66,7 @@ async def show_stages(request: Request, service: Using, bridge_id: BridgeId) -> 
     return await when_free(service, page)
 
 
-def _inputs(connection: Connection, row: Any, stored: Json | None) -> Inputs | str:
+def _inputs(connection: Connection, row: DetailRow, stored: Json | None) -> Inputs | str:
     """Those of the stored result, as they were then. Without a result, the present ones."""
     if stored is None:
         detail = Detail.model_validate_json(row.body)
@@ -78,7 +78,7 @@ def _inputs(connection: Connection, row: Any, stored: Json | None) -> Inputs | s
     return inputs_of(with_findings(case, findings, today()))
 
 
-def _chapter(connection: Connection, row: Any) -> Json:
+def _chapter(connection: Connection, row: DetailRow) -> Json:
     chapter = on_record(connection, row)
     return chapter | {"inputs": attempt(lambda: _inputs(connection, row, chapter["stored"]))}
 

@@ -1,7 +1,6 @@
 """A detail: its stored result, and the work behind it."""
 
 from contextlib import suppress
-from typing import Any
 
 from fastapi import Request, Response
 from sqlalchemy import Connection
@@ -17,6 +16,7 @@ from app.definitions.options import WhatIf
 from app.definitions.results import Json
 from app.store import bridges, details, findings, results, schedule
 from app.store.database import reading
+from app.store.details import DetailRow
 from app.store.errors import Busy, NotFound
 from app.store.paging import Window
 from app.web.analysis import analyse, attempt
@@ -31,7 +31,7 @@ _MOST_RESULTS = 25
 _COMPILING = "Spanlife is still compiling its kernels. Reload this page in a minute."
 
 
-def on_record(connection: Connection, detail: Any) -> Json:
+def on_record(connection: Connection, detail: DetailRow) -> Json:
     """The detail's live result, its plan in force, and its findings, the latest first."""
     plan = None
     with suppress(NotFound):

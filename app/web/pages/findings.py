@@ -60,7 +60,7 @@ async def submit_finding(
 
     def refused(error: InvalidInput) -> Response:
         with reading(service.database) as connection:
-            about = {
+            about: Json = {
                 "detail": details.get(connection, bridge_id, detail_id),
                 "bridge": bridges.get(connection, bridge_id),
             }

@@ -1,0 +1,68 @@
+"""Reading a stored result or plan in today's schema. What is stored never changes, but later releases add fields.
+
+A field that is added to `Result` or `Plan`, at any depth, needs a default, and an older answer is read with that.
+So the default must mean "not known", never "safe".
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple, get_args
+
+import orjson
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from app.definitions.plans import Plan
+from app.definitions.results import Json, Result
+
+
+class Additions(NamedTuple):
+    """Where an answer may lack fields. Only those places are visited, since a ranking reads every result."""
+
+    fields: dict[str, FieldInfo]
+    within: dict[str, "Additions"]  # by the field that holds an object, or a list of them
+
+
+def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for part in get_args(annotation):
+        yield from _models_in(part)
+
+
+def additions_to(model: type[BaseModel]) -> Additions:
+    additions = Additions({}, {})
+    for name, field in model.model_fields.items():
+        if not field.is_required():
+            additions.fields[name] = field
+        for inner in map(additions_to, _models_in(field.annotation)):
+            if inner.fields or inner.within:
+                additions.within[name] = inner
+    return additions
+
+
+def complete(answer: Json, additions: Additions) -> None:
+    for name, field in additions.fields.items():
+        if name not in answer:
+            answer[name] = field.get_default(call_default_factory=True)
+    for name, inner in additions.within.items():
+        parts = answer[name] if isinstance(answer[name], list) else [answer[name]]
+        for part in parts:
+            if part is not None:
+                complete(part, inner)
+
+
+_TO_RESULT, _TO_PLAN = additions_to(Result), additions_to(Plan)
+
+
+def read_result(text: str) -> Json:
+    return _read(text, _TO_RESULT)
+
+
+def read_plan(text: str) -> Json:
+    return _read(text, _TO_PLAN)
+
+
+def _read(text: str, additions: Additions) -> Json:
+    answer: Json = orjson.loads(text)
+    complete(answer, additions)
+    return answer
