@@ -71,7 +71,7 @@ def list_details(listed: Listed, bridge_id: BridgeId) -> Response:
 async def put_detail(
     service: Using, bridge_id: BridgeId, detail_id: DetailId, detail: StoredDetail, conditions: Conditional
 ) -> Response:
-    """Create or replace a detail on a stored bridge. Any change makes its result stale."""
+    """Create or replace a detail on a stored bridge. Any change but to its `name` makes its result stale."""
     check_id("id", detail.id, detail_id)
     check_id("bridge_id", detail.bridge_id, bridge_id)
 

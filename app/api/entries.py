@@ -1,5 +1,6 @@
 """The catalogue and the user's own entries. Every kind has the same four routes."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Response
@@ -10,20 +11,17 @@ from app.api.conditions import Conditional
 from app.api.lists import Listed
 from app.api.requests import CREATED, Using, check_id, path_id
 from app.api.routing import new_router
-from app.api.shapes import List, StoredCurve, StoredPreset, StoredTechnique, StoredTraffic, StoredTrain, StoredVehicle
+from app.api.shapes import List, stored_shape
 from app.api.writing import edit_entries
 from app.assessment.inputs.entries import check_entry
 from app.definitions.base import Id
-from app.definitions.references import CURVE, PRESET, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE, Reference
+from app.definitions.entry_kinds import ENTRY_KINDS
+from app.definitions.references import Reference
 from app.store import entries
 from app.store.database import reading
 
-router = new_router("Curves and presets")
-techniques_router = new_router("Inspections")
-traffic_router = new_router("Trains and traffic")
 
-
-def _add_routes(kind: str, path: str, shape: Any, router: APIRouter = router) -> None:
+def _add_routes(router: APIRouter, kind: str, path: str, shape: Any) -> None:
     one = f"{path}/{{id:id}}"
     EntryId = Annotated[Id, path_id(kind.replace("_", " "), f"my-{kind}".replace("_", "-"))]
 
@@ -65,9 +63,12 @@ def _add_routes(kind: str, path: str, shape: Any, router: APIRouter = router) ->
         await edit_entries(service, change)
 
 
-_add_routes(CURVE, "/curves", StoredCurve)
-_add_routes(PRESET, "/uncertainty-presets", StoredPreset)
-_add_routes(VEHICLE, "/vehicles", StoredVehicle, traffic_router)
-_add_routes(TRAIN, "/trains", StoredTrain, traffic_router)
-_add_routes(TRAFFIC, "/traffic", StoredTraffic, traffic_router)
-_add_routes(TECHNIQUE, "/inspection-techniques", StoredTechnique, techniques_router)
+def _routers() -> Iterator[APIRouter]:
+    for kind in ENTRY_KINDS.values():
+        if kind.example is not None:
+            router = new_router(kind.section)
+            _add_routes(router, kind.name, kind.path, stored_shape(kind, kind.example))
+            yield router
+
+
+routers = list(_routers())

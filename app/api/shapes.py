@@ -1,24 +1,21 @@
 """The shapes of stored resources and of lists, for the OpenAPI document."""
 
 from datetime import date, datetime
-from typing import Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
-from pydantic import ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from app.definitions import examples as example
 from app.definitions.base import Answer, Definition, Id, examples
-from app.definitions.curves import Curve
 from app.definitions.details import Detail
-from app.definitions.inspections import Finding, Technique
+from app.definitions.entry_kinds import ENTRY_KINDS, EntryKind
+from app.definitions.inspections import Finding
 from app.definitions.jobs import RecurringJob
 from app.definitions.network import Bridge
 from app.definitions.options import MethodName
 from app.definitions.plans import Plan
 from app.definitions.records import Record, RecordSummary
-from app.definitions.results import Figures, Result, Status, Verdict
-from app.definitions.traffic import Traffic
-from app.definitions.trains import Train, Vehicle
-from app.definitions.uncertainty import Uncertainty
+from app.definitions.results import Figures, Json, Result, Status, Verdict
 
 Item = TypeVar("Item")
 
@@ -54,24 +51,9 @@ class StoredEntry(_Echoed):
     """Whether it belongs to the read-only catalogue. A PUT ignores it."""
 
 
-class StoredCurve(Curve, StoredEntry):
-    model_config = examples(example.CURVE)
-
-
-class StoredPreset(Uncertainty, StoredEntry):
-    model_config = examples(example.PRESET)
-
-
-class StoredVehicle(Vehicle, StoredEntry):
-    model_config = examples(example.VEHICLE)
-
-
-class StoredTrain(Train, StoredEntry):
-    model_config = examples(example.TRAIN)
-
-
-class StoredTraffic(Traffic, StoredEntry):
-    model_config = examples(example.TRAFFIC)
+def stored_shape(kind: EntryKind, example: Json) -> type[BaseModel]:
+    bases = kind.model, StoredEntry
+    return create_model(f"Stored{kind.title}", __base__=bases, __module__=__name__, __config__=examples(example))
 
 
 class StoredRecord(Record, StoredEntry):
@@ -80,10 +62,6 @@ class StoredRecord(Record, StoredEntry):
 
 class ListedRecord(RecordSummary, _Echoed):
     pass
-
-
-class StoredTechnique(Technique, StoredEntry):
-    model_config = examples(example.TECHNIQUE)
 
 
 class StoredRecurringJob(RecurringJob, _Echoed):
@@ -227,27 +205,18 @@ class ScenarioList(List[Item], Generic[Item]):
     )
 
 
-class Counts(Answer):
-    bridges: int
-    """The number of bridges."""
-    details: int
-    """The number of details."""
-    curves: int
-    """The number of curves."""
-    uncertainty_presets: int
-    """The number of presets."""
-    vehicles: int
-    """The number of vehicles."""
-    trains: int
-    """The number of trains."""
-    traffic: int
-    """The number of traffic models."""
-    records: int
-    """The number of records."""
-    inspection_techniques: int
-    """The number of techniques."""
-    inspections: int
-    """The number of findings."""
+def _count_of(things: str) -> Any:
+    return int, Field(description=f"The number of {things}.")
+
+
+Counts: Any = create_model(
+    "Counts",
+    __base__=Answer,
+    bridges=_count_of("bridges"),
+    details=_count_of("details"),
+    **{kind.field: _count_of(kind.plural) for kind in ENTRY_KINDS.values()},
+    inspections=_count_of("findings"),
+)
 
 
 class ImportedChange(Answer):

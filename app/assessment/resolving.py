@@ -13,6 +13,7 @@ from app.catalogue import Library
 from app.catalogue.looking_up import look_up, without_ids
 from app.definitions.curves import Curve
 from app.definitions.details import Detail
+from app.definitions.entry_kinds import KIND_NAMED_BY
 from app.definitions.errors import InvalidInput
 from app.definitions.loading import SpectrumPeriod
 from app.definitions.quantities import Distribution, fixed_or_random
@@ -54,12 +55,13 @@ class Case(NamedTuple):
 
     def written_out(self) -> Json:
         """The detail with nothing left to look up."""
-        parts = {"curve": self.curve, "uncertainty": self.uncertainty}
-        detail = self.detail.model_dump(mode="json", exclude_unset=True, include=set(Detail.model_fields))
-        detail |= {
-            name: without_ids(detail[name], self.library) for name in ("loading", "inspection") if name in detail
-        }
-        return detail | {name: part.model_dump(mode="json", exclude_unset=True) for name, part in parts.items()}
+        given = self.detail.model_dump(mode="json", exclude_unset=True, include=set(Detail.model_fields))
+        # A field may be an entry's id, or be a part that names entries in turn.
+        naming = [name for name in given if name in KIND_NAMED_BY or hasattr(getattr(self.detail, name), "references")]
+        resolved = {"curve": self.curve, "uncertainty": self.uncertainty}
+        written: Json = without_ids({name: given[name] for name in naming if name not in resolved}, self.library)
+        written |= {name: part.model_dump(mode="json", exclude_unset=True) for name, part in resolved.items()}
+        return given | written
 
 
 def curve_of(given: Curve | str, library: Library) -> Curve:

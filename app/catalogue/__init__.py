@@ -6,36 +6,22 @@ from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
 
-from app.definitions.curves import Curve
 from app.definitions.entries import Sourced
-from app.definitions.inspections import Technique
-from app.definitions.records import Record
-from app.definitions.references import CURVE, PRESET, RECORD, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE, Reference
-from app.definitions.traffic import Traffic
-from app.definitions.trains import Train, Vehicle
-from app.definitions.uncertainty import Uncertainty
+from app.definitions.entry_kinds import ENTRY_KINDS
+from app.definitions.references import Reference
 
 Library = Mapping[Reference, Sourced]
-
-MODELS: dict[str, type[Sourced]] = {
-    CURVE: Curve,
-    PRESET: Uncertainty,
-    VEHICLE: Vehicle,
-    TRAIN: Train,
-    TRAFFIC: Traffic,
-    RECORD: Record,
-    TECHNIQUE: Technique,
-}
 
 
 @cache
 def catalogue() -> Library:
-    return {
-        Reference(kind, id_): model.model_validate(entry)
-        for kind, model in MODELS.items()
-        if kind != RECORD
-        for id_, entry in json.loads(files(__name__).joinpath(f"{kind}s.json").read_bytes()).items()
-    }
+    entries = {}
+    for kind in ENTRY_KINDS.values():
+        file = files(__name__).joinpath(f"{kind.name}s.json")
+        if file.is_file():  # some kinds, such as records, are only ever the user's own
+            for id_, entry in json.loads(file.read_bytes()).items():
+                entries[Reference(kind.name, id_)] = kind.model.model_validate(entry)
+    return entries
 
 
 def with_catalogue(own: Library) -> Library:

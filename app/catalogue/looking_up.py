@@ -5,19 +5,12 @@ from typing import Any, TypeVar
 
 from app.catalogue import Library
 from app.definitions.entries import Sourced
+from app.definitions.entry_kinds import KIND_NAMED_BY
 from app.definitions.errors import InvalidInput, did_you_mean
-from app.definitions.references import RECORD, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE, Reference
+from app.definitions.references import Reference
 
 _Entry = TypeVar("_Entry", bound=Sourced)
 _Made = TypeVar("_Made")
-_NAMING = {
-    "traffic": TRAFFIC,
-    "mix": TRAFFIC,
-    "train": TRAIN,
-    "vehicle": VEHICLE,
-    "record_id": RECORD,
-    "technique": TECHNIQUE,
-}
 
 
 def look_up(model: type[_Entry], reference: Reference, library: Library, pointer: str) -> _Entry:
@@ -39,7 +32,8 @@ def made_from(
         if not isinstance(given, str):
             raise error.under(pointer) from None
         place, detail = error.faults[0][:2]
-        raise InvalidInput.at(pointer, f"in the {Reference(kind, given)}{place and ' at '}{place}: {detail}") from None
+        where = f" at {place}" if place else ""
+        raise InvalidInput.at(pointer, f"in the {Reference(kind, given)}{where}: {detail}") from None
 
 
 def all_named(references: Iterable[Reference], library: Library) -> dict[Reference, Sourced]:
@@ -61,8 +55,8 @@ def without_ids(part: Any, library: Library) -> Any:
         return part
     written = {}
     for field, value in part.items():
-        if field in _NAMING and isinstance(value, str):
-            value = library[Reference(_NAMING[field], value)].model_dump(mode="json", exclude_unset=True)
+        if field in KIND_NAMED_BY and isinstance(value, str):
+            value = library[Reference(KIND_NAMED_BY[field], value)].model_dump(mode="json", exclude_unset=True)
         if value is not None:
             written[field.removesuffix("_id")] = without_ids(value, library)
     return written

@@ -13,6 +13,7 @@ from app.definitions.entries import named_by
 from app.definitions.inspections import Finding, Inspection
 from app.definitions.loading import SpectraLoading
 from app.definitions.references import CURVE, PRESET, Reference
+from app.definitions.roles import Role
 from app.definitions.traffic import TrafficLoading
 from app.definitions.uncertainty import Uncertainty
 
@@ -21,27 +22,27 @@ UncertaintyOrId = PlainOrObject[Id, Uncertainty]
 
 
 class Detail(Definition):
-    name: Text | None = None
+    name: Annotated[Text | None, Role.DESCRIPTION] = None
     """What people call it."""
-    curve: CurveOrId
+    curve: Annotated[CurveOrId, Role.FIGURE]
     """The S-N curve, or its id under /v1/curves."""
-    damage_rule: Literal["miner", "damage_limit"] = "miner"
+    damage_rule: Annotated[Literal["miner", "damage_limit"], Role.FIGURE] = "miner"
     """Miner's sum, or Kunz and Hirt's falling damage limit, which needs `knee_cycles` above 2·10⁶."""
-    loading: Loading
+    loading: Annotated[Loading, Role.FIGURE]
     """The stress ranges over the detail's life, past and future: as spectra, or from trains on an influence line."""
-    uncertainty: UncertaintyOrId = "standard"
+    uncertainty: Annotated[UncertaintyOrId, Role.FIGURE] = "standard"
     """The uncertain factors, or a preset's id under /v1/uncertainty-presets. `{}` means none."""
-    target_beta: Annotated[float, Field(gt=0, le=10)] = 3.7
+    target_beta: Annotated[float, Field(gt=0, le=10), Role.FIGURE] = 3.7
     """The least acceptable reliability index over the life so far."""
-    consequence: Literal["collapse", "local"] = "collapse"
+    consequence: Annotated[Literal["collapse", "local"], Role.STAGE] = "collapse"
     """What the detail's failure brings about. It sets γ in the fatigue ratio, and changes neither β nor the target."""
-    crack: Crack | None = None
+    crack: Annotated[Crack | None, Role.PLAN] = None
     """The crack that inspections look for. Left out, it grows from 0.15 to 50 mm with exponent 3."""
-    inspection: Inspection | None = None
+    inspection: Annotated[Inspection | None, Role.PLAN] = None
     """How inspections are planned. Left out, they are visual, at the longest interval that holds the target."""
-    capacity: Capacity | None = None
+    capacity: Annotated[Capacity | None, Role.STAGE] = None
     """For the staged assessment: the member's resistance and action effect. Left out, capacity is not checked."""
-    code_check: CodeCheck | None = None
+    code_check: Annotated[CodeCheck | None, Role.STAGE] = None
     """For the staged assessment: the fatigue load effect by a code. Left out, it comes from the detail's loading."""
 
     def references(self, findings: Sequence[Finding] = ()) -> list[Reference]:

@@ -1,36 +1,36 @@
 """Bridges, and a whole network as one document."""
 
 from collections.abc import Sequence
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, create_model, model_validator
 
 from app.definitions import examples as example
 from app.definitions.base import Definition, Id, Text, YearBuilt, examples, refusal
-from app.definitions.curves import Curve
 from app.definitions.details import Detail
-from app.definitions.inspections import Findings, Technique
+from app.definitions.entry_kinds import ENTRY_KINDS, EntryKind
+from app.definitions.inspections import Findings
 from app.definitions.records import Record
 from app.definitions.references import CURVE, PRESET, RECORD, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE
-from app.definitions.traffic import Traffic
-from app.definitions.trains import Train, Vehicle
-from app.definitions.uncertainty import Uncertainty
+from app.definitions.roles import Role
 
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=180)]
 _MOST = 50_000  # details on a bridge, or entries of one kind in a file
 
 
 class Bridge(Definition):
-    name: Text | None = None
+    name: Annotated[Text | None, Role.DESCRIPTION] = None
     """What people call it."""
-    route: Id | None = None
+    route: Annotated[Id | None, Role.DESCRIPTION] = None
     """The line that it carries. Jobs and rankings can select by it."""
-    year_built: YearBuilt | None = None
+    year_built: Annotated[YearBuilt | None, Role.FIGURE] = None
     """The calendar year in which it was built. A detail whose traffic begins later gets a warning."""
-    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    latitude: Annotated[Latitude | None, Role.DESCRIPTION] = None
     """Degrees north, WGS 84."""
-    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    longitude: Annotated[Longitude | None, Role.DESCRIPTION] = None
     """Degrees east, WGS 84."""
-    tags: Annotated[list[Id], Field(max_length=50)] = Field(default_factory=list)
+    tags: Annotated[list[Id], Field(max_length=50), Role.DESCRIPTION] = Field(default_factory=list)
     """Labels of your own. Rankings can select by them."""
 
 
@@ -47,45 +47,23 @@ class NetworkDetail(Detail, Identified):
     date, say. It is then stored as it is, and `notes` tells what does not fit."""
 
 
-class NetworkTechnique(Technique, Identified):
-    pass
-
-
-class NetworkCurve(Curve, Identified):
-    pass
-
-
-class NetworkPreset(Uncertainty, Identified):
-    pass
-
-
-class NetworkVehicle(Vehicle, Identified):
-    pass
-
-
-class NetworkTrain(Train, Identified):
-    pass
-
-
-class NetworkTraffic(Traffic, Identified):
-    pass
-
-
 class NetworkRecord(Record, Identified):
     catalogue: bool = Field(False, exclude=True)
     """Ignored, so that what /v1/records gives can be imported."""
 
 
-# The field of a network that holds each kind of entry.
-ENTRY_FIELDS = {
-    CURVE: "curves",
-    PRESET: "uncertainty_presets",
-    VEHICLE: "vehicles",
-    TRAIN: "trains",
-    TRAFFIC: "traffic",
-    RECORD: "records",
-    TECHNIQUE: "inspection_techniques",
+# Each kind of entry as a network lists it, with its id.
+_LISTED: dict[str, Any] = {RECORD: NetworkRecord} | {
+    kind.name: create_model(f"Network{kind.title}", __base__=(kind.model, Identified), __module__=__name__)
+    for kind in ENTRY_KINDS.values()
+    if kind.name != RECORD
 }
+# Names that a release offered. A new kind needs none.
+NetworkCurve, NetworkPreset, NetworkTechnique = _LISTED[CURVE], _LISTED[PRESET], _LISTED[TECHNIQUE]
+NetworkVehicle, NetworkTrain, NetworkTraffic = _LISTED[VEHICLE], _LISTED[TRAIN], _LISTED[TRAFFIC]
+
+# The field of a network that holds each kind of entry.
+ENTRY_FIELDS = {kind.name: kind.field for kind in ENTRY_KINDS.values()}
 
 
 def _check_unique(field: str, items: Sequence[Identified]) -> None:
@@ -105,25 +83,24 @@ class NetworkBridge(Bridge, Identified):
         return self
 
 
-class Network(Definition):
-    model_config = examples(example.NETWORK)
-
+class _Bridges(Definition):
     bridges: list[NetworkBridge]
     """The bridges. A field that is left out keeps its stored value; each detail is replaced whole."""
-    curves: list[NetworkCurve] = Field(default_factory=list, max_length=_MOST)
-    """Curves of your own, for the details to name."""
-    uncertainty_presets: list[NetworkPreset] = Field(default_factory=list, max_length=_MOST)
-    """Presets of your own, for the details to name."""
-    vehicles: list[NetworkVehicle] = Field(default_factory=list, max_length=_MOST)
-    """Vehicles of your own, for trains to name."""
-    trains: list[NetworkTrain] = Field(default_factory=list, max_length=_MOST)
-    """Trains of your own, for traffic to name."""
-    traffic: list[NetworkTraffic] = Field(default_factory=list, max_length=_MOST)
-    """Traffic models of your own, for the details to name."""
-    records: list[NetworkRecord] = Field(default_factory=list, max_length=_MOST)
-    """Records that are already counted, as /v1/records gives them, for the details to name."""
-    inspection_techniques: list[NetworkTechnique] = Field(default_factory=list, max_length=_MOST)
-    """Techniques of your own, for details and findings to name."""
+
+
+def _list_of(kind: EntryKind) -> Any:
+    description = f"Your own {kind.plural} (see /v1{kind.path}), for the rest of the network to name."
+    listed: Any = _LISTED[kind.name]
+    return list[listed], Field(default_factory=list, max_length=_MOST, description=description)
+
+
+_BridgesAndEntries = create_model(
+    "_BridgesAndEntries", __base__=_Bridges, **{kind.field: _list_of(kind) for kind in ENTRY_KINDS.values()}
+)
+
+
+class Network(_BridgesAndEntries):
+    model_config = examples(example.NETWORK)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

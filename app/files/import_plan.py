@@ -127,7 +127,7 @@ def _bridge_plan(
         unchanged_details=len(bridge.details) - len(planned),
         unchanged_findings=listed - added,
         notes=notes,
-        stamp=bridges.stamp_of(row, sum(state.version for state in states.values())),
+        stamp=bridges.stamp_of(row, states.values()),
     )
 
 

@@ -1,15 +1,18 @@
 """Bridges. Whoever writes here, or in `details` or `findings`, has locked the bridge: see `locking`."""
 
+import hashlib
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, select, update
+from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, literal, select, update
+from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from app.definitions.network import Bridge
 from app.definitions.results import Json
+from app.definitions.roles import fields_that_make_stale
 from app.store.current_ranking import mark_stale
 from app.store.database import among
-from app.store.details import Written, delete_details
+from app.store.details import DetailState, Written, delete_details
 from app.store.errors import NotFound
 from app.store.locking import lock_bridges
 from app.store.paging import Page, Window, fetch_page
@@ -36,6 +39,7 @@ class Stamp(NamedTuple):
 
     fields: Json | None  # None if there is no such bridge, or it is deleted
     versions: int  # the sum over its details, the deleted ones too
+    documents: bytes  # a hash of theirs, since a new description raises no version
 
 
 class BridgeFilter(NamedTuple):
@@ -93,16 +97,23 @@ def by_ids(connection: Connection, bridge_ids: Collection[str]) -> dict[str, Bri
     return {row.id: row for row in rows}
 
 
-def stamp_of(row: BridgeRow | None, versions: int) -> Stamp:
-    return Stamp(None if row is None or row.deleted else as_json(row), versions)
+def _stamp(row: BridgeRow | None, versions: int, documents: bytes) -> Stamp:
+    return Stamp(None if row is None or row.deleted else as_json(row), versions, hashlib.sha256(documents).digest())
+
+
+def stamp_of(row: BridgeRow | None, states: Collection[DetailState]) -> Stamp:
+    """`states` are the rows of all its details."""
+    documents = b"".join(state.document for state in sorted(states, key=lambda state: state.pk))
+    return _stamp(row, sum(state.version for state in states), documents)
 
 
 def stamps(connection: Connection, bridge_ids: Collection[str]) -> dict[str, Stamp]:
-    versions = select(func.coalesce(func.sum(details.c.version), 0)).where(details.c.bridge_pk == bridges.c.pk)
-    query = select(bridges, versions.scalar_subquery().label("versions")).where(among(bridges.c.id, bridge_ids))
+    documents = func.string_agg(details.c.document, aggregate_order_by(literal(b""), details.c.pk))
+    query = select(bridges, func.sum(details.c.version).label("versions"), documents.label("documents"))
+    query = query.select_from(bridges.outerjoin(details)).where(among(bridges.c.id, bridge_ids)).group_by(bridges.c.pk)
     result = connection.execute(query)
     read = reader(BridgeRow, result)
-    return {row.id: stamp_of(read(row), row.versions) for row in result}
+    return {row.id: _stamp(read(row), row.versions or 0, row.documents or b"") for row in result}
 
 
 def merged(row: BridgeRow | None, bridge: Bridge) -> Bridge:
@@ -130,8 +141,9 @@ def write(connection: Connection, given: Mapping[str, Bridge]) -> None:
     if rerouted := [row.pk for row, new in existing if new.route != row.route]:
         on_bridge = (standings.c.bridge_pk == bridges.c.pk) & among(bridges.c.pk, rerouted)
         connection.execute(update(standings).where(on_bridge).values(route=bridges.c.route))
-    if rebuilt := [row.pk for row, new in existing if new.year_built != row.year_built]:
-        mark_stale(connection, among(details.c.bridge_pk, rebuilt))
+    watched = fields_that_make_stale(Bridge)
+    if altered := [row.pk for row, new in existing if any(getattr(row, f) != getattr(new, f) for f in watched)]:
+        mark_stale(connection, among(details.c.bridge_pk, altered))
 
 
 def remove(connection: Connection, bridge_pk: int) -> None:

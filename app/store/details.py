@@ -1,16 +1,29 @@
 """Details, and which entries each names."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 import orjson
-from sqlalchemy import ColumnElement, Connection, LargeBinary, delete, exists, func, literal, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    LargeBinary,
+    bindparam,
+    delete,
+    exists,
+    func,
+    literal,
+    select,
+    tuple_,
+    update,
+)
 from sqlalchemy.dialects.postgresql import ARRAY, insert
 
 from app.definitions.details import Detail
 from app.definitions.references import Reference
 from app.definitions.results import Json
+from app.definitions.roles import Role, fields_with
 from app.store.current_ranking import NEXT_VERSION, sum_up
 from app.store.database import among, numbers, texts
 from app.store.documents import Document, store_many
@@ -171,6 +184,10 @@ def write(connection: Connection, given: Sequence[tuple[int, NewDetail]]) -> Non
     changed = {(bridge_pk, new.id): new for bridge_pk, new in given}
     _revive(connection, changed.keys())
     store_many(connection, (new.document for new in changed.values()))
+    for key in _write_descriptions(connection, changed):
+        del changed[key]
+    if not changed:
+        return
     columns = {
         "bridge_pk": numbers(bridge_pk for bridge_pk, _ in changed),
         "id": texts(new.id for new in changed.values()),
@@ -192,6 +209,27 @@ def write(connection: Connection, given: Sequence[tuple[int, NewDetail]]) -> Non
     named = {row.pk: changed[row.bridge_pk, row.id].named for row in written}
     write_uses(connection, named, findings_of(connection, named))
     sum_up(connection, [row.bridge_pk for row in written])
+
+
+def _write_descriptions(connection: Connection, given: Mapping[tuple[int, str], NewDetail]) -> list[tuple[int, str]]:
+    """Writes those that differ in a description alone, and returns their keys. Their results stay current."""
+    keys = select(func.unnest(numbers(pk for pk, _ in given)), func.unnest(texts(id_ for _, id_ in given)))
+    stored = select(details.c.pk, details.c.bridge_pk, details.c.id, documents.c.body).join(documents)
+    stored = stored.where(tuple_(details.c.bridge_pk, details.c.id).in_(keys), ~details.c.deleted)
+    written, values = [], []
+    for pk, bridge_pk, detail_id, body in connection.execute(stored):
+        new = given[bridge_pk, detail_id]
+        if _without_descriptions(body) == _without_descriptions(new.document.body):
+            written.append((bridge_pk, detail_id))
+            values.append({"key": pk, "name": new.name, "document": new.document.hash})
+    if values:
+        connection.execute(update(details).where(details.c.pk == bindparam("key")), values)
+    return written
+
+
+def _without_descriptions(body: str) -> bytes:
+    descriptions = fields_with(Detail, Role.DESCRIPTION)
+    return orjson.dumps({name: value for name, value in orjson.loads(body).items() if name not in descriptions})
 
 
 def _revive(connection: Connection, keys: Collection[tuple[int, str]]) -> None:

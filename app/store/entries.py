@@ -7,8 +7,9 @@ from sqlalchemy import ColumnElement, Connection, Engine, Table, Text, delete, f
 from sqlalchemy.dialects.postgresql import insert
 
 from app.assessment.inputs.entries import check_entry
-from app.catalogue import MODELS, Library, catalogue, with_catalogue
+from app.catalogue import Library, catalogue, with_catalogue
 from app.definitions.entries import Sourced
+from app.definitions.entry_kinds import ENTRY_KINDS
 from app.definitions.errors import InvalidInput, did_you_mean
 from app.definitions.references import Reference
 from app.definitions.results import Json
@@ -43,7 +44,8 @@ def library_for(
             share_entries(connection, stored)
         rows = connection.execute(_OWN.where(among(entries.c.id, {reference.id for reference in stored})))
         bodies = {Reference(kind, id_): body for kind, id_, body in rows}
-        found |= {name: MODELS[name.kind].model_validate_json(bodies[name]) for name in stored & bodies.keys()}
+        for name in stored & bodies.keys():
+            found[name] = ENTRY_KINDS[name.kind].model.model_validate_json(bodies[name])
         own, asked = own | found, asked | waiting
         waiting = {name for entry in found.values() for name in entry.references()} - asked
     return with_catalogue(own)
@@ -202,7 +204,9 @@ def remove(connection: Connection, reference: Reference) -> None:
     named += [f"'{detail_id}' on '{bridge_id}'" for bridge_id, detail_id, _ in users]
     if named:
         listed = ", ".join(named[:_USERS_NAMED])
-        raise Conflict(f"The {reference} is in use by {listed}{f' and {more} more' if more else ''}.")
+        if more:
+            listed += f" and {more} more"
+        raise Conflict(f"The {reference} is in use by {listed}.")
     write_out(connection, reference, connection.execute(_OWN.where(_is(reference))).one().body)
     _set_uses(connection, reference, ())
     connection.execute(delete(entries).where(_is(reference)))

@@ -12,8 +12,9 @@ from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inspections.findings import written_out
 from app.assessment.network.ranking import Keys, keys_of
 from app.assessment.resolving import Case, resolve
-from app.catalogue import MODELS, with_catalogue
+from app.catalogue import with_catalogue
 from app.definitions.details import Detail
+from app.definitions.entry_kinds import ENTRY_KINDS
 from app.definitions.errors import InvalidInput
 from app.definitions.inspections import Finding
 from app.definitions.jobs import JobRequest
@@ -153,7 +154,7 @@ def case_of(connection: Connection, result_id: int) -> tuple[Case, list[Finding]
     context = orjson.loads(row.context)
     named = {Reference(kind, id_): bytes.fromhex(digest) for kind, id_, digest in context["entries"]}
     bodies = bodies_of(connection, [row.document, *named.values()])
-    library = {key: MODELS[key.kind].model_validate_json(bodies[digest]) for key, digest in named.items()}
+    library = {key: ENTRY_KINDS[key.kind].model.model_validate_json(bodies[digest]) for key, digest in named.items()}
     try:
         stored = Detail.model_validate_json(bodies[row.document])
         case = resolve(stored, with_catalogue(library), context["year_built"])

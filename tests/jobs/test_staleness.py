@@ -1,7 +1,7 @@
 import pytest
 
 from app.definitions import examples
-from app.store import migrations
+from app.store import bridges, details, migrations
 from app.store.database import open_database
 from tests.harness import bridge, detail
 
@@ -33,6 +33,9 @@ def evaluated(api):
         ("/v1/bridges/a", {"year_built": 1880}, {"naming", "plain"}),
         ("/v1/curves/own", examples.CURVE | {"slope": 4}, {"naming"}),
         ("/v1/uncertainty-presets/own", examples.PRESET | {"volume_factor": 2}, {"naming"}),
+        ("/v1/bridges/a/details/plain", detail(21, name="Renamed"), {"plain"}),
+        ("/v1/bridges/a/details/plain", detail(consequence="local"), {"plain"}),
+        ("/v1/bridges/a/details/plain", detail(inspection={"max_interval_years": 2}), {"plain"}),
         ("/v1/bridges/a/details/plain", detail(), set()),
         ("/v1/bridges/a", {"year_built": 1900, "name": "Renamed", "route": "North"}, set()),
         ("/v1/curves/own", examples.CURVE, set()),
@@ -43,6 +46,47 @@ def test_a_change_makes_just_its_users_stale_until_they_are_evaluated(api, evalu
     assert stale(api) == expected
     assert api.evaluate_all(scope={"stale": True})["total"] == len(expected)
     assert stale(api) == set()
+
+
+def test_a_new_name_shows_everywhere_and_makes_nothing_stale(api, evaluated):
+    scenario = api.finish(api.ok("POST", "/v1/scenarios", {"load_scale": 1.1})["id"])["id"]
+    api.ok("PUT", "/v1/bridges/a/details/plain", detail(name="By hand"))
+    assert api.load(bridge("a", {"naming": NAMING | {"name": "From JSON"}}))["updated"]["details"] == 1
+    api.post("/v1/imports", content="bridge_id,detail_id,detail_name\nb,other,From a table").raise_for_status()
+    names = {"plain": "By hand", "naming": "From JSON", "other": "From a table"}
+    for path in ("ranking", "inspection-schedule", f"scenarios/{scenario}/details"):
+        items = api.all(f"/v1/{path}")
+        assert {item["detail_id"]: item["detail_name"] for item in items} == names
+        assert not any(item["stale"] for item in items)
+    assert {d["id"]: d["name"] for b in api.read("/v1/network")["bridges"] for d in b["details"]} == names
+    for page in ("/bridges/a", "/bridges/a/report", "/bridges/a/details/plain"):
+        assert "By hand" in api.get(page).text
+    assert api.evaluate_all(scope={"stale": True})["total"] == 0
+
+
+def test_a_deleted_detail_that_returns_under_a_new_name_is_evaluated_again(api, evaluated):
+    api.ok("DELETE", "/v1/bridges/a/details/plain")
+    api.ok("PUT", "/v1/bridges/a/details/plain", detail(name="Back"))
+    assert api.evaluate_all(scope={"stale": True})["total"] == 1
+
+
+def test_an_import_can_tell_that_a_detail_was_renamed_after_it_was_planned(api, evaluated, server):
+    api.ok("PUT", "/v1/bridges/empty", {})
+    database = open_database(server.database_url)
+
+    def stamps():
+        with database.connect() as connection:
+            rows = bridges.by_ids(connection, ["a", "b", "empty"])
+            states = details.states_on(connection, [row.pk for row in rows.values()])
+            planned = {id_: bridges.stamp_of(row, states[row.pk].values()) for id_, row in rows.items()}
+            assert planned == bridges.stamps(connection, list(rows))
+            return planned
+
+    before = stamps()
+    api.ok("PUT", "/v1/bridges/a/details/plain", detail(name="Renamed"))
+    after = stamps()
+    database.dispose()
+    assert [id_ for id_ in before if before[id_] != after[id_]] == ["a"]
 
 
 def test_a_new_engine_makes_everything_stale_and_an_old_worker_cannot_mend_that(api, evaluated, server, monkeypatch):

@@ -11,10 +11,11 @@ from urllib.parse import quote
 
 from app import __version__
 from app.definitions import examples
+from app.definitions.entry_kinds import ENTRY_KINDS
 from tests.harness import Process, command
 
 FOLDER = Path(__file__).parent / __version__
-ENTRIES = ("curves", "uncertainty-presets", "inspection-techniques", "vehicles", "trains", "traffic")
+ENTRIES = [kind.path.removeprefix("/") for kind in ENTRY_KINDS.values() if kind.example]
 
 
 def add_one_of_everything(api):

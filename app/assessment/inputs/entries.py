@@ -5,10 +5,12 @@ from collections.abc import Callable
 
 from app.assessment.loading.consists import consist_of
 from app.assessment.loading.timetables import timetables_of
-from app.catalogue import MODELS, Library, catalogue
+from app.catalogue import Library, catalogue
+from app.catalogue.looking_up import look_up
 from app.definitions.entries import Sourced
+from app.definitions.entry_kinds import ENTRY_KINDS
 from app.definitions.errors import InvalidInput, faults_under
-from app.definitions.network import ENTRY_FIELDS, Network
+from app.definitions.network import Network
 from app.definitions.references import PRESET, Reference
 from app.definitions.traffic import Traffic
 from app.definitions.trains import Train
@@ -23,17 +25,19 @@ def check_entry(entry: Sourced, library: Library) -> None:
         consist_of(entry, library)
     if isinstance(entry, Traffic):
         timetables_of(entry, library, year_built=None if entry.periods else 2000)
+    for reference in entry.references():  # last, as the checks above can name the place
+        look_up(Sourced, reference, library, "")
 
 
 def entries_of(network: Network, library_for: Callable[[list[Reference]], Library] | None = None) -> Library:
     """The network's own entries, checked. `library_for` finds stored ones that they name."""
     entries: dict[Reference, Sourced] = {}
     pointers = {}
-    for kind, field in ENTRY_FIELDS.items():
-        for index, item in enumerate(getattr(network, field)):
-            reference = Reference(kind, item.id)
-            entries[reference] = MODELS[kind].model_validate(item.model_dump(exclude_unset=True, exclude={"id"}))
-            pointers[reference] = f"/{field}/{index}"
+    for kind in ENTRY_KINDS.values():
+        for index, item in enumerate(getattr(network, kind.field)):
+            reference = Reference(kind.name, item.id)
+            entries[reference] = kind.model.model_validate(item.model_dump(exclude_unset=True, exclude={"id"}))
+            pointers[reference] = f"/{kind.field}/{index}"
     named = [name for entry in entries.values() for name in entry.references()]
     library: Library = ChainMap(entries, library_for(named) if library_for else catalogue())  # type: ignore[arg-type]
     for reference, entry in entries.items():

@@ -1,14 +1,24 @@
 """A result's `input_hash`: of the figures that went into it, whatever their entries are called."""
 
 import hashlib
+from typing import Any
 
 import orjson
+from pydantic import TypeAdapter
 
 from app.assessment.inputs.cracks import crack_of, technique_of, technique_used
 from app.assessment.resolving import Case
+from app.catalogue.looking_up import without_ids
+from app.definitions.details import Detail
+from app.definitions.entries import Sourced
+from app.definitions.network import Bridge
 from app.definitions.results import Json
+from app.definitions.roles import Role, fields_with
 
-_DESCRIPTIONS = {"name", "source", "evidence"}
+_DESCRIPTIONS = frozenset(Sourced.model_fields)
+# These are hashed as they were resolved, each in a fixed place. Any other field goes by its role.
+_PLACED = {"curve", "uncertainty", "loading", "damage_rule", "target_beta", "year_built", "crack", "inspection"}
+_ANY_VALUE: TypeAdapter[Any] = TypeAdapter(Any)
 
 
 def input_hash(case: Case, option_text: bytes) -> str:
@@ -29,7 +39,36 @@ def input_hash(case: Case, option_text: bytes) -> str:
                 [finding.date, finding.finding, finding.crack_length_mm, finding.cause, bool(finding.curve), technique]
             )
         parts.append([crack.found_on for crack in case.history.ended_cracks])
+    if others := _other_fields(case):
+        parts.append(others)
     return hashlib.sha256(orjson.dumps(parts, _figures_of, orjson.OPT_SORT_KEYS) + option_text).hexdigest()
+
+
+def _other_fields(case: Case) -> Json:
+    """One that is left at its default is left out, so that adding a field changes no hash."""
+    roles = (Role.FIGURE, Role.PLAN) if case.history.findings else (Role.FIGURE,)
+    others = {}
+    for model, holder in ((Detail, case.detail), (Bridge, case)):
+        for name in fields_with(model, *roles):
+            if name in _PLACED:
+                continue
+            value = getattr(holder, name)
+            if value != model.model_fields[name].get_default(call_default_factory=True):
+                others[name] = _ANY_VALUE.dump_python(value, mode="json", exclude_unset=True)
+    written: Json = _without_descriptions(without_ids(others, case.library))
+    return written
+
+
+def _without_descriptions(part: Any) -> Any:
+    if isinstance(part, list):
+        return [_without_descriptions(item) for item in part]
+    if not isinstance(part, dict):
+        return part
+    return {
+        name: _without_descriptions(value)
+        for name, value in part.items()
+        if not (name in _DESCRIPTIONS and isinstance(value, str))
+    }
 
 
 def _figures_of(definition: object) -> Json:

@@ -1,8 +1,15 @@
 """The columns of a network's table, and where each one's value goes."""
 
-from typing import Literal, NamedTuple
+import re
+from collections.abc import Iterator
+from datetime import date
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
+
+from pydantic import BaseModel
 
 from app.definitions.details import Detail
+from app.definitions.network import Bridge
 
 Owner = Literal["bridge", "detail", "period", "finding", "entry", "row"]
 Kind = Literal["text", "word", "number", "numbers", "date", "flag", "tags", "json"]  # json: an object, or an id
@@ -20,10 +27,8 @@ def _field(name: str, owner: Owner, kind: Kind, path: str = "", *aliases: str) -
     return Field(name, owner, kind, tuple((path or name).split("/")), aliases)
 
 
-_PLAIN: dict[str, Kind] = {"damage_rule": "word", "target_beta": "number", "consequence": "word"}
-
 # In the order of an export. A new one goes last, for programs that read by position.
-EXPORTED = (
+_LISTED = (
     _field("bridge_id", "bridge", "text", "id", "bridge"),
     _field("bridge_name", "bridge", "text", "name"),
     _field("route", "bridge", "text", "", "line"),
@@ -33,7 +38,16 @@ EXPORTED = (
     _field("tags", "bridge", "tags"),
     _field("detail_id", "detail", "text", "id", "detail"),
     _field("detail_name", "detail", "text", "name"),
-    *(_field(name, "detail", _PLAIN.get(name, "json")) for name in Detail.model_fields if name != "name"),
+    _field("curve", "detail", "json"),
+    _field("damage_rule", "detail", "word"),
+    _field("loading", "detail", "json"),
+    _field("uncertainty", "detail", "json"),
+    _field("target_beta", "detail", "number"),
+    _field("consequence", "detail", "word"),
+    _field("crack", "detail", "json"),
+    _field("inspection", "detail", "json"),
+    _field("capacity", "detail", "json"),
+    _field("code_check", "detail", "json"),
     _field("from_year", "period", "number", "", "from", "start_year"),
     _field("to_year", "period", "number", "", "to", "end_year"),
     _field("cycles_per_day", "period", "number", "", "cycles_day", "cycles_a_day"),
@@ -58,6 +72,34 @@ EXPORTED = (
     _field("finding_inherited", "finding", "flag", "inherited"),
     _field("as_stored", "row", "flag"),
 )
+
+
+def _kinds_of(annotation: Any) -> set[Kind]:
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        return _kinds_of(arguments[0])
+    if origin in (Union, UnionType):
+        return {kind for each in arguments if each is not NoneType for kind in _kinds_of(each)}
+    if origin is Literal:  # a word is read in lower case, with underscores
+        if all(isinstance(each, str) and re.fullmatch(r"[a-z0-9_]+", each) for each in arguments):
+            return {"word"}
+        return {kind for each in arguments for kind in _kinds_of(type(each))}
+    plain: dict[Any, Kind] = {str: "text", int: "number", float: "number", bool: "flag", date: "date"}
+    return {plain.get(annotation, "json")}
+
+
+def unlisted_fields(model: type[BaseModel], owner: Owner) -> Iterator[Field]:
+    """A column for each field that has none above, so that an export never leaves one out."""
+    listed = {field.path[0] for field in _LISTED if field.owner == owner}
+    titles = {title for field in _LISTED for title in (field.name, *field.aliases)}
+    for name, field in model.model_fields.items():
+        if name not in listed:
+            kinds = _kinds_of(field.annotation)
+            title = f"{owner}_{name}" if name in titles or owner == "bridge" else name
+            yield _field(title, owner, kinds.pop() if len(kinds) == 1 else "json", name)
+
+
+EXPORTED = (*_LISTED, *unlisted_fields(Bridge, "bridge"), *unlisted_fields(Detail, "detail"))
 # Single values in place of a column of JSON.
 _SHORTHANDS = (
     _field("initial_mm", "detail", "number", "crack/initial_mm"),
