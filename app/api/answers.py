@@ -8,6 +8,7 @@ import orjson
 from fastapi import Response
 
 from app.definitions.results import Json
+from app.edits.common import Saved
 
 
 def answer(
@@ -26,3 +27,7 @@ def tagged(resource: Json, *, created: bool = False, tag_of: Json | None = None)
     if tag_of is not None and tag_of != resource:
         etag = f"{etag_of(tag_of)[:-1]}-{etag[1:]}"
     return answer(resource, 201 if created else 200, {"ETag": etag})
+
+
+def as_saved(saved: Saved) -> Response:
+    return tagged(saved.resource, created=saved.created, tag_of=saved.editable)

@@ -1,19 +1,18 @@
 """Bridges and their details."""
 
 from fastapi import Response
-from sqlalchemy import Connection
 
-from app.api.answers import tagged
+from app.api.answers import as_saved, tagged
 from app.api.conditions import Conditional
 from app.api.lists import Listed
 from app.api.requests import CREATED, BridgeId, DetailId, Filtered, Using, check_id
 from app.api.routing import new_router
 from app.api.shapes import List, StoredBridge, StoredDetail
 from app.api.writing import edit_bridge
-from app.assessment.resolving import resolve
-from app.store import bridges, details, entries
+from app.edits.bridges import remove_bridge, save_bridge
+from app.edits.details import remove_detail, save_detail
+from app.store import bridges, details
 from app.store.database import reading
-from app.store.locking import claim_bridges
 
 router = new_router("Bridges and details")
 BRIDGE = "/bridges/{bridge_id:id}"
@@ -30,16 +29,9 @@ def list_bridges(listed: Listed, chosen: Filtered) -> Response:
 async def put_bridge(service: Using, bridge_id: BridgeId, bridge: StoredBridge, conditions: Conditional) -> Response:
     """Create a bridge, or replace its fields. Its details stay."""
     check_id("id", bridge.id, bridge_id)
-
-    def change(connection: Connection) -> Response:
-        claim_bridges(connection, [bridge_id])
-        before = bridges.find(connection, bridge_id)
-        conditions.check(before and bridges.as_json(before))
-        if bridges.change_by(before, bridge) != "unchanged":
-            bridges.write(connection, {bridge_id: bridge})
-        return tagged(bridges.as_json(bridges.get(connection, bridge_id)), created=before is None)
-
-    return await edit_bridge(service, bridge_id, change)
+    return await edit_bridge(
+        service, bridge_id, lambda connection: as_saved(save_bridge(connection, bridge_id, bridge, conditions.check))
+    )
 
 
 @router.get(BRIDGE, response_model=StoredBridge)
@@ -52,13 +44,7 @@ def get_bridge(service: Using, bridge_id: BridgeId) -> Response:
 @router.delete(BRIDGE, status_code=204)
 async def delete_bridge(service: Using, bridge_id: BridgeId, conditions: Conditional) -> None:
     """Take a bridge and its details out of lists and rankings. Their results stay on record."""
-
-    def change(connection: Connection) -> None:
-        bridge = bridges.lock(connection, bridge_id)
-        conditions.check(bridges.as_json(bridge))
-        bridges.remove(connection, bridge.pk)
-
-    await edit_bridge(service, bridge_id, change)
+    await edit_bridge(service, bridge_id, lambda connection: remove_bridge(connection, bridge_id, conditions.check))
 
 
 @router.get(f"{BRIDGE}/details", response_model=List[StoredDetail])
@@ -74,22 +60,11 @@ async def put_detail(
     """Create or replace a detail on a stored bridge. Any change but to its `name` makes its result stale."""
     check_id("id", detail.id, detail_id)
     check_id("bridge_id", detail.bridge_id, bridge_id)
-
-    def change(connection: Connection) -> Response:
-        year_built = bridges.get(connection, bridge_id).year_built
-        library = entries.library_for(connection, detail.references(), locking=True)
-        resolve(detail, library, year_built)  # before the bridge is locked, as it can take seconds
-        bridge = bridges.lock(connection, bridge_id)
-        if bridge.year_built != year_built:
-            resolve(detail, library, bridge.year_built)
-        before = details.find(connection, bridge_id, detail_id)
-        conditions.check(before and details.as_json(before))
-        new = details.NewDetail.of(detail_id, detail)
-        if details.change_by(before, new) != "unchanged":
-            details.write(connection, [(bridge.pk, new)])
-        return tagged(details.as_json(details.get(connection, bridge_id, detail_id)), created=before is None)
-
-    return await edit_bridge(service, bridge_id, change)
+    return await edit_bridge(
+        service,
+        bridge_id,
+        lambda connection: as_saved(save_detail(connection, bridge_id, detail_id, detail, conditions.check)),
+    )
 
 
 @router.get(DETAIL, response_model=StoredDetail)
@@ -102,10 +77,6 @@ def get_detail(service: Using, bridge_id: BridgeId, detail_id: DetailId) -> Resp
 @router.delete(DETAIL, status_code=204)
 async def delete_detail(service: Using, bridge_id: BridgeId, detail_id: DetailId, conditions: Conditional) -> None:
     """Take a detail out of lists and rankings. Its results stay on record."""
-
-    def change(connection: Connection) -> None:
-        detail = details.lock(connection, bridge_id, detail_id)
-        conditions.check(details.as_json(detail))
-        details.remove(connection, detail.pk)
-
-    await edit_bridge(service, bridge_id, change)
+    await edit_bridge(
+        service, bridge_id, lambda connection: remove_detail(connection, bridge_id, detail_id, conditions.check)
+    )

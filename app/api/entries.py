@@ -4,19 +4,18 @@ from collections.abc import Iterator
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Response
-from sqlalchemy import Connection
 
-from app.api.answers import tagged
+from app.api.answers import as_saved, tagged
 from app.api.conditions import Conditional
 from app.api.lists import Listed
 from app.api.requests import CREATED, Using, check_id, path_id
 from app.api.routing import new_router
 from app.api.shapes import List, stored_shape
 from app.api.writing import edit_entries
-from app.assessment.inputs.entries import check_entry
 from app.definitions.base import Id
 from app.definitions.entry_kinds import ENTRY_KINDS
 from app.definitions.references import Reference
+from app.edits.entries import remove_entry, save_entry
 from app.store import entries
 from app.store.database import reading
 
@@ -34,16 +33,10 @@ def _add_routes(router: APIRouter, kind: str, path: str, shape: Any) -> None:
     async def put_entry(service: Using, id: EntryId, entry: shape, conditions: Conditional) -> Response:
         """Create or replace one of your own. A change makes the results of its users stale."""
         check_id("id", entry.id, id)
-
-        def change(connection: Connection) -> Response:
-            entries.begin_editing(connection)
-            conditions.check(entries.find(connection, Reference(kind, id)))
-            written = entries.write(connection, Reference(kind, id), entry)
-            check_entry(entry, entries.library_for(connection, entry.references()))
-            entries.check_users(connection, Reference(kind, id))
-            return tagged(entries.get(connection, Reference(kind, id)), created=written == "created")
-
-        return await edit_entries(service, change)
+        name = Reference(kind, id)
+        return await edit_entries(
+            service, lambda connection: as_saved(save_entry(connection, name, entry, conditions.check))
+        )
 
     @router.get(one, response_model=shape, name=f"get_{kind}")
     def get_entry(service: Using, id: EntryId) -> Response:
@@ -54,13 +47,7 @@ def _add_routes(router: APIRouter, kind: str, path: str, shape: Any) -> None:
     @router.delete(one, status_code=204, name=f"delete_{kind}")
     async def delete_entry(service: Using, id: EntryId, conditions: Conditional) -> None:
         """Delete one of your own. While it is in use, 409 names its users."""
-
-        def change(connection: Connection) -> None:
-            entries.begin_editing(connection)
-            conditions.check(entries.get(connection, Reference(kind, id)))
-            entries.remove(connection, Reference(kind, id))
-
-        await edit_entries(service, change)
+        await edit_entries(service, lambda connection: remove_entry(connection, Reference(kind, id), conditions.check))
 
 
 def _routers() -> Iterator[APIRouter]:

@@ -1,8 +1,8 @@
 """Importing and exporting a network."""
 
-import hashlib
 import tempfile
-from typing import IO, Annotated, Any, Literal
+from functools import partial
+from typing import Annotated, Any, Literal
 
 import anyio
 from fastapi import Query, Request, Response
@@ -12,16 +12,12 @@ from app.api.bodies import spool_body
 from app.api.lists import FORMATS, download
 from app.api.requests import IdempotencyKey, Using
 from app.api.routing import new_router
-from app.api.service import Service
 from app.api.shapes import ImportReport
 from app.definitions.imports import ImportOptions
-from app.definitions.results import Json
+from app.edits.imports import import_file
 from app.files.exporting import NetworkFormat, export_network
-from app.files.importing import import_file
 from app.files.inventory.writing import TEMPLATE_COLUMNS, TEMPLATE_ROWS
-from app.jobs.at_once import editing_details
 from app.store.database import reading
-from app.store.idempotency import once
 
 router = new_router("Imports")
 MAX_IMPORT_BYTES = 2**30
@@ -35,16 +31,6 @@ _BODY: dict[str, Any] = {
 }
 
 
-def run_import(service: Service, body: IO[bytes], options: ImportOptions, key: str | None = None) -> Json:
-    body.seek(0)
-    digest = hashlib.file_digest(body, "sha256").digest() if key else b""  # type: ignore[call-overload]
-    fingerprint = digest + options.to_json().encode()
-    with editing_details(service.database, service.settings, dry_run=options.dry_run) as connection:
-        return once(
-            connection, None if options.dry_run else key, fingerprint, lambda: import_file(connection, body, options)
-        )
-
-
 @router.post(
     "/imports", response_model=ImportReport, openapi_extra={"requestBody": {"required": True, "content": _BODY}}
 )
@@ -54,7 +40,8 @@ async def import_a_network(
     """Create or update bridges, details and findings from JSON, CSV or xlsx: all, or none. Nothing is deleted."""
     with tempfile.TemporaryFile() as body:
         await spool_body(request, body, MAX_IMPORT_BYTES)
-        return answer(await anyio.to_thread.run_sync(run_import, service, body, options, key, limiter=service.readings))
+        work = partial(import_file, service.database, service.settings, body, options, key)
+        return answer(await anyio.to_thread.run_sync(work, limiter=service.readings))
 
 
 @router.get("/imports/template", response_class=Response, responses={200: {"content": _FILES}})

@@ -5,9 +5,8 @@ from typing import Annotated
 
 import anyio
 from fastapi import Query, Request, Response
-from sqlalchemy import Connection
 
-from app.api.answers import tagged
+from app.api.answers import as_saved, tagged
 from app.api.bodies import spool_body
 from app.api.conditions import Conditional
 from app.api.lists import Listed
@@ -21,6 +20,7 @@ from app.definitions.base import Id
 from app.definitions.records import Record, RecordOptions
 from app.definitions.references import RECORD, Reference
 from app.definitions.results import Json
+from app.edits.entries import remove_entry, save_entry
 from app.files.records.reading import read_record
 from app.store import entries
 from app.store.database import reading
@@ -58,14 +58,9 @@ async def put_record(
         await spool_body(request, body, MAX_RECORD_BYTES)
         record = await anyio.to_thread.run_sync(read_record, body, options, limiter=service.readings)
     name = Reference(RECORD, id)
-
-    def change(connection: Connection) -> Response:
-        entries.begin_editing(connection)
-        conditions.check(entries.find(connection, name))
-        written = entries.write(connection, name, record)
-        return tagged(entries.get(connection, name), created=written == "created")
-
-    return await edit_entries(service, change)
+    return await edit_entries(
+        service, lambda connection: as_saved(save_entry(connection, name, record, conditions.check))
+    )
 
 
 @router.get("/records", response_model=List[ListedRecord])
@@ -85,10 +80,4 @@ def get_record(service: Using, id: RecordId) -> Response:
 @router.delete(_ONE, status_code=204)
 async def delete_record(service: Using, id: RecordId, conditions: Conditional) -> None:
     """Delete a record. While it is in use, 409 names its users."""
-
-    def change(connection: Connection) -> None:
-        entries.begin_editing(connection)
-        conditions.check(entries.get(connection, Reference(RECORD, id)))
-        entries.remove(connection, Reference(RECORD, id))
-
-    await edit_entries(service, change)
+    await edit_entries(service, lambda connection: remove_entry(connection, Reference(RECORD, id), conditions.check))

@@ -3,9 +3,8 @@
 from typing import Annotated
 
 from fastapi import Response
-from sqlalchemy import Connection
 
-from app.api.answers import tagged
+from app.api.answers import as_saved, tagged
 from app.api.conditions import Conditional
 from app.api.lists import Listed
 from app.api.requests import CREATED, Using, check_id, path_id
@@ -13,9 +12,9 @@ from app.api.routing import new_router
 from app.api.shapes import List, StoredRecurringJob
 from app.api.writing import edit_recurring_jobs
 from app.definitions.base import Id
-from app.jobs.submitting import check_scope
+from app.edits.recurring import remove_recurring_job, save_recurring_job
 from app.store import recurring
-from app.store.database import Lock, lock, reading
+from app.store.database import reading
 
 router = new_router("Recurring jobs")
 RecurringId = Annotated[Id, path_id("recurring job", "nightly")]
@@ -34,16 +33,9 @@ async def put_recurring_job(
 ) -> Response:
     """Create or replace a recurring job. It never starts while its last run is unfinished."""
     check_id("id", schedule.id, id)
-
-    def change(connection: Connection) -> Response:
-        lock(connection, Lock.RECURRING_JOBS)
-        before = recurring.find(connection, id)
-        conditions.check(before and recurring.definition_of(before))
-        check_scope(connection, schedule.job.scope, "/job/scope")
-        row = recurring.write(connection, id, schedule)
-        return tagged(recurring.as_json(row), created=before is None, tag_of=recurring.definition_of(row))
-
-    return await edit_recurring_jobs(service, change)
+    return await edit_recurring_jobs(
+        service, lambda connection: as_saved(save_recurring_job(connection, id, schedule, conditions.check))
+    )
 
 
 @router.get(_ONE, response_model=StoredRecurringJob)
@@ -57,10 +49,4 @@ def get_recurring_job(service: Using, id: RecurringId) -> Response:
 @router.delete(_ONE, status_code=204)
 async def delete_recurring_job(service: Using, id: RecurringId, conditions: Conditional) -> None:
     """Start no more runs. One that is under way goes on."""
-
-    def change(connection: Connection) -> None:
-        lock(connection, Lock.RECURRING_JOBS)
-        conditions.check(recurring.definition_of(recurring.get(connection, id)))
-        recurring.remove(connection, id)
-
-    await edit_recurring_jobs(service, change)
+    await edit_recurring_jobs(service, lambda connection: remove_recurring_job(connection, id, conditions.check))

@@ -78,8 +78,7 @@ def import_(
     """Store a network, all of it or none, and print the report as JSON. Spanlife may be running or not."""
     from app.definitions.errors import parse
     from app.definitions.imports import ImportOptions
-    from app.files.importing import import_file
-    from app.jobs.at_once import editing_details
+    from app.edits.imports import import_file
     from app.store.changes import made_by
     from app.store.opening import opened_database
 
@@ -90,6 +89,6 @@ def import_(
             ImportOptions, flags | _given(map=map_, header_row=header_row, dry_run=dry_run, similar_ids=similar_ids)
         )
         shutil.copyfileobj(file, copy)  # a pipe cannot be read twice
-        with made_by("spanlife import"), editing_details(database.engine, settings, dry_run=dry_run) as connection:
-            report = import_file(connection, copy, options)
+        with made_by("spanlife import"):
+            report = import_file(database.engine, settings, copy, options)
     _print(report)

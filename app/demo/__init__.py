@@ -8,7 +8,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 from sqlalchemy import Connection
 
 from app.definitions.jobs import ACTIVE_STATES, JobRequest, Scope
-from app.files.importing import import_network
+from app.edits.imports import import_network
 from app.files.network import NetworkFile
 from app.jobs.at_once import editing_details
 from app.jobs.submitting import submit

@@ -8,30 +8,24 @@ from collections.abc import Mapping, Sequence
 
 from sqlalchemy import Connection
 
-from app.assessment.inspections.findings import check_findings
-from app.assessment.resolving import resolve
-from app.catalogue import Library
-from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
 from app.definitions.inspections import Finding
-from app.definitions.options import today
 from app.files.listed_findings import new_findings
-from app.store import details, entries
+from app.store import details
+from app.store.cases import LoadedDetail, load_details
 from app.store.details import DetailRow
 
 
 def misfits(connection: Connection, rows: Sequence[DetailRow], recorded: Mapping[int, Sequence[Finding]]) -> set[int]:
     """The keys of those among these details' rows."""
     in_doubt = details.in_doubt(connection, [row.pk for row in rows]) | recorded.keys()
-    suspects = [(row, Detail.model_validate_json(row.body)) for row in rows if row.pk in in_doubt]
-    named = {name for row, detail in suspects for name in detail.references(recorded.get(row.pk, ()))}
-    library = entries.library_for(connection, named)
-    return {row.pk for row, detail in suspects if not _fits(detail, row.year_built, recorded.get(row.pk, ()), library)}
+    suspects = load_details(connection, [row for row in rows if row.pk in in_doubt], findings=recorded)
+    return {loaded.row.pk for loaded in suspects if not _fits(loaded)}
 
 
-def _fits(detail: Detail, year_built: int | None, findings: Sequence[Finding], library: Library) -> bool:
+def _fits(loaded: LoadedDetail) -> bool:
     try:
-        check_findings(resolve(detail, library, year_built), findings, today())
+        loaded.inputs().checked()
     except InvalidInput:
         return False
-    return len(new_findings(findings, ())) == len(findings)  # none would be taken for a repeated row
+    return len(new_findings(loaded.findings, ())) == len(loaded.findings)  # none would be taken for a repeated row

@@ -1,5 +1,6 @@
 """Reading a network from JSON, a few bridges at a time, so that a fleet is never in memory as objects."""
 
+import codecs
 import mmap
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -7,10 +8,10 @@ from typing import Any
 
 import msgspec
 
+from app.assessment.case_inputs import CaseInputs
 from app.assessment.inputs.cracks import path_of
 from app.assessment.inputs.entries import entries_of
-from app.assessment.inspections.findings import check_findings
-from app.assessment.resolving import Case, resolve
+from app.assessment.resolving import Case
 from app.catalogue import Library
 from app.definitions.errors import MAX_FAULTS, Fault, InvalidInput, parse
 from app.definitions.network import Network, NetworkBridge, NetworkDetail
@@ -103,7 +104,7 @@ class NetworkFile:
         """The batch's valid details."""
         for pointer, bridge, detail in self._details(batch):
             try:
-                case = checked_case(detail, library, bridge.year_built)
+                case = CaseInputs(detail, bridge.year_built, detail.inspections, library).checked()
                 check(case)
             except InvalidInput as error:
                 self._refuse(error.under(pointer))
@@ -114,7 +115,7 @@ class NetworkFile:
         """For an import. A detail that comes `as_stored` is taken with the faults that a stored one can have."""
         for pointer, bridge, detail in self._details(batch):
             try:
-                checked_case(detail, library, bridge.year_built)
+                CaseInputs(detail, bridge.year_built, detail.inspections, library).checked()
             except InvalidInput as error:
                 if detail.as_stored and _could_be_stored(detail):
                     self.notes.append(f"'{detail.id}' on '{bridge.id}' is taken as it was stored, although {error}")
@@ -145,13 +146,6 @@ class NetworkFile:
             raise InvalidInput(self.faults[:MAX_FAULTS])
 
 
-def checked_case(detail: NetworkDetail, library: Library, year_built: int | None) -> Case:
-    """Raises InvalidInput, with pointers from the detail."""
-    case = resolve(detail, library, year_built)
-    check_findings(case, detail.inspections, today())
-    return case
-
-
 def _could_be_stored(detail: NetworkDetail) -> bool:
     """No later edit can spoil a detail's own crack, or move a finding into the future."""
     try:
@@ -174,7 +168,9 @@ def _outline(data: bytes | mmap.mmap) -> Any:
     """The document, in which a large one's bridges are still text."""
     if len(data) > _WHOLE_UP_TO_BYTES:
         with suppress(msgspec.MsgspecError, RecursionError, UnicodeError):  # the plain reader says what is wrong
-            text = memoryview(data)[3 * (data[:3] == b"\xef\xbb\xbf") :]
+            text = memoryview(data)
+            if data[: len(codecs.BOM_UTF8)] == codecs.BOM_UTF8:
+                text = text[len(codecs.BOM_UTF8) :]
             parts = msgspec.json.decode(text, type=dict[str, msgspec.Raw])
             return {
                 name: msgspec.json.decode(part, type=list[msgspec.Raw]) if name == "bridges" else _parsed(part)

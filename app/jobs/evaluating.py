@@ -2,33 +2,28 @@
 
 import logging
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from pydantic import ValidationError
 from sqlalchemy import Connection
 
 from app.assessment.evaluation import check, evaluate
-from app.assessment.inspections.findings import history_for, with_findings
+from app.assessment.inspections.findings import history_for
 from app.assessment.inspections.planning import no_plan
 from app.assessment.network.scenario_checks import unchecked
 from app.assessment.network.scenarios import compare
-from app.assessment.resolving import Case, resolve
+from app.assessment.resolving import Case
 from app.assessment.results.reporting import no_answer
 from app.assessment.work import check_plan
-from app.catalogue import Library
+from app.catalogue import Library, catalogue
 from app.catalogue.looking_up import all_named
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
-from app.definitions.inspections import Finding
 from app.definitions.jobs import JobRequest
-from app.definitions.references import Reference
 from app.definitions.results import Json, notice
 from app.definitions.scenarios import TrafficChange
 from app.logs import fields
-from app.store import details, entries
-from app.store.details import DetailRow
+from app.store import details
+from app.store.cases import LoadedDetail, load_details
 from app.store.documents import Document
-from app.store.inspection_histories import findings_of
 from app.store.results import NewResult
 from app.store.scenarios import NewOutcome
 
@@ -38,35 +33,22 @@ _DEFAULT_TARGET = Detail.model_fields["target_beta"].default
 Outcome = Json | str  # a result, or the reason why there is none
 
 
-class Item(NamedTuple):
-    row: DetailRow
-    detail: Detail | None  # None if it was left unread, or this release cannot read it
-    findings: Sequence[Finding]
-    named: Sequence[Reference]
+Item = LoadedDetail
 
 
 def read_items(
     connection: Connection, detail_pks: Sequence[int], *, unread: bool = False
 ) -> tuple[list[Item], Library]:
-    recorded, items = findings_of(connection, detail_pks), []
-    for row in details.by_keys(connection, detail_pks):
-        detail, findings = None if unread else _parsed(row.body), recorded.get(row.pk, ())
-        items.append(Item(row, detail, findings, detail.references(findings) if detail else ()))
-    return items, entries.library_for(connection, {name for item in items for name in item.named})
+    rows = details.by_keys(connection, detail_pks)
+    items = load_details(connection, rows, definition_of=lambda _: None) if unread else load_details(connection, rows)
+    return items, items[0].library if items else catalogue()
 
 
-def _parsed(body: str) -> Detail | None:
-    try:
-        return Detail.model_validate_json(body)
-    except ValidationError:
-        return None
-
-
-def _case(item: Item, library: Library, request: JobRequest) -> Case | str:
+def _case(item: Item, request: JobRequest) -> Case | str:
     if item.detail is None:
         return "This worker cannot read the detail's definition. It may be older than the release that stored it."
     try:
-        case = with_findings(resolve(item.detail, library, item.row.year_built), item.findings, request.day)
+        case = item.inputs().case(request.day)
         check(case, request)
     except InvalidInput as error:
         return f"The detail cannot be evaluated: {error}"
@@ -102,7 +84,7 @@ def outcomes_of(
 ) -> list[Outcome]:
     """Results; or with a scenario's `change`, comparisons."""
     try:
-        cases = [_case(item, library, request) for item in items]
+        cases = [_case(item, request) for item in items]
         ready = [case for case in cases if isinstance(case, Case)]
         answers = iter(compare(ready, change, request) if change else _evaluated(ready, request))
         return [next(answers) if isinstance(case, Case) else case for case in cases]

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import orjson
 from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, update
 
+from app.assessment.case_inputs import CaseInputs
 from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inspections.findings import written_out
 from app.assessment.network.ranking import Keys, keys_of
-from app.assessment.resolving import Case, resolve
 from app.catalogue import with_catalogue
 from app.definitions.details import Detail
 from app.definitions.entry_kinds import ENTRY_KINDS
@@ -148,32 +148,31 @@ def live(connection: Connection, detail_pk: int) -> Json | None:
     return None if result_id is None else get(connection, result_id)
 
 
-def case_of(connection: Connection, result_id: int) -> tuple[Case, list[Finding]]:
-    """The detail behind a result, and its findings, with every entry that they named as it was then."""
+def inputs_behind(connection: Connection, result_id: int) -> CaseInputs:
+    """A result's detail and findings, with every entry that they named as it was then."""
     row = _get(connection, _InputRow, result_id)
     context = orjson.loads(row.context)
     named = {Reference(kind, id_): bytes.fromhex(digest) for kind, id_, digest in context["entries"]}
     bodies = bodies_of(connection, [row.document, *named.values()])
     library = {key: ENTRY_KINDS[key.kind].model.model_validate_json(bodies[digest]) for key, digest in named.items()}
-    try:
-        stored = Detail.model_validate_json(bodies[row.document])
-        case = resolve(stored, with_catalogue(library), context["year_built"])
-        findings = [Finding.model_validate(each) for each in context.get("inspections", ())]
-        for finding in findings:
-            written_out(finding, case.library)  # raises if it names what is gone
-    except InvalidInput as error:
-        raise Conflict(f"Result {result_id} records a failure, and its input is not valid: {error}") from None
-    return case, findings
+    findings = [Finding.model_validate(each) for each in context.get("inspections", ())]
+    detail = Detail.model_validate_json(bodies[row.document])
+    return CaseInputs(detail, context["year_built"], findings, with_catalogue(library))
 
 
 def input_of(connection: Connection, result_id: int) -> Json:
     """The request that recomputes a result."""
-    case, findings = case_of(connection, result_id)
+    inputs = inputs_behind(connection, result_id)
+    try:
+        case = inputs.without_findings()
+        findings = [written_out(finding, inputs.library) for finding in inputs.findings]
+    except InvalidInput as error:
+        raise Conflict(f"Result {result_id} records a failure, and its input is not valid: {error}") from None
     request = JobRequest.model_validate_json(_get(connection, _InputRow, result_id).request)
     return {
         "detail": case.written_out(),
         "year_built": case.year_built,
-        "inspections": [written_out(finding, case.library) for finding in findings],
+        "inspections": findings,
         **request.dated().model_dump(mode="json", exclude_none=True),
     }
 

@@ -10,12 +10,12 @@ from unittest import mock
 import psycopg
 import pytest
 
-from app.api.findings import record
 from app.definitions import examples
 from app.definitions.curves import Curve
 from app.definitions.details import Detail
 from app.definitions.inspections import Finding
 from app.definitions.references import CURVE, Reference
+from app.edits.findings import record
 from app.jobs.at_once import editing_details
 from app.settings import Settings
 from app.store import bridges, details, entries, locking

@@ -9,19 +9,16 @@ from app.api.bridges import BRIDGE
 from app.api.concurrency_limit import when_free
 from app.api.lists import every_item
 from app.api.requests import BridgeId, Using
-from app.assessment.inspections.findings import with_findings
-from app.assessment.resolving import Case, resolve
+from app.assessment.resolving import Case
 from app.assessment.stages.bridge import Unresolved, assess_bridge
-from app.definitions.details import Detail
 from app.definitions.options import today
 from app.definitions.results import Json
 from app.definitions.stages import StageOptions
-from app.store import bridges, details, entries, ranking, results, schedule
+from app.store import bridges, details, ranking, results, schedule
 from app.store.bridges import BridgeFilter
-from app.store.cases import cases_of_bridge
+from app.store.cases import cases_of_bridge, load_details
 from app.store.database import reading
 from app.store.details import DetailRow
-from app.store.errors import Conflict
 from app.store.paging import Window
 from app.web.analysis import attempt
 from app.web.inputs import Inputs, inputs_of
@@ -66,16 +63,12 @@ async def show_stages(request: Request, service: Using, bridge_id: BridgeId) -> 
     return await when_free(service, page)
 
 
-def _inputs(connection: Connection, row: DetailRow, stored: Json | None) -> Inputs | str:
+def _inputs(connection: Connection, row: DetailRow, stored: Json | None) -> Inputs:
     """Those of the stored result, as they were then. Without a result, the present ones."""
     if stored is None:
-        detail = Detail.model_validate_json(row.body)
-        return inputs_of(resolve(detail, entries.library_for(connection, detail.references()), row.year_built))
-    try:
-        case, findings = results.case_of(connection, stored["id"])
-    except Conflict as error:
-        return str(error)
-    return inputs_of(with_findings(case, findings, today()))
+        (loaded,) = load_details(connection, [row])
+        return inputs_of(loaded.inputs().case(today()))
+    return inputs_of(results.inputs_behind(connection, stored["id"]).case(today()))
 
 
 def _chapter(connection: Connection, row: DetailRow) -> Json:

@@ -8,12 +8,12 @@ from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
 from app.api.bridges import DETAIL
-from app.api.findings import record
 from app.api.requests import BridgeId, DetailId, Using
 from app.api.writing import edit_findings
 from app.definitions.errors import InvalidInput, parse
 from app.definitions.inspections import Finding
 from app.definitions.results import Json
+from app.edits.findings import record
 from app.store import bridges, details
 from app.store.database import reading
 from app.store.idempotency import once

@@ -4,12 +4,13 @@ import anyio
 from fastapi import Request, Response
 from starlette.datastructures import FormData, UploadFile
 
-from app.api.imports import MAX_IMPORT_BYTES, run_import
+from app.api.imports import MAX_IMPORT_BYTES
 from app.api.requests import Using
 from app.api.service import Service
 from app.definitions.errors import InvalidInput, parse
 from app.definitions.imports import ImportOptions
 from app.definitions.results import Json
+from app.edits.imports import import_file
 from app.web import forms
 from app.web.rendering import render
 from app.web.routing import Posted, new_pages
@@ -27,7 +28,8 @@ def _import(service: Service, form: FormData) -> Json:
     upload.file.fileno()  # moves a small one to the disk, where the readers expect it
     upload.file.flush()
     # Only the button that says so stores anything.
-    return run_import(service, upload.file, parse(ImportOptions, {"dry_run": True} | given))
+    options = parse(ImportOptions, {"dry_run": True} | given)
+    return import_file(service.database, service.settings, upload.file, options)
 
 
 @router.get("/imports")

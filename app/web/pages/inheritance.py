@@ -1,12 +1,11 @@
 """Confirming a detail's inherited findings, or starting afresh."""
 
 from fastapi import Response
-from sqlalchemy import Connection
 
 from app.api.bridges import DETAIL
-from app.api.inheritance import decide
 from app.api.requests import BridgeId, DetailId, Using
 from app.api.writing import edit_findings
+from app.edits.findings import decide_on_inherited
 from app.store.findings import Decision
 from app.web.links import detail_url
 from app.web.routing import new_pages, see_other
@@ -16,9 +15,7 @@ router = new_pages()
 
 @router.post(f"{DETAIL}/inherited-findings/{{decision}}")
 async def submit_decision(service: Using, bridge_id: BridgeId, detail_id: DetailId, decision: Decision) -> Response:
-
-    def change(connection: Connection) -> None:
-        decide(connection, bridge_id, detail_id, decision)
-
-    await edit_findings(service, bridge_id, change)
+    await edit_findings(
+        service, bridge_id, lambda connection: decide_on_inherited(connection, bridge_id, detail_id, decision)
+    )
     return see_other(f"{detail_url(bridge_id, detail_id)}#findings")

@@ -1,16 +1,17 @@
-"""Storing a network, all of it or none. The caller's transaction decides whether it stays.
+"""Storing a network, all of it or none.
 
 The file is first planned against one moment of the network, with no lock. A dry run ends there. Then the bridges that
 change are locked, any that was edited in the meantime is planned again, and the changes are written.
 """
 
+import hashlib
 import pickle
 import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import IO
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Engine
 
 from app.definitions.imports import ImportOptions
 from app.definitions.network import ENTRY_FIELDS
@@ -19,10 +20,13 @@ from app.definitions.results import Json
 from app.files.import_plan import BridgePlan, Planner
 from app.files.network import NetworkFile
 from app.files.opening import open_network
+from app.jobs.at_once import editing_details
+from app.settings import Settings
 from app.store import bridges, changes, details, entries, findings, tables
 from app.store.bridges import Stamp
 from app.store.database import Lock, analyse, lock, reading
 from app.store.details import Written
+from app.store.idempotency import once
 from app.store.locking import MANY_BRIDGES, PATIENCE_SECONDS, begin_writing, claim_bridges, retried, share_entries
 
 _CHANGES = ("created", "updated", "unchanged")
@@ -97,8 +101,18 @@ class _Plan:
             yield pickle.load(self._spool)
 
 
-def import_file(connection: Connection, file: IO[bytes], options: ImportOptions) -> Json:
-    """JSON, CSV or xlsx, told apart by what is in it."""
+def import_file(
+    database: Engine, settings: Settings, file: IO[bytes], options: ImportOptions, idempotency_key: str | None = None
+) -> Json:
+    """JSON, CSV or xlsx, told apart by what is in it. It has a transaction of its own, and `file` is one on disk."""
+    key = None if options.dry_run else idempotency_key
+    file.seek(0)
+    digest = hashlib.file_digest(file, "sha256").digest() if key else b""  # type: ignore[call-overload]
+    with editing_details(database, settings, dry_run=options.dry_run) as connection:
+        return once(connection, key, digest + options.to_json().encode(), lambda: _imported(connection, file, options))
+
+
+def _imported(connection: Connection, file: IO[bytes], options: ImportOptions) -> Json:
     network = open_network(file, options)
     report = import_network(connection, network, dry_run=options.dry_run)
     changes.add_outcome({name: report[name] for name in ("created", "updated", "changes")})
@@ -107,6 +121,7 @@ def import_file(connection: Connection, file: IO[bytes], options: ImportOptions)
 
 
 def import_network(connection: Connection, file: NetworkFile, *, dry_run: bool = False) -> Json:
+    """In the caller's transaction, which must be one of `editing_details`."""
     with tempfile.SpooledTemporaryFile(_PLAN_IN_MEMORY_BYTES) as spool:
         with reading(connection.engine) as snapshot:
             plan = _Plan(snapshot, file, spool)

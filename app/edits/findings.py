@@ -1,0 +1,102 @@
+"""Recording, correcting and withdrawing findings."""
+
+from sqlalchemy import Connection
+
+from app.assessment.inputs.cracks import technique_of
+from app.assessment.inspections.findings import check_finding
+from app.assessment.resolving import curve_of
+from app.catalogue import Library
+from app.definitions.details import Detail
+from app.definitions.errors import InvalidInput
+from app.definitions.inspections import Finding
+from app.definitions.options import today
+from app.definitions.results import Json
+from app.edits.common import Precondition, unconditional
+from app.store import bridges, changes, details, findings
+from app.store.cases import load_details
+from app.store.details import DetailRow
+from app.store.findings import Decision
+from app.store.locking import share_entries
+
+
+def record(connection: Connection, bridge_id: str, detail_id: str, finding: Finding) -> Json:
+    row, detail = _checked_and_locked(connection, bridge_id, detail_id, finding)
+    (number,) = findings.add(connection, [(row.pk, finding)], {row.pk: detail})
+    changes.add_outcome({"finding_id": number})
+    return findings.as_json(findings.get(connection, row.pk, number))
+
+
+def correct(
+    connection: Connection,
+    bridge_id: str,
+    detail_id: str,
+    number: int,
+    finding: Finding,
+    reason: str | None = None,
+    check: Precondition = unconditional,
+) -> Json:
+    row, detail = _checked_and_locked(connection, bridge_id, detail_id, finding)
+    before = findings.get(connection, row.pk, number)
+    check(findings.as_json(before))
+    findings.revise(connection, before, detail, finding, reason)
+    return findings.as_json(findings.get(connection, row.pk, number))
+
+
+def withdraw(
+    connection: Connection,
+    bridge_id: str,
+    detail_id: str,
+    number: int,
+    reason: str | None = None,
+    check: Precondition = unconditional,
+) -> None:
+    row = details.lock(connection, bridge_id, detail_id)
+    before = findings.get(connection, row.pk, number)
+    check(findings.as_json(before))
+    findings.revise(connection, before, Detail.model_validate_json(row.body), None, reason)
+
+
+def decide_on_inherited(
+    connection: Connection, bridge_id: str, detail_id: str | None, decision: Decision, reason: str | None = None
+) -> Json:
+    """For one detail, or with no `detail_id` for the whole bridge."""
+    bridge = bridges.lock(connection, bridge_id)
+    detail_pk = None if detail_id is None else details.get(connection, bridge_id, detail_id).pk
+    outcome = {"finding_ids": findings.end_inheritance(connection, bridge.pk, detail_pk, decision, reason)}
+    changes.add_outcome(outcome)
+    return outcome
+
+
+def _checked_and_locked(
+    connection: Connection, bridge_id: str, detail_id: str, finding: Finding
+) -> tuple[DetailRow, Detail]:
+    """The check comes before the lock, as it can take seconds."""
+    share_entries(connection, finding.references())
+    before = details.get(connection, bridge_id, detail_id)
+    detail = _check(connection, before, finding)
+    row = details.lock(connection, bridge_id, detail_id)
+    if (row.document, row.year_built) != (before.document, before.year_built):
+        detail = _check(connection, row, finding)
+    return row, detail
+
+
+def _check(connection: Connection, row: DetailRow, finding: Finding) -> Detail:
+    """Returns the definition that it was checked against."""
+    (loaded,) = load_details(connection, [row], findings={row.pk: [finding]})
+    inputs = loaded.inputs()
+    try:
+        case = inputs.without_findings()
+    except InvalidInput:  # a later edit, of its curve say, has broken the detail. A crack must still get on record.
+        _check_alone(finding, inputs.library)
+    else:
+        check_finding(case, finding, today())
+    return inputs.detail
+
+
+def _check_alone(finding: Finding, library: Library) -> None:
+    if finding.date > today():
+        raise InvalidInput.at("/date", f"{finding.date} lies in the future, after {today()}")
+    if finding.technique:
+        technique_of(finding.technique, library, "/technique")
+    if finding.curve:
+        curve_of(finding.curve, library)
