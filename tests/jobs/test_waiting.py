@@ -5,7 +5,6 @@ import random
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from unittest import mock
 
 import psycopg
 import pytest
@@ -31,8 +30,8 @@ REPAIR = {"date": "2024-06-01", "finding": "repaired"}
 def second_server(server, tmp_path_factory):
     """Another API on the same database, which can be held."""
     log = tmp_path_factory.mktemp("second") / "log"
-    with mock.patch.dict("os.environ", SABOTAGE_API="1"):
-        process = Process(log, "serve", database_url=server.database_url, workers=0)
+    # Started afresh: a fork would not load the sabotage.
+    process = Process(log, "serve", within=["env", "SABOTAGE_API=1"], database_url=server.database_url, workers=0)
     try:
         yield process.ready()
     finally:
