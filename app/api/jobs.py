@@ -19,7 +19,8 @@ from app.api.shapes import Failure, List
 from app.definitions.jobs import ACTIVE_STATES, Job, JobRequest, JobState
 from app.definitions.results import Json
 from app.jobs import submitting
-from app.store import jobs, outcomes, results
+from app.jobs.kinds import kind_of_job
+from app.store import jobs
 from app.store.idempotency import once
 from app.store.paging import Page, Window
 
@@ -79,8 +80,7 @@ def list_failures(listed: Listed, job_id: JobId) -> Response:
     """The details that the job could not evaluate, each with its reason."""
 
     def fetch(connection: Connection, window: Window) -> Page:
-        failures = outcomes.failures if jobs.get(connection, job_id).kind == "scenario" else results.failures
-        return failures(connection, job_id, window)
+        return kind_of_job(jobs.get(connection, job_id).kind).failures(connection, job_id, window)
 
     return listed(fetch)
 

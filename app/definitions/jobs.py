@@ -45,7 +45,8 @@ class Job(Answer):
     kind: JobKind
     """A `scenario` has its answers under /v1/scenarios, by the same number."""
     state: JobState
-    """`succeeded` once every detail has a result or a stated failure; `failed` if all of them failed."""
+    """`succeeded` once every detail has a result or a stated failure; `failed` if all of them failed, or if the
+    job could not be carried out."""
     total: int
     """The number of details in its scope when it was accepted."""
     done: int

@@ -17,7 +17,7 @@ from app.definitions.results import notice
 from app.jobs import queue
 from app.jobs.chunks import run_chunk
 from app.jobs.evaluating import new_results, read_items
-from app.jobs.submitting import CHUNK_SIZE
+from app.jobs.kinds.common import CHUNK_SIZE
 from app.logs import log_context
 from app.settings import Settings
 from app.store import changes, current_ranking, details, jobs, results

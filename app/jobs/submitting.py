@@ -7,8 +7,10 @@ from sqlalchemy import Connection
 from app.assessment.network.scenarios import settled
 from app.definitions.errors import Fault, InvalidInput
 from app.definitions.jobs import JobKind, JobRequest, Scope
-from app.definitions.options import Options, today
+from app.definitions.options import today
 from app.definitions.scenarios import ScenarioRequest
+from app.jobs.ending import after_all_details
+from app.jobs.kinds import kind_of_job
 from app.jobs.queue import CHUNKS, enqueue
 from app.jobs.webhooks import announce_if_ended
 from app.logs import fields
@@ -20,18 +22,7 @@ from app.store.errors import Busy
 from app.store.locking import WORKER, give_up_if_frozen
 
 _log = logging.getLogger(__name__)
-CHUNK_SIZE = 500
 MAX_QUEUED_JOBS = 200
-
-
-def chunk_size(options: Options) -> int:
-    """Fewer details where each takes longer, so that a chunk stays short and others soon get their turn."""
-    work = 1 + len(options.timeline.points if options.timeline else ()) / 10
-    if options.is_crude:
-        work *= max(options.samples / 10_000, 1)
-    elif options.method == "monte_carlo":
-        work *= max(0.003 / options.beta_tolerance, 1) ** 2
-    return max(round(CHUNK_SIZE / work), 1)
 
 
 def check_scope(connection: Connection, scope: Scope, pointer: str = "/scope") -> None:
@@ -60,14 +51,12 @@ def submit(
         raise Busy(f"{MAX_QUEUED_JOBS} jobs are queued or running, which is the limit. Wait for some, or cancel them.")
     date = today()
     request = request.model_copy(update={"as_of": request.as_of or date})
-    job, chunk_count = jobs.create(
-        connection,
-        request,
-        published=request.publish and request.as_of == date,
-        chunk_size=chunk_size(request),
-        recurring_job_id=recurring_job_id,
-        kind=kind,
-    )
+    split, published = kind_of_job(kind).split, request.publish and request.as_of == date
+    job_id = jobs.create(connection, request, published=published, recurring_job_id=recurring_job_id, kind=kind)
+    sizes = split(connection, job_id, request)
+    job, chunk_count = jobs.set_total(connection, job_id, sum(sizes)), len(sizes)
+    if not sizes:
+        job = after_all_details(connection, job) or job
     # The shortest job goes first, so a small one waits for one chunk at most.
     enqueue(connection, CHUNKS, [{"job_id": job.id, "number": n} for n in range(chunk_count)], priority=-chunk_count)
     changes.add_outcome({"job_id": job.id})

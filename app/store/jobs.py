@@ -1,5 +1,6 @@
 """Jobs and their chunks."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -26,7 +27,7 @@ from app.store.bridges import BridgeFilter
 from app.store.errors import NotFound
 from app.store.paging import Page, Window, fetch_page
 from app.store.rows import Query, first_row, one_row
-from app.store.tables import bridges, chunks, details, jobs, scenarios, schedule, standings
+from app.store.tables import bridges, chunks, details, jobs, schedule, standings
 
 _ACTIVE = jobs.c.state.in_(ACTIVE_STATES)
 
@@ -53,10 +54,10 @@ class ChunkRow(NamedTuple):
     detail_pks: list[int]
     crashes: list[int]  # the detail in hand at each, or 0
     # Of its job:
+    kind: JobKind
     state: JobState
     request: str
     published: bool
-    change: str | None  # a scenario's
 
 
 def as_json(row: JobRow) -> Json:
@@ -95,26 +96,31 @@ def chunks_left(connection: Connection) -> int:
 
 
 def create(
-    connection: Connection,
-    request: JobRequest,
-    *,
-    published: bool,
-    chunk_size: int,
-    recurring_job_id: str | None,
-    kind: JobKind,
-) -> tuple[JobRow, int]:
-    """The job, and its number of chunks. One with nothing in its scope has ended already."""
+    connection: Connection, request: JobRequest, *, published: bool, recurring_job_id: str | None, kind: JobKind
+) -> int:
+    """Its number. It has no chunks yet."""
     values = {"request": request.model_dump_json(), "published": published, "recurring_job_id": recurring_job_id}
-    job_id = connection.scalar(insert(jobs).values(state="queued", total=0, kind=kind, **values).returning(jobs.c.id))
+    statement = insert(jobs).values(state="queued", total=0, kind=kind, **values)
+    number: int = connection.execute(statement.returning(jobs.c.id)).scalar_one()
+    return number
+
+
+def split_evenly(connection: Connection, job_id: int, request: JobRequest, chunk_size: int) -> Sequence[int]:
+    """Stores the details in its scope as chunks, and returns the number in each."""
     position = func.row_number().over(order_by=(details.c.bridge_pk, details.c.pk))
     numbered = _in_scope(request).add_columns(cast((position - 1) // chunk_size, Integer).label("number")).subquery()
     members = func.array_agg(aggregate_order_by(numbered.c.pk, numbered.c.pk))
     grouped = select(literal(job_id), numbered.c.number, members).group_by(numbered.c.number)
     statement = insert(chunks).from_select(["job_id", "number", "detail_pks"], grouped)
-    sizes = connection.scalars(statement.returning(func.cardinality(chunks.c.detail_pks))).all()
-    outcome: dict[str, object] = {"total": sum(sizes)} if sizes else {"state": "succeeded", "finished_at": func.now()}
-    job = one_row(connection, JobRow, update(jobs).where(jobs.c.id == job_id).values(outcome).returning(jobs))
-    return job, len(sizes)
+    return connection.scalars(statement.returning(func.cardinality(chunks.c.detail_pks))).all()
+
+
+def set_total(connection: Connection, job_id: int, total: int) -> JobRow:
+    return one_row(connection, JobRow, update(jobs).where(jobs.c.id == job_id).values(total=total).returning(jobs))
+
+
+def add_empty_chunk(connection: Connection, job_id: int, number: int) -> None:
+    connection.execute(insert(chunks).values(job_id=job_id, number=number, detail_pks=[]))
 
 
 def create_running(connection: Connection, request: JobRequest, detail_pks: list[int]) -> int:
@@ -137,10 +143,14 @@ def _in_scope(request: JobRequest) -> Query:
     return query.where(~current | ~planned if request.plan_inspections else ~current)
 
 
+def _change_if_active(connection: Connection, job_id: int, **values: object) -> JobRow | None:
+    statement = update(jobs).where(jobs.c.id == job_id, _ACTIVE).values(values)
+    return first_row(connection, JobRow, statement.returning(jobs))
+
+
 def cancel(connection: Connection, job_id: int) -> JobRow | None:
     """The job, or None if it had ended."""
-    statement = update(jobs).where(jobs.c.id == job_id, _ACTIVE).values(state="cancelled", finished_at=func.now())
-    return first_row(connection, JobRow, statement.returning(jobs))
+    return _change_if_active(connection, job_id, state="cancelled", finished_at=func.now())
 
 
 def mark_running(connection: Connection, job_id: int) -> None:
@@ -150,15 +160,19 @@ def mark_running(connection: Connection, job_id: int) -> None:
 
 def add_progress(connection: Connection, job_id: int, done: int, failed: int) -> JobRow | None:
     """The job, or None if it has been cancelled."""
-    ended = jobs.c.done + jobs.c.failed + done + failed >= jobs.c.total
-    statement = update(jobs).where(jobs.c.id == job_id, _ACTIVE)
-    statement = statement.values(
-        done=jobs.c.done + done,
-        failed=jobs.c.failed + failed,
-        state=case((~ended, "running"), (jobs.c.done + done > 0, "succeeded"), else_="failed"),
-        finished_at=case((ended, func.clock_timestamp())),
-    )
-    return first_row(connection, JobRow, statement.returning(jobs))
+    return _change_if_active(connection, job_id, done=jobs.c.done + done, failed=jobs.c.failed + failed)
+
+
+def end(connection: Connection, job_id: int) -> JobRow | None:
+    """All its work is done. Returns the job, or None if it has been cancelled."""
+    state = case(((jobs.c.done == 0) & (jobs.c.failed > 0), "failed"), else_="succeeded")
+    return _change_if_active(connection, job_id, state=state, finished_at=func.clock_timestamp())
+
+
+def give_up(connection: Connection, job_id: int) -> JobRow | None:
+    """The details that are left count as failed. Returns the job, or None if it had ended."""
+    left = jobs.c.total - jobs.c.done
+    return _change_if_active(connection, job_id, state="failed", failed=left, finished_at=func.clock_timestamp())
 
 
 def _is_chunk(job_id: int, number: int) -> ColumnElement[bool]:
@@ -166,8 +180,7 @@ def _is_chunk(job_id: int, number: int) -> ColumnElement[bool]:
 
 
 def find_chunk(connection: Connection, job_id: int, number: int) -> ChunkRow | None:
-    query = select(chunks, jobs.c.state, jobs.c.request, jobs.c.published, scenarios.c.change)
-    query = query.select_from(chunks.join(jobs).outerjoin(scenarios))
+    query = select(chunks, jobs.c.kind, jobs.c.state, jobs.c.request, jobs.c.published).select_from(chunks.join(jobs))
     return first_row(connection, ChunkRow, query.where(_is_chunk(job_id, number)))
 
 

@@ -208,6 +208,8 @@ def of_job(connection: Connection, job_id: int, selection: Selection, order: Ord
     job = job_store.get(connection, job_id)
     if job.kind == "scenario":
         raise Conflict(f"Job {job_id} is a scenario, and has no ranking. See /v1/scenarios/{job_id}/details.")
+    if job.kind != "evaluation":
+        raise Conflict(f"Job {job_id} is of the kind '{job.kind}'. Only an evaluation has a ranking.")
     if job.pruned:
         raise Gone(f"Results of job {job_id} have been pruned, so its ranking would be incomplete.")
     chosen = _in_job(job_id, selection.bridges).where(*selection.verdict_conditions(results.c.verdict))

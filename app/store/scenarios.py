@@ -73,6 +73,11 @@ def get(connection: Connection, scenario_id: int) -> Json:
     return as_json(row)
 
 
+def change_of(connection: Connection, scenario_id: int) -> TrafficChange:
+    query = select(scenarios.c.change).where(scenarios.c.job_id == scenario_id)
+    return TrafficChange.model_validate_json(connection.execute(query).scalar_one())
+
+
 def page(connection: Connection, states: Sequence[JobState], window: Window) -> Page:
     """Newest first."""
     query = _WITH_JOB.where(jobs.c.state.in_(states)) if states else _WITH_JOB

@@ -8,8 +8,8 @@ import psycopg
 from psycopg.conninfo import make_conninfo
 
 from app.jobs.housekeeping import STALLED_SECONDS, requeue_stalled
+from app.jobs.kinds.common import CHUNK_SIZE
 from app.jobs.queue import CHUNKS, enqueue
-from app.jobs.submitting import CHUNK_SIZE
 from app.jobs.supervisor import GRACE_SECONDS
 from app.store.database import open_database
 from app.store.embedded import EmbeddedServer

@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 from app.definitions import examples
 from app.definitions.jobs import Job
-from app.jobs.submitting import CHUNK_SIZE
+from app.jobs.kinds.common import CHUNK_SIZE
 from tests.harness import bridge, detail, fleet, refusal, until
 
 

@@ -11,7 +11,8 @@ from app.definitions.errors import parse
 from app.definitions.jobs import JobRequest, Scope
 from app.definitions.options import MethodName
 from app.jobs import submitting
-from app.store import jobs, overview, recurring, results, scenarios
+from app.jobs.kinds import kind_of_job
+from app.store import jobs, overview, recurring, scenarios
 from app.store.database import reading
 from app.store.paging import Window
 from app.web import forms
@@ -66,7 +67,7 @@ def show_job(request: Request, service: Using, job_id: JobId) -> Response:
         job = jobs.as_json(jobs.get(connection, job_id))
         if job["kind"] == "scenario":
             return see_other(f"/scenarios/{job_id}")
-        failures = results.failures(connection, job_id, Window(PAGE_SIZE, cursor))
+        failures = kind_of_job(job["kind"]).failures(connection, job_id, Window(PAGE_SIZE, cursor))
     return render(request, "job.html", job=job, failures=failures, cursor=cursor)
 
 
