@@ -21,7 +21,7 @@ from app.definitions.references import CURVE, PRESET, Reference
 from app.definitions.results import Json
 from app.definitions.uncertainty import Uncertainty
 from app.fatigue.compiled import Floats
-from app.fatigue.damage.damage_limit import REFERENCE_CYCLES
+from app.fatigue.damage.rules import RULES, DamageRule
 from app.reliability.fleet import Variable
 from app.reliability.probability import variables as role
 from app.reliability.probability.variables import Marginal
@@ -47,6 +47,10 @@ class Case(NamedTuple):
 
     def with_history(self, history: InspectionHistory) -> "Case":
         return self._replace(logbook=history)
+
+    @property
+    def rule(self) -> DamageRule:
+        return RULES[self.detail.damage_rule]
 
     @property
     def first_traffic_year(self) -> float:
@@ -76,9 +80,11 @@ def resolve(detail: Detail, library: Library, year_built: int | None = None) -> 
         uncertainty = _with_preset(uncertainty, library)
     else:
         uncertainty = _with_preset(detail.uncertainty, library)
-    if detail.damage_rule == "damage_limit" and (curve.knee_cycles or 0) <= REFERENCE_CYCLES:
+    rule = RULES[detail.damage_rule]
+    if not rule.allows_knee(curve.knee_cycles):
         pointer = "/curve" if isinstance(detail.curve, str) else "/curve/knee_cycles"
-        raise InvalidInput.at(pointer, "the rule damage_limit needs a curve with knee_cycles above 2,000,000")
+        message = f"the rule {detail.damage_rule} needs a curve with knee_cycles above {rule.min_knee_cycles:,.0f}"
+        raise InvalidInput.at(pointer, message)
     check_inspection(detail, library)
     periods, warnings = resolve_loading(detail.loading, curve, uncertainty, library, year_built)
     variables = _variables(curve, uncertainty, len(periods))

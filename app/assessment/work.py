@@ -84,7 +84,6 @@ class Work:
                 f"widen the spectra to {ranges:,} ranges in all, and the limit is {MAX_WIDENED_RANGES:,}. "
                 "Give fewer of them, or fewer periods",
             )
-        self._has_limit = case.detail.damage_rule == "damage_limit"
         self._ranges, self._table, self._draw = ranges, _STEPS_A_RANGE * ranges, self._steps_a_draw(ranges)
 
     def _steps_a_draw(self, ranges: int) -> float:
@@ -92,9 +91,7 @@ class Work:
         steps = 2 + size + periods + (size**2 / 40 if self._case.cholesky is not None else 0)
         if any(variable.role == SLOPE for variable in self._case.variables):
             steps += ranges / 4
-        if self._has_limit:
-            steps += 30 + 4 * periods + ranges / periods / 2
-        return steps
+        return steps + self._case.rule.steps_per_draw(ranges, periods)
 
     def _search_draws(self) -> float:
         return 100.0 + 20 * len(self._case.variables)
@@ -106,7 +103,7 @@ class Work:
             variable.marginal.family != LOGNORMAL and (variable.role != STRESS or case.cholesky is not None)
             for variable in case.variables
         )
-        lines = 512 if may_plunge or self._has_limit else 128
+        lines = 512 if may_plunge or not case.rule.is_linear else 128
         return self._search_draws() + 3 * min(max(128 * (0.01 / self._options.beta_tolerance) ** 2, lines), 2**18)
 
     def indices(self, count: float) -> float:
@@ -126,7 +123,7 @@ class Work:
 
     def _survivors(self) -> float:
         past = len(self._case.history.no_detections)
-        return _SURVIVORS * (self._draw * (20 if self._has_limit else 3) + 2 * past) if past else 0.0
+        return _SURVIVORS * (self._draw * (3 if self._case.rule.is_linear else 20) + 2 * past) if past else 0.0
 
     def evaluation(self) -> float:
         history, timeline = self._case.history, self._options.timeline
@@ -154,7 +151,7 @@ class Work:
         changes = sum(year < period.from_year < year + years for period in case.periods)
         time_steps = 4 + changes + min(6 * changes, years / 2)
         sampling = time_steps * (2 * self._table + 3 * self._sampled_draws() * self._draw) + self._survivors()
-        histories = 8 if self._has_limit else min(len(case.periods), 3)
+        histories = min(len(case.periods), 3) if case.rule.is_linear else 8
         if crack_of(case.detail).has_growth_law:
             histories *= _PARIS_PACES
         techniques = len({finding.technique for finding in case.history.no_detections})

@@ -1,7 +1,7 @@
 """Stress spectra as sorted ranges (MPa) with weights.
 
 A continuous spectrum is cut into bins 1 % wide, then shifted so that its m-th moment is exact.
-Under a second slope, damage stays within 0.1 %. A cut-off or a damage limit in the spectrum's thin upper
+Under a second slope, damage stays within 0.1 %. A cut-off or a fatigue limit in the spectrum's thin upper
 tail makes damage very sensitive to stress; there the error is that of a shift in stress of under 0.5 %.
 """
 

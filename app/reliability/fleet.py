@@ -15,11 +15,13 @@ from app.reliability.stopping import checkpoint
 class Constants(NamedTuple):
     """What is not random in a limit state. A random variable adds its logarithm to its role's."""
 
-    damage_limit: bool
+    rule_code: int  # these three are as in `DamageRule`
+    is_linear: bool
+    has_fatigue_limit: bool
     by_strength: bool  # the resistance is R; otherwise it is K
     log_reference_cycles: float
     log_knee_cycles: float  # without a knee, the cut-off or any point of the curve
-    log_cutoff_cycles: float  # infinite without one
+    log_cutoff_cycles: float  # infinite without one, or under a rule that uses none
     slope_after_knee: float  # 0 where it follows the first slope
     slope_increase: float  # by this much
     slope: float

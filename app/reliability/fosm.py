@@ -3,7 +3,8 @@
 import math
 
 from app.fatigue.compiled import Floats, inner
-from app.reliability.limit_state.function import MOVING, Model, log_life_used_at_means, set_damage_sensitivities
+from app.fatigue.damage.draw import MOVING
+from app.reliability.limit_state.function import Model, log_life_used_at_means, set_damage_sensitivities
 from app.reliability.probability.estimate import NO_GRADIENT, OK, Estimate, exact
 
 

@@ -16,7 +16,7 @@ from app.assessment.work import TYPICAL_SHARE, Work, check_total
 from app.definitions.options import Options
 from app.definitions.quantities import mean_of
 from app.fatigue.compiled import Floats
-from app.fatigue.damage.damage_limit import REFERENCE_CYCLES
+from app.fatigue.damage.sn_curve import REFERENCE_CYCLES
 from app.reliability.analysis.figures import at_means
 from app.reliability.analysis.solve import solve
 from app.reliability.fleet import Fleet, pack

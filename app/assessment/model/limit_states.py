@@ -13,6 +13,7 @@ from app.definitions.loading import AnySpectrum, BetaSpectrum, ConstantSpectrum,
 from app.definitions.options import year_of
 from app.definitions.quantities import Distribution, fixed_or_random, mean_of
 from app.fatigue import spectra
+from app.fatigue.damage.sn_curve import USUAL_SLOPE_INCREASE
 from app.fatigue.spectra import Scatter, Spectrum
 from app.fatigue.traffic import DAYS_PER_YEAR
 from app.reliability.fleet import Constants, Fleet, LimitState, Period, pack, without_variables
@@ -59,7 +60,7 @@ def log_if_fixed(quantity: float | Distribution | None) -> float:
 def limit_state(case: Case, nominal: list[Period] | None = None) -> LimitState:
     """`nominal` are the case's nominal periods, if the caller has them already."""
     periods = nominal or nominal_periods(case)
-    curve, uncertainty = case.curve, case.uncertainty
+    curve, uncertainty, rule = case.curve, case.uncertainty, case.rule
     slope = mean_of(curve.slope)
     random = {variable.name for variable in case.variables}
 
@@ -69,13 +70,15 @@ def limit_state(case: Case, nominal: list[Period] | None = None) -> LimitState:
     log_factors = [log_fixed(name, factor) for name, factor in uncertainty.stress_factors.items()]
     log_factors += map(log_if_fixed, uncertainty.passage_factors.values())
     constants = Constants(
-        damage_limit=case.detail.damage_rule == "damage_limit",
+        rule_code=rule.code,
+        is_linear=rule.is_linear,
+        has_fatigue_limit=rule.has_fatigue_limit,
         by_strength=curve.strength_mpa is not None,
         log_reference_cycles=math.log(curve.reference_cycles),
         log_knee_cycles=math.log(curve.knee_cycles or curve.cutoff_cycles or curve.reference_cycles),
-        log_cutoff_cycles=math.log(curve.cutoff_cycles or math.inf),
+        log_cutoff_cycles=math.log(curve.cutoff_cycles) if curve.cutoff_cycles and rule.uses_cutoff else math.inf,
         slope_after_knee=curve.slope_after_knee or 0.0,
-        slope_increase=2.0 if curve.knee_cycles else 0.0,
+        slope_increase=USUAL_SLOPE_INCREASE if curve.knee_cycles else 0.0,
         slope=slope,
         mean_slope=slope,
         log_resistance=log_fixed(curve.resistance_name, curve.resistance),

@@ -97,7 +97,7 @@ def before_and_after(case: Case, change: TrafficChange, options: Options) -> Com
     future = [busier(period, change.volume_scale) for period in loaded(source, change.load_scale)]
     before, after = case.periods, joined(case.periods, year, future)
     # The same periods on both sides, or the same draws would meet other variables, or other steps of integration.
-    if has_period_volumes(case) or case.detail.damage_rule == "damage_limit":
+    if has_period_volumes(case) or not case.rule.is_linear:
         years = [period.from_year for period in (*before, *after)]
         before, after = cut_at(before, years), cut_at(after, years)
     changed = under(case, after)._replace(loading_warnings=source.loading_warnings)

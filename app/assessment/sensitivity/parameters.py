@@ -16,7 +16,6 @@ from app.definitions.quantities import Distribution, is_random, mean_of
 from app.definitions.references import CURVE, Reference
 from app.definitions.results import Json
 from app.definitions.sensitivities import Parameter
-from app.fatigue.damage.damage_limit import REFERENCE_CYCLES
 
 _CLASS_STEP = 10 ** (1 / 20)  # in strength, between the categories of EN 1993-1-9
 _IMAMS_CLASSES = ("bs5400-b-riveted", "wrought-iron", "bs5400-d-riveted")  # rising
@@ -64,8 +63,8 @@ def _fatigue_limit(case: Case, factor: float) -> Named:
     limits = {name: value * factor for name, value in case.curve if name in ("knee_cycles", "cutoff_cycles") and value}
     if not limits:
         raise NotApplicable("the curve has neither a knee nor a cut-off")
-    if case.detail.damage_rule == "damage_limit" and limits["knee_cycles"] <= REFERENCE_CYCLES:
-        raise NotApplicable("an earlier fatigue limit would lie before 2,000,000 cycles")
+    if not case.rule.allows_knee(limits.get("knee_cycles")):
+        raise NotApplicable(f"an earlier fatigue limit would lie before {case.rule.min_knee_cycles:,.0f} cycles")
     return f"fatigue limit at {min(limits.values()):,.0f} cycles", _with_curve(case, **limits)
 
 

@@ -16,7 +16,7 @@ from app.assessment.resolving import Case
 from app.assessment.studies.searching import largest_log_factor
 from app.definitions.options import year_of
 from app.definitions.stages import StageOptions
-from app.fatigue.damage.damage_limit import REFERENCE_CYCLES
+from app.fatigue.damage.sn_curve import REFERENCE_CYCLES
 from app.reliability.analysis.figures import at_means
 from app.reliability.fleet import pack
 

@@ -104,9 +104,9 @@ def _trains(case: Case, loading: TrafficLoading, on_bridge: BridgeTraffic, year:
         return damages_by(case._replace(periods=periods), [year])[0]
 
     def damage_of(label: str | None) -> float:
-        if case.detail.damage_rule == "miner":
+        if case.rule.is_linear:
             return damage_with(lambda other: other == label)
-        # Under a damage limit trains do not act alone: a heavy one lowers the limit for the rest.
+        # Trains do not act alone: a heavy one changes the damage that the rest do.
         return max(damage - damage_with(lambda other: _FEWER if other == label else 1), 0.0)
 
     passages: dict[str, float] = defaultdict(float)

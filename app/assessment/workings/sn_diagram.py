@@ -25,8 +25,8 @@ def curves(case: Case, fewest_cycles: float, most_cycles: float) -> tuple[Points
 
 
 def _endured_mpa(curve: Constants, cycles: float) -> float:
-    """Level past the cut-off, and past the knee under a damage limit."""
-    log_cycles = min(math.log(cycles), curve.log_knee_cycles if curve.damage_limit else curve.log_cutoff_cycles)
+    """Level past the cut-off, and past the knee where that is a fatigue limit."""
+    log_cycles = min(math.log(cycles), curve.log_knee_cycles if curve.has_fatigue_limit else curve.log_cutoff_cycles)
     log_intercept = curve.log_resistance
     if curve.by_strength:
         log_intercept = curve.log_reference_cycles + curve.slope * curve.log_resistance

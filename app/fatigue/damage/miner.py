@@ -1,27 +1,37 @@
-"""Miner's sum, D = Σ n / N(S), on a curve of one or two slopes with an optional cut-off.
+"""Miner's rule, δ = V / Δ · Σ n / N(S), on a curve of one or two slopes with an optional cut-off.
 
 With x = ln(B · S_top / S_knee), a range lies above the knee where ln(S / S_top) ≥ −x, and
 
-    D · N_knee = e^(m·x) · Σ_above n · (S / S_top)^m  +  e^(m₂·x) · Σ_below n · (S / S_top)^m₂
+    N_knee · Σ n / N(S) = e^(m·x) · Σ_above n · (S / S_top)^m  +  e^(m₂·x) · Σ_below n · (S / S_top)^m₂
+
+It is the limit state of Imam et al. (2006). It takes no account of the order of the cycles.
 """
 
 import math
 
-from app.fatigue.compiled import Struct, Structs, inlined, struct_type
+from app.fatigue.compiled import Struct, Structs, inlined
+from app.fatigue.damage.draw import Draw, threshold_for_exact_ranges
 from app.fatigue.damage.ranges import first_from
 
-DAMAGE = struct_type(
-    threshold=float,  # the ln(S / S_top) below which a range does no damage
-    lowest_on=float,  # the exact ranges next to it: damage jumps where the threshold passes one
-    highest_off=float,
-    exponent=float,  # d ln D / dx
-    upper_weight=float,  # a period's share of D is upper_weight · upper_damage + lower_weight · lower_damage
-    lower_weight=float,
-)
+_GREATEST_LOG_GAIN = 200.0  # of the second slope over the first; it keeps the sum finite
 
 
 @inlined
-def log_miner_sum(
+def log_life_used(periods: Structs, ranges: Structs, damage: Struct, draw: Draw) -> float:
+    damage.threshold = -draw.x - (draw.log_cutoff_cycles - draw.log_knee_cycles) / draw.slope_after_knee
+    exact_threshold = threshold_for_exact_ranges(damage, draw.exact_threshold)
+    log_sum = _log_sum(periods, ranges, damage, draw.x, draw.slope, draw.slope_after_knee, exact_threshold)
+    return log_sum - draw.log_knee_cycles + draw.log_volume
+
+
+@inlined
+def log_upper_bound(slope: float, slope_after_knee: float) -> float:
+    """Small ranges do no more damage than on the first slope, unless the second is the smaller."""
+    return math.inf if 0 < slope_after_knee < slope else 0.0
+
+
+@inlined
+def _log_sum(
     periods: Structs,
     ranges: Structs,
     damage: Struct,
@@ -30,7 +40,8 @@ def log_miner_sum(
     slope_after_knee: float,
     exact_threshold: float,
 ) -> float:
-    """ln(D · N_knee). Binned ranges are cut off at `damage.threshold`, exact ones at `exact_threshold`."""
+    """ln(N_knee · Σ n / N). Binned ranges are cut off at `damage.threshold`, exact ones at `exact_threshold`."""
+    # The sums above and below the knee, and their rise with x as more of a bin passes the cut-off.
     upper = lower = upper_edge = lower_edge = 0.0
     damage.lowest_on, damage.highest_off = math.inf, -math.inf
     for p in range(periods.size):
@@ -64,7 +75,7 @@ def log_miner_sum(
         lower += period.lower_damage
 
     if upper > 0:
-        gain = math.exp(min((slope_after_knee - slope) * x, 200.0)) if lower > 0 else 0.0
+        gain = math.exp(min((slope_after_knee - slope) * x, _GREATEST_LOG_GAIN)) if lower > 0 else 0.0
         total, log_scale = upper + gain * lower, slope * x
         damage.upper_weight, damage.lower_weight = 1 / total, gain / total
     elif lower > 0:

@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from app.fatigue.compiled import Floats, allocating, inner
+from app.fatigue.damage.draw import MOVING
 from app.reliability.limit_state.function import (
-    MOVING,
     Model,
     aim,
     draw_on_line,

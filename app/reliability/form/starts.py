@@ -6,11 +6,11 @@ A second one can hide along a variable whose tail bends towards the origin, or a
 import math
 
 from app.fatigue.compiled import Floats, Struct, inner
+from app.fatigue.damage.draw import MOVING
 from app.fatigue.damage.ranges import first_from
 from app.reliability.form.candidates import NEGLIGIBLE, PROTRUDING, covered
 from app.reliability.form.design_point import assign, dot, normalise, sensitivities_in_u, two_plane_multipliers
 from app.reliability.limit_state.function import (
-    MOVING,
     Model,
     aim,
     decorrelate,

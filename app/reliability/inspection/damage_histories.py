@@ -15,6 +15,7 @@ import numpy as np
 from scipy import special
 
 from app.fatigue.compiled import Floats, allocating, inner, kernel
+from app.fatigue.damage.draw import period_share
 from app.fatigue.traffic import set_year, total_by, total_by_each, year_reaching
 from app.reliability.fleet import Fleet
 from app.reliability.form.design_point import dot
@@ -112,8 +113,9 @@ def _set_rates(model: Model, rates: Floats) -> tuple[float, int]:
     for p in range(rates.size):
         period, rates[p] = model.periods[p], 0.0
         if period.cycles > 0:
-            share = damage.upper_weight * period.upper_damage + damage.lower_weight * period.lower_damage
-            if model.detail.damage_limit:
+            if model.detail.is_linear:
+                share = period_share(damage, period)
+            else:
                 share = period.drawn_cycles * model.ranges[period.start].above
             rates[p], total, current = share / period.cycles, total + share, p
     return total, current
@@ -224,24 +226,24 @@ def _group(drawn: FailureHistories, speeds: Floats, count: int, grouped: Failure
 @allocating
 def _new_histories(model: Model, steps: int, groups: int) -> FailureHistories:
     rates = np.zeros((steps, groups, model.periods.size))
-    damage_curve = np.zeros((steps, groups, CURVE_CELLS + 1 if model.detail.damage_limit else 0))
+    damage_curve = np.zeros((steps, groups, 0 if model.detail.is_linear else CURVE_CELLS + 1))
     return FailureHistories(np.zeros((steps, groups)), rates, damage_curve, np.zeros((steps, groups, 2)))
 
 
 @inner
 def _trace_survivor(model: Model, c: float, traced_years: Floats, rates: Floats, sums: Floats, used: Floats) -> None:
-    """Set δ at each of these ascending years, at most 1. Under Miner's rule it is in proportion to D."""
+    """Set δ at each of these ascending years, at most 1. Under a linear rule it is in proportion to D."""
     last = traced_years.size - 1
     at_last = math.exp(min(_log_used(model, c, traced_years[last]), _GREATEST_LOG))
     _set_rates(model, rates)
     total_by_each(model.periods, rates, traced_years, sums)
-    stride = traced_years.size // _EXACT_YEARS + 1 if model.detail.damage_limit else traced_years.size
+    stride = traced_years.size if model.detail.is_linear else traced_years.size // _EXACT_YEARS + 1
     done, summed, before = -1, 0.0, 0.0
     while done < last:
         node = min(done + stride, last)
-        if model.detail.damage_limit and done < last - 2 < node:
+        if not model.detail.is_linear and done < last - 2 < node:
             node = last - 2  # the last three give the recent past, and the pace at which the draw goes on
-        elif model.detail.damage_limit and done >= last - 2:
+        elif not model.detail.is_linear and done >= last - 2:
             node = done + 1
         reached = at_last if node == last else math.exp(min(_log_used(model, c, traced_years[node]), _GREATEST_LOG))
         for n in range(done + 1, node + 1):

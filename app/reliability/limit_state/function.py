@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from app.fatigue.compiled import Floats, Struct, Structs, inlined, inner, pasted
-from app.fatigue.damage.damage_limit import fill_stations, log_life_used_with_limit, new_stations
-from app.fatigue.damage.miner import DAMAGE, log_miner_sum
-from app.fatigue.damage.ranges import fill_sums, load_ranges, new_powers
+from app.fatigue.damage import rules
+from app.fatigue.damage.draw import DAMAGE, MOVING, Draw, period_share, threshold_for_exact_ranges
+from app.fatigue.damage.ranges import load_ranges, new_powers
 from app.reliability.fleet import Fleet
 from app.reliability.probability.variables import (
     CRITICAL_DAMAGE,
@@ -23,7 +23,6 @@ from app.reliability.probability.variables import (
     log_value_at,
 )
 
-MOVING = math.nan  # as `exact_threshold`: the cut-off moves with the draw, as it really does
 _LOG_SLOPES = (math.log(1e-6), math.log(1e3))
 _DIFFERENCE = 1e-7
 
@@ -36,7 +35,7 @@ class Model(NamedTuple):
     variables: Structs
     ranges: Structs
     powers: Floats
-    stations: Structs
+    nodes: Structs
     damage: Structs  # of one row
     cholesky: Floats  # flat; empty for independent variables
 
@@ -53,7 +52,7 @@ def model_of(fleet: Fleet, index: int) -> Model:
         fleet.variables[detail.variable_start : detail.variable_end],
         ranges,
         new_powers(ranges),
-        new_stations(detail.damage_limit),
+        rules.new_nodes(detail.rule_code),
         np.zeros(1, DAMAGE),
         fleet.cholesky[detail.cholesky_start : detail.cholesky_end],
     )
@@ -67,8 +66,8 @@ def second_slope(detail: Struct, slope: float) -> float:
 
 @inlined
 def has_steps(detail: Struct) -> bool:
-    """Whether a cut-off makes damage jump. The damage limit takes the cut-off's place."""
-    return bool(not detail.damage_limit and detail.log_cutoff_cycles < math.inf)
+    """Whether a cut-off makes damage jump."""
+    return bool(detail.log_cutoff_cycles < math.inf)
 
 
 @inlined
@@ -108,24 +107,20 @@ def gather(model: Model) -> None:
 @inlined
 def log_life_used(model: Model, exact_threshold: float) -> float:
     """ln δ for the draw in hand. An `exact_threshold` other than MOVING holds the cut-off still."""
-    detail, damage = model.detail, model.damage[0]
-    slope, x = detail.drawn_slope, detail.x
-    slope_after_knee = second_slope(detail, slope)
+    detail, slope = model.detail, model.detail.drawn_slope
+    draw = Draw(
+        detail.x,
+        slope,
+        second_slope(detail, slope),
+        detail.log_knee_cycles,
+        detail.log_cutoff_cycles,
+        detail.drawn_log_volume,
+        exact_threshold,
+    )
     if slope != detail.table_slope:
-        fill_sums(model.periods, model.ranges, model.powers, slope, slope_after_knee)
-        fill_stations(model.stations, slope)
+        rules.fill_tables(model.periods, model.ranges, model.powers, model.nodes, draw)
         detail.table_slope = slope
-    if detail.damage_limit:
-        knee_cycles = math.exp(detail.log_knee_cycles)
-        return log_life_used_with_limit(
-            model.periods, model.ranges, model.stations, damage, x, slope, knee_cycles, detail.drawn_log_volume
-        )
-    damage.threshold = -x - (detail.log_cutoff_cycles - detail.log_knee_cycles) / slope_after_knee
-    if math.isnan(exact_threshold):
-        exact_threshold = damage.threshold - 1e-13  # a range on the cut-off itself does damage
-    log_sum = log_miner_sum(model.periods, model.ranges, damage, x, slope, slope_after_knee, exact_threshold)
-    log_used: float = log_sum - detail.log_knee_cycles + detail.drawn_log_volume
-    return log_used
+    return rules.log_life_used(detail.rule_code, model.periods, model.ranges, model.nodes, model.damage[0], draw)
 
 
 @inner
@@ -215,8 +210,7 @@ def set_damage_sensitivities(model: Model, exact_threshold: float) -> float:
     """Set each `sensitivity` to d ln δ / d log_value between the jumps, and return ln δ."""
     detail, damage, periods = model.detail, model.damage[0], model.periods
     base = log_life_used_again(model, exact_threshold)
-    if math.isnan(exact_threshold):
-        exact_threshold = damage.threshold - 1e-13
+    exact_threshold = threshold_for_exact_ranges(damage, exact_threshold)
     by_x, by_volume, by_log_slope = damage.exponent, 1.0, 0.0
     for i in range(model.variables.size):
         if model.variables[i].role == SLOPE:
@@ -225,12 +219,12 @@ def set_damage_sensitivities(model: Model, exact_threshold: float) -> float:
             by_log_slope = (log_life_used_again(model, exact_threshold) - base) / _DIFFERENCE
             detail.drawn_slope = slope
             log_life_used_again(model, exact_threshold)
-    if detail.damage_limit:
+    if not detail.is_linear:
         x, log_volume = detail.x, detail.drawn_log_volume
         detail.x = x + _DIFFERENCE
-        by_x = (log_life_used_again(model, MOVING) - base) / _DIFFERENCE
+        by_x = (log_life_used_again(model, exact_threshold) - base) / _DIFFERENCE
         detail.x, detail.drawn_log_volume = x, log_volume + _DIFFERENCE
-        by_volume = (log_life_used_again(model, MOVING) - base) / _DIFFERENCE
+        by_volume = (log_life_used_again(model, exact_threshold) - base) / _DIFFERENCE
         detail.drawn_log_volume = log_volume
     _chain(model, by_x, by_volume, by_log_slope)
     for i in range(model.variables.size):
@@ -238,14 +232,13 @@ def set_damage_sensitivities(model: Model, exact_threshold: float) -> float:
         if variable.role != PERIOD_VOLUME:
             continue
         period = periods[variable.period]
-        if detail.damage_limit:
+        if detail.is_linear:
+            variable.sensitivity = period_share(damage, period)
+        else:
             cycles = period.drawn_cycles
             period.drawn_cycles = cycles * (1 + _DIFFERENCE)
-            variable.sensitivity = (log_life_used_again(model, MOVING) - base) / _DIFFERENCE
+            variable.sensitivity = (log_life_used_again(model, exact_threshold) - base) / _DIFFERENCE
             period.drawn_cycles = cycles
-        else:
-            variable.sensitivity = damage.upper_weight * period.upper_damage
-            variable.sensitivity += damage.lower_weight * period.lower_damage
     return base
 
 

@@ -29,7 +29,7 @@ _ANNUAL_LINES = 4096  # no more are drawn for the annual index alone
 _FIRST_WEIGHTED_LINES = 16 * REPLICATES  # weights scatter, so fewer would not show the error
 _ROUGH_ERROR = 0.02  # of the annual index: few lines fail within the year
 _LEAST_CHANGE = 1e-4  # of the probability in a year; less is lost in the tolerance of the crossings
-_STEEP = 20.0  # d ln δ / dc at which the damage limit's onset is as good as a jump
+_STEEP = 20.0  # d ln δ / dc at which the onset of damage at a fatigue limit is as good as a jump
 _LEAST_ERROR = 1e-5  # what finding the crossings leaves, even where all lines agree
 
 
@@ -63,7 +63,7 @@ def _unseen_lines(model: Model, points: DesignPoints) -> float:
     detail = model.detail
     if model.variables.size == 1:
         return 0.0
-    if has_steps(detail) or detail.damage_limit:
+    if has_steps(detail) or detail.has_fatigue_limit:
         return 1.4  # as Agresti and Coull add two cases to a small count
     return 0.2 if points.bends or second_slope(detail, detail.slope) != detail.slope else 0.0
 
@@ -204,9 +204,9 @@ def sample_lines(
     model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool
 ) -> tuple[Estimate, Estimate]:
     """β at the year in hand, and on request the annual index, from the periods' `other_cycles`."""
-    # Few of the lines through the damage limit's onset fail within a year, so they are not asked.
+    # Few of the lines through the onset of damage at a fatigue limit fail within a year, so they are not asked.
     at_onset = (
-        model.detail.damage_limit and model.variables.size > 1 and (points.on_jump or points.gradients[0] > _STEEP)
+        model.detail.has_fatigue_limit and model.variables.size > 1 and (points.on_jump or points.gradients[0] > _STEEP)
     )
     estimate, yearly = _around_design_points(model, points, samples, tolerance, annual and not at_onset)
     if at_onset and math.isfinite(estimate.beta):

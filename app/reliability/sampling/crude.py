@@ -9,11 +9,11 @@ import numpy as np
 from scipy import special
 
 from app.fatigue.compiled import Floats, Integers, Structs, inner, kernel
-from app.fatigue.damage.damage_limit import REFERENCE_CYCLES
+from app.fatigue.damage import rules
+from app.fatigue.damage.draw import MOVING
 from app.fatigue.traffic import cycles_by
 from app.reliability.fleet import Fleet
 from app.reliability.limit_state.function import (
-    MOVING,
     Model,
     correlated,
     gather,
@@ -59,7 +59,8 @@ def _has_failed(model: Model, cycles: Floats) -> bool:
 def _log_bound(model: Model, cycles: Floats) -> float:
     """ln δ on the first slope alone with all variables at 1: it bounds δ, cheaply. Infinite if it does not."""
     detail = model.detail
-    if not detail.damage_limit and 0 < detail.slope_after_knee < detail.slope:
+    log_factor = rules.log_upper_bound(detail.rule_code, detail.slope, detail.slope_after_knee, detail.log_knee_cycles)
+    if log_factor == math.inf:
         return math.inf
     moment = 0.0
     for p in range(cycles.size):
@@ -70,9 +71,7 @@ def _log_bound(model: Model, cycles: Floats) -> float:
         bound -= detail.log_reference_cycles + detail.slope * detail.log_resistance
     else:
         bound -= detail.log_resistance
-    if detail.damage_limit:  # a cycle adds at most κ / (κ − 1) times what it adds on the first slope
-        bound -= math.log1p(-REFERENCE_CYCLES * math.exp(-detail.log_knee_cycles))
-    return float(bound)
+    return float(bound + log_factor)
 
 
 @inner

@@ -30,7 +30,8 @@ def spectrum(case: Case, year: float, horizon_years: float) -> Chart:
         Series("Characteristic curve", "target", design),
     ]
     note = "The cycles that reach each nominal range, before any factor of the uncertainty."
-    note += " The fatigue limit is the new detail's: it falls as damage grows." * (case.detail.damage_rule != "miner")
+    if case.rule.diagram_note:
+        note += f" {case.rule.diagram_note}"
     # The many tiny ranges of a record would otherwise squeeze the rest into a strip.
     floor_mpa = min(design[-1][1], later[0][1]) / 10 if later else 0
     least_mpa = floor_mpa if later and later[-1][1] < floor_mpa else None

@@ -47,7 +47,7 @@ class WhatIfForm(forms.Form):
         with faults_under("/changes"):
             patch = read_json(self.changes.encode())
         if not isinstance(patch, dict):
-            raise InvalidInput.at("/changes", 'must be a JSON object, such as {"damage_rule": "damage_limit"}')
+            raise InvalidInput.at("/changes", 'must be a JSON object, such as {"consequence": "local"}')
         own = self.model_dump(include={"curve", "uncertainty", "target_beta"}, exclude_none=True)
         inspection: Json = {"technique": self.technique} if self.technique else {}
         if self.interval_years is not None:
