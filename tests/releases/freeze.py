@@ -1,6 +1,7 @@
 """Freeze this release, for later ones to be tested against: `python -m tests.releases.freeze`.
 
-It keeps a backup of the demo with one of everything added, the API's answers for it, and the OpenAPI document.
+It keeps a backup of the demo with one of everything added, the API's answers for it, the OpenAPI document, and
+the Python names that it offers.
 """
 
 import json
@@ -13,6 +14,7 @@ from app import __version__
 from app.definitions import examples
 from app.definitions.entry_kinds import ENTRY_KINDS
 from tests.harness import Process, command
+from tests.releases import names
 
 FOLDER = Path(__file__).parent / __version__
 ENTRIES = [kind.path.removeprefix("/") for kind in ENTRY_KINDS.values() if kind.example]
@@ -62,6 +64,7 @@ def keep(name, content):
 
 if __name__ == "__main__":
     FOLDER.mkdir()  # a frozen release is never frozen again
+    keep("names", names.to_freeze())
     with tempfile.TemporaryDirectory() as folder:
         demo = Process(Path(folder) / "log", "demo", data_dir=Path(folder) / "data", workers=1)
         try:
