@@ -46,7 +46,11 @@ class Fault(NamedTuple):
 
     @property
     def place(self) -> str:
-        cell = [f"row {self.row}"] * (self.row is not None) + [f"column '{self.column}'"] * (self.column is not None)
+        cell = []
+        if self.row is not None:
+            cell.append(f"row {self.row}")
+        if self.column is not None:
+            cell.append(f"column '{self.column}'")
         return ", ".join(cell) or self.pointer
 
 

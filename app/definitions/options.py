@@ -29,7 +29,8 @@ def today() -> date:
 
 @lru_cache(maxsize=4096)
 def year_of(day: date) -> float:
-    return day.year + (day.timetuple().tm_yday - 1) / (365 + calendar.isleap(day.year))
+    days_in_year = 366 if calendar.isleap(day.year) else 365
+    return day.year + (day.timetuple().tm_yday - 1) / days_in_year
 
 
 class Timeline(Definition):
@@ -44,7 +45,7 @@ class Timeline(Definition):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if sum(points is not None for points in (self.years, self.cycles, self.future_trains)) != 1:
+        if len([points for points in (self.years, self.cycles, self.future_trains) if points is not None]) != 1:
             raise refusal("needs exactly one of years, cycles and future_trains")
         return self
 

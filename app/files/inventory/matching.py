@@ -39,7 +39,9 @@ def matches_of(table: Table, mapping: dict[str, list[str]]) -> Matches:
     taken = {column for columns in matches.values() for column in columns}
 
     def take(name: str, *titles: str) -> None:
-        for title in titles * (name not in matches and name not in mapping):
+        if name in matches or name in mapping:
+            return
+        for title in titles:
             if (column := table.find(title)) and column not in taken:
                 matches[name] = [column]
                 taken.add(column)

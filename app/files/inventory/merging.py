@@ -139,9 +139,9 @@ class Merger:
             if year in following and not any("to_year" in line.values for line in own):
                 period["to_year"] = min(period.get("to_year") or following[year], following[year])
             periods.append(period)
-        lost = [f"the period from {year:g}" for year in before if year not in by_year] + ["the traffic"] * (
-            "traffic" in stored
-        )
+        lost = [f"the period from {year:g}" for year in before if year not in by_year]
+        if "traffic" in stored:
+            lost.append("the traffic")
         if lost:
             names = lines[0].values
             self._notes.append(
@@ -152,12 +152,13 @@ class Merger:
     def _period(self, lines: Sequence[Line], period: Json, pointer: str) -> Json:
         bars = self._bars(lines)
         summed = len(bars) > 1 and not any("counts" in bar.values for bar in bars)
-        values = self._values(
-            lines, "period", pointer, ["range_mpa", "counts"] * bool(bars) + ["cycles_per_day"] * summed
-        )
+        of_each_bar = ["range_mpa", "counts"] if bars else []
+        if summed:
+            of_each_bar.append("cycles_per_day")
+        values = self._values(lines, "period", pointer, of_each_bar)
         for name in values.keys() - set(_SPECTRUM):
             _set(period, (name,), values[name])
-        if sum(map(bool, (bars, values.get("ranges_mpa"), values.get("spectrum")))) > 1:
+        if len([form for form in (bars, values.get("ranges_mpa"), values.get("spectrum")) if form]) > 1:
             self._faults.append(lines[0].fault("from_year", "has more than one of range_mpa, ranges_mpa and spectrum"))
         if values.get("spectrum"):
             period["spectrum"] = values["spectrum"]
