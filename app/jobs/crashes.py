@@ -1,11 +1,12 @@
 """Finding the detail that makes a worker crash, so that it fails alone."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from sqlalchemy import Engine
 
-from app.jobs.evaluating import Item, Outcome
+from app.definitions.jobs import JobRequest
+from app.jobs.evaluating import Answering, Item, Outcome, outcomes_of
 from app.store import jobs
 
 # After one crash a chunk goes detail by detail, and a detail in hand at two crashes fails alone.
@@ -14,12 +15,12 @@ _CRASHES_TO_BLAME_ANY_SUSPECT = 5
 CRASHES_TO_GIVE_UP = 6
 
 
-def watched(
-    database: Engine, chunk: jobs.ChunkRow, items: Sequence[Item], compute: Callable[[Sequence[Item]], list[Outcome]]
+def watched_outcomes(
+    database: Engine, chunk: jobs.ChunkRow, items: Sequence[Item], request: JobRequest, answer: Answering
 ) -> list[Outcome]:
-    """`compute` of the chunk's details, with a reason in place of each that is to blame for a crash."""
+    """As `outcomes_of`, with a reason in place of each detail that is to blame for a crash."""
     if not chunk.crashes:
-        return compute(items)
+        return outcomes_of(items, request, answer)
     crashes = len(chunk.crashes)
     if crashes >= CRASHES_TO_GIVE_UP:
         return [f"The worker crashed {crashes} times on the group of details that holds this one."] * len(items)
@@ -31,7 +32,7 @@ def watched(
             continue
         with database.begin() as connection:
             jobs.set_in_hand(connection, chunk.job_id, chunk.number, item.row.pk)
-        outcomes += compute([item])
+        outcomes += outcomes_of([item], request, answer)
     with database.begin() as connection:
         jobs.set_in_hand(connection, chunk.job_id, chunk.number, None)
     return outcomes

@@ -1,14 +1,19 @@
 """An evaluation: a result and a plan for each detail, which enter the ranking and the schedule if it is published."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from sqlalchemy import Connection, Engine
 
+from app.assessment.evaluation import evaluate
+from app.assessment.inspections.planning import no_plan
+from app.assessment.resolving import Case
+from app.assessment.work import check_plan
 from app.catalogue import Library
+from app.definitions.errors import InvalidInput
 from app.definitions.jobs import JobRequest
-from app.jobs.crashes import watched
-from app.jobs.evaluating import Item, new_results, outcomes_of
+from app.definitions.results import Json, notice
+from app.jobs.crashes import watched_outcomes
+from app.jobs.evaluating import Item, new_results
 from app.jobs.kinds.common import engine_is_current, split_by_work
 from app.jobs.kinds.interface import KindOfJob
 from app.jobs.publishing import publish
@@ -21,9 +26,33 @@ from app.store.locking import lock_bridges
 from app.store.results import NewResult
 
 
+def _why_no_plan(case: Case, request: JobRequest) -> str | None:
+    try:
+        check_plan(case, request)
+    except InvalidInput as error:
+        return f"The detail's inspections cannot be planned: {error}"
+    return None
+
+
+def _evaluated(cases: Sequence[Case], request: JobRequest) -> list[Json]:
+    """A detail whose plan is too much work keeps its result, and the schedule asks for action on it."""
+    if not request.plan_inspections:
+        return evaluate(cases, request)
+    reasons = [_why_no_plan(case, request) for case in cases]
+    planned = iter(evaluate([case for case, why in zip(cases, reasons, strict=True) if not why], request, plan=True))
+    return [_unplanned(case, why, request) if why else next(planned) for case, why in zip(cases, reasons, strict=True)]
+
+
+def _unplanned(case: Case, reason: str, request: JobRequest) -> Json:
+    (result,) = evaluate([case], request)
+    warnings = [*result["warnings"], notice("evaluation_failed", reason)]
+    plan = no_plan(result | {"status": "not_applicable", "warnings": warnings}, case.history)
+    return result | {"inspection_plan": plan}
+
+
 def _compute(database: Engine, chunk: ChunkRow, items: Sequence[Item], library: Library) -> list[NewResult]:
     request = JobRequest.model_validate_json(chunk.request)
-    outcomes = watched(database, chunk, items, partial(outcomes_of, library=library, request=request))
+    outcomes = watched_outcomes(database, chunk, items, request, lambda cases: _evaluated(cases, request))
     return new_results(items, outcomes, library, request)
 
 

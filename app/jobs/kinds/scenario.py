@@ -1,14 +1,15 @@
 """A scenario: each detail with and without a change in traffic."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from sqlalchemy import Connection, Engine
 
+from app.assessment.network.scenario_checks import unchecked
+from app.assessment.network.scenarios import compare
 from app.catalogue import Library
 from app.definitions.jobs import JobRequest
-from app.jobs.crashes import watched
-from app.jobs.evaluating import Item, new_comparisons, outcomes_of
+from app.jobs.crashes import watched_outcomes
+from app.jobs.evaluating import Item, Outcome, unanswered
 from app.jobs.kinds.common import engine_is_current, split_by_work
 from app.jobs.kinds.interface import KindOfJob
 from app.settings import Settings
@@ -18,12 +19,23 @@ from app.store.jobs import ChunkRow
 from app.store.scenarios import NewOutcome
 
 
+def _comparisons(items: Sequence[Item], compared: Sequence[Outcome], request: JobRequest) -> list[NewOutcome]:
+    new = []
+    for item, outcome in zip(items, compared, strict=True):
+        sides = (outcome, outcome) if isinstance(outcome, str) else (outcome["before"], outcome["after"])
+        before, after = (unanswered(item, side, request) if isinstance(side, str) else side for side in sides)
+        capacity = item.detail.capacity if item.detail else None
+        checks = unchecked(capacity) if isinstance(outcome, str) else outcome["checks"]
+        new.append(NewOutcome(item.row, before, after, checks, isinstance(sides[1], str)))
+    return new
+
+
 def _compute(database: Engine, chunk: ChunkRow, items: Sequence[Item], library: Library) -> list[NewOutcome]:
     request = JobRequest.model_validate_json(chunk.request)
     with reading(database) as connection:
         change = scenarios.change_of(connection, chunk.job_id)
-    compared = watched(database, chunk, items, partial(outcomes_of, library=library, request=request, change=change))
-    return new_comparisons(items, compared, request)
+    compared = watched_outcomes(database, chunk, items, request, lambda cases: compare(cases, change, request))
+    return _comparisons(items, compared, request)
 
 
 def _store(connection: Connection, settings: Settings, chunk: ChunkRow, new: Sequence[NewOutcome]) -> None:
