@@ -98,11 +98,11 @@ def _moments(periods: Sequence[Period], exponent: float) -> Floats:
     return np.array([loading_of(period, np.ones(1)).moment(exponent) for period in periods])
 
 
-def shares_per_cycle(case: Case, state: LimitState) -> Floats:
+def shares_per_cycle(case: Case, state: LimitState, periods: Sequence[Period]) -> Floats:
     """The share of Ψ(critical) that one cycle of each period adds, with C and every random factor at 1."""
     path = path_of(case.detail)
     fixed = math.exp(path.exponent * state.constants.log_stress_factor) * fixed_volume(case, state)
-    return fixed * _moments(state.periods, path.exponent) / _critical_integral(path)
+    return fixed * _moments(periods, path.exponent) / _critical_integral(path)
 
 
 def median_pace_ratio(case: Case, state: LimitState, period: int) -> float:

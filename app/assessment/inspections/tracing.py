@@ -1,7 +1,8 @@
 """Tracing a crack back from its failure, no slower than Paris' law without a threshold.
 
 A strong detail spends most of its life before any crack grows. By the share of life alone, its crack would be
-there to find for far too long.
+there to find for far too long. `app.reliability.inspection.pod` has the equation. Here C · B^m · V is given a few
+values for each group of failures, and one for each survivor.
 """
 
 from functools import lru_cache
@@ -41,10 +42,10 @@ class Tracing:
         self._case, self._state, self._failing, self._years = case, state, failing, years
         crack = crack_of(case.detail)
         self._by_paris, self._coefficient = crack.has_growth_law, coefficient_of(crack.paris)
-        self._per_cycle = shares_per_cycle(case, state)
-        self.paces = ParisPaces(self._per_cycle, np.zeros((*failing.shares.shape, 1)), np.ones(1))
         if self._by_paris:
-            self.paces = ParisPaces(self._per_cycle, self._products(), _WEIGHTS)
+            self.paces = ParisPaces(shares_per_cycle(case, state, state.periods), self._products(), _WEIGHTS)
+        else:
+            self.paces = ParisPaces(np.zeros(len(state.periods)), np.zeros((*failing.shares.shape, 1)), np.ones(1))
 
     def _products(self) -> Floats:
         """C · B^m · V at each z. The two scatters add as squares, which is exact where both are lognormal."""
@@ -60,7 +61,7 @@ class Tracing:
         if not self._by_paris:
             return left
         cycles = np.array([loading_of(period, np.ones(1)).cycles_by(years) for period in self._state.periods])
-        sums, last, beyond = self._per_cycle @ cycles, survivors.used[:, -2], survivors.used[:, -1]
+        sums, last, beyond = self.paces.per_cycle @ cycles, survivors.used[:, -2], survivors.used[:, -1]
         at_failure = sums[-2] + (sums[-1] - sums[-2]) * (1 - last) / (beyond - last)
         z = np.ascontiguousarray(normals(seed, len(self._case.variables) + 1)[:, -1])
         products = np.exp(logs_at(self._coefficient, z) + survivors.log_loads)
@@ -81,7 +82,8 @@ class Tracing:
         period = max(p for p, each in enumerate(self._state.periods) if each.from_year < self._years[step + 1])
         by_share = failing.shares[step] @ failing.rates[step, :, period]
         load = np.exp(min(failing.shares[step] @ failing.log_loads[step, :, 0], _GREATEST_LOG))
-        by_paris = median_of(self._coefficient) * load * self._per_cycle[period]
+        (per_cycle,) = shares_per_cycle(self._case, self._state, [self._state.periods[period]])
+        by_paris = median_of(self._coefficient) * load * per_cycle
         return float(
             np.fmax(by_paris / by_share if by_share else 0, median_pace_ratio(self._case, self._state, period))
         )
