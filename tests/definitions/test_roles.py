@@ -3,6 +3,7 @@ from typing import Annotated, Literal
 
 import pytest
 
+from app.assessment.case_inputs import CaseInputs
 from app.assessment.inspections.findings import with_findings
 from app.assessment.resolving import Case, resolve
 from app.assessment.results import hashing
@@ -12,8 +13,9 @@ from app.definitions.details import Detail
 from app.definitions.inspections import Finding, Technique
 from app.definitions.network import Bridge
 from app.definitions.references import TECHNIQUE, Reference
-from app.definitions.roles import Role, fields_with, role_of
+from app.definitions.roles import Role, fields_that_make_stale, fields_with, role_of
 from app.files.inventory.columns import EXPORTED, FIELDS, unlisted_fields
+from tests.harness import bridge
 from tests.made_up import case_of, detail, lognormal, period, result_of
 
 PLAIN = detail(period(30))
@@ -67,18 +69,20 @@ def test_a_field_bears_on_what_its_role_says(field):
 
 
 def test_a_case_holds_each_field_of_its_bridge_that_an_answer_depends_on():
-    assert set(fields_with(Bridge, Role.FIGURE, Role.PLAN, Role.STAGE)) <= set(Case._fields)
+    assert set(fields_that_make_stale(Bridge)) <= set(Case._fields) & set(CaseInputs._fields)
     assert hash_of(case_of(PLAIN, 1900)) != hash_of(case_of(PLAIN, 1890))
 
 
-class LaterDetail(Detail):
-    """With made-up fields."""
-
+class MadeUpFields(Definition):
     count: Annotated[int, Role.FIGURE] = 1
     technique: Annotated[PlainOrObject[Id, Technique] | None, Role.FIGURE] = None
     access: Annotated[Literal["easy", "by_rope"], Role.PLAN] = "easy"
     grade: Annotated[Literal["C2", "C3"] | None, Role.STAGE] = None
     remark: Annotated[str | None, Role.DESCRIPTION] = None
+
+
+class LaterDetail(MadeUpFields, Detail):
+    pass
 
 
 def test_a_new_field_enters_the_hash_by_its_role_and_moves_none_until_it_is_used(monkeypatch):
@@ -96,6 +100,14 @@ def test_a_new_field_enters_the_hash_by_its_role_and_moves_none_until_it_is_used
     assert hashes(technique="magnetic-particle") == hashes(technique=renamed) != hashes(technique="visual-moderate")
 
 
+def test_a_results_stored_input_holds_each_field_of_its_bridge_that_an_answer_depends_on(api):
+    api.load(bridge("a", {"1": PLAIN}, year_built=1890))
+    api.evaluate_all(method="fosm", plan_inspections=False)
+    stored, given = api.read("/v1/results/1/input"), api.read("/v1/bridges/a")
+    for field in fields_that_make_stale(Bridge):
+        assert stored[field] == given[field] is not None
+
+
 @pytest.mark.parametrize(("model", "owner"), [(Detail, "detail"), (Bridge, "bridge")])
 def test_every_field_has_a_column_of_its_own(model, owner):
     assert {field.path[0] for field in EXPORTED if field.owner == owner} == {"id", *model.model_fields}
@@ -103,7 +115,7 @@ def test_every_field_has_a_column_of_its_own(model, owner):
 
 
 def test_a_new_field_gets_a_column_that_fits_it_and_takes_no_title_in_use():
-    assert {field.name: field.kind for field in unlisted_fields(LaterDetail, "detail")} == {
+    assert {field.name: field.kind for field in unlisted_fields(MadeUpFields, "detail")} == {
         "detail_count": "number",
         "technique": "json",
         "access": "word",
