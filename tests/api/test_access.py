@@ -8,6 +8,8 @@ from starlette.exceptions import HTTPException
 from app.api.access import Doorkeeper
 from app.settings import load_settings
 from app.store.database import open_database
+from app.store.tables import metadata
+from tests.api.examples import example_requests
 from tests.harness import bridge, command, detail, run
 
 NETWORK = {"bridges": [bridge("a", {"1": detail()})]}
@@ -64,14 +66,23 @@ def test_once_a_key_exists_all_but_the_health_checks_and_docs_need_one(api, make
 
 
 def test_a_read_key_can_store_nothing_with_any_example(api, make_key, sql):
-    api.load(bridge("example-1", {"stringer-1": detail()}))
-    headers, before = bearer(make_key("read")), sql.execute("SELECT count(*) FROM changes").fetchone()
-    for path, item in api.read("/openapi.json")["paths"].items():
-        if example := item.get("post", {}).get("requestBody", {}).get("content", {}).get("application/json"):
-            url = path.replace("{bridge_id}", "example-1").replace("{detail_id}", "stringer-1")
-            api.post(url, json=example["example"], headers=headers)
-    assert sql.execute("SELECT count(*) FROM changes").fetchone() == before
-    assert api.post("/v1/evaluations", json={"detail": detail()}, headers=headers).is_success
+    """Each request is answered or refused. One that is refused succeeds with another key, so its example is sound."""
+    reader, admin = bearer(make_key("read")), bearer(make_key("admin"))
+    everything = " UNION ALL ".join(f"SELECT '{name}', t::text FROM {name} t" for name in metadata.tables)
+    refused = set()
+    for method, url, arguments, _ in example_requests(api.read("/openapi.json")):
+        before = sorted(sql.execute(everything))
+        response = api.request(method, url, headers=reader, **arguments)
+        assert sorted(sql.execute(everything)) == before, f"{method} {url}"
+        if response.status_code == 403:
+            refused.add(method)
+            response = api.request(method, url, headers=admin, **arguments)
+        else:
+            assert method in ("get", "post"), url
+        assert response.is_success, f"{method} {url}: {response.text}"
+        if response.status_code == 202:
+            assert api.get(f"/v1/jobs/{response.json()['id']}?wait=170", headers=reader).json()["finished_at"]
+    assert refused >= {"post", "put", "delete"}
 
 
 def test_the_log_says_which_key_changed_what_and_no_secret_is_kept(api, make_key, server, sql):

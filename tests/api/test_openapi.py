@@ -4,14 +4,12 @@ import re
 
 import pytest
 
+from tests.api.examples import example_requests, operations
+
 
 @pytest.fixture(scope="module")
 def document(server):
     return server.api.read("/openapi.json")
-
-
-def operations(document):
-    return [(path, method, body) for path, item in document["paths"].items() for method, body in item.items()]
 
 
 def test_every_field_and_parameter_says_what_it_means(document):
@@ -31,17 +29,9 @@ def test_every_field_and_parameter_says_what_it_means(document):
 
 
 def test_every_request_succeeds_with_its_example_from_the_top_down(api, document):
-    deletions = [operation for operation in operations(document) if operation[1] == "delete"]
-    others = [operation for operation in operations(document) if operation[1] != "delete"]
-    for path, method, operation in others + deletions[::-1]:
-        parameters = [p for p in operation.get("parameters", []) if p["required"]]
-        values = {p["name"]: p["examples"]["example"]["value"] for p in parameters}
-        query = {p["name"]: values[p["name"]] for p in parameters if p["in"] == "query"}
-        content = operation.get("requestBody", {}).get("content", {})
-        example = next((body["example"] for body in content.values()), None)
-        body = {"json": example} if "application/json" in content else {"content": example}
-        response = api.request(method, path.format(**values), params=query, **body)
-        assert str(response.status_code) in operation["responses"], f"{method} {path}: {response.text}"
+    for method, url, arguments, operation in example_requests(document):
+        response = api.request(method, url, **arguments)
+        assert str(response.status_code) in operation["responses"], f"{method} {url}: {response.text}"
         assert response.is_success
         if response.status_code == 202:
             api.finish(response.json()["id"])

@@ -2,20 +2,25 @@
 
 import io
 import json
+import math
 import random
 import shutil
 import stat
 import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import quote
 
 import psycopg
 import pytest
 from fastapi.testclient import TestClient
 from psycopg.conninfo import make_conninfo
+from pydantic import BaseModel
 
 from app.api.access import Doorkeeper
 from app.api.service import Service
+from app.api.shapes import RankedDetail, StoredResult
+from app.definitions.schedule import ScheduledDetail, StoredPlan
 from app.main import create_app
 from app.settings import SetupError, load_settings
 from app.store import migrations
@@ -229,6 +234,44 @@ def assert_within(then, now, place):
         assert then == now, place
 
 
+def missing_fields(value):
+    """Those that validation had to fill in, at any depth."""
+    if isinstance(value, BaseModel):
+        left_out = type(value).model_fields.keys() - value.model_fields_set
+        return [*left_out, *missing_fields([part for _, part in value])]
+    return [name for part in value for name in missing_fields(part)] if isinstance(value, list) else []
+
+
+def assert_in_todays_schema(client):
+    def assert_whole(model, answer):
+        assert missing_fields(model.model_validate(answer)) == []
+
+    ranked, scheduled = (client.get(f"/v1/{path}").json()["items"] for path in ("ranking", "inspection-schedule"))
+    assert len(ranked) == len(scheduled) > 0
+    for item, appointment in zip(ranked, scheduled, strict=True):
+        assert_whole(RankedDetail, item)
+        assert_whole(ScheduledDetail, appointment)
+        own = f"/v1/bridges/{quote(item['bridge_id'], '')}/details/{item['detail_id']}"
+        assert_whole(StoredPlan, client.get(f"{own}/inspection-plan").json())
+        assert_whole(StoredResult, client.get(f"/v1/results/{item['result_id']}").json())
+        for result in client.get(f"{own}/results").json()["items"]:
+            assert_whole(StoredResult, result)
+
+
+def assert_recomputed(then, now, *, has_findings):
+    """β from new gives no credit for inspections, so no release may move it by more than sampling does.
+
+    With findings, the annual index and a crack's life may move. Engine 2 changed what an inspection is credited with,
+    and scales a crack's growth to the pace that it has shown.
+    """
+    assert now["verdict"] == then["verdict"]
+    for name in ("damage", "design_damage", "cycles", "equivalent_range_mpa"):
+        assert now[name] == pytest.approx(then[name], rel=1e-9), name
+    for name in ("beta",) if has_findings else ("beta", "beta_annual"):
+        error = math.hypot(then[f"{name}_standard_error"], now[f"{name}_standard_error"])
+        assert now[name] == pytest.approx(then[name], abs=3 * error), name
+
+
 @pytest.mark.parametrize("dump", DUMPS, ids=lambda dump: dump.parent.name)
 def test_a_releases_data_opens_whole(dump, database_url, database):
     command("restore", dump, database_url=database_url)
@@ -243,5 +286,9 @@ def test_a_releases_data_opens_whole(dump, database_url, database):
     for label, verdict in VERDICT_TILES.items():
         assert tiles[label] == sum(item["verdict"] == verdict for item in ranked), label
     assert client.post("/v1/imports", json=answers["/v1/network"]).json()["changes"] == []
-    for path in (path for path in answers if path.endswith("/input")):
-        assert client.post("/v1/evaluations", json=client.get(path).json()).is_success, path
+    assert_in_todays_schema(client)
+    released = {each["id"]: each for path in answers if path.endswith("/results") for each in answers[path]["items"]}
+    for item in ranked:
+        request = client.get(f"/v1/results/{item['result_id']}/input").json()
+        now = client.post("/v1/evaluations", json=request).raise_for_status().json()
+        assert_recomputed(released[item["result_id"]], now, has_findings=bool(request["inspections"]))
