@@ -37,7 +37,8 @@ def refusing(source: str) -> Iterator[None]:
         yield
     except InvalidInput as error:
         for fault in error.faults:
-            typer.echo(f"{source}: {fault.place}{': ' * bool(fault.place)}{fault.detail}", err=True)
+            place = f"{source}: {fault.place}" if fault.place else source
+            typer.echo(f"{place}: {fault.detail}", err=True)
         raise typer.Exit(2) from None
     except (Busy, Conflict, NotFound) as error:
         typer.echo(f"{source}: {error}", err=True)

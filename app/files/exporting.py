@@ -48,5 +48,5 @@ def export_network(connection: Connection, file: IO[bytes], format: NetworkForma
         return
     file.write(orjson.dumps(own).removesuffix(b"}") + b',"bridges":[')
     for number, bridge in enumerate(_bridges(connection)):
-        file.write(b"," * bool(number) + b"\n" + orjson.dumps(bridge))
+        file.write((b",\n" if number else b"\n") + orjson.dumps(bridge))
     file.write(b"]}\n")

@@ -71,7 +71,7 @@ def read_fit_request(file: IO[bytes], options: FitTableOptions) -> tuple[CurveFi
         items, used = _tests(table, rows, options)
     given = {name: value for name, value in options if name in FitOptions.model_fields}
     unused = [c for c in table.columns if c not in used and any(row.cells[c.position] for row in rows)]
-    warnings = [notice("columns_unused", f"These columns were not used: {titles_of(unused)}.")] * bool(unused)
+    warnings = [notice("columns_unused", f"These columns were not used: {titles_of(unused)}.")] if unused else []
     if not (pooled or options.range_scale or _words(used[0]) & _RANGE[0]):
         message = f"'{used[0].title}' was read as stress ranges. If it holds amplitudes, give range_scale=2."
         warnings.append(notice("stress_taken_as_range", message))

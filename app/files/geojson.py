@@ -15,5 +15,7 @@ def write_geojson(file: IO[bytes], _columns: Sequence[str], items: Iterable[Json
         position = [item["longitude"], item["latitude"]]
         geometry = None if None in position else {"type": "Point", "coordinates": position}
         feature = {"type": "Feature", "geometry": geometry, "properties": {"rank": rank, **item}}
-        file.write(b"," * (rank > 1) + orjson.dumps(feature))
+        if rank > 1:
+            file.write(b",")
+        file.write(orjson.dumps(feature))
     file.write(b"]}")

@@ -34,7 +34,7 @@ async def _refusal(request: Request, error: Exception) -> Response:
     answer = await problems.translate(request, error)
     if answer.status_code == 401 and request.method == "GET":
         here = request.scope["raw_path"].decode("latin-1") + (f"?{query}" if (query := request.url.query) else "")
-        return see_other("/sign-in" + f"?{urlencode({'next': here})}" * (here != "/"))
+        return see_other("/sign-in" if here == "/" else f"/sign-in?{urlencode({'next': here})}")
     problem = orjson.loads(bytes(answer.body))
     if answer.status_code == 401:
         problem["detail"] = "You are not signed in, so nothing was stored."

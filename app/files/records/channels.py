@@ -95,14 +95,18 @@ def gauge_of(columns: Sequence[Column], gauges: Sequence[Column], options: Recor
         return gauges[0]
     cause = f"has {len(gauges)} gauges: {titles_of(gauges)}" if gauges else f"shows no gauge among {titles_of(columns)}"
     faults = [Fault("/column", f"is required, as the file {cause}")]
-    raise InvalidInput(faults + [Fault("/unit", "is required: mpa or microstrain")] * (options.unit is None))
+    if options.unit is None:
+        faults.append(Fault("/unit", "is required: mpa or microstrain"))
+    raise InvalidInput(faults)
 
 
 def mpa_per_value(gauge: Column, options: RecordOptions) -> tuple[float, list[Json]]:
     """The factor from the file's values to MPa, and any doubt about it."""
     shown = unit_shown(gauge)
     unit, scale = _UNITS.get(shown, (None, None))
-    advice = f"unit={unit}" + f" and scale={scale or 1:g}" * (scale != 1) if unit else "unit=mpa or unit=microstrain"
+    advice = f"unit={unit}" if unit else "unit=mpa or unit=microstrain"
+    if unit and scale != 1:
+        advice += f" and scale={scale or 1:g}"
     says = f"The column '{gauge.title}' shows {f'the unit {gauge.unit or shown}' if shown else 'no unit'}"
     if options.unit is None:
         raise InvalidInput.at("/unit", f"is required, and is never guessed. {says}. Give {advice}")

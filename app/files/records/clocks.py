@@ -43,7 +43,7 @@ class Clock:
         if moment is None:
             raise InvalidInput.in_cell(row, self._column, f"{quoted(text)} is not a time")
         day, hour, minute, second, half, offset, offset_minutes = moment.groups()
-        hours = int(hour) % 12 + 12 * (half.upper() == "PM") if half else int(hour)
+        hours = int(hour) % 12 + (12 if half.upper() == "PM" else 0) if half else int(hour)
         seconds = hours * 3600 + int(minute) * 60 + float((second or "0").replace(",", "."))
         if second is None and day is None:
             raise InvalidInput.in_cell(

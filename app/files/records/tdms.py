@@ -57,7 +57,7 @@ def open_tdms(file: IO[bytes], options: RecordOptions) -> Source:
             "/time_column", f"must be another channel with {len(channel):,} samples, as the gauge has"
         )
 
-    warnings = [notice("record_cut_short", _CUT_SHORT)] * tdms.file_status.incomplete_final_segment
+    warnings = [notice("record_cut_short", _CUT_SHORT)] if tdms.file_status.incomplete_final_segment else []
     if times and options.sample_rate_hz is None:
         time = times[0]
         if unit_s := 1.0 if found[time].dtype.kind == "M" else channels.seconds_per_unit(time, options):

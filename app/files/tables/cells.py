@@ -62,7 +62,7 @@ def dates_in(text: str) -> dict[DateOrder, date]:
     for order, (year, month, day) in orders.items():
         with suppress(ValueError):
             number = int(month) if month.isdigit() else _MONTHS.index(month[:3].lower()) + 1
-            found[order] = date(int(year) + 2000 * (len(year) <= 2), number, int(day))
+            found[order] = date(2000 + int(year) if len(year) <= 2 else int(year), number, int(day))
     return found
 
 

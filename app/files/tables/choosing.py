@@ -10,8 +10,8 @@ _COLUMNS_LISTED = 50
 
 
 def titles_of(columns: Sequence[Column]) -> str:
-    named = [f"'{c.title}'" + f" ({c.unit})" * (c.unit not in c.title) for c in columns[:_COLUMNS_LISTED]]
-    return ", ".join(named) + " and more" * (len(columns) > _COLUMNS_LISTED)
+    named = [f"'{c.title}'" if c.unit in c.title else f"'{c.title}' ({c.unit})" for c in columns[:_COLUMNS_LISTED]]
+    return ", ".join(named) + (" and more" if len(columns) > _COLUMNS_LISTED else "")
 
 
 def column_named(columns: Sequence[Column], wanted: str, pointer: str) -> Column:

@@ -59,7 +59,7 @@ def header_of(rows: _Rows, expected: Collection[str], given_row: int | None) -> 
         return Header([Column.titled(n, "") for n in range(max(map(_width, body)))], 0, start)
     below = rows[at + 1] if at + 1 < len(rows) else []
     units = below if _are_units(below, _value_columns(body)) else []
-    start = at + 1 + bool(units)
+    start = at + 2 if units else at + 1
     if units and start < len(rows) and not any(map(is_value, rows[start])) and not any(rows[start][:1]):
         start += 1  # some loggers add how each channel was sampled
     titles = rows[at][: _width(rows[at])]

@@ -37,7 +37,8 @@ def blocks(table: Table, numbers: Numbers, as_numbers: Sequence[Column], as_text
         else:
             rows, left = [], iter(taken)
             for row in table.rows_in(chain(left, lines), row_number):  # a quoted cell may run past the block
-                rows += [row] * any(row.cells)
+                if any(row.cells):
+                    rows.append(row)
                 row_number += 1
                 if not left.__length_hint__():  # type: ignore[attr-defined]
                     break

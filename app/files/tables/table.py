@@ -120,8 +120,8 @@ class Table:
                     raise InvalidInput.in_cell(
                         row.number,
                         str(row.cells.index(extra, width) + 1),
-                        f"{quoted(extra)} lies beyond the table's {width} column{'s' * (width > 1)}. A cell that "
-                        "holds the delimiter needs quotes; or give delimiter or header_row",
+                        f"{quoted(extra)} lies beyond the table's {width} column{'s' if width > 1 else ''}. A cell "
+                        "that holds the delimiter needs quotes; or give delimiter or header_row",
                     )
                 row = Row(row.number, row.cells[:width] + [""] * (width - len(row.cells)))
             yield row

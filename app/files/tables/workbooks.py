@@ -50,7 +50,7 @@ def _text(cell: Any, decimal_comma: bool) -> str:
         return str(int(value)).zfill(len(padded[0]) if padded else 0)
     if decimal_comma:
         return repr(value).replace(".", ",")
-    return repr(value) + "0e0" * bool(_THREE_PLACES.fullmatch(repr(value)))
+    return f"{value!r}0e0" if _THREE_PLACES.fullmatch(repr(value)) else repr(value)
 
 
 def _check_parts(file: IO[bytes]) -> None:

@@ -55,10 +55,13 @@ def positions(placed: Sequence[Json], bridges: int) -> Chart | Missing:
     for name, label, look in _kinds("Stale, unevaluated or overdue"):
         own = [b for b in placed if name == (b["verdict"] if b["verdict"] in BELOW_TARGET or not b["open"] else "open")]
         points = [(b["longitude"], b["latitude"], b["name"] or b["id"], bridge_url(b["id"])) for b in own]
-        series += [Series(label, look, points)] * bool(own)
+        if points:
+            series.append(Series(label, look, points))
     total, notes = placed[0]["placed"], ["Each by its worst detail."]
-    notes += [f"Only the worst {len(placed):,} of {total:,} are drawn."] * (total > len(placed))
-    notes += [f"Not drawn, for want of a position: {bridges - total:,} of {bridges:,}."] * (bridges > total)
+    if total > len(placed):
+        notes.append(f"Only the worst {len(placed):,} of {total:,} are drawn.")
+    if bridges > total:
+        notes.append(f"Not drawn, for want of a position: {bridges - total:,} of {bridges:,}.")
     axes = Axis("Longitude (° east)", "{:.3f}".format), Axis("Latitude (° north)", "{:.3f}".format)
     return Chart(title, *axes, series, " ".join(notes), "map")
 

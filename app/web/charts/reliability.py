@@ -48,7 +48,9 @@ def _about(result: Json) -> str:
     if result["verdict"] == "cracked":
         return "This line does not know of the crack, and says nothing of the detail's safety now."
     note = "The ranking uses β from new. The lines from today take the detail to have survived, and use its findings."
-    return note + " No interval holds the target." * (result["inspection_plan"]["interval_days"] is None)
+    if result["inspection_plan"]["interval_days"] is None:
+        note += " No interval holds the target."
+    return note
 
 
 def beta_by_year(result: Json, profile: Sequence[Json], year: float) -> Chart | Missing:
@@ -109,15 +111,17 @@ def by_interval(plan: Json) -> list[Chart | Missing]:
         def points(rows: Sequence[Json]) -> list[tuple[float, float | None]]:
             return sorted({row["interval_days"] / DAYS_PER_YEAR: value(row) for row in rows}.items())
 
-        own = [plan] * bool(plan["interval_days"])
-        curve = Series(plan["technique"], "marked", points([*plan["detection_curve"], *own]))
-        return [curve, *[Series("The plan", "chosen", points(own))] * bool(own)]
+        if not plan["interval_days"]:
+            return [Series(plan["technique"], "marked", points(plan["detection_curve"]))]
+        curve = Series(plan["technique"], "marked", points([*plan["detection_curve"], plan]))
+        return [curve, Series("The plan", "chosen", points([plan]))]
 
     x = Axis("Interval between inspections (years)", "{:.1f}".format, least=0)
     y = Axis("Failures forestalled (%)", lambda value: digits.percent(value / 100), least=0, most=100)
     span = f"within {plan['reference_years']:g} years"
     note = f"The share of the failures {span} that inspections find in time."
-    note += " The supplementary ones count too, at every interval." * bool(plan["supplementary"])
+    if plan["supplementary"]:
+        note += " The supplementary ones count too, at every interval."
     return [
         Chart(title, x, y, lines(lambda row: 100 * row["detection_probability"]), note),
         _against(

@@ -61,7 +61,7 @@ class WhatIfForm(forms.Form):
 def _compared(service: Service, bridge_id: str, detail_id: str, asked: WhatIfForm) -> Json:
     before = stored_case(service, bridge_id, detail_id, WhatIf())
     after = stored_case(service, bridge_id, detail_id, WhatIf(changes=asked.patch()))
-    notices = [_CURVE_OF_FINDING] * bool(after.history.new_curve and "curve" in asked.patch())
+    notices = [_CURVE_OF_FINDING] if after.history.new_curve and "curve" in asked.patch() else []
     checks = as_it_is(after.detail.capacity)
     if scales := asked.model_dump(include={"load_scale", "volume_scale"}, exclude_none=True):
         scenario = parse(ScenarioRequest, scales)
