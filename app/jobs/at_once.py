@@ -16,11 +16,12 @@ from app.definitions.options import today
 from app.definitions.results import notice
 from app.jobs import queue
 from app.jobs.chunks import run_chunk
-from app.jobs.evaluating import new_results, read_items
+from app.jobs.evaluating import new_results
 from app.jobs.kinds.common import CHUNK_SIZE
 from app.logs import log_context
 from app.settings import Settings
 from app.store import changes, current_ranking, details, jobs, results
+from app.store.cases import load_details
 from app.store.database import UNAVAILABLE
 
 _log = logging.getLogger(__name__)
@@ -50,7 +51,7 @@ def rank_provisionally(connection: Connection) -> list[Pending]:
     """Call it last in an edit. It starts a job for the details that cannot keep their old result."""
     pending = []
     while detail_pks := details.take_unsettled(connection, CHUNK_SIZE):
-        items, library = read_items(connection, detail_pks)
+        items = load_details(connection, details.by_keys(connection, detail_pks))
         bridge_ids = sorted({item.row.bridge_id for item in items})
         request = JobRequest(as_of=today(), scope=Scope(bridges=bridge_ids))
         job_id = jobs.create_running(connection, request, detail_pks)
@@ -58,7 +59,7 @@ def rank_provisionally(connection: Connection) -> list[Pending]:
             each._replace(
                 result=each.result | {"warnings": [notice("evaluation_pending", _PENDING)]}, plan=None, failed=False
             )
-            for each in new_results(items, [_PENDING] * len(items), library, request)
+            for each in new_results(items, [_PENDING] * len(items), request)
         ]
         current_ranking.publish(
             connection, results.store(connection, job_id, new, current=False), detail_pks, provisional=True

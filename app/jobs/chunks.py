@@ -14,13 +14,13 @@ from sqlalchemy import Connection, Engine
 from app.definitions.jobs import ACTIVE_STATES
 from app.jobs.crashes import CRASHES_TO_GIVE_UP
 from app.jobs.ending import LAST_PHASE, after_all_details
-from app.jobs.evaluating import read_items
 from app.jobs.kinds import kind_of_job
 from app.jobs.kinds.interface import DetailAnswer, KindOfJob
 from app.jobs.webhooks import announce_if_ended
 from app.logs import fields
 from app.settings import Settings
-from app.store import jobs
+from app.store import details, jobs
+from app.store.cases import LoadedDetail, load_details
 from app.store.database import analyse, reading
 from app.store.errors import Conflict
 from app.store.jobs import ChunkRow, JobRow
@@ -50,13 +50,12 @@ def run_chunk(
     except Conflict as error:
         close(_giving_up(job_id, str(error)))
         return
-    with reading(database) as connection:
-        items, library = read_items(connection, chunk.detail_pks, unread=len(chunk.crashes) >= CRASHES_TO_GIVE_UP)
+    items = _load(database, chunk)
     read = time.perf_counter()
     if number == LAST_PHASE:
         store = _last_phase(database, kind, chunk)
     else:
-        store = _storing(settings, kind, chunk, kind.compute(database, chunk, items, library))
+        store = _storing(settings, kind, chunk, kind.compute(database, chunk, items))
     computed = time.perf_counter()
     job = close(store)
     if job is not None and job.state not in ACTIVE_STATES and job.total >= _LARGE_JOB:
@@ -78,6 +77,14 @@ def _take(database: Engine, job_id: int, number: int) -> ChunkRow | None:
         if chunk.state == "queued":
             jobs.mark_running(connection, job_id)
         return chunk
+
+
+def _load(database: Engine, chunk: ChunkRow) -> list[LoadedDetail]:
+    with reading(database) as connection:
+        rows = details.by_keys(connection, chunk.detail_pks)
+        if len(chunk.crashes) >= CRASHES_TO_GIVE_UP:  # reading their definitions may be what crashes
+            return load_details(connection, rows, definition_of=lambda _: None)
+        return load_details(connection, rows)
 
 
 def _storing(settings: Settings, kind: KindOfJob[Any], chunk: ChunkRow, answers: Sequence[DetailAnswer]) -> _Store:

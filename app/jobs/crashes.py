@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from sqlalchemy import Engine
 
 from app.definitions.jobs import JobRequest
-from app.jobs.evaluating import Answering, Item, Outcome, outcomes_of
+from app.jobs.evaluating import Answering, Outcome, outcomes_of
 from app.store import jobs
+from app.store.cases import LoadedDetail
 
 # After one crash a chunk goes detail by detail, and a detail in hand at two crashes fails alone.
 _CRASHES_TO_BLAME = 2
@@ -16,7 +17,7 @@ CRASHES_TO_GIVE_UP = 6
 
 
 def watched_outcomes(
-    database: Engine, chunk: jobs.ChunkRow, items: Sequence[Item], request: JobRequest, answer: Answering
+    database: Engine, chunk: jobs.ChunkRow, items: Sequence[LoadedDetail], request: JobRequest, answer: Answering
 ) -> list[Outcome]:
     """As `outcomes_of`, with a reason in place of each detail that is to blame for a crash."""
     if not chunk.crashes:

@@ -3,22 +3,19 @@
 import logging
 from collections.abc import Callable, Sequence
 
-from sqlalchemy import Connection
-
 from app.assessment.evaluation import check
 from app.assessment.inspections.findings import history_for
 from app.assessment.inspections.planning import no_plan
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import no_answer
-from app.catalogue import Library, catalogue
 from app.catalogue.looking_up import all_named
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
 from app.definitions.jobs import JobRequest
+from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.logs import fields
-from app.store import details
-from app.store.cases import LoadedDetail, load_details
+from app.store.cases import LoadedDetail
 from app.store.documents import Document
 from app.store.results import NewResult
 
@@ -29,18 +26,7 @@ Outcome = Json | str  # a result, or the reason why there is none
 Answering = Callable[[Sequence[Case]], Sequence[Json]]  # gives one answer for each case
 
 
-Item = LoadedDetail
-
-
-def read_items(
-    connection: Connection, detail_pks: Sequence[int], *, unread: bool = False
-) -> tuple[list[Item], Library]:
-    rows = details.by_keys(connection, detail_pks)
-    items = load_details(connection, rows, definition_of=lambda _: None) if unread else load_details(connection, rows)
-    return items, items[0].library if items else catalogue()
-
-
-def _case(item: Item, request: JobRequest) -> Case | str:
+def _case(item: LoadedDetail, request: JobRequest) -> Case | str:
     if item.detail is None:
         return "This worker cannot read the detail's definition. It may be older than the release that stored it."
     try:
@@ -51,7 +37,7 @@ def _case(item: Item, request: JobRequest) -> Case | str:
     return case
 
 
-def outcomes_of(items: Sequence[Item], request: JobRequest, answer: Answering) -> list[Outcome]:
+def outcomes_of(items: Sequence[LoadedDetail], request: JobRequest, answer: Answering) -> list[Outcome]:
     try:
         cases = [_case(item, request) for item in items]
         ready = [case for case in cases if isinstance(case, Case)]
@@ -64,17 +50,22 @@ def outcomes_of(items: Sequence[Item], request: JobRequest, answer: Answering) -
     return [outcome for item in items for outcome in outcomes_of([item], request, answer)]
 
 
-def unanswered(item: Item, reason: str, request: JobRequest) -> Json:
+def unanswered(item: LoadedDetail, reason: str, request: JobRequest) -> Json:
     condition = history_for(item.detail, item.findings, request.day).condition
     return no_answer(reason, item.detail.target_beta if item.detail else _DEFAULT_TARGET, request, condition)
 
 
-def new_results(
-    items: Sequence[Item], outcomes: Sequence[Outcome], library: Library, request: JobRequest
-) -> list[NewResult]:
-    named = {name for item in items for name in item.named}
-    documents = {key: Document.of(entry.to_json()) for key, entry in all_named(named, library).items()}
-    in_turn = {name: all_named([name], library) for name in named}
+def _documents_by_name(items: Sequence[LoadedDetail]) -> dict[Reference, dict[Reference, Document]]:
+    """For each entry that the details name: itself, and those that it names in turn. Each is written out once."""
+    libraries = {name: item.library for item in items for name in item.named}
+    reached = {name: all_named([name], library) for name, library in libraries.items()}
+    entries = {key: entry for own in reached.values() for key, entry in own.items()}
+    documents = {key: Document.of(entry.to_json()) for key, entry in entries.items()}
+    return {name: {key: documents[key] for key in own} for name, own in reached.items()}
+
+
+def new_results(items: Sequence[LoadedDetail], outcomes: Sequence[Outcome], request: JobRequest) -> list[NewResult]:
+    documents = _documents_by_name(items)
     new = []
     for item, outcome in zip(items, outcomes, strict=True):
         history = history_for(item.detail, item.findings, request.day)
@@ -83,6 +74,6 @@ def new_results(
             plan = no_plan(result, history) if request.plan_inspections else None
         else:
             result, plan = outcome, outcome.pop("inspection_plan", None)
-        snapshots = {key: documents[key] for name in item.named for key in in_turn[name]}
+        snapshots = {key: document for name in item.named for key, document in documents[name].items()}
         new.append(NewResult(item.row, snapshots, history, result, plan, isinstance(outcome, str)))
     return new

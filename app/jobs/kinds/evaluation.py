@@ -8,17 +8,17 @@ from app.assessment.evaluation import evaluate
 from app.assessment.inspections.planning import no_plan
 from app.assessment.resolving import Case
 from app.assessment.work import check_plan
-from app.catalogue import Library
 from app.definitions.errors import InvalidInput
 from app.definitions.jobs import JobRequest
 from app.definitions.results import Json, notice
 from app.jobs.crashes import watched_outcomes
-from app.jobs.evaluating import Item, new_results
+from app.jobs.evaluating import new_results
 from app.jobs.kinds.common import engine_is_current, split_by_work
 from app.jobs.kinds.interface import KindOfJob
 from app.jobs.publishing import publish
 from app.settings import Settings
 from app.store import current_ranking, results, tables
+from app.store.cases import LoadedDetail
 from app.store.database import among
 from app.store.inspection_histories import with_findings
 from app.store.jobs import ChunkRow
@@ -50,10 +50,10 @@ def _unplanned(case: Case, reason: str, request: JobRequest) -> Json:
     return result | {"inspection_plan": plan}
 
 
-def _compute(database: Engine, chunk: ChunkRow, items: Sequence[Item], library: Library) -> list[NewResult]:
+def _compute(database: Engine, chunk: ChunkRow, items: Sequence[LoadedDetail]) -> list[NewResult]:
     request = JobRequest.model_validate_json(chunk.request)
     outcomes = watched_outcomes(database, chunk, items, request, lambda cases: _evaluated(cases, request))
-    return new_results(items, outcomes, library, request)
+    return new_results(items, outcomes, request)
 
 
 def _store(connection: Connection, settings: Settings, chunk: ChunkRow, new: Sequence[NewResult]) -> None:

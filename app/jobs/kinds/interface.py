@@ -6,10 +6,9 @@ from typing import Generic, Protocol, TypeVar
 
 from sqlalchemy import Connection, Engine, Table
 
-from app.catalogue import Library
 from app.definitions.jobs import JobRequest
-from app.jobs.evaluating import Item
 from app.settings import Settings
+from app.store.cases import LoadedDetail
 from app.store.jobs import ChunkRow
 from app.store.paging import Page, Window
 
@@ -27,7 +26,7 @@ Write = Callable[[Connection], None]
 class KindOfJob(Generic[_Answer]):
     split: Callable[[Connection, int, JobRequest], Sequence[int]]
     """Stores the chunks of the job with this number, numbered from 0, and gives the number of details in each."""
-    compute: Callable[[Engine, ChunkRow, Sequence[Item], Library], Sequence[_Answer]]
+    compute: Callable[[Engine, ChunkRow, Sequence[LoadedDetail]], Sequence[_Answer]]
     """One answer for each of a chunk's details. It holds no lock and stores nothing, as it may be run again."""
     store: Callable[[Connection, Settings, ChunkRow, Sequence[_Answer]], None]
     """Stores them, in the short transaction that closes the chunk. It locks the bridges whose results it changes."""

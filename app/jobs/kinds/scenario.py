@@ -6,20 +6,20 @@ from sqlalchemy import Connection, Engine
 
 from app.assessment.network.scenario_checks import unchecked
 from app.assessment.network.scenarios import compare
-from app.catalogue import Library
 from app.definitions.jobs import JobRequest
 from app.jobs.crashes import watched_outcomes
-from app.jobs.evaluating import Item, Outcome, unanswered
+from app.jobs.evaluating import Outcome, unanswered
 from app.jobs.kinds.common import engine_is_current, split_by_work
 from app.jobs.kinds.interface import KindOfJob
 from app.settings import Settings
 from app.store import outcomes, scenarios, tables
+from app.store.cases import LoadedDetail
 from app.store.database import reading
 from app.store.jobs import ChunkRow
 from app.store.scenarios import NewOutcome
 
 
-def _comparisons(items: Sequence[Item], compared: Sequence[Outcome], request: JobRequest) -> list[NewOutcome]:
+def _comparisons(items: Sequence[LoadedDetail], compared: Sequence[Outcome], request: JobRequest) -> list[NewOutcome]:
     new = []
     for item, outcome in zip(items, compared, strict=True):
         sides = (outcome, outcome) if isinstance(outcome, str) else (outcome["before"], outcome["after"])
@@ -30,7 +30,7 @@ def _comparisons(items: Sequence[Item], compared: Sequence[Outcome], request: Jo
     return new
 
 
-def _compute(database: Engine, chunk: ChunkRow, items: Sequence[Item], library: Library) -> list[NewOutcome]:
+def _compute(database: Engine, chunk: ChunkRow, items: Sequence[LoadedDetail]) -> list[NewOutcome]:
     request = JobRequest.model_validate_json(chunk.request)
     with reading(database) as connection:
         change = scenarios.change_of(connection, chunk.job_id)
