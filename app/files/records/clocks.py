@@ -53,7 +53,8 @@ class Clock:
             seconds -= int(offset) * 3600 + int(offset[0] + (offset_minutes or "0")) * 60
         past_midnight = seconds < self._last - SECONDS_PER_DAY / 2
         if day is None:
-            self._midnight += SECONDS_PER_DAY * past_midnight
+            if past_midnight:
+                self._midnight += SECONDS_PER_DAY
         elif day != self._date:
             self._new_day(day, row, past_midnight)
         self._last = seconds
