@@ -259,9 +259,9 @@ schedule = Table(
     Column("interval_days", Double),
     Column("supplementary_days", Double),
     _required("action_required", Boolean),
-    _required("version", Integer),  # of the detail, when it was planned
-    _required("urgent", Boolean),
-    _required("condition", Text),
+    _required("version", Integer, server_default="0"),  # of the detail, when it was planned; 0 is always stale
+    _required("urgent", Boolean, server_default="false"),
+    _required("condition", Text, server_default="no_crack_recorded"),
     Column("deadlines", Text),
     Index("schedule_bridge", "bridge_pk"),
     Index("schedule_by_due", "due", "detail_pk"),

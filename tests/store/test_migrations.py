@@ -18,6 +18,24 @@ def test_the_migrations_equal_the_declared_schema(database):
         command.check(alembic_config(connection))  # raises at any difference
 
 
+def test_the_rows_that_the_benchmarks_of_0_1_1_insert_need_no_further_column(database):
+    def required():
+        with database.connect() as connection:
+            columns = connection.exec_driver_sql("""
+                SELECT table_name, column_name FROM information_schema.columns
+                WHERE table_name IN ('results', 'schedule')
+                    AND is_nullable = 'NO' AND column_default IS NULL AND is_identity = 'NO'
+            """)
+            return set(map(tuple, columns))
+
+    with database.begin() as connection:
+        command.upgrade(alembic_config(connection), "0008")
+    released = required()
+    migrate(database)
+    assert ("schedule", "due") in released
+    assert required() <= released
+
+
 def test_the_queues_schema_is_the_installed_procrastinates():
     installed = files("procrastinate").joinpath("sql/schema.sql").read_text()
     assert (ROOT / "alembic/versions/0001_queue.sql").read_text().endswith(installed)
