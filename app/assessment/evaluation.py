@@ -89,7 +89,7 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
     at_mean = map(LoadingTotals._make, at_means(fleet, year).tolist())
     by_design = map(LoadingTotals._make, at_means(design_fleet(cases, states, nominal, fleet), year).tolist())
     summaries = map(Summary._make, figures.summaries.tolist())
-    factors = map(ImportanceFactor._make, figures.influences.tolist())
+    factors = map(ImportanceFactor._make, figures.importance_factors.tolist())
     option_fields, option_text = reporting.option_fields(options), options.model_dump_json().encode()
 
     subjects = []

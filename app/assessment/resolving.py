@@ -120,7 +120,7 @@ def _with_preset(own: Uncertainty, library: Library) -> Uncertainty:
 
 def _variables(curve: Curve, uncertainty: Uncertainty, period_count: int) -> list[Variable]:
     # Sorted by name, so that the order of keys in the JSON changes no sample.
-    quantities: list[tuple[str, float | Distribution | None, int]] = [
+    quantities: list[tuple[str, float | Distribution | None, role.Role]] = [
         (curve.resistance_name, curve.resistance, role.RESISTANCE),
         ("slope", curve.slope, role.SLOPE),
         ("critical_damage", uncertainty.critical_damage, role.CRITICAL_DAMAGE),

@@ -1,7 +1,7 @@
 """A quantity: a number, or a distribution."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, assert_never
 
 from pydantic import Field, model_validator
 
@@ -60,20 +60,23 @@ class Distribution(Definition):
         return self
 
     def marginal(self) -> Marginal:
-        if self.mean is not None:
-            sd = self.sd if self.sd is not None else self.mean * (self.cov or 0.0)
-            return _FAMILIES[self.distribution](self.mean, sd)
-        if self.median is not None:
-            return variables.lognormal_by_median(self.median, self.sd_ln or (self.sd_log10 or 0.0) * math.log(10))
-        return variables.uniform(self.lower or 0.0, self.upper or 0.0)
-
-
-_FAMILIES = {
-    "normal": variables.normal,
-    "lognormal": variables.lognormal,
-    "weibull": variables.weibull,
-    "gumbel": variables.gumbel,
-}
+        mean = self.mean or 0.0
+        sd = self.sd if self.sd is not None else mean * (self.cov or 0.0)
+        match self.distribution:
+            case "lognormal":
+                if self.median is None:
+                    return variables.lognormal(mean, sd)
+                return variables.lognormal_by_median(self.median, self.sd_ln or (self.sd_log10 or 0.0) * math.log(10))
+            case "normal":
+                return variables.normal(mean, sd)
+            case "weibull":
+                return variables.weibull(mean, sd)
+            case "gumbel":
+                return variables.gumbel(mean, sd)
+            case "uniform":
+                return variables.uniform(self.lower or 0.0, self.upper or 0.0)
+            case _:
+                assert_never(self.distribution)
 
 
 Quantity = PlainOrObject[Positive, Distribution]

@@ -1,5 +1,8 @@
 """Stress spectra as sorted ranges (MPa) with weights.
 
+    beta       S / S_max has the density x^(q − 1) · (1 − x)^(r − 1) / B(q, r)    (Teng and Zho, 1986)
+    Weibull    P(range > S) = exp(−(S / scale)^shape)
+
 A continuous spectrum is cut into bins 1 % wide, then shifted so that its m-th moment is exact.
 Under a second slope, damage stays within 0.1 %. A cut-off or a fatigue limit in the spectrum's thin upper
 tail makes damage very sensitive to stress; there the error is that of a shift in stress of under 0.5 %.
@@ -18,6 +21,8 @@ from app.fatigue.compiled import Floats
 BIN_WIDTH = 0.01  # in ln S
 WIDEST_LOG_SPAN = 20.0  # bounds the number of bins of a spectrum that is widened
 _DEPTH = 5.0  # ranges this far below the equivalent range, in ln S, share the lowest bin
+_LAST_EXPONENT = 32.0  # a Weibull spectrum reaches to one cycle in e³², or 10¹⁴
+_DAMAGE_DEVIATIONS = 8  # and this far past the ranges that do most damage under a steeper second slope
 
 
 class Spectrum(NamedTuple):
@@ -60,9 +65,8 @@ def beta(max_range_mpa: float, q: float, r: float, *, slope: float) -> Spectrum:
 
 def weibull(scale_mpa: float, shape: float, *, slope: float) -> Spectrum:
     log_moment = math.lgamma(1 + slope / shape)
-    # Far enough for one cycle in 10¹⁴, and for the tail that does the damage under a steeper second slope.
     peak = (slope + 2) / shape
-    top = math.log(max(32.0, peak + 8 * math.sqrt(peak))) / shape
+    top = math.log(max(_LAST_EXPONENT, peak + _DAMAGE_DEVIATIONS * math.sqrt(peak))) / shape
     edges = _log_edges(log_moment / slope - _DEPTH, top)
     unit = _binned(edges, np.exp(-np.exp(shape * edges)), slope, log_moment)
     return unit._replace(ranges_mpa=unit.ranges_mpa * scale_mpa)

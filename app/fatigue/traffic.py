@@ -1,4 +1,10 @@
-"""Traffic over time. Within a period, volume grows as rate · (1 + growth)^(t − from_year)."""
+"""Traffic over time. Within a period, volume grows as rate · (1 + growth)^(t − from_year), so that
+
+    cycles by year t = rate · (e^(γ · (t − from_year)) − 1) / γ    with γ = ln(1 + growth)
+
+Times are calendar years of 365.25 days. `periods` holds rows of PERIOD in order of time, and `per_cycle` a number for
+each. A gap between two periods has no traffic.
+"""
 
 import math
 
@@ -9,6 +15,7 @@ from app.fatigue.compiled import Floats, Struct, Structs, inner, kernel, struct_
 DAYS_PER_YEAR = 365.25
 _MAX_LOG_GROWTH = 200.0  # keeps 10,000 years of growth finite; any detail has long failed by then
 _MAX_LOG_RATE = 50.0  # the same for a rate, which may be grown several times over
+_ROUNDING = 1e-12
 
 PERIOD = struct_type(
     from_year=float,
@@ -22,11 +29,11 @@ PERIOD = struct_type(
     # The rest is the kernels' working space.
     start=np.int64,  # its rows in the table of ranges
     end=np.int64,
-    cycles=float,  # by the year in hand
+    cycles=float,  # by the current year
     other_cycles=float,  # by a second year, for the annual index
     drawn_cycles=float,  # `cycles` times the period's own volume factor
-    upper_damage=float,
-    lower_damage=float,
+    upper_damage=float,  # the sums of a linear damage rule above the knee,
+    lower_damage=float,  # and below it
 )
 PERIOD_WORKING_SPACE = (0,) * 7
 
@@ -93,7 +100,7 @@ def year_reaching(periods: Structs, per_cycle: Floats, total: float) -> float:
         if rate == 0:
             continue
         whole = per_cycle[p] * cycles_by(period, period.to_year)
-        if left <= whole * (1 + 1e-12):
+        if left <= whole * (1 + _ROUNDING):
             years = left / rate
             if period.log_growth != 0:
                 years = math.log1p(max(years * period.log_growth, -1.0)) / period.log_growth

@@ -4,13 +4,13 @@ import numpy as np
 
 from app.fatigue.counting.counter import Counter
 from app.fatigue.influence.lines import by_points
-from app.fatigue.passages.meetings import Crossing, meeting_cycles
+from app.fatigue.passages.meetings import TrackPassage, meeting_cycles
 from app.fatigue.passages.stress_history import axles
 
 
 def warm_up_histories() -> None:
-    crossing = Crossing(by_points((0.0, 1.0, 2.0), (0.0, 1.0, 0.0)), axles((1.0,), (0.0,)), 1.0, 1.0)
-    meeting_cycles(crossing, crossing)
+    passage = TrackPassage(by_points((0.0, 1.0, 2.0), (0.0, 1.0, 0.0)), axles((1.0,), (0.0,)), 1.0, 1.0)
+    meeting_cycles(passage, passage)
     counter = Counter()
     counter.feed(np.array([0.0, 1.0, 0.0]))
     counter.finish()

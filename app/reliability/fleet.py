@@ -1,4 +1,7 @@
-"""Many details packed into flat arrays, so that one call of a kernel takes them all."""
+"""Many details packed into flat arrays, so that one call of a kernel takes them all.
+
+Stresses are ranges in MPa, and times are calendar years. `limit_state/function.py` defines the symbols.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,7 +11,7 @@ import numpy as np
 from app.fatigue.compiled import Floats, Structs, struct_type
 from app.fatigue.spectra import Spectrum
 from app.fatigue.traffic import PERIOD, PERIOD_WORKING_SPACE, growth_factor
-from app.reliability.probability.variables import VARIABLE, VARIABLE_WORKING_SPACE, Marginal
+from app.reliability.probability.variables import VARIABLE, VARIABLE_WORKING_SPACE, Marginal, Role
 from app.reliability.stopping import checkpoint
 
 
@@ -50,8 +53,8 @@ class Period(NamedTuple):
 class Variable(NamedTuple):
     name: str
     marginal: Marginal
-    role: int
-    period: int = 0
+    role: Role
+    period: int = 0  # for a PERIOD_VOLUME
 
 
 class LimitState(NamedTuple):
@@ -72,7 +75,7 @@ DETAIL = struct_type(
     # The rest is the kernels' working space.
     log_top_mpa=float,
     table_slope=float,  # the slope that the sums over the ranges hold
-    x=float,  # the draw in hand: ln(B · S_top / S_knee),
+    x=float,  # the current draw: ln(B · S_top / S_knee),
     drawn_slope=float,  # m,
     drawn_log_resistance=float,  # ln R or ln K,
     drawn_log_volume=float,  # and ln(V / Δ)
@@ -81,12 +84,14 @@ _DETAIL_WORKING_SPACE = (0,) * 6
 
 
 class Fleet(NamedTuple):
-    details: Structs
-    periods: Structs
-    variables: Structs
-    ranges_mpa: Floats
-    weights: Floats
-    cholesky: Floats
+    """Kernels write to the working space of its rows, so one fleet serves one thread at a time."""
+
+    details: Structs  # DETAIL; each says which rows of the other arrays are its own
+    periods: Structs  # PERIOD
+    variables: Structs  # VARIABLE
+    ranges_mpa: Floats  # the periods' spectra, one after another, each ascending
+    weights: Floats  # of those ranges, in any unit
+    cholesky: Floats  # the lower Cholesky factor of each detail's correlations, row by row
 
 
 def pack(limit_states: Sequence[LimitState]) -> Fleet:

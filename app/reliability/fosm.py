@@ -1,16 +1,22 @@
-"""Mean-value FOSM: β = g(means) / σ_g, with σ_g to first order (Teng and Zho, eq. 7 to 11)."""
+"""Mean-value FOSM, the first-order second-moment method (Teng and Zho, 1986, eq. 7 to 11).
+
+    β = g(means) / σ_g        σ_g² = Σ_ij ρ_ij · (∂g / ∂X_i) · σ_i · (∂g / ∂X_j) · σ_j
+
+It uses only means and deviations, so it is rough in the tails. It has no answer where the means do no damage.
+"""
 
 import math
 
 from app.fatigue.compiled import Floats, inner
 from app.fatigue.damage.draw import MOVING
-from app.reliability.limit_state.function import Model, log_life_used_at_means, set_damage_sensitivities
+from app.reliability.limit_state.function import Model, log_life_used_at_means
+from app.reliability.limit_state.gradient import set_damage_sensitivities
 from app.reliability.probability.estimate import NO_GRADIENT, OK, Estimate, exact
 
 
 @inner
 def fosm(model: Model, direction: Floats) -> Estimate:
-    """The index at the year in hand; `direction` becomes the unit gradient of ln δ in u."""
+    """The index at the current year; `direction` becomes the unit gradient of ln δ in u."""
     value = log_life_used_at_means(model)
     if value == -math.inf:
         return exact(NO_GRADIENT, math.nan)

@@ -18,7 +18,7 @@ from app.definitions.loading import HistogramSpectrum, SpectrumPeriod
 from app.definitions.traffic import TrafficLoading
 from app.fatigue.compiled import Floats
 from app.fatigue.passages import stress_history
-from app.fatigue.passages.meetings import Crossing, meeting_cycles
+from app.fatigue.passages.meetings import TrackPassage, meeting_cycles
 
 _ANY_SPEED_KMH = 100.0  # only the ratio of two speeds matters
 _SAME_RANGE = 1e-9  # ranges that differ by less than this share differ by rounding alone
@@ -58,7 +58,7 @@ def ranges_of(together: tuple[Passage, ...], relief: Relief | None) -> Floats:
     else:
         known = all(passage.speed_kmh for passage in together)  # otherwise they run equally fast
         crossings = [
-            Crossing(
+            TrackPassage(
                 p.line,
                 p.service.consist.axles,
                 p.mpa_per_unit,

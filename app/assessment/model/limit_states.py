@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache, reduce
+from typing import NamedTuple, assert_never
 
 import numpy as np
 from scipy import special
 
 from app.assessment.resolving import Case
 from app.definitions.curves import Curve
-from app.definitions.loading import AnySpectrum, BetaSpectrum, ConstantSpectrum, HistogramSpectrum
+from app.definitions.loading import AnySpectrum, BetaSpectrum, ConstantSpectrum, HistogramSpectrum, WeibullSpectrum
 from app.definitions.options import year_of
 from app.definitions.quantities import Distribution, fixed_or_random, mean_of
 from app.fatigue import spectra
@@ -19,8 +20,23 @@ from app.fatigue.traffic import DAYS_PER_YEAR
 from app.reliability.fleet import Constants, Fleet, LimitState, Period, pack, without_variables
 from app.reliability.probability.variables import RESISTANCE, SLOPE, Marginal, log_values
 
-_CHARACTERISTIC_DEVIATIONS = 2.0
+_CHARACTERISTIC_DEVIATIONS = 2.0  # below the mean curve: 2.3 % fail on the characteristic one
 _Z = np.linspace(-8, 10, 9001)  # longer above, where the damage is done
+_LOG_SPAN_BELOW, _LOG_SPAN_ABOVE = 6, 12  # of a passage factor about its mean; it bounds the number of bins
+_LEAST_SLOPE = 1e-6  # a normal slope can be drawn at zero
+_ANGLES = 721  # half a degree apart, around the circle of equally likely curves
+
+
+class _PassageFactor(NamedTuple):
+    """The product F of the factors that are drawn anew at each passage."""
+
+    scatter: Scatter
+    log_moment: float  # ln E[F^m]
+
+
+class _CharacteristicCurve(NamedTuple):
+    slope: float
+    log_resistance: float
 
 
 def nominal_periods(case: Case) -> list[Period]:
@@ -47,7 +63,9 @@ def _spectrum(spectrum: AnySpectrum, slope: float) -> Spectrum:
         return spectra.histogram([spectrum.range_mpa], [1.0])
     if isinstance(spectrum, BetaSpectrum):
         return spectra.beta(spectrum.max_range_mpa, spectrum.q, spectrum.r, slope=slope)
-    return spectra.weibull(spectrum.scale_mpa, spectrum.shape, slope=slope)
+    if isinstance(spectrum, WeibullSpectrum):
+        return spectra.weibull(spectrum.scale_mpa, spectrum.shape, slope=slope)
+    assert_never(spectrum)
 
 
 def log_if_fixed(quantity: float | Distribution | None) -> float:
@@ -106,20 +124,19 @@ def _random_by_passage(case: Case) -> tuple[Marginal, ...]:
 def passage_bins(case: Case) -> int:
     """The bins that its passage factors add to each period's spectrum."""
     factors = _random_by_passage(case)
-    return _passage_scatter(factors, mean_of(case.curve.slope))[0].weights.size if factors else 0
+    return _passage_scatter(factors, mean_of(case.curve.slope)).scatter.weights.size if factors else 0
 
 
 @lru_cache(maxsize=256)
-def _passage_scatter(factors: tuple[Marginal, ...], slope: float) -> tuple[Scatter, float]:
-    """The distribution of the factors' product F, and ln E[F^m]."""
+def _passage_scatter(factors: tuple[Marginal, ...], slope: float) -> _PassageFactor:
     weights = special.softmax(-(_Z**2) / 2)
     scatters, log_moment = [], 0.0
     for factor in factors:
         logs = log_values(factor, _Z)
         log_moment += float(special.logsumexp(slope * logs, b=weights))
-        counted = (logs > math.log(factor.mean) - 6) & (logs < math.log(factor.mean) + 12)
+        counted = (logs > math.log(factor.mean) - _LOG_SPAN_BELOW) & (logs < math.log(factor.mean) + _LOG_SPAN_ABOVE)
         scatters.append(spectra.scatter(logs[counted], weights[counted]))
-    return reduce(spectra.product, scatters), log_moment
+    return _PassageFactor(reduce(spectra.product, scatters), log_moment)
 
 
 def design_fleet(cases: Sequence[Case], states: list[LimitState], nominal: list[list[Period]], fleet: Fleet) -> Fleet:
@@ -153,9 +170,9 @@ def _log_value(marginal: Marginal, z: float) -> float:
     return float(log_values(marginal, np.array([z]))[0])
 
 
-def _characteristic_with_random_slope(case: Case, curve: Curve, periods: list[Period]) -> tuple[float, float]:
+def _characteristic_with_random_slope(case: Case, curve: Curve, periods: list[Period]) -> _CharacteristicCurve:
     """The slope and ln resistance, two deviations from their medians, that give the largest range the least life."""
-    angles = np.linspace(0, 2 * np.pi, 721)
+    angles = np.linspace(0, 2 * np.pi, _ANGLES)
     z = _CHARACTERISTIC_DEVIATIONS * np.stack([np.cos(angles), np.sin(angles)])
     if case.variables[0].role == SLOPE:
         slope_marginal, log_resistances = (
@@ -165,8 +182,8 @@ def _characteristic_with_random_slope(case: Case, curve: Curve, periods: list[Pe
     else:
         z = z if case.cholesky is None else case.cholesky[:2, :2] @ z
         slope_marginal, log_resistances = case.variables[1].marginal, log_values(case.variables[0].marginal, z[0])
-    slopes = np.maximum(np.exp(log_values(slope_marginal, z[1])), 1e-6)
+    slopes = np.maximum(np.exp(log_values(slope_marginal, z[1])), _LEAST_SLOPE)
     top_mpa = max(period.spectrum.ranges_mpa[-1] * math.exp(period.log_load_scale) for period in periods)
     log_lives = log_resistances * (1.0 if curve.strength_mpa is None else slopes) - slopes * math.log(top_mpa or 1.0)
     worst = log_lives.argmin()
-    return float(slopes[worst]), float(log_resistances[worst])
+    return _CharacteristicCurve(float(slopes[worst]), float(log_resistances[worst]))

@@ -12,6 +12,7 @@ from app.reliability.sampling.crude import beta_lower_bound
 # Raise this with any change to a figure, a verdict or the catalogue: stored results then turn stale.
 ENGINE_VERSION = "2"
 
+_CERTAIN_PROBABILITIES: dict[int, float] = {code.IMPOSSIBLE: 0.0, code.CERTAIN: 1.0}
 _EXPLAINED: dict[int, tuple[str, str | None]] = {
     code.OK: ("ok", None),
     code.IMPOSSIBLE: ("no_damage", "Failure is impossible so far: no value of the variables uses up the life."),
@@ -51,7 +52,7 @@ def index_of(estimate: Estimate) -> Index:
     status, beta, standard_error = estimate
     if status == code.OK and math.isfinite(beta):
         return Index("ok", None, beta, finite(standard_error), math.erfc(beta / math.sqrt(2)) / 2)
-    probability = {code.IMPOSSIBLE: 0.0, code.CERTAIN: 1.0}.get(status)
+    probability = _CERTAIN_PROBABILITIES.get(status)
     return Index(*_EXPLAINED[status or code.ITERATION_LIMIT], None, None, probability, status == code.NO_SURVIVAL_SEEN)
 
 

@@ -13,6 +13,7 @@ MAX_EXACT_RANGES = 2**14
 MAX_RESIDUE = 2**22
 LARGEST_SAMPLE = 5e11
 
+_ROUNDING = 1e-12
 _PIECE = 2**15  # stays in the processor's cache
 _SLOTS = 4 * MAX_EXACT_RANGES
 # A positive float's bits rise with its value. Ten of its fraction pick the bin, and the next twenty a place in it.
@@ -26,7 +27,11 @@ class ResidueTooLong(ValueError):
 
 @kernel
 def _tally(bits: Integers, halves: int, gate_bits: int, bins: Integers, exact: Integers, distinct: int) -> int:
-    """Add ranges, given by their bits, to the bins and to a hash table. Returns how many differ, up to the limit."""
+    """Add ranges, given by their bits, to the bins and to a hash table. Returns how many differ, up to the limit.
+
+    A row of `bins` holds its half cycles, and the sum of their places in the bin. A row of `exact` holds a range's
+    bits, and its half cycles.
+    """
     for value in bits:
         if value < gate_bits:
             continue
@@ -38,7 +43,8 @@ def _tally(bits: Integers, halves: int, gate_bits: int, bins: Integers, exact: I
             slot = ((value ^ (value >> 31)) * 0x2545F4914F6CDD1D >> 40) & (_SLOTS - 1)
             while exact[slot, 0] != value and exact[slot, 0] != 0:
                 slot = (slot + 1) & (_SLOTS - 1)
-            distinct += exact[slot, 0] == 0
+            if exact[slot, 0] == 0:
+                distinct += 1
             exact[slot, 0] = value
             exact[slot, 1] += halves
     return distinct
@@ -48,7 +54,7 @@ class Counter:
     def __init__(self, gate: float = 0.0) -> None:
         """Cycles with a range below the gate are left out."""
         # A range that equals the gate but for rounding counts.
-        self._gate_bits = max(int(np.float64(gate * (1 - 1e-12)).view(np.int64)), 1)
+        self._gate_bits = max(int(np.float64(gate * (1 - _ROUNDING)).view(np.int64)), 1)
         self._stack, self._size = np.empty(2 * _PIECE), 0
         self._bins = np.zeros(((_HIGHEST_BITS - _LOWEST_BITS) >> _BIN_SHIFT, 2), np.int64)
         self._exact, self._distinct = np.zeros((_SLOTS, 2), np.int64), 0

@@ -1,5 +1,7 @@
 """Rainflow counting by the four-point rule.
 
+    of four reversals a, b, c, d in a row, b and c close a cycle if |b − c| ≤ |a − b| and |b − c| ≤ |c − d|
+
 With its residue as half cycles it gives the ranges and counts of ASTM E1049, section 5.4.4. The stack holds the
 reversals still open and, on top, the latest sample, so a history may come in pieces of any size.
 """
@@ -21,26 +23,26 @@ class Cycles(NamedTuple):
 @allocating
 def _reversals(samples: Floats, last: float, direction: int) -> Floats:
     """From `last` on, and ending in the latest sample. Without branches, which noise would defeat."""
-    turns = np.empty(samples.size + 1)
-    turns[0], count = last, np.uint64(0)
+    reversals = np.empty(samples.size + 1)
+    reversals[0], count = last, np.uint64(0)
     for sample in samples:
         step = np.int64(sample > last) - np.int64(sample < last)
         count += np.uint64((step != 0) & (step != direction))
         direction = int(step) if step != 0 else direction
-        turns[count] = last = sample
-    return turns[: np.int64(count) + 1]
+        reversals[count] = last = sample
+    return reversals[: np.int64(count) + 1]
 
 
 @kernel
 def close_cycles(samples: Floats, stack: Floats, size: int) -> tuple[int, Floats, Floats]:
-    """Go on from a stack of at least one point, with room for the samples. Its new size, and the cycles closed."""
+    """Go on from a stack of at least one point, with room for the samples. Its new size, and the parts of Cycles."""
     direction = 0 if size == 1 else 1 if stack[size - 1] > stack[size - 2] else -1
-    turns = _reversals(samples, stack[size - 1], direction)
-    room = (size + turns.size) // 2
+    reversals = _reversals(samples, stack[size - 1], direction)
+    room = (size + reversals.size) // 2
     lows, highs = np.empty(room), np.empty(room)
     one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)  # unsigned: no test for a negative index
     top, count = np.uint64(size - 1), np.uint64(0)
-    for d in turns:
+    for d in reversals:
         while top >= three:
             a, b, c = stack[top - three], stack[top - two], stack[top - one]
             inside = abs(b - c)
@@ -56,6 +58,7 @@ def close_cycles(samples: Floats, stack: Floats, size: int) -> tuple[int, Floats
 
 @kernel
 def _close_repeated(history: Floats) -> tuple[Floats, Floats]:
+    """The parts of Cycles."""
     peak, low = 0, history[0]
     for i in range(history.size):
         peak, low = i if history[i] > history[peak] else peak, min(low, history[i])
@@ -70,7 +73,8 @@ def _close_repeated(history: Floats) -> tuple[Floats, Floats]:
     for some_lows, some_highs in ((first_lows, first_highs), (more_lows, more_highs), left):
         for i in range(some_lows.size):
             lows[count], highs[count] = some_lows[i], some_highs[i]
-            count += some_highs[i] - some_lows[i] > least
+            if some_highs[i] - some_lows[i] > least:
+                count += 1
     return lows[:count].copy(), highs[:count].copy()
 
 

@@ -1,13 +1,17 @@
 """Running sums over each period's sorted ranges, so that damage needs no loop over the spectrum.
 
-Powers are of S / S_top, with S_top the detail's largest range, so that none overflows.
+Powers are of S / S_top, with S_top the detail's largest range, so that none overflows. `ranges` holds rows
+of RANGE, ascending within each period, from its `start` up to its `end`.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from app.fatigue.compiled import Floats, Structs, allocating, inlined, inner, struct_type
+
+_LEAST_LOG = -700.0  # a smaller power would underflow
 
 RANGE = struct_type(
     log_range=float,  # ln(S / S_top)
@@ -20,9 +24,14 @@ RANGE = struct_type(
 )
 
 
+class RangeTable(NamedTuple):
+    ranges: Structs
+    log_top_mpa: float  # ln S_top
+
+
 @allocating
-def load_ranges(periods: Structs, ranges_mpa: Floats, weights: Floats) -> tuple[Structs, float]:
-    """The table of one detail's ranges, and ln S_top. Each period's rows end in an empty one."""
+def load_ranges(periods: Structs, ranges_mpa: Floats, weights: Floats) -> RangeTable:
+    """For one detail's periods, from the fleet's arrays. Each period's rows end in an empty one."""
     rows, top = 0, 0.0
     for p in range(periods.size):
         period = periods[p]
@@ -53,7 +62,7 @@ def load_ranges(periods: Structs, ranges_mpa: Floats, weights: Floats) -> tuple[
             share_above += ranges[np.uint64(i)].share
             ranges[np.uint64(i)].share_above = share_above
         row += 1
-    return ranges, math.log(top) if top > 0 else 0.0
+    return RangeTable(ranges, math.log(top) if top > 0 else 0.0)
 
 
 @allocating
@@ -69,7 +78,7 @@ def new_powers(ranges: Structs) -> Floats:
 def _raise(log_ratios: Floats, slope: float, powers: Floats) -> None:
     """e^x as (e^(x/1024))^1024, good to 10⁻¹² above 10⁻³⁰. Unlike math.exp, it compiles to vector instructions."""
     for i in range(powers.size):
-        t = max(slope * log_ratios[i], -700.0) * (1 / 1024)
+        t = max(slope * log_ratios[i], _LEAST_LOG) * (1 / 1024)
         tail = 1 / 24 + t * (1 / 120 + t * (1 / 720 + t * (1 / 5040 + t * (1 / 40320))))
         power = 1 + t * (1 + t * (1 / 2 + t * (1 / 6 + t * tail)))
         for _ in range(10):
@@ -99,6 +108,7 @@ def first_from(ranges: Structs, start: int, end: int, log_range: float) -> int:
     count = end - start + 1
     while count > 1:
         half = count >> 1
-        start += half * (ranges[np.uint64(start + half - 1)].log_range < log_range)  # branch-free
+        # Without a branch, which the processor would guess wrongly half the time, in the hottest loop of all.
+        start += half * (ranges[np.uint64(start + half - 1)].log_range < log_range)
         count -= half
     return start

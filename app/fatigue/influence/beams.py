@@ -7,7 +7,7 @@ An effect is that of a simple span, plus Σ c·M over the support moments, which
 Sagging moments and upward reactions are positive; shear is the moment's slope.
 """
 
-from typing import Literal
+from typing import Literal, assert_never
 
 import numpy as np
 
@@ -58,8 +58,10 @@ def _simple(supports: Integers, effect: Effect, at: int, span: int, x: Integers)
     start, end = supports[span : span + 2].tolist()
     xi, place = np.clip((x - start) / (end - start), 0, 1), (at - start) / (end - start)
     if effect == "shear":
-        return np.asarray((x >= at) - xi)
-    return np.asarray((end - start) / UM_PER_M * np.minimum(xi * (1 - place), place * (1 - xi)))
+        return np.asarray(np.where(x >= at, 1 - xi, 0 - xi))
+    if effect == "moment":
+        return np.asarray((end - start) / UM_PER_M * np.minimum(xi * (1 - place), place * (1 - xi)))
+    assert_never(effect)
 
 
 def _support_weights(supports: Integers, lengths: Floats, effect: Effect, at: int, span: int) -> Floats:
@@ -72,9 +74,11 @@ def _support_weights(supports: Integers, lengths: Floats, effect: Effect, at: in
         c[span : span + 2] = 1 - place, place
     elif effect == "shear":
         c[span : span + 2] = -1 / lengths[span], 1 / lengths[span]
+    elif effect == "reaction":
+        rotations = np.diff((supports == at).astype(float)) / lengths
+        c = np.diff(rotations, prepend=0, append=0)
     else:
-        turns = np.diff((supports == at).astype(float)) / lengths
-        c = np.diff(turns, prepend=0, append=0)
+        assert_never(effect)
     equations = np.diag(2 * (lengths[:-1] + lengths[1:])) + np.diag(lengths[1:-1], 1) + np.diag(lengths[1:-1], -1)
     return np.concatenate(([0.0], np.linalg.solve(equations, c[1:-1]), [0.0]))
 
@@ -91,5 +95,7 @@ def cross_girder_effect(span_m: float, stringers_m: list[float], effect: Effect,
     """
     if effect == "moment":
         return sum(min(x, at_m) * (span_m - max(x, at_m)) for x in stringers_m) / span_m / len(stringers_m)
-    left = sum((x >= at_m) - x / span_m for x in stringers_m)
-    return max(left, left - stringers_m.count(at_m), key=abs) / len(stringers_m)
+    if effect == "shear" or effect == "reaction":
+        left = sum(1 - x / span_m if x >= at_m else -x / span_m for x in stringers_m)
+        return max(left, left - stringers_m.count(at_m), key=abs) / len(stringers_m)
+    assert_never(effect)

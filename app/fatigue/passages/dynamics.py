@@ -1,4 +1,8 @@
-"""The dynamic factors of EN 1991-2, for a determinant length L in m."""
+"""The dynamic factors of EN 1991-2, which multiply static stresses, for a determinant length L in m.
+
+They hold up to 200 km/h, and for bridges that do not resonate. The coefficients are the standard's, and were not
+checked against its original.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,18 +1,31 @@
 """The extreme effects of a load model such as LM71: axles, with a distributed load before and behind them.
 
 The distributed load lies only where it adds to the effect. The axles always act together.
+Positions are in m, and effects in kN times the influence line's unit. They are static, and exact for a line of
+straight pieces.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from app.fatigue.compiled import Floats
 from app.fatigue.influence.lines import UM_PER_M, Line
 
+_LEAST_WIDTH_M = 1e-12  # keeps a slope finite
+_POSITION_DIGITS = 7  # corners that differ by less are one
+_LEAST_CURVATURE = 1e-100  # sends the vertex of a straight piece to its end
+
+
+class Extremes(NamedTuple):
+    least: float
+    greatest: float
+
 
 def extremes(
     line: Line, loads_kn: Floats, positions_m: Floats, distributed_kn_per_m: float, clearance_m: float
-) -> tuple[float, float]:
-    """The least and the greatest effect, over every position and both directions."""
+) -> Extremes:
+    """Over every position and both directions."""
     x = line.positions_um / UM_PER_M
 
     def greatest(sign: int) -> float:
@@ -22,7 +35,7 @@ def extremes(
             for offsets in (positions_m, -positions_m)
         )
 
-    return -greatest(-1), greatest(1)
+    return Extremes(-greatest(-1), greatest(1))
 
 
 def _cut_at_zeros(x: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats, Floats]:
@@ -36,9 +49,9 @@ def _greatest(
     x: Floats, starts: Floats, ends: Floats, loads: Floats, offsets: Floats, distributed: float, clearance: float
 ) -> float:
     widths = np.diff(x)
-    slopes = (ends - starts) / np.maximum(widths, 1e-12)
+    slopes = (ends - starts) / np.maximum(widths, _LEAST_WIDTH_M)
     adds = starts + ends > 0
-    areas = np.concatenate(([0.0], np.cumsum(adds * widths * (starts + ends) / 2)))
+    areas = np.concatenate(([0.0], np.cumsum(np.where(adds, widths * (starts + ends) / 2, 0.0))))
     front, back = offsets.min() - clearance, offsets.max() + clearance
 
     def piece_at(places: Floats) -> tuple[np.ndarray, Floats]:
@@ -47,20 +60,21 @@ def _greatest(
 
     def area_to(places: Floats) -> Floats:
         k, into = piece_at(places)
-        return np.asarray(areas[k] + adds[k] * into * (starts[k] + slopes[k] * into / 2))
+        return np.asarray(areas[k] + np.where(adds[k], into * (starts[k] + slopes[k] * into / 2), 0.0))
 
     def effect(places: Floats) -> Floats:
         total: Floats = distributed * (areas[-1] - area_to(places + back) + area_to(places + front))
         for load, offset in zip(loads, offsets, strict=True):
             k, into = piece_at(places + offset)
-            total += load * (starts[k] + slopes[k] * into) * ((places + offset > x[0]) & (places + offset < x[-1]))
+            on_line = (places + offset > x[0]) & (places + offset < x[-1])
+            total += np.where(on_line, load * (starts[k] + slopes[k] * into), 0.0)
         return total
 
     # Between two corners the effect is a parabola, which three values inside fix without touching a jump.
-    corners = np.unique(np.subtract.outer(x, [*offsets, front, back]).round(7))
+    corners = np.unique(np.subtract.outer(x, [*offsets, front, back]).round(_POSITION_DIGITS))
     centres, halves = (corners[1:] + corners[:-1]) / 2, np.diff(corners) / 2
     left, middle, right = (effect(centres + step * halves) for step in (-0.5, 0.0, 0.5))
     linear, square = right - left, 2 * (left + right - 2 * middle)
-    vertex = np.clip(-linear / (2 * np.minimum(square, -1e-100)), -1, 1)
+    vertex = np.clip(-linear / (2 * np.minimum(square, -_LEAST_CURVATURE)), -1, 1)
     best = max((middle + linear * t + square * t**2).max() for t in (-1.0, vertex, 1.0))
     return float(max(best, distributed * areas[-1]))

@@ -15,9 +15,10 @@ from app.fatigue.memory import remembered
 from app.fatigue.passages.stress_history import Axles, History, history
 
 _SAME_INSTANT = 1e-11  # in m / (km/h)
+_SAME_STRESS = 1e-9  # as a share of the extreme
 
 
-class Crossing(NamedTuple):
+class TrackPassage(NamedTuple):
     line: Line  # as the train meets it
     train: Axles
     mpa_per_unit: float
@@ -26,7 +27,7 @@ class Crossing(NamedTuple):
 
 @kernel
 def _summed(times: Floats, values: Floats, other_times: Floats, other_values: Floats) -> Floats:
-    """At the corners of both. Each history's time rises from 0, and its value ends at 0."""
+    """The sum of two histories, at the corners of both. Each history's time rises from 0, and its value ends at 0."""
     total, count, i, j = np.empty(times.size + other_times.size), 0, 0, 0
     while i < times.size and j < other_times.size:
         lead = other_times[j] - times[i]
@@ -36,7 +37,11 @@ def _summed(times: Floats, values: Floats, other_times: Floats, other_values: Fl
         elif lead < -_SAME_INSTANT:
             own += (own - values[i - 1]) * lead / (times[i] - times[i - 1])
         total[count] = own + other
-        count, i, j = count + 1, i + (lead >= -_SAME_INSTANT), j + (lead <= _SAME_INSTANT)
+        count += 1
+        if lead >= -_SAME_INSTANT:
+            i += 1
+        if lead <= _SAME_INSTANT:
+            j += 1
     for rest in (values[i:], other_values[j:]):
         for value in rest:
             total[count] = value
@@ -49,18 +54,18 @@ def _history(line: Line, train: Axles) -> History:
     return History(*(part.copy() for part in history(line, train)))
 
 
-def _around(crossing: Crossing, sign: int) -> list[tuple[Floats, Floats]]:
+def _around(passage: TrackPassage, sign: int) -> list[tuple[Floats, Floats]]:
     """Times and stresses from the extreme, backwards and forwards, so that an extreme at a jump coincides too."""
-    travel_m, values = _history(crossing.line, crossing.train)
-    stresses = crossing.mpa_per_unit * values
+    travel_m, values = _history(passage.line, passage.train)
+    stresses = passage.mpa_per_unit * values
     signed = sign * stresses
-    peak = int((signed >= signed.max() * (1 - 1e-9)).argmax())  # the first of equals, whatever the rounding
-    times = np.abs(travel_m - travel_m[peak]) / crossing.speed_kmh
+    peak = int((signed >= signed.max() * (1 - _SAME_STRESS)).argmax())  # the first of equals, whatever the rounding
+    times = np.abs(travel_m - travel_m[peak]) / passage.speed_kmh
     return [(times[peak::-1].copy(), stresses[peak::-1].copy()), (times[peak:], stresses[peak:])]
 
 
 @remembered
-def meeting_cycles(first: Crossing, second: Crossing) -> Cycles:
+def meeting_cycles(first: TrackPassage, second: TrackPassage) -> Cycles:
     """In MPa."""
     candidates = [np.concatenate([c.mpa_per_unit * _history(c.line, c.train).values for c in (first, second)])]
     for sign in (1, -1):

@@ -1,5 +1,8 @@
 """The exact history of a train's passage over an influence line.
 
+    effect(x) = Σ over the axles of load · line(x − distance behind the first axle)    in kN times the line's unit
+
+It is static, for up to 4,096 axles and 16,384 points of the line.
 The history is straight between the instants at which an axle meets a point of the line. Those corners are sorted, and
 one sweep carries the value and its slope from each to the next. There is no step size.
 """
@@ -41,6 +44,7 @@ def axles(loads_kn: tuple[float, ...], positions_m: tuple[float, ...]) -> Axles:
 
 @kernel
 def _corners(axle_parts: Integers, positions_um: Integers) -> Integers:
+    """One for each axle at each point of the line, unsorted."""
     corners = np.empty(axle_parts.size * positions_um.size, np.int64)
     for axle in range(axle_parts.size):
         for point in range(positions_um.size):
@@ -53,12 +57,13 @@ def _corners(axle_parts: Integers, positions_um: Integers) -> Integers:
 def _sweep(
     corners: Integers, loads: Floats, positions_um: Integers, before: Floats, after: Floats
 ) -> tuple[Floats, Floats]:
+    """The parts of a History. `corners` are sorted, `loads` are the axles', and the rest are a Line's."""
     last = positions_um.size - 1
-    bends = np.zeros(last + 1)
+    slope_changes = np.zeros(last + 1)
     for point in range(last):
         slope = (before[point + 1] - after[point]) / (positions_um[point + 1] - positions_um[point])
-        bends[point] += slope
-        bends[point + 1] -= slope
+        slope_changes[point] += slope
+        slope_changes[point + 1] -= slope
     travel, values = np.empty(2 * corners.size), np.empty(2 * corners.size)
     value = slope = 0.0
     reached = on_line = count = i = 0
@@ -70,8 +75,11 @@ def _sweep(
             point = corners[i] & (2**_POINT_BITS - 1)
             load = loads[(corners[i] >> _POINT_BITS) & (2**_AXLE_BITS - 1)]
             jump += load * (after[point] - before[point])
-            slope += load * bends[point]
-            on_line += (point == 0) - (point == last)
+            slope += load * slope_changes[point]
+            if point == 0:
+                on_line += 1
+            if point == last:
+                on_line -= 1
             i += 1
         if jump != 0:
             travel[count], values[count] = here / UM_PER_M, value

@@ -1,4 +1,8 @@
-"""The kernels that take a fleet and fill in each detail's figures."""
+"""The kernels that take a fleet and fill in each detail's figures.
+
+importance factor of a variable = α²        with α the unit gradient of g in z at the design point
+equivalent range = (Σ n · S^m / Σ n)^(1/m)  in MPa, at the mean slope and before any factor (Teng and Zho, 1986)
+"""
 
 import math
 
@@ -9,8 +13,8 @@ from app.fatigue.damage.ranges import fill_sums
 from app.fatigue.traffic import set_year
 from app.reliability.analysis.methods import Method, analyse, annual_from, remaining_life
 from app.reliability.fleet import Fleet
-from app.reliability.form.design_point import assign
 from app.reliability.limit_state.function import Model, correlated, log_life_used_at_means, model_of
+from app.reliability.limit_state.vectors import assign
 from app.reliability.probability.estimate import (
     ANNUAL,
     FORM,
@@ -29,7 +33,7 @@ _LEAST_FALL = 1e-4  # in FORM's β over a year; less than this, on a jump, is th
 
 ESTIMATE = struct_type(status=np.int64, beta=float, standard_error=float)
 SUMMARY = struct_type(beta_form=float, irregular=bool, life_status=np.int64, remaining_life_years=float)
-INFLUENCE = struct_type(importance=float, design_value=float)
+IMPORTANCE_FACTOR = struct_type(importance=float, design_value=float)
 LOADING = struct_type(log_life_used=float, cycles=float, equivalent_range_mpa=float)
 
 
@@ -39,11 +43,11 @@ def _write(row: Struct, estimate: Estimate) -> None:
 
 
 @inner
-def _describe_point(model: Model, direction: Floats, beta_form: float, influences: Structs) -> None:
+def _set_importance_factors(model: Model, direction: Floats, beta_form: float, importance_factors: Structs) -> None:
     size, total = direction.size, 0.0
     for i in range(size):
         log_value = log_value_at(model.variables[i], beta_form * correlated(model, direction, i))
-        influences[i].design_value = math.exp(log_value)
+        importance_factors[i].design_value = math.exp(log_value)
     # The gradient in z, so that importance does not depend on the order of correlated variables.
     for i in range(size - 1, -1, -1):
         if model.cholesky.size:
@@ -52,7 +56,7 @@ def _describe_point(model: Model, direction: Floats, beta_form: float, influence
             direction[i] /= model.cholesky[i * size + i]
         total += direction[i] ** 2
     for i in range(size):
-        influences[i].importance = direction[i] ** 2 / total
+        importance_factors[i].importance = direction[i] ** 2 / total
 
 
 @inner
@@ -74,9 +78,14 @@ def fill_figures(
     target_betas: Floats,
     estimates: Structs,
     summaries: Structs,
-    influences: Structs,
+    importance_factors: Structs,
 ) -> None:
-    """`years` has a row for each detail and the columns of `estimates`. One column means β alone."""
+    """For the details of the fleet whose numbers are in `selection`. It fills in the last three arrays.
+
+    `years` and `estimates` (ESTIMATE) have a row for each detail of the fleet, and the columns NOW, ANNUAL, HORIZON and
+    the timeline's. One column means β alone. `target_betas` and `summaries` (SUMMARY) have an entry for each detail,
+    and `importance_factors` (IMPORTANCE_FACTOR) one for each variable.
+    """
     for index in selection:
         model = model_of(fleet, index)
         row, summary, year = estimates[index], summaries[index], years[index, NOW]
@@ -84,10 +93,10 @@ def fill_figures(
         next_year = years[index, min(ANNUAL, row.size - 1)]
         now, annual, summary.beta_form, summary.irregular = analyse(model, method, year, next_year, direction)
         _write(row[NOW], now)
-        own = influences[model.detail.variable_start : model.detail.variable_end]
+        own = importance_factors[model.detail.variable_start : model.detail.variable_end]
         if now.status == ITERATION_LIMIT:
             assign(direction, direction, math.nan)  # a search that did not settle says nothing of importance
-        _describe_point(model, direction, summary.beta_form, own)
+        _set_importance_factors(model, direction, summary.beta_form, own)
 
         for column in range(1, row.size):
             until = years[index, column]
@@ -113,7 +122,7 @@ def fill_figures(
 
 @kernel
 def at_means(fleet: Fleet, year: float) -> Structs:
-    """Each detail's loading by `year`, with every variable at its mean."""
+    """A row of LOADING for each detail by `year`, with every variable at its mean."""
     loadings = np.zeros(fleet.details.size, LOADING)
     for index in range(loadings.size):
         model, loading = model_of(fleet, index), loadings[index]

@@ -1,9 +1,16 @@
-"""The points of the limit state found so far, nearest first, each as a direction and a radius."""
+"""The points of the limit state found so far, nearest first, each as a direction in u and a radius.
+
+A design point at radius r stands for the half space beyond its tangent plane. It *covers* another point whose depth d
+along its direction has r² − d² below a margin. A point that none covers *protrudes* towards the origin.
+
+`directions` has a unit vector in each row, `radii` their distances, and `gradients` the rise of ln δ along each. The
+first `count` rows are in use.
+"""
 
 from app.fatigue.compiled import Floats, inner
-from app.reliability.form.design_point import assign, dot, normalise
+from app.reliability.limit_state.vectors import assign, dot, normalise
 
-MAX_POINTS = 12
+MAX_POINTS = 12  # each costs its own lines in sampling
 NEGLIGIBLE = 14.0  # in distance squared: a point this much farther holds a thousandth of the probability
 PROTRUDING = 2.0  # a point this far inside another's tangent plane needs its own lines
 

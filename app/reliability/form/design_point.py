@@ -1,118 +1,104 @@
 """Descent to a design point: the point of the limit state nearest to the origin, locally.
 
+    minimise |u|  subject to  g(u) = 0        by the steps  u ← (α · u) α,  with α the surface's unit normal at u
+
 Each step is Hasofer, Lind, Rackwitz and Fiessler's, brought back to the surface along its ray. A knee
 or a cut-off gives the surface corners, where that step alone would swing to and fro, so the step
 also respects a second tangent plane, from the other side of the corner (a bundle method).
+The descent ends when a step promises to lower β by less than 10⁻⁶ for a full step.
 """
 
 import math
+from typing import NamedTuple
 
-import numpy as np
-
-from app.fatigue.compiled import Floats, allocating, inner
+from app.fatigue.compiled import Floats, inner
 from app.fatigue.damage.draw import MOVING
-from app.reliability.limit_state.function import (
-    Model,
-    aim,
-    draw_on_line,
+from app.reliability.limit_state.function import Model, draw_on_line, set_line_direction
+from app.reliability.limit_state.gradient import (
+    sensitivities_in_u,
     set_damage_sensitivities,
     set_threshold_sensitivities,
 )
-from app.reliability.limit_state.root import crossing
-from app.reliability.probability.variables import log_value_gradient
+from app.reliability.limit_state.root import Root, find_root
+from app.reliability.limit_state.vectors import assign, dot, normalise
 
-FARTHEST = 1e4
+FARTHEST = 1e4  # in standard deviations: a ray that has not met the surface by then never does
+PARALLEL = 1 - 1e-12  # the squared cosine from which two unit vectors count as parallel
+WORK_VECTORS = 5  # that a descent needs
 _MAX_STEPS = 300
-_TOLERANCE = 1e-7
-_LEAST_GAIN = 1e-6  # in β. A landing is only good to _TOLERANCE, so two planes never agree more closely
-_LEAP = 1e-4
+_TOLERANCE, _UNCHECKED_STEP = 1e-7, 1e-4  # of each root
+_LEAST_GAIN = 1e-6  # in β. A root is only good to _TOLERANCE, so two planes never agree more closely
+_GAIN_AT_JUMP = 100  # on a jump, short steps must promise this many times more, or they would creep along it
+_CONVERGED_GAIN = 1e-3  # in β: a descent that stalls with more than this in sight has not converged
+_AT_ORIGIN, _LEAST_RADIUS = 1e-9, 1e-12  # nothing is nearer than the first; the second keeps a point's direction
+_DISTANT_PLANE = 0.01  # of the squared distance to the second plane's point: the least by which that plane is relaxed
+_TRIAL_REACH = 4  # a trial ray is followed for this many times the radius, plus as much again in standard deviations
+_LEAST_STEP_SIZE, _GREATEST_STEP_SIZE = 1e-5, 50.0  # in full steps
+_MOST_SHRINKING, _MOST_GROWTH = 0.4, 4.0  # of the step size at a time
+_LEAST_CURVATURE = 0.1  # keeps the next step size finite where a step gains all that it promised
+
+
+class Multipliers(NamedTuple):
+    first: float
+    second: float
+
+
+class Descent(NamedTuple):
+    radius: float  # the design point's distance from the origin; infinite if the first ray misses the surface
+    gradient: float  # of ln δ along its ray
+    converged: bool
+    on_jump: bool
 
 
 @inner
-def dot(a: Floats, b: Floats) -> float:
-    total = 0.0
-    for i in range(a.size):
-        total += a[i] * b[i]
-    return total
-
-
-@inner
-def assign(target: Floats, source: Floats, factor: float) -> None:
-    for i in range(target.size):
-        target[i] = source[i] * factor
-
-
-@inner
-def normalise(vector: Floats) -> float:
-    length = math.sqrt(dot(vector, vector))
-    assign(vector, vector, 1 / length)
-    return length
-
-
-@inner
-def sensitivities_in_u(model: Model, c: float, gradient: Floats) -> None:
-    """Turn the variables' `sensitivity`, at c on the line in hand, into a gradient in u."""
-    size = gradient.size
-    for i in range(size):
-        variable = model.variables[i]
-        gradient[i] = variable.sensitivity * log_value_gradient(variable, variable.origin + c * variable.step)
-    if model.cholesky.size:
-        for j in range(size):
-            total = 0.0
-            for i in range(j, size):
-                total += model.cholesky[i * size + j] * gradient[i]
-            gradient[j] = total
-
-
-@inner
-def two_plane_multipliers(first: float, second: float, cosine: float) -> tuple[float, float]:
+def two_plane_multipliers(first: float, second: float, cosine: float) -> Multipliers:
     """λ, μ ≥ 0 for the shortest w = λ·a + μ·b with a·w ≥ first and b·w ≥ second; a and b are unit vectors."""
     if max(first, 0.0) * cosine >= second:
-        return max(first, 0.0), 0.0
-    if second * cosine >= first or cosine**2 > 1 - 1e-12:
-        return 0.0, max(second, 0.0)
-    return (first - cosine * second) / (1 - cosine**2), (second - cosine * first) / (1 - cosine**2)
+        return Multipliers(max(first, 0.0), 0.0)
+    if second * cosine >= first or cosine**2 > PARALLEL:
+        return Multipliers(0.0, max(second, 0.0))
+    return Multipliers((first - cosine * second) / (1 - cosine**2), (second - cosine * first) / (1 - cosine**2))
 
 
 @inner
-def _land(
-    model: Model, side: float, point: Floats, normal: Floats, gradient: float, farthest: float
-) -> tuple[float, float, bool]:
+def _move_to_surface(
+    model: Model, beta_sign: float, point: Floats, normal: Floats, gradient: float, farthest: float
+) -> Root:
     """Move `point` along its ray to the surface, and set the unit normal there."""
     guess = normalise(point)
-    aim(model, point)
-    radius, gradient, on_jump = crossing(model, side, guess, gradient, 0.0, farthest, _TOLERANCE, _LEAP)
+    set_line_direction(model, point)
+    radius, gradient, on_jump = find_root(model, beta_sign, guess, gradient, 0.0, farthest, _TOLERANCE, _UNCHECKED_STEP)
     if radius == -math.inf:
         radius = 0.0
     if not radius < math.inf:
-        return math.inf, 1.0, False
+        return Root(math.inf, 1.0, False)
     draw_on_line(model, radius)
     on_jump = on_jump or set_damage_sensitivities(model, MOVING) == -math.inf
     if on_jump:
         set_threshold_sensitivities(model)
     sensitivities_in_u(model, radius, normal)
-    assign(normal, normal, side)
+    assign(normal, normal, beta_sign)
     if not 0 < normalise(normal) < math.inf:
         assign(normal, point, 1.0)
-    assign(point, point, max(radius, 1e-12))
-    return radius, gradient, on_jump
+    assign(point, point, max(radius, _LEAST_RADIUS))
+    return Root(radius, gradient, on_jump)
 
 
-@allocating
+@inner
 def descend(
-    model: Model, side: float, point: Floats, gradient: float, farthest: float, stride: float
-) -> tuple[float, float, bool, bool]:
-    """From the ray through `point`, move it to a design point. The first step is `stride` times a full one.
+    model: Model, beta_sign: float, point: Floats, gradient: float, farthest: float, step_size: float, vectors: Floats
+) -> Descent:
+    """From the ray through `point`, move it to a design point. The first step is `step_size` times a full one.
 
-    Returns its distance (infinite if the ray misses), the gradient along its ray, whether the search
-    converged, and whether the point lies on a jump.
+    `gradient` is a guess at the rise of ln δ along that ray. `vectors` is working space, of WORK_VECTORS rows.
     """
-    vectors = np.zeros((5, point.size))
     normal, other_normal, other_point = vectors[0], vectors[1], vectors[2]
     trial, trial_normal = vectors[3], vectors[4]
-    radius, gradient, on_jump = _land(model, side, point, normal, gradient, farthest)
-    if radius == math.inf or radius < 1e-9:
-        return radius, gradient, True, on_jump
+    for i in range(point.size):
+        other_normal[i] = 0.0
+    radius, gradient, on_jump = _move_to_surface(model, beta_sign, point, normal, gradient, farthest)
+    if radius == math.inf or radius < _AT_ORIGIN:
+        return Descent(radius, gradient, True, on_jump)
     has_other, other_on_jump = False, False
     for _ in range(_MAX_STEPS):
         slack = math.inf
@@ -121,37 +107,39 @@ def descend(
             for i in range(point.size):
                 gap += other_normal[i] * (point[i] - other_point[i])
                 distance_squared += (point[i] - other_point[i]) ** 2
-            slack = max(abs(gap), 0.01 * distance_squared)  # a distant plane says little
+            slack = max(abs(gap), _DISTANT_PLANE * distance_squared)
         weight, other_weight = two_plane_multipliers(
-            dot(normal, point), dot(other_normal, point) - slack / stride, dot(normal, other_normal)
+            dot(normal, point), dot(other_normal, point) - slack / step_size, dot(normal, other_normal)
         )
-        promised = 0.0
+        promised = 0.0  # the fall of |u|² / 2, to first order
         for i in range(point.size):
-            step = stride * (weight * normal[i] + other_weight * other_normal[i] - point[i])
+            step = step_size * (weight * normal[i] + other_weight * other_normal[i] - point[i])
             trial[i] = point[i] + step
             promised -= point[i] * step
         at_jump = on_jump or (other_on_jump and other_weight > 0)
-        enough = _LEAST_GAIN * min(100 * stride if at_jump else stride, 1.0)
-        if promised < enough * radius or stride < 1e-5:
-            return radius, gradient, promised < 1e-3 * radius * stride, at_jump
+        enough = _LEAST_GAIN * min(_GAIN_AT_JUMP * step_size if at_jump else step_size, 1.0)
+        if promised < enough * radius or step_size < _LEAST_STEP_SIZE:
+            return Descent(radius, gradient, promised < _CONVERGED_GAIN * radius * step_size, at_jump)
 
-        reached, trial_gradient, trial_on_jump = _land(model, side, trial, trial_normal, gradient, 4 * radius + 4)
+        reached, trial_gradient, trial_on_jump = _move_to_surface(
+            model, beta_sign, trial, trial_normal, gradient, _TRIAL_REACH * radius + _TRIAL_REACH
+        )
         if reached == math.inf:
-            stride /= 4
+            step_size /= _MOST_GROWTH
             continue
         # Keep the plane that lies across the corner from the point that stays.
         staying = trial_normal if reached < radius else normal
         leaving = normal if reached < radius else trial_normal
-        if other_weight == 0 or dot(staying, leaving) < dot(staying, other_normal) + 0.5 * (
-            1 - dot(staying, other_normal)
-        ):
+        cosine = dot(staying, other_normal)
+        if other_weight == 0 or dot(staying, leaving) < cosine + 0.5 * (1 - cosine):
             assign(other_normal, leaving, 1.0)
             assign(other_point, point if reached < radius else trial, 1.0)
             has_other, other_on_jump = True, on_jump if reached < radius else trial_on_jump
         achieved = (radius - reached) * (radius + reached) / 2 / promised
-        stride = min(stride * min(max(0.5 / max(1 - achieved, 0.1), 0.4), 4.0), 50.0)
+        to_minimum = 0.5 / max(1 - achieved, _LEAST_CURVATURE)  # of the parabola through what was achieved
+        step_size = min(step_size * min(max(to_minimum, _MOST_SHRINKING), _MOST_GROWTH), _GREATEST_STEP_SIZE)
         if reached < radius:
             assign(point, trial, 1.0)
             assign(normal, trial_normal, 1.0)
             radius, gradient, on_jump = reached, trial_gradient, trial_on_jump
-    return radius, gradient, False, on_jump
+    return Descent(radius, gradient, False, on_jump)

@@ -1,7 +1,10 @@
-"""FORM: the Hasofer-Lind index, as the nearest of the design points found.
+"""FORM, the first-order reliability method: Hasofer and Lind's index (Ravi and Ranganathan's AFOSM, 1993).
 
-Sampling needs every one that holds a fair share of the probability, and further points where the
-surface wraps around the origin.
+    β = ± the least |u| on g(u) = 0        negative where the median has failed
+
+Φ(−β) is the probability of failure exactly if the surface is a plane in u, and roughly otherwise. A descent finds only
+the design point near its start, so FORM restarts, in the phases that `_run_phases` lists. Sampling needs every design
+point that holds a fair share of the probability, and further points where the surface wraps around the origin.
 """
 
 import math
@@ -9,116 +12,220 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, allocating
+from app.fatigue.compiled import Floats, allocating, inner, pasted
 from app.reliability.form.candidates import MAX_POINTS, keep
-from app.reliability.form.design_point import FARTHEST, assign, descend
+from app.reliability.form.design_point import FARTHEST, WORK_VECTORS, Descent, descend
 from app.reliability.form.starts import (
     PROBES_PER_ARC,
+    SAME_RADIUS,
     STARTS_PER_VARIABLE,
-    may_bend,
-    may_have_other_ways,
+    may_be_curved,
+    may_have_other_modes,
     may_hide_point,
     protrudes,
     start_all_worst,
-    start_along,
-    start_downhill,
+    start_along_gradient,
+    start_along_variable,
+    start_at_other_discontinuity,
+    start_in_other_mode,
     start_on_arc,
-    start_on_other_step,
-    start_on_other_way,
 )
-from app.reliability.limit_state.function import Model, aim, has_steps, log_life_used_on_line
+from app.reliability.limit_state.function import Model, has_discontinuities, log_life_used_on_line, set_line_direction
+from app.reliability.limit_state.vectors import assign
 
-_MAX_ROUNDS = 3
-_SHORT_STRIDE = 0.1  # a full step could leap back to the design point already known
+_FULL_STEP, _SHORT_STEP = 1.0, 0.1  # from a restart, a full step could go back to the design point already known
+_ANY_GRADIENT = 1.0  # the guess where none is known
+_DOUBTFUL_RADIUS = 40.0  # no probability is left this far out, so a nearer point may have been missed
+_CLOSE_RADIUS = 1e-3  # an unconverged descent that gains less than this confirms a converged one
+_VARIABLE_REACH, _MODE_REACH = 8, 20  # added to twice and four times the nearest radius: how far a ray is followed
+_MOST_CORNERS = 2 * MAX_POINTS  # that are tried in a round
+_MAX_ROUNDS, _ROUND_GAIN = 3, 0.01  # the last two phases begin again from a point that is this much nearer
 
 
 class DesignPoints(NamedTuple):
-    """Nearest first. None, with `converged`, means that the far domain is empty."""
+    """Nearest first. None, with `converged`, means that the rare event is impossible."""
 
-    side: float  # +1 where the median survives, −1 where it has failed
-    found: int
+    beta_sign: float  # +1 where the median survives, −1 where it has failed
+    found: int  # the rows in use
+    directions: Floats  # a unit vector in u in each row
+    radii: Floats  # their distances from the origin
+    gradients: Floats  # of beta_sign · ln δ along each direction
+    converged: bool  # this and the next are of the nearest
+    on_jump: bool
+    is_curved: bool  # the surface may curve towards the origin
+
+
+class _Search(NamedTuple):
+    """What all phases share. The arrays of the points are filled as in `DesignPoints`."""
+
+    beta_sign: float
+    for_sampling: bool
     directions: Floats
     radii: Floats
     gradients: Floats
+    point: Floats  # a descent's start, and then its end
+    arc_centre: Floats
+    arc_point: Floats
+    work: Floats
+
+
+class _Progress(NamedTuple):
+    found: int
     converged: bool
     on_jump: bool
-    bends: bool  # the surface may curve towards the origin
+
+
+class _Outcome(NamedTuple):
+    progress: _Progress
+    is_curved: bool
+
+
+@inner
+def _is_nearest(search: _Search, progress: _Progress, descent: Descent) -> bool:
+    return bool(progress.found == 0 or descent.radius < search.radii[0] - SAME_RADIUS)
+
+
+@inner
+def _record(search: _Search, progress: _Progress, descent: Descent) -> _Progress:
+    """Add the end of a descent to the points found."""
+    if not descent.radius < math.inf:
+        return progress
+    found, converged, on_jump = progress
+    if _is_nearest(search, progress, descent):
+        confirms = converged and found > 0 and descent.radius > search.radii[0] - _CLOSE_RADIUS
+        converged, on_jump = descent.converged or confirms, descent.on_jump
+    elif descent.radius < search.radii[0] + SAME_RADIUS:
+        converged = converged or descent.converged
+    found = keep(search.directions, search.radii, search.gradients, found, search.point, descent.gradient)
+    return _Progress(found, converged, on_jump)
+
+
+# The phases are pasted, because each one that is compiled by itself would compile the whole descent again.
+@pasted
+def _start_along_gradient(model: Model, search: _Search) -> _Progress:
+    """From the first-order guess. For most details this is the only descent."""
+    progress = _Progress(0, True, False)
+    gradient = start_along_gradient(model, search.beta_sign, search.point)
+    if gradient == 0:
+        return progress
+    descent = descend(model, search.beta_sign, search.point, gradient, FARTHEST, _FULL_STEP, search.work)
+    return _record(search, progress, descent)
+
+
+@pasted
+def _restart_all_worst(model: Model, search: _Search, progress: _Progress) -> _Progress:
+    """With every variable heading for the rare event, unless a sound design point is known already."""
+    for slope_sign in (1.0, -1.0):
+        if progress.found > 0 and progress.converged and search.radii[0] < _DOUBTFUL_RADIUS:
+            break
+        start_all_worst(model, search.beta_sign, slope_sign, search.point)
+        descent = descend(model, search.beta_sign, search.point, _ANY_GRADIENT, FARTHEST, _FULL_STEP, search.work)
+        progress = _record(search, progress, descent)
+        if progress.found == 0 and not search.beta_sign * log_life_used_on_line(model, FARTHEST) < 0:
+            progress = _Progress(0, False, False)  # it broke down, which does not show the event to be impossible
+    return progress
+
+
+@pasted
+def _restart_along_variables(model: Model, search: _Search, progress: _Progress) -> _Progress:
+    """Along each variable whose tail may hide a design point."""
+    for i in range(model.variables.size):
+        for sign in (-1.0, 1.0):
+            radius = search.radii[0]
+            if may_hide_point(model, i, sign, search.beta_sign, radius, search.gradients[0]):
+                start_along_variable(model, i, sign, search.directions[0], radius, search.point)
+                reach = 2 * radius + _VARIABLE_REACH
+                descent = descend(model, search.beta_sign, search.point, _ANY_GRADIENT, reach, _FULL_STEP, search.work)
+                progress = _record(search, progress, descent)
+    return progress
+
+
+@pasted
+def _restart_in_other_modes(model: Model, search: _Search, progress: _Progress) -> _Progress:
+    """On rays that owe nothing to the points found, for failure modes in which another variable governs."""
+    for number in range(STARTS_PER_VARIABLE * model.variables.size):
+        if start_in_other_mode(model, search.beta_sign, number, search.radii[0], search.point):
+            reach = 4 * search.radii[0] + _MODE_REACH
+            descent = descend(model, search.beta_sign, search.point, _ANY_GRADIENT, reach, _SHORT_STEP, search.work)
+            progress = _record(search, progress, descent)
+    return progress
+
+
+@pasted
+def _restart_on_arcs(model: Model, search: _Search, progress: _Progress) -> _Progress:
+    """Wherever a curved surface protrudes, on arcs from the nearest point towards each variable's axis."""
+    beta_sign, directions, radii, point = search.beta_sign, search.directions, search.radii, search.point
+    assign(search.arc_centre, directions[0], 1.0)
+    for probe in range(PROBES_PER_ARC * model.variables.size):
+        if not start_on_arc(model, beta_sign, search.arc_centre, probe, directions, radii, progress.found, point):
+            continue
+        assign(search.arc_point, point, 1.0)
+        descent = descend(model, beta_sign, point, _ANY_GRADIENT, FARTHEST, _SHORT_STEP, search.work)
+        progress = _record(search, progress, descent)
+        may_need_lines = search.for_sampling and descent.radius < math.inf
+        if may_need_lines and protrudes(directions, radii, progress.found, search.arc_point):
+            found = keep(directions, radii, search.gradients, progress.found, search.arc_point, descent.gradient)
+            progress = _Progress(found, progress.converged, progress.on_jump)
+    return progress
+
+
+@pasted
+def _restart_at_discontinuities(model: Model, search: _Search, progress: _Progress, is_curved: bool) -> _Progress:
+    """At the corners where other ranges pass the cut-off, nearest first."""
+    beta_sign, directions, radii, point = search.beta_sign, search.directions, search.radii, search.point
+    beyond = 0.0
+    for _ in range(_MOST_CORNERS):
+        beyond = start_at_other_discontinuity(
+            model,
+            beta_sign,
+            directions,
+            radii,
+            progress.found,
+            beyond,
+            search.for_sampling,
+            is_curved,
+            point,
+            search.work,
+        )
+        if beyond == math.inf:
+            break
+        descent = descend(model, beta_sign, point, _ANY_GRADIENT, FARTHEST, _FULL_STEP, search.work)
+        if _is_nearest(search, progress, descent):
+            beyond = 0.0  # the corners are judged anew from there
+        progress = _record(search, progress, descent)
+    return progress
+
+
+@inner
+def _run_phases(model: Model, search: _Search) -> _Outcome:
+    beta_sign, radii, gradients, is_curved = search.beta_sign, search.radii, search.gradients, False
+    progress = _start_along_gradient(model, search)
+    progress = _restart_all_worst(model, search, progress)
+    if progress.found > 0:
+        progress = _restart_along_variables(model, search, progress)
+        if may_have_other_modes(model, beta_sign):
+            progress = _restart_in_other_modes(model, search, progress)
+        for _ in range(_MAX_ROUNDS):
+            radius = radii[0]
+            is_curved = may_be_curved(model, beta_sign, radius, gradients[0])
+            if is_curved:
+                progress = _restart_on_arcs(model, search, progress)
+            if has_discontinuities(model.detail):
+                progress = _restart_at_discontinuities(model, search, progress, is_curved)
+            if not (is_curved and radii[0] < radius - _ROUND_GAIN):
+                break
+    return _Outcome(progress, is_curved)
 
 
 @allocating
 def find_design_points(model: Model, for_sampling: bool) -> DesignPoints:
-    """The design points at the year in hand."""
-    size = model.variables.size
-    work, directions = np.zeros((6, size)), np.zeros((MAX_POINTS + 1, size))
-    radii, gradients = np.zeros(MAX_POINTS + 1), np.zeros(MAX_POINTS + 1)
-    point, centre, landing = work[0], work[4], work[5]
-    aim(model, point)
-    side = -1.0 if log_life_used_on_line(model, 0.0) >= 0 else 1.0
-    count, converged, on_jump, bends, beyond = 0, True, False, False, 0.0
-
-    # The starts, in turn: downhill; all variables at their worst; along each variable; other ways to fail; on arcs;
-    # other steps. The last two begin again from a nearer point, if they find one.
-    first_way = 3 + 2 * size
-    first_arc = first_way + STARTS_PER_VARIABLE * size
-    first_step = first_arc + PROBES_PER_ARC * size
-    start, rounds, probed_radius = -1, 0, math.inf
-    while True:
-        start += 1
-        gradient, farthest, stride = 1.0, FARTHEST, 1.0
-        if start == 0:
-            gradient = start_downhill(model, side, point)
-            if gradient == 0:
-                continue
-        elif start < 3:
-            if count and radii[0] < 40 and converged:
-                continue
-            start_all_worst(model, side, 3.0 - 2 * start, point)
-        elif count == 0:
-            break
-        elif start < first_way:
-            i, sign = (start - 3) // 2, 1.0 - 2 * (start % 2)
-            if not may_hide_point(model, i, sign, side, radii[0], gradients[0]):
-                continue
-            start_along(model, i, sign, directions[0], radii[0], point)
-            farthest = 2 * radii[0] + 8
-        elif start < first_arc:
-            if start == first_way and not may_have_other_ways(model, side):
-                start = first_arc - 1
-                continue
-            if not start_on_other_way(model, side, start - first_way, radii[0], point):
-                continue
-            farthest, stride = 4 * radii[0] + 20, _SHORT_STRIDE
-        elif start < first_step:
-            if start == first_arc:
-                bends, probed_radius, rounds = may_bend(model, side, radii[0], gradients[0]), radii[0], rounds + 1
-                assign(centre, directions[0], 1.0)
-            if not bends:
-                start = first_step - 1
-            if not (bends and start_on_arc(model, side, centre, start - first_arc, directions, radii, count, point)):
-                continue
-            assign(landing, point, 1.0)
-            stride = _SHORT_STRIDE
-        else:
-            if has_steps(model.detail) and start < first_step + 2 * MAX_POINTS:
-                beyond = start_on_other_step(model, side, directions, radii, count, beyond, for_sampling, bends, work)
-            else:
-                beyond = math.inf
-            if beyond == math.inf:
-                if not (bends and radii[0] < probed_radius - 0.01 and rounds < _MAX_ROUNDS):
-                    break
-                start, beyond = first_arc - 1, 0.0
-                continue
-
-        radius, gradient, settled, at_jump = descend(model, side, point, gradient, farthest, stride)
-        if radius < math.inf:
-            if count == 0 or radius < radii[0] - 1e-5:
-                converged = settled or (converged and count > 0 and radius > radii[0] - 1e-3)
-                on_jump, beyond = at_jump, 0.0
-            elif radius < radii[0] + 1e-5:
-                converged = converged or settled
-            count = keep(directions, radii, gradients, count, point, gradient)
-            if for_sampling and first_arc <= start < first_step and protrudes(directions, radii, count, landing):
-                count = keep(directions, radii, gradients, count, landing, gradient)
-        elif count == 0 and start > 0 and not side * log_life_used_on_line(model, FARTHEST) < 0:
-            converged = False  # the search broke down, which does not show that the far domain is empty
-    return DesignPoints(side, count, directions, radii, gradients, converged, on_jump, bends)
+    """The design points at the current year."""
+    size, rows = model.variables.size, MAX_POINTS + 1
+    vectors, directions = np.zeros((3 + WORK_VECTORS, size)), np.zeros((rows, size))
+    point, arc_centre, arc_point, work = vectors[0], vectors[1], vectors[2], vectors[3:]
+    set_line_direction(model, point)
+    beta_sign = -1.0 if log_life_used_on_line(model, 0.0) >= 0 else 1.0
+    radii, gradients = np.zeros(rows), np.zeros(rows)
+    search = _Search(beta_sign, for_sampling, directions, radii, gradients, point, arc_centre, arc_point, work)
+    (found, converged, on_jump), is_curved = _run_phases(model, search)
+    return DesignPoints(beta_sign, found, directions, radii, gradients, converged, on_jump, is_curved)

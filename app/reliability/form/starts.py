@@ -1,6 +1,8 @@
-"""Where to start a descent, so that no design point stays hidden.
+"""The points from which `search` starts a descent, so that no design point stays hidden.
 
-A second one can hide along a variable whose tail bends towards the origin, or at another step of a cut-off.
+With lognormal variables on one slope the surface is a plane in u, and has one design point. A second one can lie along
+a variable whose tail curves the surface towards the origin, or at another discontinuity of a cut-off.
+Each `start_…` function writes its point, in u, to `point`. Distances are in standard deviations.
 """
 
 import math
@@ -9,19 +11,23 @@ from app.fatigue.compiled import Floats, Struct, inner
 from app.fatigue.damage.draw import MOVING
 from app.fatigue.damage.ranges import first_from
 from app.reliability.form.candidates import NEGLIGIBLE, PROTRUDING, covered
-from app.reliability.form.design_point import assign, dot, normalise, sensitivities_in_u, two_plane_multipliers
+from app.reliability.form.design_point import PARALLEL, two_plane_multipliers
 from app.reliability.limit_state.function import (
     Model,
-    aim,
     decorrelate,
     draw_on_line,
-    harm,
-    log_life_used_again,
+    load_sign,
+    log_life_used_not_inlined,
     log_life_used_on_line,
+    set_line_direction,
+)
+from app.reliability.limit_state.gradient import (
+    sensitivities_in_u,
     set_damage_sensitivities,
     set_threshold_sensitivities,
 )
-from app.reliability.limit_state.root import crossing
+from app.reliability.limit_state.root import find_root
+from app.reliability.limit_state.vectors import assign, dot, normalise
 from app.reliability.probability.variables import GUMBEL, LOGNORMAL, PERIOD_VOLUME, SLOPE
 
 PROBES_PER_ARC = 20
@@ -29,10 +35,23 @@ _PROBE_ANGLE = math.radians(10)
 STARTS_PER_VARIABLE = 5
 _LEADS, _STAYS, _IMPROVES, _LEADS_ON_STEEP_SLOPE, _LEADS_ON_FLAT_SLOPE = range(STARTS_PER_VARIABLE)
 _FEW_PERIODS = 8  # with more, a search along each one's volume would make the cost grow with their square
+_LEAST_GUESS, _GREATEST_GUESS = 1e-6, 8.0  # of β from the origin's gradient, which says little of the far tail
+_TOWARDS_NEAREST = 0.25  # a start along one variable leans this far to the nearest point, so that its ray meets g = 0
+_SLOPE_LEAN = 0.7  # the same, to a steeper or a flatter S-N curve
+_IMPROVEMENT = 0.5  # of the one variable that improves, as each of the rest worsens by 1
+_MOST_IMPROVEMENT = 0.2  # an arc ends where an independent variable improves by more than this share of the radius
+_NEARER = 1e-2  # in radius, or in its square: less is within a probe's tolerance
+_PROBE_TOLERANCE = 1e-3  # of a root on an arc; the descent refines it
+_WEIGHTY = 6  # in radius squared: a point this much farther holds a twentieth of the probability
+_LEAST_COSINE = 1e-9  # keeps a division finite
+_BESIDE_THRESHOLD, _BESIDE_RANGE = 1e-7, 1e-8  # in ln S: clear of a root's error, and of rounding
+SAME_RADIUS = 1e-5  # two descents to one design point agree this closely
+_PLANE_ERROR = 2  # in radius squared: by this much planes may misjudge a curved surface
+_PAST = 1 + 1e-9  # so that a corner is not found twice
 
 
 @inner
-def start_downhill(model: Model, side: float, point: Floats) -> float:
+def start_along_gradient(model: Model, beta_sign: float, point: Floats) -> float:
     """The first-order guess from the origin. Returns the gradient's length, or 0 if there is none."""
     draw_on_line(model, 0.0)
     value = set_damage_sensitivities(model, MOVING)
@@ -43,54 +62,56 @@ def start_downhill(model: Model, side: float, point: Floats) -> float:
     gradient = normalise(point)
     if not 0 < gradient < math.inf:
         return 0.0
-    assign(point, point, side * min(max(abs(value) / gradient, 1e-6), 8.0))
+    assign(point, point, beta_sign * min(max(abs(value) / gradient, _LEAST_GUESS), _GREATEST_GUESS))
     return gradient
 
 
 @inner
-def start_all_worst(model: Model, side: float, slope_sign: float, point: Floats) -> None:
-    """The ray on which every variable heads for the far domain. If it misses, that domain is empty."""
+def start_all_worst(model: Model, beta_sign: float, slope_sign: float, point: Floats) -> None:
+    """The ray on which every variable heads for the rare event. If it misses, that event is impossible."""
     for i in range(point.size):
         role = model.variables[i].role
-        point[i] = slope_sign if role == SLOPE else side * harm(role)
+        point[i] = slope_sign if role == SLOPE else beta_sign * load_sign(role)
     decorrelate(model, point)
 
 
 @inner
 def axis(model: Model, i: int, j: int) -> float:
     """Component j of the unit vector in u that moves variable i fastest."""
-    return model.cholesky[i * model.variables.size + j] if model.cholesky.size else 1.0 * (i == j)
+    if model.cholesky.size:
+        return float(model.cholesky[i * model.variables.size + j])
+    return 1.0 if i == j else 0.0
 
 
 @inner
-def start_along(model: Model, i: int, sign: float, nearest: Floats, radius: float, point: Floats) -> None:
+def start_along_variable(model: Model, i: int, sign: float, nearest: Floats, radius: float, point: Floats) -> None:
     for j in range(point.size):
-        point[j] = sign * axis(model, i, j) + 0.25 * nearest[j]
+        point[j] = sign * axis(model, i, j) + _TOWARDS_NEAREST * nearest[j]
     normalise(point)
     assign(point, point, radius + 1)
 
 
 @inner
-def is_minor(model: Model, i: int) -> bool:
+def is_minor_volume(model: Model, i: int) -> bool:
     """Whether variable i is the volume of one period among many."""
     return bool(model.variables[i].role == PERIOD_VOLUME and model.periods.size > _FEW_PERIODS)
 
 
 @inner
-def start_on_other_way(model: Model, side: float, number: int, radius: float, point: Floats) -> bool:
+def start_in_other_mode(model: Model, beta_sign: float, number: int, radius: float, point: Floats) -> bool:
     """A ray that owes nothing to the points found: one variable leads, or it stays put or improves as the rest worsen.
 
     False if that variable needs no such start.
     """
     i, kind = divmod(number, STARTS_PER_VARIABLE)
     own = model.variables[i].role
-    if own == PERIOD_VOLUME:  # `start_along` tries those that can lead
+    if own == PERIOD_VOLUME:  # `start_along_variable` tries those that can lead
         return False
     if kind in (_STAYS, _IMPROVES):
         for j in range(point.size):
             role = model.variables[j].role
-            point[j] = 0.0 if role == SLOPE or is_minor(model, j) else side * harm(role)
-        point[i] = 0.0 if kind == _STAYS else -0.5 * side * harm(own)
+            point[j] = 0.0 if role == SLOPE or is_minor_volume(model, j) else beta_sign * load_sign(role)
+        point[i] = 0.0 if kind == _STAYS else -_IMPROVEMENT * beta_sign * load_sign(own)
         decorrelate(model, point)
     else:
         slope = 0
@@ -99,9 +120,9 @@ def start_on_other_way(model: Model, side: float, number: int, radius: float, po
         if kind != _LEADS and slope in (i, point.size):
             return False
         for j in range(point.size):
-            point[j] = side * harm(own) * axis(model, i, j)
+            point[j] = beta_sign * load_sign(own) * axis(model, i, j)
             if kind != _LEADS:
-                point[j] += (0.7 if kind == _LEADS_ON_STEEP_SLOPE else -0.7) * axis(model, slope, j)
+                point[j] += (_SLOPE_LEAN if kind == _LEADS_ON_STEEP_SLOPE else -_SLOPE_LEAN) * axis(model, slope, j)
     if not normalise(point) > 0:
         return False
     assign(point, point, radius + 1)
@@ -115,144 +136,158 @@ def _may_outgrow_others(variable: Struct, radius: float, gradient: float) -> boo
 
 
 @inner
-def may_hide_point(model: Model, i: int, sign: float, side: float, radius: float, gradient: float) -> bool:
+def may_hide_point(model: Model, i: int, sign: float, beta_sign: float, radius: float, gradient: float) -> bool:
+    """Whether another design point may lie along variable i, upwards (`sign` +1) or downwards (−1)."""
     variable = model.variables[i]
     if variable.role == SLOPE:
         return True
-    if sign != side * harm(variable.role):
+    if sign != beta_sign * load_sign(variable.role):
         return False
     if _may_outgrow_others(variable, radius, gradient):
         return True
-    return bool(variable.family != LOGNORMAL and sign < 0)  # its logarithm plunges towards zero
+    return bool(variable.family != LOGNORMAL and sign < 0)  # its logarithm falls without bound as it nears zero
 
 
 @inner
-def may_have_other_ways(model: Model, side: float) -> bool:
-    """Whether a variable can plunge towards zero or level off at a bound, so that the lead passes to another."""
+def may_have_other_modes(model: Model, beta_sign: float) -> bool:
+    """Whether a variable can fall to zero or level off at a bound, so that another governs: a second failure mode."""
     for i in range(model.variables.size):
         variable = model.variables[i]
-        may_fall = model.cholesky.size > 0 or side * harm(variable.role) < 0
+        may_fall = model.cholesky.size > 0 or beta_sign * load_sign(variable.role) < 0
         if variable.family != LOGNORMAL and variable.role != SLOPE and may_fall:
             return True
     return False
 
 
 @inner
-def may_bend(model: Model, side: float, radius: float, gradient: float) -> bool:
-    """Whether the variables can bend the surface towards the origin. Lognormal ones leave it flat."""
+def may_be_curved(model: Model, beta_sign: float, radius: float, gradient: float) -> bool:
+    """Whether the variables can curve the surface towards the origin. Lognormal ones leave it flat."""
     for i in range(model.variables.size):
         variable = model.variables[i]
         if variable.role == SLOPE or variable.family == GUMBEL or _may_outgrow_others(variable, radius, gradient):
             return True
-    return may_have_other_ways(model, side)
+    return may_have_other_modes(model, beta_sign)
 
 
 @inner
 def protrudes(directions: Floats, radii: Floats, count: int, point: Floats) -> bool:
     """Whether lines through this point of the surface would be both rare and weighty."""
     excess = dot(point, point) - radii[0] ** 2
-    return excess < -1e-2 or not covered(directions, radii, count, point, max(PROTRUDING, excess - 6))
+    return excess < -_NEARER or not covered(directions, radii, count, point, max(PROTRUDING, excess - _WEIGHTY))
 
 
 @inner
 def start_on_arc(
-    model: Model, side: float, centre: Floats, probe: int, directions: Floats, radii: Floats, count: int, point: Floats
+    model: Model,
+    beta_sign: float,
+    centre: Floats,
+    probe: int,
+    directions: Floats,
+    radii: Floats,
+    count: int,
+    point: Floats,
 ) -> bool:
     """Probe an arc from `centre` towards or away from one variable's axis, as far out as can matter.
 
     True if the surface protrudes there; `point` is then on it.
     """
     i, place = divmod(probe, PROBES_PER_ARC)
-    angle = _PROBE_ANGLE * (place // 2 + 1) * (1 - 2 * (place % 2))
+    angle = _PROBE_ANGLE * (place // 2 + 1)
+    if place % 2 == 1:
+        angle = -angle
     for j in range(point.size):
         point[j] = axis(model, i, j)
     along = dot(point, centre)
-    if along**2 > 1 - 1e-12:
+    if along**2 > PARALLEL:
         return False
     sideways = math.sin(angle) / math.sqrt(1 - along**2)
     for j in range(point.size):
         point[j] = (math.cos(angle) - sideways * along) * centre[j] + sideways * point[j]
     role = model.variables[i].role
-    if role != SLOPE and model.cholesky.size == 0 and side * harm(role) * point[i] < -0.2:
+    if role != SLOPE and model.cholesky.size == 0 and beta_sign * load_sign(role) * point[i] < -_MOST_IMPROVEMENT:
         return False
-    aim(model, point)
+    set_line_direction(model, point)
     reach = math.sqrt(radii[0] ** 2 + NEGLIGIBLE)
     for k in range(count):  # but not into what a known point covers
-        reach = min(reach, math.sqrt(max(radii[k] ** 2 - PROTRUDING, 0.0)) / max(dot(directions[k], point), 1e-9))
-    reach = max(reach, radii[0] - 0.01)
-    if not side * log_life_used_on_line(model, reach) >= 0:
+        reach = min(
+            reach, math.sqrt(max(radii[k] ** 2 - PROTRUDING, 0.0)) / max(dot(directions[k], point), _LEAST_COSINE)
+        )
+    reach = max(reach, radii[0] - _NEARER)
+    if not beta_sign * log_life_used_on_line(model, reach) >= 0:
         return False
-    radius = crossing(model, side, radii[0], 1.0, 0.0, reach, 1e-3, 0.0)[0]
+    radius = find_root(model, beta_sign, radii[0], 1.0, 0.0, reach, _PROBE_TOLERANCE, 0.0).c
     assign(point, point, radius)
     return 0 < radius < math.inf and protrudes(directions, radii, count, point)
 
 
 @inner
-def start_on_other_step(
+def start_at_other_discontinuity(
     model: Model,
-    side: float,
+    beta_sign: float,
     directions: Floats,
     radii: Floats,
     count: int,
     beyond: float,
     for_sampling: bool,
-    bends: bool,
+    is_curved: bool,
+    point: Floats,
     work: Floats,
 ) -> float:
-    """Put in work[0] the nearest corner of another step of the cut-off that looks worth a descent.
+    """Put in `point` the nearest corner at another discontinuity of the cut-off that looks worth a descent.
 
-    Each step is linearised at the nearest point so far. Returns the corner's distance, which exceeds
-    `beyond`, or infinity if there is none.
+    A corner is where two planes meet: one on which a range passes the cut-off (normal `across`), and one on which δ
+    is 1 with that range counted (normal `smooth`). Both are linearised at the nearest point so far. Returns the
+    corner's distance, which exceeds `beyond`, or infinity if there is none. `work` is working space, of three rows.
     """
-    best, candidate, smooth, across = work[0], work[1], work[2], work[3]
+    candidate, smooth, across = work[0], work[1], work[2]
     damage, ranges, radius = model.damage[0], model.ranges, radii[0]
-    aim(model, directions[0])
+    set_line_direction(model, directions[0])
     draw_on_line(model, radius)
-    all_on = log_life_used_again(model, -math.inf)
+    all_on = log_life_used_not_inlined(model, -math.inf)
     threshold = damage.threshold
-    if damage.lowest_on == math.inf or set_damage_sensitivities(model, threshold - 1e-7) == -math.inf:
+    if damage.lowest_on == math.inf or set_damage_sensitivities(model, threshold - _BESIDE_THRESHOLD) == -math.inf:
         return math.inf
-    here = log_life_used_again(model, threshold + 1e-7 * side)
+    here = log_life_used_not_inlined(model, threshold + _BESIDE_THRESHOLD * beta_sign)
     sensitivities_in_u(model, radius, smooth)
     set_threshold_sensitivities(model)
     sensitivities_in_u(model, radius, across)
     smooth_length, across_length = normalise(smooth), normalise(across)
     if not (smooth_length > 0 and across_length > 0):
         return math.inf
-    smooth_depth = side * radius * dot(smooth, directions[0])
-    across_depth = side * radius * dot(across, directions[0])
+    smooth_depth = beta_sign * radius * dot(smooth, directions[0])
+    across_depth = beta_sign * radius * dot(across, directions[0])
     cosine = dot(smooth, across)
-    # Unless the ranges now off could bring a step well inside the tangent plane, only a nearer one matters.
-    flat = side > 0 and 2 * radius * (all_on - here) / smooth_length < PROTRUDING
-    nearer = radius**2 + 2 if bends else max(radius - 1e-5, 0.0) ** 2  # where it bends, planes misjudge a little
-    limit = radius**2 + NEGLIGIBLE if (for_sampling or bends) and not flat else nearer
+    # Unless the ranges now off could bring a corner well inside the tangent plane, only a nearer one matters.
+    flat = beta_sign > 0 and 2 * radius * (all_on - here) / smooth_length < PROTRUDING
+    nearer = radius**2 + _PLANE_ERROR if is_curved else max(radius - SAME_RADIUS, 0.0) ** 2
+    limit = radius**2 + NEGLIGIBLE if (for_sampling or is_curved) and not flat else nearer
     found = math.inf
     for p in range(model.periods.size):
         period = model.periods[p]
         if period.cycles == 0 or period.bin_width > 0:
             continue
         middle = first_from(ranges, period.start, period.end, threshold)
-        for way in (-1, 1):
-            row = middle - 1 if way < 0 else middle
+        for row_step in (-1, 1):
+            row = middle - 1 if row_step < 0 else middle
             while period.start <= row < period.end:
-                level = ranges[row].log_range - 1e-8 * side
-                row += way
-                second = across_depth + side * (threshold - level) / across_length
-                first = smooth_depth - side * log_life_used_again(model, level) / smooth_length
+                level = ranges[row].log_range - _BESIDE_RANGE * beta_sign
+                row += row_step
+                second = across_depth + beta_sign * (threshold - level) / across_length
+                first = smooth_depth - beta_sign * log_life_used_not_inlined(model, level) / smooth_length
                 weight, other_weight = two_plane_multipliers(first, second, cosine)
                 distance_squared = weight**2 + other_weight**2 + 2 * weight * other_weight * cosine
                 if beyond**2 < distance_squared < min(limit, found**2):
-                    for i in range(best.size):
-                        candidate[i] = side * (weight * smooth[i] + other_weight * across[i])
+                    for i in range(point.size):
+                        candidate[i] = beta_sign * (weight * smooth[i] + other_weight * across[i])
                     if distance_squared < nearer or not covered(directions, radii, count, candidate, PROTRUDING):
-                        assign(best, candidate, 1.0)
+                        assign(point, candidate, 1.0)
                         found = math.sqrt(distance_squared)
                 # Further on, one plane only recedes, and the other can come no nearer than this.
-                if way * side > 0:
+                if row_step * beta_sign > 0:
                     second = -math.inf
                 else:
-                    first = smooth_depth - all_on / smooth_length if side > 0 else -math.inf
+                    first = smooth_depth - all_on / smooth_length if beta_sign > 0 else -math.inf
                 weight, other_weight = two_plane_multipliers(first, second, cosine)
                 if not weight**2 + other_weight**2 + 2 * weight * other_weight * cosine < limit:
                     break
-    return found * (1 + 1e-9)
+    return found * _PAST

@@ -18,10 +18,10 @@ from app.fatigue.compiled import Floats, allocating, inner, kernel
 from app.fatigue.damage.draw import period_share
 from app.fatigue.traffic import set_year, total_by, total_by_each, year_reaching
 from app.reliability.fleet import Fleet
-from app.reliability.form.design_point import dot
 from app.reliability.form.search import DesignPoints, find_design_points
-from app.reliability.limit_state.function import Model, aim, correlated, log_life_used_on_line, model_of
-from app.reliability.limit_state.root import crossing
+from app.reliability.limit_state.function import Model, correlated, log_life_used_on_line, model_of, set_line_direction
+from app.reliability.limit_state.root import find_root
+from app.reliability.limit_state.vectors import dot
 from app.reliability.line_sampling.lines import place_line
 from app.reliability.probability.normal import log_cdf, quantile_of_log
 from app.reliability.probability.sobol import sobol_uniforms
@@ -96,9 +96,8 @@ def _log_load(model: Model, exponent: float, year: float) -> float:
 def _root_at(model: Model, points: DesignPoints, k: int, year: float, guess: float, low: float) -> float:
     set_year(model.periods, year)
     high = points.radii[k] + _REACH
-    return min(
-        max(crossing(model, points.side, guess, points.gradients[k], low, high, _ROOT_TOLERANCE, 0.0)[0], low), high
-    )
+    root = find_root(model, points.beta_sign, guess, points.gradients[k], low, high, _ROOT_TOLERANCE, 0.0)
+    return min(max(root.c, low), high)
 
 
 @inner
@@ -169,7 +168,7 @@ def _draw_failing(
         if line % _LINES_A_BATCH == 0 and total**2 > squares * _ENOUGH_DRAWS / (2 if damage_curve.shape[1] else 1):
             break
         for k in range(points.found):
-            aim(model, points.directions[k])
+            set_line_direction(model, points.directions[k])
             low = max(place_line(model, points, k, samples[line], offset), _LOWEST_C)
             if low > points.radii[k] + _REACH or count == _MOST_DRAWS:
                 continue
@@ -184,10 +183,10 @@ def _draw_failing(
                 if weight > 0 and not math.isnan(speeds[count]):
                     weights[count], count, total, squares = weight, count + 1, total + weight, squares + weight**2
     if count == 0:  # failures here are too rare to meet; they resemble the likeliest of all
-        aim(model, points.directions[0])
+        set_line_direction(model, points.directions[0])
         weights[0], speeds[0] = (
             1.0,
-            _describe(model, points.radii[0] + _JUST_FAILED * points.side, start, end, rates[0], damage_curve[0]),
+            _describe(model, points.radii[0] + _JUST_FAILED * points.beta_sign, start, end, rates[0], damage_curve[0]),
         )
         drawn.log_loads[0, 0, 0] = _log_load(model, exponent, end)
         count = 0 if math.isnan(speeds[0]) else 1
@@ -261,12 +260,12 @@ def _draw_surviving(
     points, offset = find_design_points(model, True), np.zeros(samples.shape[1])
     for line in range(samples.shape[0]):
         c, weights[line] = 0.0, 1.0
-        if points.side > 0 or points.found == 0:
+        if points.beta_sign > 0 or points.found == 0:
             for i in range(offset.size):
                 model.variables[i].origin, model.variables[i].step = correlated(model, samples[line], i), 0.0
         else:  # survivors are the rarer: draw from beyond the surface
             k = line % points.found
-            aim(model, points.directions[k])
+            set_line_direction(model, points.directions[k])
             low = max(place_line(model, points, k, samples[line], offset), _LOWEST_C)
             log_tail = log_cdf(-max(_root_at(model, points, k, year, points.radii[k], low), low))
             c = -quantile_of_log(log_tail + log_cdf(dot(samples[line], points.directions[k])))

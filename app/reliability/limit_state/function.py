@@ -1,6 +1,13 @@
-"""The limit state g = −ln δ, with δ the share of the fatigue life used. Kernels work with ln δ.
+"""The limit state g = −ln δ, with δ the share of the fatigue life used by the current year. Kernels work with ln δ.
 
-u is a point of independent standard normals, and z = L·u the correlated ones.
+    δ = V / Δ · Σ_periods V_p · Σ_ranges n / N(B · S)    under Miner's rule; `fatigue/damage/rules.py` has them all
+
+B is the product of the stress factors, V and V_p are factors on the traffic, and Δ is the critical damage. The S-N
+curve N has a resistance R or K, and a slope m. Any of them may be random, as in Ravi and Ranganathan (1993) and Imam
+et al. (2006). g jumps where a range passes a cut-off, and is infinite where no range does damage.
+
+u is a point of independent standard normals, and z = L · u the correlated ones (Nataf's model). Every method evaluates
+g along a line u = offset + c · direction. The model holds the current line, and the current draw on it.
 """
 
 import math
@@ -10,7 +17,7 @@ import numpy as np
 
 from app.fatigue.compiled import Floats, Struct, Structs, inlined, inner, pasted
 from app.fatigue.damage import rules
-from app.fatigue.damage.draw import DAMAGE, MOVING, Draw, period_share, threshold_for_exact_ranges
+from app.fatigue.damage.draw import DAMAGE, MOVING, Draw
 from app.fatigue.damage.ranges import load_ranges, new_powers
 from app.reliability.fleet import Fleet
 from app.reliability.probability.variables import (
@@ -23,21 +30,21 @@ from app.reliability.probability.variables import (
     log_value_at,
 )
 
-_LOG_SLOPES = (math.log(1e-6), math.log(1e3))
-_DIFFERENCE = 1e-7
+LEAST_LOG_SLOPE, GREATEST_LOG_SLOPE = math.log(1e-6), math.log(1e3)  # a drawn slope stays above zero, and finite
+_GREATEST_LOG_VOLUME = 100.0  # keeps a period's cycles finite
 
 
 class Model(NamedTuple):
     """One detail of a fleet, with its tables and working space."""
 
-    detail: Struct
-    periods: Structs
-    variables: Structs
-    ranges: Structs
-    powers: Floats
-    nodes: Structs
-    damage: Structs  # of one row
-    cholesky: Floats  # flat; empty for independent variables
+    detail: Struct  # a row of DETAIL
+    periods: Structs  # PERIOD, in order of time
+    variables: Structs  # VARIABLE, one for each dimension of u
+    ranges: Structs  # RANGE: the running sums over each period's spectrum
+    powers: Floats  # working space for those sums
+    nodes: Structs  # the damage rule's integration nodes, if it has any
+    damage: Structs  # one row of DAMAGE: what the rule reported for the last draw
+    cholesky: Floats  # L, row by row; empty for independent variables
 
 
 @pasted
@@ -65,8 +72,8 @@ def second_slope(detail: Struct, slope: float) -> float:
 
 
 @inlined
-def has_steps(detail: Struct) -> bool:
-    """Whether a cut-off makes damage jump."""
+def has_discontinuities(detail: Struct) -> bool:
+    """Whether damage jumps, as a range passes a cut-off."""
     return bool(detail.log_cutoff_cycles < math.inf)
 
 
@@ -78,7 +85,7 @@ def _log_knee_mpa(detail: Struct, log_resistance: float, slope: float) -> float:
 
 
 @inlined
-def gather(model: Model) -> None:
+def reduce_draw(model: Model) -> None:
     """Reduce the variables' `log_value` to the few numbers that damage depends on."""
     detail, periods = model.detail, model.periods
     log_stress, log_resistance = detail.log_stress_factor + detail.log_top_mpa, detail.log_resistance
@@ -88,7 +95,7 @@ def gather(model: Model) -> None:
     for i in range(model.variables.size):
         variable = model.variables[i]
         if variable.role == PERIOD_VOLUME:
-            periods[variable.period].drawn_cycles *= math.exp(min(variable.log_value, 100.0))
+            periods[variable.period].drawn_cycles *= math.exp(min(variable.log_value, _GREATEST_LOG_VOLUME))
         elif variable.role == STRESS:
             log_stress += variable.log_value
         elif variable.role == RESISTANCE:
@@ -97,8 +104,10 @@ def gather(model: Model) -> None:
             log_volume -= variable.log_value
         elif variable.role == VOLUME:
             log_volume += variable.log_value
+        elif variable.role == SLOPE:
+            slope = math.exp(min(max(variable.log_value, LEAST_LOG_SLOPE), GREATEST_LOG_SLOPE))
         else:
-            slope = math.exp(min(max(variable.log_value, _LOG_SLOPES[0]), _LOG_SLOPES[1]))
+            raise ValueError("this role has no place in the limit state")
     detail.x = log_stress - _log_knee_mpa(detail, log_resistance, slope)
     detail.drawn_slope, detail.drawn_log_volume = slope, log_volume
     detail.drawn_log_resistance = log_resistance
@@ -106,7 +115,7 @@ def gather(model: Model) -> None:
 
 @inlined
 def log_life_used(model: Model, exact_threshold: float) -> float:
-    """ln δ for the draw in hand. An `exact_threshold` other than MOVING holds the cut-off still."""
+    """ln δ for the current draw. An `exact_threshold` other than MOVING holds the cut-off still."""
     detail, slope = model.detail, model.detail.drawn_slope
     draw = Draw(
         detail.x,
@@ -124,17 +133,18 @@ def log_life_used(model: Model, exact_threshold: float) -> float:
 
 
 @inner
-def log_life_used_again(model: Model, exact_threshold: float) -> float:
-    """The same, not inlined: one copy of the code for all callers outside the hot loops."""
+def log_life_used_not_inlined(model: Model, exact_threshold: float) -> float:
+    """The same, in one copy of the code for all callers outside the hot loops."""
     return log_life_used(model, exact_threshold)
 
 
 @inlined
 def draw_on_line(model: Model, c: float) -> None:
+    """Make the point at c on the current line the current draw."""
     for i in range(model.variables.size):
         variable = model.variables[i]
         variable.log_value = log_value_at(variable, variable.origin + c * variable.step)
-    gather(model)
+    reduce_draw(model)
 
 
 @inner
@@ -147,8 +157,8 @@ def log_life_used_on_line(model: Model, c: float) -> float:
 def log_life_used_at_means(model: Model) -> float:
     for i in range(model.variables.size):
         model.variables[i].log_value = math.log(model.variables[i].mean)
-    gather(model)
-    return log_life_used_again(model, MOVING)
+    reduce_draw(model)
+    return log_life_used_not_inlined(model, MOVING)
 
 
 @inlined
@@ -172,7 +182,7 @@ def decorrelate(model: Model, point: Floats) -> None:
 
 
 @inner
-def aim(model: Model, direction: Floats) -> None:
+def set_line_direction(model: Model, direction: Floats) -> None:
     """Take the line from the origin along `direction`."""
     for i in range(direction.size):
         model.variables[i].origin = 0.0
@@ -180,75 +190,10 @@ def aim(model: Model, direction: Floats) -> None:
 
 
 @inner
-def harm(role: int) -> float:
-    """+1 where a larger value uses more life, −1 where less. The slope can do either."""
-    return -1.0 if role in (RESISTANCE, CRITICAL_DAMAGE) else 1.0
-
-
-@inner
-def _chain(model: Model, by_x: float, by_volume: float, by_log_slope: float) -> None:
-    detail = model.detail
-    slope = detail.drawn_slope
-    for i in range(model.variables.size):
-        variable = model.variables[i]
-        if variable.role == STRESS:
-            variable.sensitivity = by_x
-        elif variable.role == RESISTANCE:
-            variable.sensitivity = -by_x if detail.by_strength else -by_x / slope
-        elif variable.role != SLOPE:
-            variable.sensitivity = harm(variable.role) * by_volume
-        elif _LOG_SLOPES[0] < variable.log_value < _LOG_SLOPES[1]:
-            # The knee's stress moves with the slope, and x with it.
-            fixed_point = detail.log_reference_cycles if detail.by_strength else detail.drawn_log_resistance
-            variable.sensitivity = by_log_slope + by_x * (fixed_point - detail.log_knee_cycles) / slope
-        else:
-            variable.sensitivity = 0.0
-
-
-@inner
-def set_damage_sensitivities(model: Model, exact_threshold: float) -> float:
-    """Set each `sensitivity` to d ln δ / d log_value between the jumps, and return ln δ."""
-    detail, damage, periods = model.detail, model.damage[0], model.periods
-    base = log_life_used_again(model, exact_threshold)
-    exact_threshold = threshold_for_exact_ranges(damage, exact_threshold)
-    by_x, by_volume, by_log_slope = damage.exponent, 1.0, 0.0
-    for i in range(model.variables.size):
-        if model.variables[i].role == SLOPE:
-            slope = detail.drawn_slope
-            detail.drawn_slope = slope * (1 + _DIFFERENCE)
-            by_log_slope = (log_life_used_again(model, exact_threshold) - base) / _DIFFERENCE
-            detail.drawn_slope = slope
-            log_life_used_again(model, exact_threshold)
-    if not detail.is_linear:
-        x, log_volume = detail.x, detail.drawn_log_volume
-        detail.x = x + _DIFFERENCE
-        by_x = (log_life_used_again(model, exact_threshold) - base) / _DIFFERENCE
-        detail.x, detail.drawn_log_volume = x, log_volume + _DIFFERENCE
-        by_volume = (log_life_used_again(model, exact_threshold) - base) / _DIFFERENCE
-        detail.drawn_log_volume = log_volume
-    _chain(model, by_x, by_volume, by_log_slope)
-    for i in range(model.variables.size):
-        variable = model.variables[i]
-        if variable.role != PERIOD_VOLUME:
-            continue
-        period = periods[variable.period]
-        if detail.is_linear:
-            variable.sensitivity = period_share(damage, period)
-        else:
-            cycles = period.drawn_cycles
-            period.drawn_cycles = cycles * (1 + _DIFFERENCE)
-            variable.sensitivity = (log_life_used_again(model, exact_threshold) - base) / _DIFFERENCE
-            period.drawn_cycles = cycles
-    return base
-
-
-@inner
-def set_threshold_sensitivities(model: Model) -> None:
-    """Set each `sensitivity` to −d threshold / d log_value: the way across a jump, towards damage."""
-    detail = model.detail
-    by_log_slope = 0.0
-    if has_steps(detail) and detail.slope_after_knee == 0:
-        slope_after_knee = second_slope(detail, detail.drawn_slope)
-        by_log_slope = -(detail.log_cutoff_cycles - detail.log_knee_cycles) * detail.drawn_slope
-        by_log_slope /= slope_after_knee**2
-    _chain(model, 1.0, 0.0, by_log_slope)
+def load_sign(role: int) -> float:
+    """+1 for a load, of which more uses more life, and −1 for a resistance. The slope can act as either."""
+    if role in (STRESS, VOLUME, PERIOD_VOLUME, SLOPE):
+        return 1.0
+    if role in (RESISTANCE, CRITICAL_DAMAGE):
+        return -1.0
+    raise ValueError("this role is neither a load nor a resistance")

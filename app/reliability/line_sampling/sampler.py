@@ -1,21 +1,25 @@
 """Line sampling: Monte Carlo with the direction of the design point integrated exactly.
 
-A line through a sampled point, parallel to that direction, enters the far domain at c and scores
-Φ(−c). With several design points, each scores only the cell of space nearest to its own direction.
-The points are independently scrambled Sobol' sets, whose scatter gives the standard error.
-Where the probability turns out to lie away from the design points, importance sampling takes over.
+    P(rare event) = mean of Φ(−c) over the lines        β = −beta_sign · Φ⁻¹(P)
+
+A line through a sampled point, parallel to that direction, enters the rare event at c (see `limit_state/root.py`).
+With several design points, each scores only the cell of space nearest to its own direction.
+The points are independently scrambled Sobol' sets, whose scatter gives the standard error. The lines double until that
+is within the tolerance on β. Where the probability turns out to lie away from the design points, importance sampling
+takes over. It is tested from β = −3 to 8. `samples` is a table from `sobol_normals`.
 """
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from app.fatigue.compiled import Floats, allocating, inner
 from app.reliability.form.search import DesignPoints
-from app.reliability.form.starts import may_have_other_ways
-from app.reliability.limit_state.function import Model, aim, has_steps, second_slope
+from app.reliability.form.starts import may_have_other_modes
+from app.reliability.limit_state.function import Model, has_discontinuities, second_slope, set_line_direction
 from app.reliability.line_sampling.adaptive import add_weighted_lines, fit_mixture
 from app.reliability.line_sampling.exploration import explore
 from app.reliability.line_sampling.lines import REPLICATES, add_lines, is_monotonic, needs_scan
@@ -28,9 +32,22 @@ _FIRST_LINES = 2 * REPLICATES
 _ANNUAL_LINES = 4096  # no more are drawn for the annual index alone
 _FIRST_WEIGHTED_LINES = 16 * REPLICATES  # weights scatter, so fewer would not show the error
 _ROUGH_ERROR = 0.02  # of the annual index: few lines fail within the year
-_LEAST_CHANGE = 1e-4  # of the probability in a year; less is lost in the tolerance of the crossings
+_LEAST_CHANGE = 1e-4  # of the probability in a year; less is lost in the tolerance of the roots
 _STEEP = 20.0  # d ln δ / dc at which the onset of damage at a fatigue limit is as good as a jump
-_LEAST_ERROR = 1e-5  # what finding the crossings leaves, even where all lines agree
+_LEAST_ERROR = 1e-5  # what finding the roots leaves, even where all lines agree
+_RARE_LINES_AT_JUMP = 1.4  # as Agresti and Coull add two cases to a small count
+_RARE_LINES_IF_CURVED = 0.2  # a knee or a curved surface changes a line's score far less than a jump does
+_OUT_OF_REACH = 8  # times the tolerance; Sobol' points seldom beat the square-root law by more
+
+
+class Sampled(NamedTuple):
+    estimate: Estimate
+    annual: Estimate  # SAMPLE_LIMIT unless it was asked for, and these lines can give it
+
+
+class _Mean(NamedTuple):
+    value: float
+    standard_error: float
 
 
 @lru_cache(maxsize=16)
@@ -42,13 +59,13 @@ def sobol_normals(seed: int, dimensions: int, lines: int) -> Floats:
 
 
 @inner
-def _mean_and_error(values: Floats) -> tuple[float, float]:
+def _mean_and_error(values: Floats) -> _Mean:
     mean = variance = 0.0
     for value in values:
         mean += value / values.size
     for value in values:
         variance += (value - mean) ** 2 / (values.size - 1)
-    return mean, math.sqrt(variance / values.size)
+    return _Mean(mean, math.sqrt(variance / values.size))
 
 
 @inner
@@ -58,73 +75,80 @@ def _error_in_beta(beta: float, relative_error: float) -> float:
 
 
 @inner
-def _unseen_lines(model: Model, points: DesignPoints) -> float:
-    """The error, in lines' worth of score, from rare lines past a jump or a bend. Few are met, so scatter hides it."""
+def _rare_lines_error(model: Model, points: DesignPoints) -> float:
+    """The error, in lines' worth of score, from rare lines past a jump or a knee, which the scatter hides."""
     detail = model.detail
     if model.variables.size == 1:
         return 0.0
-    if has_steps(detail) or detail.has_fatigue_limit:
-        return 1.4  # as Agresti and Coull add two cases to a small count
-    return 0.2 if points.bends or second_slope(detail, detail.slope) != detail.slope else 0.0
+    if has_discontinuities(detail) or detail.has_fatigue_limit:
+        return _RARE_LINES_AT_JUMP
+    return _RARE_LINES_IF_CURVED if points.is_curved or second_slope(detail, detail.slope) != detail.slope else 0.0
 
 
 @inner
-def _annual(side: float, sums: Floats, log_scale: float, distance: float, least_error: float, work: Floats) -> Estimate:
-    """SAMPLE_LIMIT where the probability changes too much in the year for shared lines."""
-    total, change = _mean_and_error(sums[0])[0], _mean_and_error(sums[1])[0]
+def _annual(
+    beta_sign: float, sums: Floats, log_scale: float, distance: float, least_error: float, work: Floats
+) -> Estimate:
+    """The annual index from the sums of `add_lines`. `distance` is beta_sign · β.
+
+    SAMPLE_LIMIT where the probability changes too much in the year for shared lines.
+    """
+    total, change = _mean_and_error(sums[0]).value, _mean_and_error(sums[1]).value
     if not -0.5 * total < change < total:
         return exact(SAMPLE_LIMIT, math.nan)
-    log_share = log_scale + math.log(side * change) - log_cdf(side * distance)
+    log_share = log_scale + math.log(beta_sign * change) - log_cdf(beta_sign * distance)
     if not -math.inf < log_share < 0:
-        return exact(OK if side * change <= 0 else SAMPLE_LIMIT, math.nan)
-    survival_gain = -math.exp(log_scale - log_cdf(distance)) if side > 0 else 1 / total
+        return exact(OK if beta_sign * change <= 0 else SAMPLE_LIMIT, math.nan)
+    survival_gain = -math.exp(log_scale - log_cdf(distance)) if beta_sign > 0 else 1 / total
     for r in range(REPLICATES):
         work[r] = sums[1, r] / change - sums[0, r] * survival_gain
     index = -quantile_of_log(log_share)
-    return Estimate(OK, index, _error_in_beta(index, math.hypot(_mean_and_error(work)[1], least_error)))
+    return Estimate(OK, index, _error_in_beta(index, math.hypot(_mean_and_error(work).standard_error, least_error)))
 
 
 @inner
-def _is_hopeless(error: float, lines: int, most_lines: int, tolerance: float) -> bool:
+def _is_out_of_reach(error: float, lines: int, most_lines: int, tolerance: float) -> bool:
     """Whether all the lines would leave the error far above the tolerance, even at the pace of Sobol' points."""
-    return not error * math.sqrt(lines / most_lines) < 8 * tolerance
+    return not error * math.sqrt(lines / most_lines) < _OUT_OF_REACH * tolerance
 
 
 @allocating
 def _around_design_points(
     model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool
-) -> tuple[Estimate, Estimate]:
-    side, log_unit = points.side, log_cdf(-points.radii[0])
+) -> Sampled:
+    beta_sign, log_unit = points.beta_sign, log_cdf(-points.radii[0])
     sums, work = np.zeros((2 if annual else 1, REPLICATES)), np.zeros(REPLICATES)
     offset, scan = np.zeros(samples.shape[1]), np.zeros(points.found)
     for k in range(points.found):
-        aim(model, points.directions[k])
+        set_line_direction(model, points.directions[k])
         scan[k] = needs_scan(model, points, k, samples, offset)
-    unseen = _unseen_lines(model, points)
+    rare_lines_error = _rare_lines_error(model, points)
 
-    done, lines = 0, 2 * _FIRST_LINES if points.bends or points.found > 1 else _FIRST_LINES
+    done, lines = 0, 2 * _FIRST_LINES if points.is_curved or points.found > 1 else _FIRST_LINES
     while True:
         for k in range(points.found):
-            aim(model, points.directions[k])
+            set_line_direction(model, points.directions[k])
             add_lines(model, points, k, samples[done:lines], scan[k] > 0, sums, offset)
         done, lines = lines, 2 * lines
         total, error = _mean_and_error(sums[0])
         if math.isnan(total):
-            return exact(ITERATION_LIMIT, math.nan), exact(ITERATION_LIMIT, math.nan)
+            return Sampled(exact(ITERATION_LIMIT, math.nan), exact(ITERATION_LIMIT, math.nan))
         log_scale = log_unit - math.log(done / REPLICATES)
         distance = -quantile_of_log(log_scale + math.log(total))
-        standard_error = _error_in_beta(distance, math.hypot(error / total, unseen / done))
+        standard_error = _error_in_beta(distance, math.hypot(error / total, rare_lines_error / done))
 
         yearly = (
-            _annual(side, sums, log_scale, distance, unseen / done, work) if annual else exact(SAMPLE_LIMIT, math.nan)
+            _annual(beta_sign, sums, log_scale, distance, rare_lines_error / done, work)
+            if annual
+            else exact(SAMPLE_LIMIT, math.nan)
         )
         # Where it would stay rough for longer, importance sampling is the cheaper way.
         may_settle = yearly.standard_error * math.sqrt(min(done / _FIRST_WEIGHTED_LINES, 1.0)) < _ROUGH_ERROR
         settled = not may_settle or yearly.standard_error <= tolerance or done >= _ANNUAL_LINES
         enough = standard_error <= tolerance
-        hopeless = done >= _ANNUAL_LINES and _is_hopeless(standard_error, done, samples.shape[0], tolerance)
-        if (settled and enough) or hopeless or lines > samples.shape[0]:
-            return Estimate(OK if enough else SAMPLE_LIMIT, side * distance, standard_error), yearly
+        out_of_reach = done >= _ANNUAL_LINES and _is_out_of_reach(standard_error, done, samples.shape[0], tolerance)
+        if (settled and enough) or out_of_reach or lines > samples.shape[0]:
+            return Sampled(Estimate(OK if enough else SAMPLE_LIMIT, beta_sign * distance, standard_error), yearly)
 
 
 @allocating
@@ -137,7 +161,7 @@ def _around_peaks(
     log_known: float,
     log_survival: float,
 ) -> Estimate:
-    """The index of the far domain, or of failing within the year over the probability of survival.
+    """The index of the rare event, or of failing within the year over the probability of survival.
 
     `log_known` is ln of the probability that the lines around the design points gave, or −∞ if they gave none to
     trust. The index is NaN if they have missed nothing, and IMPOSSIBLE if no line scores, however far out.
@@ -145,8 +169,8 @@ def _around_peaks(
     lines, nothing = monotonic_lines(model, points, annual), exact(SAMPLE_LIMIT, math.nan)
     if math.isnan(lines.direction[0]):
         return nothing
-    peaks, surprised = explore(model, points, lines, log_known, samples)
-    if log_known > -math.inf and not surprised:
+    peaks, has_missed = explore(model, points, lines, log_known, samples)
+    if log_known > -math.inf and not has_missed:
         return nothing
     mixture = fit_mixture(model, lines, peaks, samples)
     if mixture.log_unit == -math.inf:
@@ -161,7 +185,9 @@ def _around_peaks(
         standard_error = _error_in_beta(index, math.hypot(error / total, 1 / done))
         if standard_error <= tolerance:
             return Estimate(OK, index, standard_error)
-        give_up = done >= _ANNUAL_LINES and (annual or _is_hopeless(standard_error, done, samples.shape[0], tolerance))
+        give_up = done >= _ANNUAL_LINES and (
+            annual or _is_out_of_reach(standard_error, done, samples.shape[0], tolerance)
+        )
         if give_up or count > samples.shape[0]:
             return Estimate(SAMPLE_LIMIT, index, standard_error)
 
@@ -179,12 +205,13 @@ def _overrules(second: Estimate, first: Estimate) -> bool:
 def _checked_annual(
     model: Model, points: DesignPoints, samples: Floats, tolerance: float, now: Estimate, yearly: Estimate
 ) -> Estimate:
+    """The annual index from the shared lines, unless importance sampling finds that they missed a part of it."""
     log_survival = log_cdf(now.beta)
     log_known = log_cdf(-yearly.beta) + log_survival
     is_noise = not log_known > log_cdf(-abs(now.beta)) + math.log(_LEAST_CHANGE)
     if is_noise or not yearly.standard_error <= max(2 * tolerance, _ROUGH_ERROR):
         log_known = -math.inf
-    elif _unseen_lines(model, points) == 0:
+    elif _rare_lines_error(model, points) == 0:
         return yearly
     second = _around_peaks(model, points, samples, tolerance, True, log_known, log_survival)
     if is_noise:
@@ -200,10 +227,8 @@ def _checked_annual(
 
 
 @allocating
-def sample_lines(
-    model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool
-) -> tuple[Estimate, Estimate]:
-    """β at the year in hand, and on request the annual index, from the periods' `other_cycles`."""
+def sample_lines(model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool) -> Sampled:
+    """β at the current year, and on request the annual index, from the periods' `other_cycles`."""
     # Few of the lines through the onset of damage at a fatigue limit fail within a year, so they are not asked.
     at_onset = (
         model.detail.has_fatigue_limit and model.variables.size > 1 and (points.on_jump or points.gradients[0] > _STEEP)
@@ -211,17 +236,17 @@ def sample_lines(
     estimate, yearly = _around_design_points(model, points, samples, tolerance, annual and not at_onset)
     if at_onset and math.isfinite(estimate.beta):
         yearly = exact(OK, math.nan)
-    other_ways = may_have_other_ways(model, points.side)
-    if other_ways or has_steps(model.detail) or (points.bends and estimate.status != OK):
-        log_known = log_cdf(-points.side * estimate.beta) if estimate.status == OK else -math.inf
-        for k in range(points.found if other_ways else 0):
-            aim(model, points.directions[k])
-            if not is_monotonic(model, points.side):  # a line may pass through a window too narrow for its scan
+    other_modes = may_have_other_modes(model, points.beta_sign)
+    if other_modes or has_discontinuities(model.detail) or (points.is_curved and estimate.status != OK):
+        log_known = log_cdf(-points.beta_sign * estimate.beta) if estimate.status == OK else -math.inf
+        for k in range(points.found if other_modes else 0):
+            set_line_direction(model, points.directions[k])
+            if not is_monotonic(model, points.beta_sign):  # a line may cross a strip too narrow for its scan
                 log_known = -math.inf
         status, distance, error = _around_peaks(model, points, samples, tolerance, False, log_known, 0.0)
-        second = Estimate(status, points.side * distance, error)
+        second = Estimate(status, points.beta_sign * distance, error)
         if _overrules(second, estimate):
             estimate = second
     if annual and yearly.status == OK:
         yearly = _checked_annual(model, points, samples, tolerance, estimate, yearly)
-    return estimate, yearly
+    return Sampled(estimate, yearly)

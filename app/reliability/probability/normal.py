@@ -1,4 +1,9 @@
-"""The standard normal distribution, in logarithms so that far tails do not underflow."""
+"""The standard normal distribution Φ, in logarithms so that far tails do not underflow.
+
+    p_f = Φ(−β)        annual p_f = (Φ(−β_next year) − Φ(−β)) / Φ(β)
+
+It holds for any z.
+"""
 
 import math
 
@@ -6,6 +11,8 @@ from app.fatigue.compiled import inner
 
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 _ROOT_HALF = math.sqrt(0.5)
+_SERIES_BELOW = -35.0  # Φ underflows near −38, so the asymptotic series of Mills' ratio takes over
+_MOST_NEWTON_STEPS, _LAST_NEWTON_STEP = 50, 1e-9  # the error after such a step is about its square
 
 
 @inner
@@ -22,7 +29,7 @@ def cdf(z: float) -> float:
 def log_cdf(z: float) -> float:
     if z > 0:
         return math.log1p(-cdf(-z))
-    if z > -35:
+    if z > _SERIES_BELOW:
         return math.log(cdf(z))
     w = 1 / (z * z)
     return log_density(z) - math.log(-z) + math.log1p(-w * (1 - 3 * w * (1 - 5 * w * (1 - 7 * w))))
@@ -44,11 +51,11 @@ def quantile_of_log(log_probability: float) -> float:
     if log_probability == -math.inf:
         return -sign * math.inf
     z = -math.sqrt(-2 * log_probability)  # below the root, from where Newton's steps cannot overshoot
-    for _ in range(50):
+    for _ in range(_MOST_NEWTON_STEPS):
         value = log_cdf(z)
         step = (log_probability - value) * math.exp(value - log_density(z))
         z += step
-        if abs(step) < 1e-9:
+        if abs(step) < _LAST_NEWTON_STEP:
             break
     return sign * z
 

@@ -1,6 +1,16 @@
-"""The five distributions, each as the logarithm of its value at a standard normal z."""
+"""The five distributions, each as the logarithm of its value X at a standard normal z: X = F⁻¹(Φ(z)).
+
+    lognormal    ln X = location + scale · z
+    Weibull      ln X = location + scale · ln(−ln(1 − Φ(z)))
+    normal          X = location + scale · z
+    Gumbel          X = location − scale · ln(−ln Φ(z))
+    uniform         X = location + scale · Φ(z)
+
+X has the unit of the quantity that it stands for. The last three can reach zero, and a value below that acts as zero.
+"""
 
 import math
+from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,8 +20,30 @@ from scipy import optimize
 from app.fatigue.compiled import Floats, Struct, inlined, inner, kernel, struct_type
 from app.reliability.probability.normal import cdf, log_cdf, log_density
 
-LOGNORMAL, NORMAL, WEIBULL, GUMBEL, UNIFORM = range(5)
-STRESS, RESISTANCE, SLOPE, VOLUME, CRITICAL_DAMAGE, PERIOD_VOLUME = range(6)
+
+class Family(IntEnum):
+    LOGNORMAL = 0
+    NORMAL = 1
+    WEIBULL = 2
+    GUMBEL = 3
+    UNIFORM = 4
+
+
+class Role(IntEnum):
+    """A variable's place in the limit state."""
+
+    STRESS = 0  # a factor of B
+    RESISTANCE = 1  # the strength R, or the intercept K
+    SLOPE = 2  # m
+    VOLUME = 3  # V, on all traffic
+    CRITICAL_DAMAGE = 4  # Δ
+    PERIOD_VOLUME = 5  # V_p, on one period's traffic
+
+
+LOGNORMAL, NORMAL, WEIBULL = Family.LOGNORMAL, Family.NORMAL, Family.WEIBULL
+GUMBEL, UNIFORM = Family.GUMBEL, Family.UNIFORM
+STRESS, VOLUME, PERIOD_VOLUME = Role.STRESS, Role.VOLUME, Role.PERIOD_VOLUME
+RESISTANCE, SLOPE, CRITICAL_DAMAGE = Role.RESISTANCE, Role.SLOPE, Role.CRITICAL_DAMAGE
 
 VARIABLE = struct_type(
     family=np.int64,
@@ -22,7 +54,7 @@ VARIABLE = struct_type(
     role=np.int64,
     period=np.int64,  # for a PERIOD_VOLUME
     # The rest is the kernels' working space.
-    origin=float,  # the line in hand is z = origin + c · step
+    origin=float,  # the current line is z = origin + c · step
     step=float,
     log_value=float,
     sensitivity=float,  # of ln δ, or of the threshold, to log_value
@@ -33,10 +65,13 @@ VARIABLE_WORKING_SPACE = (0,) * 4
 # as zero (within 0.0002 of z), yet keeps a gradient that leads the search back. A load's falls faster
 # still, with the cube: no load does no damage, even where the resistance is zero too.
 _FLOOR = 1e-5
+_SMALL_COV = 1e-4  # below this the Weibull shape follows from its limit, as the exact equation drowns in rounding
+_INVERSE_SHAPES = (1e-5, 100.0)  # they bracket every other coefficient of variation that a definition allows
+_FAR_TAIL = -8.0  # below this z, −ln(1 − Φ) equals Φ to the last digit
 
 
 class Marginal(NamedTuple):
-    family: int
+    family: Family
     location: float
     scale: float
     mean: float
@@ -65,12 +100,14 @@ def weibull(mean: float, sd: float) -> Marginal:
 
 @lru_cache(maxsize=1024)
 def _weibull_inverse_shape(cov: float) -> float:
-    if cov < 1e-4:
+    if cov < _SMALL_COV:
         return cov * math.sqrt(6) / math.pi
     spread = math.log1p(cov**2)
-    return float(
-        optimize.brentq(lambda t: math.lgamma(1 + 2 * t) - 2 * math.lgamma(1 + t) - spread, 1e-5, 100, xtol=1e-14)
-    )
+
+    def mismatch(inverse_shape: float) -> float:
+        return math.lgamma(1 + 2 * inverse_shape) - 2 * math.lgamma(1 + inverse_shape) - spread
+
+    return float(optimize.brentq(mismatch, *_INVERSE_SHAPES, xtol=1e-14))
 
 
 def gumbel(mean: float, sd: float) -> Marginal:
@@ -86,7 +123,7 @@ def uniform(lower: float, upper: float) -> Marginal:
 @inner
 def _log_hazard(z: float) -> float:
     """ln(−ln(1 − Φ(z)))"""
-    return log_cdf(z) if z < -8 else math.log(-log_cdf(-z))
+    return log_cdf(z) if z < _FAR_TAIL else math.log(-log_cdf(-z))
 
 
 @inner
@@ -95,8 +132,10 @@ def _value(variable: Struct, z: float) -> float:
         reduced = z
     elif variable.family == GUMBEL:
         reduced = -_log_hazard(-z)
-    else:
+    elif variable.family == UNIFORM:
         reduced = cdf(z)
+    else:
+        raise ValueError("this distribution has no value")
     value: float = variable.location + variable.scale * reduced
     return value
 
@@ -143,8 +182,10 @@ def log_value_gradient(variable: Struct, z: float) -> float:
         reduced_gradient = 1.0
     elif variable.family == GUMBEL:
         reduced_gradient = math.exp(log_density(z) - log_cdf(z) - _log_hazard(-z))
-    else:
+    elif variable.family == UNIFORM:
         reduced_gradient = math.exp(log_density(z))
+    else:
+        raise ValueError("this distribution has no gradient")
     value, floor = _value(variable, z), _FLOOR * scale
     if value < 0 and _is_load(variable):
         reduced_gradient *= 1 + 3 * (value / floor) ** 2
@@ -152,14 +193,15 @@ def log_value_gradient(variable: Struct, z: float) -> float:
 
 
 @inner
-def log_flattening(variable: Struct) -> float:
-    """ln of the gradient of the `log_value` in hand over that of a true logarithm, which knows no floor."""
+def log_floor_correction(variable: Struct) -> float:
+    """ln of the gradient of the current `log_value` over that of a true logarithm, which knows no floor."""
     has_floor = variable.family in (NORMAL, GUMBEL) or (variable.family == UNIFORM and variable.location != 0)
     return min(variable.log_value - math.log(_FLOOR * variable.scale), 0.0) if has_floor else 0.0
 
 
 @kernel
 def _log_values(variable: Struct, z: Floats) -> Floats:
+    """ln X at each z, for one row of VARIABLE."""
     values = np.empty(z.size)
     for i in range(z.size):
         values[i] = log_value_at(variable, z[i])

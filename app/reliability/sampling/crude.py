@@ -1,6 +1,9 @@
-"""Crude Monte Carlo, as Imam et al. use it: draw every variable and count the failures.
+"""Crude Monte Carlo, as Imam et al. (2006) use it: draw every variable and count the failures.
 
-Samples come in blocks, so memory does not grow with their number.
+    p = failures / samples        β = −Φ⁻¹(p)        standard error of β = √(p · (1 − p) / samples) / φ(β)
+
+It needs some failures and some survivals, so a million samples reach a β of about 4. Samples come in blocks, so memory
+does not grow with their number. Times are calendar years.
 """
 
 import math
@@ -16,10 +19,10 @@ from app.reliability.fleet import Fleet
 from app.reliability.limit_state.function import (
     Model,
     correlated,
-    gather,
-    log_life_used_again,
     log_life_used_at_means,
+    log_life_used_not_inlined,
     model_of,
+    reduce_draw,
 )
 from app.reliability.probability.estimate import (
     ANNUAL,
@@ -33,6 +36,7 @@ from app.reliability.probability.estimate import (
     SAMPLE_LIMIT,
 )
 from app.reliability.probability.variables import (
+    CRITICAL_DAMAGE,
     PERIOD_VOLUME,
     RESISTANCE,
     SLOPE,
@@ -42,17 +46,19 @@ from app.reliability.probability.variables import (
 )
 from app.reliability.stopping import checkpoint
 
-_BLOCK_VALUES = 2**17
+_BLOCK_VALUES = 2**17  # a megabyte, which stays in the processor's cache
+_ROUNDING = 1e-9  # in ln δ, by which the bound may err
+_SIGNIFICANCE = 0.05  # of the lower bound on β
 _LEAST_FAILURES = 10  # fewer say too little about when the target is reached
-_LIFE_GRID_YEARS = np.geomspace(0.01, LIFE_LIMIT_YEARS, 1400)
+_LIFE_GRID_YEARS = np.geomspace(0.01, LIFE_LIMIT_YEARS, 1400)  # in steps of 1 %
 
 
 @inner
 def _has_failed(model: Model, cycles: Floats) -> bool:
     for p in range(cycles.size):
         model.periods[p].cycles = cycles[p]
-    gather(model)
-    return log_life_used_again(model, MOVING) >= 0
+    reduce_draw(model)
+    return log_life_used_not_inlined(model, MOVING) >= 0
 
 
 @inner
@@ -76,6 +82,7 @@ def _log_bound(model: Model, cycles: Floats) -> float:
 
 @inner
 def _count_block(model: Model, normals: Floats, cycles: Floats, first_failures: Integers, enough: int) -> None:
+    """For one detail. `cycles` has a row for each year, and a column for each period."""
     variables, slope = model.variables, model.detail.slope
     resistance_power = slope if model.detail.by_strength else 1.0
     last, counted = first_failures.size - 1, 0
@@ -101,9 +108,13 @@ def _count_block(model: Model, normals: Floats, cycles: Floats, first_failures: 
                 log_most -= resistance_power * value
             elif variable.role == SLOPE:
                 log_most = math.inf
+            elif variable.role == VOLUME:
+                log_most += value
+            elif variable.role == CRITICAL_DAMAGE:
+                log_most -= value
             else:
-                log_most += value if variable.role == VOLUME else -value
-        if log_most + most_volume < -1e-9 or not _has_failed(model, cycles[last]):
+                raise ValueError("this role has no place in the bound on damage")
+        if log_most + most_volume < -_ROUNDING or not _has_failed(model, cycles[last]):
             continue
         survived, failed = -1, last
         while failed - survived > 1:
@@ -120,7 +131,11 @@ def _count_block(model: Model, normals: Floats, cycles: Floats, first_failures: 
 def _count_failures(
     fleet: Fleet, selection: Integers, normals: Floats, years: Floats, first_failures: Integers, enough: Integers
 ) -> None:
-    """Add to first_failures[row, k] the samples that fail after years[row, k − 1] and by years[row, k]."""
+    """Add to first_failures[row, k] the samples that fail after years[row, k − 1] and by years[row, k].
+
+    There is a row for each detail of `selection`, and its years ascend. `normals` has a row for each sample. Once
+    enough[row] samples have failed by some year, the later years are counted no further.
+    """
     for row in range(selection.size):
         model = model_of(fleet, selection[row])
         log_life_used_at_means(model)  # fills the sums over the ranges
@@ -183,6 +198,7 @@ def fill_lives(
     samples: int,
     seed: int,
 ) -> None:
+    """The remaining life: the years until the share of failed samples reaches that of the target β."""
     needed = samples * special.ndtr(-target_betas[selection])
     lives = np.append(0.0, _LIFE_GRID_YEARS)
     grid = years[selection, NOW, None] + lives
@@ -203,4 +219,4 @@ def fill_lives(
 
 def beta_lower_bound(samples: int) -> float:
     """What seeing no failure shows, with 95 % confidence."""
-    return float(-special.ndtri(-math.expm1(math.log(0.05) / samples)))
+    return float(-special.ndtri(-math.expm1(math.log(_SIGNIFICANCE) / samples)))

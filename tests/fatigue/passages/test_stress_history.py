@@ -8,7 +8,7 @@ from app.definitions.references import TRAIN, Reference
 from app.fatigue.influence import beams, lines
 from app.fatigue.passages import dynamics, stress_history
 from app.fatigue.passages.load_models import extremes
-from app.fatigue.passages.meetings import Crossing, meeting_cycles
+from app.fatigue.passages.meetings import TrackPassage, meeting_cycles
 from tests import trains_oracle as oracle
 
 BEAMS = [
@@ -103,19 +103,19 @@ def test_a_load_models_extremes_equal_a_search_in_small_steps():
 def test_trains_that_meet_at_their_peaks_sum_their_histories():
     line = [0, 4.1, 10], [0, 0.2, 0]
     first, second = ([200, 150, 100], [0, 3, 14.5]), ([90, 220], [0, 12.3])
-    crossings = [Crossing(*compiled(*line, *train), 1.0, speed) for train, speed in ((first, 80.0), (second, 120.0))]
+    passages = [TrackPassage(*compiled(*line, *train), 1.0, speed) for train, speed in ((first, 80.0), (second, 120.0))]
     travel = np.arange(-40, 40, 0.0005)
     peaks = [travel[oracle.stress_at(travel, *line, *train).argmax()] for train in (first, second)]
     both = oracle.stress_at(travel + peaks[0], *line, *first) + oracle.stress_at(
         1.5 * travel + peaks[1], *line, *second
     )
-    assert ranges(meeting_cycles(*crossings)) == pytest.approx(oracle.repeated_ranges(both), abs=0.02)
+    assert ranges(meeting_cycles(*passages)) == pytest.approx(oracle.repeated_ranges(both), abs=0.02)
 
 
 @pytest.mark.parametrize(("other", "largest"), [([0, 1], 200), ([0, -1], 200), ([-1, 0], 200), ([0.5, 0], 150)])
 def test_a_meeting_is_taken_at_its_worst_even_at_jumps_and_with_opposite_signs(other, largest):
-    crossings = [Crossing(*compiled([0, 5], values, [100], [0]), 1.0, 100.0) for values in ([0, 1], other)]
-    assert ranges(meeting_cycles(*crossings))[0] == pytest.approx(largest)
+    passages = [TrackPassage(*compiled([0, 5], values, [100], [0]), 1.0, 100.0) for values in ([0, 1], other)]
+    assert ranges(meeting_cycles(*passages))[0] == pytest.approx(largest)
 
 
 def test_dynamic_factors_by_hand():
