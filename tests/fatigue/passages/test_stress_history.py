@@ -1,27 +1,13 @@
-"""Influence lines and passages against a plain, slow implementation."""
+"""Passages against a plain, slow implementation."""
 
 import numpy as np
 import pytest
 
-from app.catalogue import catalogue
-from app.definitions.references import TRAIN, Reference
-from app.fatigue.influence import beams, lines
-from app.fatigue.passages import dynamics, stress_history
+from app.fatigue.influence import lines
+from app.fatigue.passages import stress_history
 from app.fatigue.passages.load_models import extremes
 from app.fatigue.passages.meetings import TrackPassage, meeting_cycles
 from tests import trains_oracle as oracle
-
-BEAMS = [
-    ((8.8,), "shear", 2.0),
-    ((7.0,), "reaction", 7.0),
-    ((13.2, 19.1), "moment", 13.2),
-    ((5.0, 5.0, 5.0, 5.0), "moment", 9.0),
-    ((60.0, 70.0, 70.0, 60.0), "moment", 52.0),
-    ((8.0, 12.0), "shear", 7.0),
-    ((8.0, 12.0, 6.0), "shear", 8.0),
-    ((10.0, 14.0), "reaction", 0.0),
-    ((3.0, 4.0, 2.5), "reaction", 3.0),
-]
 
 
 def made_up(seed):
@@ -59,31 +45,6 @@ def test_a_flat_top_makes_no_cycles_of_rounding():
     assert ranges(stress_history.cycles(line, train)) == pytest.approx([225 * 0.37])
 
 
-@pytest.mark.parametrize(("spans", "effect", "at"), BEAMS)
-def test_a_beams_line_equals_slope_deflection_and_keeps_damage_within_two_per_mille(spans, effect, at):
-    line = beams.beam(spans, effect, at, False)
-    positions, values = line.points()
-    inside = ~np.isin(positions, [0, at, sum(spans)])
-    expected = [oracle.beam_effect(spans, effect, at, x) for x in positions[inside]]
-    assert values[inside] == pytest.approx(expected, abs=1e-9)
-
-    fine = np.sort([*np.setdiff1d(np.linspace(0, sum(spans), 1501).round(5), [at]), at - 2e-6, at + 2e-6])
-    fine = fine[(fine >= 0) & (fine <= sum(spans))]
-    exact = lines.by_points(tuple(fine), tuple(oracle.beam_effect(spans, effect, at, x) for x in fine))
-    for number in (1, 5, 8):
-        given = catalogue()[Reference(TRAIN, f"en1991-2-type-{number}")]
-        train = stress_history.axles(tuple(given.axle_loads_kn), tuple(given.axle_positions_m))
-        ours, theirs = ((ranges(stress_history.cycles(each, train)) ** 5).sum() for each in (line, exact))
-        assert ours == pytest.approx(theirs, rel=0.002)
-
-
-def test_the_shear_on_either_side_of_a_pier_differs_by_its_reaction():
-    before, after = (beams.beam((8.0, 12.0), "shear", 8.0, left).points() for left in (True, False))
-    for x in (3.0, 15.0):
-        difference = np.interp(x, *after) - np.interp(x, *before)
-        assert difference == pytest.approx(oracle.beam_effect((8.0, 12.0), "reaction", 8.0, x), abs=1e-3)
-
-
 def test_a_load_models_extremes_equal_a_search_in_small_steps():
     loads, axles = np.full(4, 250.0), np.arange(4) * 1.6
     for seed in range(8):
@@ -116,12 +77,3 @@ def test_trains_that_meet_at_their_peaks_sum_their_histories():
 def test_a_meeting_is_taken_at_its_worst_even_at_jumps_and_with_opposite_signs(other, largest):
     passages = [TrackPassage(*compiled([0, 5], values, [100], [0]), 1.0, 100.0) for values in ([0, 1], other)]
     assert ranges(meeting_cycles(*passages))[0] == pytest.approx(largest)
-
-
-def test_dynamic_factors_by_hand():
-    # 160 km/h on 10 m: K = 0.27778, φ′ = 0.38147, φ″ = 0.20601. On 30 m: K = 0.23528, φ′ = 0.30644, φ″ = 0.00007.
-    assert [dynamics.fatigue_factor(160, length) for length in (10, 30)] == pytest.approx([1.2422, 1.1532], abs=1e-4)
-    assert [dynamics.phi_2(length) for length in (1, 10, 100)] == pytest.approx([1.67, 1.3061, 1], abs=1e-4)
-    assert [dynamics.phi_3(length) for length in (1, 10, 100)] == pytest.approx([2, 1.4592, 1], abs=1e-4)
-    lengths = map(dynamics.determinant_length_m, ([9], [10, 10], [2, 30, 2], [10] * 7))
-    assert list(lengths) == pytest.approx([9, 12, 30, 15])

@@ -1,4 +1,4 @@
-"""FOSM and FORM against closed forms, the oracle and OpenTURNS, on made-up details."""
+"""FORM's results against closed forms, the oracle and OpenTURNS, on made-up details."""
 
 import math
 
@@ -8,31 +8,10 @@ import pytest
 from scipy import stats
 
 from benchmarks import fleet
-from tests.made_up import KINDS, YEAR, detail, lognormal, period, quantity, random_detail, result_of, results_of
+from tests.made_up import KINDS, YEAR, detail, lognormal, period, random_detail, result_of, results_of
 from tests.oracle import Oracle
 
 CYCLES = 300 * 127 * 365.25
-
-
-@pytest.mark.parametrize("family", ["normal", "gumbel"])
-def test_fosm_equals_teng_and_zho_equation_11_whatever_the_family(family):
-    curve = {"slope": 3, "strength_mpa": quantity(family, 120, 0.2), "reference_cycles": CYCLES}
-    made = detail(period(40), curve=curve, uncertainty={"stress_factors": {"load": quantity(family, 1, 0.3)}})
-    result = result_of(made, method="fosm")
-    assert result["beta"] == pytest.approx(math.log(3) / math.hypot(0.2, 0.3))
-    assert result["importance"] == pytest.approx({"strength": 4 / 13, "load": 9 / 13})
-    assert result["design_point"] is None
-
-
-@pytest.mark.parametrize("kind", ["smooth", "cutoff", "random_slope"])
-def test_fosm_equals_the_oracles_differences(kind):
-    for seed in range(8):
-        made = random_detail(kind, seed, (-2, 3))
-        oracle, result = Oracle(made), result_of(made, method="fosm")
-        if oracle.life_used_exactly(oracle.means(), YEAR) == 0:
-            assert (result["status"], result["verdict"]) == ("not_applicable", "unknown"), seed
-        else:
-            assert result["beta"] == pytest.approx(oracle.fosm(YEAR), rel=1e-4), seed
 
 
 @pytest.mark.parametrize("correlation", [0, -0.6, 0.6])
