@@ -4,6 +4,8 @@ Ranges are kept as they are while few of them differ. Past that they fall into b
 mean of its ranges, which keeps damage within 0.001 % on a slope of 5. The sums are integers, so order cannot matter.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from app.fatigue.compiled import Floats, Integers, kernel
@@ -19,6 +21,11 @@ _SLOTS = 4 * MAX_EXACT_RANGES
 # A positive float's bits rise with its value. Ten of its fraction pick the bin, and the next twenty a place in it.
 _BIN_SHIFT, _PLACE_SHIFT = 42, 22
 _LOWEST_BITS, _HIGHEST_BITS = (int(bits) for bits in np.array([2.0**-30, 2.0**41]).view(np.int64))
+
+
+class CountedRanges(NamedTuple):
+    ranges: Floats  # ascending, in the samples' unit
+    counts: Floats
 
 
 class ResidueTooLong(ValueError):
@@ -81,8 +88,8 @@ class Counter:
             self._size, lows, highs = close_cycles(samples[start : start + _PIECE], self._stack, self._size)
             self._add(highs - lows, halves=2)
 
-    def finish(self, *, repeated: bool = False) -> tuple[Floats, Floats]:
-        """The ranges, ascending, and their counts. The residue counts as half cycles, or as if the record repeated."""
+    def finish(self, *, repeated: bool = False) -> CountedRanges:
+        """The residue counts as half cycles, or as if the record repeated."""
         residue, self._size = self._stack[: self._size], 0
         if repeated and residue.size:
             lows, highs = repeated_cycles(residue)
@@ -99,7 +106,7 @@ class Counter:
         digits = 7 if self.is_binned else 12
         rounded = [float(f"{value:.{digits}g}") for value in bits.copy().view(float).tolist()]
         ranges, which = np.unique(np.array(rounded), return_inverse=True)
-        return ranges, np.bincount(which, halves, ranges.size) / 2
+        return CountedRanges(ranges, np.bincount(which, halves, ranges.size) / 2)
 
     def _add(self, ranges: Floats, *, halves: int) -> None:
         if ranges.size and not ranges.max() <= 2 * LARGEST_SAMPLE:  # the kernel would write outside its bins

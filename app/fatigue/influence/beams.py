@@ -18,6 +18,7 @@ from app.fatigue.memory import remembered
 Effect = Literal["moment", "shear", "reaction"]
 
 _SAG = 2e-4  # how far a chord may lie from the curve, as a share of the line's range: damage within 0.2 %
+_TRIAL_CHORDS, _LEAST_CHORDS = 8, 4  # of a span: to gauge the line's range, and in the line itself
 
 
 @remembered
@@ -41,9 +42,10 @@ def beam(spans_m: tuple[float, ...], effect: Effect, at_m: float, left_of_suppor
 
     counts = np.ones(lengths.size, np.int64)
     if weights.any():
-        sag = _SAG * np.ptp(sampled(8 * counts)[1])
+        sag = _SAG * np.ptp(sampled(_TRIAL_CHORDS * counts)[1])
+        # A chord of length h lies at most curvature · h² / 8 from the curve.
         curvatures = 6 * np.maximum(np.abs(weights[:-1]), np.abs(weights[1:]))
-        counts = np.maximum(np.ceil(lengths * np.sqrt(curvatures / (8 * sag))).astype(np.int64), 4)
+        counts = np.maximum(np.ceil(lengths * np.sqrt(curvatures / (8 * sag))).astype(np.int64), _LEAST_CHORDS)
     x, values = sampled(counts)
     if effect == "shear":
         i = int(x.searchsorted(at))

@@ -6,6 +6,7 @@ same instant, whatever the rounding of their sums.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,11 @@ UM_PER_M = 1e6
 
 def micrometres(positions_m: Sequence[float] | Floats) -> Integers:
     return np.asarray(np.rint(np.asarray(positions_m) * UM_PER_M), np.int64)
+
+
+class Points(NamedTuple):
+    positions_m: Floats
+    values: Floats
 
 
 @dataclass(frozen=True, eq=False)  # by identity, which makes it a quick key
@@ -34,11 +40,11 @@ class Line:
         before[0] = after[-1] = 0.0
         return cls(positions_um[firsts], before, after)
 
-    def points(self) -> tuple[Floats, Floats]:
-        """Positions in m and values, with both sides of each jump."""
+    def points(self) -> Points:
+        """With both sides of each jump."""
         kept = np.column_stack([self.before != self.after, np.ones(self.after.size, bool)]).ravel()
         values = np.column_stack([self.before, self.after]).ravel()
-        return np.repeat(self.positions_um / UM_PER_M, 2)[kept], values[kept]
+        return Points(np.repeat(self.positions_um / UM_PER_M, 2)[kept], values[kept])
 
 
 @remembered

@@ -1,7 +1,7 @@
 """The dynamic factors of EN 1991-2, which multiply static stresses, for a determinant length L in m.
 
-They hold up to 200 km/h, and for bridges that do not resonate. The coefficients are the standard's, and were not
-checked against its original.
+That of Annex D holds up to 200 km/h, and none covers resonance. The coefficients were not checked against the standard
+itself.
 """
 
 import math

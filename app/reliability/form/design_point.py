@@ -5,7 +5,7 @@
 Each step is Hasofer, Lind, Rackwitz and Fiessler's, brought back to the surface along its ray. A knee
 or a cut-off gives the surface corners, where that step alone would swing to and fro, so the step
 also respects a second tangent plane, from the other side of the corner (a bundle method).
-The descent ends when a step promises to lower β by less than 10⁻⁶ for a full step.
+The descent ends when a full step promises to lower β by less than 10⁻⁶.
 """
 
 import math

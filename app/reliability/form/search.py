@@ -37,7 +37,9 @@ _FULL_STEP, _SHORT_STEP = 1.0, 0.1  # from a restart, a full step could go back 
 _ANY_GRADIENT = 1.0  # the guess where none is known
 _DOUBTFUL_RADIUS = 40.0  # no probability is left this far out, so a nearer point may have been missed
 _CLOSE_RADIUS = 1e-3  # an unconverged descent that gains less than this confirms a converged one
-_VARIABLE_REACH, _MODE_REACH = 8, 20  # added to twice and four times the nearest radius: how far a ray is followed
+# How far a restart's first ray is followed: so many times the nearest radius, plus so many standard deviations.
+_VARIABLE_RADII, _VARIABLE_REACH = 2, 8
+_MODE_RADII, _MODE_REACH = 4, 20
 _MOST_CORNERS = 2 * MAX_POINTS  # that are tried in a round
 _MAX_ROUNDS, _ROUND_GAIN = 3, 0.01  # the last two phases begin again from a point that is this much nearer
 
@@ -134,7 +136,7 @@ def _restart_along_variables(model: Model, search: _Search, progress: _Progress)
             radius = search.radii[0]
             if may_hide_point(model, i, sign, search.beta_sign, radius, search.gradients[0]):
                 start_along_variable(model, i, sign, search.directions[0], radius, search.point)
-                reach = 2 * radius + _VARIABLE_REACH
+                reach = _VARIABLE_RADII * radius + _VARIABLE_REACH
                 descent = descend(model, search.beta_sign, search.point, _ANY_GRADIENT, reach, _FULL_STEP, search.work)
                 progress = _record(search, progress, descent)
     return progress
@@ -145,7 +147,7 @@ def _restart_in_other_modes(model: Model, search: _Search, progress: _Progress) 
     """On rays that owe nothing to the points found, for failure modes in which another variable governs."""
     for number in range(STARTS_PER_VARIABLE * model.variables.size):
         if start_in_other_mode(model, search.beta_sign, number, search.radii[0], search.point):
-            reach = 4 * search.radii[0] + _MODE_REACH
+            reach = _MODE_RADII * search.radii[0] + _MODE_REACH
             descent = descend(model, search.beta_sign, search.point, _ANY_GRADIENT, reach, _SHORT_STEP, search.work)
             progress = _record(search, progress, descent)
     return progress
@@ -198,6 +200,7 @@ def _restart_at_discontinuities(model: Model, search: _Search, progress: _Progre
 
 @inner
 def _run_phases(model: Model, search: _Search) -> _Outcome:
+    """The first descent, and then each kind of restart that the variables and the curve call for."""
     beta_sign, radii, gradients, is_curved = search.beta_sign, search.radii, search.gradients, False
     progress = _start_along_gradient(model, search)
     progress = _restart_all_worst(model, search, progress)

@@ -77,7 +77,7 @@ def _log_used(model: Model, c: float, year: float) -> float:
 
 @inner
 def _log_load(model: Model, exponent: float, year: float) -> float:
-    """What the draw in hand multiplies Paris' pace by, just before this year, as a logarithm."""
+    """What the current draw multiplies Paris' pace by, just before this year, as a logarithm."""
     total = 0.0
     for i in range(model.variables.size):
         variable = model.variables[i]

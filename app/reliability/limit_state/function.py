@@ -6,8 +6,8 @@ B is the product of the stress factors, V and V_p are factors on the traffic, an
 curve N has a resistance R or K, and a slope m. Any of them may be random, as in Ravi and Ranganathan (1993) and Imam
 et al. (2006). g jumps where a range passes a cut-off, and is infinite where no range does damage.
 
-u is a point of independent standard normals, and z = L · u the correlated ones (Nataf's model). Every method evaluates
-g along a line u = offset + c · direction. The model holds the current line, and the current draw on it.
+u is a point of independent standard normals, and z = L · u the correlated ones (a normal copula). Every method
+evaluates g along a line u = offset + c · direction. The model holds the current line, and the current draw on it.
 """
 
 import math

@@ -160,11 +160,12 @@ def explore(
     peaks, work = Peaks(np.zeros((MAX_PEAKS, size)), np.zeros(MAX_PEAKS)), np.zeros((3, size))
     for k in range(MAX_PEAKS):
         peaks.log_masses[k] = -math.inf
-    direction, known, has_missed = work[2], log_known, False
+    position = direction = work[2]  # never needed at once
+    known, has_missed = log_known, False
     for k in range(points.found):
-        assign(direction, points.directions[k], points.radii[k])
-        log_mass = _move_to_surface(model, lines, direction)
-        _add_peak(peaks, direction, log_mass)
+        assign(position, points.directions[k], points.radii[k])
+        log_mass = _move_to_surface(model, lines, position)
+        _add_peak(peaks, position, log_mass)
         known = max(known, min(log_mass, log_known + _EXCESS))  # a narrow peak is higher than its probability
     every_variable = log_known == -math.inf or may_have_other_modes(model, points.beta_sign)
     for i in range(-1, size if every_variable else 0):
@@ -188,13 +189,13 @@ def explore(
     width = max(points.radii[0] / math.sqrt(size), 1.0)
     while every_variable:
         for line in range(_SCATTERED_LINES):
-            assign(direction, samples[line], width)
-            log_mass = _move_to_surface(model, lines, direction)
-            if known > -math.inf and _is_missed(points, direction, log_mass - known):
+            assign(position, samples[line], width)
+            log_mass = _move_to_surface(model, lines, position)
+            if known > -math.inf and _is_missed(points, position, log_mass - known):
                 has_missed = True
-                _add_peak(peaks, direction, log_mass)
-            elif log_mass > _highest(peaks) - 2 * _NEGLIGIBLE and _peak_within(peaks, direction, _FOOT_OF_PEAK) < 0:
-                _add_peak(peaks, direction, log_mass)
+                _add_peak(peaks, position, log_mass)
+            elif log_mass > _highest(peaks) - 2 * _NEGLIGIBLE and _peak_within(peaks, position, _FOOT_OF_PEAK) < 0:
+                _add_peak(peaks, position, log_mass)
         if _highest(peaks) > -math.inf or width > _WIDEST:
             break
         width *= 2
