@@ -25,7 +25,7 @@ from app.reliability.limit_state.vectors import dot
 from app.reliability.line_sampling.lines import place_line
 from app.reliability.probability.normal import log_cdf, quantile_of_log
 from app.reliability.probability.sobol import sobol_uniforms
-from app.reliability.probability.variables import PERIOD_VOLUME, STRESS, VOLUME
+from app.reliability.probability.variables import CRITICAL_DAMAGE, PERIOD_VOLUME, RESISTANCE, SLOPE, STRESS, VOLUME
 
 CURVE_CELLS = 12  # H is tabulated at 1 − D(t) / D(T) = (j / CURVE_CELLS)²
 _NEAR_FAILURE = 4  # the node of H that gives a history's speed: a ninth of D before failure
@@ -89,6 +89,8 @@ def _log_load(model: Model, exponent: float, year: float) -> float:
             period = model.periods[variable.period]
             if period.from_year < year <= period.to_year:
                 total += variable.log_value
+        elif variable.role not in (RESISTANCE, SLOPE, CRITICAL_DAMAGE):  # those belong to the S-N model alone
+            raise ValueError("this role has no place in Paris' law")
     return total
 
 
