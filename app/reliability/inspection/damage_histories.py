@@ -2,7 +2,7 @@
 
     δ(t) = H(D(t) / D(T))    for a detail that fails at T
 
-D is the normalised damage: each period's cycles, summed at that draw's rate of damage. H is the damage curve. It is the
+D is the linear damage: each period's cycles, summed at that draw's rate of damage. H is the damage curve. It is the
 identity where damage adds linearly, and is tabulated where it does not. Given T, histories differ little, so a few
 groups of them stand for all. The draws lie on lines through the design points, at a distance c from the origin.
 """

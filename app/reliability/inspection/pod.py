@@ -7,7 +7,7 @@ POD is the probability of detection at the crack's length a. The length follows 
 
     life left = max(1 − δ, C · B^m · V · Σ n · S^m / Ψ(critical))
 
-The second is Paris' law, with n the cycles from the inspection to the failure. Time is measured in normalised
+The second is Paris' law, with n the cycles from the inspection to the failure. Time is measured in linear
 damage D, as `damage_histories` defines it. The model is Brühwiler and Kunz's (1993, eq. 2), with inspections that
 are independent but for the blind share. That is drawn once for all techniques: where a keener one is blind, all are.
 """

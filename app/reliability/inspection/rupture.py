@@ -3,7 +3,7 @@
     share = ∫ missed(T) · f(T) dT / ∫ f(T) dT    over each time step
 
 T is the time of failure, f its density, and `pod` gives missed(T). Within a step, β is taken to fall evenly with the
-logarithm of the normalised damage D, which is exact for lognormal variables under Miner's rule. The integral is taken
+logarithm of the linear damage D, which is exact for lognormal variables under Miner's rule. The integral is taken
 piece by piece, cut wherever an inspection begins to count or the crack was too short for it, so that even a narrow gap
 between two inspections is counted in full. Times are calendar years.
 """
