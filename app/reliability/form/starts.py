@@ -149,12 +149,23 @@ def may_hide_point(model: Model, i: int, sign: float, beta_sign: float, radius: 
 
 
 @inner
+def _is_correlated(model: Model, i: int) -> bool:
+    """Whether another variable can drag this one against its own load sign."""
+    size = model.variables.size
+    for j in range(size if model.cholesky.size else 0):
+        if j != i and model.cholesky[max(i, j) * size + min(i, j)] != 0:
+            return True
+    return False
+
+
+@inner
 def may_have_other_modes(model: Model, beta_sign: float) -> bool:
     """Whether a variable can fall to zero or level off at a bound, so that another governs: a second failure mode."""
     for i in range(model.variables.size):
         variable = model.variables[i]
-        may_fall = model.cholesky.size > 0 or beta_sign * load_sign(variable.role) < 0
-        if variable.family != LOGNORMAL and variable.role != SLOPE and may_fall:
+        if variable.family == LOGNORMAL or variable.role == SLOPE:
+            continue
+        if beta_sign * load_sign(variable.role) < 0 or _is_correlated(model, i):
             return True
     return False
 
