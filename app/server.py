@@ -1,5 +1,6 @@
 """Starting and stopping the parts of a running Spanlife in the right order."""
 
+import gc
 import logging
 import signal
 import socket
@@ -102,6 +103,7 @@ def _serving(run: Running, listener: socket.socket) -> Iterator[None]:
 
 def _warm(service: Service) -> None:
     warm_up()
+    gc.freeze()  # or a full collection, which an import sets off, walks every library and holds up all requests
     service.warm.set()
     _log.info("ready")
 
