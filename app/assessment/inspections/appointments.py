@@ -34,9 +34,8 @@ def after_plan(before: Appointment | None, plan: Json, history: InspectionHistor
     second_days = plan["supplementary"] and plan["supplementary"]["interval_days"]
     due = dates.Due(date.fromisoformat(plan["overdue_since"] or plan["next_due"]), plan["next_kind"])
     is_due_at_once, since = due.on == as_of, before.planned_since if before else as_of
-    if (
-        days and history.last_main is None and history.crack is None
-    ):  # or each night's plan would put it off by another day
+    if days and history.last_main is None and history.crack is None:
+        # A first inspection counts from the first plan, or each night's plan would put it off by another day.
         due = min(due, dates.first_due(history, dates.after(since, days), second_days, since))
 
     def stands(deadline: Deadline) -> bool:

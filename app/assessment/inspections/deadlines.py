@@ -67,11 +67,15 @@ def _described(finding: Finding) -> str:
 def _from_day(history: InspectionHistory, since: date | None, takes_any: bool) -> list[Finding]:
     """A clean inspection that was entered twice counts once."""
     chosen: list[Finding] = []
+    entered = set()
     for finding in history.findings:
-        if (takes_any or finding.is_main) and finding.date >= (since or date.min):
-            alike = ((each.date, each.finding, each.technique) for each in chosen)
-            if (finding.date, "no_crack", finding.technique) not in alike or finding.finding != "no_crack":
-                chosen.append(finding)
+        if not (takes_any or finding.is_main) or finding.date < (since or date.min):
+            continue
+        if finding.finding == "no_crack":
+            if (finding.date, finding.technique) in entered:
+                continue
+            entered.add((finding.date, finding.technique))
+        chosen.append(finding)
     return chosen
 
 
