@@ -8,9 +8,12 @@ from typing import IO
 from app.definitions.imports import ImportOptions
 from app.files.inventory.reading import NetworkTable
 from app.files.network import NetworkFile
+from app.files.tables.formats import refuse_other_format
 
 
 def is_json(file: IO[bytes]) -> bool:
+    """Whether it is JSON, and not a table. A format that is neither is refused."""
+    refuse_other_format(file)
     file.seek(0)
     head = file.read(4096)
     text = head.decode(json.detect_encoding(head), errors="ignore")

@@ -18,11 +18,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook",
-    b"\x1f\x8b": "compressed with gzip",
-    b"%PDF": "a PDF",
-}
 _WESTERN = "cp1252"
 _CODE_PAGES = [_WESTERN, "cp1250", "cp1251", "cp1253", "cp850", "mac_roman", "cp932", "gb18030", "cp949", "big5"]
 
@@ -35,9 +30,6 @@ class Encoding(NamedTuple):
 def encoding_of(file: IO[bytes], given: str | None) -> Encoding:
     file.seek(0)
     head = file.read(4096)
-    for signature, what in _NOT_TEXT.items():
-        if head.startswith(signature):
-            raise InvalidInput.at("", f"is {what}. Send the table as CSV or xlsx")
     for mark, name in _MARKS:
         if head.startswith(mark):
             return Encoding(name)

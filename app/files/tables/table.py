@@ -14,6 +14,7 @@ from app.files.tables import workbooks
 from app.files.tables.cells import quoted
 from app.files.tables.delimiters import DECLARATION, delimiter_of, split
 from app.files.tables.encodings import encoding_of
+from app.files.tables.formats import refuse_other_format
 from app.files.tables.headers import Column, header_of, key_of
 
 MAX_LINE_CHARACTERS = 2**23  # a histogram of 100,000 ranges fits in a row
@@ -35,6 +36,7 @@ class _SheetText(NamedTuple):
 
 
 def _sheets(file: IO[bytes], options: TableOptions) -> dict[str, _SheetText]:
+    refuse_other_format(file)
     sheets = workbooks.sheets_of(file, options.sheet, decimal_comma=options.decimal == "comma")
     return {name: _SheetText(text) for name, text in sheets.items()}
 
@@ -67,6 +69,8 @@ class Table:
         if self.is_workbook:
             weakref.finalize(self, file.close)
             self.options = self.options.model_copy(update={"encoding": "utf-8", "delimiter": "semicolon"})
+        else:
+            refuse_other_format(file)
         self.encoding = encoding_of(file, self.options.encoding)
         sample = self._sample()
         if not any(line.strip(' \t\n;,|"') for line in sample):
