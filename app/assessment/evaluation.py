@@ -10,6 +10,7 @@ from itertools import islice
 
 import numpy as np
 
+from app.assessment.groups.locations import beta_any
 from app.assessment.inspections.planning import plans_of
 from app.assessment.inspections.updating import Subject, apply_findings
 from app.assessment.model.limit_states import design_fleet, limit_state, nominal_periods
@@ -97,6 +98,7 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
     for detail_index, (case, estimates, summary, mean, design) in enumerate(rows):
         target = case.detail.target_beta
         result = reporting.reliability_fields(estimates, summary.life_status, summary.life_years, target, options)
+        result["beta_any"] = beta_any(case.detail, result["beta"])
         result |= damage_fields(case, mean, design)
         result |= variable_fields(case, list(islice(factors, len(case.variables))))
         result["timeline"] = []

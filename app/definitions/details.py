@@ -10,7 +10,7 @@ from app.definitions.checks import Capacity, CodeCheck
 from app.definitions.cracks import Crack
 from app.definitions.curves import CurveOrId
 from app.definitions.entries import named_by
-from app.definitions.inspections import Finding, Inspection
+from app.definitions.inspections import Finding, Inspection, LocationCount
 from app.definitions.loading import SpectraLoading
 from app.definitions.references import CURVE, PRESET, Reference
 from app.definitions.roles import Role
@@ -44,6 +44,12 @@ class Detail(Definition):
     """For the staged assessment: the member's resistance and action effect. Left out, capacity is not checked."""
     code_check: Annotated[CodeCheck | None, Role.STAGE] = None
     """For the staged assessment: the fatigue load effect by a code. Left out, it comes from the detail's loading."""
+    count: Annotated[LocationCount, Role.FIGURE] = 1
+    """The number of like locations that it stands for, such as forty stringer ends. `beta` stays that of one."""
+    group: Annotated[Id | None, Role.FIGURE] = None
+    """Details of one bridge that name the same group are alike, so a crack in one lowers the index of the others."""
+    group_correlation: Annotated[float, Field(ge=0, le=1), Role.FIGURE] = 0.5
+    """How alike its locations are, among themselves and with its group: 0 is independent. The default is assumed."""
 
     def references(self, findings: Sequence[Finding] = ()) -> list[Reference]:
         """The entries that it names, and that these findings of it name."""

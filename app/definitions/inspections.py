@@ -4,18 +4,20 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from app.definitions.base import Date, Definition, Id, PlainOrObject, Text, refusal
+from app.definitions.base import WHOLE, Date, Definition, Id, PlainOrObject, Text, refusal
 from app.definitions.cracks import LengthMm
 from app.definitions.curves import CurveOrId
 from app.definitions.entries import Sourced, named_by
 from app.definitions.references import CURVE, TECHNIQUE, Reference
 
 MAX_FINDINGS = 1000
+MAX_LOCATIONS = 100_000
 MAX_REFERENCE_YEARS = 200.0
 DEFAULT_TECHNIQUE = "visual-moderate"
 
 Rule = Literal["reliability", "beta_threshold", "fixed"]
 FindingKind = Literal["no_crack", "crack", "arrested_crack", "repaired", "replaced"]
+LocationCount = Annotated[int, Field(ge=1, le=MAX_LOCATIONS), WHOLE]
 IntervalYears = Annotated[float, Field(ge=1 / 365.25, le=200)]
 
 

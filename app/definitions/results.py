@@ -58,6 +58,8 @@ class Figures(Answer):
     """Where crude sampling saw no failure: β exceeds this, with 95 % confidence."""
     failure_probability: float | None
     """The probability of failure from new to `as_of`, Φ(−β)."""
+    beta_any: float | None = None
+    """As `beta`, for the failure of at least one of the detail's `count` locations."""
     target_beta: float
     """The detail's target."""
     margin: float | None

@@ -32,6 +32,9 @@ OTHER_VALUES = {
     "inspection": {"technique": "magnetic-particle"},
     "capacity": {"resistance": 10, "action_effect": 9},
     "code_check": {"reference_range_mpa": 50},
+    "count": 40,
+    "group": "stringers",
+    "group_correlation": 0.8,
 }
 KNEED = PLAIN | {"curve": PLAIN["curve"] | {"knee_cycles": 5e6}}
 CLEAN = [Finding.model_validate({"date": "2020-01-01", "finding": "no_crack"})]
@@ -74,7 +77,7 @@ def test_a_case_holds_each_field_of_its_bridge_that_an_answer_depends_on():
 
 
 class MadeUpFields(Definition):
-    count: Annotated[int, Role.FIGURE] = 1
+    counts: Annotated[int, Role.FIGURE] = 1
     technique: Annotated[PlainOrObject[Id, Technique] | None, Role.FIGURE] = None
     access: Annotated[Literal["easy", "by_rope"], Role.PLAN] = "easy"
     grade: Annotated[Literal["C2", "C3"] | None, Role.STAGE] = None
@@ -92,8 +95,8 @@ def test_a_new_field_enters_the_hash_by_its_role_and_moves_none_until_it_is_used
 
     released = hashes()
     monkeypatch.setattr(hashing, "Detail", LaterDetail)
-    assert hashes() == hashes(count=1, grade="C2", remark="Wet") == released
-    assert set(hashes(count=2)).isdisjoint(released)
+    assert hashes() == hashes(counts=1, grade="C2", remark="Wet") == released
+    assert set(hashes(counts=2)).isdisjoint(released)
     without_findings, with_some = hashes(access="by_rope")
     assert (without_findings == released[0], with_some == released[1]) == (True, False)
     renamed = catalogue()[Reference(TECHNIQUE, "magnetic-particle")].model_dump(exclude_unset=True) | {"name": "Ours"}
@@ -116,7 +119,7 @@ def test_every_field_has_a_column_of_its_own(model, owner):
 
 def test_a_new_field_gets_a_column_that_fits_it_and_takes_no_title_in_use():
     assert {field.name: field.kind for field in unlisted_fields(MadeUpFields, "detail")} == {
-        "detail_count": "number",
+        "detail_counts": "number",
         "technique": "json",
         "access": "word",
         "grade": "text",

@@ -88,6 +88,7 @@ def reliability_fields(
         "beta_standard_error": now.standard_error,
         "beta_lower_bound": beta_lower_bound(options.samples) if estimates[0][0] == code.NO_FAILURE_SEEN else None,
         "failure_probability": now.failure_probability,
+        "beta_any": now.beta,  # of one location, until they are counted
         "target_beta": target_beta,
         "margin": None if now.beta is None else now.beta - target_beta,
         "beta_horizon": horizon.beta,

@@ -71,6 +71,9 @@ _LISTED = (
     _field("cause", "finding", "word", "", "crack_cause"),
     _field("finding_inherited", "finding", "flag", "inherited"),
     _field("as_stored", "row", "flag"),
+    _field("location_count", "detail", "number", "count"),  # a bare "count" is a histogram's
+    _field("group", "detail", "text"),
+    _field("group_correlation", "detail", "number"),
 )
 
 
