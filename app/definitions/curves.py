@@ -1,6 +1,6 @@
 """S-N curves."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -38,6 +38,9 @@ class Curve(Sourced):
     compression_factor: Annotated[float, Field(gt=0, le=1)] | None = None
     """The share of a range's compressive part that counts: 0.6 is usual for riveted members. It acts on a traffic
     loading, with its `permanent_stress_mpa`. Never use it for a welded detail."""
+    mean_stress: Literal["mild_steel", "wrought_iron"] | None = None
+    """For a riveted member whose curve holds at a stress ratio of 0: the material by which each range is corrected for
+    its own ratio (Taras and Greiner). It needs a traffic loading, with its `permanent_stress_mpa`."""
     caution: Text | None = None
     """A warning that every result on this curve carries."""
 
@@ -66,6 +69,8 @@ class Curve(Sourced):
             raise refusal("needs knee_cycles, to say where it begins", "slope_after_knee")
         if self.cutoff_cycles and self.knee_cycles and self.cutoff_cycles < self.knee_cycles:
             raise refusal("must be at least knee_cycles", "cutoff_cycles")
+        if self.mean_stress and self.compression_factor not in (None, 1):
+            raise refusal("cannot stand beside compression_factor: both allow for compression", "mean_stress")
         if self.slope_intercept_correlation and not (is_random(self.slope) and is_random(self.resistance)):
             raise refusal("needs a random slope and a random intercept or strength", "slope_intercept_correlation")
         return self

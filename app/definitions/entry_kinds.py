@@ -38,7 +38,7 @@ _KINDS = (
     EntryKind(CURVE, Curve, "Curve", "curves", ("curve",), _CURVES, examples.CURVE),
     EntryKind(PRESET, Uncertainty, "Preset", "uncertainty_presets", ("uncertainty",), _CURVES, examples.PRESET),
     EntryKind(VEHICLE, Vehicle, "Vehicle", "vehicles", ("vehicle",), _TRAINS, examples.VEHICLE),
-    EntryKind(TRAIN, Train, "Train", "trains", ("train",), _TRAINS, examples.TRAIN),
+    EntryKind(TRAIN, Train, "Train", "trains", ("train", "load"), _TRAINS, examples.TRAIN),
     EntryKind(TRAFFIC, Traffic, "Traffic", "traffic", ("traffic", "mix"), _TRAINS, examples.TRAFFIC),
     EntryKind(RECORD, Record, "Record", "records", ("record_id",), "Records", None),
     EntryKind(

@@ -49,7 +49,8 @@ class FieldTestRequest(Dynamics):
     is assumed."""
 
     def references(self) -> list[Reference]:
-        return [name for m in self.measurements for name in (Reference(RECORD, m.record_id), *named_by(TRAIN, m.train))]
+        named = [n for m in self.measurements for n in (Reference(RECORD, m.record_id), *named_by(TRAIN, m.train))]
+        return named + self.influence_line.references()
 
 
 class PassageRatio(Answer):

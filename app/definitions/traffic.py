@@ -91,9 +91,12 @@ class Dynamics(Definition):
     dynamic_factor: Annotated[Annotated[float, Field(ge=1, le=5)] | Literal["en1991-2"], BeforeValidator(_check_factor)]
     """A factor on the trains' stresses: a number, 1 for none; or `en1991-2`, by each train's speed as in Annex D."""
     determinant_length_m: Length | None = None
-    """The length on which the dynamic factors of EN 1991-2 depend, in m. Left out, a beam's follows from its spans."""
+    """The length on which the dynamic factors of EN 1991-2 depend, in m. Left out, that of a beam or a truss
+    follows from its spans."""
     line_speed_kmh: Speed | None = None
     """The speed limit on the bridge, in km/h. Faster trains, and those without a speed, run at it."""
+    sleeper_spacing_m: Annotated[float, Field(ge=0.1, le=1.5)] | None = None
+    """The distance between sleepers, in m. Each axle is then spread over three of them, as ¼, ½ and ¼."""
 
 
 class Track(Definition):
@@ -115,7 +118,8 @@ class TrafficLoading(Dynamics, Track):
     meeting_share: Annotated[float, Field(ge=0, le=1)] | None = None
     """With two tracks: the share of the quieter track's trains that meet another on the bridge, such as 0.12."""
     permanent_stress_mpa: Annotated[float, Field(ge=-1000, le=1000)] | None = None
-    """The stress without a train, in MPa; tension is positive. A curve with `compression_factor` needs it."""
+    """The stress without a train, in MPa; tension is positive. A curve with `compression_factor` or
+    `mean_stress` needs it."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -130,4 +134,6 @@ class TrafficLoading(Dynamics, Track):
         return {"": self} if self.second_track is None else {"": self, "/second_track": self.second_track}
 
     def references(self) -> list[Reference]:
-        return [name for track in self.tracks().values() for name in named_by(TRAFFIC, track.traffic)]
+        tracks = self.tracks().values()
+        lines = [name for track in tracks for name in track.influence_line.references()]
+        return [name for track in tracks for name in named_by(TRAFFIC, track.traffic)] + lines

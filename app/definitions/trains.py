@@ -69,6 +69,9 @@ class Train(Sourced):
     for a correction factor, which cannot run as traffic."""
     clearance_m: _Distance = 0.0
     """The distance from the outer axles to the distributed load, in m."""
+    distributed_behind_only: bool = False
+    """Whether the distributed load follows the last axle without a break, as in Cooper's loads. Otherwise it lies
+    before and behind the axles, wherever it adds."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

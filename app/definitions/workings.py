@@ -42,6 +42,10 @@ class LineWorkings(Answer):
     """The static stress under an axle at each, in MPa for each kN."""
     determinant_length_m: float | None
     """The length for the dynamic factors of EN 1991-2, in m."""
+    section_modulus_m3: float | None = None
+    """For a moment: W in m³, as given or as `sized_by` implies, of all the girders that share the track's load."""
+    area_m2: float | None = None
+    """For a force: A in m², likewise."""
 
 
 class HistoryWorkings(Answer):
@@ -62,7 +66,7 @@ class HistoryWorkings(Answer):
     reversals_only: bool
     """Whether it had over 100,000 corners, so that only its peaks and troughs are given."""
     ranges_mpa: list[float]
-    """The range of each of its cycles, in MPa, largest first, after any `compression_factor`."""
+    """The range of each of its cycles, in MPa, largest first, after any `compression_factor` or `mean_stress`."""
 
 
 class PeriodWorkings(Answer):

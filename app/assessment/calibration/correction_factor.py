@@ -2,28 +2,21 @@
 
 import math
 
-import numpy as np
-
 from app.assessment.calibration.required_strength import RequiredStrength
-from app.assessment.loading.consists import consist_of
 from app.assessment.loading.influence import influence_of
+from app.assessment.loading.sizing import load_model, static_extremes
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import finite
 from app.assessment.results.timelines import check_timeline, timeline_years
 from app.assessment.results.warnings import about_input
-from app.catalogue.looking_up import made_from
 from app.definitions.corrections import CorrectionOptions, CorrectionPoint
 from app.definitions.errors import InvalidInput, faults_under
 from app.definitions.options import Options, Timeline, year_of
-from app.definitions.references import TRAIN
 from app.definitions.results import Json, notice
 from app.definitions.traffic import TrafficLoading
-from app.definitions.trains import Train
 from app.fatigue.passages import dynamics
-from app.fatigue.passages.load_models import extremes
 from app.reliability.fleet import periods_of
 
-MAX_LOAD_MODEL_AXLES = 50
 _PHI = {"phi2": dynamics.phi_2, "phi3": dynamics.phi_3}
 _UNKNOWN = (
     "Where the traffic never gets that far, or sampling did not settle, a figure is null. Null does not mean safe."
@@ -59,16 +52,11 @@ def correction(case: Case, options: CorrectionOptions) -> Json:
 
 def reference_ranges(case: Case, loading: TrafficLoading, options: CorrectionOptions) -> tuple[float, float]:
     """In MPa, without Φ and with it. Each track is loaded where that adds to the range."""
-    model = made_from(
-        Train, TRAIN, options.load_model, case.library, "/load_model", lambda t: consist_of(t, case.library)
-    )
-    if len(model.loads_kn) > MAX_LOAD_MODEL_AXLES:
-        raise InvalidInput.at("/load_model", f"is limited to {MAX_LOAD_MODEL_AXLES} axles")
-    load = np.array(model.loads_kn), np.array(model.positions_m), model.train.distributed_kn_per_m or 0.0
+    model = load_model(options.load_model, case.library, "/load_model")
     static = dynamic = 0.0
     for track in loading.tracks().values():
-        influence = influence_of(track.influence_line, loading.determinant_length_m, "")
-        least, greatest = extremes(influence.line, *load, model.train.clearance_m)
+        influence = influence_of(track.influence_line, loading, case.library, "")
+        least, greatest = static_extremes(influence.line, model)
         phi = options.load_model_factor
         with faults_under("/detail/loading"):
             phi = _PHI[phi](influence.length_for(f"the factor {phi}")) if isinstance(phi, str) else phi

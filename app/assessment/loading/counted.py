@@ -13,10 +13,11 @@ import numpy as np
 from app.assessment.loading.passages import Passage, PeriodPassages
 from app.definitions.curves import Curve
 from app.definitions.errors import InvalidInput
-from app.definitions.influence import PointsLine
+from app.definitions.influence import BeamLine, CrossGirderLine
 from app.definitions.loading import HistogramSpectrum, SpectrumPeriod
 from app.definitions.traffic import TrafficLoading
 from app.fatigue.compiled import Floats
+from app.fatigue.damage.mean_stress import Material, ranges_at_zero_ratio
 from app.fatigue.passages import stress_history
 from app.fatigue.passages.meetings import TrackPassage, meeting_cycles
 
@@ -26,31 +27,37 @@ _MAX_EXACT_RANGES = 4000
 _BIN_WIDTH = 1e-3  # in ln S, where there are more: damage stays within 0.001 %
 
 
-class Relief(NamedTuple):
-    """Of a range's compressive part, only a share counts."""
+class MeanStress(NamedTuple):
+    """How a riveted member's curve counts a cycle: by its stress ratio, or with a share of its compressive part."""
 
-    compression_factor: float
     permanent_stress_mpa: float
+    material: Material | None
+    compression_factor: float
 
-    def counted(self, stresses_mpa: Floats) -> Floats:
-        total = stresses_mpa + self.permanent_stress_mpa
-        return np.maximum(total, self.compression_factor * total)
+    def ranges_mpa(self, starts_mpa: Floats, ends_mpa: Floats) -> Floats:
+        least = np.minimum(starts_mpa, ends_mpa) + self.permanent_stress_mpa
+        greatest = np.maximum(starts_mpa, ends_mpa) + self.permanent_stress_mpa
+        if self.material:
+            return ranges_at_zero_ratio(least, greatest, self.material)
+        share = self.compression_factor
+        return np.asarray(np.maximum(greatest, share * greatest) - np.maximum(least, share * least))
 
 
-def relief_of(curve: Curve, loading: TrafficLoading) -> Relief | None:
+def mean_stress_of(curve: Curve, loading: TrafficLoading) -> MeanStress | None:
     """The wrong sign would take tension for compression, so neither the stress nor the sign has a default."""
-    if curve.compression_factor in (None, 1):
+    if curve.compression_factor in (None, 1) and curve.mean_stress is None:
         return None
-    why = "is required, as the curve has a compression_factor"
+    why = f"is required, as the curve has {'mean_stress' if curve.mean_stress else 'a compression_factor'}"
     if loading.permanent_stress_mpa is None:
         raise InvalidInput.at("/permanent_stress_mpa", why)
     for pointer, track in loading.tracks().items():
-        if not isinstance(track.influence_line, PointsLine) and track.influence_line.tension_under is None:
+        line = track.influence_line
+        if isinstance(line, BeamLine | CrossGirderLine) and line.tension_under is None:
             raise InvalidInput.at(f"{pointer}/influence_line/tension_under", why)
-    return Relief(curve.compression_factor or 1.0, loading.permanent_stress_mpa)
+    return MeanStress(loading.permanent_stress_mpa, curve.mean_stress, curve.compression_factor or 1.0)
 
 
-def ranges_of(together: tuple[Passage, ...], relief: Relief | None) -> Floats:
+def ranges_of(together: tuple[Passage, ...], mean_stress: MeanStress | None) -> Floats:
     """In MPa, a range for each cycle of a passage, or of two that meet."""
     if len(together) == 1:
         lows, highs = stress_history.cycles(together[0].line, together[0].service.consist.axles)
@@ -67,14 +74,14 @@ def ranges_of(together: tuple[Passage, ...], relief: Relief | None) -> Floats:
             for p in together
         ]
         (lows, highs), scale = meeting_cycles(*crossings), 1.0
-    if relief is None:
+    if mean_stress is None:
         return (highs - lows) * abs(scale)
-    return np.abs(relief.counted(highs * scale) - relief.counted(lows * scale))
+    return mean_stress.ranges_mpa(lows * scale, highs * scale)
 
 
-def period_of(traffic_period: PeriodPassages, relief: Relief | None) -> SpectrumPeriod:
+def period_of(traffic_period: PeriodPassages, mean_stress: MeanStress | None) -> SpectrumPeriod:
     return period_with(
-        traffic_period, [(per_day, ranges_of(together, relief)) for per_day, together in traffic_period.events()]
+        traffic_period, [(per_day, ranges_of(together, mean_stress)) for per_day, together in traffic_period.events()]
     )
 
 

@@ -70,7 +70,7 @@ def bridge_traffic(loading: TrafficLoading, library: Library, year_built: int | 
     influences, timetables = [], []
     make = partial(timetables_of, library=library, year_built=year_built)
     for pointer, track in loading.tracks().items():
-        influences.append(influence_of(track.influence_line, loading.determinant_length_m, f"{pointer}/influence_line"))
+        influences.append(influence_of(track.influence_line, loading, library, f"{pointer}/influence_line"))
         timetables.append(made_from(Traffic, TRAFFIC, track.traffic, library, f"{pointer}/traffic", make))
     periods = two_tracks.abreast(*timetables) if loading.second_track else ([each] for each in timetables[0])
     traffic_periods, corners = [], 0

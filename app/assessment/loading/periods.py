@@ -3,7 +3,7 @@
 from typing import NamedTuple, assert_never, cast
 
 from app.assessment.loading import warnings
-from app.assessment.loading.counted import period_of, relief_of
+from app.assessment.loading.counted import mean_stress_of, period_of
 from app.assessment.loading.measured import measured_period
 from app.assessment.loading.passages import bridge_traffic
 from app.assessment.loading.two_tracks import grow_apart
@@ -39,6 +39,12 @@ def resolve_loading(
 
 
 def _spectra(loading: SpectraLoading, curve: Curve, uncertainty: Uncertainty, library: Library) -> ResolvedLoading:
+    if curve.mean_stress:  # left out, it would flatter a member in tension
+        message = (
+            "must be traffic, as the curve has mean_stress, and a spectrum does not hold each cycle's stress ratio. "
+            "Or use a curve without it, and allow for the ratio with a stress factor"
+        )
+        raise InvalidInput.at("/kind", message)
     periods: list[SpectrumPeriod] = []
     notices: list[Json] = []
     for index, given in enumerate(loading.periods):
@@ -57,12 +63,12 @@ def _spectra(loading: SpectraLoading, curve: Curve, uncertainty: Uncertainty, li
 def _traffic(
     loading: TrafficLoading, curve: Curve, uncertainty: Uncertainty, library: Library, year_built: int | None
 ) -> ResolvedLoading:
-    relief, on_bridge = relief_of(curve, loading), bridge_traffic(loading, library, year_built)
+    mean_stress, on_bridge = mean_stress_of(curve, loading), bridge_traffic(loading, library, year_built)
     if loading.second_track and is_random(uncertainty.period_volume_factor) and grow_apart(*on_bridge.timetables):
         raise InvalidInput.at(
             "/second_track/traffic",
             "grows at another rate than the first track's, so time is cut into steps, over which a "
             "period_volume_factor would average out. Use volume_factor, or give both tracks the same growth",
         )
-    periods = [period_of(traffic_period, relief) for traffic_period in on_bridge.traffic_periods]
+    periods = [period_of(traffic_period, mean_stress) for traffic_period in on_bridge.traffic_periods]
     return ResolvedLoading(periods, list(warnings.about_traffic(loading, on_bridge, uncertainty)))

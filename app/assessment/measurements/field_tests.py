@@ -31,7 +31,7 @@ _SAME_SHAPE = 1.1
 
 
 def field_test(request: FieldTestRequest, library: Library) -> Json:
-    influence = influence_of(request.influence_line, request.determinant_length_m, "/influence_line")
+    influence = influence_of(request.influence_line, request, library, "/influence_line")
     rows: list[Json] = []
     warnings: list[Json] = []
     measured_cubes = computed_cubes = 0.0

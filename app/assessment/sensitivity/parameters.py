@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from app.assessment.calibration.correction_factor import reference_ranges
+from app.assessment.loading.influence import influence_of
 from app.assessment.resolving import Case, resolve, with_model
 from app.assessment.sensitivity.quantities import scaled, scattered
 from app.assessment.studies.periods import busier, moved, recounted, stressed
@@ -20,7 +21,12 @@ from app.definitions.sensitivities import Parameter
 _CLASS_STEP = 10 ** (1 / 20)  # in strength, between the categories of EN 1993-1-9
 _IMAMS_CLASSES = ("bs5400-b-riveted", "wrought-iron", "bs5400-d-riveted")  # rising
 _USUAL_MODEL = Distribution(distribution="lognormal", mean=1, cov=0.1)
-_ALONG_THE_TRACK = {"points": ["positions_m"], "beam": ["spans_m", "at_m"], "cross_girder": ["stringer_spans_m"]}
+_ALONG_THE_TRACK = {
+    "points": ["positions_m"],
+    "beam": ["spans_m", "at_m"],
+    "cross_girder": ["stringer_spans_m"],
+    "truss": ["span_m"],
+}
 
 Named = tuple[str, Case]
 
@@ -100,7 +106,10 @@ def _influence_length(case: Case, factor: float) -> Named:
     loading = case.detail.loading.model_dump(mode="json", exclude_none=True)
     if "determinant_length_m" in loading:
         loading["determinant_length_m"] *= factor
-    for line in _lines_of(loading):
+    for line, track in zip(_lines_of(loading), case.detail.loading.tracks().values(), strict=True):
+        if line.pop("sized_by", None):  # its section is scaled below, as any other
+            sized = influence_of(track.influence_line, case.detail.loading, case.library, "")
+            line |= {"area_m2": sized.area_m2} if sized.area_m2 else {"section_modulus_m3": sized.section_modulus_m3}
         for name in _ALONG_THE_TRACK[line["kind"]]:
             line[name] = [x * factor for x in line[name]] if isinstance(line[name], list) else line[name] * factor
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from app.assessment.loading.counted import period_of, relief_of
+from app.assessment.loading.counted import mean_stress_of, period_of
 from app.assessment.loading.passages import Passage, bridge_traffic
 from app.assessment.resolving import Case
 from app.definitions.loading import SpectrumPeriod
@@ -66,7 +66,8 @@ def recounted(case: Case, factor_of: Callable[[Passage], float]) -> Periods:
 
     return [
         period_of(
-            traffic_period._replace(tracks=list(map(scaled, traffic_period.tracks))), relief_of(case.curve, loading)
+            traffic_period._replace(tracks=list(map(scaled, traffic_period.tracks))),
+            mean_stress_of(case.curve, loading),
         )
         for traffic_period in bridge_traffic(loading, case.library, case.year_built).traffic_periods
     ]
@@ -75,8 +76,8 @@ def recounted(case: Case, factor_of: Callable[[Passage], float]) -> Periods:
 def loaded(case: Case, factor: float) -> Periods:
     """Under heavier or lighter axles. A permanent stress stays, so with one the ranges are not in proportion."""
     loading = case.detail.loading
-    relief = relief_of(case.curve, loading) if loading.kind == "traffic" else None
-    if factor != 1 and relief and relief.permanent_stress_mpa:
+    mean_stress = mean_stress_of(case.curve, loading) if loading.kind == "traffic" else None
+    if factor != 1 and mean_stress and mean_stress.permanent_stress_mpa:
         return recounted(case, lambda _: factor)
     return stressed(case.periods, factor)
 

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 
-from app.assessment.loading.counted import period_with, ranges_of, relief_of
+from app.assessment.loading.counted import mean_stress_of, period_with, ranges_of
 from app.assessment.loading.influence import Influence
 from app.assessment.loading.passages import BridgeTraffic, PeriodPassages, bridge_traffic
 from app.assessment.model.damage import damages_by
@@ -78,6 +78,8 @@ def _line(influence: Influence) -> Json:
         "positions_m": positions_m.tolist(),
         "stress_mpa_per_kn": (values * influence.mpa_per_unit).tolist(),
         "determinant_length_m": influence.determinant_length_m,
+        "section_modulus_m3": influence.section_modulus_m3,
+        "area_m2": influence.area_m2,
     }
 
 
@@ -87,10 +89,10 @@ def _days_at_first_rate(traffic_period: PeriodPassages, year: float) -> float:
 
 
 def _trains(case: Case, loading: TrafficLoading, on_bridge: BridgeTraffic, year: float, damage: float) -> Json:
-    relief = relief_of(case.curve, loading)
+    mean_stress = mean_stress_of(case.curve, loading)
     events: list[list[_Event]] = [
         [
-            (None if both[1:] else both[0].service.label, n, ranges_of(both, relief))
+            (None if both[1:] else both[0].service.label, n, ranges_of(both, mean_stress))
             for n, both in traffic_period.events()
         ]
         for traffic_period in on_bridge.traffic_periods

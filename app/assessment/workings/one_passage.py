@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.assessment.loading.consists import running
-from app.assessment.loading.counted import ranges_of, relief_of
+from app.assessment.loading.counted import mean_stress_of, ranges_of
 from app.assessment.loading.passages import BridgeTraffic, Passage, passages_of
 from app.assessment.loading.timetables import Service, Timetable
 from app.assessment.resolving import Case
@@ -40,7 +40,7 @@ def history_shown(
         "travel_m": travel_m.tolist(),
         "stress_mpa": (values * passage.mpa_per_unit).tolist(),
         "reversals_only": reversals_only,
-        "ranges_mpa": sorted(ranges_of((passage,), relief_of(case.curve, loading)).tolist(), reverse=True),
+        "ranges_mpa": sorted(ranges_of((passage,), mean_stress_of(case.curve, loading)).tolist(), reverse=True),
     }
 
 

@@ -1,6 +1,7 @@
 """The extreme effects of a load model such as LM71: axles, with a distributed load before and behind them.
 
-The distributed load lies only where it adds to the effect. The axles always act together.
+The distributed load lies only where it adds to the effect. Or, as in Cooper's loads, it follows the axles
+without a break. The axles always act together.
 Positions are in m, and effects in kN times the influence line's unit. They are static, and exact for a line of
 straight pieces.
 """
@@ -23,16 +24,23 @@ class Extremes(NamedTuple):
 
 
 def extremes(
-    line: Line, loads_kn: Floats, positions_m: Floats, distributed_kn_per_m: float, clearance_m: float
+    line: Line,
+    loads_kn: Floats,
+    positions_m: Floats,
+    distributed_kn_per_m: float,
+    clearance_m: float,
+    *,
+    behind_only: bool = False,
 ) -> Extremes:
     """Over every position and both directions."""
     x = line.positions_um / UM_PER_M
 
     def greatest(sign: int) -> float:
         starts, ends = sign * line.after[:-1], sign * line.before[1:]
+        one_way, other_way = (x, starts, ends), (-x[::-1], ends[::-1], starts[::-1])
         return max(
-            _greatest(*_cut_at_zeros(x, starts, ends), loads_kn, offsets, distributed_kn_per_m, clearance_m)
-            for offsets in (positions_m, -positions_m)
+            _greatest(*_cut_at_zeros(*pieces), loads_kn, positions_m, distributed_kn_per_m, clearance_m, behind_only)
+            for pieces in (one_way, other_way)
         )
 
     return Extremes(-greatest(-1), greatest(1))
@@ -46,12 +54,19 @@ def _cut_at_zeros(x: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floa
 
 
 def _greatest(
-    x: Floats, starts: Floats, ends: Floats, loads: Floats, offsets: Floats, distributed: float, clearance: float
+    x: Floats,
+    starts: Floats,
+    ends: Floats,
+    loads: Floats,
+    offsets: Floats,
+    distributed: float,
+    clearance: float,
+    behind_only: bool,
 ) -> float:
     widths = np.diff(x)
     slopes = (ends - starts) / np.maximum(widths, _LEAST_WIDTH_M)
-    adds = starts + ends > 0
-    areas = np.concatenate(([0.0], np.cumsum(np.where(adds, widths * (starts + ends) / 2, 0.0))))
+    loaded = np.full(widths.size, True) if behind_only else starts + ends > 0
+    areas = np.concatenate(([0.0], np.cumsum(np.where(loaded, widths * (starts + ends) / 2, 0.0))))
     front, back = offsets.min() - clearance, offsets.max() + clearance
 
     def piece_at(places: Floats) -> tuple[np.ndarray, Floats]:
@@ -60,10 +75,12 @@ def _greatest(
 
     def area_to(places: Floats) -> Floats:
         k, into = piece_at(places)
-        return np.asarray(areas[k] + np.where(adds[k], into * (starts[k] + slopes[k] * into / 2), 0.0))
+        return np.asarray(areas[k] + np.where(loaded[k], into * (starts[k] + slopes[k] * into / 2), 0.0))
 
     def effect(places: Floats) -> Floats:
-        total: Floats = distributed * (areas[-1] - area_to(places + back) + area_to(places + front))
+        total: Floats = distributed * (areas[-1] - area_to(places + back))
+        if not behind_only:
+            total += distributed * area_to(places + front)
         for load, offset in zip(loads, offsets, strict=True):
             k, into = piece_at(places + offset)
             on_line = (places + offset > x[0]) & (places + offset < x[-1])
@@ -77,4 +94,4 @@ def _greatest(
     linear, square = right - left, 2 * (left + right - 2 * middle)
     vertex = np.clip(-linear / (2 * np.minimum(square, -_LEAST_CURVATURE)), -1, 1)
     best = max((middle + linear * t + square * t**2).max() for t in (-1.0, vertex, 1.0))
-    return float(max(best, distributed * areas[-1]))
+    return float(max(best, distributed * areas[-1], 0.0))

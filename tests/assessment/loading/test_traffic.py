@@ -57,6 +57,8 @@ def test_the_catalogue_holds_the_published_totals():
     assert [consist(f"uic778-2-{n}").tonnes for n in (1, 14, 21)] == [126.5, 52, 2123]
     trains = [id_ for kind, id_ in catalogue() if kind == TRAIN]
     assert [sum(id_.startswith(start) for id_ in trains) for start in ("en", "uic", "norway")] == [13, 21, 12]
+    assert sum(consist("cooper-e80").loads_kn) == pytest.approx(2 * 568 * 4.44822, abs=0.1)  # two engines of 568 kip
+    trains.remove("cooper-e80")
     assert all(20 <= load <= 250 for id_ in trains for load in consist(id_).loads_kn)
 
 
