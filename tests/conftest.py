@@ -1,3 +1,4 @@
+import gc
 import itertools
 import uuid
 from contextlib import ExitStack
@@ -6,6 +7,7 @@ import psycopg
 import pytest
 from psycopg.conninfo import make_conninfo
 
+from app.memory import collect_rarely
 from app.settings import load_settings
 from app.store.database import open_database
 from app.store.embedded import EmbeddedServer
@@ -16,6 +18,14 @@ from tests.harness import Gate, Process, until
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped, as CI does")
     parser.addoption("--postgresql-url", help="a throwaway server to test on, in place of the embedded one")
+
+
+def pytest_configure():
+    collect_rarely()
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks every library that a test imports
 
 
 @pytest.hookimpl(wrapper=True)

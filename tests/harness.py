@@ -5,8 +5,10 @@ import json
 import os
 import shutil
 import socket
+import ssl
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 from unittest import mock
@@ -41,7 +43,20 @@ def environment(**settings):
     return clean | {"PYTHONPATH": paths} | {f"SPANLIFE_{name.upper()}": str(value) for name, value in settings.items()}
 
 
-def run(*arguments, stdin=None, **settings):
+def run(*arguments, **settings):
+    """A command that ends by itself, in a process of its own."""
+    arguments = list(map(str, arguments))
+    with tempfile.TemporaryDirectory() as folder:
+        output, errors = Path(folder, "output"), Path(folder, "errors")
+        fork = Fork(arguments, environment(**settings), output, errors)
+        try:
+            return subprocess.CompletedProcess(arguments, fork.wait(300), output.read_text(), errors.read_text())
+        finally:
+            fork.kill()
+
+
+def run_afresh(*arguments, stdin=None, **settings):
+    """As `run`, with nothing loaded beforehand, which takes some seconds."""
     command = [*SPANLIFE, *map(str, arguments)]
     return subprocess.run(
         command, env=environment(**settings), input=stdin, capture_output=True, text=True, timeout=300
@@ -72,7 +87,8 @@ def free_port():
 
 class Api(httpx.Client):
     def __init__(self, url):
-        super().__init__(base_url=url, timeout=180, trust_env=False)
+        # Plain HTTP needs no certificates, and reading them is slow.
+        super().__init__(base_url=url, timeout=180, trust_env=False, verify=ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
 
     def ok(self, method, path, body=None, **options):
         response = self.request(method, path, json=body, **options)
@@ -111,7 +127,7 @@ class Api(httpx.Client):
 class Process:
     """A `spanlife` command that keeps running. `within` is a command that runs it, such as `env` or `unshare`."""
 
-    def __init__(self, log, *arguments, within=(), **settings):
+    def __init__(self, log, *arguments, within=(), sabotaged=False, **settings):
         self.log, port = log, free_port()
         arguments = [str(part).replace("{port}", str(port)) for part in arguments]
         variables = environment(port=port, **settings)
@@ -120,7 +136,7 @@ class Process:
                 command = [*map(str, within), *SPANLIFE, *arguments]
                 self.popen = subprocess.Popen(command, env=variables, stdout=output, stderr=subprocess.STDOUT)
             else:
-                self.popen = Fork(arguments, variables, log)
+                self.popen = Fork(arguments, variables, log, log, sabotaged=sabotaged)
         self.api = Api(f"http://127.0.0.1:{port}")
 
     def _alive(self):
@@ -140,7 +156,7 @@ class Process:
         return [line for line in lines if line["message"] == message]
 
     def workers(self):
-        return [child for child in psutil.Process(self.popen.pid).children() if "app.jobs" in child.cmdline()]
+        return [psutil.Process(line["pid"]) for line in self.events("worker ready")]
 
     def kill(self):
         self.popen.kill()

@@ -7,19 +7,19 @@ from app.definitions import examples
 from app.definitions.errors import InvalidInput
 from app.files.evaluating import evaluate_file
 from app.settings import SetupError, load_settings, unknown_variables
-from tests.harness import bridge, command, detail, run
+from tests.harness import bridge, command, detail, run, run_afresh
 
 
 def test_evaluate_needs_no_database_and_equals_the_route(server, tmp_path):
     request = {"detail": examples.DETAIL, "as_of": "2027-01-01", "method": "fosm"}
     (tmp_path / "request.json").write_text(json.dumps(request), encoding="utf-8-sig")
-    outcome = run("evaluate", tmp_path / "request.json", "--method", "form", data_dir=tmp_path / "data")
+    outcome = run_afresh("evaluate", tmp_path / "request.json", "--method", "form", data_dir=tmp_path / "data")
     assert json.loads(outcome.stdout) == server.api.ok("POST", "/v1/evaluations", request | {"method": "form"})
     assert not (tmp_path / "data").exists()
 
 
 def test_evaluate_names_the_place_of_a_fault():
-    outcome = run("evaluate", "-", stdin=json.dumps(detail(curve="nothing")))
+    outcome = run_afresh("evaluate", "-", stdin=json.dumps(detail(curve="nothing")))
     assert (outcome.returncode, outcome.stdout) == (2, "")
     assert ": /curve: there is no curve 'nothing'" in outcome.stderr
 

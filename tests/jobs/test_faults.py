@@ -68,7 +68,7 @@ def test_the_api_killed_while_workers_run_elsewhere(spawn, database_url, gate):
 
 
 def test_everything_killed_and_started_again(spawn, tmp_path, gate):
-    first = spawn("serve", data_dir=tmp_path / "data", workers=2).ready()
+    first = spawn("serve", data_dir=tmp_path / "data", workers=2).ready().says("worker ready", times=2)
     job_id, worker = held_job(first.api, gate)
     (idle,) = set(first.workers()) - {worker}
     first.kill()

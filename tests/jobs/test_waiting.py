@@ -30,8 +30,7 @@ REPAIR = {"date": "2024-06-01", "finding": "repaired"}
 def second_server(server, tmp_path_factory):
     """Another API on the same database, which can be held."""
     log = tmp_path_factory.mktemp("second") / "log"
-    # Started afresh: a fork would not load the sabotage.
-    process = Process(log, "serve", within=["env", "SABOTAGE_API=1"], database_url=server.database_url, workers=0)
+    process = Process(log, "serve", sabotaged=True, database_url=server.database_url, workers=0)
     try:
         yield process.ready()
     finally:

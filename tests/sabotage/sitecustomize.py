@@ -1,4 +1,4 @@
-"""Loaded by the workers that tests start, and by an API under SABOTAGE_API.
+"""Faults for the workers that tests start, and for an API that is started with `sabotaged`.
 
 A detail's name makes its evaluation crash, fail or wait, or freezes the worker while it holds its locks. A bridge's
 name makes the planning of its import wait.
@@ -27,10 +27,17 @@ def hold(name):
             time.sleep(0.02)
 
 
-if "app.jobs" in sys.orig_argv or "SABOTAGE_API" in os.environ:
-    from app.assessment import evaluation
+def replace(original, sabotaged):
+    """In every module that has imported it by name, too."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith("app.") and vars(module).get(original.__name__) is original:
+            setattr(module, original.__name__, sabotaged)
 
-    def sabotaged(cases, *arguments, evaluate=evaluation.evaluate, **options):
+
+def sabotage_evaluation():
+    from app.assessment.evaluation import evaluate
+
+    def sabotaged(cases, *arguments, **options):
         for name in (case.detail.name or "" for case in cases):
             if name == "crash":
                 os.kill(os.getpid(), signal.SIGKILL)
@@ -39,24 +46,32 @@ if "app.jobs" in sys.orig_argv or "SABOTAGE_API" in os.environ:
             hold(name)
         return evaluate(cases, *arguments, **options)
 
-    evaluation.evaluate = sabotaged
+    replace(evaluate, sabotaged)
 
-if "app.jobs" in sys.orig_argv:
-    from app.jobs import publishing
 
-    def frozen(connection, settings, job_id, new, result_pks, publish=publishing.publish):
+def sabotage_worker():
+    from app.jobs.publishing import publish
+
+    def frozen(connection, settings, job_id, new, result_pks):
         publish(connection, settings, job_id, new, result_pks)
         for name in (each.detail.name or "" for each in new):
             if name.startswith("freeze:") and is_first_at(Path(name[7:])):
                 os.kill(os.getpid(), signal.SIGSTOP)
 
-    publishing.publish = frozen
+    replace(publish, frozen)
+    sabotage_evaluation()
 
-if "SABOTAGE_API" in os.environ:
-    from app.files import import_plan
 
-    def held_plan(position, bridge, *arguments, plan=import_plan._bridge_plan):
+def sabotage_api():
+    from app.files.import_plan import _bridge_plan
+
+    def held_plan(position, bridge, *arguments):
         hold(bridge.name or "")
-        return plan(position, bridge, *arguments)
+        return _bridge_plan(position, bridge, *arguments)
 
-    import_plan._bridge_plan = held_plan
+    replace(_bridge_plan, held_plan)
+    sabotage_evaluation()
+
+
+if "app.jobs" in sys.orig_argv:  # a worker that was started afresh, and not forked
+    sabotage_worker()
