@@ -27,9 +27,18 @@ class Block(NamedTuple):
     texts: list[NDArray[np.str_]]
 
 
-def blocks(table: Table, numbers: Numbers, as_numbers: Sequence[Column], as_texts: Sequence[Column]) -> Iterator[Block]:
-    """The same rows and values that `table.rows` and `numbers.read` give, in flat memory."""
-    lines, row_number = table.data_lines()
+def blocks(
+    table: Table,
+    numbers: Numbers,
+    as_numbers: Sequence[Column],
+    as_texts: Sequence[Column],
+    data_lines: tuple[Iterator[str], int] | None = None,
+) -> Iterator[Block]:
+    """The same rows and values that `table.rows` and `numbers.read` give, in flat memory.
+
+    `data_lines` stand in for the table's own, where a reader leaves some out.
+    """
+    lines, row_number = data_lines or table.data_lines()
     size = _FIRST_BLOCK_CHARACTERS
     while taken := _take(lines, size):
         if block := _at_once(table, numbers, as_numbers, as_texts, taken, row_number):

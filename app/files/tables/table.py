@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 import weakref
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import IO, NamedTuple
 
@@ -15,7 +15,7 @@ from app.files.tables.cells import quoted
 from app.files.tables.delimiters import DECLARATION, delimiter_of, split
 from app.files.tables.encodings import encoding_of
 from app.files.tables.formats import refuse_other_format
-from app.files.tables.headers import Column, header_of, key_of
+from app.files.tables.headers import Column, Header, header_of, key_of
 
 MAX_LINE_CHARACTERS = 2**23  # a histogram of 100,000 ranges fits in a row
 _MAX_COLUMNS = 16_384
@@ -29,6 +29,13 @@ csv.field_size_limit(MAX_LINE_CHARACTERS)
 class Row(NamedTuple):
     number: int  # from 1, as a spreadsheet counts
     cells: list[str]  # trimmed, one for each column
+
+
+class Layout(NamedTuple):
+    """What a logger's own format fixes, so that it need not be detected. Its header counts lines, not quoted rows."""
+
+    delimiter: str
+    header: Header
 
 
 class _SheetText(NamedTuple):
@@ -58,9 +65,16 @@ class Table:
     """It holds no rows in memory. The file must be seekable, and stay open."""
 
     def __init__(
-        self, file: IO[bytes] | _SheetText, options: TableOptions | None = None, expected: Collection[str] = ()
+        self,
+        file: IO[bytes] | _SheetText,
+        options: TableOptions | None = None,
+        expected: Collection[str] = (),
+        layout_of: Callable[[list[str]], Layout | None] | None = None,
     ) -> None:
-        """`expected` are names that the header is likely to hold; they tell it from a title."""
+        """`expected` are names that the header is likely to hold; they tell it from a title.
+
+        `layout_of` is shown the first lines, and may know their format.
+        """
         self.options = options or TableOptions()
         if not isinstance(file, _SheetText) and workbooks.is_workbook(file):
             file = _only_sheet(file, self.options)
@@ -75,6 +89,10 @@ class Table:
         sample = self._sample()
         if not any(line.strip(' \t\n;,|"') for line in sample):
             raise InvalidInput.at("", "is empty, where a table is expected")
+        self._layout = layout_of(sample) if layout_of else None
+        if self._layout:
+            self.delimiter, (self.columns, self.header_row, self._rows_above) = self._layout
+            return
         self.delimiter = delimiter_of(sample, self.options)
         if DECLARATION.fullmatch(sample[0]):
             sample[0] = "\n"
@@ -111,7 +129,7 @@ class Table:
     def data_lines(self) -> tuple[Iterator[str], int]:
         """The lines below the header, and the number of the first one's row."""
         lines = self._lines()
-        for _ in islice(self._numbered(lines, 1), self._rows_above):
+        for _ in islice(lines if self._layout else self._numbered(lines, 1), self._rows_above):
             pass
         return lines, self._rows_above + 1
 
