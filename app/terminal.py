@@ -25,6 +25,12 @@ def _plain(text: str) -> str:
     return "".join(sign if sign.isprintable() else " " for sign in text)
 
 
+def _verdict(item: Json) -> Text:
+    if item["verdict"] == "holds" and item.get("screening"):
+        return Text("holds by screening")
+    return Text(item["verdict"], _COLOURS.get(item["verdict"], "red"))
+
+
 def print_ranking(console: Console, items: Sequence[Json]) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for heading in ("#", "Bridge", "Detail", "β", "Years left", "Verdict", "Note"):
@@ -38,7 +44,7 @@ def print_ranking(console: Console, items: Sequence[Json]) -> None:
             _plain(item["detail_id"]),
             f"({digits.beta(item)})" if item["verdict"] == "cracked" else digits.beta(item),  # it knows of no crack
             digits.life(item),
-            Text(item["verdict"], _COLOURS.get(item["verdict"], "red")),
+            _verdict(item),
             ", ".join(marks),
         )
     console.print(table)

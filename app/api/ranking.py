@@ -22,8 +22,11 @@ async def _selection(
     below_target: Annotated[
         bool | None, Query(description="True: only those below target, cracked or unknown. False: only the others.")
     ] = None,
+    screening: Annotated[
+        bool | None, Query(description="True: only those that rest on screening. False: only the others.")
+    ] = None,
 ) -> Selection:
-    return Selection(bridges, verdict, below_target)
+    return Selection(bridges, verdict, below_target, screening=screening)
 
 
 Selected = Annotated[Selection, Depends(_selection)]
@@ -40,7 +43,10 @@ def rank_details(
     if job is None:
         return listed(
             lambda connection, window: ranking.live(connection, selection, order_by, window),
-            lambda connection: ranking.backlog(connection, selection.bridges),
+            lambda connection: {
+                **ranking.backlog(connection, selection.bridges),
+                "holds_by_screening": ranking.holds_by_screening(connection, selection.bridges),
+            },
         )
     return listed(
         lambda connection, window: ranking.of_job(connection, job, selection, order_by, window),
@@ -56,5 +62,7 @@ def rank_bridges(listed: ListedOrMapped, selection: Selected) -> Response:
         lambda connection: {
             **ranking.backlog(connection, selection.bridges),
             "bridges_without_details": ranking.bridges_without_details(connection, selection.bridges),
+            "holds_by_screening": ranking.holds_by_screening(connection, selection.bridges, whole_bridges=True),
+            "out_of_scope": ranking.bridges_without_details(connection, selection.bridges, out_of_scope=True),
         },
     )

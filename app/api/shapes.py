@@ -141,6 +141,8 @@ class HistoryPoint(_Stored):
     """The detail's target at the time."""
     remaining_life_years: float | None
     """Years from `as_of` until `beta` falls to the target."""
+    screening: bool = False
+    """Whether it is a screening detail, assumed from the register. Its verdict then verifies nothing."""
 
 
 class Failure(_OfDetail):
@@ -166,6 +168,8 @@ class RankedDetail(Figures, _OnBridge, _Stored, _OfDetail):
     """The result's number, under /v1/results."""
     engine_version: str
     """The version of the engine that computed it."""
+    screening: bool = False
+    """Whether it is a screening detail, assumed from the register. Its verdict then verifies nothing."""
 
 
 class RankedBridge(_OnBridge):
@@ -187,6 +191,10 @@ class RankedBridge(_OnBridge):
     """Those with no result."""
     stale: int
     """Those with a stale result."""
+    screening: bool = False
+    """Whether any of its details is a screening detail. Its verdict then verifies nothing."""
+    screening_details: int = 0
+    """The number of those."""
 
 
 class Ranking(List[Item], Generic[Item]):
@@ -196,6 +204,14 @@ class Ranking(List[Item], Generic[Item]):
     stale: int = Field(description="Details whose result is stale, on the bridges selected.")
     bridges_without_details: int | None = Field(
         None, description="In the ranking of bridges: those selected that it leaves out, as they have no details."
+    )
+    holds_by_screening: int | None = Field(
+        None, description="In a live ranking: the items on the bridges selected that hold, but by screening alone."
+    )
+    out_of_scope: int | None = Field(
+        None,
+        description="In the ranking of bridges: those selected that it leaves out, as their type has no fatigue-prone "
+        "steel. They are neither safe nor unknown, and are not among `bridges_without_details`.",
     )
 
 

@@ -11,6 +11,7 @@ from itertools import islice
 import numpy as np
 
 from app.assessment.groups.locations import beta_any
+from app.assessment.inputs.screening import marked
 from app.assessment.inspections.planning import plans_of
 from app.assessment.inspections.updating import Subject, apply_findings
 from app.assessment.model.limit_states import design_fleet, limit_state, nominal_periods
@@ -108,6 +109,7 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
         result |= option_fields
         result["input_hash"] = input_hash(case, option_text)
         result["warnings"] = warnings.about_input(case, options, year)
+        result |= marked(result, case.detail)
         subjects.append(apply_findings(result, case, states[detail_index], fleet, detail_index, year, options.seed))
         result["warnings"] += warnings.about_figures(case, result, summary.beta_form, summary.is_irregular)
         if not annual:

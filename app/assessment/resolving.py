@@ -8,6 +8,7 @@ import numpy as np
 
 from app.assessment.inputs.cracks import check_inspection
 from app.assessment.inputs.inspection_history import InspectionHistory
+from app.assessment.inputs.screening import check_complete, with_screening_scatter
 from app.assessment.loading.periods import resolve_loading
 from app.catalogue import Library
 from app.catalogue.looking_up import look_up, without_ids
@@ -74,12 +75,14 @@ def curve_of(given: Curve | str, library: Library) -> Curve:
 
 def resolve(detail: Detail, library: Library, year_built: int | None = None) -> Case:
     """Raises InvalidInput, with pointers from the detail."""
+    check_complete(detail)
     curve = curve_of(detail.curve, library)
     if isinstance(detail.uncertainty, str):
         uncertainty = look_up(Uncertainty, Reference(PRESET, detail.uncertainty), library, "/uncertainty")
         uncertainty = _with_preset(uncertainty, library)
     else:
         uncertainty = _with_preset(detail.uncertainty, library)
+    uncertainty = with_screening_scatter(uncertainty, detail)
     rule = RULES[detail.damage_rule]
     if not rule.allows_knee(curve.knee_cycles):
         pointer = "/curve" if isinstance(detail.curve, str) else "/curve/knee_cycles"

@@ -19,6 +19,7 @@ from app.definitions.uncertainty import Uncertainty
 
 Loading = Annotated[SpectraLoading | TrafficLoading, Field(discriminator="kind")]
 UncertaintyOrId = PlainOrObject[Id, Uncertainty]
+_Sentences = Annotated[list[Text], Field(max_length=50)]
 
 
 class Detail(Definition):
@@ -50,6 +51,14 @@ class Detail(Definition):
     """Details of one bridge that name the same group are alike, so a crack in one lowers the index of the others."""
     group_correlation: Annotated[float, Field(ge=0, le=1), Role.FIGURE] = 0.5
     """How alike its locations are, among themselves and with its group: 0 is independent. The default is assumed."""
+    screening: Annotated[bool, Role.FIGURE] = False
+    """Whether Spanlife made it from its bridge's `structure`. It then follows its bridge, and verifies nothing."""
+    assumed: Annotated[_Sentences, Role.FIGURE] = Field(default_factory=list)
+    """Of a screening detail: what was assumed, in plain words."""
+    missing: Annotated[_Sentences, Role.FIGURE] = Field(default_factory=list)
+    """Of a screening detail: what its bridge lacks. With any, it is `unknown`, whatever its curve and loading say."""
+    screening_cov: Annotated[Annotated[float, Field(gt=0, le=1)] | None, Role.FIGURE] = None
+    """Of a screening detail: the CoV of a lognormal factor on its stresses, which adds to its `uncertainty`."""
 
     def references(self, findings: Sequence[Finding] = ()) -> list[Reference]:
         """The entries that it names, and that these findings of it name."""

@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Any, Literal
 
+from pydantic import Field
+
 from app.definitions.base import Answer
 from app.definitions.options import MethodName
 
@@ -129,3 +131,7 @@ class Result(Figures):
     """SHA-256 of the input and options, with curves and presets written out."""
     engine_version: str
     """Changes whenever a release changes any figure."""
+    screening: bool = False
+    """Whether it is a screening detail, assumed from the register. Its verdict then verifies nothing."""
+    assumed: list[str] = Field(default_factory=list)
+    """What screening assumed, in plain words."""

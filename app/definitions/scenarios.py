@@ -95,6 +95,10 @@ class ScenarioCounts(Answer):
     """Those with a capacity that could not be checked against the new load."""
     traffic_reduced: int
     """Those on which the new traffic carries less tonnage than the one that it replaces."""
+    screening: int = 0
+    """Those that rest on screening."""
+    holds_by_screening: int = 0
+    """Those of them that hold with the change, which verifies nothing."""
 
 
 class _Comparison(Answer):
@@ -152,6 +156,8 @@ class ScenarioDetail(_Comparison):
     """Why there is no answer, in plain words."""
     warnings: list[Notice]
     """What an engineer should know before relying on the figures."""
+    screening: bool = False
+    """Whether it is a screening detail, assumed from the register. Its verdict then verifies nothing."""
 
 
 class ScenarioBridge(_Comparison):
@@ -165,6 +171,8 @@ class ScenarioBridge(_Comparison):
     """Those that miss their target by the horizon with the change, exceed their capacity, or are cracked or unknown."""
     unevaluated: int
     """Its details that were not compared. With any, the bridge is at best `unknown`."""
+    screening: bool = False
+    """Whether any of its details is a screening detail. Its verdict then verifies nothing."""
 
 
 class ScenarioReport(Scenario):

@@ -68,6 +68,8 @@ class ScheduledDetail(_FromJob, _Due):
     """What an engineer should know before relying on it."""
     result_id: int
     """The result that holds the whole plan, under /v1/results."""
+    screening: bool = False
+    """Whether it is a screening detail, assumed from the register. Its verdict then verifies nothing."""
 
 
 class Visit(_Due):
@@ -81,6 +83,8 @@ class Visit(_Due):
     """The worst of their conditions."""
     stale: bool
     """Whether anything that a plan on this bridge depends on has changed since it was made."""
+    screening: bool = False
+    """Whether any of its details is a screening detail. Its verdict then verifies nothing."""
 
 
 class Schedule(Answer):

@@ -17,7 +17,13 @@ MAX_TRAIN_POINTS = 50
 StageName = Literal["deterministic", "simplified", "inspection", "detailed", "detailed_inspection"]
 # Worst first.
 StagedVerdict = Literal[
-    "cracked", "unknown", "fatigue_not_verified", "capacity_exceeded", "passed_with_inspections", "passed"
+    "cracked",
+    "unknown",
+    "fatigue_not_verified",
+    "capacity_exceeded",
+    "passed_by_screening",
+    "passed_with_inspections",
+    "passed",
 ]
 _Deviation = Annotated[float, Field(ge=0.001, le=1)]
 
@@ -103,6 +109,9 @@ class _Admissible(Answer):
     """The years after `as_of` for which a stage must hold."""
     method: MethodName
     """The method of the detailed stage."""
+    screening: bool = False
+    """Whether it rests on a screening detail. The verdict is then `passed_by_screening` at best, and no admissible
+    figure may be relied on."""
 
 
 class StagedAssessment(_Admissible):

@@ -41,6 +41,8 @@ def _event(item: Json, now: datetime) -> icalendar.Event:
         summary, description = f"{bridge}, {item['detail_id']}", f"{item['advice']}\nTechnique: {item['technique']}"
     else:
         summary, description = bridge, "Details: " + ", ".join(item["detail_ids"])
+    if item.get("screening"):
+        description += "\nThe plan rests on screening: its member is assumed from the register."
     if item["stale"]:
         description += "\nThe plan is stale: something that it depends on has changed since the last job."
     event.add("uid", str(uuid.uuid5(_NAMESPACE, orjson.dumps([item["bridge_id"], item.get("detail_id")]).decode())))

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 
 from app.assessment.evaluation import check
+from app.assessment.inputs.screening import marked
 from app.assessment.inspections.findings import history_for
 from app.assessment.inspections.planning import no_plan
 from app.assessment.resolving import Case
@@ -52,7 +53,13 @@ def outcomes_of(items: Sequence[LoadedDetail], request: JobRequest, answer: Answ
 
 def unanswered(item: LoadedDetail, reason: str, request: JobRequest) -> Json:
     condition = history_for(item.detail, item.findings, request.day).condition
-    return no_answer(reason, item.detail.target_beta if item.detail else _DEFAULT_TARGET, request, condition)
+    result = no_answer(reason, item.detail.target_beta if item.detail else _DEFAULT_TARGET, request, condition)
+    return result | marked(result, item.detail)
+
+
+def has_failed(item: LoadedDetail, outcome: Outcome) -> bool:
+    """A gap in the register leaves its bridge unknown, but is no failure of the job."""
+    return isinstance(outcome, str) and not (item.detail and item.detail.missing)
 
 
 def _documents_by_name(items: Sequence[LoadedDetail]) -> dict[Reference, dict[Reference, Document]]:
@@ -75,5 +82,5 @@ def new_results(items: Sequence[LoadedDetail], outcomes: Sequence[Outcome], requ
         else:
             result, plan = outcome, outcome.pop("inspection_plan", None)
         snapshots = {key: document for name in item.named for key, document in documents[name].items()}
-        new.append(NewResult(item.row, snapshots, history, result, plan, isinstance(outcome, str)))
+        new.append(NewResult(item.row, snapshots, history, result, plan, has_failed(item, outcome)))
     return new

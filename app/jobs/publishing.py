@@ -26,7 +26,7 @@ def publish(
     for verdict in _ANNOUNCED if settings.webhook_url else ():
         fallen = [
             {"bridge_id": each.detail.bridge_id, "detail_id": each.detail.id}
-            | {name: each.result[name] for name in ("beta", "target_beta", "as_of")}
+            | {name: each.result[name] for name in ("beta", "target_beta", "as_of", "screening")}
             for each in published
             if each.result["verdict"] == verdict and before.get(each.detail.pk) != verdict
         ]

@@ -88,4 +88,5 @@ def _case_or_why_not(loaded: LoadedDetail, as_of: date) -> Case | Unresolved:
     try:
         return loaded.inputs().case(as_of)
     except InvalidInput as error:
-        return Unresolved(loaded.row.name, str(error), history_for(loaded.detail, loaded.findings, as_of).condition)
+        condition = history_for(loaded.detail, loaded.findings, as_of).condition
+        return Unresolved(loaded.row.name, str(error), condition, loaded.row.screening)

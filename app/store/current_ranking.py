@@ -38,6 +38,8 @@ _SUMS: dict[str, str] = {
     "beta": "min(s.beta)",
     "log_survival": "CASE WHEN count(s.log_survival) = count(*) THEN sum(s.log_survival) END",
     **{name: f"count(*) FILTER (WHERE s.verdict = {CODES[name]})" for name in COUNTED_VERDICTS},
+    "screening": "count(*) FILTER (WHERE d.screening OR s.screening)",
+    "holds_by_screening": f"count(*) FILTER (WHERE s.screening AND s.verdict = {CODES['holds']})",
     "planned": "(SELECT count(*) FROM schedule WHERE schedule.bridge_pk = bridge.pk)",
     "stale_plans": """(
         SELECT count(*) FROM schedule JOIN details planned ON planned.pk = schedule.detail_pk
@@ -85,6 +87,7 @@ def publish(
     """Make a job's results live, except where a newer job's already are. Returns the details that took them."""
     source: dict[str, Any] = {"bridge_pk": details.c.bridge_pk, "route": bridges.c.route, "result_pk": results.c.pk}
     source["verdict_before"] = literal(CODES["holds"] if provisional else None, SmallInteger)
+    source["screening"] = results.c.screening | details.c.screening
     source |= {column.name: results.c[column.name] for column in standings.c if column.name not in source}
     fresh = (
         select(*source.values())

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 import orjson
 from sqlalchemy import (
+    Boolean,
     ColumnElement,
     Connection,
     LargeBinary,
@@ -55,6 +56,7 @@ class DetailRow(NamedTuple):
     body: str  # its definition, as JSON
     version: int
     deleted: bool
+    screening: bool
 
 
 class DetailState(NamedTuple):
@@ -66,6 +68,7 @@ class DetailState(NamedTuple):
     document: bytes
     version: int
     deleted: bool
+    screening: bool
 
 
 class NewDetail(NamedTuple):
@@ -73,11 +76,12 @@ class NewDetail(NamedTuple):
     name: str | None
     document: Document
     named: list[Reference]
+    screening: bool
 
     @classmethod
     def of(cls, detail_id: str, detail: Detail) -> "NewDetail":
         body = detail.model_dump_json(exclude_unset=True, exclude={"id", "bridge_id"})
-        return cls(detail_id, detail.name, Document.of(body), detail.references())
+        return cls(detail_id, detail.name, Document.of(body), detail.references(), detail.screening)
 
 
 def as_json(row: DetailRow) -> Json:
@@ -193,6 +197,7 @@ def write(connection: Connection, given: Sequence[tuple[int, NewDetail]]) -> Non
         "id": texts(new.id for new in changed.values()),
         "name": texts(new.name for new in changed.values()),
         "document": literal([new.document.hash for new in changed.values()], ARRAY(LargeBinary)),
+        "screening": literal([new.screening for new in changed.values()], ARRAY(Boolean)),
     }
     statement = insert(details).from_select(list(columns), select(*map(func.unnest, columns.values())))
     statement = statement.on_conflict_do_update(
@@ -200,6 +205,7 @@ def write(connection: Connection, given: Sequence[tuple[int, NewDetail]]) -> Non
         set_={
             "name": statement.excluded.name,
             "document": statement.excluded.document,
+            "screening": statement.excluded.screening,
             "deleted": False,
             "unsettled": details.c.cracked,
             **NEXT_VERSION,
@@ -208,6 +214,9 @@ def write(connection: Connection, given: Sequence[tuple[int, NewDetail]]) -> Non
     written = connection.execute(statement.returning(details.c.pk, details.c.bridge_pk, details.c.id)).all()
     named = {row.pk: changed[row.bridge_pk, row.id].named for row in written}
     write_uses(connection, named, findings_of(connection, named))
+    if screened := [row.pk for row in written if changed[row.bridge_pk, row.id].screening]:
+        ranked_as_own = among(standings.c.detail_pk, screened) & ~standings.c.screening
+        connection.execute(update(standings).where(ranked_as_own).values(screening=True))
     sum_up(connection, [row.bridge_pk for row in written])
 
 

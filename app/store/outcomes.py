@@ -47,6 +47,7 @@ class _DetailRow(NamedTuple):
     life_before: float | None
     detail_id: str
     detail_name: str | None
+    screening: bool
     body: str
 
 
@@ -65,6 +66,7 @@ class _BridgeRow(NamedTuple):
     worst_detail_id: str
     details: int
     details_below_target: int
+    screening: bool
     unevaluated: int
 
 
@@ -119,7 +121,7 @@ def _comparison(row: _DetailRow | _BridgeRow, year: float) -> Json:
             f"remaining_life_years{suffix}": finite(life),
             f"remaining_life_status{suffix}": life_status_of(life),
         }
-    return item | {"life_lost_years": finite(lives[1] - lives[0])}
+    return item | {"life_lost_years": finite(lives[1] - lives[0]), "screening": row.screening}
 
 
 def _year_of(connection: Connection, scenario_id: int) -> float:
@@ -175,6 +177,7 @@ def _by_bridge(scenario_id: int) -> Subquery:
         func.count().label("details"),
         func.count().filter(_falls_short(outcomes)).label("details_below_target"),
         left.label("unevaluated"),
+        func.bool_or(outcomes.c.screening).label("screening"),
         func.bool_or(_STALE).label("stale"),
     )
     return (
@@ -209,6 +212,8 @@ def _counts(connection: Connection, rows: Subquery) -> Json:
         "below_target": _falls_short(rows),
         "newly_below_target": _is_newly_below(rows),
         "unknown": rows.c.verdict == CODES["unknown"],
+        "screening": rows.c.screening,
+        "holds_by_screening": rows.c.screening & ~_falls_short(rows),
         **{name: rows.c[name] for name in ("capacity_exceeded", "capacity_not_checked", "traffic_reduced")},
     }
     query = select(

@@ -13,7 +13,7 @@ from app.store.tables import COUNTED_VERDICTS, bridge_standings, bridges, detail
 from app.store.verdicts import BY_CODE, CODES, is_one_of, severity
 
 _MOST_ROUTES = 1000
-_SUMMED = ("details", "unevaluated", "stale", *COUNTED_VERDICTS)
+_SUMMED = ("details", "unevaluated", "stale", "screening", "holds_by_screening", *COUNTED_VERDICTS)
 
 
 class _PositionRow(NamedTuple):
@@ -23,6 +23,7 @@ class _PositionRow(NamedTuple):
     longitude: float
     verdict: int | None
     open: bool
+    screening: bool
     placed: int  # how many bridges have a position
 
 
@@ -46,10 +47,12 @@ def spread(connection: Connection, edges: Sequence[float]) -> list[Json]:
     """The ranked details, counted by verdict, staleness and `band`: how many edges β reaches, or None without a β."""
     band = func.width_bucket(standings.c.beta, list(edges)).label("band")
     stale = (standings.c.version != details.c.version).label("stale")
-    query = select(standings.c.verdict, band, stale, func.count()).join(details, details.c.pk == standings.c.detail_pk)
+    query = select(standings.c.verdict, band, stale, standings.c.screening, func.count())
+    query = query.join(details, details.c.pk == standings.c.detail_pk)
+    query = query.group_by(standings.c.verdict, "band", "stale", standings.c.screening)
     return [
-        {"verdict": BY_CODE[code], "band": number, "stale": is_stale, "count": count}
-        for code, number, is_stale, count in connection.execute(query.group_by(standings.c.verdict, "band", "stale"))
+        {"verdict": BY_CODE[code], "band": number, "stale": is_stale, "screening": screening, "count": count}
+        for code, number, is_stale, screening, count in connection.execute(query)
     ]
 
 
@@ -68,7 +71,9 @@ def positions(connection: Connection, limit: int) -> list[Json]:
     query = (
         select(*(bridges.c[name] for name in ("id", "name", "latitude", "longitude")), summary.verdict)
         .add_columns(is_open.label("open"), func.count().over().label("placed"))
+        .add_columns((func.coalesce(summary.screening, 0) > 0).label("screening"))
         .select_from(bridges.outerjoin(bridge_standings))
+        .where(~bridges.c.out_of_scope | (summary.details > 0))
         .where(~bridges.c.deleted, bridges.c.latitude.is_not(None), bridges.c.longitude.is_not(None))
     )
     query = query.order_by(place, summary.key_beta, bridges.c.pk).limit(limit)

@@ -50,12 +50,16 @@ class Selection(NamedTuple):
     # These two narrow the live ranking of details alone.
     search: str = ""
     only_stale: bool = False
+    screening: bool | None = None  # only what rests on screening, or only what does not
 
     def _takes(self, verdict: Verdict) -> bool:
         return verdict in (self.verdicts or VERDICTS) and self.below_target in (None, verdict in BELOW_TARGET)
 
     def takes_unevaluated(self) -> bool:
         return self._takes("unknown") and not self.only_stale
+
+    def screening_conditions(self, is_screening: ColumnElement[bool]) -> list[ColumnElement[bool]]:
+        return [] if self.screening is None else [is_screening == self.screening]
 
     def verdict_conditions(self, code: ColumnElement[int]) -> list[ColumnElement[bool]]:
         allowed = [verdict for verdict in VERDICTS if self._takes(verdict)]
@@ -70,6 +74,7 @@ class _RankedDetailRow(NamedTuple):
     route: str | None
     latitude: float | None
     longitude: float | None
+    screening: bool
     # These are None for a detail with no result.
     stale: bool | None
     result_id: int | None
@@ -91,6 +96,7 @@ class _RankedBridgeRow(NamedTuple):
     details: int
     unevaluated: int
     stale: int
+    screening: int
 
 
 def _detail_item(row: _RankedDetailRow) -> Json:
@@ -107,6 +113,7 @@ def _detail_item(row: _RankedDetailRow) -> Json:
         "result_id": row.result_id,
         "job_id": row.job_id,
         **{name: body.get(name) for name in _FIGURES},
+        "screening": row.screening,
     }
 
 
@@ -123,6 +130,7 @@ def _detail_page(connection: Connection, source: FromClause, chosen: Query, orde
         bridges.c.latitude,
         bridges.c.longitude,
         (results.c.version != details.c.version).label("stale"),
+        (details.c.screening | results.c.screening.is_(True)).label("screening"),
         results.c.pk.label("result_id"),
         results.c.job_id,
         results.c.body,
@@ -134,6 +142,7 @@ def _detail_page(connection: Connection, source: FromClause, chosen: Query, orde
 
 def _live(selection: Selection) -> Query:
     chosen = select(standings.c.result_pk).where(*selection.verdict_conditions(standings.c.verdict))
+    chosen = chosen.where(*selection.screening_conditions(standings.c.screening))
     if selection.bridges.routes:
         chosen = chosen.where(standings.c.route.in_(selection.bridges.routes))
     if selection.bridges.ids or selection.bridges.tags:
@@ -164,6 +173,7 @@ def _unevaluated(selection: Selection, order: Order) -> Query:
         .select_from(details.join(bridges).join(bridge_standings))
         .where(text("unevaluated > 0"), ~details.c.deleted, ~ranked)
         .where(*selection.bridges.conditions(), *matching(selection.search))
+        .where(*selection.screening_conditions(details.c.screening))
     )
 
 
@@ -182,10 +192,10 @@ def with_unevaluated(connection: Connection, selection: Selection, order: Order,
     return _detail_page(connection, source, select(source.c.result_pk), order, window)
 
 
-def bridges_without_details(connection: Connection, chosen: BridgeFilter) -> int:
-    """No ranking can say anything of these."""
+def bridges_without_details(connection: Connection, chosen: BridgeFilter, *, out_of_scope: bool = False) -> int:
+    """No ranking can say anything of these. Those that are `out_of_scope` need no details, and are counted apart."""
     query = select(func.count()).select_from(bridges.outerjoin(bridge_standings))
-    empty = func.coalesce(bridge_standings.c.details, 0) == 0
+    empty = (func.coalesce(bridge_standings.c.details, 0) == 0) & (bridges.c.out_of_scope == out_of_scope)
     return connection.execute(query.where(~bridges.c.deleted, empty, *chosen.conditions())).scalar_one()
 
 
@@ -197,6 +207,17 @@ def backlog(connection: Connection, chosen: BridgeFilter) -> Json:
     if any(chosen):
         query = query.select_from(bridge_standings.join(bridges)).where(*chosen.conditions())
     return connection.execute(query).one()._asdict()
+
+
+def holds_by_screening(connection: Connection, chosen: BridgeFilter, *, whole_bridges: bool = False) -> int:
+    """How many of these bridges' details hold by screening alone; or how many of the bridges."""
+    summary = bridge_standings.c
+    query = select(func.coalesce(func.sum(summary.holds_by_screening), 0))
+    if whole_bridges:
+        query = select(func.count()).where(summary.verdict == CODES["holds"], summary.unevaluated == 0)
+    if any(chosen):
+        query = query.select_from(bridge_standings.join(bridges)).where(*chosen.conditions())
+    return int(connection.execute(query.where(text("holds_by_screening > 0"))).scalar_one())
 
 
 def _in_job(job_id: int, chosen: BridgeFilter) -> Query:
@@ -213,6 +234,7 @@ def of_job(connection: Connection, job_id: int, selection: Selection, order: Ord
     if job.pruned:
         raise Gone(f"Results of job {job_id} have been pruned, so its ranking would be incomplete.")
     chosen = _in_job(job_id, selection.bridges).where(*selection.verdict_conditions(results.c.verdict))
+    chosen = chosen.where(*selection.screening_conditions(details.c.screening | results.c.screening))
     return _detail_page(connection, results, chosen, order, window)
 
 
@@ -242,6 +264,8 @@ def _bridge_item(row: _RankedBridgeRow) -> Json:
         "details": row.details,
         "unevaluated": row.unevaluated,
         "stale": row.stale,
+        "screening": row.screening > 0,
+        "screening_details": row.screening,
     }
 
 
@@ -252,7 +276,7 @@ def of_bridges(connection: Connection, selection: Selection, window: Window) -> 
     query = (
         select(
             *(bridges.c[name] for name in ("id", "name", "route", "latitude", "longitude")),
-            *(summary[name] for name in ("details", "unevaluated", "stale", "beta", "log_survival")),
+            *(summary[name] for name in ("details", "unevaluated", "stale", "screening", "beta", "log_survival")),
             overall.label("overall"),
             details.c.id.label("worst_detail_id"),
             standings.c.beta.label("worst_beta"),
@@ -261,10 +285,13 @@ def of_bridges(connection: Connection, selection: Selection, window: Window) -> 
         .join(details, details.c.pk == summary.worst_detail_pk)
         .outerjoin(standings, standings.c.detail_pk == summary.worst_detail_pk)
         .where(*selection.bridges.conditions(), *selection.verdict_conditions(overall))
+        .where(*selection.screening_conditions(summary.screening > 0))
     )
     return fetch_page(connection, query, [summary.key_beta, summary.bridge_pk], window, _RankedBridgeRow, _bridge_item)
 
 
 def verdict_counts(connection: Connection) -> dict[str, int]:
     rows = connection.execute(select(standings.c.verdict, func.count()).group_by(standings.c.verdict))
-    return dict.fromkeys(VERDICTS, 0) | {BY_CODE[code]: count for code, count in rows}
+    counts: dict[str, int] = dict.fromkeys(VERDICTS, 0) | {BY_CODE[code]: count for code, count in rows}
+    by_screening = holds_by_screening(connection, BridgeFilter())
+    return counts | {"holds": counts["holds"] - by_screening, "holds_by_screening": by_screening}

@@ -36,6 +36,7 @@ _COLUMNS = (
     *(f"key_{order}" for order in Keys._fields),
     "body",
     "plan",
+    "screening",
 )
 _HISTORY = (
     "as_of",
@@ -46,6 +47,7 @@ _HISTORY = (
     "beta_standard_error",
     "target_beta",
     "remaining_life_years",
+    "screening",
 )
 _WITH_NAMES = select(
     results,
@@ -110,6 +112,7 @@ def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, curr
             *keys_of(result),
             orjson.dumps(result).decode(),
             plan and orjson.dumps(plan).decode(),
+            detail.screening,
         )
 
     store_few(connection, {entry for each in new for entry in each.named.values()})

@@ -100,6 +100,7 @@ def store(connection: Connection, job_id: int, new: Sequence[NewOutcome], *, cur
             "job_id": job_id,
             "detail_pk": detail.pk,
             "version": detail.version if current else NEVER_CURRENT,
+            "screening": detail.screening,
             "failed": failed,
             "verdict": CODES[after["verdict"]],
             "verdict_before": CODES[before["verdict"]],

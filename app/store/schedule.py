@@ -76,6 +76,7 @@ class _ScheduledRow(NamedTuple):
     last: date | None
     stale: bool
     revision: int
+    screening: bool
 
 
 class _VisitRow(NamedTuple):
@@ -89,6 +90,7 @@ class _VisitRow(NamedTuple):
     urgent: bool
     stale: bool
     revision: int
+    screening: bool
     worst: int  # its place in _CONDITIONS
 
 
@@ -96,7 +98,7 @@ def _detail_item(row: _ScheduledRow) -> Json:
     plan = read_plan(row.plan)
     item = {name: getattr(row, name) for name in ("bridge_id", "detail_id", "bridge_name", "detail_name", "route")}
     item |= {"next_due": row.due, "overdue": row.due < today(), "next_kind": row.kind, "last_inspection": row.last}
-    item |= {name: plan[name] for name in _FROM_PLAN}
+    item |= {name: plan[name] for name in _FROM_PLAN} | {"screening": row.screening}
     if row.kind == "supplementary" and plan["supplementary"]:
         item["technique"] = plan["supplementary"]["technique"]
     return item | {"stale": row.stale, "result_id": row.result_pk, "job_id": row.job_id, "revision": row.revision}
@@ -112,6 +114,7 @@ def by_detail(connection: Connection, due: Due, window: Window) -> Page:
         details.c.name.label("detail_name"),
         bridges.c.route,
         (results.c.version != details.c.version).label("stale"),
+        (results.c.screening | details.c.screening).label("screening"),
         results.c.plan,
         due_revisions.c.revision,
     ).select_from(top.join(results, results.c.pk == top.c.result_pk).join(details).join(bridges))
@@ -133,7 +136,7 @@ def plan_of(connection: Connection, detail_pk: int) -> Json:
 def by_bridge(connection: Connection, due: Due, window: Window) -> Page:
     def visit(row: _VisitRow) -> Json:
         names = ("bridge_id", "bridge_name", "route", "next_due", "interval_days", "action_required", "detail_ids")
-        item = {name: getattr(row, name) for name in (*names, "urgent", "stale", "revision")}
+        item = {name: getattr(row, name) for name in (*names, "urgent", "stale", "revision", "screening")}
         return item | {"overdue": row.next_due < today(), "condition": _CONDITIONS[row.worst]}
 
     visits = select(
@@ -154,6 +157,7 @@ def by_bridge(connection: Connection, due: Due, window: Window) -> Page:
     revision = moves.scalar_subquery() - bridge_standings.c.planned - 1
     query = select(grouped, *names, ids.scalar_subquery().label("detail_ids"), revision.label("revision"))
     query = query.add_columns((bridge_standings.c.stale_plans > 0).label("stale"))
+    query = query.add_columns((bridge_standings.c.screening > 0).label("screening"))
     query = query.select_from(grouped.join(bridges, bridges.c.pk == grouped.c.bridge_pk).join(bridge_standings))
     return fetch_page(connection, query, [grouped.c.next_due, grouped.c.bridge_pk], window, _VisitRow, visit)
 

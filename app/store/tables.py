@@ -52,6 +52,10 @@ def _created() -> Column[Any]:
     return _required("created_at", DateTime(timezone=True), server_default=func.now())
 
 
+def _screening() -> Column[Any]:
+    return _required("screening", Boolean, server_default="false")
+
+
 def _ranked() -> list[Column[Any]]:
     return [
         _required("verdict", SmallInteger),  # its code: see `verdicts`
@@ -83,6 +87,8 @@ bridges = Table(
     Column("longitude", Double),
     _required("tags", ARRAY(Text)),
     _required("deleted", Boolean, server_default="false"),
+    Column("structure", Text),  # as JSON
+    _required("out_of_scope", Boolean, server_default="false"),  # its type has no fatigue-prone steel
     Index("bridges_route", "route"),
     Index("bridges_tags", "tags", postgresql_using="gin", postgresql_with={"fastupdate": "off"}),
 )
@@ -103,6 +109,7 @@ details = Table(
     _required("cracked", Boolean, server_default="false"),  # a crack is on record, be it arrested or mended
     # Within an edit: it is or was cracked, and gets a provisional result before the edit commits.
     _required("unsettled", Boolean, server_default="false"),
+    _screening(),  # it is made from its bridge's structure, and follows it
     UniqueConstraint("bridge_pk", "id"),
     Index("details_unsettled", "pk", postgresql_where=text("unsettled")),
     Index("details_changed", "changed_after_job"),
@@ -168,6 +175,7 @@ results = Table(
     _required("body", Text),
     Column("plan", Text),
     _created(),
+    _screening(),
     UniqueConstraint("detail_pk", "job_id"),
     Index("results_by_beta", "job_id", "key_beta", "detail_pk"),
     Index("results_failed", "job_id", "detail_pk", postgresql_where=text("failed")),
@@ -186,6 +194,7 @@ standings = Table(
     _required("version", Integer),
     *_ranked(),
     Column("verdict_before", SmallInteger),  # while the result is provisional: the verdict that webhooks last knew
+    _screening(),  # the result is a screening detail's, or the detail has become one since
     Index("standings_bridge", "bridge_pk"),
     Index("standings_route", "route"),
     # The trailing columns let a filtered page skip rows inside the index.
@@ -212,6 +221,13 @@ bridge_standings = Table(
     Column("beta", Double),
     Column("log_survival", Double),
     *(_required(name, Integer, server_default="0") for name in (*COUNTED_VERDICTS, "planned", "stale_plans")),
+    *(_required(name, Integer, server_default="0") for name in ("screening", "holds_by_screening")),
+    Index(
+        "bridge_standings_by_screening",
+        "bridge_pk",
+        postgresql_include=["holds_by_screening"],
+        postgresql_where=text("holds_by_screening > 0"),
+    ),
     Index("bridge_standings_by_beta", "key_beta", "bridge_pk"),
     Index(
         "bridge_standings_behind",
@@ -305,6 +321,7 @@ outcomes = Table(
     Column("capacity_exceeded_before", Boolean),
     _required("capacity_not_checked", Boolean, server_default="false"),
     _required("traffic_reduced", Boolean, server_default="false"),
+    _screening(),
     Index("outcomes_by_remaining_life", "job_id", "key_remaining_life", "detail_pk"),
     Index("outcomes_by_life_lost", "job_id", "key_life_lost", "detail_pk"),
 )

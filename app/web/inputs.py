@@ -17,7 +17,18 @@ _MOST_NUMBERS = 12
 _UNITS = {"mpa_sqrt_mm": "MPa√mm", "mpa_per_kn": "MPa/kN", "mpa": "MPa", "mm": "mm", "kn": "kN", "kmh": "km/h"}
 _UNITS |= {"m": "m", "m2": "m²", "m3": "m³", "mm_per_cycle": "mm a cycle"}
 # The others are listed as they are given.
-_SET_OUT = {"name", "curve", "damage_rule", "loading", "uncertainty", "target_beta", "consequence"}
+_SET_OUT = {
+    "screening",
+    "assumed",
+    "screening_cov",
+    "name",
+    "curve",
+    "damage_rule",
+    "loading",
+    "uncertainty",
+    "target_beta",
+    "consequence",
+}
 
 
 class Line(NamedTuple):
@@ -103,6 +114,7 @@ def _lines(case: Case) -> list[Line]:
     planning |= {"max_interval_years": inspection.max_interval_years, "reference_years": inspection.reference_years}
     others = [field for field in Detail.model_fields if field in given.keys() - _SET_OUT - {"crack", "inspection"}]
     return [
+        *(Line("Screening", sentence, assumed=True) for sentence in detail.assumed),
         Line("S-N curve", _named(detail.curve, as_text(_figures(case.curve)))),
         Line("Damage rule", words(detail.damage_rule), "damage_rule" not in given),
         Line("Uncertainty", _named(detail.uncertainty, as_text(factors) or "none"), "uncertainty" not in given),

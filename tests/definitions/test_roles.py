@@ -35,6 +35,8 @@ OTHER_VALUES = {
     "count": 40,
     "group": "stringers",
     "group_correlation": 0.8,
+    "screening": True,
+    "screening_cov": 0.2,
 }
 KNEED = PLAIN | {"curve": PLAIN["curve"] | {"knee_cycles": 5e6}}
 CLEAN = [Finding.model_validate({"date": "2020-01-01", "finding": "no_crack"})]
@@ -59,7 +61,8 @@ def test_a_field_with_no_role_or_with_two_is_refused(field):
         role_of(Faulty, field)
 
 
-@pytest.mark.parametrize("field", Detail.model_fields)
+# These two count only on a screening detail: see tests/assessment/screening.
+@pytest.mark.parametrize("field", [name for name in Detail.model_fields if name not in ("assumed", "missing")])
 def test_a_field_bears_on_what_its_role_says(field):
     role, changed = role_of(Detail, field), KNEED | {field: OTHER_VALUES[field]}
     before, after = case_of(KNEED), case_of(changed)

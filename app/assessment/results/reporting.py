@@ -143,6 +143,8 @@ def no_answer(reason: str, target_beta: float, options: Options, condition: Cond
         "condition": condition,
         "reason": reason,
         **dict.fromkeys(("damage", "design_damage", "cycles", "equivalent_range_mpa", "design_point", "input_hash")),
+        "screening": False,
+        "assumed": [],
         "importance": {},
         "timeline": [],
         "warnings": [notice("evaluation_failed", reason)],

@@ -19,6 +19,7 @@ _COUNTED = {
     "unknown": "without an answer",
     "fatigue_not_verified": "not verified for fatigue",
     "capacity_exceeded": "over capacity",
+    "passed_by_screening": "passed by screening alone",
     "passed_with_inspections": "verified only with inspections",
 }
 
@@ -29,6 +30,7 @@ class Unresolved(NamedTuple):
     name: str | None
     reason: str
     condition: Condition
+    screening: bool = False
 
 
 def assess_bridge(bridge_id: str, cases: Mapping[str, Case | Unresolved], request: StageOptions) -> Json:
@@ -51,6 +53,7 @@ def assess_bridge(bridge_id: str, cases: Mapping[str, Case | Unresolved], reques
         "governed_by": governing and governing["governed_by"],
         "governing_detail_id": governing and governing["detail_id"],
         "admissible_trains": _fewest_trains(items),
+        "screening": any(item["screening"] for item in items),
         "critical_details": [item["detail_id"] for item in items if item["critical"]],
         **about,
     }
@@ -70,7 +73,8 @@ def _item(detail_id: str, case: Case | Unresolved, request: StageOptions, about:
         try:
             answer = assess_detail(case, request)
         except InvalidInput as error:
-            return _item(detail_id, Unresolved(case.detail.name, str(error), case.history.condition), request, about)
+            unresolved = Unresolved(case.detail.name, str(error), case.history.condition, case.detail.screening)
+            return _item(detail_id, unresolved, request, about)
         critical = answer["passed_at"] != "deterministic" or answer["verdict"] != "passed"
         return {"detail_id": detail_id, "detail_name": case.detail.name, "critical": critical, **answer}
     reason, status = (
@@ -82,6 +86,7 @@ def _item(detail_id: str, case: Case | Unresolved, request: StageOptions, about:
         **dict.fromkeys(StagedAssessment.model_fields),
         **{"verdict": status, "fatigue_load_status": status, "condition": case.condition, "advice": reason},
         "remaining_life_status": "unknown",
+        "screening": case.screening,
         "admissible_trains_with_inspections_status": "unknown",
         **{"stages": [], "timeline": [], "warnings": [notice("evaluation_failed", reason)], **about},
     }
@@ -108,7 +113,9 @@ def _advice(answer: Json, items: list[Json]) -> str:
     counts = {words: sum(item["verdict"] == verdict for item in items) for verdict, words in _COUNTED.items()}
     open_points = ", ".join(f"{count} {words}" for words, count in counts.items() if count)
     sentences = [f"Details assessed: {len(items)}. " + (f"Of these: {open_points}." if open_points else "All pass.")]
-    if (scale := answer["admissible_load_scale"]) is not None:
+    if answer["screening"]:
+        sentences.append("Screening does not verify the bridge, and sets no load: give its real members.")
+    elif (scale := answer["admissible_load_scale"]) is not None:
         loads = f"future loads of up to {percent(scale)} are" if scale else "no load is"
         sentences.append(
             f"Without credit for inspections, {loads} admissible, "

@@ -80,7 +80,7 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
     inspected_years = math.nan if math.isnan(credit.years) else max(life_years, credit.years)
     inspected_trains = _trains_within(trains, year, inspected_years)
     answer = {
-        "verdict": verdicts.verdict_of(met, passed, cracked=cracked, known=known),
+        "verdict": verdicts.verdict_of(met, passed, cracked=cracked, known=known, screening=detail.screening),
         "passed_at": passed,
         "stages": [
             {"stage": stage, "value": finite(value), "required": least, "met": met[stage]}
@@ -123,6 +123,7 @@ _FROM_RESULT = (
     "as_of",
     "horizon_years",
     "method",
+    "screening",
 )
 
 

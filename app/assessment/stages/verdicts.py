@@ -35,19 +35,29 @@ def is_overruled(met: dict[str, bool], passed: str | None, beta_detailed: float)
     return not math.isnan(beta_detailed) and next((stage for stage in _NAMES if met[stage]), None) != passed
 
 
-def verdict_of(met: dict[str, bool], passed: str | None, *, cracked: bool, known: bool) -> str:
+def verdict_of(met: dict[str, bool], passed: str | None, *, cracked: bool, known: bool, screening: bool = False) -> str:
     if cracked:
         return "cracked"
     if passed is None:
         return "fatigue_not_verified" if known else "unknown"
     if not met.get("capacity", True):
         return "capacity_exceeded"
+    if screening:
+        return "passed_by_screening"
     return "passed_with_inspections" if passed.endswith("inspection") and not met["detailed"] else "passed"
 
 
 def percent(scale: float) -> str:
     """Rounded down, as it is a limit."""
     return f"{math.floor(scale * 100 + 1e-9)} %"
+
+
+def _about_screening(passed: str | None, span: str) -> str:
+    outcome = f"meets {_NAMES[passed]}" if passed else "meets no stage"
+    return (
+        f"The member that screening assumes {outcome} {span}. Screening verifies nothing, and sets no load: "
+        "replace it with the real member."
+    )
 
 
 def _about_fatigue(answer: Json, met: dict[str, bool]) -> str:
@@ -63,6 +73,8 @@ def _about_fatigue(answer: Json, met: dict[str, bool]) -> str:
     if answer["verdict"] == "unknown":
         return "Fatigue is not verified: the full model gives no answer, and unknown is not safe. See the warnings."
     span = f"for {answer['horizon_years']:g} years"
+    if answer["screening"]:
+        return _about_screening(answer["passed_at"], span)
     if (passed := answer["passed_at"]) is None:
         if not answer["fatigue_load_scale"]:
             none = " No load meets the target without inspections." if answer["fatigue_load_scale"] == 0 else ""

@@ -8,7 +8,7 @@ from app.assessment.network.scenario_checks import unchecked
 from app.assessment.network.scenarios import compare
 from app.definitions.jobs import JobRequest
 from app.jobs.crashes import watched_outcomes
-from app.jobs.evaluating import Outcome, unanswered
+from app.jobs.evaluating import Outcome, has_failed, unanswered
 from app.jobs.kinds.common import engine_is_current, split_by_work
 from app.jobs.kinds.interface import KindOfJob
 from app.settings import Settings
@@ -26,7 +26,7 @@ def _comparisons(items: Sequence[LoadedDetail], compared: Sequence[Outcome], req
         before, after = (unanswered(item, side, request) if isinstance(side, str) else side for side in sides)
         capacity = item.detail.capacity if item.detail else None
         checks = unchecked(capacity) if isinstance(outcome, str) else outcome["checks"]
-        new.append(NewOutcome(item.row, before, after, checks, isinstance(sides[1], str)))
+        new.append(NewOutcome(item.row, before, after, checks, has_failed(item, sides[1])))
     return new
 
 

@@ -25,11 +25,15 @@ def _column(group: Json) -> str:
     return _BANDS[int(group["band"])]
 
 
+def _standing(item: Json) -> str:
+    return "holds_by_screening" if item["verdict"] == "holds" and item.get("screening") else item["verdict"]
+
+
 def spread(groups: Sequence[Json], unevaluated: int) -> Chart:
     counts = Counter({("open", _WITHOUT_BETA["unevaluated"]): unevaluated})
     for group in groups:
         is_open = group["stale"] and group["verdict"] not in BELOW_TARGET
-        counts["open" if is_open else group["verdict"], _column(group)] += group["count"]
+        counts["open" if is_open else _standing(group), _column(group)] += group["count"]
     used = {column for _, column in +counts}
     columns = [name for name in (*_WITHOUT_BETA.values(), *_BANDS, _NO_DAMAGE) if name in used or name in _BANDS]
     series = [
@@ -44,6 +48,7 @@ def spread(groups: Sequence[Json], unevaluated: int) -> Chart:
 def _kinds(open_label: str) -> list[tuple[str, str, str]]:
     """Worst first, each with its label and its look."""
     kinds: list[tuple[str, str, str]] = [(verdict, words(verdict), tone(verdict)) for verdict in VERDICTS]
+    kinds.insert(-1, ("holds_by_screening", words("holds_by_screening"), "screening"))
     return [*kinds[: len(BELOW_TARGET)], ("open", open_label, "plain"), *kinds[len(BELOW_TARGET) :]]
 
 
@@ -53,7 +58,7 @@ def positions(placed: Sequence[Json], bridges: int) -> Chart | Missing:
         return Missing(title, "No bridge has a position. Give latitude and longitude in the table that you upload.")
     series = []
     for name, label, look in _kinds("Stale, unevaluated or overdue"):
-        own = [b for b in placed if name == (b["verdict"] if b["verdict"] in BELOW_TARGET or not b["open"] else "open")]
+        own = [b for b in placed if name == (_standing(b) if b["verdict"] in BELOW_TARGET or not b["open"] else "open")]
         points = [(b["longitude"], b["latitude"], b["name"] or b["id"], bridge_url(b["id"])) for b in own]
         if points:
             series.append(Series(label, look, points))

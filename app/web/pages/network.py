@@ -40,13 +40,14 @@ class BridgeQuery(forms.Form):
 
 class RankingQuery(BridgeQuery):
     search: Annotated[Text, Field(max_length=200)] = ""
-    show: Literal[Verdict, "not_safe", "stale", "unevaluated"] | None = None
+    show: Literal[Verdict, "not_safe", "stale", "unevaluated", "screening", "holds_by_screening"] | None = None
     order_by: Order = "beta"
 
     def selection(self) -> ranking.Selection:
-        verdicts = [verdict for verdict in VERDICTS if verdict == self.show]
+        verdicts = [verdict for verdict in VERDICTS if verdict == (self.show or "").removesuffix("_by_screening")]
         below_target = True if self.show == "not_safe" else None
-        return ranking.Selection(self.bridges(), verdicts, below_target, self.search, self.show == "stale")
+        screening = {"screening": True, "holds_by_screening": True, "holds": False}.get(self.show or "")
+        return ranking.Selection(self.bridges(), verdicts, below_target, self.search, self.show == "stale", screening)
 
 
 @router.get("/")
@@ -70,6 +71,7 @@ def show_network(request: Request, service: Using) -> Response:
             query=query,
             counts=totals | schedule.counts(connection, BridgeFilter()),
             without_details=ranking.bridges_without_details(connection, BridgeFilter()),
+            out_of_scope=ranking.bridges_without_details(connection, BridgeFilter(), out_of_scope=True),
             ranked=ranked._replace(items=schedule.beside(connection, ranked.items)),
             unevaluated=unevaluated,
             routes=overview.routes(connection),

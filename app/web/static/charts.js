@@ -14,6 +14,7 @@ const LOOKS = {
   bad: { colour: "#c8481f", shape: "triangle", radius: 7, rotation: 180 },
   plain: { colour: "#6f7c89", shape: "circle", radius: 5, stroke: 2, hollow: true, hatch: "upright" },
   watch: { colour: "#c9962c", shape: "rectRot", radius: 6, hatch: "rising" },
+  screening: { colour: "#4f7fa8", shape: "rect", radius: 4, stroke: 2, hollow: true, hatch: "rising" },
   good: { colour: "#5c9c80", shape: "circle", radius: 4, hatch: "falling" },
 };
 const HATCHES = {
