@@ -62,6 +62,7 @@ class NetworkTable(NetworkFile):
                 self.notes.append(f"The sheet '{sheet.name}' has no column bridge_id, and was not read.")
                 continue
             self._note(table, sheet)
+            self.faults += table.hidden_faults([column for columns in sheet.matches.values() for column in columns])
             yield from lines_of(table, sheet, self.faults)
 
     def _note(self, table: Table, sheet: Sheet) -> None:

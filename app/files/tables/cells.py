@@ -9,6 +9,7 @@ from app.definitions.tables import DateOrder
 
 POINT, COMMA = ".", ","
 NO_VALUE = frozenset({"", "-", "--", "na", "n/a", "#n/a", "#nv", "nan", "-nan", "null", "none"})
+COMMENT_SIGN = re.compile(r"\A\s*(?:#+|%+|//|!|;)\s+")  # before a header, as MATLAB, NumPy and gnuplot write it
 
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
 FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # as East Asian keyboards type digits and signs
@@ -23,7 +24,7 @@ _NUMBERS = {POINT: _number_pattern(POINT, COMMA), COMMA: _number_pattern(COMMA, 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = re.compile(r"(\d{1,4}|[a-z]{3,9})([-/. ]) ?(\d{1,2}|[a-z]{3,9})[-/., ] ?(\d{1,4})", re.ASCII | re.IGNORECASE)
 MOMENT = re.compile(
-    r"(?:(?P<date>.{6,20}?)(?:T|,? +|_))?(?P<hour>\d{1,3}):(?P<minute>[0-5]\d)(?::(?P<second>[0-6]\d(?:[.,]\d+)?))?"
+    r"(?:(?P<date>.{6,20}?)(?:T|,? +|_))?(?P<hour>\d{1,5}):(?P<minute>[0-5]\d)(?::(?P<second>[0-6]\d(?:[.,]\d+)?))?"
     r" ?(?P<half>[AP]M)? ?(?:Z|UTC|(?P<offset>[+-]\d\d):?(?P<offset_minutes>\d\d)?)?",
     re.ASCII | re.IGNORECASE,
 )

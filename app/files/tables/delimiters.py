@@ -8,20 +8,75 @@ from itertools import pairwise
 
 from app.definitions.errors import InvalidInput
 from app.definitions.tables import TableOptions
-from app.files.tables.cells import is_value, numbers_in, quoted
+from app.files.tables.cells import COMMENT_SIGN, is_value, numbers_in, quoted
 
 SPACES, SINGLE = " ", "\x1f"  # no table holds the second, so it parts nothing
 _NAMED = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": SPACES, "none": SINGLE}
 DECLARATION = re.compile(r'"?sep=(.)"?[;,\t]*\s*', re.IGNORECASE)
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]*[)\]])?)')  # a unit in brackets stays with its name
+_NARROW = 3  # in so few columns, an address of two lines has as many commas as a row
+_TITLE_ROWS = 50
 _ONLY_A_FRACTION = re.compile(r"-0,\d+|.*,0\d+")
 
 
-def split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
-    """Each row's cells, trimmed. It takes no more lines than the row needs."""
+class StrayQuote(csv.Error):
+    """Two lone quotes, such as ditto marks, have made one cell of all that lies between them."""
+
+
+def split(lines: Iterable[str], delimiter: str, quote: str = '"', *, watchful: bool = False) -> Iterator[list[str]]:
+    """Each row's cells, trimmed. It takes no more lines than the row needs. If `watchful`, it raises StrayQuote."""
     if delimiter == SPACES:
-        return ([a or b for a, b in _WORD.findall(line.removeprefix("# "))] for line in lines)
-    return ([cell.strip() for cell in row] for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+        return ([a or b for a, b in _WORD.findall(COMMENT_SIGN.sub("", line))] for line in lines)
+    if quote == "'":
+        return (_single_quoted(line, delimiter) for line in lines)
+    return _double_quoted(lines, delimiter, watchful)
+
+
+def _double_quoted(lines: Iterable[str], delimiter: str, watchful: bool) -> Iterator[list[str]]:
+    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    for row in reader:
+        if watchful and reader.line_num > line + 1 and any(holds_rows(cell, delimiter, len(row)) for cell in row):
+            raise StrayQuote
+        line = reader.line_num
+        yield [cell.strip() for cell in row]
+
+
+def holds_rows(cell: str, delimiter: str, width: int) -> bool:
+    """Whether a cell of several lines begins and ends at the edges of cells, or its lines fit the table's columns."""
+    if "\n" not in cell or delimiter not in cell:
+        return False
+    edges, text = (delimiter, "\n"), cell.strip(" ")
+    fits = width > _NARROW and cell.count(delimiter) == (width - 1) * cell.count("\n")
+    return fits or (text.startswith(edges) and text.endswith(edges))
+
+
+def _single_quoted(line: str, delimiter: str) -> list[str]:
+    """As in the US bridge inventory, where an apostrophe within the text is not doubled."""
+    cells: list[str] = []
+    opened: list[str] = []
+    for part in line.split(delimiter):
+        if opened or part.lstrip().startswith("'"):
+            opened.append(part)
+            if part.rstrip().endswith("'") and (len(opened) > 1 or part.strip() != "'"):
+                cells.append(delimiter.join(opened).strip()[1:-1].strip())
+                opened = []
+        else:
+            cells.append(part.strip())
+    return cells + [part.strip() for part in opened]
+
+
+def quote_of(lines: Sequence[str], delimiter: str) -> str:
+    """A single quote, if a column's texts all stand in those and the rows then have one width."""
+    lower = [line for line in lines[len(lines) // 2 :] if line.strip()]
+    if delimiter == SPACES or sum("'" in line for line in lower) <= len(lower) / 2:
+        return '"'
+    parts = [part.strip() for line in lower for part in line.split(delimiter)]
+    opening, closing = sum(part.startswith("'") for part in parts), sum(part.endswith("'") for part in parts)
+    if any(part.startswith('"') for part in parts) or min(opening, closing) <= len(lower) / 2:
+        return '"'
+    widths = [len(_single_quoted(line, delimiter)) for line in lines if line.strip()]
+    usual = Counter(widths[-len(lower) :]).most_common(1)[0][0]
+    return "'" if usual in widths[: -len(lower)] else '"'
 
 
 def delimiter_of(lines: Sequence[str], options: TableOptions) -> str:
@@ -32,7 +87,8 @@ def delimiter_of(lines: Sequence[str], options: TableOptions) -> str:
     filled = [line for line in lines if line.strip()]
     for delimiter in "\t;|":
         if _parts(filled, delimiter):
-            return delimiter
+            rivals = (rival for rival in ";," if rival != delimiter and _stands_in_cells(filled, delimiter, rival))
+            return next(rivals, delimiter)
     if _is_spaced(filled):
         return SPACES
     if _has_decimal_commas(filled, options):
@@ -50,6 +106,22 @@ def _parts(lines: Sequence[str], delimiter: str) -> bool:
         return False  # it has cut through a quoted cell of a table with commas
     first_is_cut = len(rows) > 3 or len(rows[0]) > 1 or all(map(is_value, rows[-1]))
     return first_is_cut and Counter(len(row) > 1 for row in rows[len(rows) // 2 :])[False] <= len(rows) / 8
+
+
+def _stands_in_cells(lines: Sequence[str], sign: str, rival: str) -> bool:
+    """Whether the rival parts a header that lacks the sign, and the rows below it into as many cells."""
+    try:
+        rows = list(split(lines, rival))
+        if all(all(map(is_value, filter(None, row))) for row in split(lines[len(lines) // 2 :], sign)):
+            return False
+    except csv.Error:
+        return False
+    for at, header in enumerate(rows[: min(_TITLE_ROWS, len(rows) - 1)]):
+        if sum(map(bool, header)) > 1 and not any(sign in cell for cell in header):
+            widths = [len(row) for row in rows[at + 1 :]]
+            if widths[0] == len(header) and widths.count(len(header)) >= 0.75 * len(widths):
+                return True
+    return False
 
 
 def _is_spaced(lines: Sequence[str]) -> bool:

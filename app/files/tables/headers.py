@@ -7,13 +7,17 @@ from collections.abc import Collection, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from app.files.tables.cells import FULL_WIDTH, NO_VALUE, is_value
+from app.files.tables.cells import COMMENT_SIGN, FULL_WIDTH, NO_VALUE, is_value
+from app.files.tables.units import unit_named
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|m?s|sec|min|[kmg]?pa|n/mm2|[kp]si|[uμ](m/m|e|ε|strain)|microstrain|m?m/m|m?v(/v)?|kn|°c"
+_IN_BRACKETS = re.compile(r"[(\[].*[)\]]")
+_SPOILT_NUMBER = re.compile(
+    r"#.*[!?]|[+-]?inf(inity)?|\(\d+\)|\(?[+-]?\d*[.,]\d.*|[#*?]{2,}|err(or)?|ovf|over(flow|range|load)?|[+-]?ol|n\.a\.",
+    re.IGNORECASE,
 )
-_SPOILT_NUMBER = re.compile(r"#.*[!?]|[+-]?inf(inity)?|\(\d+\)|\(?[+-]?\d*[.,]\d.*", re.IGNORECASE)
+_ALSO_TITLES = re.compile(r"[tndhε]|strain|(second|minute|hour|day|week|month|year)s?")
+_LONE_SIGNS = ("#", "%", "//", "!")
 _Rows = Sequence[Sequence[str]]
 
 
@@ -26,6 +30,11 @@ def key_of(text: str) -> str:
     return re.sub(r"[\W_]+", "", plain(text))
 
 
+def _is_index(text: str) -> bool:
+    """As in Strain(1) or Strain(2,3), a logger's array."""
+    return re.fullmatch(r"\d{1,2}(,\d{1,2})*|[1-9]\d[1-9]", text.strip()) is not None
+
+
 class Column(NamedTuple):
     position: int  # from 0
     title: str  # as typed, or the column's number where it has none
@@ -34,9 +43,10 @@ class Column(NamedTuple):
 
     @classmethod
     def titled(cls, position: int, title: str, unit: str = "") -> "Column":
-        title = " ".join(title.removeprefix("# ").split())
+        title = " ".join((title.removeprefix("# ") if position else COMMENT_SIGN.sub("", title)).split())
+        unit = "" if unit == title else unit  # a title that is merged down over the row of units
         match = _BRACKETED.fullmatch(title.translate(FULL_WIDTH))
-        name, own_unit = match.groups() if match else (title, "")
+        name, own_unit = match.groups() if match and not _is_index(match[2]) else (title, "")
         return cls(position, title or str(position + 1), name, own_unit.strip() or unit.strip("()[] -"))
 
 
@@ -55,7 +65,10 @@ def header_of(rows: _Rows, expected: Collection[str], given_row: int | None) -> 
     else:
         at = given_row - 1 if given_row else None
     if at is None:
-        start = 0 if given_row == 0 else _first_data(rows, _value_columns(body))
+        values = _value_columns(body)
+        start = 0 if given_row == 0 else _first_data(rows, values)
+        if start and _width(rows[start - 1]) == _width(rows[start]) and _is_spoilt_sample(rows[start - 1], values):
+            start -= 1
         return Header([Column.titled(n, "") for n in range(max(map(_width, body)))], 0, start)
     below = rows[at + 1] if at + 1 < len(rows) else []
     units = below if _are_units(below, _value_columns(body)) else []
@@ -63,6 +76,10 @@ def header_of(rows: _Rows, expected: Collection[str], given_row: int | None) -> 
     if units and start < len(rows) and not any(map(is_value, rows[start])) and not any(rows[start][:1]):
         start += 1  # some loggers add how each channel was sampled
     titles = rows[at][: _width(rows[at])]
+    while start < len(rows) and rows[start] == rows[at]:
+        start += 1  # titles that are merged down
+    if titles[0] in _LONE_SIGNS and all(len(row) < len(titles) for row in rows[start:]) and any(rows[start:]):
+        titles = titles[1:]  # a comment sign, and not a column of row numbers
     columns = [
         Column.titled(n, *pair) for n, pair in enumerate(zip_longest(titles, units[: len(titles)], fillvalue=""))
     ]
@@ -77,12 +94,17 @@ def _is_text(cell: str) -> bool:
     return cell.lower() not in NO_VALUE and not is_value(cell) and not _SPOILT_NUMBER.fullmatch(cell)
 
 
+def _is_unit(cell: str) -> bool:
+    text = plain(cell)
+    return bool(_IN_BRACKETS.fullmatch(text) or (unit_named(text) and not _ALSO_TITLES.fullmatch(text)))
+
+
 def _are_units(row: Sequence[str], values: Sequence[int]) -> bool:
     """Only above numbers does a unit show that its row is not data."""
     if set(row) - {""} == {"-"}:
         return True
     cells = [row[n] for n in values if n < len(row) and _is_text(row[n])]
-    return any(_UNIT.fullmatch(plain(cell)) for cell in cells) and not any(map(is_value, row))
+    return any(map(_is_unit, cells)) and not any(map(is_value, row))
 
 
 def _value_columns(body: _Rows) -> list[int]:
@@ -100,6 +122,17 @@ def _first_data(rows: _Rows, values: Sequence[int]) -> int:
         if cells and not _is_text(cells[0]) and (len(cells) > 1 or len(values) == 1 or values[0] < _width(row)):
             return index
     return 0
+
+
+def _is_spoilt_sample(row: Sequence[str], values: Sequence[int]) -> bool:
+    """A row of samples with one cell that cannot be read, and not a header whose gauges are numbered."""
+    cells = [row[n] for n in values if n < len(row)]
+    texts = [cell for cell in cells if not is_value(cell)]
+    if len(texts) != 1 or len(cells) == 1:
+        return False
+    is_numbered = all(cell.isdigit() for cell in cells if cell not in texts)
+    is_title = re.fullmatch(r"[^\W\d]+.*[)\]]|[tx]", texts[0], re.IGNORECASE) is not None
+    return not is_title and not (is_numbered and texts[0].isalpha())
 
 
 def _find(rows: _Rows, body: _Rows, expected: set[str]) -> int | None:
@@ -120,6 +153,7 @@ def _find(rows: _Rows, body: _Rows, expected: set[str]) -> int | None:
     units = {n for n in full if _are_units(rows[n], values)}
     full = [n for n in full if not (n in units and n - 1 in full and n - 1 not in units)]
     if full:
-        return max(reversed(full), key=hits)
+        titled = [n for n in full if hits(n) or not _is_spoilt_sample(rows[n], values)]
+        return max(reversed(titled), key=hits) if titled else None
     # Too few names for the cells: better refused row by row than read as a title.
     return above[-1] if above and sum(map(bool, rows[above[-1]])) > 1 and all(map(_is_text, rows[above[-1]])) else None

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from app.definitions.errors import InvalidInput
+from app.files.tables.shown import unescaped
 
 SHEET = "Long cells"
 _CELL_UNITS = 32_767  # Excel counts in UTF-16, where some characters take two
@@ -35,7 +36,7 @@ class LongCells:
         if SHEET in book.sheetnames:
             book[SHEET].reset_dimensions()
             for number, row in enumerate(book[SHEET].iter_rows(values_only=True), start=1):
-                if texts := [str(piece) for piece in row[1:] if piece is not None]:
+                if texts := [unescaped(str(piece)) for piece in row[1:] if piece is not None]:
                     self._rows[number] = texts
 
     def whole(self, text: str, row_number: int) -> str:

@@ -82,6 +82,8 @@ def _at_once(
     marks, text = {numbers.mark_of(column) for column in as_numbers}, "".join(lines)
     if (COMMA in marks and (POINT in marks or table.delimiter == COMMA)) or text.count('"') % 2 or text.isspace():
         return None
+    if table.quote == "'":
+        return None
     # A column that has shown no mark so far passes only while it holds whole numbers.
     kinds = {column.position: "f8" if numbers.mark_of(column) else "i8" for column in as_numbers}
     text_kinds = {column.position: _TEXT for column in as_texts}

@@ -2,26 +2,38 @@
 
 import csv
 import io
-import re
 import tempfile
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date, datetime, time
+from dataclasses import dataclass, field
 from typing import IO, Any
 
 from app.definitions.errors import InvalidInput, did_you_mean
 from app.disks import is_full_disk
-from app.files.tables import long_cells
+from app.files.tables import long_cells, markup
+from app.files.tables.markup import Merge, Place
+from app.files.tables.shown import NumberFormat, number_format, text_of
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_COLUMNS = 1000
 DELIMITER = ";"
 _MAX_ROWS = 1_048_576
 _MAX_PARTS = 10_000
-_THREE_PLACES = re.compile(r"(-?\d{1,3}\.\d{3})(0e0)?")  # as text, its point might part thousands
-_UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+_MAX_CELLS = 50_000_000  # with the empty ones between, which take no room in the file
+_DATE_LENGTH = len("2025-04-03")
+
+
+@dataclass
+class SheetText:
+    """A sheet as CSV, with what that text cannot say."""
+
+    text: IO[bytes]
+    uncomputed: list[Place] = field(default_factory=list)
+    merged_across: list[Merge] = field(default_factory=list)  # those that hold something
+    formats: dict[int, set[NumberFormat]] = field(default_factory=lambda: defaultdict(set))  # of a column's numbers
 
 
 def is_workbook(file: IO[bytes]) -> bool:
@@ -29,54 +41,24 @@ def is_workbook(file: IO[bytes]) -> bool:
     return file.read(4) == b"PK\x03\x04"
 
 
-def as_typed(cell: str) -> str:
-    """A cell of a workbook, where it is wanted as text."""
-    match = _THREE_PLACES.fullmatch(cell)
-    return match[1] if match else cell
-
-
-def _text(cell: Any, decimal_comma: bool) -> str:
-    value = cell.value
-    if value is None or isinstance(value, str | bool):
-        return "" if value is None else str(value)
-    if isinstance(value, datetime):
-        return value.date().isoformat() if value.time() == time() else value.isoformat()
-    if isinstance(value, date | time):
-        return value.isoformat()
-    if not isinstance(value, int | float):
-        return str(value)
-    if value == int(value) and abs(value) < 1e15:
-        padded = re.fullmatch("0+", cell.number_format or "")  # 12, shown as 0012
-        return str(int(value)).zfill(len(padded[0]) if padded else 0)
-    if decimal_comma:
-        return repr(value).replace(".", ",")
-    return f"{value!r}0e0" if _THREE_PLACES.fullmatch(repr(value)) else repr(value)
-
-
-def _check_parts(file: IO[bytes]) -> None:
-    with zipfile.ZipFile(file) as archive:
-        parts = archive.infolist()
-        if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES or len(parts) > _MAX_PARTS:
-            limit = f"{MAX_UNPACKED_BYTES // 2**20} MiB unpacked, in {_MAX_PARTS:,} parts"
-            raise InvalidInput.at("", f"a workbook is limited to {limit}. Save it as CSV, or split it")
-        for part in (part for part in parts if part.filename.startswith("xl/worksheets/")):
-            with archive.open(part) as sheet:
-                tail = b""
-                while piece := sheet.read(2**20):
-                    if b"<f" in tail + piece and (match := _UNCOMPUTED.search(tail + piece)):
-                        message = "holds a formula that was never computed. Open the workbook, and save it again"
-                        raise InvalidInput.at("", f"cell {match[1].decode()} {message}")
-                    tail = piece[-10_000:]
+def _check_size(archive: zipfile.ZipFile) -> None:
+    parts = archive.infolist()
+    if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES or len(parts) > _MAX_PARTS:
+        limit = f"{MAX_UNPACKED_BYTES // 2**20} MiB unpacked, in {_MAX_PARTS:,} parts"
+        raise InvalidInput.at("", f"a workbook is limited to {limit}. Save it as CSV, or split it")
 
 
 @contextmanager
-def _opened(file: IO[bytes]) -> Iterator[Any]:
+def _opened(file: IO[bytes]) -> Iterator[tuple[Any, bool]]:
+    """The workbook, and whether its formulas await calculation."""
     import openpyxl  # slow to import, and most tables are text
 
     try:
-        _check_parts(file)
+        with zipfile.ZipFile(file) as archive:
+            _check_size(archive)
+            awaits_calculation = markup.awaits_calculation(archive)
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # of features that it skips
-            yield openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+            yield openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False), awaits_calculation
     except InvalidInput:
         raise
     except Exception as error:  # a damaged file can raise nearly anything in there
@@ -87,39 +69,92 @@ def _opened(file: IO[bytes]) -> Iterator[Any]:
         ) from None
 
 
-def _rewritten(sheet: Any, moved: long_cells.LongCells, decimal_comma: bool) -> IO[bytes] | None:
+class _Merges:
+    """A cell that is merged down stands in each of its rows. One that is merged across stands in its first column."""
+
+    def __init__(self, merges: Sequence[Merge], across: list[Merge]) -> None:
+        self._across = across
+        self._by_row: dict[int, list[Merge]] = defaultdict(list)
+        for merge in merges:
+            self._by_row[merge.first.row].append(merge)
+        self._open: dict[int, tuple[Merge, str]] = {}  # by first column
+
+    def fill(self, cells: list[str], row: int) -> None:
+        for merge in self._by_row.get(row, ()):
+            if merge.first.position < len(cells):
+                self._open[merge.first.position] = merge, cells[merge.first.position]
+                if cells[merge.first.position] and merge.last.position > merge.first.position:
+                    self._across.append(merge)
+        for position, (merge, text) in list(self._open.items()):
+            if merge.last.row < row:
+                del self._open[position]
+                continue
+            cells += [""] * (position + 1 - len(cells))
+            for covered in range(position + 1, min(merge.last.position + 1, len(cells))):
+                cells[covered] = ""  # some programs keep what a merge hides
+            cells[position] = text
+
+
+def _new_text() -> "io.TextIOWrapper[Any]":
+    return io.TextIOWrapper(tempfile.TemporaryFile(), encoding="utf-8", newline="")
+
+
+def _with_midnights(text: "io.TextIOWrapper[Any]", positions: set[int]) -> "io.TextIOWrapper[Any]":
+    """In these columns a bare date stands among times, so it is a midnight."""
+    whole = _new_text()
+    writer = csv.writer(whole, delimiter=DELIMITER)
+    with text:
+        text.seek(0)
+        for cells in csv.reader(text, delimiter=DELIMITER):
+            for position in positions:
+                if position < len(cells) and len(cell := cells[position]) == _DATE_LENGTH and cell[4::3] == "--":
+                    cells[position] += "T00:00:00"
+            writer.writerow(cells)
+    return whole
+
+
+def _rewritten(sheet: Any, moved: long_cells.LongCells, decimal_comma: bool, awaiting: bool) -> SheetText | None:
     """None for an empty sheet."""
     sheet.reset_dimensions()  # some programs state them wrongly, which would cut rows off
-    text, filled = io.TextIOWrapper(tempfile.TemporaryFile(), encoding="utf-8", newline=""), False  # noqa: SIM115
-    writer = csv.writer(text, delimiter=DELIMITER)
+    text, filled, count = _new_text(), False, 0
+    made = SheetText(text.buffer, markup.uncomputed_in(sheet, zero_is_placeholder=awaiting))
+    merges, writer = _Merges(markup.merges_in(sheet), made.merged_across), csv.writer(text, delimiter=DELIMITER)
+    dated, timed = set[int](), set[int]()
     for number, row in enumerate(sheet.iter_rows(), start=1):
-        if len(row) > MAX_COLUMNS or number > _MAX_ROWS:
-            raise InvalidInput.in_cell(
-                number, None, f"a sheet is limited to {MAX_COLUMNS:,} columns and {_MAX_ROWS:,} rows"
-            )
-        cells = [moved.whole(_text(cell, decimal_comma), number) for cell in row]
+        cells = [moved.whole(text_of(cell, decimal_comma=decimal_comma), number) for cell in row]
+        for position, cell in enumerate(row):
+            if cell.data_type == "d":
+                (timed if "T" in cells[position] else dated).add(position)
+            elif cell.data_type == "n" and cell.value is not None:
+                made.formats[position].add(number_format(cell.number_format))
+        merges.fill(cells, number)
+        count += len(cells)
+        if len(row) > MAX_COLUMNS or number > _MAX_ROWS or count > _MAX_CELLS:
+            limit = f"{MAX_COLUMNS:,} columns, {_MAX_ROWS:,} rows and {_MAX_CELLS:,} cells"
+            raise InvalidInput.in_cell(number, None, f"a sheet is limited to {limit}")
         filled = filled or any(cells)
         writer.writerow(cells)
-        if not number % 1000 and text.buffer.tell() > 2 * MAX_UNPACKED_BYTES:  # a long text can be shared by every cell
+        if not number % 100 and text.buffer.tell() > 2 * MAX_UNPACKED_BYTES:  # a long text can be shared by every cell
             raise InvalidInput.in_cell(
                 number, None, f"a sheet is limited to {2 * MAX_UNPACKED_BYTES // 2**20} MiB of text"
             )
     if not filled:
         text.close()
         return None
-    return text.detach()
+    made.text = (_with_midnights(text, dated & timed) if dated & timed else text).detach()
+    return made
 
 
-def sheets_of(file: IO[bytes], wanted: str | None, *, decimal_comma: bool) -> dict[str, IO[bytes]]:
+def sheets_of(file: IO[bytes], wanted: str | None, *, decimal_comma: bool) -> dict[str, SheetText]:
     """The one that is wanted, or else all that are visible and not empty."""
-    with _opened(file) as book:
+    with _opened(file) as (book, awaiting):
         names = [sheet.title for sheet in book.worksheets]
         if wanted is not None and wanted not in names:
             raise InvalidInput.at("/sheet", f"the workbook has no sheet '{wanted}'.{did_you_mean(wanted, names)}")
         chosen = [s for s in book.worksheets if (s.title == wanted if wanted else s.sheet_state == "visible")]
         chosen = [sheet for sheet in chosen if sheet.title != long_cells.SHEET]
         moved = long_cells.LongCells(book, MAX_UNPACKED_BYTES)
-        sheets = {sheet.title: text for sheet in chosen if (text := _rewritten(sheet, moved, decimal_comma))}
+        sheets = {sheet.title: text for sheet in chosen if (text := _rewritten(sheet, moved, decimal_comma, awaiting))}
     if not sheets:
         raise InvalidInput.at("", "is empty, where a table is expected")
     return sheets
