@@ -13,7 +13,7 @@ from app.api.routing import new_router
 from app.api.service import Service
 from app.assessment.calibration.beta_lines import beta_lines
 from app.assessment.calibration.partial_factor import calibrate
-from app.assessment.inspections.findings import case_of_request
+from app.assessment.case_inputs import case_of_request
 from app.assessment.resolving import Case
 from app.assessment.sensitivity.study import sensitivity
 from app.assessment.stages.bridge import assess_bridge

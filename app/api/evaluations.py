@@ -9,7 +9,7 @@ from app.api.cases import evaluated, stored_case
 from app.api.concurrency_limit import answer_when_free
 from app.api.requests import BridgeId, DetailId, Using
 from app.api.routing import new_router
-from app.assessment.inspections.findings import case_of_request
+from app.assessment.case_inputs import case_of_request
 from app.definitions.options import Evaluation, WhatIf
 from app.definitions.results import Json, Result
 from app.store import entries

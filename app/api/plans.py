@@ -12,9 +12,9 @@ from app.api.lists import Listed, ListedOrCalendar
 from app.api.requests import BridgeId, DetailId, Filtered, Using
 from app.api.routing import new_router
 from app.api.shapes import List
+from app.assessment.case_inputs import case_of_request
 from app.assessment.inputs.cracks import technique_of
 from app.assessment.inspections.appointments import as_scheduled
-from app.assessment.inspections.findings import case_of_request
 from app.assessment.resolving import Case
 from app.definitions.base import Date
 from app.definitions.entries import named_by

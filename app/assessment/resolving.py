@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.assessment.inputs.cracks import check_inspection
+from app.assessment.inputs.group_evidence import GroupEvidence
 from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inputs.screening import check_complete, with_screening_scatter
 from app.assessment.loading.periods import resolve_loading
@@ -48,6 +49,16 @@ class Case(NamedTuple):
 
     def with_history(self, history: InspectionHistory) -> "Case":
         return self._replace(logbook=history)
+
+    @property
+    def group(self) -> GroupEvidence | None:
+        """None until its group has had a fatigue crack."""
+        return self.history.group
+
+    @property
+    def unrenewed_locations(self) -> int:
+        """Those that have still to be renewed before δ restarts."""
+        return self.detail.count - self.history.renewed_locations
 
     @property
     def rule(self) -> DamageRule:

@@ -112,6 +112,9 @@ class Finding(Definition):
     inherited: bool = False
     """Spanlife sets this when the detail is deleted and created again. The finding still counts, and results warn
     `findings_inherited` until it is confirmed or withdrawn."""
+    locations: LocationCount | None = None
+    """For `repaired` or `replaced`: how many of the detail's `count` locations the work covers. It is required where
+    there are several. The damage restarts only once all have been renewed."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -119,9 +122,19 @@ class Finding(Definition):
             raise refusal("is required for a crack", "crack_length_mm")
         if self.finding == "no_crack" and self.crack_length_mm is not None:
             raise refusal("contradicts the finding no_crack", "crack_length_mm")
-        if self.curve is not None and self.finding not in ("repaired", "replaced"):
+        if self.curve is not None and not self.is_work:
             raise refusal("can be given only with the finding repaired or replaced", "curve")
+        if self.locations is not None and not self.is_work:
+            raise refusal("can be given only with the finding repaired or replaced", "locations")
         return self
+
+    @property
+    def is_work(self) -> bool:
+        return self.finding in ("repaired", "replaced")
+
+    def locations_of(self, count: int) -> int:
+        """Those that the work covers. If it does not say, its detail stood for one location at the time."""
+        return min(self.locations or 1, count)
 
     @property
     def is_main(self) -> bool:

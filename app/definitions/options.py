@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from app.definitions import examples as example
 from app.definitions.base import WHOLE, Date, Definition, Year, YearBuilt, examples, refusal
 from app.definitions.details import Detail
+from app.definitions.groups import LikeDetails
 from app.definitions.inspections import Findings
 from app.definitions.references import Reference
 
@@ -108,6 +109,8 @@ class Evaluation(Options):
     """The calendar year in which its bridge was built, to warn if the traffic's history begins later."""
     inspections: Findings = Field(default_factory=list)
     """The detail's findings up to `as_of`, in any order."""
+    like_details: LikeDetails = Field(default_factory=list)
+    """What the other details of its group have shown, as a stored result's input gives it."""
 
     def references(self) -> list[Reference]:
         return self.detail.references(self.inspections)

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from app.definitions.base import Date, YearBuilt
 from app.definitions.details import Detail
+from app.definitions.groups import LikeDetails
 from app.definitions.inspections import Findings
 from app.definitions.options import Dated, Evaluation, HorizonYears, MethodName, Options, Seed
 
@@ -40,6 +41,8 @@ class DetailStudy(StudyOptions):
     """The calendar year in which its bridge was built. No train counts before it."""
     inspections: Findings = Field(default_factory=list)
     """The detail's findings up to `as_of`, in any order."""
+    like_details: LikeDetails = Field(default_factory=list)
+    """What the other details of its group have shown, as a stored result's input gives it."""
 
     def evaluation(self) -> Evaluation:
         given = {name: value for name, value in self if name in Evaluation.model_fields}

@@ -3,7 +3,7 @@
 from sqlalchemy import Connection
 
 from app.assessment.inputs.cracks import technique_of
-from app.assessment.inspections.findings import check_finding
+from app.assessment.inspections.findings import check_finding, check_locations
 from app.assessment.resolving import curve_of
 from app.catalogue import Library
 from app.definitions.details import Detail
@@ -88,6 +88,7 @@ def _check(connection: Connection, row: DetailRow, finding: Finding) -> Detail:
         case = inputs.without_findings()
     except InvalidInput:  # a later edit, of its curve say, has broken the detail. A crack must still get on record.
         _check_alone(finding, inputs.library)
+        check_locations(inputs.detail, finding)
     else:
         check_finding(case, finding, today())
     return inputs.detail

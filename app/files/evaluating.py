@@ -3,12 +3,13 @@
 import io
 import math
 
+from app.assessment.case_inputs import CaseInputs, case_of_request, in_groups
 from app.assessment.evaluation import check, evaluate
-from app.assessment.inspections.findings import case_of_request, with_findings
 from app.assessment.network.ranking import keys_of
-from app.catalogue import catalogue, with_catalogue
+from app.catalogue import Library, catalogue, with_catalogue
 from app.definitions.errors import InvalidInput, faults_under, parse
 from app.definitions.imports import ImportOptions
+from app.definitions.network import NetworkBridge
 from app.definitions.options import Evaluation, Options
 from app.definitions.results import Json
 from app.files.inventory.reading import NetworkTable
@@ -37,13 +38,20 @@ def evaluate_file(data: bytes, options: Json, table: ImportOptions | None = None
         raise InvalidInput(f._replace(pointer=f.pointer.removeprefix(prefix)) for f in error.faults) from None
 
 
+def _inputs_on(bridge: NetworkBridge, library: Library) -> dict[str, CaseInputs]:
+    return in_groups(
+        {each.id: CaseInputs(each, bridge.year_built, each.inspections, library) for each in bridge.details}
+    )
+
+
 def _ranked(file: NetworkFile, options: Options) -> list[Json]:
     library = with_catalogue(file.entries())
     items: list[Json] = []
     for batch in file.batches():
         valid = list(file.resolved(batch, library, lambda case: check(case, options)))
         if not file.faults:
-            cases = [with_findings(case, detail.inspections, options.day) for _, detail, case in valid]
+            inputs = {bridge.id: _inputs_on(bridge, library) for bridge in batch.values()}
+            cases = [inputs[bridge.id][detail.id].completed(case, options.day) for bridge, detail, case in valid]
             results = evaluate(cases, options)
             items += [
                 {"bridge_id": bridge.id, "detail_id": detail.id, **result}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple, assert_never
 
+from app.assessment.inputs.group_evidence import GroupEvidence
 from app.definitions.cracks import ASSUMED_CRITICAL_MM
 from app.definitions.inspections import Finding
 from app.definitions.options import year_of
@@ -23,6 +24,13 @@ class FatigueCrack(NamedTuple):
     found_on: date
     renewed_on: date | None
     new_curve: Finding | None
+    finding: Finding  # that reported it
+
+
+class Renewal(NamedTuple):
+    on: date
+    locations: int
+    new_curve: Finding | None  # the last that had named one
 
 
 class UnexplainedCrack(NamedTuple):
@@ -45,6 +53,9 @@ class InspectionHistory(NamedTuple):
     fatigue_crack: FatigueCrack | None = None
     ended_cracks: tuple[FatigueCrack, ...] = ()  # by a repair or a replacement
     unexplained: UnexplainedCrack | None = None  # one of those; it takes an evaluation to tell
+    locations: int = 1  # that the findings are of
+    partial_renewals: tuple[Renewal, ...] = ()  # of some locations, since δ started
+    group: GroupEvidence | None = None  # once it has had a fatigue crack
 
     @property
     def last(self) -> date | None:
@@ -57,7 +68,10 @@ class InspectionHistory(NamedTuple):
 
     @property
     def awaits_check_of_repair(self) -> bool:
-        return self.repair is not None and self.repair.date == self.last
+        if self.repair is None:
+            return False
+        # Later work on other locations is no check of it.
+        return not any(each.date > self.repair.date and not each.is_work for each in self.findings)
 
     @property
     def since_work(self) -> tuple[Finding, ...]:
@@ -68,6 +82,19 @@ class InspectionHistory(NamedTuple):
     @property
     def has_had_crack(self) -> bool:
         return self.arrested or any(finding.crack_length_mm for finding in self.findings)
+
+    @property
+    def fatigue_cracks(self) -> tuple[FatigueCrack, ...]:
+        """Oldest first, mended or not."""
+        return (*self.ended_cracks, self.fatigue_crack) if self.fatigue_crack else self.ended_cracks
+
+    @property
+    def renewed_locations(self) -> int:
+        """Those that are newer than δ takes them to be."""
+        return sum(each.locations for each in self.partial_renewals)
+
+    def before(self, crack: FatigueCrack) -> tuple[Finding, ...]:
+        return self.findings[: next(n for n, each in enumerate(self.findings) if each is crack.finding)]
 
     @property
     def needs_watching(self) -> bool:
@@ -85,24 +112,27 @@ class InspectionHistory(NamedTuple):
         recent = self.since_work
         kept = [each.model_copy(update={"crack_length_mm": None}) for each in recent if each.finding != "crack"]
         earlier = self.findings[: len(self.findings) - len(recent)]
-        return history_of([*earlier, *kept])._replace(unexplained=self.unexplained)
+        history = history_of([*earlier, *kept], locations=self.locations)
+        return history._replace(unexplained=self.unexplained, group=self.group)
 
 
 def history_of(
-    findings: Sequence[Finding], as_of: date = date.max, critical_mm: float = ASSUMED_CRITICAL_MM
+    findings: Sequence[Finding], as_of: date = date.max, critical_mm: float = ASSUMED_CRITICAL_MM, locations: int = 1
 ) -> InspectionHistory:
     """Later findings are left out. Those of one day count in the order given."""
     if not findings:
         return InspectionHistory()
     known = sorted((finding for finding in findings if finding.date <= as_of), key=lambda finding: finding.date)
-    history = InspectionHistory(tuple(known))
+    history = InspectionHistory(tuple(known), locations=locations)
     for finding in known:
         history = _after(history, finding, critical_mm)
     return history
 
 
 def _after(history: InspectionHistory, finding: Finding, critical_mm: float) -> InspectionHistory:
-    if finding.is_main:
+    # Work on some locations is no inspection of the rest.
+    is_partial = finding.is_work and finding.locations_of(history.locations) < history.locations
+    if finding.is_main and not is_partial:
         history = history._replace(last_main=finding.date)
     if finding.crack_length_mm is not None:
         history = _after_measuring(history, finding, finding.crack_length_mm, critical_mm)
@@ -132,26 +162,43 @@ def _after_measuring(
     if is_new and is_arrested and length_mm < critical_mm and not has_grown(min(lengths_mm), length_mm):
         return history
     if is_new and finding.cause == "fatigue" and history.fatigue_crack is None:
-        history = history._replace(fatigue_crack=FatigueCrack(finding.date, history.renewed_on, history.new_curve))
+        crack = FatigueCrack(finding.date, history.renewed_on, history.new_curve, finding)
+        history = history._replace(fatigue_crack=crack)
     # No crack shrinks. A much shorter one is another crack, or a mistake, and does not show that this one stood still.
     if history.crack and has_grown(length_mm, history.crack.length_mm):
         return history._replace(crack_disputed_on=finding.date)
     return history._replace(crack=Measured(finding.date, max(lengths_mm)), crack_disputed_on=None)
 
 
+def _after_renewal(history: InspectionHistory, finding: Finding) -> InspectionHistory:
+    """δ is that of the oldest location, and each renewal is taken to be of the oldest ones."""
+    named_before = history.partial_renewals[-1].new_curve if history.partial_renewals else history.new_curve
+    renewal = Renewal(finding.date, finding.locations_of(history.locations), finding if finding.curve else named_before)
+    history = history._replace(partial_renewals=(*history.partial_renewals, renewal))
+    while history.renewed_locations >= history.locations:
+        oldest, *later = history.partial_renewals
+        history = history._replace(
+            renewed_on=oldest.on, new_curve=oldest.new_curve, partial_renewals=tuple(later), measurements=()
+        )
+    return history
+
+
 def _after_work(history: InspectionHistory, finding: Finding) -> InspectionHistory:
-    if finding.finding == "replaced" or finding.curve:
-        history = history._replace(renewed_on=finding.date, measurements=())
-    elif history.crack:  # a crack that comes back has grown since this day
+    if history.crack:  # a crack that comes back has grown since this day
         history = history._replace(measurements=(*history.measurements, Measured(finding.date, 0.0)))
+    if finding.finding == "replaced" or finding.curve:
+        history = _after_renewal(history, finding)
+    # A replacement of some locations may have left an earlier repair in place.
+    repair = finding if finding.finding == "repaired" else None
+    if repair is None and finding.locations_of(history.locations) < history.locations:
+        repair = history.repair
     if history.fatigue_crack:
         history = history._replace(ended_cracks=(*history.ended_cracks, history.fatigue_crack))
     return history._replace(
-        new_curve=finding if finding.curve else history.new_curve,
         no_detections=(),  # those before a repair were wrong about this detail, so their credit ends too
         crack=None,
         arrested=False,
-        repair=finding if finding.finding == "repaired" else None,
+        repair=repair,
         lengths_mm=(),
         crack_disputed_on=None,
         fatigue_crack=None,

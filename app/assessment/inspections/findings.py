@@ -10,9 +10,9 @@ from app.assessment.resolving import Case, curve_of, resolve
 from app.catalogue import Library
 from app.definitions.curves import Curve
 from app.definitions.details import Detail
-from app.definitions.errors import Fault, InvalidInput, faults_under
+from app.definitions.errors import Fault, InvalidInput
 from app.definitions.inspections import Finding
-from app.definitions.options import Evaluation, year_of
+from app.definitions.options import year_of
 from app.definitions.results import Json
 
 
@@ -24,12 +24,22 @@ def _on_curve(case: Case, curve: Curve | str) -> Case:
         raise InvalidInput.at("/curve", f"does not suit this detail: {error}") from None
 
 
+def check_locations(detail: Detail, finding: Finding) -> None:
+    """Raises InvalidInput, with pointers from the finding."""
+    if finding.locations is None and finding.is_work and detail.count > 1:
+        message = f"is required: say how many of the detail's {detail.count:,} locations were {finding.finding}"
+        raise InvalidInput.at("/locations", message)
+    if (finding.locations or 0) > detail.count:
+        raise InvalidInput.at("/locations", f"must be at most the detail's count, which is {detail.count:,}")
+
+
 def check_finding(case: Case, finding: Finding, latest: date) -> None:
     """Raises InvalidInput, with pointers from the finding. The case's library holds what it names."""
     if finding.date > latest:
         raise InvalidInput.at("/date", f"{finding.date} lies in the future, after {latest}")
     if year_of(finding.date) < (first_year := case.first_traffic_year) < math.inf:
         raise InvalidInput.at("/date", f"{finding.date} is before the detail's first traffic, in {first_year:g}")
+    check_locations(case.detail, finding)
     if finding.technique:
         technique_of(finding.technique, case.library, "/technique")
     if finding.curve:
@@ -51,7 +61,7 @@ def history_for(detail: Detail | None, findings: Sequence[Finding], as_of: date 
     """Under the detail's own critical size, or the assumed one if the detail cannot be read."""
     if detail is None or not findings:
         return history_of(findings, as_of)
-    return history_of(findings, as_of, path_of(detail).critical_mm)
+    return history_of(findings, as_of, path_of(detail).critical_mm, detail.count)
 
 
 def with_findings(case: Case, findings: Sequence[Finding], as_of: date) -> Case:
@@ -67,14 +77,6 @@ def with_findings(case: Case, findings: Sequence[Finding], as_of: date) -> Case:
     like_for_like = (crack for crack in history.ended_cracks if curve_after(crack.new_curve).is_like(curve))
     history = history._replace(ended_cracks=tuple(like_for_like))
     return (_on_curve(case, curve) if history.new_curve else case).with_history(history)
-
-
-def case_of_request(request: Evaluation, library: Library) -> Case:
-    """Raises InvalidInput, with pointers from the request."""
-    with faults_under("/detail"):
-        case = resolve(request.detail, library, request.year_built)
-    check_findings(case, request.inspections, request.day)
-    return with_findings(case, request.inspections, request.day)
 
 
 def written_out(finding: Finding, library: Library) -> Json:

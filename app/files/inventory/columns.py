@@ -74,6 +74,7 @@ _LISTED = (
     _field("location_count", "detail", "number", "count"),  # a bare "count" is a histogram's
     _field("group", "detail", "text"),
     _field("group_correlation", "detail", "number"),
+    _field("locations", "finding", "number", "", "finding_locations"),
 )
 
 

@@ -1,7 +1,7 @@
 """Plans of made-up details."""
 
+from app.assessment.case_inputs import case_of_request
 from app.assessment.evaluation import evaluate
-from app.assessment.inspections.findings import case_of_request
 from app.catalogue import catalogue
 from app.definitions.errors import parse
 from app.definitions.plans import Plan, PlanRequest
