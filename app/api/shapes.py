@@ -184,7 +184,10 @@ class RankedBridge(_OnBridge):
     beta_upper_bound: float | None
     """The bridge as a series system, if its details fail together: the least β known."""
     beta_lower_bound: float | None
-    """The same if they fail independently. Null while any detail's probability is unknown."""
+    """The same if all their locations fail independently. Null while any detail's probability is unknown."""
+    beta_system: float | None = None
+    """The index of a failure at any of its locations, with like details correlated. It lies between the bounds, and
+    like them takes no account of findings."""
     details: int
     """The number of its details."""
     unevaluated: int

@@ -40,7 +40,7 @@ class CaseInputs(NamedTuple):
     def completed(self, resolved: Case, as_of: date) -> Case:
         """As `case`, from what `without_findings` or `checked` gave."""
         case, group = with_findings(resolved, self.findings, as_of), self.group
-        if group is None and case.history.fatigue_cracks and (self.detail.count > 1 or self.detail.group):
+        if group is None and (self.detail.count > 1 or self.detail.group) and case.history.has_had_crack:
             group = Group({self.id: self})
         found = group and group.findings(as_of)
         if not found:

@@ -82,7 +82,7 @@ def _checked_and_locked(
 
 def _check(connection: Connection, row: DetailRow, finding: Finding) -> Detail:
     """Returns the definition that it was checked against."""
-    (loaded,) = load_details(connection, [row], findings={row.pk: [finding]})
+    (loaded,) = load_details(connection, [row], findings={row.pk: [finding]}, with_groups=False)
     inputs = loaded.inputs()
     try:
         case = inputs.without_findings()

@@ -19,7 +19,9 @@ from app.store.details import DetailRow
 def misfits(connection: Connection, rows: Sequence[DetailRow], recorded: Mapping[int, Sequence[Finding]]) -> set[int]:
     """The keys of those among these details' rows."""
     in_doubt = details.in_doubt(connection, [row.pk for row in rows]) | recorded.keys()
-    suspects = load_details(connection, [row for row in rows if row.pk in in_doubt], findings=recorded)
+    suspects = load_details(
+        connection, [row for row in rows if row.pk in in_doubt], findings=recorded, with_groups=False
+    )
     return {loaded.row.pk for loaded in suspects if not _fits(loaded)}
 
 

@@ -27,7 +27,7 @@ from app.store.database import UNAVAILABLE
 _log = logging.getLogger(__name__)
 _WORKER_AFTER_SECONDS = 30
 _PATIENCE_SECONDS = 10  # for a bridge that bulk work has taken in the meantime
-_PENDING = "Its findings have just changed, and its figures are still being computed."
+_PENDING = "Its findings, or those of its group, have just changed, and its figures are still being computed."
 
 
 class Pending(NamedTuple):
@@ -51,7 +51,7 @@ def rank_provisionally(connection: Connection) -> list[Pending]:
     """Call it last in an edit. It starts a job for the details that cannot keep their old result."""
     pending = []
     while detail_pks := details.take_unsettled(connection, CHUNK_SIZE):
-        items = load_details(connection, details.by_keys(connection, detail_pks))
+        items = load_details(connection, details.by_keys(connection, detail_pks), with_groups=False)
         bridge_ids = sorted({item.row.bridge_id for item in items})
         request = JobRequest(as_of=today(), scope=Scope(bridges=bridge_ids))
         job_id = jobs.create_running(connection, request, detail_pks)

@@ -75,12 +75,13 @@ def new_results(items: Sequence[LoadedDetail], outcomes: Sequence[Outcome], requ
     documents = _documents_by_name(items)
     new = []
     for item, outcome in zip(items, outcomes, strict=True):
-        history = history_for(item.detail, item.findings, request.day)
+        history, group = history_for(item.detail, item.findings, request.day), None
         if isinstance(outcome, str):
             result = unanswered(item, outcome, request)
             plan = no_plan(result, history) if request.plan_inspections else None
         else:
             result, plan = outcome, outcome.pop("inspection_plan", None)
+            group = item.group.findings(request.day) if item.group else None
         snapshots = {key: document for name in item.named for key, document in documents[name].items()}
-        new.append(NewResult(item.row, snapshots, history, result, plan, has_failed(item, outcome)))
+        new.append(NewResult(item.row, snapshots, history, result, plan, has_failed(item, outcome), group))
     return new

@@ -1,5 +1,6 @@
 """The one loader of stored details. Whatever assesses or checks a stored detail gets its `Case` from here."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
@@ -7,18 +8,21 @@ from typing import NamedTuple
 from pydantic import ValidationError
 from sqlalchemy import Connection
 
-from app.assessment.case_inputs import CaseInputs
+from app.assessment.case_inputs import CaseInputs, Group
 from app.assessment.inspections.findings import history_for
 from app.assessment.resolving import Case
 from app.assessment.stages.bridge import Unresolved
 from app.catalogue import Library
 from app.definitions.details import Detail
 from app.definitions.errors import Fault, InvalidInput
+from app.definitions.groups import CrackedLocation, LikeDetail
 from app.definitions.inspections import Finding
 from app.definitions.references import Reference
 from app.definitions.stages import MAX_BRIDGE_DETAILS
-from app.store import bridges, details, entries
+from app.store import bridges, details, entries, tables
+from app.store.database import among
 from app.store.details import DetailRow
+from app.store.groups import GroupKey, cracked_groups_of
 from app.store.inspection_histories import findings_of
 
 
@@ -30,12 +34,13 @@ class LoadedDetail(NamedTuple):
     findings: Sequence[Finding]
     named: Sequence[Reference]  # the entries that it and its findings name
     library: Library  # the same for all that were loaded together
+    group: Group | None = None  # its like details, if one of them has had a crack
 
     def inputs(self) -> CaseInputs:
         """Raises InvalidInput if there is no definition."""
         if self.detail is None:
             raise InvalidInput.at("", "its definition cannot be read, and may be from a newer release of Spanlife")
-        return CaseInputs(self.detail, self.row.year_built, self.findings, self.library)
+        return CaseInputs(self.detail, self.row.year_built, self.findings, self.library, self.group, self.row.id)
 
 
 def _as_stored(row: DetailRow) -> Detail | None:
@@ -52,11 +57,12 @@ def load_details(
     definition_of: Callable[[DetailRow], Detail | None] = _as_stored,
     findings: Mapping[int, Sequence[Finding]] | None = None,
     also_named: Iterable[Reference] = (),
+    with_groups: bool = True,
 ) -> list[LoadedDetail]:
     """In the order of `rows`, with a few queries for any number of them.
 
     `definition_of`, and `findings` by the detail's key, stand in for what is stored.
-    The library holds `also_named` too.
+    The library holds `also_named` too. Only what evaluates nothing may do without the groups.
     """
     if findings is None:
         findings = findings_of(connection, [row.pk for row in rows])
@@ -67,7 +73,44 @@ def load_details(
         all_named.update(named)
         parts.append((row, detail, own, named))
     library = entries.library_for(connection, all_named)
-    return [LoadedDetail(*part, library) for part in parts]
+    loaded = [LoadedDetail(*part, library) for part in parts]
+    return _in_groups(connection, loaded) if with_groups else loaded
+
+
+def _group_of(loaded: LoadedDetail) -> GroupKey | None:
+    name = loaded.detail.group if loaded.detail else loaded.row.group_name
+    return GroupKey(loaded.row.bridge_pk, name) if name else None
+
+
+def _in_groups(connection: Connection, loaded: list[LoadedDetail]) -> list[LoadedDetail]:
+    """Groups that have had no crack cost one query in all."""
+    keys = [_group_of(each) if each.detail else None for each in loaded]
+    if not any(keys):
+        return loaded
+    on_bridges = among(tables.details.c.bridge_pk, {key.bridge_pk for key in keys if key})
+    cracked = set(cracked_groups_of(connection, on_bridges & tables.details.c.cracked)).intersection(keys)
+    for key, each in zip(keys, loaded, strict=True):  # a what-if may take a crack to another group
+        if key and any(finding.crack_length_mm for finding in each.findings):
+            cracked.add(key)
+    if not cracked:
+        return loaded
+    others = details.inspected_in(connection, cracked, but=[each.row.pk for each in loaded])
+    members = defaultdict(list)
+    for each in (*loaded, *load_details(connection, others, with_groups=False)):
+        if each.findings and not each.row.deleted:
+            members[_group_of(each)].append(each)
+    groups: dict[GroupKey | None, Group] = {key: _group(members[key]) for key in cracked}
+    return [each._replace(group=groups.get(key)) for key, each in zip(keys, loaded, strict=True)]
+
+
+def _group(members: Sequence[LoadedDetail]) -> Group:
+    """The crack of a detail that cannot be read still counts, with no β."""
+    unread = []
+    for each in members:
+        if each.detail is None and (cracks := history_for(None, each.findings).fatigue_cracks):
+            unrated = [CrackedLocation(found_on=crack.found_on, beta=None, locations=1) for crack in cracks]
+            unread.append(LikeDetail(id=each.row.id, cracks=unrated))
+    return Group({each.row.id: each.inputs() for each in members if each.detail}, unread)
 
 
 def cases_of_bridge(

@@ -9,6 +9,7 @@ from sqlalchemy.dialects.postgresql import insert
 from app.assessment.network.ranking import BELOW_TARGET, UNEVALUATED_KEY
 from app.definitions.results import Verdict
 from app.store.database import among
+from app.store.groups import cracked_groups_of, members_of, unsettle
 from app.store.tables import COUNTED_VERDICTS, bridges, details, jobs, results, standings
 from app.store.verdicts import BY_CODE, CODES, is_one_of, worst
 
@@ -36,7 +37,7 @@ _SUMS: dict[str, str] = {
     "key_beta": f"CASE WHEN {_UNPROVEN} THEN {UNEVALUATED_KEY} ELSE min(s.key_beta) END",
     "verdict": _as_sql(worst(_VERDICT)),
     "beta": "min(s.beta)",
-    "log_survival": "CASE WHEN count(s.log_survival) = count(*) THEN sum(s.log_survival) END",
+    "log_survival": "CASE WHEN count(s.log_survival) = count(*) THEN sum(s.log_survival * d.location_count) END",
     **{name: f"count(*) FILTER (WHERE s.verdict = {CODES[name]})" for name in COUNTED_VERDICTS},
     "screening": "count(*) FILTER (WHERE d.screening OR s.screening)",
     "holds_by_screening": f"count(*) FILTER (WHERE s.screening AND s.verdict = {CODES['holds']})",
@@ -66,9 +67,26 @@ def sum_up(connection: Connection, bridge_pks: Collection[int]) -> None:
 
 def mark_stale(connection: Connection, which_details: ColumnElement[bool]) -> None:
     """Their bridges must be locked."""
+    mark_groups_stale(connection, which_details)
     changed = update(details).where(which_details).values(NEXT_VERSION)
     touched = changed.returning(details.c.bridge_pk).cte()
     sum_up(connection, connection.scalars(select(touched.c.bridge_pk).distinct()).all())
+
+
+def mark_groups_stale(connection: Connection, which_details: ColumnElement[bool]) -> None:
+    """The groups of these details, where they have had a crack. The caller sums up their bridges."""
+    if groups := cracked_groups_of(connection, which_details):
+        connection.execute(update(details).where(members_of(groups)).values(NEXT_VERSION))
+
+
+def unsettle_groups(connection: Connection, which_details: ColumnElement[bool]) -> None:
+    """As `mark_groups_stale`. Where one of these details has had the crack, its group cannot wait for a job.
+
+    Call it before a change that may take a crack out of a group, and after one that may bring one in.
+    """
+    mark_groups_stale(connection, which_details)
+    if groups := cracked_groups_of(connection, which_details & details.c.cracked):
+        unsettle(connection, members_of(groups))
 
 
 def outdated(connection: Connection, job_id: int, versions_read: Mapping[int, int]) -> list[int]:

@@ -9,6 +9,7 @@ from sqlalchemy import (
     Boolean,
     ColumnElement,
     Connection,
+    Double,
     LargeBinary,
     bindparam,
     delete,
@@ -25,16 +26,17 @@ from app.definitions.details import Detail
 from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.definitions.roles import Role, fields_with
-from app.store.current_ranking import NEXT_VERSION, sum_up
+from app.store.current_ranking import NEXT_VERSION, sum_up, unsettle_groups
 from app.store.database import among, numbers, texts
 from app.store.documents import Document, store_many
 from app.store.errors import NotFound
+from app.store.groups import IN_CRACKED_GROUP, GroupKey, members_of, unsettle
 from app.store.inspection_histories import findings_of
 from app.store.locking import lock_bridges, share_entries
 from app.store.paging import Page, Window, fetch_page
 from app.store.revisions import mark_inherited
 from app.store.rows import all_rows, first_row
-from app.store.tables import bridges, details, documents, entries, results, schedule, standings, uses
+from app.store.tables import bridges, details, documents, entries, findings, results, schedule, standings, uses
 from app.store.uses import write_uses
 
 _WHOLE = select(details, bridges.c.id.label("bridge_id"), bridges.c.year_built, documents.c.body).select_from(
@@ -57,6 +59,7 @@ class DetailRow(NamedTuple):
     version: int
     deleted: bool
     screening: bool
+    group_name: str | None
 
 
 class DetailState(NamedTuple):
@@ -77,11 +80,15 @@ class NewDetail(NamedTuple):
     document: Document
     named: list[Reference]
     screening: bool
+    location_count: int
+    group_name: str | None
+    group_correlation: float
 
     @classmethod
     def of(cls, detail_id: str, detail: Detail) -> "NewDetail":
         body = detail.model_dump_json(exclude_unset=True, exclude={"id", "bridge_id"})
-        return cls(detail_id, detail.name, Document.of(body), detail.references(), detail.screening)
+        likeness = detail.count, detail.group, detail.group_correlation
+        return cls(detail_id, detail.name, Document.of(body), detail.references(), detail.screening, *likeness)
 
 
 def as_json(row: DetailRow) -> Json:
@@ -113,6 +120,12 @@ def _not_found(bridge_id: str, detail_id: str) -> NotFound:
 
 def by_keys(connection: Connection, detail_pks: Sequence[int]) -> list[DetailRow]:
     return all_rows(connection, DetailRow, _WHOLE.where(among(details.c.pk, detail_pks)).order_by(details.c.pk))
+
+
+def inspected_in(connection: Connection, groups: Collection[GroupKey], but: Collection[int]) -> list[DetailRow]:
+    """The details of these groups that have findings, but for those with some keys."""
+    has_findings = exists().where(findings.c.detail_pk == details.c.pk, ~findings.c.withdrawn)
+    return all_rows(connection, DetailRow, _WHOLE.where(members_of(groups), has_findings, ~among(details.c.pk, but)))
 
 
 def page(connection: Connection, bridge_pk: int, window: Window) -> Page:
@@ -198,7 +211,11 @@ def write(connection: Connection, given: Sequence[tuple[int, NewDetail]]) -> Non
         "name": texts(new.name for new in changed.values()),
         "document": literal([new.document.hash for new in changed.values()], ARRAY(LargeBinary)),
         "screening": literal([new.screening for new in changed.values()], ARRAY(Boolean)),
+        "location_count": numbers(new.location_count for new in changed.values()),
+        "group_name": texts(new.group_name for new in changed.values()),
+        "group_correlation": literal([new.group_correlation for new in changed.values()], ARRAY(Double)),
     }
+    unsettle_groups(connection, _with_ids(changed))
     statement = insert(details).from_select(list(columns), select(*map(func.unnest, columns.values())))
     statement = statement.on_conflict_do_update(
         index_elements=["bridge_pk", "id"],
@@ -206,8 +223,9 @@ def write(connection: Connection, given: Sequence[tuple[int, NewDetail]]) -> Non
             "name": statement.excluded.name,
             "document": statement.excluded.document,
             "screening": statement.excluded.screening,
+            **{name: statement.excluded[name] for name in ("location_count", "group_name", "group_correlation")},
             "deleted": False,
-            "unsettled": details.c.cracked,
+            "unsettled": details.c.cracked | details.c.unsettled,
             **NEXT_VERSION,
         },
     )
@@ -217,14 +235,21 @@ def write(connection: Connection, given: Sequence[tuple[int, NewDetail]]) -> Non
     if screened := [row.pk for row in written if changed[row.bridge_pk, row.id].screening]:
         ranked_as_own = among(standings.c.detail_pk, screened) & ~standings.c.screening
         connection.execute(update(standings).where(ranked_as_own).values(screening=True))
+    if grouped := [row.pk for row in written if changed[row.bridge_pk, row.id].group_name]:
+        unsettle_groups(connection, among(details.c.pk, grouped))
+        unsettle(connection, among(details.c.pk, grouped) & IN_CRACKED_GROUP)  # it may just have joined
     sum_up(connection, [row.bridge_pk for row in written])
+
+
+def _with_ids(keys: Collection[tuple[int, str]]) -> ColumnElement[bool]:
+    listed = select(func.unnest(numbers(pk for pk, _ in keys)), func.unnest(texts(id_ for _, id_ in keys)))
+    return tuple_(details.c.bridge_pk, details.c.id).in_(listed)
 
 
 def _write_descriptions(connection: Connection, given: Mapping[tuple[int, str], NewDetail]) -> list[tuple[int, str]]:
     """Writes those that differ in a description alone, and returns their keys. Their results stay current."""
-    keys = select(func.unnest(numbers(pk for pk, _ in given)), func.unnest(texts(id_ for _, id_ in given)))
     stored = select(details.c.pk, details.c.bridge_pk, details.c.id, documents.c.body).join(documents)
-    stored = stored.where(tuple_(details.c.bridge_pk, details.c.id).in_(keys), ~details.c.deleted)
+    stored = stored.where(_with_ids(given), ~details.c.deleted)
     written, values = [], []
     for pk, bridge_pk, detail_id, body in connection.execute(stored):
         new = given[bridge_pk, detail_id]
@@ -252,7 +277,8 @@ def _revive(connection: Connection, keys: Collection[tuple[int, str]]) -> None:
 
 def delete_details(connection: Connection, which: ColumnElement[bool]) -> None:
     """They leave lists and rankings. Their results stay."""
-    statement = update(details).where(which, ~details.c.deleted).values(deleted=True, **NEXT_VERSION)
+    unsettle_groups(connection, which)
+    statement = update(details).where(which, ~details.c.deleted).values(deleted=True, unsettled=False, **NEXT_VERSION)
     gone = connection.execute(statement.returning(details.c.pk, details.c.bridge_pk)).all()
     for table in (standings, schedule, uses):
         connection.execute(delete(table).where(among(table.c.detail_pk, [row.pk for row in gone])))

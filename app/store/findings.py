@@ -14,7 +14,7 @@ from app.definitions.inspections import MAX_FINDINGS, Finding
 from app.definitions.results import Json
 from app.store import appointments
 from app.store.bridges import BridgeFilter
-from app.store.current_ranking import mark_stale
+from app.store.current_ranking import mark_stale, unsettle_groups
 from app.store.database import among
 from app.store.details import definitions
 from app.store.errors import Conflict, NotFound
@@ -168,4 +168,6 @@ def _follow(connection: Connection, owners: Mapping[int, Detail]) -> None:
 def _flag_cracks(connection: Connection, detail_pks: Collection[int], cracked_pks: Collection[int]) -> None:
     cracked = among(details.c.pk, cracked_pks)
     statement = update(details).where(among(details.c.pk, detail_pks), cracked | details.c.cracked)
+    unsettle_groups(connection, among(details.c.pk, detail_pks))
     connection.execute(statement.values(cracked=cracked, unsettled=True))
+    unsettle_groups(connection, among(details.c.pk, cracked_pks))

@@ -30,6 +30,7 @@ from app.store.paging import Page, Window, fetch_page, page_of, windowed
 from app.store.results import NEVER_CURRENT
 from app.store.rows import Query
 from app.store.stored_answers import read_result
+from app.store.systems import betas_of_systems
 from app.store.tables import bridge_standings, bridges, details, results, standings
 from app.store.verdicts import BY_CODE, CODES, is_one_of
 
@@ -287,7 +288,17 @@ def of_bridges(connection: Connection, selection: Selection, window: Window) -> 
         .where(*selection.bridges.conditions(), *selection.verdict_conditions(overall))
         .where(*selection.screening_conditions(summary.screening > 0))
     )
-    return fetch_page(connection, query, [summary.key_beta, summary.bridge_pk], window, _RankedBridgeRow, _bridge_item)
+    page = fetch_page(connection, query, [summary.key_beta, summary.bridge_pk], window, _RankedBridgeRow, _bridge_item)
+    _add_systems(connection, page.items)
+    return page
+
+
+def _add_systems(connection: Connection, items: Sequence[Json]) -> None:
+    """Without like details, the locations are independent, and the lower bound is the index itself."""
+    betas = betas_of_systems(connection, [item["bridge_id"] for item in items if item["beta_lower_bound"] is not None])
+    for item in items:
+        lower, beta = item["beta_lower_bound"], betas.get(item["bridge_id"])
+        item["beta_system"] = lower if beta is None else min(max(beta, lower), item["beta_upper_bound"])
 
 
 def verdict_counts(connection: Connection) -> dict[str, int]:

@@ -9,6 +9,7 @@ import orjson
 from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, update
 
 from app.assessment.case_inputs import CaseInputs
+from app.assessment.inputs.group_evidence import LIKE_DETAILS, GroupFindings
 from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inspections.findings import written_out
 from app.assessment.network.ranking import Keys, keys_of
@@ -16,6 +17,7 @@ from app.catalogue import with_catalogue
 from app.definitions.details import Detail
 from app.definitions.entry_kinds import ENTRY_KINDS
 from app.definitions.errors import InvalidInput
+from app.definitions.groups import LikeDetail
 from app.definitions.inspections import Finding
 from app.definitions.jobs import JobRequest
 from app.definitions.references import Reference
@@ -73,6 +75,7 @@ class _ResultRow(NamedTuple):
 
 class _InputRow(NamedTuple):
     document: bytes  # the hash of the detail's definition
+    detail_id: str
     context: str
     request: str  # of its job
 
@@ -84,19 +87,23 @@ class NewResult(NamedTuple):
     result: Json
     plan: Json | None
     failed: bool
+    group: GroupFindings | None = None
 
 
 def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, current: bool) -> list[int]:
     """Returns their keys. Finding them again by the job would read all that it has stored so far."""
+    groups = {group: Document.of(group.as_json) for group in {each.group for each in new} if group}
 
     def row(pk: int, each: NewResult) -> tuple[object, ...]:
-        detail, named, history, result, plan, failed = each
-        context = {
+        detail, named, history, result, plan, failed, group = each
+        context: Json = {
             "year_built": detail.year_built,
             "entries": [(*key, entry.hash.hex()) for key, entry in named.items()],
         }
         if history.findings:
             context["inspections"] = [orjson.Fragment(finding.to_json()) for finding in history.findings]
+        if group:
+            context["group"] = groups[group].hash.hex()
         probability = result["failure_probability"]
         return (
             pk,
@@ -115,7 +122,7 @@ def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, curr
             detail.screening,
         )
 
-    store_few(connection, {entry for each in new for entry in each.named.values()})
+    store_few(connection, {entry for each in new for entry in each.named.values()}.union(groups.values()))
     following = select(func.nextval(func.pg_get_serial_sequence("results", "pk")))
     pks = list(connection.scalars(following.select_from(func.generate_series(1, len(new)))))
     copy_into(connection, results, _COLUMNS, list(map(row, pks, new)))
@@ -151,6 +158,15 @@ def live(connection: Connection, detail_pk: int) -> Json | None:
     return None if result_id is None else get(connection, result_id)
 
 
+def _like_details(connection: Connection, row: _InputRow) -> list[LikeDetail]:
+    """The evidence that a result took from the other details of its group."""
+    digest = orjson.loads(row.context).get("group")
+    if digest is None:
+        return []
+    (body,) = bodies_of(connection, [bytes.fromhex(digest)]).values()
+    return [each for each in LIKE_DETAILS.validate_json(body) if each.id != row.detail_id]
+
+
 def inputs_behind(connection: Connection, result_id: int) -> CaseInputs:
     """A result's detail and findings, with every entry that they named as it was then."""
     row = _get(connection, _InputRow, result_id)
@@ -160,7 +176,16 @@ def inputs_behind(connection: Connection, result_id: int) -> CaseInputs:
     library = {key: ENTRY_KINDS[key.kind].model.model_validate_json(bodies[digest]) for key, digest in named.items()}
     findings = [Finding.model_validate(each) for each in context.get("inspections", ())]
     detail = Detail.model_validate_json(bodies[row.document])
-    return CaseInputs(detail, context["year_built"], findings, with_catalogue(library))
+    return CaseInputs(detail, context["year_built"], findings, with_catalogue(library)).among(
+        _like_details(connection, row)
+    )
+
+
+def _with_locations(finding: Finding, detail: Detail) -> Finding:
+    """As it was taken, since the detail's count may have changed after it was recorded."""
+    if finding.is_work and (finding.locations or detail.count > 1):
+        return finding.model_copy(update={"locations": finding.locations_of(detail.count)})
+    return finding
 
 
 def input_of(connection: Connection, result_id: int) -> Json:
@@ -168,14 +193,16 @@ def input_of(connection: Connection, result_id: int) -> Json:
     inputs = inputs_behind(connection, result_id)
     try:
         case = inputs.without_findings()
-        findings = [written_out(finding, inputs.library) for finding in inputs.findings]
+        findings = [written_out(_with_locations(finding, inputs.detail), inputs.library) for finding in inputs.findings]
     except InvalidInput as error:
         raise Conflict(f"Result {result_id} records a failure, and its input is not valid: {error}") from None
-    request = JobRequest.model_validate_json(_get(connection, _InputRow, result_id).request)
+    row = _get(connection, _InputRow, result_id)
+    request, others = JobRequest.model_validate_json(row.request), _like_details(connection, row)
     return {
         "detail": case.written_out(),
         "year_built": case.year_built,
         "inspections": findings,
+        **({"like_details": LIKE_DETAILS.dump_python(others, mode="json")} if others else {}),
         **request.dated().model_dump(mode="json", exclude_none=True),
     }
 

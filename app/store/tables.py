@@ -110,7 +110,12 @@ details = Table(
     # Within an edit: it is or was cracked, and gets a provisional result before the edit commits.
     _required("unsettled", Boolean, server_default="false"),
     _screening(),  # it is made from its bridge's structure, and follows it
+    # As in its document.
+    _required("location_count", Integer, server_default="1"),
+    Column("group_name", Text),
+    _required("group_correlation", Double, server_default="0.5"),
     UniqueConstraint("bridge_pk", "id"),
+    Index("details_cracked", "bridge_pk", "group_name", postgresql_where=text("cracked")),
     Index("details_unsettled", "pk", postgresql_where=text("unsettled")),
     Index("details_changed", "changed_after_job"),
 )

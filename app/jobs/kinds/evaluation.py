@@ -20,6 +20,7 @@ from app.settings import Settings
 from app.store import current_ranking, results, tables
 from app.store.cases import LoadedDetail
 from app.store.database import among
+from app.store.groups import in_cracked_groups
 from app.store.inspection_histories import with_findings
 from app.store.jobs import ChunkRow
 from app.store.locking import lock_bridges
@@ -64,7 +65,9 @@ def _store(connection: Connection, settings: Settings, chunk: ChunkRow, new: Seq
     result_pks = results.store(connection, chunk.job_id, new, current=engine_is_current(connection) and not of_an_edit)
     if chunk.published:
         # A job may be newer than a crack's, and yet have read the detail before the crack was committed.
-        held_back = set() if of_an_edit or not outdated else with_findings(connection, outdated)
+        held_back: set[int] = set()
+        if outdated and not of_an_edit:
+            held_back = with_findings(connection, outdated) | in_cracked_groups(connection, outdated)
         live = [index for index, each in enumerate(new) if each.detail.pk not in held_back]
         publish(connection, settings, chunk.job_id, [new[i] for i in live], [result_pks[i] for i in live])
 
