@@ -2,9 +2,10 @@
 PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
 	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+INSTALL := $(PIP) --editable
 
-.PHONY: run test kernels wheel-check lint benchmark openapi constraints
+.PHONY: run test kernels bytecode wheel-check lint benchmark openapi constraints
 
 run: .venv/run.stamp
 	exec $(BIN)/python -m app demo $(ARGS)
@@ -15,7 +16,11 @@ test: kernels
 
 # Compiled once here, and not by each of the tests' processes.
 kernels: .venv/dev.stamp
-	$(BIN)/python -c 'from app.assessment.evaluation import warm_up; warm_up()'
+	$(BIN)/python -c 'import gc; gc.set_threshold(50_000); from app.assessment.evaluation import warm_up; warm_up()'
+
+# So is the Python source of the tests, and of all that they import.
+bytecode: .venv/dev.stamp
+	$(BIN)/python -m pytest --collect-only -qqq
 
 wheel-check: kernels
 	$(BIN)/python .ci/check_wheel.py
@@ -32,8 +37,8 @@ benchmark: .venv/dev.stamp
 openapi: .venv/dev.stamp
 	$(BIN)/python -m tests.api.contract
 
-constraints:
-	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+constraints: .venv/dev.stamp
+	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file constraints.txt
 
 $(BIN)/pip:
@@ -45,7 +50,10 @@ $(BIN)/pip:
 	$(INSTALL) .
 	@touch $@
 
+# uv installs several times as fast as pip. It does not read pip's settings, such as a mirror, so pip stands by.
 .venv/dev.stamp: pyproject.toml constraints.txt | $(BIN)/pip
-	@echo "Installing Spanlife and its test tools into .venv. This takes a minute or two."
-	$(INSTALL) '.[dev]'
+	@echo "Installing Spanlife and its test tools into .venv. This takes up to a minute."
+	$(PIP) uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt --editable '.[dev]' \
+		|| $(INSTALL) '.[dev]'
 	@touch $@ .venv/run.stamp

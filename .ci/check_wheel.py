@@ -14,12 +14,23 @@ ROOT = Path(__file__).resolve().parent.parent
 PATIENCE_SECONDS = 240
 
 
+def by_uv_or_pip(by_uv: list[str | Path], by_pip: list[str | Path]) -> None:
+    """uv is much the quicker, but does not read pip's settings, such as a mirror."""
+    if subprocess.run(by_uv, stdout=subprocess.DEVNULL).returncode:
+        subprocess.run(by_pip, check=True, stdout=subprocess.DEVNULL)
+
+
 def install(folder: Path) -> Path:
-    subprocess.run([sys.executable, "-m", "build", "--outdir", folder, ROOT], check=True, stdout=subprocess.DEVNULL)
+    build = [sys.executable, "-m", "build", "--outdir", folder, ROOT]
+    by_uv_or_pip([*build, "--installer", "uv"], build)
     (wheel,) = folder.glob("*.whl")
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder / "venv"], check=True)
-    pip = [sys.executable, "-m", "pip", "--python", folder / "venv/bin/python", "install", "--quiet", "--no-compile"]
-    subprocess.run([*pip, "--constraint", ROOT / "constraints.txt", wheel], check=True)
+    python = ["--python", folder / "venv/bin/python"]
+    wanted = ["--quiet", "--constraint", ROOT / "constraints.txt", wheel]
+    by_uv_or_pip(
+        [sys.executable, "-m", "uv", "pip", "install", *python, *wanted],
+        [sys.executable, "-m", "pip", *python, "install", "--no-compile", *wanted],
+    )
     return folder / "venv/bin/spanlife"
 
 

@@ -14,6 +14,9 @@ from app.store.embedded import EmbeddedServer
 from app.store.tables import facts, metadata
 from tests.harness import Gate, Process, until
 
+# Their tests are long, and most of them wait. They go first, beside tests that compute, so that none holds up the end.
+LONG = {"test_faults.py", "test_webhooks.py", "test_full_disks.py", "test_waiting.py"}
+
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped, as CI does")
@@ -22,6 +25,10 @@ def pytest_addoption(parser):
 
 def pytest_configure():
     collect_rarely()
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.name not in LONG)
 
 
 def pytest_collection_finish():

@@ -90,14 +90,35 @@ def test_the_main_job_through_a_generated_client(api, tmp_path, monkeypatch):
     assert call("inspections.get_schedule").items[0].detail_id == "poor"
 
 
-def test_schemathesis_meets_no_server_error_and_no_answer_outside_the_schema(api, tmp_path):
+def with_examples_on_the_bodies(document):
+    """The same examples. If a body's schema has one, Schemathesis seeks more along every path through it, at length."""
+    document = copy.deepcopy(document)
+    schemas = document["components"]["schemas"]
+    inside_others = json.dumps(schemas)
+    examples = {
+        reference: schema.pop("examples")
+        for name, schema in schemas.items()
+        if "examples" in schema and f'"{(reference := f"#/components/schemas/{name}")}"' not in inside_others
+    }
+    for operation in (each for path in document["paths"].values() for each in path.values()):
+        for body in operation.get("requestBody", {}).get("content", {}).values():
+            for reference, values in examples.items():
+                if f'"{reference}"' in json.dumps(body.get("schema")):
+                    own = [body.pop("example")] if "example" in body else []
+                    named = {f"{reference}/{n}": {"value": value} for n, value in enumerate(own + values)}
+                    body["examples"] = body.get("examples", {}) | named
+    return document
+
+
+def test_schemathesis_meets_no_server_error_and_no_answer_outside_the_schema(api, document, tmp_path):
     """For a long run, leave out --phases and raise --max-examples."""
+    (tmp_path / "openapi.json").write_text(json.dumps(with_examples_on_the_bodies(document)))
     api.load(bridge("example-1", {"stringer-1": detail()}))
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     options = ["--checks", checks, "--seed", "1", "--max-examples", "2", "--phases", "examples,fuzzing", "--no-color"]
     options += ["--suppress-health-check", "all", "--generation-database", "none", "--request-timeout", "120"]
     outcome = subprocess.run(
-        [TOOLS / "schemathesis", "run", f"{api.base_url}/openapi.json", *options],
+        [TOOLS / "schemathesis", "run", "openapi.json", "--url", str(api.base_url), *options],
         cwd=tmp_path,
         capture_output=True,
         text=True,
