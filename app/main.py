@@ -8,6 +8,7 @@ from pydantic.warnings import UnsupportedFieldAttributeWarning
 
 from app import __version__
 from app.api import (
+    bridge_inspections,
     bridges,
     curve_fits,
     decisions,
@@ -71,6 +72,7 @@ def create_app(service: Service) -> FastAPI:
         evaluations.what_if_router,
         plans.router,
         findings.router,
+        bridge_inspections.router,
         inheritance.router,
         *entries.routers,
         workings.router,

@@ -7,9 +7,10 @@ from pydantic import Field, create_model, model_validator
 
 from app.definitions import examples as example
 from app.definitions.base import Definition, Id, Text, YearBuilt, examples, refusal
+from app.definitions.bridge_inspections import BridgeInspection
 from app.definitions.details import Detail
 from app.definitions.entry_kinds import ENTRY_KINDS, EntryKind
-from app.definitions.inspections import Findings
+from app.definitions.inspections import MAX_FINDINGS, Findings
 from app.definitions.records import Record
 from app.definitions.references import CURVE, PRESET, RECORD, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE
 from app.definitions.roles import Role
@@ -76,6 +77,8 @@ def _check_unique(field: str, items: Sequence[Identified]) -> None:
 class NetworkBridge(Bridge, Identified):
     details: list[NetworkDetail] = Field(default_factory=list, max_length=_MOST)
     """Its details. Stored ones that are not listed stay as they are."""
+    inspections: list[BridgeInspection] = Field(default_factory=list, max_length=MAX_FINDINGS, exclude=True)
+    """Clean inspections of the whole bridge to add, as findings of its details."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -12,6 +12,7 @@ from app.definitions.imports import ImportOptions
 from app.definitions.network import NetworkBridge
 from app.definitions.options import Evaluation, Options
 from app.definitions.results import Json
+from app.files.bridge_inspections import findings_of_bridge
 from app.files.inventory.reading import NetworkTable
 from app.files.json_text import read_json
 from app.files.network import NetworkFile
@@ -38,10 +39,11 @@ def evaluate_file(data: bytes, options: Json, table: ImportOptions | None = None
         raise InvalidInput(f._replace(pointer=f.pointer.removeprefix(prefix)) for f in error.faults) from None
 
 
-def _inputs_on(bridge: NetworkBridge, library: Library) -> dict[str, CaseInputs]:
-    return in_groups(
-        {each.id: CaseInputs(each, bridge.year_built, each.inspections, library) for each in bridge.details}
-    )
+def _inputs_on(file: NetworkFile, position: int, bridge: NetworkBridge, library: Library) -> dict[str, CaseInputs]:
+    inputs = {each.id: CaseInputs(each, bridge.year_built, each.inspections, library) for each in bridge.details}
+    for id_, added in findings_of_bridge(file, position, bridge, inputs, library, {}).findings.items():
+        inputs[id_] = inputs[id_]._replace(findings=[*inputs[id_].findings, *added])
+    return in_groups(inputs)
 
 
 def _ranked(file: NetworkFile, options: Options) -> list[Json]:
@@ -50,7 +52,7 @@ def _ranked(file: NetworkFile, options: Options) -> list[Json]:
     for batch in file.batches():
         valid = list(file.resolved(batch, library, lambda case: check(case, options)))
         if not file.faults:
-            inputs = {bridge.id: _inputs_on(bridge, library) for bridge in batch.values()}
+            inputs = {bridge.id: _inputs_on(file, position, bridge, library) for position, bridge in batch.items()}
             cases = [inputs[bridge.id][detail.id].completed(case, options.day) for bridge, detail, case in valid]
             results = evaluate(cases, options)
             items += [

@@ -6,16 +6,20 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
+from app.assessment.case_inputs import CaseInputs
 from app.catalogue import Library
 from app.catalogue.looking_up import all_named
+from app.definitions.details import Detail
 from app.definitions.inspections import Finding
 from app.definitions.network import Bridge, NetworkBridge, NetworkDetail
 from app.definitions.references import Reference
+from app.files.bridge_inspections import findings_of_bridge
 from app.files.listed_findings import new_findings, notes_on
 from app.files.network import NetworkFile
 from app.priority import let_findings_pass
 from app.store import bridges, details, entries, findings
 from app.store.bridges import BridgeRow, Stamp
+from app.store.cases import load_details
 from app.store.details import DetailState, NewDetail, Written
 from app.store.inspection_histories import Recorded, on_record
 
@@ -89,8 +93,37 @@ class Planner:
         plans = []
         for position, bridge in batch.items():
             row = rows.get(bridge.id)
-            plans.append(_bridge_plan(position, bridge, row, stored[row.pk] if row else {}, recorded))
+            plan = _bridge_plan(position, bridge, row, stored[row.pk] if row else {}, recorded)
+            plans.append(self._inspected(plan, bridge, stored[row.pk] if row else {}) if bridge.inspections else plan)
         return plans
+
+    def _inspected(self, plan: BridgePlan, bridge: NetworkBridge, states: Mapping[str, DetailState]) -> BridgePlan:
+        """With the inspections of the whole bridge, which come after all else that the file says of it."""
+        by_key = on_record(self._connection, [state.pk for state in states.values()])
+        recorded = {id_: by_key.get(state.pk, []) for id_, state in states.items()}
+        stored = load_details(self._connection, details.on_bridges(self._connection, [plan.id]), with_groups=False)
+        defined = {each.row.id: each.inputs().detail for each in stored}
+        defined |= {each.id: Detail.model_validate_json(each.new.document.body) for each in plan.details if each.new}
+        planned = {each.id: each for each in plan.details}
+        own = {id_: [each.finding for each in recorded.get(id_, ()) if not each.withdrawn] for id_ in defined}
+        for each in plan.details:
+            own[each.id] += each.findings
+        named = {name for id_, detail in defined.items() for name in detail.references(own[id_])}
+        named.update(name for inspection in bridge.inspections for name in inspection.references())
+        library = self._library_for(named)
+        self._rest_on(named, library)
+        inputs = {id_: CaseInputs(detail, plan.fields.year_built, own[id_], library) for id_, detail in defined.items()}
+        added = findings_of_bridge(self._file, plan.position, bridge, inputs, library, recorded)
+        now_planned = {each.id for each in bridge.details}.intersection(added.findings).difference(planned)
+        for id_, new in added.findings.items():
+            findings.check_count(len(own[id_]) + len(new))
+            before = planned.get(id_, DetailPlan(id_, "unchanged", None, []))
+            planned[id_] = before._replace(findings=[*before.findings, *new])
+        return plan._replace(
+            details=list(planned.values()),
+            unchanged_details=plan.unchanged_details - len(now_planned),
+            unchanged_findings=plan.unchanged_findings + added.unchanged,
+        )
 
 
 def _with_stored_year(bridge: NetworkBridge, row: BridgeRow | None) -> NetworkBridge:

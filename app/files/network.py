@@ -46,7 +46,7 @@ class NetworkFile:
         try:
             self._head = parse(Network, head)
         except InvalidInput as error:
-            self._refuse(error)
+            self.refuse(error)
             self.finish()
 
     def entries(self, library_for: Callable[[list[Reference]], Library] | None = None) -> Library:
@@ -77,7 +77,7 @@ class NetworkFile:
                 if first.setdefault(bridge.id, index) != index:
                     raise InvalidInput.at("/id", f"'{bridge.id}' is already the id of bridges/{first[bridge.id]}")
             except InvalidInput as error:
-                self._refuse(error.under(f"/bridges/{index}"))
+                self.refuse(error.under(f"/bridges/{index}"))
                 batch[index] = self._salvaged(index, item, error)
             if size >= _DETAILS_A_BATCH:
                 yield batch
@@ -107,7 +107,7 @@ class NetworkFile:
                 case = CaseInputs(detail, bridge.year_built, detail.inspections, library).checked()
                 check(case)
             except InvalidInput as error:
-                self._refuse(error.under(pointer))
+                self.refuse(error.under(pointer))
             else:
                 yield bridge, detail, case
 
@@ -120,7 +120,7 @@ class NetworkFile:
                 if detail.as_stored and _could_be_stored(detail):
                     self.notes.append(f"'{detail.id}' on '{bridge.id}' is taken as it was stored, although {error}")
                 else:
-                    self._refuse(error.under(pointer))
+                    self.refuse(error.under(pointer))
 
     def _details(self, batch: Mapping[int, NetworkBridge]) -> Iterator[tuple[str, NetworkBridge, NetworkDetail]]:
         """Each with its pointer."""
@@ -136,7 +136,7 @@ class NetworkFile:
     def _forget_places(self) -> None:
         """No more faults will be found in the batches so far."""
 
-    def _refuse(self, error: InvalidInput) -> None:
+    def refuse(self, error: InvalidInput) -> None:
         self.faults += map(self.located, error.faults)
         if len(self.faults) >= MAX_FAULTS:
             self.finish()

@@ -59,6 +59,7 @@ class DetailRow(NamedTuple):
     version: int
     deleted: bool
     screening: bool
+    location_count: int
     group_name: str | None
 
 

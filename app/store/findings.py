@@ -61,6 +61,10 @@ def get(connection: Connection, detail_pk: int, number: int) -> FindingRow:
     return row
 
 
+def by_numbers(connection: Connection, numbers: Collection[int]) -> list[FindingRow]:
+    return all_rows(connection, FindingRow, _WITH_NAMES.where(among(findings.c.pk, numbers)).order_by(findings.c.pk))
+
+
 def page(connection: Connection, of: int | BridgeFilter, window: Window, *, withdrawn: bool) -> Page:
     """Of one detail by its key, or of some bridges. The last recorded comes first."""
     conditions = [findings.c.detail_pk == of] if isinstance(of, int) else [~details.c.deleted, *of.conditions()]

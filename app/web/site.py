@@ -5,6 +5,7 @@ from fastapi.staticfiles import StaticFiles
 
 from app.web.pages import (
     bridge,
+    bridge_inspections,
     detail,
     exports,
     findings,
@@ -21,7 +22,7 @@ from app.web.routing import no_such_page
 
 
 def install(app: FastAPI) -> None:
-    of_a_detail = detail, findings, inheritance, what_if
+    of_a_detail = detail, findings, bridge_inspections, inheritance, what_if
     for page in (network, imports, bridge, *of_a_detail, schedule, jobs, scenarios, exports, signing_in):
         app.include_router(page.router, include_in_schema=False)
     app.add_exception_handler(404, no_such_page)

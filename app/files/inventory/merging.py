@@ -7,6 +7,7 @@ from typing import Any
 
 import orjson
 
+from app.definitions.bridge_inspections import WHOLE_BRIDGE
 from app.definitions.errors import Fault, pointer_to
 from app.definitions.results import Json
 from app.files.inventory.columns import FIELDS, Owner
@@ -17,6 +18,11 @@ _SPECTRUM = ("range_mpa", "ranges_mpa", "counts", "spectrum")
 
 def _has(line: Line, owner: Owner) -> bool:
     return any(FIELDS[name].owner == owner for name in line.values)
+
+
+def _define_detail(lines: Sequence[Line]) -> bool:
+    given = {name for line in lines for name in line.values} - {"detail_id", "detail_name"}
+    return any(FIELDS[name].owner in ("detail", "period") for name in given)
 
 
 def _set(document: Json, path: tuple[str, ...], value: Any) -> None:
@@ -89,12 +95,26 @@ class Merger:
                 by_detail[line.values["detail_id"]].append(line)
             elif any(FIELDS[name].owner not in ("bridge", "row") for name in line.values):
                 self._faults.append(line.fault("detail_id", "is required, as the row says more than its bridge"))
+        if WHOLE_BRIDGE in by_detail and WHOLE_BRIDGE not in stored and not _define_detail(by_detail[WHOLE_BRIDGE]):
+            bridge["inspections"] = [
+                self._inspection(line, f"/inspections/{n}") for n, line in enumerate(by_detail.pop(WHOLE_BRIDGE))
+            ]
         self._faults += () if similar_ids else look_alikes(by_detail, "detail_id", stored)
         bridge["details"] = [
             self._detail(own, orjson.loads(stored.get(detail_id, "{}")), f"/details/{index}")
             for index, (detail_id, own) in enumerate(by_detail.items())
         ]
         return bridge
+
+    def _inspection(self, line: Line, pointer: str) -> Json:
+        """Of the whole bridge."""
+        values = self._values([line], "finding", pointer, ["cause"])
+        if values.get("finding") != "no_crack":
+            message = f"must be no_crack, as {WHOLE_BRIDGE} is the whole bridge. Give any other finding its detail's id"
+            self._faults.append(line.fault("finding", message))
+        self._sources[f"{pointer}/technique"] = line, "finding_technique"
+        self._sources[f"{pointer}/details"] = line, "detail_id"
+        return {FIELDS[name].path[0]: value for name, value in values.items() if name != "finding"}
 
     def _detail(self, lines: Sequence[Line], stored: Json, pointer: str) -> Json:
         values, detail = self._values(lines, "detail", pointer, ["detail_id"]), dict(stored)

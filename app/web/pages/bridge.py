@@ -21,8 +21,10 @@ from app.store.database import reading
 from app.store.details import DetailRow
 from app.store.paging import Window
 from app.web.analysis import attempt
+from app.web.choices import entry_ids
 from app.web.inputs import Inputs, inputs_of
 from app.web.pages.detail import on_record
+from app.web.pages.findings import new_form_id
 from app.web.rendering import render
 from app.web.routing import new_pages
 
@@ -43,7 +45,8 @@ def _ranking_of(connection: Connection, bridge_id: str) -> Json:
 @router.get(BRIDGE)
 def show_bridge(request: Request, service: Using, bridge_id: BridgeId) -> Response:
     with reading(service.database) as connection:
-        return render(request, "bridge.html", **_ranking_of(connection, bridge_id))
+        form: Json = {"choices": entry_ids(connection), "form_id": new_form_id()}
+        return render(request, "bridge.html", **form, **_ranking_of(connection, bridge_id))
 
 
 def _stages(cases: Mapping[str, Case | Unresolved] | str, bridge_id: str) -> Json | str:

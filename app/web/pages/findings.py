@@ -36,6 +36,7 @@ class FindingForm(forms.Form):
     technique: str | None = None
     supplementary: bool = False
     curve: str | None = None
+    locations: int | None = None
     note: str | None = None
 
 
