@@ -1,7 +1,7 @@
 """The one evaluation that the route, the jobs and the command line all call.
 
 Cases become limit states (`model`), which are packed into a fleet and solved (`app.reliability`). The figures become
-results (`results`), the findings update those, and a plan is made last (`inspections`).
+results (`results`), the findings update those, the target judges them, and a plan is made last (`inspections`).
 """
 
 import math
@@ -12,6 +12,8 @@ import numpy as np
 
 from app.assessment.groups.locations import beta_any
 from app.assessment.inputs.screening import marked
+from app.assessment.inspections.governing import apply_targets
+from app.assessment.inspections.intervals import planned_to_horizon
 from app.assessment.inspections.planning import plans_of
 from app.assessment.inspections.updating import Subject, apply_findings
 from app.assessment.model.limit_states import design_fleet, limit_state, nominal_periods
@@ -58,6 +60,7 @@ def evaluate(
     Without `annual` it has no annual index, which on a jump of the limit state takes most of the time.
     """
     options = options.dated()
+    cases = [_over_horizon(case, options) for case in cases]
     for case in cases:
         check(case, options)
         if plan:
@@ -73,6 +76,11 @@ def evaluate(
     return results
 
 
+def _over_horizon(case: Case, options: Options) -> Case:
+    """The horizon is part of a target over the remaining life, so the plan must reach it too."""
+    return planned_to_horizon(case, options.horizon_years) if case.target.basis == "remaining" else case
+
+
 def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[Subject], Fleet]:
     year = options.year
     nominal = [nominal_periods(case) for case in cases]
@@ -80,8 +88,9 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
     fleet = pack(states)
     years = _years(cases, fleet, options, year)
     if not annual:
-        years[:, ANNUAL] = -math.inf  # before any traffic, so nothing is sampled
-    targets = np.array([case.detail.target_beta for case in cases])
+        unneeded = [case.target.basis != "annual" for case in cases]
+        years[unneeded, ANNUAL] = -math.inf  # before any traffic, so nothing is sampled
+    targets = np.array([case.target.without_survival().beta for case in cases])
     method = CRUDE_SAMPLING if options.is_crude else METHODS[options.method]
     figures = solve(
         fleet, method, years, targets, tolerance=options.beta_tolerance, seed=options.seed, samples=options.samples
@@ -90,15 +99,14 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
         figures.summaries["beta_form"] = solve(fleet, FORM, years[:, :1].copy(), targets).summaries["beta_form"]
     at_mean = map(LoadingTotals._make, at_means(fleet, year).tolist())
     by_design = map(LoadingTotals._make, at_means(design_fleet(cases, states, nominal, fleet), year).tolist())
-    summaries = map(Summary._make, figures.summaries.tolist())
+    summaries = list(map(Summary._make, figures.summaries.tolist()))
     factors = map(ImportanceFactor._make, figures.importance_factors.tolist())
     option_fields, option_text = reporting.option_fields(options), options.model_dump_json().encode()
 
     subjects = []
     rows = zip(cases, figures.estimates.tolist(), summaries, at_mean, by_design, strict=True)
     for detail_index, (case, estimates, summary, mean, design) in enumerate(rows):
-        target = case.detail.target_beta
-        result = reporting.reliability_fields(estimates, summary.life_status, summary.life_years, target, options)
+        result = reporting.reliability_fields(estimates, summary.life_status, summary.life_years, case.target, options)
         result["beta_any"] = beta_any(case.detail, result["beta"])
         result |= damage_fields(case, mean, design)
         result |= variable_fields(case, list(islice(factors, len(case.variables))))
@@ -111,7 +119,10 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
         result["warnings"] = warnings.about_input(case, options, year)
         result |= marked(result, case.detail)
         subjects.append(apply_findings(result, case, states[detail_index], fleet, detail_index, year, options.seed))
-        result["warnings"] += warnings.about_figures(case, result, summary.beta_form, summary.is_irregular)
+    subjects = apply_targets(subjects, fleet, options)
+    for subject, summary in zip(subjects, summaries, strict=True):
+        result = subject.result
+        result["warnings"] += warnings.about_figures(subject.case, result, summary.beta_form, summary.is_irregular)
         if not annual:
             del result["beta_annual"], result["beta_annual_standard_error"], result["beta_annual_status"]
     return subjects, fleet

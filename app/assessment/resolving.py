@@ -10,6 +10,7 @@ from app.assessment.inputs.cracks import check_inspection
 from app.assessment.inputs.group_evidence import GroupEvidence
 from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inputs.screening import check_complete, with_screening_scatter
+from app.assessment.inputs.targets import Criterion, check_target, criterion_of
 from app.assessment.loading.periods import resolve_loading
 from app.catalogue import Library
 from app.catalogue.looking_up import look_up, without_ids
@@ -61,6 +62,10 @@ class Case(NamedTuple):
         return self.detail.count - self.history.renewed_locations
 
     @property
+    def target(self) -> Criterion:
+        return criterion_of(self.detail, self.library)
+
+    @property
     def rule(self) -> DamageRule:
         return RULES[self.detail.damage_rule]
 
@@ -100,6 +105,7 @@ def resolve(detail: Detail, library: Library, year_built: int | None = None) -> 
         message = f"the rule {detail.damage_rule} needs a curve with knee_cycles above {rule.min_knee_cycles:,.0f}"
         raise InvalidInput.at(pointer, message)
     check_inspection(detail, library)
+    check_target(detail, library)
     periods, warnings = resolve_loading(detail.loading, curve, uncertainty, library, year_built)
     variables = _variables(curve, uncertainty, len(periods))
     cholesky = _cholesky(curve, uncertainty, variables)

@@ -1,9 +1,9 @@
 """A construction detail: the unit that is evaluated and ranked."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from app.definitions.base import Definition, Id, PlainOrObject, Text
 from app.definitions.checks import Capacity, CodeCheck
@@ -12,8 +12,9 @@ from app.definitions.curves import CurveOrId
 from app.definitions.entries import named_by
 from app.definitions.inspections import Finding, Inspection, LocationCount
 from app.definitions.loading import SpectraLoading
-from app.definitions.references import CURVE, PRESET, Reference
+from app.definitions.references import CURVE, PRESET, TARGET, Reference
 from app.definitions.roles import Role
+from app.definitions.targets import DEFAULT_TARGET_BETA, TargetOrId
 from app.definitions.traffic import TrafficLoading
 from app.definitions.uncertainty import Uncertainty
 
@@ -33,10 +34,13 @@ class Detail(Definition):
     """The stress ranges over the detail's life, past and future: as spectra, or from trains on an influence line."""
     uncertainty: Annotated[UncertaintyOrId, Role.FIGURE] = "standard"
     """The uncertain factors, or a preset's id under /v1/uncertainty-presets. `{}` means none."""
-    target_beta: Annotated[float, Field(gt=0, le=10), Role.FIGURE] = 3.7
-    """The least acceptable reliability index over the life so far."""
+    target_beta: Annotated[float, Field(gt=0, le=10), Role.FIGURE] = DEFAULT_TARGET_BETA
+    """The least acceptable reliability index from new. Beside `target` it must agree with that, or be this default,
+    and it is not stored."""
+    target: Annotated[TargetOrId | None, Role.FIGURE] = None
+    """The target with its basis, or its id under /v1/targets. Left out, it is `target_beta` from new."""
     consequence: Annotated[Literal["collapse", "local"], Role.STAGE] = "collapse"
-    """What the detail's failure brings about. It sets γ in the fatigue ratio, and changes neither β nor the target."""
+    """What the detail's failure brings about. It sets γ in the fatigue ratio, and picks a target's `beta_local`."""
     crack: Annotated[Crack | None, Role.PLAN] = None
     """The crack that inspections look for. Left out, it grows from 0.15 to 50 mm with exponent 3."""
     inspection: Annotated[Inspection | None, Role.PLAN] = None
@@ -60,8 +64,19 @@ class Detail(Definition):
     screening_cov: Annotated[Annotated[float, Field(gt=0, le=1)] | None, Role.FIGURE] = None
     """Of a screening detail: the CoV of a lognormal factor on its stresses, which adds to its `uncertainty`."""
 
+    @model_validator(mode="after")
+    def _keep_one_target(self) -> Self:
+        if self.target is not None:  # a stored copy of its figure would contradict it once the entry is changed
+            self.model_fields_set.discard("target_beta")
+        return self
+
+    @property
+    def names_target(self) -> bool:
+        return self.target is not None or "target_beta" in self.model_fields_set
+
     def references(self, findings: Sequence[Finding] = ()) -> list[Reference]:
         """The entries that it names, and that these findings of it name."""
         named = [*named_by(CURVE, self.curve), *named_by(PRESET, self.uncertainty), *self.loading.references()]
+        named += named_by(TARGET, self.target)
         named += [name for part in (self.inspection, *findings) if part for name in part.references()]
         return list(dict.fromkeys(named))

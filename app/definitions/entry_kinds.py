@@ -7,7 +7,8 @@ from app.definitions.curves import Curve
 from app.definitions.entries import Sourced
 from app.definitions.inspections import Technique
 from app.definitions.records import Record
-from app.definitions.references import CURVE, PRESET, RECORD, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE
+from app.definitions.references import CURVE, PRESET, RECORD, TARGET, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE
+from app.definitions.targets import Target
 from app.definitions.traffic import Traffic
 from app.definitions.trains import Train, Vehicle
 from app.definitions.uncertainty import Uncertainty
@@ -44,6 +45,7 @@ _KINDS = (
     EntryKind(
         TECHNIQUE, Technique, "Technique", "inspection_techniques", ("technique",), _INSPECTIONS, examples.TECHNIQUE
     ),
+    EntryKind(TARGET, Target, "Target", "targets", ("target",), _CURVES, examples.TARGET),
 )
 ENTRY_KINDS = {kind.name: kind for kind in _KINDS}
 KIND_NAMED_BY = {field: kind.name for kind in _KINDS for field in kind.named_by}

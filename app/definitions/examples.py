@@ -79,6 +79,7 @@ TESTS_TEXT = "Range (MPa),Cycles,Result\n" + "".join(
 )
 RECORD_TEXT = "Time (s),Stress (MPa)\n0,0\n1,31\n2,12\n3,40\n4,9\n5,36\n6,0\n"
 FINDING: dict[str, Any] = {"date": "2024-05-14", "finding": "no_crack", "note": "Made up."}
+TARGET: dict[str, Any] = {"name": "Our annual target (made up)", "basis": "annual", "beta": 4.2, "beta_local": 3.7}
 TECHNIQUE: dict[str, Any] = {
     "name": "Close visual, from a platform (made up)",
     "half_mm": 12,

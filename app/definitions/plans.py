@@ -10,6 +10,7 @@ from app.definitions.base import Answer, Definition, examples
 from app.definitions.inspections import Rule, TechniqueOrId
 from app.definitions.options import Evaluation, WhatIf
 from app.definitions.results import Condition, Notice, Status
+from app.definitions.targets import Basis
 
 InspectionKind = Literal["main", "supplementary"]
 
@@ -34,6 +35,8 @@ class Interval(Answer):
     """Days between main inspections. Null where no interval holds the target, or none is known."""
     interval_trains: float | None
     """The same in trains, at today's traffic. Null unless the trains a day are known."""
+    beta_governing: float | None = None
+    """The index that is held against the target: `beta_rupture`, or under an annual target that of its worst year."""
     beta_rupture: float | None
     """The index of a failure within `reference_years` that no planned inspection forestalls, given survival and the
     findings so far. It holds only if the plan is carried out. Where no interval holds, it is the shortest one's."""
@@ -64,6 +67,18 @@ class RupturePoint(Answer):
     """The same with the plan carried out."""
 
 
+class Remedy(Answer):
+    kind: Literal["inspection", "interval", "technique", "lower_stress", "renewal"]
+    """`inspection` is a clean one now, after which a target on the years ahead applies. `interval` is a shorter one
+    than the rule gives."""
+    technique: str | None
+    """The technique to inspect with from now on."""
+    interval_days: float | None
+    """Days between those inspections. A renewal needs none to hold the target."""
+    stress_scale: float | None
+    """The factor on the stress ranges from now on. For a renewal, 1 is like for like."""
+
+
 class Plan(Comparison):
     status: Status
     """`ok`, or why the indices are null. `no_damage` means that no failure is possible within `reference_years`."""
@@ -71,6 +86,16 @@ class Plan(Comparison):
     """The plan in plain words."""
     action_required: bool
     """Whether the plan is not enough: a crack is on record, or the target is not shown to hold."""
+    decision_due: bool = True
+    """Whether what is due on `next_due` is a decision, since no interval holds the target or a crack is urgent.
+    Otherwise it is an inspection."""
+    fallback_interval_days: float | None = None
+    """Where no interval holds, for the meantime: the longest whose index is within 0.1 of the best that any gives,
+    or a year where there is no index. It does not hold the target."""
+    fallback_due: date | None = None
+    """The next inspection at that interval. It is `as_of` where its date has passed."""
+    remedies: list[Remedy] = Field(default_factory=list)
+    """Where the plan does not hold the target: what would, each by itself."""
     urgent: bool
     """Whether a crack on record is critical, or has no remaining life."""
     next_due: date
@@ -92,7 +117,12 @@ class Plan(Comparison):
     beta_uninspected: float | None
     """As `beta_rupture`, with no further inspection."""
     target_beta: float
-    """The detail's target."""
+    """The figure that `beta_governing` must reach."""
+    target_basis: Basis = "from_new"
+    """The basis of the detail's target."""
+    governing_basis: Basis = "from_new"
+    """The basis on which the plan is judged. Unless survival has been seen, and the plan goes on seeing it, it is
+    judged as for a target `from_new`: by `beta_rupture`."""
     reference_years: float
     """The years after `as_of` over which rupture is counted."""
     critical_mm: float | None

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 CURVE, PRESET, TECHNIQUE = "curve", "preset", "technique"
 VEHICLE, TRAIN, TRAFFIC, RECORD = "vehicle", "train", "traffic_model", "record"
+TARGET = "target"
 
 
 class Reference(NamedTuple):

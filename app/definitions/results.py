@@ -7,6 +7,7 @@ from pydantic import Field
 
 from app.definitions.base import Answer
 from app.definitions.options import MethodName
+from app.definitions.targets import Basis
 
 Status = Literal["ok", "no_damage", "not_converged", "not_applicable"]
 LifeStatus = Literal["ok", "beyond_limit", "unknown"]
@@ -46,6 +47,11 @@ class TimelinePoint(Answer):
 class Figures(Answer):
     verdict: Verdict
     """The answer in one word. Read this, never a null: `unknown` is not safe."""
+    beta_governing: float | None = None
+    """The index that the verdict, the margin and the remaining life follow. Null where it is unknown or infinite."""
+    governing_basis: Basis = "from_new"
+    """The years over which `beta_governing` counts failure. It may be `from_new` under another `target_basis`,
+    where survival has not been seen."""
     condition: Condition
     """What the findings say of the detail. `no_crack_recorded` does not mean that it was inspected."""
     status: Status
@@ -63,9 +69,14 @@ class Figures(Answer):
     beta_any: float | None = None
     """As `beta`, for the failure of at least one of the detail's `count` locations."""
     target_beta: float
-    """The detail's target."""
+    """The figure that `beta_governing` must reach. On the years ahead it is at least 3.7, unless survival was seen."""
+    target_basis: Basis = "from_new"
+    """The basis of the detail's target."""
+    survival_seen_until: date | None = None
+    """Where a clean inspection lets a target on the years ahead apply: the last day on which it does. The result is
+    stale after that."""
     margin: float | None
-    """`beta` less `target_beta`."""
+    """`beta_governing` less `target_beta`."""
     beta_horizon: float | None
     """The reliability index from new to `as_of` + `horizon_years`."""
     beta_horizon_status: Status
@@ -77,7 +88,8 @@ class Figures(Answer):
     beta_annual_status: Status
     """As `status`, for `beta_annual`."""
     remaining_life_years: float | None
-    """Years from `as_of` until `beta` falls to the target: 0 if it has, null past 10,000 years or if unknown.
+    """Years from `as_of` until the governing index falls to the target: 0 if it has, null past 10,000 years or if
+    unknown. Under `remaining` it is the longest horizon that holds.
     For a cracked detail this and `beta_annual` come from the crack's growth."""
     remaining_life_status: LifeStatus
     """Tells a life past 10,000 years from an unknown one."""

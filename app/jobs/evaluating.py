@@ -2,15 +2,16 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from app.assessment.evaluation import check
 from app.assessment.inputs.screening import marked
+from app.assessment.inputs.targets import Criterion, criterion_of
 from app.assessment.inspections.findings import history_for
 from app.assessment.inspections.planning import no_plan
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import no_answer
 from app.catalogue.looking_up import all_named
-from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
 from app.definitions.jobs import JobRequest
 from app.definitions.references import Reference
@@ -21,7 +22,6 @@ from app.store.documents import Document
 from app.store.results import NewResult
 
 _log = logging.getLogger(__name__)
-_DEFAULT_TARGET = Detail.model_fields["target_beta"].default
 
 Outcome = Json | str  # a result, or the reason why there is none
 Answering = Callable[[Sequence[Case]], Sequence[Json]]  # gives one answer for each case
@@ -53,7 +53,11 @@ def outcomes_of(items: Sequence[LoadedDetail], request: JobRequest, answer: Answ
 
 def unanswered(item: LoadedDetail, reason: str, request: JobRequest) -> Json:
     condition = history_for(item.detail, item.findings, request.day).condition
-    result = no_answer(reason, item.detail.target_beta if item.detail else _DEFAULT_TARGET, request, condition)
+    target = Criterion()
+    if item.detail:
+        with suppress(InvalidInput):
+            target = criterion_of(item.detail, item.library)
+    result = no_answer(reason, target, request, condition)
     return result | marked(result, item.detail)
 
 

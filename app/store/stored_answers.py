@@ -11,6 +11,7 @@ import orjson
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from app.assessment.inspections.advice import is_decision_due
 from app.definitions.plans import Plan
 from app.definitions.results import Json, Result
 
@@ -55,14 +56,16 @@ _TO_RESULT, _TO_PLAN = additions_to(Result), additions_to(Plan)
 
 
 def read_result(text: str) -> Json:
-    return _read(text, _TO_RESULT)
+    result: Json = orjson.loads(text)
+    result.setdefault("beta_governing", result["beta"])  # every target was from new before there was this field
+    complete(result, _TO_RESULT)
+    return result
 
 
 def read_plan(text: str) -> Json:
-    return _read(text, _TO_PLAN)
-
-
-def _read(text: str, additions: Additions) -> Json:
-    answer: Json = orjson.loads(text)
-    complete(answer, additions)
-    return answer
+    plan: Json = orjson.loads(text)
+    for interval in (plan, *plan["detection_curve"], *plan["comparisons"]):
+        interval.setdefault("beta_governing", interval["beta_rupture"])
+    plan.setdefault("decision_due", is_decision_due(plan))
+    complete(plan, _TO_PLAN)
+    return plan

@@ -27,6 +27,7 @@ OTHER_VALUES = {
     "loading": {"kind": "spectra", "periods": [period(31)]},
     "uncertainty": "standard",
     "target_beta": 3.0,
+    "target": "jcss-large-cost-large",
     "consequence": "local",
     "crack": {"critical_mm": 30},
     "inspection": {"technique": "magnetic-particle"},

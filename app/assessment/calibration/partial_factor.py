@@ -103,7 +103,10 @@ def _situations(request: CalibrationRequest, library: Library, options: Options)
             check_size(size := size + size_of(case), "/details", "details")
             check_total(TYPICAL_SHARE * work, "/details", FEWER_DETAILS)
             label, weight = (level.name or str(number), level.weight) if level else (None, 1.0)
-            year, target = _end_of_life(case, request, options), request.target_beta or detail.target_beta
+            year, target = (
+                _end_of_life(case, request, options),
+                request.target_beta or case.target.without_survival().beta,
+            )
             situation = _Situation(
                 position, label, case, ReliabilityFunction(case, options), year, target, weight * detail.weight
             )

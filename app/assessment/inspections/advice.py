@@ -14,6 +14,12 @@ def _interval(days: float) -> str:
     return f"{math.floor(days + 1e-9)} days" if days < 730 else f"{tenths / 10:.1f} years"
 
 
+def is_decision_due(plan: Json) -> bool:
+    """Whether what is due on the plan's date is more than an inspection can settle."""
+    is_due_at_once = DUE_WITHOUT_CRACK in plan["warnings"] or OUTLIVED_MODEL in plan["warnings"]
+    return bool(plan["interval_days"] is None or plan["urgent"] or is_due_at_once)
+
+
 def advice_of(plan: Json) -> str:
     if plan["urgent"]:
         return "Urgent: the crack is critical, or may become so at any time. Restrict or stop the traffic, and repair."

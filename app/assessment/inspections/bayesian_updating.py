@@ -5,6 +5,8 @@ This puts a case's findings and techniques in the terms of `app.reliability.insp
 
 import math
 from collections.abc import Sequence
+from copy import copy
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -21,6 +23,7 @@ from app.reliability.inspection.damage_histories import damage_histories, normal
 from app.reliability.inspection.pod import LEAST_MISSED, missed_in_survivors
 from app.reliability.inspection.rupture import missed_shares
 from app.reliability.inspection.time_to_failure import TimeToFailure
+from app.reliability.inspection.yearly import cycles_by_period, subdivided, with_years
 from app.reliability.probability.estimate import OK
 from app.reliability.stopping import checkpoint
 
@@ -36,28 +39,59 @@ def _past_inspections(case: Case) -> list[tuple[float, Technique]]:
 
 class BayesianUpdate:
     def __init__(
-        self, case: Case, state: LimitState, fleet: Fleet, detail_index: int, prior: TimeToFailure, seed: int
+        self,
+        case: Case,
+        state: LimitState,
+        fleet: Fleet,
+        detail_index: int,
+        prior: TimeToFailure,
+        seed: int,
+        *,
+        so_far: NoDetection | None = None,
     ) -> None:
+        """`so_far` is that of the steps before, where these go on from others."""
         self.prior = prior
         self._path, self._periods = path_of(case.detail), periods_of(fleet, detail_index)
         past = _past_inspections(case)
         self._past_years = np.array([year for year, _ in past], dtype=float)
         self._past_techniques = [technique for _, technique in past]
         # Two more years give the pace at which a survivor goes on.
-        traced_years = np.append(self._past_years, prior.years[-1] + np.arange(2)) if past else self._past_years
+        weighs_survivors = bool(past) and so_far is None
+        traced_years = np.append(self._past_years, prior.years[-1] + np.arange(2)) if weighs_survivors else np.empty(0)
         samples = normals(seed, len(case.variables))
         self._failures, survivors = damage_histories(
             fleet, detail_index, prior.years, self._path.exponent, traced_years, samples
         )
         self.tracing = Tracing(case, state, self._failures, prior.years)
-        self.so_far = NoDetection()
+        self._paces = self.tracing.paces
+        self.so_far = so_far or NoDetection()
         if past:
             self.use(())
+        if weighs_survivors:
             lives_left = self.tracing.life_left(survivors, traced_years, seed)
             missed = missed_in_survivors(self._pod, lives_left, self._past_numbers)
             self.so_far = no_detection(
                 prior.log_probabilities, self.log_factors_uninspected(), survivors.weights, missed, least=self._least
             )
+
+    def subdivided(self, years: Floats) -> "BayesianUpdate":
+        """The same in shorter steps, with no further sampling. `years` must hold the prior's own."""
+        short = copy(self)
+        short.prior, short._failures, steps = subdivided(self.prior, self._failures, self._periods, years)
+        short._paces = self._paces._replace(products=self._paces.products[steps])
+        return short
+
+    @cached_property
+    def yearly(self) -> "BayesianUpdate":
+        """In steps of a year at most."""
+        years = self.prior.years
+        return self.subdivided(with_years(years, years[0] + np.arange(math.ceil(years[-1] - years[0]))))
+
+    def damages(self) -> Floats:
+        """The linear damage at the ends of the steps, in the details that fail last. Zero if no history is known."""
+        shares, rates = self._failures.shares, self._failures.rates
+        step = max(np.flatnonzero(shares[:, 0] > 0), default=0)
+        return np.asarray(cycles_by_period(self._periods, self.prior.years) @ (shares[step] @ rates[step]))
 
     def use(self, techniques: Sequence[Technique]) -> None:
         """Take these for the planned inspections."""
@@ -80,7 +114,7 @@ class BayesianUpdate:
         checkpoint()
         years = np.concatenate((self._past_years, planned_years))
         numbers = np.concatenate((self._past_numbers, self._numbers[techniques]))
-        prior, paces = self.prior, self.tracing.paces
+        prior, paces = self.prior, self._paces
         missed = missed_shares(
             self._periods, prior.years, prior.betas, self._failures, paces, self._pod, years, numbers
         )

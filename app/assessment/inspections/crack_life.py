@@ -143,7 +143,7 @@ def growth_of(
     def tolerance_years(target_year: float) -> float:
         return _LIFE_TOLERANCE * max(abs(target_year - year), _LEAST_LIFE_SHARE * (target_year - measured_year))
 
-    uniforms, probability = uniforms_for(size, seed), float(special.ndtr(-case.detail.target_beta))
+    uniforms, probability = uniforms_for(size, seed), float(special.ndtr(-case.target.without_survival().beta))
     near = far = wide_draws(years_of, uniforms)
     target_year, error = math.inf, math.nan
     if near.years.min() < math.inf:

@@ -25,6 +25,8 @@ def plan_for_crack(case: Case, growth: Growth, uncracked: Draft | None, as_of: d
     measured_on, year = case.history.crack.on, year_of(as_of)
     days = min((growth.target_year - year_of(measured_on)) * DAYS_PER_YEAR, longest_days(case))
     days = min(days, fixed_days(case, year) or days, (uncracked and uncracked.interval.days) or days)
+    if uncracked and uncracked.fallback:
+        days = min(days, uncracked.fallback.days)
     due, holds, notices = dates.after(measured_on, max(days, 0)), False, []
     if uncracked:
         holds = uncracked.interval.holds_target and growth.target_year > year + reference_years(case, year)
@@ -36,7 +38,7 @@ def plan_for_crack(case: Case, growth: Growth, uncracked: Draft | None, as_of: d
         elif not _is_made(uncracked.main_due, case.history):
             due = min(due, uncracked.main_due)
     critical = index_of(growth.over_reference)
-    interval = Interval(days if days >= 1 else None, critical.beta, 0.0, holds)
+    interval = Interval(days if days >= 1 else None, critical.beta, 0.0, holds, critical.beta)
     fields = {"status": critical.status, "beta_uninspected": critical.beta}
     return Draft(interval, dates.Due(due, "main"), due, fields, notices)
 

@@ -14,15 +14,22 @@ class Interval(NamedTuple):
     beta_rupture: float | None
     detection_probability: float | None
     holds_target: bool
+    beta_governing: float | None = None
 
     def fields(self, rates: Rates) -> Json:
         return {
             "interval_days": self.days,
             "interval_trains": self.days and rates.trains_per_day and self.days * rates.trains_per_day,
+            "beta_governing": self.beta_governing,
             "beta_rupture": self.beta_rupture,
             "detection_probability": self.detection_probability,
             "holds_target": self.holds_target,
         }
+
+
+class Fallback(NamedTuple):
+    days: float
+    due: date  # may have passed
 
 
 class Draft(NamedTuple):
@@ -31,6 +38,7 @@ class Draft(NamedTuple):
     main_due: date | None  # of the next main inspection; None if that is due at once, whatever has been inspected
     fields: Json  # any further ones of the plan
     warnings: list[Json]
+    fallback: Fallback | None = None  # where the interval has no days
 
 
 def label_of(technique: Technique | str) -> str:

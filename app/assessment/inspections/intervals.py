@@ -2,11 +2,12 @@
 
     β_rupture = −Φ⁻¹(Σ over the time steps of P(failure in the step) · the share that the inspections miss)
 
-Intervals are in days. β_rupture falls almost steadily with the interval, so the search goes from the longest down.
+Under an annual target the sum is over each year alone. Intervals are in days. The index falls almost steadily with the
+interval, so the search goes from the longest down.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -14,19 +15,25 @@ import numpy as np
 from scipy import optimize
 
 from app.assessment.inputs.cracks import inspection_of, technique_of
+from app.assessment.inputs.targets import Criterion
 from app.assessment.inspections import dates
 from app.assessment.inspections.bayesian_updating import BayesianUpdate
 from app.assessment.inspections.rates import rates_of
+from app.assessment.inspections.survival import is_kept_shown, years_shown
 from app.assessment.resolving import Case
 from app.definitions.inspections import MAX_REFERENCE_YEARS, Technique
 from app.definitions.options import year_of
 from app.fatigue.compiled import Floats
 from app.fatigue.traffic import DAYS_PER_YEAR
 from app.reliability.inspection.bayes import beta_of_log
+from app.reliability.inspection.yearly import index_on
 
 CURVE_DAYS = tuple(years * DAYS_PER_YEAR for years in (0.5, 1, 2, 3, 6, 12))  # as Brühwiler and Kunz, figure 3
 _SHORT_DAYS = (91.0, 45.0, 22.0, 11.0)  # the search goes on by halves
 _CLOSE_DAYS, _CLOSE_SHARE = 0.5, 1e-3  # an interval is given in whole days
+_NEARLY_BEST = 0.1  # in β: what a fallback may give away for a longer interval
+_AT_BEST = 0.002  # in β: this near to what the blind share allows, no shorter interval is tried
+_FALLBACK_SHARE = 5e-3
 
 
 def supplementary_days(case: Case) -> float | None:
@@ -46,6 +53,15 @@ def reference_years(case: Case, year: float) -> float:
     return min(max(inspection.reference_years, inspection.max_interval_years, fixed_years), MAX_REFERENCE_YEARS)
 
 
+def planned_to_horizon(case: Case, horizon_years: float) -> Case:
+    """A plan over fewer years than the horizon would say nothing of the rest."""
+    inspection = inspection_of(case.detail)
+    if horizon_years <= inspection.reference_years:
+        return case
+    longer = inspection.model_copy(update={"reference_years": min(horizon_years, MAX_REFERENCE_YEARS)})
+    return case._replace(detail=case.detail.model_copy(update={"inspection": longer}))
+
+
 def fixed_days(case: Case, year: float) -> float | None:
     """The interval that the rule `fixed` gives, at this year's traffic. None under another rule, or with no traffic."""
     inspection = inspection_of(case.detail)
@@ -58,28 +74,56 @@ def fixed_days(case: Case, year: float) -> float | None:
 
 
 class Risk(NamedTuple):
+    years: Floats  # the ends of the time steps
     log_probabilities: Floats  # of rupture, from now to the end of each time step
     beta: float  # of the last
+    criterion: Criterion  # that the plan is judged by
+    beta_governing: float  # on that basis
+
+    @property
+    def margin(self) -> float:
+        return self.beta_governing - self.criterion.beta
+
+
+def risk_of(years: Floats, log_probabilities: Floats, criterion: Criterion) -> Risk:
+    """How a plan is judged. `log_probabilities` are of a rupture in each step; under `annual` the steps are yearly."""
+    log_failed = np.logaddexp.accumulate(log_probabilities)
+    return Risk(years, log_failed, beta_of_log(log_failed[-1]), criterion, index_on(criterion.basis, years, log_failed))
 
 
 class Trials:
     """One technique at any interval. An update serves one of these at a time."""
 
     def __init__(
-        self, case: Case, update: BayesianUpdate, technique: Technique, as_of: date, *, meets_target: bool
+        self,
+        case: Case,
+        update: BayesianUpdate,
+        technique: Technique,
+        as_of: date,
+        *,
+        meets_target: bool,
+        is_survival_seen: bool = False,
     ) -> None:
-        """`meets_target` is whether β from new is known to be at its target or above."""
-        self._case, self._update, self._as_of = case, update, as_of
+        """`meets_target` is whether the governing index is known to be at its target or above."""
+        self._case, self._technique, self._as_of = case, technique, as_of
+        self._target = case.target if is_survival_seen else case.target.without_survival()
+        self._update = update = update.yearly if self._target.basis == "annual" else update
+        self.longest = longest_days(case)
+        self.shortest = min(inspection_of(case.detail).min_interval_days, self.longest)
         second = inspection_of(case.detail).supplementary
         update.use([technique, technique_of(second.technique, case.library)] if second else [technique])
         self._log_factors = update.log_factors_uninspected()
-        self.uninspected = self._risk(self._log_factors)
-        self.may_wait = meets_target and self.uninspected.beta >= case.detail.target_beta
+        self.uninspected = self._risk(self._log_factors, self.shortest)
+        self.at_best = self._risk(np.array(update.log_least_factor), self.shortest)  # no interval can do better
+        self.may_wait = meets_target and self.uninspected.margin >= 0
         self._tried: dict[float, Risk] = {}
 
-    def _risk(self, log_factors: Floats) -> Risk:
-        log_probabilities = np.logaddexp.accumulate(self._update.prior.log_probabilities + log_factors)
-        return Risk(log_probabilities, beta_of_log(log_probabilities[-1]))
+    def _risk(self, log_factors: Floats, interval_days: float) -> Risk:
+        """A plan that would let survival lapse cannot count on it."""
+        prior, criterion = self._update.prior, self._target
+        if criterion.credits_survival and not is_kept_shown(self._case, self._technique, interval_days):
+            criterion = criterion.without_survival()
+        return risk_of(prior.years, prior.log_probabilities + log_factors, criterion)
 
     def at(self, interval_days: float) -> Risk:
         if interval_days not in self._tried:
@@ -89,28 +133,45 @@ class Trials:
                 second = max(dates.after(history.last or as_of, second_days), as_of)
             end = self._update.prior.years[-1]
             planned = dates.planned_inspections(year_of(main), interval_days, year_of(second), second_days, end)
-            self._tried[interval_days] = self._risk(np.minimum(self._update.log_factors(*planned), self._log_factors))
+            log_factors = np.minimum(self._update.log_factors(*planned), self._log_factors)
+            self._tried[interval_days] = self._risk(log_factors, interval_days)
         return self._tried[interval_days]
 
-    def _margin(self, interval_days: float) -> float:
-        return self.at(interval_days).beta - self._case.detail.target_beta
+    def _steps(self, *, is_short_too: bool = True) -> list[float]:
+        steps = {*CURVE_DAYS, *((*_SHORT_DAYS, self.shortest) if is_short_too else ())}
+        if self._target.credits_survival:
+            steps.add(years_shown(self._case) * DAYS_PER_YEAR)
+        return [self.longest, *sorted((days for days in steps if self.shortest <= days < self.longest), reverse=True)]
 
     def longest_that_holds(self) -> tuple[float | None, Risk]:
         """None if none does, with the risk under the shortest that was tried."""
-        longest = longest_days(self._case)
-        shortest = min(inspection_of(self._case.detail).min_interval_days, longest)
-        hopeless = self._risk(np.array(self._update.log_least_factor)).beta < self._case.detail.target_beta
-        steps: Sequence[float] = (*CURVE_DAYS[::-1], *(() if hopeless else (*_SHORT_DAYS, shortest)))
-        failing = None
-        for days in (longest, *(days for days in steps if shortest <= days < longest)):
-            if self._margin(days) >= 0:
-                days = self._refined(days, failing) if failing else days
-                return days, self.at(days)
-            failing = days
-        return None, self.at(failing or longest)
+        steps = self._steps(is_short_too=self.at_best.margin >= 0)
+        days = self._longest_with(lambda days: self.at(days).margin, steps, _CLOSE_SHARE)
+        return days, self.at(days or steps[-1])
 
-    def _refined(self, holding: float, failing: float) -> float:
-        optimize.brentq(self._margin, holding, failing, xtol=_CLOSE_DAYS, rtol=_CLOSE_SHARE)
-        best = max(days for days in self._tried if holding <= days < failing and self._margin(days) >= 0)
+    def fallback(self) -> float:
+        """The longest interval whose index is nearly the best that any gives."""
+        best, steps = -math.inf, self._steps()
+        for days in steps:
+            best = max(best, self.at(days).beta_governing)
+            if best >= self.at_best.beta_governing - _AT_BEST:
+                break
+        days_found = self._longest_with(
+            lambda days: min(self.at(days).beta_governing - best, 0.0) + _NEARLY_BEST, steps, _FALLBACK_SHARE
+        )
+        return days_found or self.shortest
+
+    def _longest_with(self, margin: Callable[[float], float], steps: Sequence[float], share: float) -> float | None:
+        """The longest interval whose margin is not negative, to within this share. `steps` descend."""
+        failing = None
+        for days in steps:
+            if margin(days) >= 0:
+                return self._refined(margin, days, failing, share) if failing else days
+            failing = days
+        return None
+
+    def _refined(self, margin: Callable[[float], float], holding: float, failing: float, share: float) -> float:
+        optimize.brentq(margin, holding, failing, xtol=_CLOSE_DAYS, rtol=share)
+        best = max(days for days in self._tried if holding <= days < failing and margin(days) >= 0)
         whole = float(math.floor(best))
-        return whole if whole > holding and self._margin(whole) >= 0 else best
+        return whole if whole > holding and margin(whole) >= 0 else best

@@ -7,8 +7,7 @@ from datetime import date
 from app.assessment.inputs.cracks import inspection_of, path_of, planned_technique
 from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inspections import dates, warnings
-from app.assessment.inspections.advice import advice_of
-from app.assessment.inspections.bayesian_updating import BayesianUpdate
+from app.assessment.inspections.advice import advice_of, is_decision_due
 from app.assessment.inspections.cracked import plan_for_crack
 from app.assessment.inspections.drafts import Draft, label_of
 from app.assessment.inspections.intervals import (
@@ -18,12 +17,12 @@ from app.assessment.inspections.intervals import (
 from app.assessment.inspections.rates import Rates, days_to_threshold, rates_of
 from app.assessment.inspections.uncracked import Planner
 from app.assessment.inspections.updating import Subject
+from app.assessment.inspections.years_ahead import years_ahead
 from app.definitions.inspections import Inspection, Technique
 from app.definitions.options import Options, year_of
 from app.definitions.plans import Plan
 from app.definitions.results import Json
 from app.reliability.fleet import Fleet
-from app.reliability.inspection.time_to_failure import time_steps, times_to_failure
 
 
 def plans_of(
@@ -32,25 +31,26 @@ def plans_of(
     """`fleet` holds the subjects' limit states. `method` serves the rule beta_threshold alone."""
     as_of = options.day
     year = year_of(as_of)
-    steps = [
-        None if _is_urgent(each) else time_steps(each.state.periods, year, year + reference_years(each.case, year))
-        for each in subjects
-    ]
     thresholds = _days_to_threshold(subjects, year, method, options)
-    priors = times_to_failure(fleet, steps, options.beta_tolerance, options.seed)
+    wanted = [None if each.ahead or _is_urgent(each) else (each.case, each.state) for each in subjects]
     plans = []
-    for detail_index, (subject, prior) in enumerate(zip(subjects, priors, strict=True)):
-        case, rates, draft = subject.case, rates_of(subject.case, year), None
-        if prior:
-            if subject.growth:
-                case = case.with_history(case.history.without_crack())
-            update = None
-            if prior.has_failures:
-                update = BayesianUpdate(case, subject.state, fleet, detail_index, prior, options.seed)
+    for detail_index, (subject, ahead) in enumerate(zip(subjects, years_ahead(wanted, fleet, options), strict=True)):
+        ahead, rates, draft = subject.ahead or ahead, rates_of(subject.case, year), None
+        if ahead and not _is_urgent(subject):
             # The prior is sampled whatever the method, so that FOSM cannot hide a β below 0.
-            outlived = subject.has_outlived_model or bool(prior.betas[0] < 0)
+            outlived = subject.has_outlived_model or bool(ahead.prior.betas[0] < 0)
             threshold_days = thresholds.get(detail_index, math.nan)
-            planner = Planner(case, prior, update, rates, threshold_days, as_of, subject.meets_target, outlived)
+            planner = Planner(
+                ahead.case,
+                ahead.prior,
+                ahead.update,
+                rates,
+                threshold_days,
+                as_of,
+                subject.meets_target,
+                outlived,
+                subject.survival_seen_until,
+            )
             draft = planner.plan(() if subject.growth else compared)
         if subject.growth:
             draft = plan_for_crack(subject.case, subject.growth, draft, as_of)
@@ -91,7 +91,12 @@ def _completed(subject: Subject, draft: Draft, rates: Rates, as_of: date) -> Jso
         "supplementary": second
         and {"technique": label_of(second.technique), "interval_days": supplementary_days(case)},
         "beta_uninspected": None,
-        "target_beta": case.detail.target_beta,
+        "target_beta": result["target_beta"],
+        "target_basis": case.target.basis,
+        "governing_basis": case.target.basis if subject.survival_seen_until else "from_new",
+        "fallback_interval_days": draft.fallback and draft.fallback.days,
+        "fallback_due": draft.fallback and str(max(draft.fallback.due, as_of)),
+        "remedies": [],
         "reference_years": reference_years(case, year_of(as_of)),
         "critical_mm": path_of(case.detail).critical_mm,
         "remaining_life_years": result["remaining_life_years"] if growth else None,
@@ -103,18 +108,26 @@ def _completed(subject: Subject, draft: Draft, rates: Rates, as_of: date) -> Jso
         **draft.fields,
         "warnings": [*result["warnings"], *(each for each in own_warnings if each not in result["warnings"])],
     }
+    plan["decision_due"] = is_decision_due(plan)
     return {"advice": advice_of(plan), **plan}
 
 
 def no_plan(result: Json, history: InspectionHistory) -> Json:
     """For a detail that could not be evaluated, so that the schedule asks for action on it."""
+    as_of = date.fromisoformat(result["as_of"])
     plan: Json = dict.fromkeys(Plan.model_fields) | {
-        **{name: result[name] for name in ("status", "condition", "target_beta", "as_of", "warnings")},
+        **{name: result[name] for name in ("status", "condition", "target_beta", "target_basis", "as_of", "warnings")},
         **{name: getattr(Inspection(), name) for name in ("rule", "reference_years")},
-        **{name: [] for name in ("detection_curve", "comparisons", "timeline")},
+        **{name: [] for name in ("detection_curve", "comparisons", "timeline", "remedies")},
         "technique": "unknown",
         "holds_target": False,
         "action_required": True,
+        "decision_due": True,
+        "governing_basis": "from_new",
+        "fallback_interval_days": dates.WATCH_DAYS,
+        "fallback_due": str(
+            as_of if history.crack else max(dates.main_due(history, dates.WATCH_DAYS, as_of, may_wait=False), as_of)
+        ),
         "urgent": bool(history.crack),
         "next_due": result["as_of"],
         "next_kind": "main",

@@ -9,9 +9,10 @@ from app.assessment.inputs.cracks import inspection_of, planned_technique, techn
 from app.assessment.inspections import dates, warnings
 from app.assessment.inspections.bayesian_updating import BayesianUpdate
 from app.assessment.inspections.contradictions import OUTLIVED_MODEL
-from app.assessment.inspections.drafts import Draft, Interval, label_of
+from app.assessment.inspections.drafts import Draft, Fallback, Interval, label_of
 from app.assessment.inspections.intervals import CURVE_DAYS, Risk, Trials, fixed_days, longest_days, supplementary_days
 from app.assessment.inspections.rates import Rates
+from app.assessment.inspections.survival import shows_survival
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import finite, status_of
 from app.definitions.inspections import Technique
@@ -38,8 +39,9 @@ class Planner(NamedTuple):
     rates: Rates
     threshold_days: float  # for the rule beta_threshold; NaN if unknown
     as_of: date
-    meets_target: bool  # by β from new
+    meets_target: bool  # by the governing index
     has_outlived_model: bool
+    survival_seen_until: date | None = None  # None unless a target on the years ahead applies
 
     def plan(self, compared: Sequence[Technique | str]) -> Draft:
         comparisons = [
@@ -47,21 +49,44 @@ class Planner(NamedTuple):
         ]
         interval, trials, risk = self._choose(planned_technique(self.case.detail))
         status = self.prior.status or (code.OK if trials else code.IMPOSSIBLE)
-        fields = {"status": status_of(status), "comparisons": comparisons}
+        fields: Json = {"status": status_of(status), "comparisons": comparisons}
         if trials and risk:
             fields |= self._curves(trials, risk)
+            fields |= {"target_beta": risk.criterion.beta, "governing_basis": risk.criterion.basis}
         if self.case.history.needs_watching and (interval.days or 0) > dates.WATCH_DAYS:
             # The watch earns no credit, or an arrested crack would turn a plan that fails into one that holds.
             interval = interval._replace(days=dates.WATCH_DAYS)
         notices = list(self._warnings())
         if interval.days is None:
-            return Draft(interval, dates.Due(self.as_of, "main"), None, fields, notices)
+            return Draft(interval, dates.Due(self.as_of, "main"), None, fields, notices, self._fallback(trials))
         may_wait = trials.may_wait if trials else interval.holds_target and self.meets_target
         main = dates.main_due(self.case.history, interval.days, self.as_of, may_wait=may_wait)
         if self.has_outlived_model:
             main = min(main, self.as_of)
+        main = self._before_lapse(main)
         due = dates.first_due(self.case.history, main, supplementary_days(self.case), self.as_of)
         return Draft(interval, due, None if self.has_outlived_model else main, fields, notices)
+
+    def _before_lapse(self, main: date) -> date:
+        """The last main inspection may be later than the last one that showed survival."""
+        second = inspection_of(self.case.detail).supplementary
+        is_shown_between = second is not None and shows_survival(self.case, second.technique)
+        if self.survival_seen_until and self._could_show_survival and not is_shown_between:
+            return min(main, self.survival_seen_until)
+        return main
+
+    def _fallback(self, trials: Trials | None) -> Fallback:
+        """With no index to go by, the detail is watched like one with a crack."""
+        days = trials.fallback() if trials else min(dates.WATCH_DAYS, longest_days(self.case))
+        main = dates.main_due(self.case.history, days, self.as_of, may_wait=False)
+        awaits_inspection = self.case.target.credits_survival and not self.survival_seen_until
+        if awaits_inspection and self._is_trusted and self._could_show_survival:
+            main = min(main, self.as_of)
+        return Fallback(days, self._before_lapse(main))
+
+    @property
+    def _could_show_survival(self) -> bool:
+        return shows_survival(self.case, planned_technique(self.case.detail))
 
     @property
     def _is_trusted(self) -> bool:
@@ -73,7 +98,14 @@ class Planner(NamedTuple):
             days = self._days_by_rule(longest_days(self.case) if cannot_fail else None)
             return _Choice(Interval(days, None, None, cannot_fail and self._is_trusted and days is not None))
         used = technique_of(technique, self.case.library)
-        trials = Trials(self.case, self.update, used, self.as_of, meets_target=self.meets_target)
+        trials = Trials(
+            self.case,
+            self.update,
+            used,
+            self.as_of,
+            meets_target=self.meets_target,
+            is_survival_seen=self.survival_seen_until is not None,
+        )
         if inspection_of(self.case.detail).rule == "reliability" and not self.has_outlived_model:
             days, risk = trials.longest_that_holds()
         else:
@@ -99,11 +131,12 @@ class Planner(NamedTuple):
 
     def _interval(self, trials: Trials, days: float | None, risk: Risk) -> Interval:
         detection = -math.expm1(risk.log_probabilities[-1] - trials.uninspected.log_probabilities[-1])
-        holds = self._is_trusted and days is not None and risk.beta >= self.case.detail.target_beta
-        return Interval(days, finite(risk.beta), detection + 0.0, holds)  # adding zero turns −0.0 into 0.0
+        holds = self._is_trusted and days is not None and risk.margin >= 0
+        # Adding zero turns −0.0 into 0.0.
+        return Interval(days, finite(risk.beta), detection + 0.0, holds, finite(risk.beta_governing))
 
     def _curves(self, trials: Trials, risk: Risk) -> Json:
-        years, uninspected = self.prior.years[1:].tolist(), trials.uninspected
+        years, uninspected = risk.years[1:].tolist(), trials.uninspected
         return {
             "beta_uninspected": uninspected.beta,
             "detection_curve": [

@@ -1,6 +1,7 @@
 """What findings change in a result."""
 
 import math
+from datetime import date
 from typing import NamedTuple
 
 from app.assessment.inputs.cracks import path_of
@@ -15,6 +16,7 @@ from app.assessment.inspections.contradictions import (
 from app.assessment.inspections.crack_life import Growth, growth_of
 from app.assessment.inspections.intervals import reference_years
 from app.assessment.inspections.warnings import about_calibration, about_findings
+from app.assessment.inspections.years_ahead import YearsAhead
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import finite, index_of
 from app.definitions.results import Json
@@ -29,8 +31,10 @@ class Subject(NamedTuple):
     state: LimitState
     result: Json
     growth: Growth | None  # of a crack on record
-    meets_target: bool  # by β from new, at `as_of`
+    meets_target: bool  # by the governing index, at `as_of`
     has_outlived_model: bool
+    ahead: YearsAhead | None = None  # where its target needed them
+    survival_seen_until: date | None = None  # None unless a target on the years ahead applies
 
 
 def _years_left(end_year: float, year: float) -> float | None:

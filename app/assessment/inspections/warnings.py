@@ -1,6 +1,7 @@
 """Warnings about findings, cracks and plans."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from app.assessment.inputs.cracks import crack_of, path_of, planned_technique, technique_of, technique_used
 from app.assessment.inspections.paris import Calibration
@@ -27,6 +28,26 @@ DUE_WITHOUT_CRACK = notice(
 ROUGH = notice(
     "plan_rough", "Few samples fail within the years ahead, or fit the findings, so the plan's indices are rough."
 )
+GOVERNING_ROUGH = notice(
+    "beta_governing_rough",
+    "Few samples fail within the years ahead, or fit the findings, so the governing index and the life are rough.",
+)
+INSPECTION_NEEDED = "inspection_needed"
+
+
+def about_unseen_survival(case: Case, last_day_shown: date | None, years: float) -> Json:
+    critical = f"a crack of {path_of(case.detail).critical_mm:.3g} mm"
+    if last_day_shown:
+        cause = f"Its last clean inspection counted for {years:g} years, until {last_day_shown}."
+    elif case.history.no_detections:
+        cause = f"None of its clean inspections had an even chance of finding {critical}."
+    else:
+        cause = f"It has had no clean inspection{' since the work on it' if case.history.findings else ''}."
+    return notice(
+        INSPECTION_NEEDED,
+        f"The detail's target credits survival only once that has been seen. {cause} So β from new must reach "
+        f"{case.target.without_survival().beta:g} too. Inspect it with a technique that is likely to find {critical}.",
+    )
 
 
 def about_findings(case: Case) -> Iterator[Json]:

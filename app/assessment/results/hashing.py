@@ -6,7 +6,7 @@ from typing import Any
 import orjson
 from pydantic import TypeAdapter
 
-from app.assessment.inputs.cracks import crack_of, technique_of, technique_used
+from app.assessment.inputs.cracks import crack_of, inspection_of, technique_of, technique_used
 from app.assessment.resolving import Case
 from app.catalogue.looking_up import without_ids
 from app.definitions.details import Detail
@@ -18,6 +18,9 @@ from app.definitions.roles import Role, fields_with
 _DESCRIPTIONS = frozenset(Sourced.model_fields)
 # These are hashed as they were resolved, each in a fixed place. Any other field goes by its role.
 _PLACED = {"curve", "uncertainty", "loading", "damage_rule", "target_beta", "year_built", "crack", "inspection"}
+_PLACED |= {"target"}
+# Of an inspection's fields, these set the reference period, and for how long survival counts as seen.
+_YEARS_AHEAD = {"rule", "interval_years", "interval_cycles", "max_interval_years", "reference_years"}
 _ANY_VALUE: TypeAdapter[Any] = TypeAdapter(Any)
 
 
@@ -28,7 +31,7 @@ def input_hash(case: Case, option_text: bytes) -> str:
         case.uncertainty,
         case.periods,
         detail.damage_rule,
-        detail.target_beta,
+        case.target.beta,
         case.year_built,
     ]
     if case.history.findings:
@@ -39,6 +42,8 @@ def input_hash(case: Case, option_text: bytes) -> str:
                 [finding.date, finding.finding, finding.crack_length_mm, finding.cause, bool(finding.curve), technique]
             )
         parts.append([crack.found_on for crack in case.history.ended_cracks])
+    if case.target.credits_survival:
+        parts.append([case.target.basis, inspection_of(detail).model_dump(include=_YEARS_AHEAD)])
     if others := _other_fields(case):
         parts.append(others)
     return hashlib.sha256(orjson.dumps(parts, _figures_of, orjson.OPT_SORT_KEYS) + option_text).hexdigest()

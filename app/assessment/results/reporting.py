@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+from scipy import special
+
+from app.assessment.inputs.targets import Criterion
 from app.definitions.options import Options
 from app.definitions.results import Condition, Json, LifeStatus, notice
 from app.reliability.probability import estimate as code
@@ -74,12 +77,16 @@ def verdict_of(now: Index, horizon: Index, target_beta: float) -> str:
 
 
 def reliability_fields(
-    estimates: list[Estimate], life_status: int, life_years: float, target_beta: float, options: Options
+    estimates: list[Estimate], life_status: int, life_years: float, target: Criterion, options: Options
 ) -> Json:
+    """Judged from new. `inspections.governing` applies a target on the years ahead."""
+    target_beta = target.without_survival().beta
     now, annual, horizon = map(index_of, estimates[:3])
     life = life_status_of(life_years if life_status == code.OK else math.nan)
     return {
         "verdict": verdict_of(now, horizon, target_beta),
+        "beta_governing": now.beta,
+        "governing_basis": "from_new",
         "condition": "no_crack_recorded",
         "found_crack": None,
         "status": now.status,
@@ -90,6 +97,8 @@ def reliability_fields(
         "failure_probability": now.failure_probability,
         "beta_any": now.beta,  # of one location, until they are counted
         "target_beta": target_beta,
+        "target_basis": target.basis,
+        "survival_seen_until": None,
         "margin": None if now.beta is None else now.beta - target_beta,
         "beta_horizon": horizon.beta,
         "beta_horizon_status": horizon.status,
@@ -109,6 +118,21 @@ def life_of(result: Json) -> float:
     """A result's remaining life in years: infinite past the engine's limit, and NaN if unknown."""
     lives = {"ok": result["remaining_life_years"], "beyond_limit": math.inf, "unknown": math.nan}
     return float(lives[result["remaining_life_status"]])
+
+
+def beta_of(figures: Json) -> float:
+    """A result's or a timeline point's index: infinite where failure is impossible or certain, and NaN if unknown."""
+    if figures["beta"] is not None:
+        return float(figures["beta"])
+    probability = figures["failure_probability"]
+    return math.nan if probability is None else -float(special.ndtri(probability))
+
+
+def annual_beta_of(result: Json) -> float:
+    """Infinite where failure is impossible, and NaN if unknown."""
+    if result["beta_annual"] is not None:
+        return float(result["beta_annual"])
+    return math.inf if result["beta_annual_status"] == "no_damage" else math.nan
 
 
 def timeline_point(estimate: Estimate, year: float, cycles: float | None, future_trains: float | None) -> Json:
@@ -134,11 +158,11 @@ def option_fields(options: Options) -> Json:
     }
 
 
-def no_answer(reason: str, target_beta: float, options: Options, condition: Condition) -> Json:
+def no_answer(reason: str, target: Criterion, options: Options, condition: Condition) -> Json:
     """A detail that could not be evaluated, in the shape of a result, so that a ranking shows it as unknown."""
     nothing = Estimate(code.NOT_RANDOM, math.nan, math.nan)
     return {
-        **reliability_fields([nothing] * 3, code.NOT_RANDOM, math.nan, target_beta, options),
+        **reliability_fields([nothing] * 3, code.NOT_RANDOM, math.nan, target, options),
         "verdict": "cracked" if condition == "cracked" else "unknown",
         "condition": condition,
         "reason": reason,

@@ -24,7 +24,7 @@ def capacity_scale(capacity: Capacity) -> float:
 
 def _fatigue_scale(case: Case, options: Options, year: float, beta_now: float, beta_horizon: float) -> float:
     """Infinite where no load within the search's bounds is too much, and NaN if unknown."""
-    target = case.detail.target_beta
+    target = case.target.without_survival().beta
     if beta_now < target:
         return 0.0
 

@@ -6,15 +6,12 @@ from typing import NamedTuple
 from scipy import special
 
 from app.assessment.evaluation import evaluate
-from app.assessment.inputs.cracks import inspection_of
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import life_of
 from app.definitions.options import Options
 from app.definitions.results import Json
 from app.definitions.stages import TrainsStatus
 from app.reliability.inspection.bayes import with_detection
-
-_LONGEST_PLAN_YEARS = 200.0
 
 
 class Credit(NamedTuple):
@@ -23,15 +20,6 @@ class Credit(NamedTuple):
     holds: bool = False
     years: float = 0.0  # for which it is shown to hold; infinite past the engine's limit, NaN if unknown
     interval_days: float | None = None
-
-
-def planned_to_horizon(case: Case, horizon_years: float) -> Case:
-    """A plan over fewer years than the horizon would say nothing of the rest."""
-    inspection = inspection_of(case.detail)
-    if horizon_years <= inspection.reference_years:
-        return case
-    longer = inspection.model_copy(update={"reference_years": min(horizon_years, _LONGEST_PLAN_YEARS)})
-    return case._replace(detail=case.detail.model_copy(update={"inspection": longer}))
 
 
 def credit_of_plan(plan: Json, horizon_years: float) -> Credit:
@@ -49,12 +37,14 @@ def credit_of_plan(plan: Json, horizon_years: float) -> Credit:
 
 
 def credit_as_given(case: Case, options: Options, beta_horizon: float, detection_probability: float) -> Credit:
-    target = case.detail.target_beta
+    target = case.target.without_survival().beta
     beta = with_detection(beta_horizon, detection_probability)
     allowed = float(special.ndtr(-target)) / (1 - detection_probability)
     years = math.inf
     if allowed < 1:
-        eased = case._replace(detail=case.detail.model_copy(update={"target_beta": -float(special.ndtri(allowed))}))
+        eased = case._replace(
+            detail=case.detail.model_copy(update={"target": None, "target_beta": -float(special.ndtri(allowed))})
+        )
         years = life_of(evaluate([eased], options, annual=False)[0])
     return Credit(detection_probability, beta, beta >= target, years)
 

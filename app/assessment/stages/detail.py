@@ -5,16 +5,17 @@ from collections.abc import Iterator
 
 from app.assessment.evaluation import evaluate
 from app.assessment.inspections.contradictions import OUTLIVED_MODEL, is_contradicted
+from app.assessment.inspections.intervals import planned_to_horizon
 from app.assessment.model.cumulative_traffic import CumulativeCount, trains_of
 from app.assessment.model.damage import damages_by
 from app.assessment.resolving import Case
-from app.assessment.results.reporting import finite, life_of
+from app.assessment.results.reporting import beta_of, finite, life_of
 from app.assessment.results.timelines import check_timeline
 from app.assessment.stages import verdicts
 from app.assessment.stages.admissible import admissible_load, capacity_ratio
-from app.assessment.stages.credit import Credit, credit_as_given, credit_of_plan, planned_to_horizon, trains_status
+from app.assessment.stages.credit import Credit, credit_as_given, credit_of_plan, trains_status
 from app.assessment.stages.load_effect import LoadEffect
-from app.assessment.studies.reliability_function import ReliabilityFunction, beta_of
+from app.assessment.studies.reliability_function import ReliabilityFunction
 from app.assessment.work import SMALLER_DETAIL, Work, check_plan, check_total
 from app.definitions.options import Options, Timeline
 from app.definitions.quantities import mean_of
@@ -44,7 +45,7 @@ def _is_credited_by_plan(case: Case, request: StageOptions) -> bool:
 def assess_detail(case: Case, request: StageOptions) -> Json:
     """A StagedAssessment. Raises InvalidInput, with pointers from the detail."""
     options, detail = request.options(), case.detail
-    year, target, cracked = options.year, detail.target_beta, case.history.crack is not None
+    year, target, cracked = options.year, case.target.without_survival().beta, case.history.crack is not None
     if request.future_trains:
         check_timeline(case, Timeline(future_trains=request.future_trains), year)
     work_of_stages(case, request)

@@ -4,13 +4,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
 
 from app.assessment.evaluation import METHODS
 from app.assessment.model.limit_states import limit_state
 from app.assessment.resolving import Case
 from app.definitions.options import Options
-from app.definitions.results import Json
 from app.fatigue.compiled import Floats
 from app.reliability.analysis.solve import solve
 from app.reliability.fleet import pack
@@ -47,11 +45,3 @@ class ReliabilityFunction:
 
     def beta(self, year: float, *, log_stress: float = 0.0, against: float = math.nan) -> float:
         return float(self.betas([year], log_stress=log_stress, against=against)[0])
-
-
-def beta_of(figures: Json) -> float:
-    """A result's or a timeline point's index, as a reliability function gives it."""
-    if figures["beta"] is not None:
-        return float(figures["beta"])
-    probability = figures["failure_probability"]
-    return math.nan if probability is None else -float(special.ndtri(probability))

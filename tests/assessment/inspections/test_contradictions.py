@@ -139,7 +139,8 @@ def test_a_supplementary_inspection_is_credited_with_its_own_technique():
 
 def test_a_small_crack_does_not_put_off_a_detail_that_was_due_at_once():
     plan = plan_of(detail(period(60)), found("crack", 2027, crack_length_mm=1))
-    assert (plan["next_due"], plan["interval_days"], "due_without_crack" in codes(plan)) == ("2027-01-01", 365, True)
+    assert (plan["next_due"], plan["decision_due"], "due_without_crack" in codes(plan)) == ("2027-01-01", True, True)
+    assert plan["interval_days"] == plan_of(detail(period(60)))["fallback_interval_days"] < 365
 
 
 def test_a_crack_seen_between_main_inspections_leaves_the_main_one_due():

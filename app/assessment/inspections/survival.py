@@ -1,0 +1,62 @@
+"""Survival counts only if someone has looked, not long ago, with a technique that could have seen the crack."""
+
+import calendar
+import math
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+
+from app.assessment.inputs.cracks import detection_probability, inspection_of, path_of, technique_of, technique_used
+from app.assessment.inspections import dates
+from app.assessment.resolving import Case
+from app.definitions.inspections import Technique
+from app.fatigue.traffic import DAYS_PER_YEAR
+
+_MOST_YEARS = 6.0  # the usual time between a bridge's main inspections
+_EVEN_CHANCE = 0.5
+
+
+@lru_cache(maxsize=256)
+def _finds(technique: Technique, length_mm: float) -> bool:
+    if length_mm <= technique.min_length_mm:
+        return False
+    (if_in_sight,) = detection_probability(technique, np.array([length_mm]))
+    return bool((1 - technique.blind_share) * if_in_sight >= _EVEN_CHANCE)
+
+
+def shows_survival(case: Case, technique: Technique | str) -> bool:
+    """Whether it has an even chance of finding a crack of the critical size."""
+    return _finds(technique_of(technique, case.library), path_of(case.detail).critical_mm)
+
+
+def years_shown(case: Case) -> float:
+    """For how long a clean inspection shows it."""
+    return min(inspection_of(case.detail).max_interval_years, _MOST_YEARS)
+
+
+def last_day_shown(case: Case) -> date | None:
+    """By the last clean inspection that counts. The day may have passed."""
+    if case.history.crack:
+        return None
+    for finding in reversed(case.history.no_detections):
+        if shows_survival(case, technique_used(finding, case.detail)):
+            return _years_after(finding.date, years_shown(case))
+    return None
+
+
+def is_kept_shown(case: Case, technique: Technique, interval_days: float) -> bool:
+    """Whether a plan with these main inspections goes on showing it."""
+    second, years = inspection_of(case.detail).supplementary, years_shown(case)
+    if interval_days <= years * DAYS_PER_YEAR and shows_survival(case, technique):
+        return True
+    return second is not None and second.interval_years <= years and shows_survival(case, second.technique)
+
+
+def _years_after(day: date, years: float) -> date:
+    """Whole years go by the calendar, and never end before an interval of that many years does."""
+    year = day.year + math.floor(years)
+    by_interval = dates.after(day, years * DAYS_PER_YEAR)
+    if year > date.max.year:
+        return by_interval
+    return max(by_interval, day.replace(year, day=min(day.day, calendar.monthrange(year, day.month)[1])))
