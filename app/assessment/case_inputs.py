@@ -1,5 +1,6 @@
 """All that makes the case of a detail on a bridge, whether it is stored, about to be stored, or read from a file."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
@@ -8,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from app.assessment.inputs.group_evidence import GroupEvidence, GroupFindings
-from app.assessment.inputs.inspection_history import InspectionHistory
+from app.assessment.inputs.inspection_history import InspectionHistory, UnexplainedCrack
 from app.assessment.inspections.findings import check_findings, history_for, with_findings
 from app.assessment.inspections.like_details import cracked_location, sound_locations
 from app.assessment.resolving import Case, resolve
@@ -46,7 +47,8 @@ class CaseInputs(NamedTuple):
         if not found:
             return case
         evidence = GroupEvidence(found, self.id, self.detail.group_correlation)
-        return case.with_history(case.history._replace(group=evidence))
+        unrated = (UnexplainedCrack(c.found_on, math.nan, id_) for id_, c in evidence.other_cracks if c.beta is None)
+        return case.with_history(case.history._replace(group=evidence, unexplained=next(unrated, None)))
 
     def without_findings(self) -> Case:
         if self.group:

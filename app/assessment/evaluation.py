@@ -13,6 +13,7 @@ import numpy as np
 from app.assessment.groups.locations import beta_any
 from app.assessment.inputs.screening import marked
 from app.assessment.inspections.governing import apply_targets
+from app.assessment.inspections.group_updating import apply_group, own_beta_needed
 from app.assessment.inspections.intervals import planned_to_horizon
 from app.assessment.inspections.planning import plans_of
 from app.assessment.inspections.updating import Subject, apply_findings
@@ -90,7 +91,7 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
     if not annual:
         unneeded = [case.target.basis != "annual" for case in cases]
         years[unneeded, ANNUAL] = -math.inf  # before any traffic, so nothing is sampled
-    targets = np.array([case.target.without_survival().beta for case in cases])
+    targets = np.array([own_beta_needed(case) for case in cases])
     method = CRUDE_SAMPLING if options.is_crude else METHODS[options.method]
     figures = solve(
         fleet, method, years, targets, tolerance=options.beta_tolerance, seed=options.seed, samples=options.samples
@@ -118,6 +119,7 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
         result["input_hash"] = input_hash(case, option_text)
         result["warnings"] = warnings.about_input(case, options, year)
         result |= marked(result, case.detail)
+        apply_group(result, case)
         subjects.append(apply_findings(result, case, states[detail_index], fleet, detail_index, year, options.seed))
     subjects = apply_targets(subjects, fleet, options)
     for subject, summary in zip(subjects, summaries, strict=True):

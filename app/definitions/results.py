@@ -68,6 +68,9 @@ class Figures(Answer):
     """The probability of failure from new to `as_of`, Φ(−β)."""
     beta_any: float | None = None
     """As `beta`, for the failure of at least one of the detail's `count` locations."""
+    beta_group: float | None = None
+    """As `beta`, given the findings of the detail's group, and never above it. Null until the group has had a fatigue
+    crack."""
     target_beta: float
     """The figure that `beta_governing` must reach. On the years ahead it is at least 3.7, unless survival was seen."""
     target_basis: Basis = "from_new"

@@ -116,13 +116,6 @@ def detection_probability(technique: Technique, lengths_mm: Floats) -> Floats:
     return np.asarray(technique.max * special.expit(technique.exponent * np.log(sizes_mm / technique.half_mm)))
 
 
-def could_see_critical_crack(finding: Finding, detail: Detail, library: Library) -> bool:
-    """Whether its technique had at least an even chance."""
-    technique, critical_mm = technique_of(technique_used(finding, detail), library), path_of(detail).critical_mm
-    found = (1 - technique.blind_share) * float(detection_probability(technique, np.array([critical_mm]))[0])
-    return technique.min_length_mm < critical_mm and found >= 0.5
-
-
 @lru_cache(maxsize=256)
 def pod_table(path: CrackPath, techniques: tuple[Technique, ...]) -> PodTable:
     """`techniques` are in order of their blind shares."""

@@ -36,6 +36,7 @@ class Renewal(NamedTuple):
 class UnexplainedCrack(NamedTuple):
     found_on: date
     beta: float  # on that day; infinite if failure was impossible, and NaN if the model has no β
+    like_detail_id: str | None = None  # if it was in another detail of the group
 
 
 class InspectionHistory(NamedTuple):

@@ -37,7 +37,7 @@ def advice_of(plan: Json) -> str:
         )
     if is_contradicted(plan["warnings"]):
         return (
-            "Action is needed: the model cannot explain this detail's earlier crack, so no plan holds. "
+            "Action is needed: the model cannot explain an earlier crack, so no plan holds. "
             "Measure the stresses, and until then inspect it at least once a year."
         )
     if plan["holds_target"]:

@@ -20,6 +20,7 @@ from app.fatigue.compiled import Floats, Integers
 from app.reliability.fleet import Fleet, LimitState, periods_of
 from app.reliability.inspection.bayes import NoDetection, beta_of_log, no_detection
 from app.reliability.inspection.damage_histories import damage_histories, normals
+from app.reliability.inspection.hazards import with_hazards
 from app.reliability.inspection.pod import LEAST_MISSED, missed_in_survivors
 from app.reliability.inspection.rupture import missed_shares
 from app.reliability.inspection.time_to_failure import TimeToFailure
@@ -37,6 +38,12 @@ def _past_inspections(case: Case) -> list[tuple[float, Technique]]:
     return list(dict.fromkeys(made))
 
 
+def with_group(prior: TimeToFailure, case: Case) -> TimeToFailure:
+    if case.group is None:
+        return prior
+    return with_hazards(prior, case.group.beta(float(prior.betas[0])), case.group.log_hazard)
+
+
 class BayesianUpdate:
     def __init__(
         self,
@@ -49,8 +56,11 @@ class BayesianUpdate:
         *,
         so_far: NoDetection | None = None,
     ) -> None:
-        """`so_far` is that of the steps before, where these go on from others."""
-        self.prior = prior
+        """`so_far` is that of the steps before, where these go on from others.
+
+        Take the probabilities from this update's own `prior`: a crack in the detail's group has raised them.
+        """
+        self.prior = prior = with_group(prior, case)
         self._path, self._periods = path_of(case.detail), periods_of(fleet, detail_index)
         past = _past_inspections(case)
         self._past_years = np.array([year for year, _ in past], dtype=float)
@@ -127,9 +137,11 @@ class BayesianUpdate:
 def updated_annual_beta(
     case: Case, state: LimitState, fleet: Fleet, detail_index: int, year: float, beta: float, annual: float, seed: int
 ) -> float:
-    """The method's own annual index, weighted by the inspections that found nothing."""
+    """The method's own annual index, weighted by the inspections that found nothing, and by its group's findings."""
     next_beta = float(special.ndtri_exp(special.log_ndtr(beta) + special.log_ndtr(annual)))
     log_probability = np.array([special.log_ndtr(-annual)], dtype=float)
     prior = TimeToFailure(OK, np.array([year, year + 1]), np.array([beta, next_beta]), log_probability)
+    if not case.history.no_detections:
+        return min(beta_of_log(float(with_group(prior, case).log_probabilities[0])), annual)
     update = BayesianUpdate(case, state, fleet, detail_index, prior, seed)
-    return beta_of_log(float((log_probability + update.log_factors_uninspected())[0]))
+    return beta_of_log(float((update.prior.log_probabilities + update.log_factors_uninspected())[0]))

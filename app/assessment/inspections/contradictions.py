@@ -54,6 +54,13 @@ def with_unexplained_crack(case: Case, seed: int) -> Case:
 
 
 def about_unexplained(crack: UnexplainedCrack) -> Json:
+    if crack.like_detail_id:
+        return notice(
+            MODEL_CONTRADICTED,
+            f"A crack was found on {crack.found_on} in the like detail '{crack.like_detail_id}', to which the model "
+            "gives no probability. So it cannot say what that means for this one, and the verdict is unknown. Correct "
+            "that detail, or its finding with the cause 'other' if the crack was not from fatigue.",
+        )
     rated = f"β was {crack.beta:.1f}" if math.isfinite(crack.beta) else "the model gave it no probability"
     return notice(
         MODEL_CONTRADICTED,

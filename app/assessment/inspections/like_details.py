@@ -9,9 +9,10 @@ from datetime import date
 
 import numpy as np
 
-from app.assessment.inputs.cracks import could_see_critical_crack
+from app.assessment.inputs.cracks import technique_used
 from app.assessment.inputs.inspection_history import FatigueCrack, InspectionHistory
 from app.assessment.inspections.findings import with_findings
+from app.assessment.inspections.survival import shows_survival
 from app.assessment.model.limit_states import limit_state
 from app.assessment.resolving import Case
 from app.definitions.errors import InvalidInput
@@ -53,9 +54,7 @@ def cracked_location(resolved: Callable[[], Case], history: InspectionHistory, c
 
 def sound_locations(case: Case, crack_days: Collection[date]) -> SoundLocations | None:
     """None if no clean inspection could have seen a failure."""
-    seen = [
-        each.date for each in case.history.no_detections if could_see_critical_crack(each, case.detail, case.library)
-    ]
+    seen = [each.date for each in case.history.no_detections if shows_survival(case, technique_used(each, case.detail))]
     if not seen:
         return None
     days = sorted(crack_days)

@@ -49,7 +49,7 @@ def apply_findings(
     meets_target, outlived = result["verdict"] in ("holds", "below_target_by_horizon"), has_outlived_model(result)
     if outlived:
         result["warnings"].append(OUTLIVED_MODEL)
-    if not history.findings:
+    if not (history.findings or history.group):
         return Subject(case, state, result, growth, meets_target, outlived)
     result["condition"] = history.condition
     result["warnings"] += about_findings(case)
@@ -63,7 +63,7 @@ def apply_findings(
         growth = growth_of(case, state, history.crack, year, reference_years(case, year), seed)
         result |= _by_growth(case, history.crack, growth, year)
         result["warnings"] += about_calibration(growth.calibration)
-    elif history.no_detections and result["beta_annual"] is not None:
+    elif (history.no_detections or history.group) and result["beta_annual"] is not None:
         beta, annual = math.inf if result["beta"] is None else result["beta"], result["beta_annual"]
         result["beta_annual"] = updated_annual_beta(case, state, fleet, detail_index, year, beta, annual, seed)
     return Subject(case, state, result, growth, meets_target, outlived)

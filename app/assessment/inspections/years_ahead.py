@@ -40,7 +40,7 @@ class YearsAhead:
         self.year, self.end = float(prior.years[0]), float(prior.years[-1])
         self.is_known = prior.status == OK  # up to `end`
         self.is_stuck = not self.is_known  # it cannot be followed further
-        self._log_survival = _log_survival(prior)
+        self._log_survival = _log_survival(self.update.prior if self.update else prior)
         self._further: list[tuple[Floats, Floats]] = []  # the ends of steps, and ln P(failure in each)
 
     @property
@@ -102,7 +102,7 @@ class YearsAhead:
             update = whole.subdivided(with_years(prior.years, short))
         ends, log_probabilities = _with_findings(prior, update)
         self._further.append((ends, log_probabilities + self._log_survival))
-        self._log_survival += _log_survival(prior)
+        self._log_survival += _log_survival(update.prior if update else prior)
         self.end = float(prior.years[-1])
 
 

@@ -42,6 +42,10 @@ def input_hash(case: Case, option_text: bytes) -> str:
                 [finding.date, finding.finding, finding.crack_length_mm, finding.cause, bool(finding.curve), technique]
             )
         parts.append([crack.found_on for crack in case.history.ended_cracks])
+        if detail.count > 1:
+            parts.append([each.locations_of(detail.count) for each in case.history.findings if each.is_work])
+    if case.group:
+        parts.append(case.group.findings.digest)
     if case.target.credits_survival:
         parts.append([case.target.basis, inspection_of(detail).model_dump(include=_YEARS_AHEAD)])
     if others := _other_fields(case):

@@ -96,6 +96,7 @@ def reliability_fields(
         "beta_lower_bound": beta_lower_bound(options.samples) if estimates[0][0] == code.NO_FAILURE_SEEN else None,
         "failure_probability": now.failure_probability,
         "beta_any": now.beta,  # of one location, until they are counted
+        "beta_group": None,
         "target_beta": target_beta,
         "target_basis": target.basis,
         "survival_seen_until": None,

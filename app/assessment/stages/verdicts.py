@@ -69,7 +69,7 @@ def _about_fatigue(answer: Json, met: dict[str, bool]) -> str:
             "credit. Inspect it now, and measure the stresses."
         )
     if is_contradicted(answer["warnings"]):
-        return "No stage verifies fatigue: the model cannot explain this detail's earlier crack. Measure the stresses."
+        return "No stage verifies fatigue: the model cannot explain an earlier crack. Measure the stresses."
     if answer["verdict"] == "unknown":
         return "Fatigue is not verified: the full model gives no answer, and unknown is not safe. See the warnings."
     span = f"for {answer['horizon_years']:g} years"
