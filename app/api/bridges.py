@@ -27,7 +27,7 @@ def list_bridges(listed: Listed, chosen: Filtered) -> Response:
 
 @router.put(BRIDGE, response_model=StoredBridge, responses=CREATED)
 async def put_bridge(service: Using, bridge_id: BridgeId, bridge: StoredBridge, conditions: Conditional) -> Response:
-    """Create a bridge, or replace its fields. Its details stay."""
+    """Create a bridge, or replace its fields. Your own details stay, and its screening details follow it."""
     check_id("id", bridge.id, bridge_id)
     return await edit_bridge(
         service, bridge_id, lambda connection: as_saved(save_bridge(connection, bridge_id, bridge, conditions.check))
@@ -76,7 +76,10 @@ def get_detail(service: Using, bridge_id: BridgeId, detail_id: DetailId) -> Resp
 
 @router.delete(DETAIL, status_code=204)
 async def delete_detail(service: Using, bridge_id: BridgeId, detail_id: DetailId, conditions: Conditional) -> None:
-    """Take a detail out of lists and rankings. Its results stay on record."""
+    """Take a detail out of lists and rankings. Its results stay on record.
+
+    If it had replaced a screening detail, that comes back. A screening detail that its bridge needs answers 409.
+    """
     await edit_bridge(
         service, bridge_id, lambda connection: remove_detail(connection, bridge_id, detail_id, conditions.check)
     )

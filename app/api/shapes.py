@@ -249,6 +249,26 @@ class ImportedChange(Answer):
     """The bridge of a detail or finding."""
 
 
+class UnknownBridgeType(Answer):
+    code: str
+    """As the file spells it."""
+    bridges: int
+    """The number of bridges that have it."""
+
+
+class UnreadableCell(Answer):
+    sheet: str | None
+    """Its sheet, in a workbook with several."""
+    row: int
+    """Its row, from 1."""
+    column: str
+    """Its column's title."""
+    text: str
+    """What it holds."""
+    detail: str
+    """Why that cannot be read."""
+
+
 class ImportReport(Counts):
     dry_run: bool
     """If true, nothing was stored."""
@@ -264,3 +284,7 @@ class ImportReport(Counts):
     """A table's columns that were not read."""
     notes: list[str]
     """What else to check, in plain words."""
+    unknown_bridge_types: list[UnknownBridgeType] = Field(default_factory=list)
+    """The file's own codes for types that need an alias under /v1/bridge-types, the commonest first."""
+    unreadable_cells: list[UnreadableCell] = Field(default_factory=list)
+    """With `unreadable_as_empty`: the first 10,000 cells that were taken as empty."""

@@ -20,6 +20,9 @@ HeaderRow = Annotated[int | None, typer.Option(help="The header's row, from 1.")
 
 
 SimilarIds = Annotated[bool, typer.Option("--similar-ids", help="Let ids differ in case alone.")]
+UnreadableAsEmpty = Annotated[
+    bool, typer.Option("--unreadable-as-empty", help="In a register, take unreadable cells as empty, and list them.")
+]
 
 
 def _print(answer: object) -> None:
@@ -47,6 +50,7 @@ def evaluate(
     delimiter: Delimiter = None,
     header_row: HeaderRow = None,
     similar_ids: SimilarIds = False,
+    unreadable_as_empty: UnreadableAsEmpty = False,
 ) -> None:
     """Evaluate a file and print the result as JSON. It needs no database."""
     from app.definitions.errors import parse
@@ -55,7 +59,11 @@ def evaluate(
 
     with refusing(file.name):
         flags = _given(sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order)
-        table = parse(ImportOptions, flags | _given(map=map_, header_row=header_row, similar_ids=similar_ids))
+        table = parse(
+            ImportOptions,
+            flags
+            | _given(map=map_, header_row=header_row, similar_ids=similar_ids, unreadable_as_empty=unreadable_as_empty),
+        )
         options = _given(method=method, as_of=as_of, horizon_years=horizon_years, seed=seed)
         _print(evaluate_file(file.read(), options, table))
 
@@ -74,6 +82,7 @@ def import_(
     date_order: DateOrder = None,
     header_row: HeaderRow = None,
     similar_ids: SimilarIds = False,
+    unreadable_as_empty: UnreadableAsEmpty = False,
 ) -> None:
     """Store a network, all of it or none, and print the report as JSON. Spanlife may be running or not."""
     from app.definitions.errors import parse
@@ -86,7 +95,15 @@ def import_(
     flags = _given(sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order)
     with refusing(file.name), tempfile.TemporaryFile() as copy, opened_database(settings) as database:
         options = parse(
-            ImportOptions, flags | _given(map=map_, header_row=header_row, dry_run=dry_run, similar_ids=similar_ids)
+            ImportOptions,
+            flags
+            | _given(
+                map=map_,
+                header_row=header_row,
+                dry_run=dry_run,
+                similar_ids=similar_ids,
+                unreadable_as_empty=unreadable_as_empty,
+            ),
         )
         shutil.copyfileobj(file, copy)  # a pipe cannot be read twice
         with made_by("spanlife import"):

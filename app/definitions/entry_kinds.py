@@ -7,7 +7,20 @@ from app.definitions.curves import Curve
 from app.definitions.entries import Sourced
 from app.definitions.inspections import Technique
 from app.definitions.records import Record
-from app.definitions.references import CURVE, PRESET, RECORD, TARGET, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE
+from app.definitions.references import (
+    BRIDGE_TYPE,
+    CURVE,
+    DESIGN_RULES,
+    PRESET,
+    RECORD,
+    TARGET,
+    TECHNIQUE,
+    TRAFFIC,
+    TRAFFIC_HISTORY,
+    TRAIN,
+    VEHICLE,
+)
+from app.definitions.screening import BridgeType, DesignRules, TrafficHistory
 from app.definitions.targets import Target
 from app.definitions.traffic import Traffic
 from app.definitions.trains import Train, Vehicle
@@ -33,6 +46,7 @@ class EntryKind(NamedTuple):
 
 
 _CURVES, _TRAINS, _INSPECTIONS = "Curves and presets", "Trains and traffic", "Inspections"
+_SCREENING = "Screening"
 
 # In the order of an export. A new one goes last.
 _KINDS = (
@@ -46,6 +60,11 @@ _KINDS = (
         TECHNIQUE, Technique, "Technique", "inspection_techniques", ("technique",), _INSPECTIONS, examples.TECHNIQUE
     ),
     EntryKind(TARGET, Target, "Target", "targets", ("target",), _CURVES, examples.TARGET),
+    EntryKind(BRIDGE_TYPE, BridgeType, "BridgeType", "bridge_types", (), _SCREENING, examples.BRIDGE_TYPE),
+    EntryKind(DESIGN_RULES, DesignRules, "DesignRules", "design_rules", (), _SCREENING, examples.DESIGN_RULES),
+    EntryKind(
+        TRAFFIC_HISTORY, TrafficHistory, "TrafficHistory", "traffic_histories", (), _SCREENING, examples.TRAFFIC_HISTORY
+    ),
 )
 ENTRY_KINDS = {kind.name: kind for kind in _KINDS}
 KIND_NAMED_BY = {field: kind.name for kind in _KINDS for field in kind.named_by}

@@ -88,3 +88,17 @@ TECHNIQUE: dict[str, Any] = {
     "min_length_mm": 5,
     "blind_share": 0.02,
 }
+BRIDGE_TYPE: dict[str, Any] = {"name": "Deck girders (made up)", "based_on": "plate-girder", "aliases": ["PG", "DG"]}
+_ALLOWED = {"wrought_iron": 80, "steel": 110}
+DESIGN_RULES: dict[str, Any] = {
+    "name": "One rule for all years (made up)",
+    "periods": [{"from_year": 1850, "material": "steel", "joints": "riveted", "allowable_stress_mpa": _ALLOWED}],
+    "rating_allowable_stress_mpa": _ALLOWED,
+}
+TRAFFIC_HISTORY: dict[str, Any] = {
+    "name": "A line that lost its freight (made up)",
+    "periods": [
+        {"from_year": 1850, "mix": "en1991-2-standard", "tonnage_share": 3, "load_scale": 0.8},
+        {"from_year": 1985, "mix": "en1991-2-light", "tonnage_share": 1},
+    ],
+}

@@ -15,3 +15,5 @@ class ImportOptions(TableOptions):
     """Your own column for a field, as `field:Your title`. Repeat it for each. An id given twice is joined with /."""
     similar_ids: bool = False
     """Take ids in a table that differ only in case, spacing or a final point for different ones."""
+    unreadable_as_empty: bool = False
+    """In a register, take a bridge's cell that cannot be read, such as the year `c. 1890`, as empty, and list it."""

@@ -14,6 +14,7 @@ from app.definitions.inspections import MAX_FINDINGS, Findings
 from app.definitions.records import Record
 from app.definitions.references import CURVE, PRESET, RECORD, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE
 from app.definitions.roles import Role
+from app.definitions.structures import Structure
 
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
@@ -33,6 +34,8 @@ class Bridge(Definition):
     """Degrees east, WGS 84."""
     tags: Annotated[list[Id], Field(max_length=50), Role.DESCRIPTION] = Field(default_factory=list)
     """Labels of your own. Rankings can select by them."""
+    structure: Annotated[Structure | None, Role.SCREENING] = None
+    """Its type, span and traffic, as a register has them. Spanlife makes its screening details from that."""
 
 
 class Identified(Definition):

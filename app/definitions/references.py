@@ -5,6 +5,7 @@ from typing import NamedTuple
 CURVE, PRESET, TECHNIQUE = "curve", "preset", "technique"
 VEHICLE, TRAIN, TRAFFIC, RECORD = "vehicle", "train", "traffic_model", "record"
 TARGET = "target"
+BRIDGE_TYPE, DESIGN_RULES, TRAFFIC_HISTORY = "bridge_type", "design_rule", "history_model"
 
 
 class Reference(NamedTuple):

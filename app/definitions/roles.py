@@ -12,13 +12,15 @@ from pydantic import BaseModel
 
 class Role(Enum):
     DESCRIPTION = auto()
-    """It names, places or selects. No answer depends on it, so this role alone makes nothing stale."""
+    """It names, places or selects. No answer depends on it, so it makes nothing stale."""
     FIGURE = auto()
     """A result depends on it, so it is part of the input hash."""
     PLAN = auto()
     """The inspection plan depends on it. Once there are findings the result does too, and so does the input hash."""
     STAGE = auto()
     """The staged assessment or a scenario's checks depend on it, but no result does."""
+    SCREENING = auto()
+    """A bridge's screening details are made from it. They change with it, and so turn stale; its others do not."""
 
 
 def role_of(model: type[BaseModel], field: str) -> Role:
@@ -34,4 +36,4 @@ def fields_with(model: type[BaseModel], *roles: Role) -> tuple[str, ...]:
 
 
 def fields_that_make_stale(model: type[BaseModel]) -> tuple[str, ...]:
-    return fields_with(model, *(role for role in Role if role is not Role.DESCRIPTION))
+    return fields_with(model, *(role for role in Role if role not in (Role.DESCRIPTION, Role.SCREENING)))

@@ -3,14 +3,21 @@
 from sqlalchemy import Connection
 
 from app.assessment.case_inputs import CaseInputs
+from app.assessment.screening.marks import settled
 from app.definitions.details import Detail
+from app.definitions.errors import InvalidInput
 from app.edits.common import Precondition, Saved, unconditional
-from app.store import bridges, details, entries
+from app.store import bridges, details, entries, screening
+from app.store.errors import Conflict
 
 
 def save_detail(
     connection: Connection, bridge_id: str, detail_id: str, detail: Detail, check: Precondition = unconditional
 ) -> Saved:
+    """It replaces a screening detail of that id, and keeps its findings."""
+    detail = settled(detail)
+    if detail.screening:
+        return _written_back(connection, bridge_id, detail_id, detail, check)
     year_built = bridges.get(connection, bridge_id).year_built
     inputs = CaseInputs(detail, year_built, (), entries.library_for(connection, detail.references(), locking=True))
     inputs.checked()  # before the bridge is locked, as it can take seconds
@@ -22,10 +29,40 @@ def save_detail(
     new = details.NewDetail.of(detail_id, detail)
     if details.change_by(before, new) != "unchanged":
         details.write(connection, [(bridge.pk, new)])
+        if bridge.structure:
+            screening.follow_bridge(connection, bridge)
     return Saved(details.as_json(details.get(connection, bridge_id, detail_id)), created=before is None)
 
 
+def _written_back(connection: Connection, bridge_id: str, detail_id: str, detail: Detail, check: Precondition) -> Saved:
+    """A screening detail may be sent back as it was read. A change would be lost at its bridge's next."""
+    bridges.lock(connection, bridge_id)
+    stored = details.find(connection, bridge_id, detail_id)
+    check(details.as_json(stored) if stored else None)
+    if stored is None or Detail.model_validate_json(stored.body).model_dump() != detail.model_dump(
+        include=set(Detail.model_fields)
+    ):
+        raise InvalidInput.at(
+            "/screening",
+            "a screening detail follows its bridge's structure, so change that. To make the detail your own, give "
+            "it a real section in place of sized_by, or leave screening out",
+        )
+    return Saved(details.as_json(stored), created=False)
+
+
 def remove_detail(connection: Connection, bridge_id: str, detail_id: str, check: Precondition = unconditional) -> None:
+    """If it had replaced a screening detail, that comes back, with the findings."""
     detail = details.lock(connection, bridge_id, detail_id)
     check(details.as_json(detail))
-    details.remove(connection, detail.pk)
+    bridge = bridges.get(connection, bridge_id)
+    if bridge.structure:
+        if detail_id not in screening.needed_ids(connection, bridge, without=detail_id):
+            details.remove(connection, detail.pk)
+        elif detail.screening:
+            raise Conflict(
+                f"'{detail_id}' is a screening detail, and follows its bridge. Replace it with a detail of your own, "
+                "or change or remove the bridge's structure."
+            )
+        screening.follow_bridge(connection, bridge, giving_way=detail_id)
+    else:
+        details.remove(connection, detail.pk)

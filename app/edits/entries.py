@@ -6,7 +6,7 @@ from app.assessment.inputs.entries import check_entry
 from app.definitions.entries import Sourced
 from app.definitions.references import Reference
 from app.edits.common import Precondition, Saved, unconditional
-from app.store import entries
+from app.store import entries, screening
 
 
 def save_entry(connection: Connection, name: Reference, entry: Sourced, check: Precondition = unconditional) -> Saved:
@@ -16,6 +16,8 @@ def save_entry(connection: Connection, name: Reference, entry: Sourced, check: P
     written = entries.write(connection, name, entry)
     check_entry(entry, entries.library_for(connection, entry.references()))
     entries.check_users(connection, name)
+    if written != "unchanged":
+        screening.follow_entries(connection, [name])
     return Saved(entries.get(connection, name), created=written == "created")
 
 
@@ -23,4 +25,6 @@ def remove_entry(connection: Connection, name: Reference, check: Precondition = 
     """Raises Conflict while it is in use."""
     entries.begin_editing(connection)
     check(entries.get(connection, name))
+    screening.check_unused(connection, name)
     entries.remove(connection, name)
+    screening.follow_entries(connection, [name])

@@ -22,9 +22,9 @@ from app.files.network import NetworkFile
 from app.files.opening import open_network
 from app.jobs.at_once import editing_details
 from app.settings import Settings
-from app.store import bridges, changes, details, entries, findings, tables
+from app.store import bridges, changes, details, entries, findings, screening, tables
 from app.store.bridges import Stamp
-from app.store.database import Lock, analyse, lock, reading
+from app.store.database import Lock, among, analyse, lock, reading
 from app.store.details import Written
 from app.store.idempotency import once
 from app.store.locking import MANY_BRIDGES, PATIENCE_SECONDS, begin_writing, claim_bridges, retried, share_entries
@@ -80,6 +80,7 @@ class _Plan:
         self.unchanged: Counter[str] = Counter()
         self.stamps: dict[str, Stamp] = {}
         self.positions: dict[str, int] = {}
+        self.screening_basis = screening.basis_of(snapshot)
         planner = Planner(snapshot, file)
         for batch in planner.batches():
             self._keep(batch)
@@ -116,7 +117,10 @@ def _imported(connection: Connection, file: IO[bytes], options: ImportOptions) -
     network = open_network(file, options)
     report = import_network(connection, network, dry_run=options.dry_run)
     changes.add_outcome({name: report[name] for name in ("created", "updated", "changes")})
-    notes = list(dict.fromkeys([*report["notes"], *network.notes]))[:_MOST_LISTED]
+    notes = list(dict.fromkeys([*network.register.notes()[: _MOST_LISTED // 2], *report["notes"], *network.notes]))[
+        :_MOST_LISTED
+    ]
+    report |= network.register.as_json()
     return report | {"dry_run": options.dry_run, "unused_columns": network.unused_columns, "notes": notes}
 
 
@@ -149,8 +153,10 @@ def _carry_out(connection: Connection, file: NetworkFile, plan: _Plan) -> _Repor
     report = _Report(entry_changes, plan.unchanged)
     for name in (name for name, change in entry_changes.items() if change == "created"):
         entries.write(connection, name, plan.entries[name])
+    screened: list[int] = []
     for batch in batches:
         _write(connection, batch, bridge_pks)
+        screened += [bridge_pks[bridge.id] for bridge in batch if bridge.screening]
         report.add(batch)
     # Last, because a changed entry locks the bridges that use it, in the file or not.
     updated = [name for name, change in entry_changes.items() if change == "updated"]
@@ -158,6 +164,9 @@ def _carry_out(connection: Connection, file: NetworkFile, plan: _Plan) -> _Repor
         entries.write(connection, name, plan.entries[name])
     for name in updated:
         entries.check_users(connection, name)
+    screening.follow_entries(connection, [name for name, change in entry_changes.items() if change != "unchanged"])
+    if screened:
+        screening.catch_up(connection, plan.screening_basis, screened)
     if report.counts["detail"]["created"] + report.counts["bridge"]["created"] >= _LARGE:
         analyse(connection, tables.bridges, tables.details, tables.bridge_standings, tables.uses)
     return report
@@ -185,6 +194,10 @@ def _brought_up_to_date(
 
 def _write(connection: Connection, plans: Sequence[BridgePlan], bridge_pks: Mapping[str, int]) -> None:
     bridges.write(connection, {bridge.id: bridge.fields for bridge in plans if bridge.change != "unchanged"})
+    screened = {bridge_pks[bridge.id]: bridge.screening for bridge in plans if bridge.screening}
+    bridges.set_out_of_scope(connection, {pk: own.out_of_scope for pk, own in screened.items()})
+    if dropped := [detail_pk for own in screened.values() for detail_pk in own.dropped_pks]:
+        details.delete_details(connection, among(tables.details.c.pk, dropped))
     planned = [(bridge_pks[bridge.id], detail) for bridge in plans for detail in bridge.details]
     details.write(connection, [(bridge_pk, detail.new) for bridge_pk, detail in planned if detail.new])
     if inspected := [(bridge_pk, detail) for bridge_pk, detail in planned if detail.findings]:

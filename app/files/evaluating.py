@@ -2,10 +2,17 @@
 
 import io
 import math
+from collections.abc import Mapping
 
 from app.assessment.case_inputs import CaseInputs, case_of_request, in_groups
 from app.assessment.evaluation import check, evaluate
+from app.assessment.inputs.screening import marked
+from app.assessment.inputs.targets import criterion_of
+from app.assessment.inspections.findings import history_for
 from app.assessment.network.ranking import keys_of
+from app.assessment.resolving import Case
+from app.assessment.results.reporting import no_answer
+from app.assessment.screening.screener import Screener
 from app.catalogue import Library, catalogue, with_catalogue
 from app.definitions.errors import InvalidInput, faults_under, parse
 from app.definitions.imports import ImportOptions
@@ -17,13 +24,17 @@ from app.files.inventory.reading import NetworkTable
 from app.files.json_text import read_json
 from app.files.network import NetworkFile
 from app.files.opening import is_json
+from app.files.screening_plan import screened, to_check, wanted_on, with_structure
+
+_Ids = tuple[str, str]  # of a bridge and its detail
 
 
 def evaluate_file(data: bytes, options: Json, table: ImportOptions | None = None) -> Json:
     """A result, or for a network its results as `items`, worst first. `options` override the file's."""
     if not is_json(io.BytesIO(data)):
         network = NetworkTable(io.BytesIO(data), table or ImportOptions())
-        return {"items": _ranked(network, parse(Options, options).dated()), "notes": network.notes}
+        items = _ranked(network, parse(Options, options).dated())
+        return {"items": items, "notes": [*network.register.notes(), *network.notes]}
     document = read_json(data, math.inf)
     if isinstance(document, dict) and "bridges" in document:
         return {"items": _ranked(NetworkFile(data), parse(Options, options).dated())}
@@ -48,16 +59,41 @@ def _inputs_on(file: NetworkFile, position: int, bridge: NetworkBridge, library:
 
 def _ranked(file: NetworkFile, options: Options) -> list[Json]:
     library = with_catalogue(file.entries())
+    screener = Screener(library)
+    screener.types.check_aliases()
     items: list[Json] = []
-    for batch in file.batches():
-        valid = list(file.resolved(batch, library, lambda case: check(case, options)))
+    for given in file.batches():
+        batch = {position: with_structure(bridge, None, file) for position, bridge in given.items()}
+        wanted = {position: wanted_on(bridge, screened(bridge, screener, file)) for position, bridge in batch.items()}
+        checked = {position: to_check(bridge, wanted[position]) for position, bridge in batch.items()}
+        valid = file.resolved(checked, library, lambda case: check(case, options))
+        resolved = {(bridge.id, detail.id): case for bridge, detail, case in valid if not detail.screening}
         if not file.faults:
-            inputs = {bridge.id: _inputs_on(file, position, bridge, library) for position, bridge in batch.items()}
-            cases = [inputs[bridge.id][detail.id].completed(case, options.day) for bridge, detail, case in valid]
-            results = evaluate(cases, options)
-            items += [
-                {"bridge_id": bridge.id, "detail_id": detail.id, **result}
-                for (bridge, detail, _), result in zip(valid, results, strict=True)
-            ]
+            inputs: dict[_Ids, CaseInputs] = {}
+            for position, bridge in batch.items():
+                details = [*(detail for detail in bridge.details if not detail.screening), *wanted[position].values()]
+                whole = _inputs_on(file, position, bridge.model_copy(update={"details": details}), library)
+                inputs |= {(bridge.id, id_): each for id_, each in whole.items()}
+            items += _items(inputs, resolved, options)
     file.finish()
     return sorted(items, key=lambda item: keys_of(item).beta)
+
+
+def _items(inputs: Mapping[_Ids, CaseInputs], resolved: Mapping[_Ids, Case], options: Options) -> list[Json]:
+    """A screening detail is not among the `resolved`, as a fault of its own must not refuse the file."""
+    cases, results = {}, {}
+    for ids, each in inputs.items():
+        if ids in resolved:
+            cases[ids] = each.completed(resolved[ids], options.day)
+            continue
+        try:
+            check(case := each.case(options.day), options)
+            cases[ids] = case
+        except InvalidInput as error:
+            condition = history_for(each.detail, each.findings, options.day).condition
+            result = no_answer(
+                f"The detail cannot be evaluated: {error}", criterion_of(each.detail, each.library), options, condition
+            )
+            results[ids] = result | marked(result, each.detail)
+    results |= zip(cases, evaluate(list(cases.values()), options), strict=True)
+    return [{"bridge_id": bridge_id, "detail_id": id_, **results[bridge_id, id_]} for bridge_id, id_ in inputs]

@@ -16,6 +16,7 @@ from app.definitions.references import Reference
 from app.files.bridge_inspections import findings_of_bridge
 from app.files.listed_findings import new_findings, notes_on
 from app.files.network import NetworkFile
+from app.files.screening_plan import ScreeningPlan, ScreeningPlanner
 from app.priority import let_findings_pass
 from app.store import bridges, details, entries, findings
 from app.store.bridges import BridgeRow, Stamp
@@ -41,10 +42,11 @@ class BridgePlan(NamedTuple):
     unchanged_findings: int
     notes: list[str]
     stamp: Stamp  # of the stored bridge that this was planned on
+    screening: ScreeningPlan | None = None  # for a bridge that has or had a structure
 
     @property
     def changes_something(self) -> bool:
-        return self.change != "unchanged" or bool(self.details)
+        return self.change != "unchanged" or bool(self.details) or bool(self.screening and self.screening.dropped_pks)
 
 
 class Planner:
@@ -59,6 +61,7 @@ class Planner:
         updated = [name for name, change in self.entry_changes.items() if change == "updated"]
         for name in updated:
             entries.check_users(connection, name, instead=self.entries)
+        self._screening = ScreeningPlanner(connection, file, self.entries)
         # The entries on which the plan rests.
         self.named: set[Reference] = set()
         self._rest_on(self.entries.keys(), self._library_for(self.entries))
@@ -68,12 +71,13 @@ class Planner:
         for batch in self._file.batches(partial(details.bodies_on, self._connection), only):
             rows = bridges.by_ids(self._connection, [bridge.id for bridge in batch.values()])
             batch = {position: _with_stored_year(bridge, rows.get(bridge.id)) for position, bridge in batch.items()}
+            batch = self._screening.begin(batch, rows)
             named = {name for bridge in batch.values() for d in bridge.details for name in d.references(d.inspections)}
             library = self._library_for(named)
             self._file.check(batch, library)
             if not self._file.faults:  # otherwise it goes on only to list the rest of them
                 self._rest_on(named, library)
-                yield self._planned(batch, rows)
+                yield self._planned(self._screening.complete(batch), rows)
         self._file.finish()
 
     def _rest_on(self, named: Collection[Reference], library: Library) -> None:
@@ -94,6 +98,7 @@ class Planner:
         for position, bridge in batch.items():
             row = rows.get(bridge.id)
             plan = _bridge_plan(position, bridge, row, stored[row.pk] if row else {}, recorded)
+            plan = plan._replace(screening=self._screening.plans.get(position))
             plans.append(self._inspected(plan, bridge, stored[row.pk] if row else {}) if bridge.inspections else plan)
         return plans
 
@@ -102,7 +107,8 @@ class Planner:
         by_key = on_record(self._connection, [state.pk for state in states.values()])
         recorded = {id_: by_key.get(state.pk, []) for id_, state in states.items()}
         stored = load_details(self._connection, details.on_bridges(self._connection, [plan.id]), with_groups=False)
-        defined = {each.row.id: each.inputs().detail for each in stored}
+        dropped = plan.screening.dropped_pks if plan.screening else []
+        defined = {each.row.id: each.inputs().detail for each in stored if each.row.pk not in dropped}
         defined |= {each.id: Detail.model_validate_json(each.new.document.body) for each in plan.details if each.new}
         planned = {each.id: each for each in plan.details}
         own = {id_: [each.finding for each in recorded.get(id_, ()) if not each.withdrawn] for id_ in defined}

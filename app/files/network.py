@@ -18,6 +18,7 @@ from app.definitions.network import Network, NetworkBridge, NetworkDetail
 from app.definitions.options import today
 from app.definitions.references import Reference
 from app.files.json_text import MAX_PARTS, read_json
+from app.files.register_report import RegisterReport
 from app.priority import let_findings_pass
 
 MAX_PARSED_BYTES = 2**27  # as objects, JSON takes ten times its size and more
@@ -31,7 +32,10 @@ StoredDetails = Callable[[Sequence[str]], Mapping[str, Mapping[str, str]]]
 class NetworkFile:
     """Faults gather in `faults` while the batches are read; `finish` raises them all."""
 
+    is_table = False
+
     def __init__(self, data: bytes | mmap.mmap) -> None:
+        self.register = RegisterReport()
         self.faults: list[Fault] = []
         self.notes: list[str] = []
         self.unused_columns: list[str] = []
@@ -127,7 +131,8 @@ class NetworkFile:
         for b, bridge in batch.items():
             for d, detail in zip(self._positions.get(b, range(len(bridge.details))), bridge.details, strict=True):
                 let_findings_pass()
-                yield f"/bridges/{b}/details/{d}", bridge, detail
+                if detail.inspections or not detail.screening:  # a screening detail is made anew from its bridge
+                    yield f"/bridges/{b}/details/{d}", bridge, detail
 
     def located(self, fault: Fault) -> Fault:
         """In the file's own terms."""

@@ -4,12 +4,14 @@ import hashlib
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+import orjson
 from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, literal, select, update
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from app.definitions.network import Bridge
 from app.definitions.results import Json
 from app.definitions.roles import fields_that_make_stale
+from app.definitions.structures import Structure
 from app.store.current_ranking import mark_stale
 from app.store.database import among
 from app.store.details import DetailState, Written, delete_details
@@ -31,6 +33,8 @@ class BridgeRow(NamedTuple):
     latitude: float | None
     longitude: float | None
     tags: list[str]
+    structure: str | None  # as JSON
+    out_of_scope: bool
     deleted: bool
 
 
@@ -61,7 +65,17 @@ class BridgeFilter(NamedTuple):
 
 
 def as_json(row: BridgeRow) -> Json:
-    return {name: getattr(row, name) for name in ("id", *_FIELDS)}
+    fields = {name: getattr(row, name) for name in ("id", *_FIELDS) if name != "structure"}
+    return fields if row.structure is None else fields | {"structure": orjson.loads(row.structure)}
+
+
+def structure_of(row: BridgeRow | None) -> Structure | None:
+    return None if row is None or row.deleted or row.structure is None else Structure.model_validate_json(row.structure)
+
+
+def _columns(bridge: Bridge) -> Json:
+    structure = bridge.structure and bridge.structure.model_dump_json(exclude_none=True)
+    return {name: getattr(bridge, name) for name in _FIELDS} | {"structure": structure}
 
 
 def find(connection: Connection, bridge_id: str) -> BridgeRow | None:
@@ -120,14 +134,15 @@ def merged(row: BridgeRow | None, bridge: Bridge) -> Bridge:
     """A field that `bridge` leaves out keeps its stored value."""
     values = {name: getattr(bridge, name) for name in _FIELDS}
     if row is not None and not row.deleted:
-        values |= {name: getattr(row, name) for name in _FIELDS if name not in bridge.model_fields_set}
+        stored = row._asdict() | {"structure": structure_of(row)}
+        values |= {name: stored[name] for name in _FIELDS if name not in bridge.model_fields_set}
     return Bridge.model_construct(**values)
 
 
 def change_by(row: BridgeRow | None, bridge: Bridge) -> Written:
     if row is None or row.deleted:
         return "created"
-    return "unchanged" if all(getattr(row, name) == getattr(bridge, name) for name in _FIELDS) else "updated"
+    return "unchanged" if all(getattr(row, name) == value for name, value in _columns(bridge).items()) else "updated"
 
 
 def write(connection: Connection, given: Mapping[str, Bridge]) -> None:
@@ -135,7 +150,7 @@ def write(connection: Connection, given: Mapping[str, Bridge]) -> None:
     if not given:
         return
     stored = by_ids(connection, given.keys())
-    values = [{"key": stored[id_].pk} | {name: getattr(new, name) for name in _FIELDS} for id_, new in given.items()]
+    values = [{"key": stored[id_].pk} | _columns(new) for id_, new in given.items()]
     connection.execute(update(bridges).where(bridges.c.pk == bindparam("key")).values(deleted=False), values)
     existing = [(row, given[row.id]) for row in stored.values() if not row.deleted]
     if rerouted := [row.pk for row, new in existing if new.route != row.route]:
@@ -146,8 +161,15 @@ def write(connection: Connection, given: Mapping[str, Bridge]) -> None:
         mark_stale(connection, among(details.c.bridge_pk, altered))
 
 
+def set_out_of_scope(connection: Connection, by_key: Mapping[int, bool]) -> None:
+    if by_key:
+        is_out = among(bridges.c.pk, [pk for pk, out_of_scope in by_key.items() if out_of_scope])
+        differs = among(bridges.c.pk, by_key) & (bridges.c.out_of_scope != is_out)
+        connection.execute(update(bridges).where(differs).values(out_of_scope=is_out))
+
+
 def remove(connection: Connection, bridge_pk: int) -> None:
     """It leaves lists and rankings, with its details. Their results stay."""
     delete_details(connection, details.c.bridge_pk == bridge_pk)
-    connection.execute(update(bridges).where(bridges.c.pk == bridge_pk).values(deleted=True))
+    connection.execute(update(bridges).where(bridges.c.pk == bridge_pk).values(deleted=True, out_of_scope=False))
     connection.execute(delete(bridge_standings).where(bridge_standings.c.bridge_pk == bridge_pk))

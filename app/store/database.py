@@ -29,6 +29,7 @@ class Lock(IntEnum):
     PRUNING = 3
     ENTRIES = 4  # entries name each other, so they are changed one at a time
     RECURRING_JOBS = 5
+    SCREENING = 7  # whoever makes screening details shares it; a change to what they are made from holds it alone
 
 
 def connection_string(url: str) -> str:

@@ -11,7 +11,7 @@ from sqlalchemy import Connection, Engine
 
 from app.assessment.results.reporting import ENGINE_VERSION
 from app.settings import SetupError
-from app.store import facts
+from app.store import facts, screening
 from app.store.current_ranking import mark_stale
 from app.store.database import Lock, editing, lock
 from app.store.tables import details
@@ -61,6 +61,7 @@ def migrate(database: Engine) -> None:
     if not current:
         with editing(database) as connection:
             if facts.write(connection, facts.ENGINE_VERSION, ENGINE_VERSION):
+                screening.follow_all(connection)  # the catalogue may have changed
                 mark_stale(connection, ~details.c.deleted)
 
 

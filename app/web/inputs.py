@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import orjson
+
 from app.assessment.inputs.cracks import inspection_of, path_of, planned_technique
 from app.assessment.resolving import Case
 from app.catalogue.looking_up import all_named
@@ -63,6 +65,10 @@ def as_text(value: Any) -> str:
             return f"[{len(value):,} values from {exact(min(value))} to {exact(max(value))}]"
         return f"[{'; '.join(map(as_text, value))}]"
     return exact(value) if isinstance(value, float) else str(value)
+
+
+def structure_text(stored: str) -> str:
+    return as_text(orjson.loads(stored)) or "nothing is known of its structure"
 
 
 def _given(definition: Any) -> Json:

@@ -11,6 +11,7 @@ from app import __version__
 from app.assessment.results.reporting import ENGINE_VERSION
 from app.definitions.options import today
 from app.web import cookies, digits, links
+from app.web.inputs import structure_text
 from app.web.words import SIGNS, tone, words
 
 _templates = jinja2.Environment(
@@ -26,6 +27,7 @@ _DIGITS = (
     "moment",
 )
 _templates.filters |= {name: getattr(digits, name) for name in _DIGITS} | {"words": words, "tone": tone}
+_templates.filters["structure"] = structure_text
 _templates.globals |= {name: getattr(links, name) for name in ("bridge_url", "detail_url", "with_query")}
 _templates.globals |= {"SIGNS": SIGNS, "VERSION": __version__, "ENGINE_VERSION": ENGINE_VERSION, "today": today}
 

@@ -11,8 +11,9 @@ from app.definitions.entries import Sourced
 from app.definitions.entry_kinds import ENTRY_KINDS
 from app.definitions.errors import InvalidInput, faults_under
 from app.definitions.network import Network
-from app.definitions.references import PRESET, Reference
-from app.definitions.traffic import Traffic
+from app.definitions.references import BRIDGE_TYPE, PRESET, Reference
+from app.definitions.screening import BridgeType, TrafficHistory
+from app.definitions.traffic import Traffic, TrafficPeriod
 from app.definitions.trains import Train
 from app.definitions.uncertainty import Uncertainty
 
@@ -21,6 +22,17 @@ def check_entry(entry: Sourced, library: Library) -> None:
     """What a user's own entry must meet. The library holds those that it names."""
     if isinstance(entry, Uncertainty) and entry.preset and Reference(PRESET, entry.preset) not in catalogue():
         raise InvalidInput.at("/preset", "a stored preset can only start from a preset of the catalogue")
+    if isinstance(entry, BridgeType) and entry.based_on and Reference(BRIDGE_TYPE, entry.based_on) not in catalogue():
+        known = ", ".join(id_ for kind, id_ in catalogue() if kind == BRIDGE_TYPE)
+        raise InvalidInput.at("/based_on", f"must be a type of the catalogue: {known}")
+    if isinstance(entry, TrafficHistory):
+        periods = [
+            TrafficPeriod(
+                from_year=index, to_year=index + 1, mix=period.mix, million_tonnes_per_year=period.tonnage_share
+            )
+            for index, period in enumerate(entry.periods)
+        ]
+        timetables_of(Traffic(periods=periods), library, None)
     if isinstance(entry, Train):
         consist_of(entry, library)
     if isinstance(entry, Traffic):

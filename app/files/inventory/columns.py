@@ -27,6 +27,23 @@ def _field(name: str, owner: Owner, kind: Kind, path: str = "", *aliases: str) -
     return Field(name, owner, kind, tuple((path or name).split("/")), aliases)
 
 
+# A bridge's structure. See `register`.
+REGISTER = (
+    _field("bridge_type", "bridge", "text", "structure/type"),
+    _field("bridge_span_m", "bridge", "number", "structure/span_m"),
+    _field("tracks", "bridge", "number", "structure/tracks"),
+    _field("joints", "bridge", "word", "structure/joints"),
+    _field("bridge_material", "bridge", "word", "structure/material"),
+    _field("bridge_rating", "bridge", "number", "structure/rating"),
+    _field("bridge_line_speed_kmh", "bridge", "number", "structure/line_speed_kmh"),
+    _field("bridge_traffic", "bridge", "text", "structure/traffic"),
+    _field("million_tonnes_per_year", "bridge", "number", "structure/million_tonnes_per_year"),
+    _field("design_rules", "bridge", "text", "structure/design_rules"),
+    _field("traffic_history", "bridge", "text", "structure/traffic_history"),
+)
+SHARED_TITLES = {name: f"bridge_{name}" for name in ("span_m", "rating", "line_speed_kmh", "traffic")}
+SHARED_TITLES["traffic_id"] = "bridge_traffic"
+
 # In the order of an export. A new one goes last, for programs that read by position.
 _LISTED = (
     _field("bridge_id", "bridge", "text", "id", "bridge"),
@@ -75,6 +92,12 @@ _LISTED = (
     _field("group", "detail", "text"),
     _field("group_correlation", "detail", "number"),
     _field("locations", "finding", "number", "", "finding_locations"),
+    *REGISTER,
+    _field("bridge_structure", "bridge", "json", "structure"),
+    _field("screening", "detail", "flag"),
+    _field("screening_assumed", "detail", "tags", "assumed"),
+    _field("screening_missing", "detail", "tags", "missing"),
+    _field("screening_cov", "detail", "number"),
 )
 
 
@@ -113,3 +136,4 @@ _SHORTHANDS = (
     _field("interval_years", "detail", "number", "inspection/interval_years"),
 )
 FIELDS = {field.name: field for field in (*EXPORTED, *_SHORTHANDS)}
+FIELDS |= {bare: FIELDS[name]._replace(name=bare) for bare, name in SHARED_TITLES.items() if bare not in FIELDS}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from app.definitions.errors import InvalidInput, did_you_mean
 from app.files.inventory.columns import FIELDS
+from app.files.inventory.register import without_stray_columns
 from app.files.tables import Column, Table
 from app.files.tables.headers import key_of
 
@@ -60,4 +61,4 @@ def matches_of(table: Table, mapping: dict[str, list[str]]) -> Matches:
     for name, (column, *_) in matches.items():
         if name.endswith(("_mpa", "_mm")) and key_of(column.unit) in _OTHER_UNITS:
             raise InvalidInput.in_cell(table.header_row, column.title, f"is in {column.unit}. Convert it for {name}")
-    return matches
+    return without_stray_columns(matches)

@@ -11,6 +11,7 @@ from app.definitions.bridge_inspections import WHOLE_BRIDGE
 from app.definitions.errors import Fault, pointer_to
 from app.definitions.results import Json
 from app.files.inventory.columns import FIELDS, Owner
+from app.files.inventory.register import bridge_of
 from app.files.inventory.rows import Line, look_alikes
 
 _SPECTRUM = ("range_mpa", "ranges_mpa", "counts", "spectrum")
@@ -86,7 +87,10 @@ class Merger:
 
     def bridge(self, lines: Sequence[Line], stored: Mapping[str, str], *, similar_ids: bool) -> Json:
         """`stored` holds the JSON of the bridge's details, by id."""
-        bridge = {FIELDS[name].path[0]: value for name, value in self._values(lines, "bridge", "").items()}
+        is_register = any(
+            "bridge_type" in line.sheet.matches and "detail_id" not in line.sheet.matches for line in lines
+        )
+        bridge = bridge_of(self._values(lines, "bridge", ""), is_register=is_register)
         if "tags" in bridge:
             bridge["tags"] = bridge["tags"] or []
         by_detail = defaultdict(list)
@@ -140,6 +144,8 @@ class Merger:
             self._faults.append(
                 lines[0].fault("detail_id", "is not a stored detail of this bridge, and has no curve or loading")
             )
+        if "screening" not in values and _essence(detail.get("loading")) != _essence(stored.get("loading")):
+            detail.pop("screening", None)  # with a loading of its own, it replaces a screening detail
         same = _essence(detail) == _essence(stored)
         about = {"id": lines[0].values["detail_id"], "inspections": findings}
         return (stored if same else detail) | about | {"as_stored": any(line.is_as_stored for line in lines)}

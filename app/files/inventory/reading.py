@@ -14,6 +14,7 @@ from app.files.inventory.matching import expected_titles, mapping_of, matches_of
 from app.files.inventory.merging import Merger
 from app.files.inventory.rows import Line, Sheet, lines_of, look_alikes
 from app.files.network import NetworkFile, StoredDetails
+from app.files.register_report import RegisterReport
 from app.files.tables import Table, tables_in
 from app.priority import let_findings_pass
 
@@ -22,7 +23,10 @@ _BRIDGES_AT_ONCE = 200
 
 
 class NetworkTable(NetworkFile):
+    is_table = True
+
     def __init__(self, file: IO[bytes], options: ImportOptions) -> None:
+        self.register = RegisterReport()
         self.faults, self.notes, self.unused_columns = [], [], []
         self._by_bridge: dict[str, list[Line]] = defaultdict(list)
         self._entries: dict[str, list[Line]] = defaultdict(list)
@@ -63,7 +67,9 @@ class NetworkTable(NetworkFile):
                 continue
             self._note(table, sheet)
             self.faults += table.hidden_faults([column for columns in sheet.matches.values() for column in columns])
-            yield from lines_of(table, sheet, self.faults)
+            yield from lines_of(
+                table, sheet, self.faults, self.register.unreadable_cells if options.unreadable_as_empty else None
+            )
 
     def _note(self, table: Table, sheet: Sheet) -> None:
         used = {column for columns in sheet.matches.values() for column in columns}

@@ -6,8 +6,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from app.definitions.errors import Fault, InvalidInput
+from app.definitions.results import Json
 from app.files.inventory.columns import FIELDS
 from app.files.inventory.matching import Matches
+from app.files.inventory.register import check_cell, of_bridge_rows
 from app.files.json_text import read_json
 from app.files.sheets import restored
 from app.files.tables import Column, Numbers, Row, Table
@@ -134,16 +136,29 @@ class _Cells:
         return [self._number_of(part.strip(), row, column) for part in re.split("[;|]", text)]
 
 
-def lines_of(table: Table, sheet: Sheet, faults: list[Fault]) -> Iterator[Line]:
-    """Faults are added to the list, so that all of them can be told at once."""
-    cells, marks = _Cells(table, sheet.matches), sheet.matches.get("as_stored")
+def lines_of(table: Table, sheet: Sheet, faults: list[Fault], unreadable: list[Json] | None = None) -> Iterator[Line]:
+    """Faults are added to the list, so that all of them can be told at once.
+
+    With `unreadable`, a bridge's faulty cell is listed there instead, and taken as empty.
+    """
+    of_bridges, detail_ids = Sheet(sheet.name, of_bridge_rows(table, sheet.matches)), sheet.matches.get("detail_id", ())
+    cells, marks = _Cells(table, sheet.matches | of_bridges.matches), sheet.matches.get("as_stored")
     for row in table.rows():
-        line = Line(sheet, row.number, {})
+        line = Line(sheet if any(row.cells[column.position] for column in detail_ids) else of_bridges, row.number, {})
         as_stored = marks is not None and _FLAGS.get(row.cells[marks[0].position].lower(), False)
-        for name, columns in sheet.matches.items():
+        for name, columns in line.sheet.matches.items():
+            may_be_emptied = unreadable is not None and FIELDS[name].owner == "bridge" and name != "bridge_id"
             try:
                 if (value := cells.read(row, name, columns, as_stored=as_stored)) is not None:
+                    if may_be_emptied:
+                        check_cell(name, value)
                     line.values[name] = value
             except InvalidInput as error:
-                faults.append(line.fault(name, error.faults[0].detail))
+                if unreadable is not None and may_be_emptied:
+                    place = {"sheet": sheet.name, "row": row.number, "column": columns[0].title}
+                    unreadable.append(
+                        place | {"text": table.text(row, columns[0])[:200], "detail": error.faults[0].detail}
+                    )
+                else:
+                    faults.append(line.fault(name, error.faults[0].detail))
         yield line

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from app.definitions.results import Json
 from app.files.inventory.columns import EXPORTED, Owner
+from app.files.inventory.register import cells_of
 from app.files.inventory.rows import is_misread, likeness
 
 COLUMNS = [field.name for field in EXPORTED]
@@ -56,7 +57,7 @@ def _looks_like_another(id_: str, seen: set[str]) -> bool:
 def _rows(entries: dict[str, list[Json]], bridges: Iterable[Json]) -> Iterator[Json]:
     bridge_ids: set[str] = set()
     for bridge in bridges:
-        cells = _cells("bridge", bridge) | {"tags": bridge["tags"] or None}
+        cells = _cells("bridge", bridge) | {"tags": bridge["tags"] or None} | cells_of(bridge.get("structure"))
         if _looks_like_another(bridge["id"], bridge_ids):
             cells["as_stored"] = True
         if not bridge["details"]:

@@ -1,0 +1,1 @@
+"""From a register's row to screening details."""

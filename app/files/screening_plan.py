@@ -1,0 +1,165 @@
+"""What screening adds to an import: each bridge's screening details, and what to tell of the register."""
+
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from app.assessment.screening.marks import settled
+from app.assessment.screening.screener import Screened, Screener
+from app.catalogue import Library
+from app.definitions.details import Detail
+from app.definitions.errors import InvalidInput
+from app.definitions.network import NetworkBridge, NetworkDetail
+from app.definitions.references import BRIDGE_TYPE
+from app.definitions.results import Json
+from app.definitions.structures import Structure
+from app.files.network import NetworkFile
+from app.files.register_report import Outcome
+from app.priority import let_findings_pass
+from app.store import bridges, details, screening
+from app.store.bridges import BridgeRow
+from app.store.details import DetailState, NewDetail
+
+_EITHER = {"traffic": "million_tonnes_per_year", "million_tonnes_per_year": "traffic"}
+
+
+class ScreeningPlan(NamedTuple):
+    dropped_pks: list[int]
+    out_of_scope: bool
+
+
+def _patched(stored: Structure | None, cells: Structure) -> Structure | None:
+    """A column that the table lacks keeps its stored value. Without that of the type, it begins no screening."""
+    if stored is None and "type" not in cells.model_fields_set:
+        return None
+    given = cells.model_dump(exclude_unset=True)
+    cleared = {other: None for name, other in _EITHER.items() if given.get(name) is not None}
+    return Structure.model_validate((stored.model_dump() if stored else {}) | cleared | given)
+
+
+def with_structure(bridge: NetworkBridge, stored: Structure | None, file: NetworkFile) -> NetworkBridge:
+    """With the structure that it is to have, and with the marks of screening taken off the owner's own details."""
+    structure = bridge.structure if "structure" in bridge.model_fields_set else stored
+    if file.is_table and bridge.structure:
+        structure = _patched(stored, bridge.structure)
+        if structure is None and bridge.structure.model_dump(exclude_none=True):
+            file.register.outcomes[bridge.id] = Outcome("without_type_column")
+    return bridge.model_copy(update={"structure": structure, "details": list(map(settled, bridge.details))})
+
+
+def screened(bridge: NetworkBridge, screener: Screener, file: NetworkFile) -> Screened:
+    """It is noted for the file's report."""
+    made = screener.screen(bridge.structure, bridge.year_built)
+    code = bridge.structure.type if bridge.structure else None
+    if made.out_of_scope:
+        file.register.outcomes[bridge.id] = Outcome("out_of_scope")
+    elif made.missing:
+        file.register.outcomes[bridge.id] = Outcome("unknown", None if screener.types.id_of(code) else code)
+    return made
+
+
+def _as_listed(id_: str, detail: Detail, listed: NetworkDetail | None = None) -> NetworkDetail:
+    fields = {name: getattr(detail, name) for name in detail.model_fields_set & Detail.model_fields.keys()}
+    about: Json = {"inspections": listed.inspections if listed else [], "as_stored": bool(listed and listed.as_stored)}
+    return NetworkDetail.model_construct({*fields, "id"}, **fields, **about, id=id_)
+
+
+def wanted_on(
+    bridge: NetworkBridge, made: Screened, own_ids: Collection[str] = (), inspected: Mapping[str, Detail] = {}
+) -> dict[str, NetworkDetail]:
+    """Its screening details, each with the findings that the file lists. The last two are of the stored bridge."""
+    listed = {detail.id: detail for detail in bridge.details if detail.screening}
+    own = {*own_ids, *(detail.id for detail in bridge.details if not detail.screening)}
+    with_findings: dict[str, Detail] = {id_: detail for id_, detail in listed.items() if detail.inspections}
+    wanted = made.details(own, with_findings | dict(inspected))
+    return {id_: _as_listed(id_, detail, listed.get(id_)) for id_, detail in wanted.items()}
+
+
+def to_check(bridge: NetworkBridge, wanted: Mapping[str, NetworkDetail]) -> NetworkBridge:
+    """Each detail keeps its place in the file, so that a fault can name it. An unknown one may have findings too."""
+    listed = [
+        wanted[detail.id].model_copy(update={"missing": []}) if detail.id in wanted else detail
+        for detail in bridge.details
+    ]
+    return bridge.model_copy(update={"details": listed})
+
+
+class ScreeningPlanner:
+    """For each batch, `begin` comes before the file's check, and `complete` after it."""
+
+    def __init__(self, connection: Connection, file: NetworkFile, own_entries: Library) -> None:
+        self._connection, self._file, self._own_entries = connection, file, own_entries
+        self._details: dict[int, list[NetworkDetail]] = {}
+        self.plans: dict[int, ScreeningPlan] = {}  # of the batch, by position
+        if any(name.kind == BRIDGE_TYPE for name in own_entries):
+            try:
+                self._screener.types.check_aliases()
+            except InvalidInput as error:
+                raise InvalidInput.at("", error.faults[0].detail) from None
+
+    @cached_property
+    def _screener(self) -> Screener:
+        return screening.screener_of(self._connection, self._own_entries)
+
+    def begin(self, batch: Mapping[int, NetworkBridge], rows: Mapping[str, BridgeRow]) -> dict[int, NetworkBridge]:
+        self._details, self.plans = {}, {}
+        begun, concerned = {}, []
+        for position, given in batch.items():
+            stored = bridges.structure_of(rows.get(given.id))
+            begun[position] = bridge = with_structure(given, stored, self._file)
+            if stored or bridge.structure or any(detail.screening for detail in bridge.details):
+                concerned.append(position)
+        if not concerned:
+            return begun
+        keys = {position: rows[begun[position].id].pk for position in concerned if begun[position].id in rows}
+        states = details.states_on(self._connection, keys.values())
+        inspected = screening.inspected(self._connection, states)
+        for position in concerned:
+            let_findings_pass()
+            pk = keys.get(position)
+            own, with_findings = ({}, {}) if pk is None else (states[pk], inspected[pk])
+            begun[position] = self._plan(position, begun[position], own, with_findings)
+        return begun
+
+    def complete(self, batch: Mapping[int, NetworkBridge]) -> dict[int, NetworkBridge]:
+        """With the details that are to be stored."""
+        return {
+            position: bridge.model_copy(update={"details": self._details.get(position, bridge.details)})
+            for position, bridge in batch.items()
+        }
+
+    def _plan(
+        self, position: int, bridge: NetworkBridge, states: Mapping[str, DetailState], inspected: Mapping[str, Detail]
+    ) -> NetworkBridge:
+        made, stored_own = screened(bridge, self._screener, self._file), screening.own_ids(states)
+        wanted = wanted_on(bridge, made, stored_own, inspected)
+        own = [detail for detail in bridge.details if not detail.screening]
+        notes = []
+        for listed in (detail for detail in bridge.details if detail.screening):
+            if listed.id in stored_own:  # it was replaced after the file was exported, and keeps the file's findings
+                (current,) = details.definitions(self._connection, [states[listed.id].pk]).values()
+                wanted[listed.id] = _as_listed(listed.id, current, listed)
+                notes.append(f"'{listed.id}' on '{bridge.id}' is your own detail by now, and stays so.")
+            elif _is_edited(listed, wanted.get(listed.id), states.get(listed.id)):
+                notes.append(
+                    f"'{listed.id}' on '{bridge.id}' is a screening detail, and follows its bridge, so what the file "
+                    "changes in it was not taken. Give it a real section, or set screening to false, to make it yours."
+                )
+        dropped = sorted(screening.screening_ids(states) - wanted.keys() - {detail.id for detail in own})
+        if dropped:
+            notes.append(f"'{bridge.id}' no longer has the screening details {', '.join(map(repr, dropped))}.")
+        if notes:
+            self._file.register.remarks[bridge.id] = notes
+        self._details[position] = [*own, *wanted.values()]
+        self.plans[position] = ScreeningPlan([states[id_].pk for id_ in dropped], made.out_of_scope)
+        return to_check(bridge, wanted)
+
+
+def _is_edited(listed: NetworkDetail, wanted: NetworkDetail | None, state: DetailState | None) -> bool:
+    """Whether it is neither what screening makes, nor what is stored."""
+    given = NewDetail.of(listed.id, listed)
+    if details.change_by(state, given) == "unchanged":
+        return False
+    return wanted is None or NewDetail.of(listed.id, wanted).document != given.document
