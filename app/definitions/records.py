@@ -1,15 +1,18 @@
 """Measured records: how to read one, and what is kept of it."""
 
+from datetime import UTC, datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from app.definitions.base import WHOLE, Definition, Id, Text, check_lengths
+from app.definitions.base import WHOLE, Definition, Id, Text, check_lengths, refusal
 from app.definitions.entries import Sourced
 from app.definitions.tables import TableOptions
 
 MAX_RANGES = 100_000
 MAX_STRESSES = 4096
+MAX_BREAKS = 100
+MAX_SECONDS = 1e10
 SECONDS_PER_DAY = 86_400.0
 
 RangeMpa = Annotated[float, Field(ge=0, le=1e12)]
@@ -17,8 +20,18 @@ Count = Annotated[float, Field(ge=0, le=1e18)]
 Passages = Annotated[int, Field(ge=1, le=10**9), WHOLE]
 Unit = Literal["mpa", "microstrain"]
 Residue = Literal["half_cycles", "repeated"]
-_Seconds = Annotated[float, Field(ge=1e-6, le=1e10)]
+RangeLimitMpa = Annotated[float, Field(gt=0, le=1e12)]
+_Seconds = Annotated[float, Field(ge=1e-6, le=MAX_SECONDS)]
 _Stresses = Annotated[list[Annotated[float, Field(ge=-1e12, le=1e12)]], Field(min_length=1, max_length=MAX_STRESSES)]
+
+
+def _without_zone(moment: datetime) -> datetime:
+    if not 1900 <= moment.year <= 2500:
+        raise refusal("must lie between the years 1900 and 2500")
+    return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+
+
+Moment = Annotated[datetime, Field(strict=False), AfterValidator(_without_zone)]
 
 
 class RecordOptions(TableOptions):
@@ -28,8 +41,12 @@ class RecordOptions(TableOptions):
     """Young's modulus, in MPa, such as 210000. Required with microstrain."""
     column: Text | None = None
     """The gauge: a column's header or number, or a TDMS channel as `name` or `group/name`. Required among several."""
+    sensor: Text | None = None
+    """The gauge to read from a table in long form, where a column names the gauge of each row."""
     gate_mpa: Annotated[float, Field(ge=0, le=1e6)] = 0.0
     """Cycles with a smaller range, in MPa, are noise and are left out."""
+    max_range_mpa: RangeLimitMpa | None = None
+    """Cycles with a larger range, in MPa, are spikes and are left out. The record says how many."""
     residue: Residue = "half_cycles"
     """How the cycles that never close count: as halves (ASTM E1049), or closed as if the record repeated.
     Left out, they are closed if `passages` is given, here or where the record is used."""
@@ -46,6 +63,8 @@ class RecordOptions(TableOptions):
     duration_s: _Seconds | None = None
     """The seconds of traffic that the record stands for, in place of what its times show: for a logger that wakes for
     each train."""
+    started_at: Moment | None = None
+    """When the first sample was taken, in place of what the file says."""
     passages: Passages | None = None
     """How many trains the record holds."""
     name: Text | None = None
@@ -112,13 +131,13 @@ class RecordSummary(Sourced):
     """The seconds from the first sample to the last."""
     gap_count: int | None = None
     """How often the time jumps by more than one and a half of its usual steps."""
-    gaps: Annotated[list[Break], Field(max_length=100)] | None = None
+    gaps: Annotated[list[Break], Field(max_length=MAX_BREAKS)] | None = None
     """The first 100 gaps."""
     dropout_count: int | None = None
     """How many runs of samples have no value."""
     missing_samples: int | None = None
     """The samples in those runs."""
-    dropouts: Annotated[list[Break], Field(max_length=100)] | None = None
+    dropouts: Annotated[list[Break], Field(max_length=MAX_BREAKS)] | None = None
     """The first 100 dropouts."""
     column: Text | None = None
     """The column or channel that was read."""
@@ -132,6 +151,16 @@ class RecordSummary(Sourced):
     """The range below which cycles were left out, in MPa."""
     residue: Residue | None = None
     """How the cycles that never closed were counted."""
+    sensor: Text | None = None
+    """The gauge that was read from a table in long form."""
+    range_limit_mpa: RangeLimitMpa | None = None
+    """The range above which cycles were left out as spikes, in MPa."""
+    cycles_left_out: float | None = None
+    """How many those were."""
+    started_at: Moment | None = None
+    """When the first sample was taken, by the logger's clock; in UTC if the file gave a zone."""
+    ended_at: Moment | None = None
+    """When the last sample was taken."""
 
 
 class Record(RecordSummary):

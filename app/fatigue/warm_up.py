@@ -3,6 +3,7 @@
 import numpy as np
 
 from app.fatigue.counting.counter import Counter
+from app.fatigue.counting.spikes import scan_for_spikes
 from app.fatigue.influence.lines import by_points
 from app.fatigue.passages.meetings import TrackPassage, meeting_cycles
 from app.fatigue.passages.stress_history import axles
@@ -14,3 +15,4 @@ def warm_up_histories() -> None:
     counter = Counter()
     counter.feed(np.array([0.0, 1.0, 0.0]))
     counter.finish()
+    scan_for_spikes(np.zeros(1), 0, 1, 1.0)

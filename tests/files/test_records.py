@@ -90,11 +90,11 @@ def test_a_record_and_its_duration_however_the_logger_wrote_them(header, row, op
         (table("A (µε)", "{v}"), {}, "/unit", "Give unit=microstrain"),
         (table("A [ksi]", "{v}"), {}, "/unit", "scale=6.89476"),
         (table("A", "{v}"), {"unit": "microstrain"}, "/modulus_mpa", "required"),
-        ("A\n1\n2\nOVER\n3", {}, "row 4, column 'A'", "'OVER' is not a number"),
-        ("stress\nOVER\n1\n2\n3", {}, "row 2, column 'stress'", "not a number"),
+        ("A\n1\n2\nOPEN\n3", {}, "row 4, column 'A'", "'OPEN' is not a number"),
+        ("stress\nOPEN\n1\n2\n3", {}, "row 2, column 'stress'", "not a number"),
         ("A\n" + "1.5\n2\n" * 40_000 + "x\n1", {}, "row 80002, column 'A'", "not a number"),
         ("#DIV/0!\n1\n2\n3", {}, "row 1, column '1'", "not a number"),
-        ("1\n2\n9.9e37\n", {}, "row 3, column '1'", "missing_value"),
+        ("1\n2\n9.9e17\n", {}, "row 3, column '1'", "missing_value"),
         ("t_s,A\n0,1\n2,2\n1,3", {}, "row 4, column 't_s'", "goes back"),
         ("t_s,A\n0,1\n,2\n1,3", {}, "row 3, column 't_s'", "without a time"),
         ("T,A\n03/04/2025 08:00,1\n04/04/2025 09:00,2", {}, "row 3, column 'T'", "date_order"),
@@ -197,4 +197,21 @@ def test_public_records():
     assert (munich.cycles, munich.sample_rate_hz) == (12_429, 100)
     assert (munich.max_range_mpa, cubed(munich)) == pytest.approx((2.1962, 31.779), rel=2e-5)
     assert read((PUBLIC / "nptdms_big_endian.tdms").read_bytes(), column="Phase sweep").duration_s == 3.499
+    catman = read((PUBLIC / "catman_pyss.asc").read_bytes(), column="4", unit="microstrain", modulus_mpa=210e3)
+    assert (catman.samples, catman.cycles) == (38_730, 8290)
+    assert (catman.duration_s, catman.max_range_mpa, cubed(catman)) == pytest.approx((774.58, 39.098, 69_379), rel=2e-5)
+    assert (codes(long), codes(munich), codes(catman)) == (["record_range_implausible"], [], [])
+    force = read((PUBLIC / "long_single_header_multi_ch.lvm").read_bytes(), column="2")
+    assert (force.samples, force.cycles, force.duration_s) == (16_384, 4941, pytest.approx(16_383 * 0.000977))
+    assert (force.max_range_mpa, cubed(force)) == pytest.approx((20.789, 15_450), rel=5e-5)
+    assert codes(force) == ["record_unit_differs"]  # a hammer's blows are no spikes
+    for name, samples, largest in (
+        ("short", 10, 0.652588),
+        ("with_comments", 9, 0.37315),
+        ("with_empty_fields", 7, 0.010868),
+        ("multi_time_column", 3, 0.001038),
+        ("no_decimal_separator", 4, 0.085227),
+    ):
+        record = read((PUBLIC / f"{name}.lvm").read_bytes(), column="2")
+        assert (record.samples, record.max_range_mpa) == (samples, largest)
     assert codes(read((PUBLIC / "nptdms_raw1.tdms").read_bytes(), column="Second Chan")) == ["record_unit_differs"]

@@ -66,7 +66,7 @@ def as_repeating(record: Record) -> Record:
     counted = (halves >= gate_mpa) & np.isclose(ranges[nearest], halves, rtol=_SAME_RANGE, atol=0)
     np.subtract.at(counts, nearest[counted], 0.5)
     lows, highs = repeated_cycles(residue)
-    closed = [size for size in (highs - lows).tolist() if size >= gate_mpa]
+    closed = [size for size in (highs - lows).tolist() if gate_mpa <= size <= (record.range_limit_mpa or size)]
     warnings = list(record.warnings)
     if _damage_missed(record.ranges_mpa, record.counts) > _MATTERS:
         message = "As passages repeat, the record's residue is closed here, which adds to the damage of its own counts."

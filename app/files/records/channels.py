@@ -1,37 +1,26 @@
 """Which of a file's columns is the gauge, which is the time, and what their headers say of their units."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime
 from typing import NamedTuple
 
 from app.definitions.errors import Fault, InvalidInput
-from app.definitions.records import RecordOptions
+from app.definitions.records import RecordOptions, Unit
 from app.definitions.results import Json, notice
 from app.fatigue.compiled import Floats, Integers
 from app.files.tables import Column
 from app.files.tables.choosing import column_named, titles_of
 from app.files.tables.headers import plain
+from app.files.tables.units import unit_in, unit_named
 
 TIME_NAMES = frozenset(
     {"time", "timestamp", "datetime", "elapsed", "seconds", "zeit", "temps", "tiempo", "tid", "tijd"}
 )
 _COUNTER_NAMES = frozenset({"index", "idx", "i", "n", "no", "nr", "row", "sample", "scan", "record", "id", "step"})
-_SECONDS = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek"), 1.0),
-    **dict.fromkeys(("ms", "msec", "milliseconds"), 1e-3),
-    **dict.fromkeys(("us", "μs"), 1e-6),
-    **dict.fromkeys(("min", "minutes"), 60.0),
-    **dict.fromkeys(("h", "hours"), 3600.0),
-    **dict.fromkeys(("d", "days"), 86_400.0),
-}
-# What a header may say, as a unit that a record takes and the factor that leads to it.
-_UNITS = {
-    **dict.fromkeys(("mpa", "n/mm2", "n/mm^2"), ("mpa", 1.0)),
-    **dict.fromkeys(("microstrain", "ustrain", "μstrain", "um/m", "μm/m", "με", "μe", "ue"), ("microstrain", 1.0)),
-    **{"pa": ("mpa", 1e-6), "kpa": ("mpa", 1e-3), "gpa": ("mpa", 1e3), "kn/cm2": ("mpa", 10.0)},
-    **{"ksi": ("mpa", 6.894757), "psi": ("mpa", 0.006894757), "mm/m": ("microstrain", 1e3)},
-    **dict.fromkeys(("strain", "m/m", "mm/mm", "in/in", "ε"), ("microstrain", 1e6)),
-}
+EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001 - loggers' clocks have no zone
+_INDEX = re.compile(r"[\d, ]*")  # in brackets, it is a channel's place in an array, as in Strain(1)
+_UNITS: dict[str, Unit] = {"stress": "mpa", "strain": "microstrain"}
 
 
 class Piece(NamedTuple):
@@ -39,41 +28,49 @@ class Piece(NamedTuple):
     values: Floats  # NaN where there is none
     seconds: Floats | None
 
+    def only(self, part: slice) -> "Piece":
+        return Piece(self.rows[part], self.values[part], None if self.seconds is None else self.seconds[part])
+
 
 class Source(NamedTuple):
     gauge: Column
     time: Column | None
     pieces: Iterator[Piece]
-    warnings: list[Json]
+    warnings: list[Json]  # whole once the pieces have ended
     step_s: float | None = None  # where the file states it
+    # The pieces' second 0, from 1970, once they have ended. Plain seconds have 0, as they may be Unix's.
+    epoch_s: Callable[[], float | None] = lambda: 0.0
 
 
 def _words(column: Column) -> list[str]:
     return re.findall(r"[^\W\d_]+", plain(column.name))
 
 
+def _seconds_in(text: str) -> float | None:
+    unit = unit_named(text)
+    return unit.factor if unit and unit.quantity == "time" else None
+
+
 def is_time(column: Column) -> bool:
     words = set(_words(column))
-    is_t = "t" in words and words <= {"t", "in", *_SECONDS} and plain(column.unit) in ("", *_SECONDS)
-    return (is_t and not re.search(r"\d", column.name)) or (
-        bool(words & TIME_NAMES) and unit_shown(column) not in _UNITS
-    )
+    if "t" in words and not re.search(r"\d", column.name):
+        units = (words - {"t", "in"}) | ({column.unit} if column.unit else set())
+        if all(map(_seconds_in, units)):
+            return True
+    shown = unit_in(column, "stress", "strain")
+    return bool(words & TIME_NAMES) and not (shown and shown.quantity in _UNITS)
 
 
 def is_counter(column: Column) -> bool:
     return column.title == "#" or (column.unit in ("", "-", "RN") and plain(column.name).rstrip(".") in _COUNTER_NAMES)
 
 
-def unit_shown(column: Column) -> str:
-    last = re.split(r"[ _]+", plain(column.name))[-1]
-    return plain(column.unit).replace(" ", "") or (last if last in _UNITS and last not in ("strain", "ε") else "")
-
-
 def seconds_per_unit(column: Column, options: RecordOptions) -> float | None:
-    shown = _SECONDS.get(plain(column.unit) or "".join(_words(column)[-1:]))
-    if options.time_unit and shown and shown != _SECONDS[options.time_unit]:
+    shown = _seconds_in(column.unit or "".join(_words(column)[-1:]))
+    given = _seconds_in(options.time_unit) if options.time_unit else None
+    if given and shown and shown != given:
         raise InvalidInput.at("/time_unit", f"is {options.time_unit}, but the header says '{column.title}'")
-    return _SECONDS[options.time_unit] if options.time_unit else shown
+    return given or shown
 
 
 def time_unread(column: Column) -> Json:
@@ -81,6 +78,14 @@ def time_unread(column: Column) -> Json:
         "record_time_unread",
         f"The times in '{column.title}' were not read: they are neither timestamps nor numbers with a known unit. "
         "For a duration, give time_unit, sample_rate_hz or duration_s.",
+    )
+
+
+def rate_changes(row: int) -> Json:
+    return notice(
+        "record_rate_changes",
+        f"The rate of sampling changes at row {row}. The duration counts all of the time. If trains passed at the "
+        "slower rate, their peaks may be missed, and β is too high.",
     )
 
 
@@ -102,12 +107,15 @@ def gauge_of(columns: Sequence[Column], gauges: Sequence[Column], options: Recor
 
 def mpa_per_value(gauge: Column, options: RecordOptions) -> tuple[float, list[Json]]:
     """The factor from the file's values to MPa, and any doubt about it."""
-    shown = unit_shown(gauge)
-    unit, scale = _UNITS.get(shown, (None, None))
+    known = unit_in(gauge, "stress", "strain")
+    shown = "" if _INDEX.fullmatch(gauge.unit) else gauge.unit
+    if known and not unit_named(shown):
+        shown = known.symbol
+    unit, scale = (_UNITS[known.quantity], known.factor) if known and known.quantity in _UNITS else (None, None)
     advice = f"unit={unit}" if unit else "unit=mpa or unit=microstrain"
     if unit and scale != 1:
         advice += f" and scale={scale or 1:g}"
-    says = f"The column '{gauge.title}' shows {f'the unit {gauge.unit or shown}' if shown else 'no unit'}"
+    says = f"The column '{gauge.title}' shows {f'the unit {shown}' if shown else 'no unit'}"
     if options.unit is None:
         raise InvalidInput.at("/unit", f"is required, and is never guessed. {says}. Give {advice}")
     if unit and options.scale is None and (unit, scale) != (options.unit, 1):

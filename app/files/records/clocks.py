@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +10,10 @@ from app.definitions.errors import InvalidInput
 from app.definitions.records import SECONDS_PER_DAY
 from app.definitions.tables import DateOrder
 from app.fatigue.compiled import Floats, Integers
+from app.files.records.channels import EPOCH
 from app.files.tables.cells import MOMENT, NO_VALUE, dates_in, quoted
 
-_EPOCH = date(1970, 1, 1).toordinal()
+_EPOCH = EPOCH.toordinal()
 _PLAIN_ISO_LENGTH = len("2025-04-03 08:30")
 
 
@@ -26,6 +26,13 @@ class Clock:
         self._date: str | None = None
         self._days: dict[DateOrder, int] = {}  # of that date
         self._midnight = self._last = 0.0
+        self._is_iso = False
+
+    def epoch_s(self) -> float | None:
+        """What to add to its seconds to count them from 1970. None without dates, or if their order never showed."""
+        if len(days := set(self._days.values())) == 1:
+            return days.pop() * SECONDS_PER_DAY - self._midnight
+        return 0.0 if self._is_iso else None
 
     def seconds(self, texts: NDArray[np.str_], rows: Integers) -> Floats:
         """NaN for an empty cell."""
@@ -33,7 +40,9 @@ class Clock:
         is_iso = (np.strings.find(texts, "-") == 4) & (np.strings.rfind(texts, "-") == 7)
         if (is_iso & (np.strings.str_len(texts) >= _PLAIN_ISO_LENGTH) & (np.strings.find(texts, "+") < 0)).all():
             with suppress(ValueError):
-                return np.asarray(texts.astype("datetime64[us]").astype(np.int64) / 1e6)
+                seconds = np.asarray(texts.astype("datetime64[us]").astype(np.int64) / 1e6)
+                self._is_iso = True
+                return seconds
         return np.array([self._one(text, row) for text, row in zip(texts.tolist(), rows.tolist(), strict=True)])
 
     def _one(self, text: str, row: int) -> float:

@@ -1,23 +1,40 @@
 """A record in a TDMS file of National Instruments."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
-from nptdms import TdmsFile
 
 from app.definitions.errors import InvalidInput
 from app.definitions.records import RecordOptions
-from app.definitions.results import notice
+from app.definitions.results import Json, notice
+from app.fatigue.compiled import Floats, Integers
 from app.files.records import channels
 from app.files.records.channels import Piece, Source
+from app.files.records.segments import SegmentClock
+from app.files.records.tdms_segments import NotingFile, Properties, Stretch
 from app.files.records.tdms_values import values_of
 from app.files.tables import Column
 from app.files.tables.choosing import column_named
 
 SIGNATURES = (b"TDSm", b"TDSh")
 _CUT_SHORT = "The file ends in the middle of its data, as when a logger loses power. What it holds was counted."
+_FROM_1904_S = 2_082_844_800  # to 1970; LabVIEW counts from 1904, and gives 0 to a waveform without a start
+_PLAIN_STEP = 1.0  # LabVIEW writes it for a waveform that was never given one
+
+
+class _Runs(NamedTuple):
+    """Runs of samples at one rate and without a pause."""
+
+    firsts: Integers  # each one's first sample, from 0
+    starts_s: Floats
+    steps_s: Floats
+    epoch_s: float | None
+
+    def seconds(self, samples: Integers) -> Floats:
+        run = np.searchsorted(self.firsts, samples, side="right") - 1
+        return self.starts_s[run] + (samples - self.firsts[run]) * self.steps_s[run]
 
 
 @contextmanager
@@ -36,19 +53,19 @@ def open_tdms(file: IO[bytes], options: RecordOptions) -> Source:
         raise InvalidInput.at("", "is a TDMS index, which holds no samples. Send the .tdms file")
     file.seek(0)
     with _as_refusal():
-        tdms = TdmsFile.open(file)
-        filled = [c for group in tdms.groups() for c in group.channels() if len(c) and c.dtype.kind in "iufM"]
+        tdms = NotingFile(file, read_metadata_only=True, keep_open=True)
+        filled = [c for group in tdms.groups() for c in group.channels() if len(c) and _kind(c) in "iufM"]
     if not filled:
         raise InvalidInput.at("", "is a TDMS file without samples")
     found = {_column(position, channel): channel for position, channel in enumerate(filled)}
     columns = list(found)
-    times = [column for column, channel in found.items() if channel.dtype.kind == "M" or channels.is_time(column)]
+    times = [column for column, channel in found.items() if _kind(channel) == "M" or channels.is_time(column)]
     if options.time_column is not None:
         times = [column_named(columns, options.time_column, "/time_column")]
     by_path = {channel.path: column for column, channel in found.items()}
     gauge = by_path.get(options.column) or channels.gauge_of(columns, [c for c in columns if c not in times], options)
     channel = found[gauge]
-    if channel.dtype.kind == "M":
+    if _kind(channel) == "M":
         raise InvalidInput.at("/column", f"'{gauge.title}' holds times")
     times = [c for c in times if c != gauge and (options.time_column or found[c].group_name == channel.group_name)]
     times = [c for c in times if len(found[c]) == len(channel)]
@@ -58,12 +75,35 @@ def open_tdms(file: IO[bytes], options: RecordOptions) -> Source:
         )
 
     warnings = [notice("record_cut_short", _CUT_SHORT)] if tdms.file_status.incomplete_final_segment else []
-    if times and options.sample_rate_hz is None:
-        time = times[0]
-        if unit_s := 1.0 if found[time].dtype.kind == "M" else channels.seconds_per_unit(time, options):
-            return Source(gauge, time, _pieces(file, channel, found[time], unit_s), warnings)
-        warnings.append(channels.time_unread(time))
-    return Source(gauge, None, _pieces(file, channel, None, 1.0), warnings, _step_s(channel, options))
+    with _as_refusal():
+        stretches = list(tdms.stretches(channel))
+        values = values_of(file, channel, stretches)
+        if options.sample_rate_hz:
+            return Source(gauge, None, _pieces(values, None), warnings)
+        if times:
+            time = found[times[0]]
+            if unit_s := 1.0 if _kind(time) == "M" else channels.seconds_per_unit(times[0], options):
+                seconds = values_of(file, time, tdms.stretches(time))
+                pieces = _pieces(values, lambda _: next(seconds) * unit_s)
+                return Source(gauge, times[0], pieces, warnings)
+            warnings.append(channels.time_unread(times[0]))
+        return _as_waveform(gauge, values, _runs(stretches, channel, options), warnings)
+
+
+def _as_waveform(gauge: Column, values: Iterator[Floats], runs: _Runs | None, warnings: list[Json]) -> Source:
+    if runs is None:
+        return Source(gauge, None, _pieces(values, None), warnings)
+    step_s = float(runs.steps_s.max())
+    if runs.firsts.size == 1:
+        return Source(gauge, None, _pieces(values, None), warnings, step_s, lambda: runs.epoch_s)
+    if (changed := np.flatnonzero(runs.steps_s != runs.steps_s[0])).size:
+        warnings.append(channels.rate_changes(int(runs.firsts[changed[0]]) + 1))
+    return Source(gauge, gauge, _pieces(values, runs.seconds), warnings, step_s, lambda: runs.epoch_s)
+
+
+def _kind(channel: Any) -> str:
+    """As NumPy names the kinds of data, whatever the channel's scale."""
+    return "f" if channel.scaler_data_types else str(channel._raw_data_dtype().kind)
 
 
 def _column(position: int, channel: Any) -> Column:
@@ -72,19 +112,48 @@ def _column(position: int, channel: Any) -> Column:
     return column._replace(title=f"{channel.group_name[:500]}/{channel.name[:500]}")
 
 
-def _step_s(channel: Any, options: RecordOptions) -> float | None:
-    step, unit = channel.properties.get("wf_increment"), channel.properties.get("wf_xunit_string") or "s"
-    # LabVIEW writes an increment of 1 for a waveform that was never given one.
-    if not isinstance(step, float) or not 0 < step < 1e6 or (step == 1 and options.time_unit is None):
+def _stamp_s(properties: Properties) -> float | None:
+    start, offset = properties.get("wf_start_time"), properties.get("wf_start_offset")
+    if not hasattr(start, "second_fractions") and not isinstance(offset, float):
         return None
-    unit_s = channels.seconds_per_unit(Column(0, f"time ({unit})", "time", str(unit)), options)
-    return unit_s and step * unit_s
+    seconds = getattr(start, "seconds", 0) + getattr(start, "second_fractions", 0) / 2**64 - _FROM_1904_S
+    return float(seconds + (offset if isinstance(offset, float) and abs(offset) < 1e10 else 0))
 
 
-def _pieces(file: IO[bytes], gauge: Any, time: Any, unit_s: float) -> Iterator[Piece]:
-    times, count = None if time is None else values_of(file, time), 0
+def _runs(stretches: list[Stretch], channel: Any, options: RecordOptions) -> _Runs | None:
+    """None if the file gives no rate."""
+    unit = str(channel.properties.get("wf_xunit_string") or "s")
+    unit_s = channels.seconds_per_unit(Column(0, f"time ({unit})", "time", unit), options)
+    clock, count = SegmentClock(channel.name[:500]), 0
+    firsts: list[int] = []
+    starts_s: list[float] = []
+    steps_s: list[float] = []
+    follows_s, has_rate = 0.0, options.time_unit is not None
+    for stretch in stretches:
+        step = stretch.properties.get("wf_increment")
+        if not unit_s or not isinstance(step, float) or not 0 < step < 1e6:
+            return None
+        if step != _PLAIN_STEP:
+            has_rate = True
+        step_s = step * unit_s
+        start_s = clock.start_of(count + 1, _stamp_s(stretch.properties), step_s)
+        if not firsts or step_s != steps_s[-1] or start_s != follows_s:
+            firsts.append(count)
+            starts_s.append(start_s)
+            steps_s.append(step_s)
+        count += stretch.samples
+        clock.reached(last_s := starts_s[-1] + (count - 1 - firsts[-1]) * step_s)
+        follows_s = last_s + step_s
+    if not has_rate:
+        return None
+    epoch_s = clock.epoch_s if clock.epoch_s and clock.epoch_s > 0 else None
+    return _Runs(np.array(firsts), np.array(starts_s), np.array(steps_s), epoch_s)
+
+
+def _pieces(values: Iterator[Floats], seconds_of: Callable[[Integers], Floats] | None) -> Iterator[Piece]:
+    count = 0
     with _as_refusal():
-        for values in values_of(file, gauge):
-            seconds = None if times is None else next(times) * unit_s
-            yield Piece(count + 1 + np.arange(values.size), values, seconds)
-            count += values.size
+        for own in values:
+            rows = np.arange(count + 1, count + 1 + own.size)
+            yield Piece(rows, own, None if seconds_of is None else seconds_of(rows - 1))
+            count += own.size

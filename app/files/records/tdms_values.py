@@ -4,7 +4,7 @@ npTDMS reads a whole chunk at once, or a whole segment if it is interleaved, and
 long ones are read here, from the places that npTDMS has found. That takes its inner names, hence its pinned version.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import IO, Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from nptdms.base_segment import RawChannelDataChunk
 
 from app.definitions.errors import InvalidInput
 from app.fatigue.compiled import Floats
+from app.files.records.tdms_segments import Stretch, scales_in, scaling_of
 
 _PIECE = 2**16
 _READ_BYTES = 2**22
@@ -19,13 +20,17 @@ _MAX_DAQMX_CHUNK_BYTES = 2**26
 _BIG_ENDIAN = 1 << 6
 
 
-def values_of(file: IO[bytes], channel: Any) -> Iterator[Floats]:
+def values_of(file: IO[bytes], channel: Any, stretches: Iterable[Stretch]) -> Iterator[Floats]:
     """Scaled as the file says; timestamps in seconds."""
     held: list[Floats] = []
-    size = 0
-    for segment in channel._reader._segments:
-        for raw in _raw(file, segment, channel.path):
-            values = channel._scale_data(raw)
+    size, properties, scales, scaling = 0, None, None, None
+    for stretch in stretches:
+        if stretch.properties is not properties and (own := scales_in(properties := stretch.properties)) != scales:
+            scales, scaling = own, scaling_of(channel, own)
+        for raw in _raw(file, stretch.segment, channel.path):
+            if scaling is None and raw.scaler_data:
+                raise InvalidInput.in_cell(None, channel.name[:500], "holds raw DAQmx values without their scale")
+            values = raw.data if scaling is None else scaling.scale(raw)
             if hasattr(values, "as_datetime64"):
                 values = values.as_datetime64("us").astype(np.int64) / 1e6
             held.append(np.asarray(values, float))
