@@ -1,5 +1,6 @@
 """The case that a request is about: a stored detail with its findings, perhaps with changes."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,7 +16,7 @@ from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.files.json_text import merge_patch
 from app.store import details
-from app.store.cases import load_details
+from app.store.cases import as_stored, load_details
 from app.store.database import reading
 from app.store.details import DetailRow
 
@@ -32,7 +33,8 @@ def stored_case(
 
     def changed(row: DetailRow) -> Detail:
         before = orjson.loads(request.detail.to_json() if request.detail else row.body)
-        return parse(Detail, merge_patch(before, request.changes))
+        # What is supposed marks no work as planned, but it confirms none by leaving the mark out.
+        return parse(Detail, merge_patch(before, request.changes)).marked(as_stored(row), math.inf)
 
     with faults_under("/changes" if request.changes else "/detail"):
         with reading(service.database) as connection:

@@ -17,6 +17,7 @@ from app.assessment.inspections.group_updating import apply_group, own_beta_need
 from app.assessment.inspections.intervals import planned_to_horizon
 from app.assessment.inspections.planning import plans_of
 from app.assessment.inspections.updating import Subject, apply_findings
+from app.assessment.model.code_factors import with_gamma_mf
 from app.assessment.model.limit_states import design_fleet, limit_state, nominal_periods
 from app.assessment.resolving import Case, resolve
 from app.assessment.results import reporting, warnings
@@ -61,7 +62,7 @@ def evaluate(
     Without `annual` it has no annual index, which on a jump of the limit state takes most of the time.
     """
     options = options.dated()
-    cases = [_over_horizon(case, options) for case in cases]
+    cases = [_over_horizon(case.seen_in(options.year), options) for case in cases]
     for case in cases:
         check(case, options)
         if plan:
@@ -70,7 +71,7 @@ def evaluate(
     for start in range(0, len(cases), _BATCH):
         subjects, fleet = _batch(cases[start : start + _BATCH], options, annual)
         if plan:
-            plans = plans_of(subjects, fleet, METHODS[options.method], options, compared)
+            plans = _plans(subjects, fleet, options, compared)
             for subject, own in zip(subjects, plans, strict=True):
                 subject.result["inspection_plan"] = own
         results += [subject.result for subject in subjects]
@@ -80,6 +81,16 @@ def evaluate(
 def _over_horizon(case: Case, options: Options) -> Case:
     """The horizon is part of a target over the remaining life, so the plan must reach it too."""
     return planned_to_horizon(case, options.horizon_years) if case.target.basis == "remaining" else case
+
+
+def _plans(subjects: list[Subject], fleet: Fleet, options: Options, compared: Sequence[Technique | str]) -> list[Json]:
+    """Work that is only planned must never lengthen an interval, so a plan is that of the detail without it."""
+    ahead = {n: s.case.without_planned_work() for n, s in enumerate(subjects) if s.case.planned_work_year is not None}
+    if ahead:
+        without = dict(zip(ahead, _batch(list(ahead.values()), options, annual=True)[0], strict=True))
+        subjects = [without.get(n, subject) for n, subject in enumerate(subjects)]
+        fleet = pack([subject.state for subject in subjects])
+    return plans_of(subjects, fleet, METHODS[options.method], options, compared)
 
 
 def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[Subject], Fleet]:
@@ -99,7 +110,8 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
     if method == FOSM:
         figures.summaries["beta_form"] = solve(fleet, FORM, years[:, :1].copy(), targets).summaries["beta_form"]
     at_mean = map(LoadingTotals._make, at_means(fleet, year).tolist())
-    by_design = map(LoadingTotals._make, at_means(design_fleet(cases, states, nominal, fleet), year).tolist())
+    design_curves = with_gamma_mf(design_fleet(cases, states, nominal, fleet), cases)
+    by_design = map(LoadingTotals._make, at_means(design_curves, year).tolist())
     summaries = list(map(Summary._make, figures.summaries.tolist()))
     factors = map(ImportanceFactor._make, figures.importance_factors.tolist())
     option_fields, option_text = reporting.option_fields(options), options.model_dump_json().encode()
@@ -111,6 +123,7 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
         result["beta_any"] = beta_any(case.detail, result["beta"])
         result |= damage_fields(case, mean, design)
         result |= variable_fields(case, list(islice(factors, len(case.variables))))
+        result["planned_work_year"] = case.planned_work_year
         result["timeline"] = []
         if options.timeline:
             periods, later = periods_of(fleet, detail_index), years[detail_index, TIMELINE:]

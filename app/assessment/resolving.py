@@ -10,6 +10,7 @@ from app.assessment.inputs.cracks import check_inspection
 from app.assessment.inputs.group_evidence import GroupEvidence
 from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inputs.screening import check_complete, with_screening_scatter
+from app.assessment.inputs.section import Section, SectionView, planned_steps, section_of
 from app.assessment.inputs.targets import Criterion, check_target, criterion_of
 from app.assessment.loading.periods import resolve_loading
 from app.catalogue import Library
@@ -43,6 +44,7 @@ class Case(NamedTuple):
     library: Library  # holds what the loading names
     loading_warnings: Sequence[Json]
     logbook: InspectionHistory = InspectionHistory()  # read it as `history`; the field keeps its released name
+    section_view: SectionView = SectionView()
 
     @property
     def history(self) -> InspectionHistory:
@@ -64,6 +66,24 @@ class Case(NamedTuple):
     @property
     def target(self) -> Criterion:
         return criterion_of(self.detail, self.library)
+
+    @property
+    def section(self) -> Section | None:
+        """None if it never changes. `periods` do not hold it: `nominal_periods` applies it."""
+        return section_of(self.detail, self.history, self.section_view)
+
+    def seen_in(self, year: float) -> "Case":
+        """The year tells planned work from work that is done, or overdue."""
+        return self._replace(section_view=self.section_view._replace(as_of_year=year))
+
+    @property
+    def planned_work_year(self) -> float | None:
+        """Of the first change of section that lies ahead."""
+        return next((step.from_year for step in planned_steps(self.detail, self.section_view)), None)
+
+    def without_planned_work(self) -> "Case":
+        """As its inspections are planned."""
+        return self._replace(section_view=self.section_view._replace(credits_planned_work=False))
 
     @property
     def rule(self) -> DamageRule:

@@ -8,6 +8,7 @@ from typing import assert_never
 
 from app.assessment.inputs.cracks import crack_of, inspection_of
 from app.assessment.inspections.intervals import CURVE_DAYS, fixed_days, longest_days, reference_years
+from app.assessment.model.changing_section import part_counts
 from app.assessment.model.limit_states import passage_bins
 from app.assessment.resolving import Case
 from app.definitions.errors import InvalidInput
@@ -64,7 +65,9 @@ def _bins_spanned(spectrum: AnySpectrum) -> int:
 
 
 def range_count(case: Case) -> int:
-    return sum(_ranges_in(period.spectrum) for period in case.periods)
+    return sum(
+        count * _ranges_in(period.spectrum) for period, count in zip(case.periods, part_counts(case), strict=True)
+    )
 
 
 class Work:
@@ -72,12 +75,18 @@ class Work:
 
     def __init__(self, case: Case, options: Options) -> None:
         self._case, self._options = case, options
-        ranges, self._widening = range_count(case), 0.0
+        ranges, self._widening, parts = range_count(case), 0.0, part_counts(case)
+        self._periods = sum(parts)
         if ranges > MAX_RANGES_IN_ALL:
-            raise InvalidInput.at("/loading", f"is limited to {MAX_RANGES_IN_ALL:,} ranges in all of its periods")
+            raise InvalidInput.at(
+                "/loading",
+                f"is limited to {MAX_RANGES_IN_ALL:,} ranges in all of its periods, "
+                "counted again for each step of a changing section",
+            )
         if factor_bins := passage_bins(case):
-            spanned = sum(_bins_spanned(period.spectrum) for period in case.periods)
-            ranges, self._widening = spanned + factor_bins * len(case.periods), spanned * factor_bins / _PRODUCTS_A_STEP
+            spanned = [_bins_spanned(period.spectrum) for period in case.periods]
+            ranges = sum(count * (bins + factor_bins) for count, bins in zip(parts, spanned, strict=True))
+            self._widening = sum(spanned) * factor_bins / _PRODUCTS_A_STEP
         if ranges > MAX_WIDENED_RANGES:
             raise InvalidInput.at(
                 "/uncertainty/passage_factors",
@@ -87,7 +96,7 @@ class Work:
         self._ranges, self._table, self._draw = ranges, _STEPS_A_RANGE * ranges, self._steps_a_draw(ranges)
 
     def _steps_a_draw(self, ranges: int) -> float:
-        size, periods = len(self._case.variables), len(self._case.periods)
+        size, periods = len(self._case.variables), self._periods
         steps = 2 + size + periods + (size**2 / 40 if self._case.cholesky is not None else 0)
         if any(variable.role == SLOPE for variable in self._case.variables):
             steps += ranges / 4
@@ -129,7 +138,8 @@ class Work:
         history, timeline = self._case.history, self._options.timeline
         work = self.indices(_YEARS + (len(timeline.points) if timeline else 0)) + self._survivors()
         if history.crack:
-            work += _STEPS_A_PERIOD_OF_GROWTH * sum(p.end_year > history.crack.on.year for p in self._case.periods)
+            ended = sum(period.end_year <= history.crack.on.year for period in self._case.periods)
+            work += _STEPS_A_PERIOD_OF_GROWTH * (self._periods - ended)
         return work + len(history.ended_cracks) * (self._widening + self._table + self._sampled_draws() * self._draw)
 
     def _inspections_tried(self, years: float) -> float:
@@ -148,10 +158,12 @@ class Work:
         """Beyond the evaluation that it comes with."""
         case, year = self._case, self._options.year
         years = reference_years(case, year)
-        changes = sum(year < period.from_year < year + years for period in case.periods)
+        changes = sum(
+            year < period.from_year < year + years for period in (*case.periods, *(case.detail.section_history or ()))
+        )
         time_steps = 4 + changes + min(6 * changes, years / 2)
         sampling = time_steps * (2 * self._table + 3 * self._sampled_draws() * self._draw) + self._survivors()
-        histories = min(len(case.periods), 3) if case.rule.is_linear else 8
+        histories = min(self._periods, 3) if case.rule.is_linear else 8
         if crack_of(case.detail).has_growth_law:
             histories *= _PARIS_PACES
         techniques = len({finding.technique for finding in case.history.no_detections})

@@ -1,13 +1,25 @@
 """What a detail holds for the deterministic stages of its assessment."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from app.definitions.base import Date, Definition, refusal
 
 _Effect = Annotated[float, Field(ge=1e-12, le=1e15)]
 _Factor = Annotated[float, Field(ge=1e-3, le=100)]
+
+_GammaName = Literal["damage_tolerant_low", "damage_tolerant_high", "safe_life_low", "safe_life_high"]
+
+
+def _check_gamma(value: object) -> object:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool) and 1 <= value <= 3
+    if not is_number and value not in get_args(_GammaName):
+        raise refusal(f"must be a number from 1 to 3, or one of {', '.join(get_args(_GammaName))}")
+    return value
+
+
+GammaMf = Annotated[Annotated[float, Field(ge=1, le=3)] | _GammaName, BeforeValidator(_check_gamma)]
 
 
 class Capacity(Definition):

@@ -41,13 +41,20 @@ class Curve(Sourced):
     mean_stress: Literal["mild_steel", "wrought_iron"] | None = None
     """For a riveted member whose curve holds at a stress ratio of 0: the material by which each range is corrected for
     its own ratio (Taras and Greiner). It needs a traffic loading, with its `permanent_stress_mpa`."""
+    size_effect: bool | None = None
+    """False for a plain or riveted member, whose strength does not depend on the detail's `thickness_mm`."""
     caution: Text | None = None
     """A warning that every result on this curve carries."""
 
     def is_like(self, other: "Curve") -> bool:
         """Whether they give the same lives, whatever they are called."""
-        words = {*Sourced.model_fields, "caution", "characteristic_strength_mpa"}
+        words = {*Sourced.model_fields, "caution", "size_effect", "characteristic_strength_mpa"}
         return all(getattr(self, name) == getattr(other, name) for name in Curve.model_fields.keys() - words)
+
+    @property
+    def takes_size_effect(self) -> bool:
+        is_riveted = self.mean_stress is not None or self.compression_factor not in (None, 1)
+        return not is_riveted if self.size_effect is None else self.size_effect
 
     @property
     def resistance(self) -> float | Distribution:

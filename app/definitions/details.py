@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from app.definitions.base import Definition, Id, PlainOrObject, Text
-from app.definitions.checks import Capacity, CodeCheck
+from app.definitions.base import Definition, Id, PlainOrObject, Text, refusal
+from app.definitions.checks import Capacity, CodeCheck, GammaMf
 from app.definitions.cracks import Crack
 from app.definitions.curves import CurveOrId
 from app.definitions.entries import named_by
@@ -14,6 +14,7 @@ from app.definitions.inspections import Finding, Inspection, LocationCount
 from app.definitions.loading import SpectraLoading
 from app.definitions.references import CURVE, PRESET, TARGET, Reference
 from app.definitions.roles import Role
+from app.definitions.sections import Corrosion, SectionHistory, SectionYear, ThicknessMm, with_marks
 from app.definitions.targets import DEFAULT_TARGET_BETA, TargetOrId
 from app.definitions.traffic import TrafficLoading
 from app.definitions.uncertainty import Uncertainty
@@ -63,6 +64,35 @@ class Detail(Definition):
     """Of a screening detail: what its bridge lacks. With any, it is `unknown`, whatever its curve and loading say."""
     screening_cov: Annotated[Annotated[float, Field(gt=0, le=1)] | None, Role.FIGURE] = None
     """Of a screening detail: the CoV of a lognormal factor on its stresses, which adds to its `uncertainty`."""
+
+    section_history: Annotated[SectionHistory | None, Role.FIGURE] = None
+    """Changes of its section, past or planned, such as a strengthening. The past keeps the damage that it did."""
+    corrosion: Annotated[Corrosion | None, Role.FIGURE] = None
+    """A loss of section, which raises the stresses. A replacement restarts it."""
+    section_year: Annotated[SectionYear | None, Role.FIGURE] = None
+    """The calendar year whose section the loading's stresses describe. Left out, it is the section as built."""
+    thickness_mm: Annotated[ThicknessMm | None, Role.FIGURE] = None
+    """Of a transverse butt weld, in mm. Above 25 mm, the size effect of EN 1993-1-9 lowers the strength."""
+    gamma_mf: Annotated[GammaMf | None, Role.FIGURE] = None
+    """γ_Mf of EN 1993-1-9, which divides the strength in `design_damage` alone: a number, or the method of assessment
+    with the consequence of failure. Left out, it is 1."""
+
+    @model_validator(mode="after")
+    def _check_section_year(self) -> Self:
+        if (self.section_history or self.corrosion) and self.section_year is None and self.loading.is_recorded_or_rated:
+            raise refusal(
+                "is required, as the section changes and the stresses come from a record or a rating, which already "
+                "include the changes before it. Give the year of the record or the rating",
+                "section_year",
+            )
+        return self
+
+    def marked(self, stored: "Detail | None", year: float) -> Self:
+        """As it is stored in that year, in place of another: with its planned work marked."""
+        if not self.section_history:
+            return self
+        before = stored.section_history if stored else None
+        return self.model_copy(update={"section_history": with_marks(self.section_history, before or (), year)})
 
     @model_validator(mode="after")
     def _keep_one_target(self) -> Self:

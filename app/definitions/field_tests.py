@@ -74,7 +74,8 @@ class FieldTest(Answer):
     equivalent_ratio: float
     """The ratio by all cycles: the cube root of measured over computed Σ n·S³."""
     stress_factor: Distribution
-    """The ratio as a factor for the detail's `stress_factors`, with its scatter and the errors of measurement."""
+    """The ratio as a factor for the detail's `stress_factors`, with its scatter and the errors of measurement.
+    It includes the section of the test's year, so a detail whose section changes needs that as its `section_year`."""
     uncertainty: Uncertainty
     """The preset `standard` with that factor in place of its stress model, ready for the detail."""
     warnings: list[Notice]

@@ -165,3 +165,8 @@ class SpectraLoading(Definition):
 
     def references(self) -> list[Reference]:
         return [name for p in self.periods if p.spectrum.kind == "record" for name in p.spectrum.references()]
+
+    @property
+    def is_recorded_or_rated(self) -> bool:
+        """Whether its stresses were found on the bridge as it stood in some year."""
+        return any(period.spectrum.kind == "record" for period in self.periods)

@@ -99,7 +99,8 @@ class Figures(Answer):
     damage: float | None
     """Miner's sum (δ · Δ) at `as_of`, with every variable at its mean."""
     design_damage: float | None
-    """The same on the characteristic curve. Random factors are left out; those given as numbers count."""
+    """The same on the characteristic curve. Random factors are left out; those given as numbers count, and so does
+    the detail's `gamma_mf`."""
     cycles: float | None
     """Stress cycles from new to `as_of`."""
     equivalent_range_mpa: float | None
@@ -146,6 +147,8 @@ class Result(Figures):
     """SHA-256 of the input and options, with curves and presets written out."""
     engine_version: str
     """Changes whenever a release changes any figure."""
+    planned_work_year: float | None = None
+    """The calendar year of the first planned work that the figures ahead count on. Then a stored result turns stale."""
     screening: bool = False
     """Whether it is a screening detail, assumed from the register. Its verdict then verifies nothing."""
     assumed: list[str] = Field(default_factory=list)

@@ -137,3 +137,9 @@ class TrafficLoading(Dynamics, Track):
         tracks = self.tracks().values()
         lines = [name for track in tracks for name in track.influence_line.references()]
         return [name for track in tracks for name in named_by(TRAFFIC, track.traffic)] + lines
+
+    @property
+    def is_recorded_or_rated(self) -> bool:
+        """Whether its stresses were found on the bridge as it stood in some year."""
+        sizings = (getattr(track.influence_line, "sized_by", None) for track in self.tracks().values())
+        return any(sizing is not None and sizing.rating is not None for sizing in sizings)

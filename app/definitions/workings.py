@@ -3,9 +3,12 @@
 from datetime import date
 from typing import Literal
 
+from pydantic import Field
+
 from app.definitions import examples as example
 from app.definitions.base import Answer, Date, Definition, YearBuilt, examples
 from app.definitions.details import Detail
+from app.definitions.entries import Sourced
 from app.definitions.options import Dated
 from app.definitions.results import Notice
 from app.definitions.trains import TrainOrId
@@ -81,7 +84,8 @@ class PeriodWorkings(Answer):
     cycles_per_day: float
     """Stress cycles a day, at `from_year`."""
     ranges_mpa: list[float]
-    """Its spectrum's ranges, in MPa, ascending: with `load_scale`, and before any factor of `uncertainty`."""
+    """Its spectrum's ranges, in MPa, ascending: with `load_scale`, and before any factor of `uncertainty` or
+    of a changing section."""
     counts_per_day: list[float]
     """The cycles a day of each range, at `from_year`."""
     damage: float | None
@@ -101,6 +105,17 @@ class TrainWorkings(Answer):
     """Its share of `damage`, from its passages alone on the bridge; null if there is no damage."""
 
 
+class SectionWorkings(Answer):
+    year: float
+    """The calendar year."""
+    stress_scale: float
+    """The scale of `section_history` that counts then."""
+    loss_share: float
+    """The share of the section that corrosion has taken."""
+    stress_factor: float | None
+    """The factor on the periods' stresses, from both and from `section_year`; null once no section is left."""
+
+
 class Workings(Answer):
     as_of: date
     """The date up to which damage is summed."""
@@ -116,5 +131,9 @@ class Workings(Answer):
     """Each track's influence line."""
     history: HistoryWorkings | None
     """One train's passage."""
+    section: list[SectionWorkings] = Field(default_factory=list)
+    """A changing section since the last renewal: at each change, at `as_of`, and in the years ahead."""
+    standards: list[Sourced] = Field(default_factory=list)
+    """The sources of the figures for corrosion, γ_Mf and the size effect, where the detail uses them."""
     warnings: list[Notice]
     """What an engineer should know about the input."""

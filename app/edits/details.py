@@ -6,8 +6,10 @@ from app.assessment.case_inputs import CaseInputs
 from app.assessment.screening.marks import settled
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
+from app.definitions.options import today, year_of
 from app.edits.common import Precondition, Saved, unconditional
 from app.store import bridges, details, entries, screening
+from app.store.cases import as_stored
 from app.store.errors import Conflict
 
 
@@ -26,7 +28,8 @@ def save_detail(
         inputs._replace(year_built=bridge.year_built).checked()
     before = details.find(connection, bridge_id, detail_id)
     check(details.as_json(before) if before else None)
-    new = details.NewDetail.of(detail_id, detail)
+    stored = as_stored(before) if before and detail.section_history else None
+    new = details.NewDetail.of(detail_id, detail.marked(stored, year_of(today())))
     if details.change_by(before, new) != "unchanged":
         details.write(connection, [(bridge.pk, new)])
         if bridge.structure:

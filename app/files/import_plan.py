@@ -12,6 +12,7 @@ from app.catalogue.looking_up import all_named
 from app.definitions.details import Detail
 from app.definitions.inspections import Finding
 from app.definitions.network import Bridge, NetworkBridge, NetworkDetail
+from app.definitions.options import today, year_of
 from app.definitions.references import Reference
 from app.files.bridge_inspections import findings_of_bridge
 from app.files.listed_findings import new_findings, notes_on
@@ -20,7 +21,7 @@ from app.files.screening_plan import ScreeningPlan, ScreeningPlanner
 from app.priority import let_findings_pass
 from app.store import bridges, details, entries, findings
 from app.store.bridges import BridgeRow, Stamp
-from app.store.cases import load_details
+from app.store.cases import as_stored, load_details
 from app.store.details import DetailState, NewDetail, Written
 from app.store.inspection_histories import Recorded, on_record
 
@@ -85,6 +86,7 @@ class Planner:
 
     def _planned(self, batch: Mapping[int, NetworkBridge], rows: Mapping[str, BridgeRow]) -> list[BridgePlan]:
         stored = details.states_on(self._connection, [row.pk for row in rows.values()])
+        batch = _with_planned_work_marked(self._connection, batch)
         # An unchanged detail with no findings in the file is the usual one, and needs no more reading.
         to_read = [
             state.pk
@@ -130,6 +132,22 @@ class Planner:
             unchanged_details=plan.unchanged_details - len(now_planned),
             unchanged_findings=plan.unchanged_findings + added.unchanged,
         )
+
+
+def _with_planned_work_marked(
+    connection: Connection, batch: Mapping[int, NetworkBridge]
+) -> Mapping[int, NetworkBridge]:
+    changing = {n: bridge for n, bridge in batch.items() if any(detail.section_history for detail in bridge.details)}
+    if not changing:
+        return batch
+    rows = details.on_bridges(connection, [bridge.id for bridge in changing.values()])
+    stored, year = {(row.bridge_id, row.id): as_stored(row) for row in rows}, year_of(today())
+
+    def marked(bridge: NetworkBridge) -> NetworkBridge:
+        own = [detail.marked(stored.get((bridge.id, detail.id)), year) for detail in bridge.details]
+        return bridge.model_copy(update={"details": own})
+
+    return {**batch, **{n: marked(bridge) for n, bridge in changing.items()}}
 
 
 def _with_stored_year(bridge: NetworkBridge, row: BridgeRow | None) -> NetworkBridge:

@@ -1,21 +1,26 @@
 """What every worker does beside its chunks. Row locks make sure that each thing is done once."""
 
 import logging
+from contextlib import suppress
 from datetime import timedelta
 
 from sqlalchemy import Connection, Engine, text
 
+from app.definitions.options import today, year_of
 from app.jobs.queue import CHUNKS
 from app.logs import fields
 from app.settings import Settings
-from app.store import idempotency, jobs, results, scenarios
+from app.store import idempotency, jobs, planned_work, results, scenarios
 from app.store.database import Lock, try_lock
+from app.store.errors import Busy
+from app.store.locking import MANY_BRIDGES, retried, writing
 
 _log = logging.getLogger(__name__)
 
 HEARTBEAT_SECONDS = 1
 STALLED_SECONDS = 8
 _PRUNED_AT_ONCE = 10_000
+_PATIENCE_SECONDS = 5
 
 # Procrastinate's own get_stalled_jobs and retry_job cannot share a transaction with the count of crashes.
 _STALLED = text("""
@@ -44,8 +49,20 @@ def live_workers(connection: Connection, settings: Settings) -> int:
     return heartbeats // 2 if settings.webhook_url else heartbeats  # each then has a second queue
 
 
+def expire_planned_work(database: Engine, year: float) -> None:
+    """Where a bridge is busy, it is left for the next round."""
+
+    def attempt() -> None:
+        with writing(database, MANY_BRIDGES) as connection:
+            planned_work.mark_overdue_stale(connection, year)
+
+    with suppress(Busy):
+        retried(database, attempt, _PATIENCE_SECONDS)
+
+
 def tidy(database: Engine, settings: Settings) -> bool:
-    """One step of deleting what has expired. Returns whether more is left."""
+    """One step of dealing with what has expired. Returns whether more is left."""
+    expire_planned_work(database, year_of(today()))
     with database.begin() as connection:
         if not try_lock(connection, Lock.PRUNING):
             return False

@@ -3,6 +3,7 @@
 Stresses are ranges in MPa, and times are calendar years. `limit_state/function.py` defines the symbols.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ class Constants(NamedTuple):
     log_resistance: float
     log_stress_factor: float
     log_volume: float  # ln(V · V_p / Δ)
+    failed_year: float = math.inf  # from then on it has failed whatever its damage, as when it has rusted away
 
 
 class Period(NamedTuple):
@@ -41,6 +43,7 @@ class Period(NamedTuple):
     log_growth: float
     log_load_scale: float
     spectrum: Spectrum
+    is_gradual: bool = False  # it carries on the period before, with stresses that have crept a step further
 
     def since(self, year: float) -> "Period":
         """Without its traffic before that year."""
@@ -54,7 +57,12 @@ class Variable(NamedTuple):
     name: str
     marginal: Marginal
     role: Role
-    period: int = 0  # for a PERIOD_VOLUME
+    period: int = 0  # for a PERIOD_VOLUME: the first period that takes its draw,
+    period_count: int = 1  # and how many in a row do
+
+    @property
+    def periods(self) -> range:
+        return range(self.period, self.period + self.period_count)
 
 
 class LimitState(NamedTuple):
@@ -109,7 +117,7 @@ def pack(limit_states: Sequence[LimitState]) -> Fleet:
             periods.append((*period[:5], spectrum.bin_width, start, range_count, *PERIOD_WORKING_SPACE))
             ranges.append(spectrum.ranges_mpa)
             weights.append(spectrum.weights)
-        variables += [(*v.marginal, v.role, v.period, *VARIABLE_WORKING_SPACE) for v in state.variables]
+        variables += [(*v.marginal, v.role, v.period, v.period_count, *VARIABLE_WORKING_SPACE) for v in state.variables]
         if state.cholesky is not None:
             factors.append(state.cholesky.ravel())
             factor_count += state.cholesky.size

@@ -43,7 +43,7 @@ class LoadedDetail(NamedTuple):
         return CaseInputs(self.detail, self.row.year_built, self.findings, self.library, self.group, self.row.id)
 
 
-def _as_stored(row: DetailRow) -> Detail | None:
+def as_stored(row: DetailRow) -> Detail | None:
     try:
         return Detail.model_validate_json(row.body)
     except ValidationError:
@@ -54,7 +54,7 @@ def load_details(
     connection: Connection,
     rows: Sequence[DetailRow],
     *,
-    definition_of: Callable[[DetailRow], Detail | None] = _as_stored,
+    definition_of: Callable[[DetailRow], Detail | None] = as_stored,
     findings: Mapping[int, Sequence[Finding]] | None = None,
     also_named: Iterable[Reference] = (),
     with_groups: bool = True,

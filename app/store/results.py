@@ -38,6 +38,7 @@ _COLUMNS = (
     *(f"key_{order}" for order in Keys._fields),
     "body",
     "plan",
+    "planned_work_year",
     "screening",
 )
 _HISTORY = (
@@ -119,6 +120,7 @@ def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, curr
             *keys_of(result),
             orjson.dumps(result).decode(),
             plan and orjson.dumps(plan).decode(),
+            result["planned_work_year"],
             detail.screening,
         )
 

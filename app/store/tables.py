@@ -183,6 +183,8 @@ results = Table(
     _screening(),
     UniqueConstraint("detail_pk", "job_id"),
     Index("results_by_beta", "job_id", "key_beta", "detail_pk"),
+    Column("planned_work_year", Double),  # when that comes, the result turns stale
+    Index("results_planned_work", "planned_work_year", postgresql_where=text("planned_work_year IS NOT NULL")),
     Index("results_failed", "job_id", "detail_pk", postgresql_where=text("failed")),
     Index("results_never_current", "job_id", postgresql_where=text("version = 0")),
 )

@@ -6,6 +6,7 @@ import orjson
 
 from app.assessment.inputs.cracks import inspection_of, path_of, planned_technique
 from app.assessment.resolving import Case
+from app.assessment.workings.section import standards_used
 from app.catalogue.looking_up import all_named
 from app.definitions.details import Detail
 from app.definitions.entries import Sourced, named_by
@@ -138,5 +139,6 @@ def inputs_of(case: Case) -> Inputs:
     entries = {words(str(name)): entry for name, entry in sorted(all_named(names, case.library).items())}
     if not isinstance(case.detail.curve, str):
         entries[f"Curve '{case.curve.name}'" if case.curve.name else "A detail's own curve"] = case.curve
+    entries |= {standard.name or "": standard for standard in standards_used(case)}
     sources = [(what, entry.source or "None is given.", entry.evidence or "") for what, entry in entries.items()]
     return Inputs(_lines(case), sources)

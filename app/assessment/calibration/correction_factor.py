@@ -27,6 +27,7 @@ def correction(case: Case, options: CorrectionOptions) -> Json:
     """Raises InvalidInput, with pointers from a request that holds the detail."""
     as_of = options.day
     year, timeline = year_of(as_of), Timeline(future_trains=options.future_trains)
+    case = case.seen_in(year)
     static_mpa, reference_mpa = None, options.reference_range_mpa
     if reference_mpa is None:
         if case.detail.loading.kind == "spectra":

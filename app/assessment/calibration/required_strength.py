@@ -50,7 +50,11 @@ class RequiredStrength:
         correlations = [each for each in case.uncertainty.correlations if not _OF_THE_CURVE & set(each.between)]
         uncertainty = case.uncertainty.model_copy(update={"correlations": correlations})
         detail = case.detail.model_copy(update={"curve": curve, "uncertainty": uncertainty})
-        case = resolve(detail, case.library, case.year_built).with_history(case.history)
+        case = (
+            resolve(detail, case.library, case.year_built)
+            .with_history(case.history)
+            ._replace(section_view=case.section_view)
+        )
         work = Work(case, Options(beta_tolerance=_TOLERANCE)).indices(year_count * _GRID.size)
         check_total(TYPICAL_SHARE * work, "", "Ask for fewer future_trains, or give fewer ranges or periods")
         state = limit_state(case)

@@ -31,6 +31,7 @@ class Renewal(NamedTuple):
     on: date
     locations: int
     new_curve: Finding | None  # the last that had named one
+    is_replacement: bool = False  # a repair keeps the old steel
 
 
 class UnexplainedCrack(NamedTuple):
@@ -54,6 +55,7 @@ class InspectionHistory(NamedTuple):
     fatigue_crack: FatigueCrack | None = None
     ended_cracks: tuple[FatigueCrack, ...] = ()  # by a repair or a replacement
     unexplained: UnexplainedCrack | None = None  # one of those; it takes an evaluation to tell
+    replaced_on: tuple[date, ...] = ()  # the renewals that put in new steel, from which corrosion starts again
     locations: int = 1  # that the findings are of
     partial_renewals: tuple[Renewal, ...] = ()  # of some locations, since δ started
     group: GroupEvidence | None = None  # once it has had a fatigue crack
@@ -174,10 +176,13 @@ def _after_measuring(
 def _after_renewal(history: InspectionHistory, finding: Finding) -> InspectionHistory:
     """δ is that of the oldest location, and each renewal is taken to be of the oldest ones."""
     named_before = history.partial_renewals[-1].new_curve if history.partial_renewals else history.new_curve
-    renewal = Renewal(finding.date, finding.locations_of(history.locations), finding if finding.curve else named_before)
+    locations, new_curve = finding.locations_of(history.locations), finding if finding.curve else named_before
+    renewal = Renewal(finding.date, locations, new_curve, finding.finding == "replaced")
     history = history._replace(partial_renewals=(*history.partial_renewals, renewal))
     while history.renewed_locations >= history.locations:
         oldest, *later = history.partial_renewals
+        if all(each.is_replacement for each in history.partial_renewals):
+            history = history._replace(replaced_on=(*history.replaced_on, oldest.on))
         history = history._replace(
             renewed_on=oldest.on, new_curve=oldest.new_curve, partial_renewals=tuple(later), measurements=()
         )

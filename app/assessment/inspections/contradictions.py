@@ -66,13 +66,15 @@ def about_unexplained(crack: UnexplainedCrack) -> Json:
         MODEL_CONTRADICTED,
         f"A crack was found on {crack.found_on}, when {rated}, and the detail was mended like for like. The same "
         "wrong model still stands, so the verdict is unknown. Measure the stresses and correct the detail. Or correct "
-        "that finding with the cause 'other', if the crack was not from fatigue, or the renewal with its new curve.",
+        "that finding with the cause 'other', if the crack was not from fatigue, or the renewal with its new curve. "
+        "Completed strengthening that cuts the stresses by a fifth ends this too.",
     )
 
 
 def _beta_when_found(case: Case, crack: FatigueCrack, seed: int) -> float:
     """Sampled whatever the request's method, since FOSM may have no answer. NaN if there is none."""
-    fleet = pack([limit_state(case.with_history(InspectionHistory(renewed_on=crack.renewed_on)))])
+    then = InspectionHistory(renewed_on=crack.renewed_on, replaced_on=case.history.replaced_on)
+    fleet = pack([limit_state(case.with_history(then))])
     years = np.array([[year_of(crack.found_on)]])
     ((status, beta, _),) = solve(fleet, code.LINE_SAMPLING, years, np.zeros(1), seed=seed).estimates[0].tolist()
     return {code.IMPOSSIBLE: math.inf, code.CERTAIN: -math.inf}.get(status, float(beta))

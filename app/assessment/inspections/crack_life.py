@@ -71,8 +71,9 @@ def _model(case: Case, state: LimitState, measured: Measured, calibration: Calib
     ahead = [p for p, period in enumerate(state.periods) if period.to_year > start and period.cycles_per_year > 0]
     chosen = [
         i
-        for i, variable in enumerate(case.variables)
-        if variable.role in (STRESS, VOLUME) or (variable.role == PERIOD_VOLUME and variable.period in ahead)
+        for i, variable in enumerate(state.variables)
+        if variable.role in (STRESS, VOLUME)
+        or (variable.role == PERIOD_VOLUME and any(p in ahead for p in variable.periods))
     ]
     rows = (np.eye(len(case.variables)) if case.cholesky is None else case.cholesky)[chosen]
     cholesky = np.linalg.cholesky(rows @ rows.T)
@@ -87,15 +88,18 @@ def _model(case: Case, state: LimitState, measured: Measured, calibration: Calib
 
         stress, volume = draw(math.exp(state.constants.log_stress_factor)), draw(fixed_volume(case, state))
         volumes = {p: draw(1.0) for p in ahead}
-        for variable in (case.variables[i] for i in chosen):
-            product = (
-                stress if variable.role == STRESS else volume if variable.role == VOLUME else volumes[variable.period]
-            )
-            product *= draw(variable.marginal)
+        for variable in (state.variables[i] for i in chosen):
+            drawn = draw(variable.marginal)
+            if variable.role == STRESS:
+                stress *= drawn
+            elif variable.role == VOLUME:
+                volume *= drawn
+            else:
+                volumes |= dict.fromkeys(variable.periods, drawn)
         sizing, coefficient, threshold = map(draw, own)
         draws = Draws(measured.length_mm * sizing, stress, coefficient * calibration.factor, threshold)
         loadings = [loading_of(state.periods[p].since(start), volume * volumes[p]) for p in ahead]
-        return failure_years(path, draws, loadings, start)
+        return np.minimum(failure_years(path, draws, loadings, start), max(state.constants.failed_year, start))
 
     return years_of, len(chosen) + sum(isinstance(quantity, Marginal) for quantity in own)
 

@@ -6,6 +6,7 @@ from datetime import date
 
 from app.assessment.inputs.cracks import path_of, technique_of
 from app.assessment.inputs.inspection_history import InspectionHistory, history_of
+from app.assessment.inputs.section import has_cut_stresses_by_a_fifth
 from app.assessment.resolving import Case, curve_of, resolve
 from app.catalogue import Library
 from app.definitions.curves import Curve
@@ -19,7 +20,7 @@ from app.definitions.results import Json
 def _on_curve(case: Case, curve: Curve | str) -> Case:
     detail = case.detail.model_copy(update={"curve": curve_of(curve, case.library)})
     try:
-        return resolve(detail, case.library, case.year_built)
+        return resolve(detail, case.library, case.year_built)._replace(section_view=case.section_view)
     except InvalidInput as error:
         raise InvalidInput.at("/curve", f"does not suit this detail: {error}") from None
 
@@ -65,6 +66,7 @@ def history_for(detail: Detail | None, findings: Sequence[Finding], as_of: date 
 
 
 def with_findings(case: Case, findings: Sequence[Finding], as_of: date) -> Case:
+    case = case.seen_in(year_of(as_of))
     if not findings:
         return case
     history = history_for(case.detail, findings, as_of)
@@ -72,9 +74,14 @@ def with_findings(case: Case, findings: Sequence[Finding], as_of: date) -> Case:
     def curve_after(renewal: Finding | None) -> Curve:
         return curve_of(renewal.curve, case.library) if renewal and renewal.curve else case.curve
 
-    # A crack says nothing against the curve of a member that was built otherwise.
+    # A crack says nothing against the curve of a member that was built otherwise, or is now much less stressed.
     curve = curve_after(history.new_curve)
     like_for_like = (crack for crack in history.ended_cracks if curve_after(crack.new_curve).is_like(curve))
+    like_for_like = (
+        crack
+        for crack in like_for_like
+        if not has_cut_stresses_by_a_fifth(case.detail, year_of(crack.found_on), year_of(as_of))
+    )
     history = history._replace(ended_cracks=tuple(like_for_like))
     return (_on_curve(case, curve) if history.new_curve else case).with_history(history)
 

@@ -54,8 +54,8 @@ def median_of(quantity: float | Marginal) -> float:
     return math.exp(log_values(quantity, np.zeros(1))[0]) if isinstance(quantity, Marginal) else quantity
 
 
-def _median_factor(case: Case, role: int, period: int = 0) -> float:
-    return math.prod(median_of(v.marginal) for v in case.variables if (v.role, v.period) == (role, period))
+def _median_factor(state: LimitState, role: int, period: int = 0) -> float:
+    return math.prod(median_of(v.marginal) for v in state.variables if v.role == role and period in v.periods)
 
 
 def fixed_volume(case: Case, state: LimitState) -> float:
@@ -73,14 +73,14 @@ def calibration_of(case: Case, state: LimitState) -> Calibration:
     crack, measurements = crack_of(case.detail), case.history.measurements
     if not crack.calibrate_growth:
         return Calibration()
-    volume = fixed_volume(case, state) * _median_factor(case, VOLUME)
+    volume = fixed_volume(case, state) * _median_factor(state, VOLUME)
     loadings = [
-        loading_of(period, np.array([volume * _median_factor(case, PERIOD_VOLUME, number)]))
+        loading_of(period, np.array([volume * _median_factor(state, PERIOD_VOLUME, number)]))
         for number, period in enumerate(state.periods)
     ]
     median = Draws(
         length_mm=np.array([crack.initial_mm, *(each.length_mm or crack.initial_mm for each in measurements)]),
-        stress_factor=np.array([math.exp(state.constants.log_stress_factor) * _median_factor(case, STRESS)]),
+        stress_factor=np.array([math.exp(state.constants.log_stress_factor) * _median_factor(state, STRESS)]),
         coefficient=np.array([median_of(coefficient_of(crack.paris))]),
         threshold=np.array([median_of(fixed_or_random(crack.paris.threshold_mpa_sqrt_mm))]),
     )
@@ -108,7 +108,7 @@ def shares_per_cycle(case: Case, state: LimitState, periods: Sequence[Period]) -
 def median_pace_ratio(case: Case, state: LimitState, period: int) -> float:
     """Paris' pace over that of the curve's first slope, in this period, with every variable at its median."""
     path, constants = path_of(case.detail), state.constants
-    log_resistance = constants.log_resistance + math.log(_median_factor(case, RESISTANCE))
+    log_resistance = constants.log_resistance + math.log(_median_factor(state, RESISTANCE))
     log_intercept = log_resistance
     if constants.by_strength:
         log_intercept = constants.log_reference_cycles + constants.slope * log_resistance

@@ -32,12 +32,13 @@ def rates_of(case: Case, year: float) -> Rates:
     return Rates()
 
 
-def _as_new(state: LimitState, rates: Rates) -> LimitState:
-    """From the year 0, under today's traffic alone. The idle periods keep their variables' places."""
+def _as_new(state: LimitState, rates: Rates, year: float) -> LimitState:
+    """From the year 0, under today's traffic and section alone. The idle periods keep their variables' places."""
     periods = [period._replace(from_year=0.0, to_year=0.0, cycles_per_year=0.0) for period in state.periods]
-    if rates.period is not None:
+    running = [p for p, period in enumerate(state.periods) if period.to_year > year and period.cycles_per_year > 0]
+    if running:
         steady = {"to_year": math.inf, "cycles_per_year": rates.cycles_per_day * DAYS_PER_YEAR, "log_growth": 0.0}
-        periods[rates.period] = periods[rates.period]._replace(**steady)  # type: ignore[arg-type]
+        periods[running[0]] = periods[running[0]]._replace(**steady)  # type: ignore[arg-type]
     return state._replace(periods=periods)
 
 
@@ -47,7 +48,7 @@ def days_to_threshold(
     """Ravi and Ranganathan's rule: the days in which a new detail falls to its threshold. NaN if unknown."""
     if not cases:
         return []
-    fleet = pack([_as_new(state, rates_of(case, year)) for case, state in zip(cases, states, strict=True)])
+    fleet = pack([_as_new(state, rates_of(case, year), year) for case, state in zip(cases, states, strict=True)])
     thresholds = np.array([inspection_of(case.detail).threshold_beta for case in cases])
     years = np.tile([0.0, 0.0, 10.0], (len(cases), 1))
     lives = solve(fleet, method, years, thresholds, tolerance=options.beta_tolerance, seed=options.seed).summaries

@@ -21,7 +21,7 @@ def reliability_profile(case: Case, plan: Json, options: Options) -> list[Json]:
     """As the plan's `timeline`, except that without an interval there is no `beta_rupture`."""
     if not plan["timeline"]:
         return []
-    as_of = options.day
+    as_of, case = options.day, case.seen_in(options.year).without_planned_work()
     state, start = limit_state(case), year_of(as_of)
     fleet, needed = pack([state]), time_steps(state.periods, start, start + plan["reference_years"])
     even, step = np.linspace(needed[0], needed[-1], _STEPS + 1, retstep=True)

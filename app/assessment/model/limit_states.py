@@ -8,6 +8,8 @@ from typing import NamedTuple, assert_never
 import numpy as np
 from scipy import special
 
+from app.assessment.model.changing_section import on_changing_section, variables_on
+from app.assessment.model.code_factors import log_size_effect
 from app.assessment.resolving import Case
 from app.definitions.curves import Curve
 from app.definitions.loading import AnySpectrum, BetaSpectrum, ConstantSpectrum, HistogramSpectrum, WeibullSpectrum
@@ -40,9 +42,15 @@ class _CharacteristicCurve(NamedTuple):
 
 
 def nominal_periods(case: Case) -> list[Period]:
-    """Since the detail was last renewed."""
-    slope, renewed_on = mean_of(case.curve.slope), case.history.renewed_on
-    periods = [
+    """Since the detail was last renewed. Where its section changes, they are more than the case's own."""
+    periods, renewed_on = on_changing_section(case, given_periods(case)), case.history.renewed_on
+    return [period.since(year_of(renewed_on)) for period in periods] if renewed_on else periods
+
+
+def given_periods(case: Case) -> list[Period]:
+    """The case's own, on the section that its stresses describe."""
+    slope = mean_of(case.curve.slope)
+    return [
         Period(
             period.from_year,
             period.end_year,
@@ -53,7 +61,6 @@ def nominal_periods(case: Case) -> list[Period]:
         )
         for period in case.periods
     ]
-    return [period.since(year_of(renewed_on)) for period in periods] if renewed_on else periods
 
 
 def _spectrum(spectrum: AnySpectrum, slope: float) -> Spectrum:
@@ -99,21 +106,23 @@ def limit_state(case: Case, nominal: list[Period] | None = None) -> LimitState:
         slope_increase=USUAL_SLOPE_INCREASE if curve.knee_cycles else 0.0,
         slope=slope,
         mean_slope=slope,
-        log_resistance=log_fixed(curve.resistance_name, curve.resistance),
+        log_resistance=log_fixed(curve.resistance_name, curve.resistance)
+        + log_size_effect(case, by_strength=curve.strength_mpa is not None, slope=slope),
         log_stress_factor=math.fsum(log_factors),
         log_volume=log_fixed("volume", uncertainty.volume_factor)
         + log_fixed("volume_1", uncertainty.period_volume_factor)
         - log_fixed("critical_damage", uncertainty.critical_damage),
+        failed_year=section.rusted_away_year if (section := case.section) else math.inf,
     )
     if by_passage := _random_by_passage(case):
         scatter, log_moment = _passage_scatter(by_passage, slope)
-        periods = [
-            period._replace(
-                spectrum=spectra.widened(period.spectrum, scatter, slope=slope, log_factor_moment=log_moment)
-            )
-            for period in periods
-        ]
-    return LimitState(constants, periods, case.variables, case.cholesky)
+        distinct = {id(period.spectrum): period.spectrum for period in periods}  # the parts of a period share one
+        widened = {
+            key: spectra.widened(spectrum, scatter, slope=slope, log_factor_moment=log_moment)
+            for key, spectrum in distinct.items()
+        }
+        periods = [period._replace(spectrum=widened[id(period.spectrum)]) for period in periods]
+    return LimitState(constants, periods, variables_on(case, periods), case.cholesky)
 
 
 def _random_by_passage(case: Case) -> tuple[Marginal, ...]:
@@ -150,17 +159,20 @@ def design_constants(case: Case, state: LimitState, periods: list[Period]) -> Co
     """The characteristic curve under the nominal spectra. Factors given as numbers are certain, and stay."""
     curve = case.curve
     by_strength, slope = state.constants.by_strength, state.constants.slope
-    log_resistance = state.constants.log_resistance
     if curve.characteristic_strength_mpa is not None:
         by_strength, log_resistance = True, math.log(curve.characteristic_strength_mpa)
     elif any(variable.role == SLOPE for variable in case.variables):
-        slope, log_resistance = _characteristic_with_random_slope(case, curve, periods)
+        slope, log_resistance = _characteristic_with_random_slope(
+            case, curve, given_periods(case) if case.section else periods
+        )
     elif case.variables and case.variables[0].role == RESISTANCE:
         log_resistance = _log_value(case.variables[0].marginal, -_CHARACTERISTIC_DEVIATIONS)
+    else:
+        log_resistance = log_if_fixed(curve.resistance)
     return state.constants._replace(
         by_strength=by_strength,
         slope=slope,
-        log_resistance=log_resistance,
+        log_resistance=log_resistance + log_size_effect(case, by_strength=by_strength, slope=slope),
         log_volume=state.constants.log_volume + log_if_fixed(case.uncertainty.critical_damage),
     )
 

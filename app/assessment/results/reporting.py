@@ -171,6 +171,7 @@ def no_answer(reason: str, target: Criterion, options: Options, condition: Condi
         "screening": False,
         "assumed": [],
         "importance": {},
+        "planned_work_year": None,
         "timeline": [],
         "warnings": [notice("evaluation_failed", reason)],
         **option_fields(options),

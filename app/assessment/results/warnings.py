@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import assert_never
 
 from app.assessment.resolving import Case
+from app.assessment.results.section_warnings import about_section
 from app.definitions.loading import AnySpectrum, BetaSpectrum, ConstantSpectrum, HistogramSpectrum, WeibullSpectrum
 from app.definitions.options import Options
 from app.definitions.quantities import mean_of
@@ -31,6 +32,7 @@ def about_input(case: Case, options: Options, year: float) -> list[Json]:
         *_about_ranges(case),
         *case.loading_warnings,
         *_about_traffic(case, year, year + options.horizon_years),
+        *about_section(case.seen_in(year), year, year + options.horizon_years),
         *_about_uncertainty(case),
         *_about_options(options),
     ]
@@ -131,7 +133,7 @@ def _about_uncertainty(case: Case) -> Iterator[Json]:
             "The critical damage is fixed, although Miner's sum at failure scatters by about 30 %. "
             "Unless another variable covers that, β is too high.",
         )
-    for name, marginal, role, _ in case.variables:
+    for name, marginal, role, *_ in case.variables:
         if role in (STRESS, CRITICAL_DAMAGE) and marginal.sd > 2 * marginal.mean:
             yield notice(
                 "scatter_implausible",

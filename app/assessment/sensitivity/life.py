@@ -58,6 +58,8 @@ def life_distribution(case: Case, options: Options, probabilities: Sequence[floa
     if lives is None:
         nothing = {"status": "unknown", "basis": basis, "quantiles": [], "density": []}
         return dict.fromkeys(LifeDistribution.model_fields) | nothing
+    if (section := case.section) and section.rusted_away_year < year + ENDLESS_YEARS:
+        lives = _ending_after(lives, section.rusted_away_year - year)
     median, *quantiles = _years(lives, special.ndtri([0.5, *probabilities])).tolist()
     return {
         "status": "ok",
@@ -69,6 +71,13 @@ def life_distribution(case: Case, options: Options, probabilities: Sequence[floa
         "quantiles": [{"probability": p, "years": finite(t)} for p, t in zip(probabilities, quantiles, strict=True)],
         "density": _density(lives),
     }
+
+
+def _ending_after(lives: _Lives, years: float) -> _Lives:
+    """Whatever its damage, no detail outlasts its section."""
+    if years <= 0:
+        return _Lives(math.inf, math.inf, np.zeros_like)
+    return lives._replace(last=math.inf, years_at=lambda z: np.minimum(_years(lives, z), years))
 
 
 def _years(lives: _Lives, z: Floats) -> Floats:

@@ -33,7 +33,7 @@ def sensitivity(case: Case, request: SensitivityOptions, library_for: LibraryFor
     `library_for` finds the entries that a change names. Left out, they must be in the case's own library.
     """
     options = request.options()
-    case = with_unexplained_crack(case, options.seed)
+    case = with_unexplained_crack(case.seen_in(options.year), options.seed)
     check_size(size_of(case) * (_FIXED_VARIANTS + (len(request.changes) or CHANGE_COUNT)), "/changes", "variants")
     changes, left_out = (
         _own(case, request, library_for or (lambda _: case.library)) if request.changes else _papers(case)

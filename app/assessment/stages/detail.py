@@ -45,6 +45,7 @@ def _is_credited_by_plan(case: Case, request: StageOptions) -> bool:
 def assess_detail(case: Case, request: StageOptions) -> Json:
     """A StagedAssessment. Raises InvalidInput, with pointers from the detail."""
     options, detail = request.options(), case.detail
+    case = case.seen_in(options.year)
     year, target, cracked = options.year, case.target.without_survival().beta, case.history.crack is not None
     if request.future_trains:
         check_timeline(case, Timeline(future_trains=request.future_trains), year)

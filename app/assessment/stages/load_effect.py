@@ -10,8 +10,9 @@ import math
 
 import numpy as np
 
+from app.assessment.model.changing_section import on_changing_section
 from app.assessment.model.cumulative_traffic import cycles_of, trains_of
-from app.assessment.model.limit_states import design_fleet, limit_state, nominal_periods
+from app.assessment.model.limit_states import design_fleet, given_periods, limit_state, nominal_periods
 from app.assessment.resolving import Case
 from app.assessment.studies.searching import largest_log_factor
 from app.definitions.options import year_of
@@ -34,6 +35,7 @@ class LoadEffect:
         state = limit_state(case, nominal)
         self._case, self._options, self._year = case, options, year
         self._design = design_fleet([case], [state], [nominal], pack([state]))
+        self._section_parts = on_changing_section(case, [p._replace(log_load_scale=0.0) for p in given_periods(case)])
         curve = self._design.details[0]
         self._slope, self._log_stress = float(curve["slope"]), float(curve["log_stress_factor"])
         log_intercept = float(curve["log_resistance"])
@@ -44,6 +46,8 @@ class LoadEffect:
 
     def range_mpa(self, year: float) -> float:
         """0 before any traffic, and NaN if unknown."""
+        if year >= self._design.details[0]["failed_year"]:
+            return math.inf
         return self._of_loading(year) if self._case.detail.code_check is None else self._of_code(year)
 
     def fatigue_ratio(self, range_mpa: float) -> float:
@@ -61,19 +65,27 @@ class LoadEffect:
         return simplified_beta(m_r=mean_strength, s_r=strength_sd, m_s=mean_load, s_s=load_sd)
 
     def _of_code(self, year: float) -> float:
-        """It grows with the m-th root of the trains since the detail was new; failing those, of the cycles."""
+        """It grows with the m-th root of the trains since the detail was new; failing those, of the cycles.
+
+        Each counts with the m-th power of the factor on its stresses, where the section changes.
+        """
         check, new = self._case.detail.code_check, self._case.history.new_since_year
         assert check is not None
         range_mpa = check.reference_range_mpa * check.correction_factor * check.past_traffic_factor
         given_for = year_of(check.valid_on) if check.valid_on else self._year
-        if year == given_for:
+        if year == given_for and self._case.section is None:
             return range_mpa
         count = trains_of(self._case, new) or cycles_of(self._case)
         crossed = count.between(new, given_for)
         if not crossed:
             return math.nan
         with np.errstate(over="ignore"):
-            return range_mpa * float(np.power(count.between(new, year) / crossed, 1 / self._slope))
+            weighted = sum(
+                count.between(max(part.from_year, new), min(part.to_year, year))
+                * np.exp(self._slope * part.log_load_scale)
+                for part in self._section_parts
+            )
+            return range_mpa * float(np.power(weighted / crossed, 1 / self._slope))
 
     def _of_loading(self, year: float) -> float:
         """The strength at which the design curve is just used up.

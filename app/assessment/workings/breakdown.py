@@ -8,11 +8,13 @@ from app.assessment.loading.counted import mean_stress_of, period_with, ranges_o
 from app.assessment.loading.influence import Influence
 from app.assessment.loading.passages import BridgeTraffic, PeriodPassages, bridge_traffic
 from app.assessment.model.damage import damages_by
-from app.assessment.model.limit_states import nominal_periods
+from app.assessment.model.limit_states import given_periods
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import finite
 from app.assessment.results.warnings import about_input
 from app.assessment.workings.one_passage import history_shown
+from app.assessment.workings.section import section_over_time, standards_used
+from app.definitions.entries import Sourced
 from app.definitions.errors import InvalidInput
 from app.definitions.options import Options, year_of
 from app.definitions.results import Json
@@ -28,6 +30,7 @@ _FEWER = 0.99
 def workings(case: Case, options: WorkingsOptions) -> Json:
     as_of = options.day
     year = year_of(as_of)
+    case = case.seen_in(year)
     damages = damages_by(case, [min(period.end_year, year) for period in case.periods])
     answer: Json = {
         "as_of": as_of,
@@ -37,6 +40,8 @@ def workings(case: Case, options: WorkingsOptions) -> Json:
         "meeting_share_of_damage": None,
         "influence_lines": [],
         "history": None,
+        "section": section_over_time(case, year),
+        "standards": [each.model_dump(include=set(Sourced.model_fields)) for each in standards_used(case)],
         "warnings": about_input(case, Options(), year),
     }
     loading = case.detail.loading
@@ -56,7 +61,7 @@ def _share(part: float, whole: float) -> float | None:
 
 
 def _periods(case: Case, damages: list[float]) -> list[Json]:
-    rows = zip(case.periods, nominal_periods(case), [0.0, *damages], damages, strict=False)
+    rows = zip(case.periods, given_periods(case), [0.0, *damages], damages, strict=False)
     return [
         {
             **{name: getattr(period, name) for name in ("from_year", "to_year", "growth_per_year", "trains_per_day")},

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from app.assessment.model.code_factors import log_size_effect
 from app.assessment.model.limit_states import design_constants, limit_state, nominal_periods
 from app.assessment.resolving import Case
 from app.definitions.quantities import mean_of
@@ -17,7 +18,8 @@ def curves(case: Case, fewest_cycles: float, most_cycles: float) -> tuple[Points
     """The corners of the curve with its variables at their means, and of the characteristic curve."""
     periods = nominal_periods(case)
     state = limit_state(case, periods)
-    mean = state.constants._replace(log_resistance=math.log(mean_of(case.curve.resistance)))
+    size_effect = log_size_effect(case, by_strength=state.constants.by_strength, slope=state.constants.slope)
+    mean = state.constants._replace(log_resistance=math.log(mean_of(case.curve.resistance)) + size_effect)
     corners = (case.curve.knee_cycles or 0, case.curve.cutoff_cycles or 0)
     cycles = sorted({fewest_cycles, most_cycles, *(n for n in corners if fewest_cycles < n < most_cycles)})
     design = design_constants(case, state, periods)

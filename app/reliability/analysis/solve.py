@@ -1,5 +1,6 @@
 """Run a method over a fleet. A detail's figures depend on its own input and the seed alone."""
 
+import math
 from typing import NamedTuple, assert_never
 
 import numpy as np
@@ -9,7 +10,7 @@ from app.reliability.analysis.figures import ESTIMATE, IMPORTANCE_FACTOR, SUMMAR
 from app.reliability.analysis.methods import Method
 from app.reliability.fleet import Fleet
 from app.reliability.line_sampling.sampler import sobol_normals
-from app.reliability.probability.estimate import HORIZON, NOW, SAMPLE_LIMIT, MethodKind
+from app.reliability.probability.estimate import CERTAIN, HORIZON, LIFE_LIMIT_YEARS, NOW, OK, SAMPLE_LIMIT, MethodKind
 from app.reliability.sampling import crude
 from app.reliability.stopping import checkpoint, stop_flag
 
@@ -78,4 +79,15 @@ def solve(
             sample_crudely(selection)
         else:
             assert_never(kind)
+    _fail_outright(figures, years, fleet.details["failed_year"])
     return figures
+
+
+def _fail_outright(figures: Figures, years: Floats, failed_years: Floats) -> None:
+    for index in np.flatnonzero((failed_years < math.inf) & ~np.isnan(years[:, NOW])):
+        has_failed = (years[index] >= failed_years[index]) & (years[index] < math.inf)
+        figures.estimates[index, has_failed] = (CERTAIN, -math.inf, math.nan)
+        summary, years_left = figures.summaries[index], max(failed_years[index] - years[index, NOW], 0.0)
+        if years_left == 0 or (summary["life_status"] == OK and years_left <= LIFE_LIMIT_YEARS):
+            summary["life_status"] = OK
+            summary["remaining_life_years"] = np.fmin(summary["remaining_life_years"], years_left)

@@ -93,8 +93,10 @@ def start_along_variable(model: Model, i: int, sign: float, nearest: Floats, rad
 
 @inner
 def is_minor_volume(model: Model, i: int) -> bool:
-    """Whether variable i is the volume of one period among many."""
-    return bool(model.variables[i].role == PERIOD_VOLUME and model.periods.size > _FEW_PERIODS)
+    """Whether variable i is the volume of one period among many. Those come last among the variables."""
+    beyond_few = model.variables.size - 1 - _FEW_PERIODS
+    are_many = beyond_few >= 0 and model.variables[beyond_few].role == PERIOD_VOLUME
+    return bool(are_many and model.variables[i].role == PERIOD_VOLUME)
 
 
 @inner

@@ -86,8 +86,8 @@ def _log_load(model: Model, exponent: float, year: float) -> float:
         elif variable.role == VOLUME:
             total += variable.log_value
         elif variable.role == PERIOD_VOLUME:
-            period = model.periods[variable.period]
-            if period.from_year < year <= period.to_year:
+            first, last = model.periods[variable.period], model.periods[variable.period + variable.period_count - 1]
+            if first.from_year < year <= last.to_year:
                 total += variable.log_value
         elif variable.role not in (RESISTANCE, SLOPE, CRITICAL_DAMAGE):  # those belong to the S-N model alone
             raise ValueError("this role has no place in Paris' law")

@@ -3,7 +3,8 @@
     P(failure in step k) = h_k · Π over the steps before of (1 − h_j)
 
 The hazard h_k of failing within a step, given survival to its start, is sampled as the annual index is. Times are
-calendar years. Each step lies within one period of traffic, which is what `rupture` relies on.
+calendar years. Each step lies within one period of traffic, which is what `rupture` relies on. It works with
+summed damage, so stresses may creep up within a step.
 """
 
 import math
@@ -51,6 +52,7 @@ class _Hazard(NamedTuple):
 def time_steps(periods: Sequence[Period], year: float, end: float) -> Floats:
     """Their ends. The steps are shortest where β changes fastest."""
     changes = {y for period in periods for y in (period.from_year, period.to_year) if y < end}
+    changes -= {period.from_year for period in periods if period.is_gradual}
     years = []
     for start, stop in pairwise([year, *sorted(y for y in changes if y > year), end]):
         is_settled = not any(start - _SETTLED_YEARS < y <= start for y in changes)

@@ -95,7 +95,9 @@ def reduce_draw(model: Model) -> None:
     for i in range(model.variables.size):
         variable = model.variables[i]
         if variable.role == PERIOD_VOLUME:
-            periods[variable.period].drawn_cycles *= math.exp(min(variable.log_value, _GREATEST_LOG_VOLUME))
+            volume = math.exp(min(variable.log_value, _GREATEST_LOG_VOLUME))
+            for p in range(variable.period, variable.period + variable.period_count):
+                periods[p].drawn_cycles *= volume
         elif variable.role == STRESS:
             log_stress += variable.log_value
         elif variable.role == RESISTANCE:

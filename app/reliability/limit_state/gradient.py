@@ -80,14 +80,17 @@ def set_damage_sensitivities(model: Model, exact_threshold: float) -> float:
         variable = model.variables[i]
         if variable.role != PERIOD_VOLUME:
             continue
-        period = periods[variable.period]
+        first, end = variable.period, variable.period + variable.period_count
         if detail.is_linear:
-            variable.sensitivity = period_share(damage, period)
+            variable.sensitivity = 0.0
+            for p in range(first, end):
+                variable.sensitivity += period_share(damage, periods[p])
         else:
-            cycles = period.drawn_cycles
-            period.drawn_cycles = cycles * (1 + _DIFFERENCE)
+            for p in range(first, end):
+                periods[p].drawn_cycles *= 1 + _DIFFERENCE
             variable.sensitivity = (log_life_used_not_inlined(model, exact_threshold) - base) / _DIFFERENCE
-            period.drawn_cycles = cycles
+            for p in range(first, end):
+                periods[p].drawn_cycles /= 1 + _DIFFERENCE
     return base
 
 

@@ -52,7 +52,8 @@ VARIABLE = struct_type(
     mean=float,
     sd=float,
     role=np.int64,
-    period=np.int64,  # for a PERIOD_VOLUME
+    period=np.int64,  # for a PERIOD_VOLUME: the first period that takes its draw,
+    period_count=np.int64,  # and how many in a row do
     # The rest is the kernels' working space.
     origin=float,  # the current line is z = origin + c · step
     step=float,
@@ -209,4 +210,4 @@ def _log_values(variable: Struct, z: Floats) -> Floats:
 
 
 def log_values(marginal: Marginal, z: Floats) -> Floats:
-    return _log_values(np.array([(*marginal, 0, 0, *VARIABLE_WORKING_SPACE)], VARIABLE)[0], z)
+    return _log_values(np.array([(*marginal, 0, 0, 0, *VARIABLE_WORKING_SPACE)], VARIABLE)[0], z)

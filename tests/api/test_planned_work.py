@@ -1,0 +1,68 @@
+"""Planned strengthening, as it is stored, exported and overtaken by time. The bridge is made up."""
+
+import pytest
+
+from app.jobs.housekeeping import expire_planned_work
+from app.store.database import open_database
+from tests.harness import bridge, detail
+
+PATH = "/v1/bridges/b/details/d"
+CORROSION = {"from_year": 1950, "category": "C3", "thickness_mm": 14}
+
+
+def changing(from_year, **mark):
+    return detail(section_history=[{"from_year": from_year, "stress_scale": 0.6, **mark}], corrosion=CORROSION)
+
+
+def mark(api):
+    return api.read(PATH)["section_history"][0].get("planned")
+
+
+def codes(api, **request):
+    return {warning["code"] for warning in api.ok("POST", f"{PATH}/evaluations", request)["warnings"]}
+
+
+@pytest.mark.parametrize("by", ["put", "import"])
+def test_work_is_planned_until_someone_confirms_it(api, by):
+    def store(made):
+        return api.ok("PUT", PATH, made) if by == "put" else api.load(bridge("b", {"d": made}))
+
+    api.ok("PUT", "/v1/bridges/b", {})
+    store(changing(2200))
+    assert mark(api) is True
+    assert "relies_on_planned_work" in codes(api)
+    assert "strengthening_unconfirmed" in codes(api, as_of="2201-01-01")
+    store(changing(2020))
+    store(changing(2020) | {"name": "Renamed"})
+    assert mark(api) is True
+    assert "strengthening_unconfirmed" in codes(api, changes={"section_history": changing(2020)["section_history"]})
+    store(changing(2020, planned=False))
+    assert not {"strengthening_unconfirmed", "relies_on_planned_work"} & codes(api)
+
+
+@pytest.mark.parametrize("form", ["json"])
+def test_an_export_brings_the_mark_back(api, form):
+    api.load(bridge("b", {"d": changing(2020, planned=True) | {"section_year": 2001, "gamma_mf": "safe_life_low"}}))
+    before, exported = api.read(PATH), api.get("/v1/network", params={"format": form}).raise_for_status()
+    api.delete("/v1/bridges/b").raise_for_status()
+    api.post("/v1/imports", content=exported.content).raise_for_status()
+    assert api.read(PATH) == before
+
+
+def test_a_result_turns_stale_when_its_planned_work_is_due(api, server):
+    api.load(bridge("b", {"d": changing(2200), "other": detail()}))
+    api.evaluate_all()
+    database = open_database(server.database_url)
+    for year, stale in ((2199.9, set()), (2200, {"d"})):
+        expire_planned_work(database, year)
+        assert {item["detail_id"] for item in api.all("/v1/ranking") if item["stale"]} == stale
+    database.dispose()
+
+
+def test_the_pages_show_the_section(api):
+    api.load(bridge("b", {"d": changing(2200)}))
+    api.evaluate_all()
+    assert "The section over time" in api.get("/bridges/b/details/d").text
+    report = api.get("/bridges/b/report").text
+    assert "planned for 2200" in report
+    assert "ISO 9224" in report
