@@ -1,13 +1,16 @@
 """Answering with a list: a page of JSON, or the whole of it as a file."""
 
+import codecs
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from itertools import chain
 from typing import IO, Annotated, Any, Literal, NamedTuple, get_args
 
 from fastapi import Depends, Query, Request, Response
 from fastapi.responses import StreamingResponse
 from sqlalchemy import Connection
+from starlette.concurrency import iterate_in_threadpool
 from starlette.types import Receive, Scope, Send
 
 from app.api.answers import answer
@@ -40,8 +43,13 @@ class _Download(StreamingResponse):
     def __init__(self, file: IO[bytes], name: str, media_type: str) -> None:
         headers = {"Content-Disposition": f'attachment; filename="{name}"', "Content-Length": str(file.seek(0, 2))}
         file.seek(0)
-        super().__init__(iter(lambda: file.read(2**18), b""), headers=headers, media_type=media_type)
+        self._pieces = iter(lambda: file.read(2**18), b"")
+        super().__init__(self._pieces, headers=headers, media_type=media_type)
         self._file = file
+
+    def begin_with(self, mark: bytes) -> None:
+        self.body_iterator = iterate_in_threadpool(chain([mark], self._pieces))
+        self.headers["Content-Length"] = str(int(self.headers["Content-Length"]) + len(mark))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         with self._file:
@@ -56,6 +64,12 @@ def download(name: str, media_type: str, write: Callable[[IO[bytes]], object]) -
         response = _Download(file, name, media_type)
         stack.pop_all()
     return response
+
+
+def mark_for_excel(response: Response) -> None:
+    """Excel reads a CSV file as UTF-8 only after a byte-order mark. Programs do not expect one, so /v1 has none."""
+    if isinstance(response, _Download) and response.media_type == FORMATS["csv"][0]:
+        response.begin_with(codecs.BOM_UTF8)
 
 
 def every_item(connection: Connection, fetch: Fetch) -> Iterator[Json]:

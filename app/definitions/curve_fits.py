@@ -88,11 +88,15 @@ class FitTableOptions(FitOptions, TableOptions):
     cycles_column: Text | None = None
     """The same for the cycles."""
     runout_column: Text | None = None
-    """The same for the column that marks run-outs, with words or with 1 for a run-out."""
+    """The same for the column that marks run-outs, with words or with 1 for a run-out. `none` says that none does."""
+    runout_value: Text | None = None
+    """What stands for a run-out in that column, such as `0`. The column's one other value then means a failure."""
     runout_cycles: Cycles | None = None
     """For a table that marks none: a test that reached these cycles is a run-out."""
     range_scale: Annotated[float, Field(ge=1e-9, le=1e9)] | None = None
     """A factor that turns the column's values into ranges in MPa: 2 for amplitudes, 6.895 for ksi."""
+    cycles_scale: Annotated[float, Field(ge=1e-9, le=1e9)] | None = None
+    """A factor that turns the column's values into cycles: 1000 for thousands, 0.5 for half cycles."""
 
 
 class CharacteristicCurve(Answer):

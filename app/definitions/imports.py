@@ -1,6 +1,6 @@
 """What a user can say about an import."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -17,3 +17,7 @@ class ImportOptions(TableOptions):
     """Take ids in a table that differ only in case, spacing or a final point for different ones."""
     unreadable_as_empty: bool = False
     """In a register, take a bridge's cell that cannot be read, such as the year `c. 1890`, as empty, and list it."""
+    scale: Annotated[list[Text], Field(max_length=100)] = Field(default_factory=list)
+    """A factor that converts a column, as `field:factor`: `range_mpa:6.895` for ksi, `range_mpa:2` for amplitudes."""
+    packed_degrees: Literal["NE", "NW", "SE", "SW"] | None = None
+    """Positions are packed as DDMMSS or DDMMSSss, and those without a sign lie in these hemispheres."""

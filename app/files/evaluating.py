@@ -61,6 +61,7 @@ def _ranked(file: NetworkFile, options: Options) -> list[Json]:
     library = with_catalogue(file.entries())
     screener = Screener(library)
     screener.types.check_aliases()
+    file.compare_ids(set)
     items: list[Json] = []
     for given in file.batches():
         batch = {position: with_structure(bridge, None, file) for position, bridge in given.items()}

@@ -1,7 +1,7 @@
 """Fatigue tests, or regressions of them, from a table."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import islice
 from typing import IO, TypeVar
 
@@ -16,12 +16,14 @@ from app.definitions.curve_fits import (
     FitTableOptions,
     Regression,
 )
-from app.definitions.errors import Fault, InvalidInput, parse
+from app.definitions.errors import MAX_FAULTS, Fault, InvalidInput, parse
 from app.definitions.results import Json, notice
-from app.files.runouts import marks_of
+from app.files.runouts import Marks, check_sense, marks_of
 from app.files.tables import Column, Numbers, Row, Table
 from app.files.tables.choosing import column_named, titles_of
-from app.files.tables.headers import key_of, plain
+from app.files.tables.headers import plain
+from app.files.tables.meanings import Mismatch, advice, mismatch
+from app.files.tables.units import unit_in
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -29,11 +31,11 @@ _EXPECTED = ("range_mpa", "range", "stress", "stress range", "cycles", "runout",
 # Words of a header, the surest first.
 _RANGE = ({"range", "ranges", "δσ", "δs", "ds"}, {"stress", "amplitude", "s", "sa", "σ", "σa", "sigma"})
 _NOT_RANGE = {"max", "maximum", "min", "minimum", "mean", "ratio", "yield", "ultimate", "upper", "lower", "strain"}
-_CYCLES = ({"cycles", "cycle", "nf"}, {"life", "endurance", "n"})
-_AMPLITUDE = {"amplitude", "amp", "sa", "σa", "a"}
-_OTHER_UNITS = {"pa", "kpa", "gpa", "ksi", "psi", "kn", "kgf", "tsi", "log", "lg", "ln"}
-_MPA = {"", "mpa", "nmm2"}
-_MULTIPLES = re.compile(r"10|1e|\b(?:k|m|kilo|mega|mio|millions?|thousands?|log|lg|ln|reversals|[km]cycles|2nf?)\b")
+_CYCLES = (
+    {"cycles", "cycle", "nf", "kilocycles", "kcycles", "megacycles", "mcycles", "reversals"},
+    {"life", "endurance", "n"},
+)
+_SUMMARY = re.compile(r"(total|sum|mean|average|median|min|max|minimum|maximum|st\.? ?d\.? ?(dev)?|deviation)s?[:.]?")
 
 
 def _words(column: Column) -> set[str]:
@@ -66,7 +68,7 @@ def read_fit_request(file: IO[bytes], options: FitTableOptions) -> tuple[CurveFi
     if pooled and slope and intercept:
         columns = {"slope": slope, "intercept": intercept}
         columns |= {name: column for name in ("sd_log10_cycles",) if (column := table.find(name))}
-        items, used = _read(Regression, table, rows, columns, [{}] * len(rows)), list(columns.values())
+        items, used = _read(Regression, table, rows, columns, [{}] * len(rows), {}), list(columns.values())
     else:
         items, used = _tests(table, rows, options)
     given = {name: value for name, value in options if name in FitOptions.model_fields}
@@ -81,13 +83,23 @@ def read_fit_request(file: IO[bytes], options: FitTableOptions) -> tuple[CurveFi
 def _tests(table: Table, rows: list[Row], options: FitTableOptions) -> tuple[list[FatigueTest], list[Column]]:
     ranges = _find(table, options.range_column, "range_column", _RANGE, _NOT_RANGE)
     cycles = _find(table, options.cycles_column, "cycles_column", _CYCLES, {"mm", "predicted", "calculated", "per"})
-    _check_units(table, ranges, cycles, options)
-    marks = marks_of(table, rows, [ranges, cycles], options.runout_column)
+    faults = [*_check_units(table, ranges, cycles, options), *_summaries(table, rows), *table.cut_short()]
+    try:
+        marks = marks_of(table, rows, ranges, cycles, options)
+    except InvalidInput as error:
+        marks, faults = Marks(None, [False] * len(rows)), faults + error.faults
     stopped = [row.cells[cycles.position].startswith((">", "≥")) for row in rows]
     for row in rows:
         row.cells[cycles.position] = row.cells[cycles.position].lstrip(">≥= ")
     flags = [{"runout": marked or beyond} for marked, beyond in zip(marks.runouts, stopped, strict=True)]
-    tests = _read(FatigueTest, table, rows, {"range_mpa": ranges, "cycles": cycles}, flags, options.range_scale or 1)
+    scales = {"range_mpa": options.range_scale or 1, "cycles": options.cycles_scale or 1}
+    try:
+        tests = _read(FatigueTest, table, rows, {"range_mpa": ranges, "cycles": cycles}, flags, scales)
+    except InvalidInput as error:
+        faults += error.faults
+    if faults:
+        raise InvalidInput(sorted(faults, key=lambda fault: fault.row or 0)[:MAX_FAULTS])
+    check_sense(marks, [test.cycles for test in tests], table.header_row)
     if limit := options.runout_cycles:
         if marks.column:
             raise InvalidInput.at("/runout_cycles", f"cannot stand beside the column '{marks.column.title}'")
@@ -95,38 +107,49 @@ def _tests(table: Table, rows: list[Row], options: FitTableOptions) -> tuple[lis
     return tests, [ranges, cycles, *filter(None, [marks.column])]
 
 
-def _check_units(table: Table, ranges: Column, cycles: Column, options: FitTableOptions) -> None:
+def _check_units(table: Table, ranges: Column, cycles: Column, options: FitTableOptions) -> Iterator[Fault]:
     if ranges == cycles:
         raise InvalidInput.at("/cycles_column", f"is '{cycles.title}', which is also the column of the ranges")
-    words = _words(ranges)
-    in_mpa = key_of(ranges.unit) in _MPA and ("mpa" in key_of(ranges.title) or not words & _OTHER_UNITS)
-    if options.range_scale is None and (words & _AMPLITUDE or words & {"log", "lg", "ln"} or not in_mpa):
-        message = "is not a range in MPa. Give range_scale: 2 for amplitudes, 6.895 for ksi, or 1 if it is one"
-        raise InvalidInput.in_cell(table.header_row or None, ranges.title, message)
-    if _MULTIPLES.search(plain(f"{cycles.name} {cycles.unit}").replace("_", " ")):
-        message = "must hold plain cycles, not multiples, logarithms or reversals"
-        raise InvalidInput.in_cell(table.header_row or None, cycles.title, message)
+    row = table.header_row or None
+    stress, life = mismatch(ranges, "range_mpa"), mismatch(cycles, "cycles")
+    if stress is None and ranges.unit and unit_in(ranges, "stress") is None:
+        stress = Mismatch(f"'{ranges.unit}', which is no unit of stress", None)
+    if stress and options.range_scale is None:
+        yield Fault("", advice(stress, "ranges in MPa", "range_scale="), row, ranges.title)
+    if life and life.factor is None:
+        yield Fault("", f"the header says {life.says}, where the values must be plain cycles", row, cycles.title)
+    elif life and options.cycles_scale is None:
+        yield Fault("", advice(life, "plain cycles", "cycles_scale="), row, cycles.title)
+
+
+def _summaries(table: Table, rows: list[Row]) -> Iterator[Fault]:
+    """A mean below the tests would count as one more of them."""
+    for row in rows:
+        if _SUMMARY.fullmatch(plain(row.cells[0])) and sum(other.cells[0] == row.cells[0] for other in rows[-20:]) == 1:
+            yield Fault(
+                "", f"'{row.cells[0]}' is a summary, and not a test. Delete the row", row.number, table.columns[0].title
+            )
 
 
 def _read(
-    model: type[_Model], table: Table, rows: list[Row], columns: dict[str, Column], more: list[Json], scale: float = 1
+    model: type[_Model], table: Table, rows: list[Row], columns: dict[str, Column], more: list[Json], scales: Json
 ) -> list[_Model]:
-    """Every cell at fault is listed. `scale` acts on the ranges."""
+    """Every cell at fault is listed."""
     numbers, items, faults = Numbers(table, list(columns.values())), [], list[Fault]()
     for row, extra in zip(rows, more, strict=True):
+        given, unread = dict(extra), set()
+        for name, column in columns.items():
+            try:
+                if (value := numbers.read(row, column)) is not None:
+                    given[name] = value * scales.get(name, 1)
+            except InvalidInput as error:
+                faults += error.faults
+                unread.add(name)
         try:
-            cells = {name: numbers.read(row, column) for name, column in columns.items()}
-            given = {
-                name: value * (scale if name == "range_mpa" else 1)
-                for name, value in cells.items()
-                if value is not None
-            }
-            items.append(parse(model, given | extra))
+            items.append(parse(model, given))
         except InvalidInput as error:
-            faults += [
-                fault if fault.row else Fault("", fault.detail, row.number, columns[fault.pointer[1:]].title)
-                for fault in error.faults
-            ]
+            named = ((fault.pointer[1:], fault.detail) for fault in error.faults)
+            faults += [Fault("", cause, row.number, columns[name].title) for name, cause in named if name not in unread]
     if faults:
-        raise InvalidInput(faults)
+        raise InvalidInput(faults[:MAX_FAULTS])
     return items

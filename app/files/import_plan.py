@@ -1,7 +1,7 @@
 """What an import would change. Finding that out is most of its work, and needs no lock."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -15,6 +15,7 @@ from app.definitions.network import Bridge, NetworkBridge, NetworkDetail
 from app.definitions.options import today, year_of
 from app.definitions.references import Reference
 from app.files.bridge_inspections import findings_of_bridge
+from app.files.inventory.texts import likeness
 from app.files.listed_findings import new_findings, notes_on
 from app.files.network import NetworkFile
 from app.files.screening_plan import ScreeningPlan, ScreeningPlanner
@@ -56,6 +57,8 @@ class Planner:
     def __init__(self, connection: Connection, file: NetworkFile, *, locking: bool = False) -> None:
         """With `locking`, the entries that it reads stay as they are until the transaction ends."""
         self._connection, self._file = connection, file
+        self._stored_ids = cache(partial(bridges.all_ids, connection))
+        self._alike_ids = cache(lambda: {likeness(id_): id_ for id_ in self._stored_ids()})
         self.entries = file.entries(partial(entries.library_for, connection, locking=locking))
         self._library_for = partial(entries.library_for, connection, instead=self.entries, locking=locking)
         self.entry_changes = entries.changes_by(connection, self.entries)
@@ -69,6 +72,8 @@ class Planner:
 
     def batches(self, only: Collection[int] | None = None) -> Iterator[list[BridgePlan]]:
         """Of all bridges, or of those at some positions."""
+        if only is None:
+            self._file.compare_ids(self._stored_ids)
         for batch in self._file.batches(partial(details.bodies_on, self._connection), only):
             rows = bridges.by_ids(self._connection, [bridge.id for bridge in batch.values()])
             batch = {position: _with_stored_year(bridge, rows.get(bridge.id)) for position, bridge in batch.items()}
@@ -101,6 +106,8 @@ class Planner:
             row = rows.get(bridge.id)
             plan = _bridge_plan(position, bridge, row, stored[row.pk] if row else {}, recorded)
             plan = plan._replace(screening=self._screening.plans.get(position))
+            if (row is None or row.deleted) and (other := self._alike_ids().get(likeness(bridge.id))):
+                plan.notes.append(f"'{bridge.id}' is a new bridge, beside the stored '{other}'.")
             plans.append(self._inspected(plan, bridge, stored[row.pk] if row else {}) if bridge.inspections else plan)
         return plans
 
@@ -165,11 +172,14 @@ def _bridge_plan(
     recorded: Mapping[int, list[Recorded]],
 ) -> BridgePlan:
     planned, notes = [], list[str]()
+    alike_ids = cache(lambda: {likeness(id_): id_ for id_, state in states.items() if not state.deleted})
     for detail in bridge.details:
         let_findings_pass()
         state = states.get(detail.id)
         own = recorded.get(state.pk, ()) if state else ()
         plan = _detail_plan(detail, state, own)
+        if state is None and (other := alike_ids().get(likeness(detail.id))):
+            notes.append(f"'{detail.id}' is a new detail on '{bridge.id}', beside the stored '{other}'.")
         if plan.new or plan.findings:
             planned.append(plan)
             notes += notes_on(f"'{detail.id}' on '{bridge.id}'", plan.findings, own, created=plan.change == "created")

@@ -13,11 +13,14 @@ from app.assessment.inputs.cracks import path_of
 from app.assessment.inputs.entries import entries_of
 from app.assessment.resolving import Case
 from app.catalogue import Library
+from app.definitions.entry_kinds import ENTRY_KINDS
 from app.definitions.errors import MAX_FAULTS, Fault, InvalidInput, parse
 from app.definitions.network import Network, NetworkBridge, NetworkDetail
 from app.definitions.options import today
 from app.definitions.references import Reference
+from app.definitions.results import Json
 from app.files.json_text import MAX_PARTS, read_json
+from app.files.mending import Mended
 from app.files.register_report import RegisterReport
 from app.priority import let_findings_pass
 
@@ -47,18 +50,34 @@ class NetworkFile:
     def _begin(self, head: object, bridges: Sequence[Any]) -> None:
         self._items = bridges
         self._positions: dict[int, list[int]] = {}  # of the valid details, on a bridge that has faults
+        self._mended: dict[str, Mended] = {}  # the batch's faulty details, by their pointers
+        self._given_head, self._set_aside = head, list[str]()
         try:
             self._head = parse(Network, head)
         except InvalidInput as error:
-            self.refuse(error)
+            self._go_on_without_entries(error)
+
+    def _go_on_without_entries(self, error: InvalidInput) -> None:
+        """The bridges' faults are listed too, but not that they name an entry of the file."""
+        self.refuse(error)
+        if not (self._items and isinstance(self._given_head, dict)):
             self.finish()
+        self._head = Network(bridges=[])
+        for kind in ENTRY_KINDS.values():
+            listed = self._given_head.get(kind.field) if isinstance(self._given_head, dict) else None
+            ids = (entry.get("id") for entry in listed if isinstance(entry, dict)) if isinstance(listed, list) else ()
+            self._set_aside += (f"there is no {Reference(kind.name, str(id_))}." for id_ in ids)
 
     def entries(self, library_for: Callable[[list[Reference]], Library] | None = None) -> Library:
-        """The network's own entries, checked."""
+        """The network's own entries, checked. None, if any has a fault."""
         try:
             return entries_of(self._head, library_for)
         except InvalidInput as error:
-            raise InvalidInput(map(self.located, error.faults)) from None
+            self._go_on_without_entries(error)
+            return {}
+
+    def compare_ids(self, stored_bridges: Callable[[], Collection[str]]) -> None:
+        """With each other and with the stored bridges' ids. A program's JSON is taken at its word."""
 
     def _bridges(self, positions: Sequence[int], stored: StoredDetails) -> Iterator[Any]:
         """As JSON, or as its text."""
@@ -86,6 +105,7 @@ class NetworkFile:
             if size >= _DETAILS_A_BATCH:
                 yield batch
                 batch, size = {}, 0
+                self._mended.clear()
                 self._forget_places()
         if batch:
             yield batch
@@ -96,11 +116,46 @@ class NetworkFile:
         given = item.get("details") if isinstance(item, dict) else None
         is_whole = all(fault.pointer.startswith("/details/") for fault in error.faults)
         for position, detail in enumerate(given[:MAX_FAULTS] if isinstance(given, list) else ()):
-            with suppress(InvalidInput):
-                details.append(parse(NetworkDetail, detail))
+            if valid := self._valid_or_mended(detail, f"/bridges/{index}/details/{position}"):
+                details.append(valid)
                 self._positions.setdefault(index, []).append(position)
         bridge = parse(NetworkBridge, item | {"details": []}) if is_whole else NetworkBridge(id="?", year_built=1700)
         return bridge.model_copy(update={"details": details})
+
+    def _valid_or_mended(self, given: Any, pointer: str) -> NetworkDetail | None:
+        """Its first faults are told already."""
+        try:
+            return parse(NetworkDetail, given)
+        except InvalidInput as error:
+            if not isinstance(given, dict):
+                return None
+            self._mended[pointer] = Mended(given)
+            return self._mend(pointer, error, lambda _: None)
+
+    def _mend(
+        self, pointer: str, error: InvalidInput, check: Callable[[NetworkDetail], object]
+    ) -> NetworkDetail | None:
+        """Tells the faults that those of `error` have hidden."""
+        mended = self._mended[pointer]
+        while mended.mend(error.faults):
+            try:
+                check(detail := parse(NetworkDetail, mended.detail))
+            except InvalidInput as following:
+                error = following
+                self.refuse(InvalidInput(mended.news(error.faults)).under(pointer))
+            else:
+                return detail
+        return None
+
+    def _refuse_detail(
+        self, pointer: str, bridge: NetworkBridge, detail: NetworkDetail, library: Library, error: InvalidInput
+    ) -> None:
+        if pointer not in self._mended:
+            self._mended[pointer] = Mended(_as_given(detail))
+        self.refuse(InvalidInput(self._mended[pointer].news(error.faults)).under(pointer))
+        self._mend(
+            pointer, error, lambda each: CaseInputs(each, bridge.year_built, each.inspections, library).checked()
+        )
 
     def resolved(
         self, batch: Mapping[int, NetworkBridge], library: Library, check: Callable[[Case], None] = lambda _: None
@@ -111,7 +166,7 @@ class NetworkFile:
                 case = CaseInputs(detail, bridge.year_built, detail.inspections, library).checked()
                 check(case)
             except InvalidInput as error:
-                self.refuse(error.under(pointer))
+                self._refuse_detail(pointer, bridge, detail, library, error)
             else:
                 yield bridge, detail, case
 
@@ -124,7 +179,7 @@ class NetworkFile:
                 if detail.as_stored and _could_be_stored(detail):
                     self.notes.append(f"'{detail.id}' on '{bridge.id}' is taken as it was stored, although {error}")
                 else:
-                    self.refuse(error.under(pointer))
+                    self._refuse_detail(pointer, bridge, detail, library, error)
 
     def _details(self, batch: Mapping[int, NetworkBridge]) -> Iterator[tuple[str, NetworkBridge, NetworkDetail]]:
         """Each with its pointer."""
@@ -142,13 +197,19 @@ class NetworkFile:
         """No more faults will be found in the batches so far."""
 
     def refuse(self, error: InvalidInput) -> None:
-        self.faults += map(self.located, error.faults)
+        told = (f for f in error.faults if not any(absent in f.detail for absent in self._set_aside[:MAX_FAULTS]))
+        self.faults += map(self.located, told)
         if len(self.faults) >= MAX_FAULTS:
             self.finish()
 
     def finish(self) -> None:
         if self.faults:
             raise InvalidInput(self.faults[:MAX_FAULTS])
+
+
+def _as_given(detail: NetworkDetail) -> Json:
+    findings = [finding.model_dump(mode="json", exclude_unset=True) for finding in detail.inspections]
+    return detail.model_dump(mode="json", exclude_unset=True) | {"inspections": findings}
 
 
 def _could_be_stored(detail: NetworkDetail) -> bool:

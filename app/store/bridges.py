@@ -111,6 +111,10 @@ def by_ids(connection: Connection, bridge_ids: Collection[str]) -> dict[str, Bri
     return {row.id: row for row in rows}
 
 
+def all_ids(connection: Connection) -> set[str]:
+    return set(connection.scalars(select(bridges.c.id).where(~bridges.c.deleted)))
+
+
 def _stamp(row: BridgeRow | None, versions: int, documents: bytes) -> Stamp:
     return Stamp(None if row is None or row.deleted else as_json(row), versions, hashlib.sha256(documents).digest())
 

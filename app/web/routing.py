@@ -12,6 +12,7 @@ from starlette.datastructures import FormData
 from starlette.exceptions import HTTPException
 
 from app.api import problems
+from app.api.lists import mark_for_excel
 from app.api.routing import logged_as
 from app.web import cookies, forms
 from app.web.rendering import render
@@ -83,6 +84,7 @@ class _PageRoute(APIRoute):
                 response = await admitted(request)
             except problems.TRANSLATED as error:
                 response = await _refusal(request, error)
+            mark_for_excel(response)
             response.headers.update(_HEADERS)
             cookies.keep_form_secret(request, response)
             return response

@@ -121,3 +121,38 @@ def test_after_any_edits(api, sql, seed):
     assert set(statuses) <= {200, 201, 204, 404, 409, 422}
     assert sum(status < 300 for status in statuses) > 20
     assert_reads_back(api, sql)
+
+
+# What tables, spreadsheets and the reader's own care for slips would each read as something else.
+PIECES = [
+    *"aB1 ;,|\"'=-+@{}[]%.\\ü\u00a0\u200b〃😀",
+    *("u\u0308", "_x000D_", "_x005F_", "#N/A", "Total", "4.1E+14", "12.100000000000001", "1.2500e0", "0012", "do."),
+    *("none", '{"', '="1"', "bridge_id", "1,250", "2024-05-14"),
+]
+
+
+def random_network(generator):
+    def text(pieces=(*PIECES, "\n", "\r", "\r\n", "\t", "\x1b", "," * 50)):
+        return "".join(generator.choices(pieces, k=generator.choice([0, 1, 1, 1, 2, 3, 5])))
+
+    def ids(count):
+        return [id_ for id_ in dict.fromkeys(text(PIECES).strip() for _ in range(count)) if id_.strip(".")] or ["x"]
+
+    def made():
+        finding = {"date": "2020-02-03", "finding": "crack", "crack_length_mm": generator.uniform(1, 9), "note": text()}
+        fields = {"name": text(), "curve": generator.choice(curves), "inspections": [finding]}
+        return detail(round(generator.uniform(5, 50), generator.choice([0, 3, 17])), **fields)
+
+    curves, sign = ids(4), generator.choice(["", ";", "'"])  # in every name, so that it looks like the table's own
+    bridges = [
+        bridge(id_, {each: made() for each in ids(2)}, name=sign + text() + sign, route=ids(1)[0], tags=ids(2))
+        | {"latitude": generator.uniform(-90, 90)}
+        for id_ in ids(25)
+    ]
+    return {"bridges": bridges, "curves": [{"id": id_, **examples.CURVE, "name": text()} for id_ in curves]}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_with_any_text(api, sql, seed):
+    api.ok("POST", "/v1/imports", random_network(random.Random(seed)))
+    assert_reads_back(api, sql)

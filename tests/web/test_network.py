@@ -1,3 +1,4 @@
+import codecs
 import csv
 import io
 import re
@@ -84,12 +85,15 @@ def test_search_filters_and_exports_select_what_the_api_does(api, reader):
     ):
         assert reader.open("/", **query).ranked() == expected, query
     exported = reader.get(reader.open("/", route="N").link("CSV"))
-    assert exported.content == api.get("/v1/ranking?route=N&format=csv").content
+    assert exported.content == codecs.BOM_UTF8 + api.get("/v1/ranking?route=N&format=csv").content
 
     schedule = reader.open("/schedule", show="overdue")
     assert (schedule.ranked(), schedule.tiles()["Overdue"]) == (["late"], 1)
     assert "Details with no plan: 1" in schedule.text
-    assert [row["detail_id"] for row in csv.DictReader(io.StringIO(reader.get(schedule.link("CSV")).text))] == ["late"]
+    assert [
+        row["detail_id"]
+        for row in csv.DictReader(io.StringIO(reader.get(schedule.link("CSV")).content.decode("utf-8-sig")))
+    ] == ["late"]
     workload = [(str(year["year"]), year["inspections"]) for year in api.all("/v1/inspection-schedule/workload")]
     assert schedule.chart("Workload by year")["Details inspected"] == workload
     assert len(reader.open("/schedule", group_by="bridge").rows("Visits")) == 3
@@ -156,7 +160,7 @@ def test_jobs_recurring_jobs_and_scenarios_are_listed(api, reader):
     page = reader.open("/jobs/1")
     assert (page.ranked(), report["detail_counts"]["newly_below_target"]) == (["d"], 1)
     assert "Details newly below target 1 " in page.text
-    assert "below_target_by_horizon" in reader.get(page.link("CSV")).text
+    assert "below_target_by_horizon" in reader.get(page.link("CSV")).content.decode("utf-8-sig")
     jobs = reader.open("/jobs")
     assert jobs.rows("Scenarios")[0][:3] == ["Heavier", "✓ Succeeded", "Loads × 2.5, trains × 1"]
     assert jobs.rows("Recurring jobs")[0][:2] == ["yearly", "0 2 29 2 *"]
@@ -258,7 +262,7 @@ def test_an_export_has_every_detail_that_the_page_lists(reader):
         page = reader.open("/", **query)
         header, *cells = openpyxl.load_workbook(io.BytesIO(reader.get(page.link("xlsx")).content)).active.values
         for rows in (
-            list(csv.DictReader(io.StringIO(reader.get(page.link("CSV")).text))),
+            list(csv.DictReader(io.StringIO(reader.get(page.link("CSV")).content.decode("utf-8-sig")))),
             [dict(zip(header, row, strict=True)) for row in cells],
             [feature["properties"] for feature in reader.get(page.link("GeoJSON")).json()["features"]],
             reader.all("/exports/ranking", limit=1, **query),

@@ -9,7 +9,7 @@ from app.catalogue import Library, catalogue
 from app.catalogue.looking_up import look_up
 from app.definitions.entries import Sourced
 from app.definitions.entry_kinds import ENTRY_KINDS
-from app.definitions.errors import InvalidInput, faults_under
+from app.definitions.errors import Fault, InvalidInput
 from app.definitions.network import Network
 from app.definitions.references import BRIDGE_TYPE, PRESET, Reference
 from app.definitions.screening import BridgeType, TrafficHistory
@@ -52,9 +52,14 @@ def entries_of(network: Network, library_for: Callable[[list[Reference]], Librar
             pointers[reference] = f"/{kind.field}/{index}"
     named = [name for entry in entries.values() for name in entry.references()]
     library: Library = ChainMap(entries, library_for(named) if library_for else catalogue())  # type: ignore[arg-type]
+    faults: list[Fault] = []
     for reference, entry in entries.items():
-        with faults_under(pointers[reference]):
+        try:
             if reference in catalogue():
                 raise InvalidInput.at("/id", f"'{reference.id}' belongs to the catalogue; choose another id")
             check_entry(entry, library)
+        except InvalidInput as error:
+            faults += error.under(pointers[reference]).faults
+    if faults:
+        raise InvalidInput(faults)
     return entries

@@ -12,7 +12,8 @@ from app.definitions.details import Detail
 from app.definitions.network import Bridge
 
 Owner = Literal["bridge", "detail", "period", "finding", "entry", "row"]
-Kind = Literal["text", "word", "number", "numbers", "date", "flag", "tags", "json"]  # json: an object, or an id
+# json: an object, or an id. list: a list, as JSON.
+Kind = Literal["text", "word", "number", "numbers", "date", "flag", "tags", "json", "list"]
 
 
 class Field(NamedTuple):
@@ -111,6 +112,8 @@ def _kinds_of(annotation: Any) -> set[Kind]:
         if all(isinstance(each, str) and re.fullmatch(r"[a-z0-9_]+", each) for each in arguments):
             return {"word"}
         return {kind for each in arguments for kind in _kinds_of(type(each))}
+    if origin is list:
+        return {"list"}
     plain: dict[Any, Kind] = {str: "text", int: "number", float: "number", bool: "flag", date: "date"}
     return {plain.get(annotation, "json")}
 

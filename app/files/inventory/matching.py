@@ -1,16 +1,18 @@
 """Which of a table's columns holds which field."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from app.definitions.errors import InvalidInput, did_you_mean
-from app.files.inventory.columns import FIELDS
+from app.definitions.errors import Fault, InvalidInput, did_you_mean
+from app.files.inventory.columns import FIELDS, Field
 from app.files.inventory.register import without_stray_columns
 from app.files.tables import Column, Table
+from app.files.tables.cells import numbers_in
 from app.files.tables.headers import key_of
+from app.files.tables.meanings import advice, mismatch, unit_of_field
+from app.files.tables.units import unit_in, unit_named, words_of
 
 Matches = dict[str, list[Column]]  # an id may be joined from several columns
-_OTHER_UNITS = {"ksi", "psi", "pa", "kpa", "gpa", "kgfmm2", "in", "inch", "cm", "m", "microstrain", "με"}
 
 
 def mapping_of(pairs: Sequence[str]) -> dict[str, list[str]]:
@@ -27,38 +29,83 @@ def mapping_of(pairs: Sequence[str]) -> dict[str, list[str]]:
     return dict(mapping)
 
 
+def scales_of(pairs: Sequence[str]) -> dict[str, float]:
+    """The factors that convert the owner's values, by field."""
+    scales: dict[str, float] = {}
+    for pair in pairs:
+        name, _, text = pair.partition(":")
+        numeric = [field.name for field in FIELDS.values() if field.kind in ("number", "numbers")]
+        factors = numbers_in(text.strip())
+        factor = factors.get(",") if "," in text else factors.get(".")
+        if name not in numeric or not factor or name in scales:
+            hint = "" if name in numeric else did_you_mean(name, numeric)
+            message = "must be a field of numbers, given once, a colon and a factor, as in range_mpa:6.895"
+            raise InvalidInput.at("/scale", f"'{pair}' {message}.{hint}")
+        scales[name] = factor
+    return scales
+
+
 def expected_titles(mapping: dict[str, list[str]]) -> set[str]:
     own = (title for titles in mapping.values() for title in titles)
     return {*own, "id", "name", *(name for field in FIELDS.values() for name in (field.name, *field.aliases))}
 
 
-def matches_of(table: Table, mapping: dict[str, list[str]]) -> Matches:
+def _in_any_unit(table: Table, field: Field) -> Iterator[Column]:
+    """The columns that name the field, but with another unit: Range (ksi) for range_mpa."""
+    for title in (field.name, *field.aliases):
+        stem, unit = unit_of_field(title)
+        for column in table.columns if unit else ():
+            words, count = words_of(column.name), stem.count("_") + 1
+            if unit and key_of("".join(words[:count])) == key_of(stem) and unit_in(column, unit.quantity):
+                rest = words[count:]
+                if not rest or unit_named("/".join(rest)) or unit_named(" ".join(rest).removeprefix("in ")):
+                    yield column
+
+
+def match(table: Table, mapping: dict[str, list[str]], fields: Mapping[str, Field]) -> Matches:
+    """By the owner's titles, then by the fields' names, by their other names, and last by a name in another unit."""
     matches: Matches = {}
     for name, titles in mapping.items():
-        if all(columns := [table.find(title) for title in titles]):
+        if name in fields and all(columns := [table.find(title) for title in titles]):
             matches[name] = [column for column in columns if column]
-    taken = {column for columns in matches.values() for column in columns}
+    free = [field for field in fields.values() if field.name not in mapping]
+    for field in free:
+        _take(matches, field.name, [table.find(field.name)])
+    for field in free:
+        _take(matches, field.name, map(table.find, field.aliases))
+    for field in free:
+        _take(matches, field.name, _in_any_unit(table, field))
+    return matches
 
-    def take(name: str, *titles: str) -> None:
-        if name in matches or name in mapping:
+
+def _take(matches: Matches, name: str, columns: Iterable[Column | None]) -> None:
+    for column in () if name in matches else columns:
+        if column and not any(column in taken for taken in matches.values()):
+            matches[name] = [column]
             return
-        for title in titles:
-            if (column := table.find(title)) and column not in taken:
-                matches[name] = [column]
-                taken.add(column)
-                return
 
-    for field in FIELDS.values():
-        take(field.name, field.name)
-    for field in FIELDS.values():
-        take(field.name, *field.aliases)
+
+def matches_of(table: Table, mapping: dict[str, list[str]]) -> Matches:
+    matches = match(table, mapping, FIELDS)
     # Bare titles belong to what a row is about.
-    take("bridge_id", "id")
-    take("detail_name" if "detail_id" in matches else "bridge_name", "name")
-    take("finding_technique" if "finding" in matches else "inspection_technique", "technique")
-    if "finding" not in matches:
-        matches = {name: columns for name, columns in matches.items() if FIELDS[name].owner != "finding"}
-    for name, (column, *_) in matches.items():
-        if name.endswith(("_mpa", "_mm")) and key_of(column.unit) in _OTHER_UNITS:
-            raise InvalidInput.in_cell(table.header_row, column.title, f"is in {column.unit}. Convert it for {name}")
+    for name, title in (
+        ("bridge_id", "id"),
+        ("detail_name" if "detail_id" in matches else "bridge_name", "name"),
+        ("finding_technique" if "finding" in matches else "inspection_technique", "technique"),
+    ):
+        if name not in mapping:
+            _take(matches, name, map(table.find, [title]))
+    if "finding" not in matches:  # a register has dates and notes of its own, but a crack is never passed over
+        matches = {
+            name: columns
+            for name, columns in matches.items()
+            if FIELDS[name].owner != "finding" or name == "crack_length_mm"
+        }
     return without_stray_columns(matches)
+
+
+def mismatches(table: Table, matches: Matches, scales: Mapping[str, float]) -> Iterator[Fault]:
+    """Headers that say another quantity or unit than their field has, and that no scale converts."""
+    for name, (column, *_) in matches.items():
+        if name not in scales and FIELDS[name].kind in ("number", "numbers") and (found := mismatch(column, name)):
+            yield Fault("", advice(found, name, f"scale={name}:"), table.header_row or None, column.title)

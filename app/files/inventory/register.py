@@ -5,15 +5,13 @@ Titles such as `span_m` also serve a detail's member. In a row that names no det
 
 from typing import Any
 
-from app.definitions.errors import InvalidInput, parse
+from app.definitions.errors import parse
 from app.definitions.network import Bridge
 from app.definitions.results import Json
 from app.files.inventory.columns import FIELDS, REGISTER, SHARED_TITLES
-from app.files.tables import Column, Table
-from app.files.tables.units import Quantity, unit_in
+from app.files.tables import Column
 
 _Matches = dict[str, list[Column]]
-_UNITS: dict[str, tuple[str, Quantity]] = {"bridge_span_m": ("m", "length"), "bridge_line_speed_kmh": ("km/h", "speed")}
 _OF_STRUCTURE = {field.name for field in REGISTER} | {name for name in SHARED_TITLES if FIELDS[name].owner == "bridge"}
 
 
@@ -24,18 +22,12 @@ def without_stray_columns(matches: _Matches) -> _Matches:
     return matches
 
 
-def of_bridge_rows(table: Table, matches: _Matches) -> _Matches:
+def of_bridge_rows(matches: _Matches) -> _Matches:
     """What the columns mean in a row that names no detail."""
     if "detail_id" in matches and "bridge_type" not in matches:
         return matches
     moved = {bare: name for bare, name in SHARED_TITLES.items() if name not in matches}
-    own = {moved.get(name, name): columns for name, columns in matches.items()}
-    for name, (symbol, quantity) in _UNITS.items():
-        if name in own and (unit := unit_in(own[name][0], quantity)) and unit.symbol != symbol:
-            raise InvalidInput.in_cell(
-                table.header_row, own[name][0].title, f"is in {unit.symbol}. Convert it to {symbol}"
-            )
-    return own
+    return {moved.get(name, name): columns for name, columns in matches.items()}
 
 
 def check_cell(name: str, value: Any) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from app.definitions.results import Json
 from app.files.inventory.columns import EXPORTED, Owner
 from app.files.inventory.register import cells_of
-from app.files.inventory.rows import is_misread, likeness
+from app.files.inventory.texts import exactly, is_misread, likeness
 
 COLUMNS = [field.name for field in EXPORTED]
 _TEXTS = [field.name for field in EXPORTED if field.kind in ("text", "json")]
@@ -75,6 +75,6 @@ def rows_of(entries: dict[str, list[Json]], bridges: Iterable[Json]) -> Iterator
     """Where the reader's care for typing slips would refuse or alter a row, it is marked `as_stored`."""
     for row in _rows(entries, bridges):
         if any(is_misread(name, row.get(name)) for name in _TEXTS):
-            yield row | {"as_stored": True}
+            yield row | {name: exactly(row.get(name)) for name in _TEXTS} | {"as_stored": True}
         else:
             yield row

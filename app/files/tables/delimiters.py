@@ -13,7 +13,7 @@ from app.files.tables.cells import COMMENT_SIGN, is_value, numbers_in, quoted
 SPACES, SINGLE = " ", "\x1f"  # no table holds the second, so it parts nothing
 _NAMED = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": SPACES, "none": SINGLE}
 DECLARATION = re.compile(r'"?sep=(.)"?[;,\t]*\s*', re.IGNORECASE)
-_WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]*[)\]])?)')  # a unit in brackets stays with its name
+_WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]{0,40}[)\]])?)')  # a unit in brackets stays with its name
 _NARROW = 3  # in so few columns, an address of two lines has as many commas as a row
 _TITLE_ROWS = 50
 _ONLY_A_FRACTION = re.compile(r"-0,\d+|.*,0\d+")

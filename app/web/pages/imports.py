@@ -24,7 +24,8 @@ def _import(service: Service, form: FormData) -> Json:
     if not isinstance(upload, UploadFile) or not upload.size:
         raise InvalidInput.at("/file", "is missing or empty. Choose a CSV, xlsx or JSON file")
     given: Json = {name: value for name, value in forms.filled(form).items() if name in ImportOptions.model_fields}
-    given["map"] = [line.strip() for line in given.get("map", "").splitlines() if line.strip()]
+    for name in ("map", "scale"):
+        given[name] = [line.strip() for line in given.get(name, "").splitlines() if line.strip()]
     upload.file.fileno()  # moves a small one to the disk, where the readers expect it
     upload.file.flush()
     # Only the button that says so stores anything.
