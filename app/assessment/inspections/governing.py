@@ -128,9 +128,13 @@ def _life_years(subject: Subject, ahead: YearsAhead) -> float:
     """On the target's own basis. Infinite if it holds as far as the years have been followed."""
     if not ahead.is_known:
         return math.nan
+    # A section that rusts away fails on its date, which the spreading of a step's probability would blur.
+    failed_year = subject.state.constants.failed_year
+    years_left = failed_year - ahead.year if failed_year <= ahead.end else math.inf
     if subject.case.target.basis == "annual":
-        return ahead.years_to_first_below(_target_beta(subject), annual_beta_of(subject.result))
-    return ahead.longest_horizon(_target_beta(subject))
+        life_years = ahead.years_to_first_below(_target_beta(subject), annual_beta_of(subject.result))
+        return min(life_years, max(years_left - 1, 0.0))
+    return min(ahead.longest_horizon(_target_beta(subject)), max(years_left, 0.0))
 
 
 def _is_unfinished(subject: Subject, ahead: YearsAhead, options: Options) -> bool:

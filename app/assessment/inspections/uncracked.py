@@ -131,7 +131,9 @@ class Planner(NamedTuple):
 
     def _interval(self, trials: Trials, days: float | None, risk: Risk) -> Interval:
         detection = -math.expm1(risk.log_probabilities[-1] - trials.uninspected.log_probabilities[-1])
-        holds = self._is_trusted and days is not None and risk.margin >= 0
+        section = self.case.section  # no inspection for cracks saves one that rusts away
+        lasts = section is None or section.rusted_away_year > self.prior.years[-1]
+        holds = self._is_trusted and bool(lasts) and days is not None and risk.margin >= 0
         # Adding zero turns −0.0 into 0.0.
         return Interval(days, finite(risk.beta), detection + 0.0, holds, finite(risk.beta_governing))
 

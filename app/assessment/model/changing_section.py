@@ -16,7 +16,7 @@ from app.fatigue.traffic import growth_factor
 from app.reliability.fleet import Period, Variable
 from app.reliability.probability.variables import PERIOD_VOLUME
 
-# The steps of corrosion, in ln S. They keep damage within 0.1 % at the date of the evaluation, and a life within 2 %.
+# The steps of corrosion, in ln S. Damage is kept at their ends. Between them a life may be short by about 2 %.
 _FIRST_STEP = 0.015
 _STEP_GROWTH = 0.35  # as a share of the way so far
 _GREATEST_PAST_STEP = 0.06

@@ -35,12 +35,17 @@ def extremes(
     """Over every position and both directions."""
     x = line.positions_um / UM_PER_M
 
+    spacings_m = np.diff(positions_m).round(_POSITION_DIGITS)
+    is_symmetric = not behind_only and all(np.array_equal(each, each[::-1]) for each in (loads_kn, spacings_m))
+
     def greatest(sign: int) -> float:
         starts, ends = sign * line.after[:-1], sign * line.before[1:]
+        if max(starts.max(), ends.max()) <= 0:
+            return 0.0
         one_way, other_way = (x, starts, ends), (-x[::-1], ends[::-1], starts[::-1])
         return max(
             _greatest(*_cut_at_zeros(*pieces), loads_kn, positions_m, distributed_kn_per_m, clearance_m, behind_only)
-            for pieces in (one_way, other_way)
+            for pieces in ([one_way] if is_symmetric else [one_way, other_way])
         )
 
     return Extremes(-greatest(-1), greatest(1))
@@ -90,7 +95,7 @@ def _greatest(
     # Between two corners the effect is a parabola, which three values inside fix without touching a jump.
     corners = np.unique(np.subtract.outer(x, [*offsets, front, back]).round(_POSITION_DIGITS))
     centres, halves = (corners[1:] + corners[:-1]) / 2, np.diff(corners) / 2
-    left, middle, right = (effect(centres + step * halves) for step in (-0.5, 0.0, 0.5))
+    left, middle, right = effect(centres + np.outer((-0.5, 0.0, 0.5), halves))
     linear, square = right - left, 2 * (left + right - 2 * middle)
     vertex = np.clip(-linear / (2 * np.minimum(square, -_LEAST_CURVATURE)), -1, 1)
     best = max((middle + linear * t + square * t**2).max() for t in (-1.0, vertex, 1.0))

@@ -71,6 +71,7 @@ def subdivided(prior: TimeToFailure, failures: FailureHistories, periods: Struct
     log_shares = _log_between(before, betas) - _log_between(at_step_start, last)
 
     all_betas = np.append(prior.betas[0], np.where(is_last, prior.betas[steps + 1], betas))
+    all_betas[1:][first == -math.inf] = -math.inf  # once failure is certain, it stays so
     log_probabilities = prior.log_probabilities[steps] + log_shares
     rescaled = np.where(damages[..., None] > 0, rates / damages[..., None], rates)
     return Subdivided(

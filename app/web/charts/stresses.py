@@ -49,7 +49,13 @@ def influence_line(workings: Json) -> Chart | Missing:
     if not series:
         return Missing(title, _NO_LINE)
     axes = Axis("Position of the axle (m)", "{:.2f}".format), Axis("Stress (MPa/kN)")
-    return Chart(title, *axes, series, "The static stress at the detail under one axle.")
+    note, first = "The static stress at the detail under one axle.", workings["influence_lines"][0]
+    for name, field, unit in (("section modulus", "section_modulus_m3", "m³"), ("area", "area_m2", "m²")):
+        if first[field]:
+            note += (
+                f" The {name} that carries the track, as given or as its sizing implies, is {first[field]:.3g} {unit}."
+            )
+    return Chart(title, *axes, series, note)
 
 
 def stress_history(workings: Json) -> Chart | Missing:

@@ -359,3 +359,15 @@ def test_supposed_work_scales_later_stresses_and_counts_in_a_plan():
     same = evaluated(detail(*periods), plan=True)
     assert ours["beta_horizon"] == pytest.approx(same["beta_horizon"])
     assert ours["inspection_plan"]["beta_rupture"] == pytest.approx(same["inspection_plan"]["beta_rupture"])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("traffic", [{}, {"to_year": 1990}])
+@pytest.mark.parametrize("target", [{"basis": "annual", "beta": 4.2}, {"basis": "remaining", "beta": 3.1}])
+@pytest.mark.parametrize(("loss_share", "years_left"), [(0.5, 13), (0.1, 173)])
+def test_no_target_lets_a_detail_outlast_its_section(traffic, target, loss_share, years_left):
+    corrosion = {"from_year": 2000, "measured_year": 2020, "loss_share": loss_share}
+    made = detail(period(0.01, **traffic), corrosion=corrosion, target=target)
+    result = evaluated(made, found("2026-06-01", "no_crack"), plan=True)
+    assert 0.8 * years_left < result["remaining_life_years"] <= years_left
+    assert (result["verdict"] == "holds") == result["inspection_plan"]["holds_target"] == (years_left > 25)
