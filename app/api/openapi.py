@@ -28,7 +28,7 @@ def completed(document: dict[str, Any]) -> dict[str, Any]:
     about = "From `spanlife keys create`. None is needed until one exists."
     document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer", "description": about}}
     for path in (path for path in document["paths"].values() if "put" in path and "get" in path):
-        path["get"]["parameters"].append(_IF_NONE_MATCH)
+        path["get"].setdefault("parameters", []).append(_IF_NONE_MATCH)
         path["get"]["responses"]["304"] = {"description": "It still has the ETag given as If-None-Match."}
     for operation in (operation for path in document["paths"].values() for operation in path.values()):
         responses = operation["responses"]

@@ -45,6 +45,11 @@ class Fault(NamedTuple):
     column: str | None = None  # its header, or its number where it has none
 
     @property
+    def field(self) -> str:
+        """The first that its pointer leads through."""
+        return self.pointer.removeprefix("/").partition("/")[0]
+
+    @property
     def place(self) -> str:
         cell = []
         if self.row is not None:

@@ -8,6 +8,7 @@ from pydantic import Field, create_model, model_validator
 from app.definitions import examples as example
 from app.definitions.base import Definition, Id, Text, YearBuilt, examples, refusal
 from app.definitions.bridge_inspections import BridgeInspection
+from app.definitions.defaults import Defaults
 from app.definitions.details import Detail
 from app.definitions.entry_kinds import ENTRY_KINDS, EntryKind
 from app.definitions.inspections import MAX_FINDINGS, Findings
@@ -92,6 +93,8 @@ class NetworkBridge(Bridge, Identified):
 class _Bridges(Definition):
     bridges: list[NetworkBridge]
     """The bridges. A field that is left out keeps its stored value; each detail is replaced whole."""
+    defaults: Defaults | None = None
+    """The owner's defaults, which replace the stored ones (see /v1/defaults). Left out, those stay."""
 
 
 def _list_of(kind: EntryKind) -> Any:

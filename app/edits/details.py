@@ -8,7 +8,8 @@ from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
 from app.definitions.options import today, year_of
 from app.edits.common import Precondition, Saved, unconditional
-from app.store import bridges, details, entries, screening
+from app.edits.written_back import without_filled_in
+from app.store import bridges, defaults, details, entries, screening
 from app.store.cases import as_stored
 from app.store.errors import Conflict
 
@@ -21,11 +22,12 @@ def save_detail(
     if detail.screening:
         return _written_back(connection, bridge_id, detail_id, detail, check)
     year_built = bridges.get(connection, bridge_id).year_built
-    inputs = CaseInputs(detail, year_built, (), entries.library_for(connection, detail.references(), locking=True))
-    inputs.checked()  # before the bridge is locked, as it can take seconds
+    if read := details.find(connection, bridge_id, detail_id):
+        detail = without_filled_in(detail, read.body)
+    _check(connection, detail, year_built)  # before the bridge is locked, as it can take seconds
     bridge = bridges.lock(connection, bridge_id)
     if bridge.year_built != year_built:
-        inputs._replace(year_built=bridge.year_built).checked()
+        _check(connection, detail, bridge.year_built)
     before = details.find(connection, bridge_id, detail_id)
     check(details.as_json(before) if before else None)
     stored = as_stored(before) if before and detail.section_history else None
@@ -51,6 +53,14 @@ def _written_back(connection: Connection, bridge_id: str, detail_id: str, detail
             "it a real section in place of sized_by, or leave screening out",
         )
     return Saved(details.as_json(stored), created=False)
+
+
+def _check(connection: Connection, detail: Detail, year_built: int | None) -> None:
+    owners = defaults.read(connection)
+    assessed = owners.applied_to(detail)
+    library = entries.library_for(connection, assessed.references(), locking=True)
+    with owners.explaining(detail):
+        CaseInputs(assessed, year_built, (), library).checked()
 
 
 def remove_detail(connection: Connection, bridge_id: str, detail_id: str, check: Precondition = unconditional) -> None:

@@ -7,12 +7,14 @@ from app.definitions.entries import Sourced
 from app.definitions.references import Reference
 from app.edits.common import Precondition, Saved, unconditional
 from app.store import entries, screening
+from app.store.followers import check_entry_change
 
 
 def save_entry(connection: Connection, name: Reference, entry: Sourced, check: Precondition = unconditional) -> Saved:
     """A change makes the results of its users stale, and is refused if it breaks an entry that names it."""
     entries.begin_editing(connection)
     check(entries.find(connection, name))
+    check_entry_change(connection, name, entry)
     written = entries.write(connection, name, entry)
     check_entry(entry, entries.library_for(connection, entry.references()))
     entries.check_users(connection, name)

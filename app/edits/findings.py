@@ -13,7 +13,7 @@ from app.definitions.options import today
 from app.definitions.results import Json
 from app.edits.common import Precondition, unconditional
 from app.store import bridges, changes, details, findings
-from app.store.cases import load_details
+from app.store.cases import defaults_followed, load_details
 from app.store.details import DetailRow
 from app.store.findings import Decision
 from app.store.locking import share_entries
@@ -38,8 +38,18 @@ def correct(
     row, detail = _checked_and_locked(connection, bridge_id, detail_id, finding)
     before = findings.get(connection, row.pk, number)
     check(findings.as_json(before))
+    if not finding.technique and "inspection" in defaults_followed(connection, row):
+        finding = _with_technique_of(finding, Finding.model_validate_json(before.body))
     findings.revise(connection, before, detail, finding, reason)
     return findings.as_json(findings.get(connection, row.pk, number))
+
+
+def _with_technique_of(correction: Finding, before: Finding) -> Finding:
+    """Never that of the owner's default, which may be a keener one by now."""
+    if correction.supplementary != before.supplementary:
+        message = "is required to change `supplementary`, since the default inspection may have changed since then"
+        raise InvalidInput.at("/technique", message)
+    return correction.model_copy(update={"technique": before.technique})
 
 
 def withdraw(

@@ -17,12 +17,13 @@ from app.definitions.imports import ImportOptions
 from app.definitions.network import ENTRY_FIELDS
 from app.definitions.references import Reference
 from app.definitions.results import Json
+from app.edits.defaults import save_defaults
 from app.files.import_plan import BridgePlan, Planner
 from app.files.network import NetworkFile
 from app.files.opening import open_network
 from app.jobs.at_once import editing_details
 from app.settings import Settings
-from app.store import bridges, changes, details, entries, findings, screening, tables
+from app.store import bridges, changes, defaults, details, entries, findings, screening, tables
 from app.store.bridges import Stamp
 from app.store.database import Lock, among, analyse, lock, reading
 from app.store.details import Written
@@ -84,6 +85,8 @@ class _Plan:
         planner = Planner(snapshot, file)
         for batch in planner.batches():
             self._keep(batch)
+        planner.check_followers()
+        self.stored_defaults, self.listed = planner.stored_defaults, planner.listed
         self.entries, self.entry_changes, self.named = planner.entries, planner.entry_changes, planner.named
         self.entry_hashes = entries.hashes_of(snapshot, self.named)
 
@@ -129,6 +132,9 @@ def import_network(connection: Connection, file: NetworkFile, *, dry_run: bool =
     with tempfile.SpooledTemporaryFile(_PLAN_IN_MEMORY_BYTES) as spool:
         with reading(connection.engine) as snapshot:
             plan = _Plan(snapshot, file, spool)
+        if file.defaults and (changed := file.defaults.differing_from(plan.stored_defaults)):
+            note = f"The file changes the owner's defaults ({', '.join(changed)})"
+            file.notes.insert(0, f"{note}, for every stored detail that names none. Their results turn stale.")
         if dry_run:
             report = _Report(plan.entry_changes, plan.unchanged)
             for batch in plan.batches():
@@ -167,6 +173,9 @@ def _carry_out(connection: Connection, file: NetworkFile, plan: _Plan) -> _Repor
     screening.follow_entries(connection, [name for name, change in entry_changes.items() if change != "unchanged"])
     if screened:
         screening.catch_up(connection, plan.screening_basis, screened)
+    if file.defaults:
+        begin_writing(connection, MANY_BRIDGES)  # all writers queue behind it, so it must not wait long
+        save_defaults(connection, file.defaults, replaced=plan.listed)
     if report.counts["detail"]["created"] + report.counts["bridge"]["created"] >= _LARGE:
         analyse(connection, tables.bridges, tables.details, tables.bridge_standings, tables.uses)
     return report
@@ -178,7 +187,10 @@ def _brought_up_to_date(
     """The plan, now that its locks are held. What it leaves unchanged needs none: an edit there just came later."""
     stamps = bridges.stamps(connection, plan.stamps.keys())
     outdated = {plan.positions[id_] for id_, stamp in plan.stamps.items() if stamps[id_] != stamp}
-    if entries.hashes_of(connection, plan.named) != plan.entry_hashes:
+    if (
+        entries.hashes_of(connection, plan.named) != plan.entry_hashes
+        or defaults.read(connection) != plan.stored_defaults
+    ):
         outdated = set(plan.positions.values())
     elif not outdated:
         return plan.entry_changes, plan.batches()

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from app.assessment.case_inputs import CaseInputs, case_of_request, in_groups
 from app.assessment.evaluation import check, evaluate
+from app.assessment.inputs.defaults import check_defaults
 from app.assessment.inputs.screening import marked
 from app.assessment.inputs.targets import criterion_of
 from app.assessment.inspections.findings import history_for
@@ -14,6 +15,7 @@ from app.assessment.resolving import Case
 from app.assessment.results.reporting import no_answer
 from app.assessment.screening.screener import Screener
 from app.catalogue import Library, catalogue, with_catalogue
+from app.definitions.defaults import NO_DEFAULTS
 from app.definitions.errors import InvalidInput, faults_under, parse
 from app.definitions.imports import ImportOptions
 from app.definitions.network import NetworkBridge
@@ -51,7 +53,11 @@ def evaluate_file(data: bytes, options: Json, table: ImportOptions | None = None
 
 
 def _inputs_on(file: NetworkFile, position: int, bridge: NetworkBridge, library: Library) -> dict[str, CaseInputs]:
-    inputs = {each.id: CaseInputs(each, bridge.year_built, each.inspections, library) for each in bridge.details}
+    defaults = file.defaults or NO_DEFAULTS
+    inputs = {
+        each.id: CaseInputs(defaults.applied_to(each), bridge.year_built, each.inspections, library)
+        for each in bridge.details
+    }
     for id_, added in findings_of_bridge(file, position, bridge, inputs, library, {}).findings.items():
         inputs[id_] = inputs[id_]._replace(findings=[*inputs[id_].findings, *added])
     return in_groups(inputs)
@@ -62,6 +68,8 @@ def _ranked(file: NetworkFile, options: Options) -> list[Json]:
     screener = Screener(library)
     screener.types.check_aliases()
     file.compare_ids(set)
+    with file.in_its_defaults():
+        check_defaults(file.defaults or NO_DEFAULTS, library)
     items: list[Json] = []
     for given in file.batches():
         batch = {position: with_structure(bridge, None, file) for position, bridge in given.items()}

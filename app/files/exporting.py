@@ -12,7 +12,7 @@ from app.files.inventory.writing import COLUMNS, rows_of
 from app.files.misfits import misfits
 from app.files.sheets import write_csv, write_xlsx
 from app.priority import let_findings_pass
-from app.store import bridges, details, entries
+from app.store import bridges, defaults, details, entries
 from app.store.inspection_histories import findings_of
 from app.store.paging import Window
 
@@ -43,10 +43,12 @@ def _bridges(connection: Connection) -> Iterator[Json]:
 
 def export_network(connection: Connection, file: IO[bytes], format: NetworkFormat) -> None:
     own = {field: entries.own(connection, kind) for kind, field in ENTRY_FIELDS.items()}
+    owners = defaults.read(connection).as_json()
     if format != "json":
-        (write_csv if format == "csv" else write_xlsx)(file, COLUMNS, rows_of(own, _bridges(connection)))
+        (write_csv if format == "csv" else write_xlsx)(file, COLUMNS, rows_of(own, _bridges(connection), owners))
         return
-    file.write(orjson.dumps(own).removesuffix(b"}") + b',"bridges":[')
+    head = {**own, "defaults": owners} if owners else own
+    file.write(orjson.dumps(head).removesuffix(b"}") + b',"bridges":[')
     for number, bridge in enumerate(_bridges(connection)):
         file.write((b",\n" if number else b"\n") + orjson.dumps(bridge))
     file.write(b"]}\n")

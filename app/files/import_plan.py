@@ -7,8 +7,10 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from app.assessment.case_inputs import CaseInputs
+from app.assessment.inputs.defaults import check_defaults
 from app.catalogue import Library
 from app.catalogue.looking_up import all_named
+from app.definitions.defaults import Defaults
 from app.definitions.details import Detail
 from app.definitions.inspections import Finding
 from app.definitions.network import Bridge, NetworkBridge, NetworkDetail
@@ -20,10 +22,11 @@ from app.files.listed_findings import new_findings, notes_on
 from app.files.network import NetworkFile
 from app.files.screening_plan import ScreeningPlan, ScreeningPlanner
 from app.priority import let_findings_pass
-from app.store import bridges, details, entries, findings
+from app.store import bridges, defaults, details, entries, findings
 from app.store.bridges import BridgeRow, Stamp
 from app.store.cases import as_stored, load_details
 from app.store.details import DetailState, NewDetail, Written
+from app.store.followers import Change, DetailIds, check_change, fields_changed
 from app.store.inspection_histories import Recorded, on_record
 
 
@@ -66,9 +69,18 @@ class Planner:
         for name in updated:
             entries.check_users(connection, name, instead=self.entries)
         self._screening = ScreeningPlanner(connection, file, self.entries)
+        self.stored_defaults = defaults.read(connection)
+        self._defaults = file.defaults or self.stored_defaults
+        self._checks_followers = bool(fields_changed(connection, Change(self._defaults, self.entries)))
+        self.listed: set[DetailIds] = set()  # only if the file changes a default
         # The entries on which the plan rests.
         self.named: set[Reference] = set()
         self._rest_on(self.entries.keys(), self._library_for(self.entries))
+        library = self._library_for(self._defaults.references())
+        self._rest_on(self._defaults.references(), library)
+        if file.defaults:
+            with file.in_its_defaults():
+                check_defaults(file.defaults, library)
 
     def batches(self, only: Collection[int] | None = None) -> Iterator[list[BridgePlan]]:
         """Of all bridges, or of those at some positions."""
@@ -79,12 +91,20 @@ class Planner:
             batch = {position: _with_stored_year(bridge, rows.get(bridge.id)) for position, bridge in batch.items()}
             batch = self._screening.begin(batch, rows)
             named = {name for bridge in batch.values() for d in bridge.details for name in d.references(d.inspections)}
-            library = self._library_for(named)
-            self._file.check(batch, library)
+            library = self._library_for([*named, *self._defaults.references()])
+            self._file.check(batch, library, self._defaults)
             if not self._file.faults:  # otherwise it goes on only to list the rest of them
                 self._rest_on(named, library)
-                yield self._planned(self._screening.complete(batch), rows)
+                plans = self._planned(self._screening.complete(batch), rows)
+                if self._checks_followers:
+                    self.listed.update(_checked_or_new(batch, plans))
+                yield plans
         self._file.finish()
+
+    def check_followers(self) -> None:
+        """After all batches: the stored details that the file does not list must take what it does to the defaults."""
+        with self._file.in_its_defaults():
+            check_change(self._connection, Change(self._defaults, self.entries, self.listed))
 
     def _rest_on(self, named: Collection[Reference], library: Library) -> None:
         self.named.update(named, all_named(named, library))
@@ -104,7 +124,7 @@ class Planner:
         plans = []
         for position, bridge in batch.items():
             row = rows.get(bridge.id)
-            plan = _bridge_plan(position, bridge, row, stored[row.pk] if row else {}, recorded)
+            plan = _bridge_plan(position, bridge, row, stored[row.pk] if row else {}, recorded, self._defaults)
             plan = plan._replace(screening=self._screening.plans.get(position))
             if (row is None or row.deleted) and (other := self._alike_ids().get(likeness(bridge.id))):
                 plan.notes.append(f"'{bridge.id}' is a new bridge, beside the stored '{other}'.")
@@ -115,10 +135,12 @@ class Planner:
         """With the inspections of the whole bridge, which come after all else that the file says of it."""
         by_key = on_record(self._connection, [state.pk for state in states.values()])
         recorded = {id_: by_key.get(state.pk, []) for id_, state in states.items()}
-        stored = load_details(self._connection, details.on_bridges(self._connection, [plan.id]), with_groups=False)
+        rows = details.on_bridges(self._connection, [plan.id])
+        stored = load_details(self._connection, rows, defaults=self._defaults, with_groups=False)
         dropped = plan.screening.dropped_pks if plan.screening else []
         defined = {each.row.id: each.inputs().detail for each in stored if each.row.pk not in dropped}
         defined |= {each.id: Detail.model_validate_json(each.new.document.body) for each in plan.details if each.new}
+        defined = {id_: self._defaults.applied_to(detail) for id_, detail in defined.items()}
         planned = {each.id: each for each in plan.details}
         own = {id_: [each.finding for each in recorded.get(id_, ()) if not each.withdrawn] for id_ in defined}
         for each in plan.details:
@@ -157,6 +179,14 @@ def _with_planned_work_marked(
     return {**batch, **{n: marked(bridge) for n, bridge in changing.items()}}
 
 
+def _checked_or_new(batch: Mapping[int, NetworkBridge], plans: Sequence[BridgePlan]) -> Iterator[DetailIds]:
+    """The file's check passes over screening details, so a stored one must still be checked as a follower."""
+    for bridge in batch.values():
+        yield from ((bridge.id, detail.id) for detail in bridge.details if not detail.screening)
+    for plan in plans:
+        yield from ((plan.id, detail.id) for detail in plan.details if detail.change == "created")
+
+
 def _with_stored_year(bridge: NetworkBridge, row: BridgeRow | None) -> NetworkBridge:
     """A year that the file leaves out keeps its stored value, and a detail's traffic begins with it."""
     if "year_built" in bridge.model_fields_set or row is None or row.deleted or row.year_built is None:
@@ -170,6 +200,7 @@ def _bridge_plan(
     row: BridgeRow | None,
     states: Mapping[str, DetailState],
     recorded: Mapping[int, list[Recorded]],
+    owners: Defaults,
 ) -> BridgePlan:
     planned, notes = [], list[str]()
     alike_ids = cache(lambda: {likeness(id_): id_ for id_, state in states.items() if not state.deleted})
@@ -177,7 +208,7 @@ def _bridge_plan(
         let_findings_pass()
         state = states.get(detail.id)
         own = recorded.get(state.pk, ()) if state else ()
-        plan = _detail_plan(detail, state, own)
+        plan = _detail_plan(detail, state, own, owners)
         if state is None and (other := alike_ids().get(likeness(detail.id))):
             notes.append(f"'{detail.id}' is a new detail on '{bridge.id}', beside the stored '{other}'.")
         if plan.new or plan.findings:
@@ -198,11 +229,13 @@ def _bridge_plan(
     )
 
 
-def _detail_plan(detail: NetworkDetail, state: DetailState | None, recorded: Sequence[Recorded]) -> DetailPlan:
+def _detail_plan(
+    detail: NetworkDetail, state: DetailState | None, recorded: Sequence[Recorded], owners: Defaults
+) -> DetailPlan:
     new, added = NewDetail.of(detail.id, detail), []
     if detail.inspections:
         listed = new_findings(detail.inspections, recorded, with_repeats=detail.as_stored)
-        added = [findings.with_technique(finding, detail) for finding in listed]
+        added = [findings.with_technique(finding, owners.applied_to(detail)) for finding in listed]
         findings.check_count(len(added) + sum(not each.withdrawn for each in recorded))
     change = details.change_by(state, new)
     return DetailPlan(detail.id, change, None if change == "unchanged" else new, added)

@@ -3,7 +3,7 @@
 import codecs
 import mmap
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import msgspec
@@ -13,6 +13,7 @@ from app.assessment.inputs.cracks import path_of
 from app.assessment.inputs.entries import entries_of
 from app.assessment.resolving import Case
 from app.catalogue import Library
+from app.definitions.defaults import NO_DEFAULTS, Defaults
 from app.definitions.entry_kinds import ENTRY_KINDS
 from app.definitions.errors import MAX_FAULTS, Fault, InvalidInput, parse
 from app.definitions.network import Network, NetworkBridge, NetworkDetail
@@ -67,6 +68,11 @@ class NetworkFile:
             listed = self._given_head.get(kind.field) if isinstance(self._given_head, dict) else None
             ids = (entry.get("id") for entry in listed if isinstance(entry, dict)) if isinstance(listed, list) else ()
             self._set_aside += (f"there is no {Reference(kind.name, str(id_))}." for id_ in ids)
+
+    @property
+    def defaults(self) -> Defaults | None:
+        """None if it says nothing of them."""
+        return self._head.defaults
 
     def entries(self, library_for: Callable[[list[Reference]], Library] | None = None) -> Library:
         """The network's own entries, checked. None, if any has a fault."""
@@ -160,21 +166,22 @@ class NetworkFile:
     def resolved(
         self, batch: Mapping[int, NetworkBridge], library: Library, check: Callable[[Case], None] = lambda _: None
     ) -> Iterator[tuple[NetworkBridge, NetworkDetail, Case]]:
-        """The batch's valid details."""
+        """The batch's valid details. Their cases follow the file's own defaults."""
+        defaults = self.defaults or NO_DEFAULTS
         for pointer, bridge, detail in self._details(batch):
             try:
-                case = CaseInputs(detail, bridge.year_built, detail.inspections, library).checked()
+                case = _checked(detail, bridge, library, defaults)
                 check(case)
             except InvalidInput as error:
                 self._refuse_detail(pointer, bridge, detail, library, error)
             else:
                 yield bridge, detail, case
 
-    def check(self, batch: Mapping[int, NetworkBridge], library: Library) -> None:
+    def check(self, batch: Mapping[int, NetworkBridge], library: Library, defaults: Defaults = NO_DEFAULTS) -> None:
         """For an import. A detail that comes `as_stored` is taken with the faults that a stored one can have."""
         for pointer, bridge, detail in self._details(batch):
             try:
-                CaseInputs(detail, bridge.year_built, detail.inspections, library).checked()
+                _checked(detail, bridge, library, defaults)
             except InvalidInput as error:
                 if detail.as_stored and _could_be_stored(detail):
                     self.notes.append(f"'{detail.id}' on '{bridge.id}' is taken as it was stored, although {error}")
@@ -193,6 +200,14 @@ class NetworkFile:
         """In the file's own terms."""
         return fault
 
+    @contextmanager
+    def in_its_defaults(self) -> Iterator[None]:
+        """For faults with pointers from the defaults."""
+        try:
+            yield
+        except InvalidInput as error:
+            raise InvalidInput(map(self.located, error.under("/defaults").faults)) from None
+
     def _forget_places(self) -> None:
         """No more faults will be found in the batches so far."""
 
@@ -210,6 +225,11 @@ class NetworkFile:
 def _as_given(detail: NetworkDetail) -> Json:
     findings = [finding.model_dump(mode="json", exclude_unset=True) for finding in detail.inspections]
     return detail.model_dump(mode="json", exclude_unset=True) | {"inspections": findings}
+
+
+def _checked(detail: NetworkDetail, bridge: NetworkBridge, library: Library, defaults: Defaults) -> Case:
+    with defaults.explaining(detail):
+        return CaseInputs(defaults.applied_to(detail), bridge.year_built, detail.inspections, library).checked()
 
 
 def _could_be_stored(detail: NetworkDetail) -> bool:

@@ -87,5 +87,6 @@ def new_results(items: Sequence[LoadedDetail], outcomes: Sequence[Outcome], requ
             result, plan = outcome, outcome.pop("inspection_plan", None)
             group = item.group.findings(request.day) if item.group else None
         snapshots = {key: document for name in item.named for key, document in documents[name].items()}
-        new.append(NewResult(item.row, snapshots, history, result, plan, has_failed(item, outcome), group))
+        defaults = Document.of(item.defaults.to_json()) if item.defaults.given() else None
+        new.append(NewResult(item.row, snapshots, history, result, plan, has_failed(item, outcome), group, defaults))
     return new

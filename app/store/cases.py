@@ -13,6 +13,7 @@ from app.assessment.inspections.findings import history_for
 from app.assessment.resolving import Case
 from app.assessment.stages.bridge import Unresolved
 from app.catalogue import Library
+from app.definitions.defaults import NO_DEFAULTS, DefaultField, Defaults
 from app.definitions.details import Detail
 from app.definitions.errors import Fault, InvalidInput
 from app.definitions.groups import CrackedLocation, LikeDetail
@@ -21,6 +22,7 @@ from app.definitions.references import Reference
 from app.definitions.stages import MAX_BRIDGE_DETAILS
 from app.store import bridges, details, entries, tables
 from app.store.database import among
+from app.store.defaults import read as read_defaults
 from app.store.details import DetailRow
 from app.store.groups import GroupKey, cracked_groups_of
 from app.store.inspection_histories import findings_of
@@ -30,11 +32,12 @@ class LoadedDetail(NamedTuple):
     """It needs the database no more, so its case can be made with no connection held."""
 
     row: DetailRow
-    detail: Detail | None  # None if it was left unread, or this release cannot read it
+    detail: Detail | None  # with the owner's defaults; None if it was left unread, or this release cannot read it
     findings: Sequence[Finding]
     named: Sequence[Reference]  # the entries that it and its findings name
     library: Library  # the same for all that were loaded together
     group: Group | None = None  # its like details, if one of them has had a crack
+    defaults: Defaults = NO_DEFAULTS  # all of the owner's, whichever it follows
 
     def inputs(self) -> CaseInputs:
         """Raises InvalidInput if there is no definition."""
@@ -50,6 +53,11 @@ def as_stored(row: DetailRow) -> Detail | None:
         return None
 
 
+def defaults_followed(connection: Connection, row: DetailRow) -> tuple[DefaultField, ...]:
+    detail = as_stored(row)
+    return read_defaults(connection).followed_by(detail) if detail else ()
+
+
 def load_details(
     connection: Connection,
     rows: Sequence[DetailRow],
@@ -57,23 +65,27 @@ def load_details(
     definition_of: Callable[[DetailRow], Detail | None] = as_stored,
     findings: Mapping[int, Sequence[Finding]] | None = None,
     also_named: Iterable[Reference] = (),
+    defaults: Defaults | None = None,
     with_groups: bool = True,
 ) -> list[LoadedDetail]:
     """In the order of `rows`, with a few queries for any number of them.
 
-    `definition_of`, and `findings` by the detail's key, stand in for what is stored.
+    `definition_of`, `findings` by the detail's key, and `defaults` stand in for what is stored.
     The library holds `also_named` too. Only what evaluates nothing may do without the groups.
     """
     if findings is None:
         findings = findings_of(connection, [row.pk for row in rows])
+    if defaults is None:
+        defaults = read_defaults(connection)
     parts, all_named = [], set(also_named)
     for row in rows:
         detail, own = definition_of(row), findings.get(row.pk, ())
+        detail = defaults.applied_to(detail) if detail else None
         named = detail.references(own) if detail else []
         all_named.update(named)
         parts.append((row, detail, own, named))
     library = entries.library_for(connection, all_named)
-    loaded = [LoadedDetail(*part, library) for part in parts]
+    loaded = [LoadedDetail(*part, library, defaults=defaults) for part in parts]
     return _in_groups(connection, loaded) if with_groups else loaded
 
 

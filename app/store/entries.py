@@ -13,6 +13,7 @@ from app.definitions.entry_kinds import ENTRY_KINDS
 from app.definitions.errors import InvalidInput, did_you_mean
 from app.definitions.references import Reference
 from app.definitions.results import Json
+from app.store import defaults
 from app.store.current_ranking import mark_stale
 from app.store.database import Lock, among, lock, reading
 from app.store.details import Written
@@ -169,14 +170,16 @@ def write(connection: Connection, reference: Reference, entry: Sourced) -> Writt
     if change == "unchanged":
         return change
     _lock(connection, reference)
-    users = select(details.c.bridge_pk).where(_users(reference))
-    has_users = bool(lock_bridges(connection, bridges.c.pk.in_(users)))
+    users = _users(reference)
+    if as_default := defaults.read(connection).naming(reference):
+        users |= defaults.followers_of(as_default)
+    has_users = bool(lock_bridges(connection, bridges.c.pk.in_(select(details.c.bridge_pk).where(users))))
     store_few(connection, [document])
     statement = insert(entries).values(**reference._asdict(), document=document.hash)
     connection.execute(statement.on_conflict_do_update(index_elements=["kind", "id"], set_={"document": document.hash}))
     _set_uses(connection, reference, entry.references())
     if has_users:
-        mark_stale(connection, _users(reference))
+        mark_stale(connection, users)
     return change
 
 
@@ -199,7 +202,8 @@ def remove(connection: Connection, reference: Reference) -> None:
     _lock(connection, reference)
     query = select(bridges.c.id, details.c.id, func.count().over()).select_from(details.join(bridges))
     users = connection.execute(query.where(_users(reference)).order_by(details.c.pk).limit(_USERS_NAMED)).all()
-    named = [f"the {user}" for user in _entries_naming(connection, reference)]
+    named = [f"the default {field} (see /v1/defaults)" for field in defaults.read(connection).naming(reference)]
+    named += [f"the {user}" for user in _entries_naming(connection, reference)]
     more = max(len(named) + (users[0][2] if users else 0) - _USERS_NAMED, 0)
     named += [f"'{detail_id}' on '{bridge_id}'" for bridge_id, detail_id, _ in users]
     if named:

@@ -12,7 +12,7 @@ from app.assessment.inspections.findings import history_for
 from app.definitions.details import Detail
 from app.definitions.inspections import MAX_FINDINGS, Finding
 from app.definitions.results import Json
-from app.store import appointments
+from app.store import appointments, defaults
 from app.store.bridges import BridgeFilter
 from app.store.current_ranking import mark_stale, unsettle_groups
 from app.store.database import among
@@ -99,7 +99,8 @@ def add(connection: Connection, new: Sequence[tuple[int, Finding]], owners: Mapp
     """`new` pairs each with its detail's key. Returns their numbers."""
     if not new:
         return []
-    rows = [{"detail_pk": pk, "body": _body(finding, owners[pk])} for pk, finding in new]
+    in_force = defaults.read(connection)
+    rows = [{"detail_pk": pk, "body": _body(finding, in_force.applied_to(owners[pk]))} for pk, finding in new]
     numbers = connection.scalars(insert(findings).returning(findings.c.pk, sort_by_parameter_order=True), rows).all()
     first = [{"finding_pk": n, "change": "recorded", "body": row["body"]} for n, row in zip(numbers, rows, strict=True)]
     connection.execute(insert(finding_revisions), first)
@@ -164,7 +165,9 @@ def _follow(connection: Connection, owners: Mapping[int, Detail]) -> None:
     histories = {pk: history_for(detail, recorded.get(pk, ())) for pk, detail in owners.items()}
     # An edit of the detail can turn an arrested crack into a crack, or leave a mended one unexplained.
     _flag_cracks(connection, owners, [pk for pk, history in histories.items() if history.has_had_crack])
-    write_uses(connection, {pk: detail.references() for pk, detail in owners.items()}, recorded)
+    # What the defaults name is no use of the detail's own, and `owners` may have them filled in.
+    as_stored = definitions(connection, owners) if defaults.read(connection).given() else owners
+    write_uses(connection, {pk: detail.references() for pk, detail in as_stored.items()}, recorded)
     mark_stale(connection, among(details.c.pk, owners))
     appointments.follow_findings(connection, histories)
 

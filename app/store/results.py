@@ -14,6 +14,7 @@ from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inspections.findings import written_out
 from app.assessment.network.ranking import Keys, keys_of
 from app.catalogue import with_catalogue
+from app.definitions.defaults import NO_DEFAULTS, DefaultField, Defaults
 from app.definitions.details import Detail
 from app.definitions.entry_kinds import ENTRY_KINDS
 from app.definitions.errors import InvalidInput
@@ -89,6 +90,7 @@ class NewResult(NamedTuple):
     plan: Json | None
     failed: bool
     group: GroupFindings | None = None
+    defaults: Document | None = None  # the owner's, as they were read with the detail
 
 
 def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, current: bool) -> list[int]:
@@ -96,7 +98,7 @@ def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, curr
     groups = {group: Document.of(group.as_json) for group in {each.group for each in new} if group}
 
     def row(pk: int, each: NewResult) -> tuple[object, ...]:
-        detail, named, history, result, plan, failed, group = each
+        detail, named, history, result, plan, failed, group, defaults = each
         context: Json = {
             "year_built": detail.year_built,
             "entries": [(*key, entry.hash.hex()) for key, entry in named.items()],
@@ -105,6 +107,8 @@ def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, curr
             context["inspections"] = [orjson.Fragment(finding.to_json()) for finding in history.findings]
         if group:
             context["group"] = groups[group].hash.hex()
+        if defaults:
+            context["defaults"] = defaults.hash.hex()
         probability = result["failure_probability"]
         return (
             pk,
@@ -124,7 +128,8 @@ def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, curr
             detail.screening,
         )
 
-    store_few(connection, {entry for each in new for entry in each.named.values()}.union(groups.values()))
+    documents = {entry for each in new for entry in each.named.values()}
+    store_few(connection, documents.union(groups.values(), (each.defaults for each in new if each.defaults)))
     following = select(func.nextval(func.pg_get_serial_sequence("results", "pk")))
     pks = list(connection.scalars(following.select_from(func.generate_series(1, len(new)))))
     copy_into(connection, results, _COLUMNS, list(map(row, pks, new)))
@@ -169,15 +174,30 @@ def _like_details(connection: Connection, row: _InputRow) -> list[LikeDetail]:
     return [each for each in LIKE_DETAILS.validate_json(body) if each.id != row.detail_id]
 
 
+def _defaults(connection: Connection, row: _InputRow) -> Defaults:
+    digest = orjson.loads(row.context).get("defaults")
+    if digest is None:
+        return NO_DEFAULTS
+    (body,) = bodies_of(connection, [bytes.fromhex(digest)]).values()
+    return Defaults.model_validate_json(body)
+
+
+def defaults_followed(connection: Connection, result_id: int) -> tuple[DefaultField, ...]:
+    """Those of the owner's that went into a result."""
+    row = _get(connection, _InputRow, result_id)
+    (body,) = bodies_of(connection, [row.document]).values()
+    return _defaults(connection, row).followed_by(Detail.model_validate_json(body))
+
+
 def inputs_behind(connection: Connection, result_id: int) -> CaseInputs:
-    """A result's detail and findings, with every entry that they named as it was then."""
+    """A result's detail and findings, with the owner's defaults and every entry that they named as they were then."""
     row = _get(connection, _InputRow, result_id)
     context = orjson.loads(row.context)
     named = {Reference(kind, id_): bytes.fromhex(digest) for kind, id_, digest in context["entries"]}
     bodies = bodies_of(connection, [row.document, *named.values()])
     library = {key: ENTRY_KINDS[key.kind].model.model_validate_json(bodies[digest]) for key, digest in named.items()}
     findings = [Finding.model_validate(each) for each in context.get("inspections", ())]
-    detail = Detail.model_validate_json(bodies[row.document])
+    detail = _defaults(connection, row).applied_to(Detail.model_validate_json(bodies[row.document]))
     return CaseInputs(detail, context["year_built"], findings, with_catalogue(library)).among(
         _like_details(connection, row)
     )

@@ -75,6 +75,9 @@ entries = Table(
     "entries", metadata, Column("kind", Text, primary_key=True), Column("id", Text, primary_key=True), _document()
 )
 
+# The owner's target, uncertainty and inspection for the details that name none, each as JSON.
+defaults = Table("defaults", metadata, Column("field", Text, primary_key=True), _required("body", Text))
+
 bridges = Table(
     "bridges",
     metadata,

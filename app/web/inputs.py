@@ -1,5 +1,6 @@
 """A case's input and its sources, as lines of text."""
 
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import orjson
@@ -8,6 +9,7 @@ from app.assessment.inputs.cracks import inspection_of, path_of, planned_techniq
 from app.assessment.resolving import Case
 from app.assessment.workings.section import standards_used
 from app.catalogue.looking_up import all_named
+from app.definitions.defaults import DefaultField
 from app.definitions.details import Detail
 from app.definitions.entries import Sourced, named_by
 from app.definitions.references import TECHNIQUE
@@ -30,6 +32,7 @@ _SET_OUT = {
     "loading",
     "uncertainty",
     "target_beta",
+    "target",
     "consequence",
 }
 
@@ -38,6 +41,7 @@ class Line(NamedTuple):
     label: str
     text: str
     assumed: bool = False  # it was left out, and is Spanlife's default
+    by_default: bool = False  # it was left out, and is the owner's default
 
 
 class Inputs(NamedTuple):
@@ -108,7 +112,13 @@ def _named(given: object, text: str) -> str:
     return f"{given}: {text}" if isinstance(given, str) else text
 
 
-def _lines(case: Case) -> list[Line]:
+def _target(case: Case) -> str:
+    if case.detail.target is None:
+        return exact(case.target.beta)
+    return _named(case.detail.target, f"{exact(case.target.beta)}, {case.target.basis.replace('_', ' ')}")
+
+
+def _lines(case: Case, followed: Collection[DefaultField]) -> list[Line]:
     detail, path, inspection = case.detail, path_of(case.detail), inspection_of(case.detail)
     given = _given(detail)
     factors = {field: value for field, value in _figures(case.uncertainty).items() if value != []}
@@ -124,21 +134,32 @@ def _lines(case: Case) -> list[Line]:
         *(Line("Screening", sentence, assumed=True) for sentence in detail.assumed),
         Line("S-N curve", _named(detail.curve, as_text(_figures(case.curve)))),
         Line("Damage rule", words(detail.damage_rule), "damage_rule" not in given),
-        Line("Uncertainty", _named(detail.uncertainty, as_text(factors) or "none"), "uncertainty" not in given),
-        Line("Target β", exact(detail.target_beta), "target_beta" not in given),
+        Line(
+            "Uncertainty",
+            _named(detail.uncertainty, as_text(factors) or "none"),
+            "uncertainty" not in given,
+            "uncertainty" in followed,
+        ),
+        Line("Target β", _target(case), not detail.names_target, "target" in followed),
         Line("Consequence", words(detail.consequence), "consequence" not in given),
         *_loading(case),
         Line("Crack", "; ".join(filter(None, (growth, as_text(given.get("crack", {}))))), "crack" not in given),
-        Line("Inspection", as_text(planning | given.get("inspection", {})), "inspection" not in given),
+        Line(
+            "Inspection",
+            as_text(planning | given.get("inspection", {})),
+            "inspection" not in given,
+            "inspection" in followed,
+        ),
         *(Line(words(field), as_text(given[field])) for field in others),
     ]
 
 
-def inputs_of(case: Case) -> Inputs:
+def inputs_of(case: Case, followed: Collection[DefaultField] = ()) -> Inputs:
+    """`followed` are the owner's defaults that went into the case."""
     names = [*case.detail.references(case.history.findings), *named_by(TECHNIQUE, planned_technique(case.detail))]
     entries = {words(str(name)): entry for name, entry in sorted(all_named(names, case.library).items())}
     if not isinstance(case.detail.curve, str):
         entries[f"Curve '{case.curve.name}'" if case.curve.name else "A detail's own curve"] = case.curve
     entries |= {standard.name or "": standard for standard in standards_used(case)}
     sources = [(what, entry.source or "None is given.", entry.evidence or "") for what, entry in entries.items()]
-    return Inputs(_lines(case), sources)
+    return Inputs(_lines(case, followed), sources)

@@ -5,7 +5,7 @@ from app.definitions.errors import InvalidInput
 from app.definitions.results import Json, notice
 from app.definitions.uncertainty import Uncertainty
 
-_FACTOR = "screening"
+SCREENING_FACTOR = "screening"
 _ASSUMED = (
     "This is a screening detail: its member and its size are assumed from the register. It says where to look first, "
     "and verifies nothing."
@@ -19,10 +19,12 @@ def check_complete(detail: Detail) -> None:
 
 def with_screening_scatter(uncertainty: Uncertainty, detail: Detail) -> Uncertainty:
     """On top of whatever uncertainty applies, so that it is always wider than for a member with drawings."""
-    if detail.screening_cov is None or _FACTOR in uncertainty.stress_factors:  # as in a case that was written out
+    if (
+        detail.screening_cov is None or SCREENING_FACTOR in uncertainty.stress_factors
+    ):  # as in a case that was written out
         return uncertainty
     factor = {"distribution": "lognormal", "mean": 1.0, "cov": detail.screening_cov}
-    added = Uncertainty.model_validate({"stress_factors": {_FACTOR: factor}}).stress_factors
+    added = Uncertainty.model_validate({"stress_factors": {SCREENING_FACTOR: factor}}).stress_factors
     return uncertainty.model_copy(update={"stress_factors": uncertainty.stress_factors | added})
 
 

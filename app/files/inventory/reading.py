@@ -21,6 +21,7 @@ from app.priority import let_findings_pass
 
 MAX_ROWS = 1_000_000
 _BRIDGES_AT_ONCE = 200
+_ENTRY_KINDS = (*ENTRY_FIELDS.values(), "defaults")
 
 _Cell = tuple[str, int | None, str | None]
 
@@ -37,6 +38,7 @@ class NetworkTable(NetworkFile):
         self.faults, self.notes, self.unused_columns = [], [], []
         self._unread: dict[_Cell, Fault] = {}
         self._by_bridge: dict[str, list[Line]] = defaultdict(list)
+        self._defaults: Line | None = None
         self._entries: dict[str, list[Line]] = defaultdict(list)
         for count, line in enumerate(self._lines(file, options), start=1):
             let_findings_pass()
@@ -52,7 +54,8 @@ class NetworkTable(NetworkFile):
             kind: [{"id": line.values.get("entry_id"), **line.values["entry"]} for line in own]
             for kind, own in self._entries.items()
         }
-        self._begin(head | {"bridges": []}, list(self._by_bridge))
+        defaults = self._defaults.values["entry"] if self._defaults else None
+        self._begin({**head, "bridges": [], "defaults": defaults}, list(self._by_bridge))
 
     def _lines(self, file: IO[bytes], options: ImportOptions) -> Iterator[Line]:
         mapping = mapping_of(options.map)
@@ -130,12 +133,16 @@ class NetworkTable(NetworkFile):
             self._by_bridge[line.values["bridge_id"]].append(line)
         elif kind is None:
             self.faults.append(line.fault("bridge_id", "is required"))
-        elif kind not in ENTRY_FIELDS.values():
-            self.faults.append(line.fault("entry_kind", f"must be one of {', '.join(ENTRY_FIELDS.values())}"))
+        elif kind not in _ENTRY_KINDS:
+            self.faults.append(line.fault("entry_kind", f"must be one of {', '.join(_ENTRY_KINDS)}"))
         elif not isinstance(line.values.get("entry"), dict):
             self.faults.append(line.fault("entry", "must be the definition, as JSON"))
-        else:
+        elif kind != "defaults":
             self._entries[kind].append(line)
+        elif self._defaults:
+            self.faults.append(line.fault("entry_kind", f"the defaults stand in row {self._defaults.number} already"))
+        else:
+            self._defaults = line
 
     def _bridges(self, positions: Sequence[int], stored: StoredDetails) -> Iterator[Json]:
         numbered = ((position, self._items[position]) for position in positions)
@@ -155,6 +162,9 @@ class NetworkTable(NetworkFile):
         place = "/".join(rest).rstrip("/")
         if part == "bridges":
             return self._mergers[int(index)].located(fault._replace(pointer=place and f"/{place}"))
+        if part == "defaults" and self._defaults:
+            place = fault.pointer.removeprefix("/defaults").removeprefix("/")
+            return self._defaults.fault("entry", f"at {place}: {fault.detail}" if place else fault.detail)
         if part in self._entries and index:
             return self._entries[part][int(index)].fault(
                 "entry", f"at {place}: {fault.detail}" if place else fault.detail

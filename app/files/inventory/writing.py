@@ -71,10 +71,12 @@ def _rows(entries: dict[str, list[Json]], bridges: Iterable[Json]) -> Iterator[J
             yield {"entry_kind": kind, "entry_id": entry["id"], "entry": {n: v for n, v in entry.items() if n != "id"}}
 
 
-def rows_of(entries: dict[str, list[Json]], bridges: Iterable[Json]) -> Iterator[Json]:
+def rows_of(entries: dict[str, list[Json]], bridges: Iterable[Json], defaults: Json | None = None) -> Iterator[Json]:
     """Where the reader's care for typing slips would refuse or alter a row, it is marked `as_stored`."""
     for row in _rows(entries, bridges):
         if any(is_misread(name, row.get(name)) for name in _TEXTS):
             yield row | {name: exactly(row.get(name)) for name in _TEXTS} | {"as_stored": True}
         else:
             yield row
+    if defaults:
+        yield {"entry_kind": "defaults", "entry": defaults}

@@ -16,7 +16,7 @@ from app.definitions.results import Json
 from app.definitions.stages import StageOptions
 from app.store import bridges, details, ranking, results, schedule
 from app.store.bridges import BridgeFilter
-from app.store.cases import cases_of_bridge, load_details
+from app.store.cases import cases_of_bridge, defaults_followed, load_details
 from app.store.database import reading
 from app.store.details import DetailRow
 from app.store.paging import Window
@@ -70,8 +70,9 @@ def _inputs(connection: Connection, row: DetailRow, stored: Json | None) -> Inpu
     """Those of the stored result, as they were then. Without a result, the present ones."""
     if stored is None:
         (loaded,) = load_details(connection, [row])
-        return inputs_of(loaded.inputs().case(today()))
-    return inputs_of(results.inputs_behind(connection, stored["id"]).case(today()))
+        return inputs_of(loaded.inputs().case(today()), defaults_followed(connection, row))
+    case = results.inputs_behind(connection, stored["id"]).case(today())
+    return inputs_of(case, results.defaults_followed(connection, stored["id"]))
 
 
 def _chapter(connection: Connection, row: DetailRow) -> Json:

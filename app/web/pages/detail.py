@@ -15,6 +15,7 @@ from app.definitions.inspections import MAX_FINDINGS
 from app.definitions.options import WhatIf
 from app.definitions.results import Json
 from app.store import bridges, details, findings, results, schedule
+from app.store.cases import defaults_followed
 from app.store.database import reading
 from app.store.details import DetailRow
 from app.store.errors import Busy, NotFound
@@ -61,7 +62,9 @@ async def show_detail(
 ) -> Response:
     def recomputed() -> Json:
         case = stored_case(service, bridge_id, detail_id, WhatIf())
-        return analyse(case, train) | {"inputs": inputs_of(case)}
+        with reading(service.database) as connection:
+            followed = defaults_followed(connection, details.get(connection, bridge_id, detail_id))
+        return analyse(case, train) | {"inputs": inputs_of(case, followed)}
 
     # The stored result and the form for a finding are shown even when nothing can be computed.
     try:
