@@ -139,7 +139,7 @@ def test_a_table_changes_only_the_columns_that_it_has(api):
     send(api, "bridge_id,traffic\na,en1991-2-light\n")
     assert details(api)["girder-midspan"]["loading"]["traffic"] == "en1991-2-light"
     in_feet = api.post("/v1/imports", content="bridge_id,Span (ft)\na,40\n", params={"map": "span_m:Span (ft)"})
-    assert "is in ft" in in_feet.text
+    assert (in_feet.status_code, "scale=span_m:0.3048" in in_feet.text) == (422, True)
     stray = "bridge_id,detail_id,curve,from_year,range_mpa,cycles_per_day,tracks\nb,d,en1993-71,1950,30,9,both\n"
     assert send(api, stray)["unused_columns"] == ["tracks"]
 
