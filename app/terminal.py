@@ -9,6 +9,7 @@ from rich.text import Text
 
 from app.definitions.results import Json
 from app.web import digits
+from app.web.words import basis
 
 _COLOURS = {"holds": "green", "below_target_by_horizon": "yellow"}
 
@@ -31,9 +32,14 @@ def _verdict(item: Json) -> Text:
     return Text(item["verdict"], _COLOURS.get(item["verdict"], "red"))
 
 
+def _governing(item: Json) -> str:
+    ignores_crack = item["verdict"] == "cracked" and item["governing_basis"] == "from_new"
+    return f"({digits.governing(item)})" if ignores_crack else digits.governing(item)
+
+
 def print_ranking(console: Console, items: Sequence[Json]) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for heading in ("#", "Bridge", "Detail", "β", "Years left", "Verdict", "Note"):
+    for heading in ("#", "Bridge", "Detail", "β", "Basis", "Years left", "Verdict", "Note"):
         table.add_column(heading, justify="right" if heading in ("#", "β", "Years left") else "left", overflow="fold")
     notes: dict[str, int] = {}
     for position, item in enumerate(items, start=1):
@@ -42,7 +48,8 @@ def print_ranking(console: Console, items: Sequence[Json]) -> None:
             str(position),
             _plain(item.get("bridge_name") or item["bridge_id"]),
             _plain(item["detail_id"]),
-            f"({digits.beta(item)})" if item["verdict"] == "cracked" else digits.beta(item),  # it knows of no crack
+            _governing(item),
+            basis(item["governing_basis"]),
             digits.life(item),
             _verdict(item),
             ", ".join(marks),
@@ -57,7 +64,11 @@ def print_schedule(console: Console, items: Sequence[Json]) -> None:
         "Due", "Bridge", "Detail", "Interval", "Note", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True
     )
     for item in items:
-        marks = [word for word in ("urgent", "overdue", "action_required") if item[word]]
+        marks = [word for word in ("urgent", "overdue", "action_required", "decision_due") if item[word]]
+        if item["fallback_due"]:
+            marks.append(
+                f"meanwhile every {digits.interval(item['fallback_interval_days'])} from {item['fallback_due']}"
+            )
         table.add_row(
             str(item["next_due"]),
             _plain(item["bridge_name"] or item["bridge_id"]),

@@ -23,7 +23,7 @@ from app.definitions.plans import Plan, PlanRequest, StoredPlanRequest
 from app.definitions.references import TECHNIQUE, Reference
 from app.definitions.results import Json
 from app.definitions.schedule import Schedule, ScheduledDetail, StoredPlan, Visit, YearsWork
-from app.store import appointments, details, entries, schedule
+from app.store import appointments, details, entries, planned_visits, schedule
 from app.store.database import reading
 from app.store.paging import Page
 
@@ -88,8 +88,11 @@ async def _due(
     overdue: Annotated[bool | None, Query(description="True: only those due before today. False: the others.")] = None,
     due_before: Annotated[Date | None, Query(description="Only those due before this date.")] = None,
     action_required: Annotated[bool | None, Query(description="True: only those whose plan is not enough.")] = None,
+    decision_due: Annotated[
+        bool | None, Query(description="True: only those on which a decision is due. False: the others.")
+    ] = None,
 ) -> schedule.Due:
-    return schedule.Due(bridges, overdue, due_before, action_required)
+    return schedule.Due(bridges, overdue, due_before, action_required, decision_due)
 
 
 @router.get("/inspection-schedule", response_model=Schedule)
@@ -100,11 +103,20 @@ def get_schedule(
         Literal["detail", "bridge"], Query(description="`bridge` gives one visit for each.")
     ] = "detail",
     token: Annotated[str | None, Query(description="With `format=ics`: a key with the scope `calendar`.")] = None,
+    first: Annotated[
+        Date | None, Query(alias="from", description="With `to`: the first date of the range. Left out, it is today.")
+    ] = None,
+    last: Annotated[
+        Date | None, Query(alias="to", description="List every planned visit up to and including this date.")
+    ] = None,
 ) -> Response:
-    """The next inspections, by due date. An overdue one keeps its first date until a finding is recorded."""
-    read, shape = (schedule.by_bridge, Visit) if group_by == "bridge" else (schedule.by_detail, ScheduledDetail)
+    """The next inspections and decisions, by date. An overdue one keeps its date until a finding is recorded.
+
+    With `from` and `to` it is every planned visit between those two dates, as the workload counts them.
+    """
+    shape = Visit if group_by == "bridge" else ScheduledDetail
     return listed(
-        lambda connection, window: read(connection, due, window),
+        planned_visits.pages(due, first, last, by_bridge=group_by == "bridge"),
         lambda connection: schedule.counts(connection, due.bridges),
         shape,
     )
@@ -114,5 +126,5 @@ def get_schedule(
 def get_workload(
     listed: Listed, chosen: Filtered, years: Annotated[int, Query(ge=1, le=100, description="From this year on.")] = 10
 ) -> Response:
-    """How many inspections fall in each year, if every plan is kept to. Overdue ones count in this year."""
-    return listed(lambda connection, _: Page(schedule.workload(connection, chosen, years), None))
+    """The inspections and decisions of each year, if every plan is kept to. Overdue ones count in this year."""
+    return listed(lambda connection, _: Page(planned_visits.workload(connection, chosen, years), None))

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import Depends, Query, Response
+from fastapi import Depends, Query, Request, Response
 
 from app.api.lists import ListedOrMapped
 from app.api.requests import Filtered
@@ -14,6 +14,11 @@ from app.store import ranking
 from app.store.ranking import Selection
 
 router = new_router("Ranking")
+# The schema keeps its released default, which generated clients send.
+_ABOUT_ORDER = (
+    "Left out, the order is `beta_governing`. That is the order by `beta`, but for a target on the years ahead or a "
+    "crack in a like detail. `margin` is the governing index less the detail's target."
+)
 
 
 async def _selection(
@@ -36,10 +41,13 @@ Selected = Annotated[Selection, Depends(_selection)]
 def rank_details(
     listed: ListedOrMapped,
     selection: Selected,
-    order_by: Annotated[Order, Query(description="`margin` is β less the detail's target.")] = "beta",
+    request: Request,
+    order_by: Annotated[Order, Query(description=_ABOUT_ORDER)] = "beta",
     job: Annotated[int | None, Query(ge=1, lt=2**63, description="This job's ranking, not the live one.")] = None,
 ) -> Response:
     """Details, worst first. In every order, the cracked come first, then those with no answer, and `no_damage` last."""
+    if "order_by" not in request.query_params:
+        order_by = "beta_governing"
     if job is None:
         return listed(
             lambda connection, window: ranking.live(connection, selection, order_by, window),

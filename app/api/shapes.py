@@ -16,6 +16,7 @@ from app.definitions.options import MethodName
 from app.definitions.plans import Plan
 from app.definitions.records import Record, RecordSummary
 from app.definitions.results import Figures, Json, Result, Status, Verdict
+from app.definitions.targets import Basis
 
 Item = TypeVar("Item")
 
@@ -133,14 +134,18 @@ class HistoryPoint(_Stored):
     """`ok`, or why `beta` is null."""
     verdict: Verdict
     """The answer in one word."""
+    beta_governing: float | None = None
+    """The index that the verdict follows."""
+    governing_basis: Basis = "from_new"
+    """The years over which it counts failure."""
     beta: float | None
-    """The reliability index at `as_of`."""
+    """The reliability index from new to `as_of`."""
     beta_standard_error: float | None
     """The sampling error of `beta`."""
     target_beta: float
     """The detail's target at the time."""
     remaining_life_years: float | None
-    """Years from `as_of` until `beta` falls to the target."""
+    """Years from `as_of` until the governing index falls to the target."""
     screening: bool = False
     """Whether it is a screening detail, assumed from the register. Its verdict then verifies nothing."""
 
@@ -178,9 +183,15 @@ class RankedBridge(_OnBridge):
     verdict: Verdict
     """The worst verdict of its details. With details still to evaluate it is at best `unknown`."""
     worst_detail_id: str
-    """Its first detail in the ranking by β; or, if it is `unknown` for want of results, its first with none."""
+    """Its first detail by `beta_governing`; or, if it is `unknown` for want of results, its first with none."""
+    beta_governing: float | None = None
+    """That detail's governing index."""
+    governing_basis: Basis | None = None
+    """The years over which it counts failure. Null without a result."""
+    target_beta: float | None = None
+    """The figure that it must reach."""
     beta: float | None
-    """That detail's reliability index."""
+    """That detail's reliability index from new."""
     beta_upper_bound: float | None
     """The bridge as a series system, if its details fail together: the least β known."""
     beta_lower_bound: float | None

@@ -52,6 +52,8 @@ class Figures(Answer):
     governing_basis: Basis = "from_new"
     """The years over which `beta_governing` counts failure. It may be `from_new` under another `target_basis`,
     where survival has not been seen."""
+    beta_governing_horizon: float | None = None
+    """The lowest that the governing index gets up to the horizon. Under an annual target it is the worst year's."""
     condition: Condition
     """What the findings say of the detail. `no_crack_recorded` does not mean that it was inspected."""
     status: Status

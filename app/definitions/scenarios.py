@@ -11,6 +11,7 @@ from app.definitions.jobs import JobState, Scope
 from app.definitions.references import TRAFFIC, Reference
 from app.definitions.results import LifeStatus, Notice, Verdict
 from app.definitions.studies import StudyOptions
+from app.definitions.targets import Basis
 from app.definitions.traffic import Traffic
 
 ScenarioOrder = Literal["remaining_life", "life_lost"]
@@ -119,7 +120,7 @@ class _Comparison(Answer):
     newly_below_target: bool
     """Whether it holds to the horizon without the change, and falls below target or exceeds its capacity with it."""
     below_target_year: float | None
-    """The calendar year in which β falls to the target: that of `as_of` if it has. Null past 10,000 years or if
+    """The calendar year in which the remaining life ends: that of `as_of` if it has. Null past 10,000 years or if
     unknown."""
     below_target_year_before: float | None
     """The same without the change."""
@@ -142,10 +143,24 @@ class ScenarioDetail(_Comparison):
     """The detail's id."""
     detail_name: str | None
     """The detail's name."""
+    beta_governing: float | None = None
+    """The index that the verdict follows, at `as_of`, with the change."""
+    governing_basis: Basis = "from_new"
+    """The years over which it counts failure."""
+    beta_governing_horizon: float | None = None
+    """The lowest that it gets up to the horizon."""
+    beta_governing_before: float | None = None
+    """The index at `as_of` without the change."""
+    governing_basis_before: Basis = "from_new"
+    """Its basis."""
+    beta_governing_horizon_before: float | None = None
+    """The lowest that it gets without the change."""
+    target_basis: Basis = "from_new"
+    """The basis of the detail's target."""
     target_beta: float
-    """The detail's target."""
+    """The figure that the governing index must reach."""
     beta_horizon: float | None
-    """The reliability index at the horizon, with the change."""
+    """The reliability index from new to the horizon, with the change."""
     beta_horizon_before: float | None
     """The same without it."""
     capacity_load_scale: float | None

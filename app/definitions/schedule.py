@@ -5,6 +5,7 @@ from datetime import date
 from app.definitions.base import Answer
 from app.definitions.plans import InspectionKind, Plan
 from app.definitions.results import Condition, Notice
+from app.definitions.targets import Basis
 
 
 class _FromJob(Answer):
@@ -26,7 +27,7 @@ class _Due(Answer):
     route: str | None
     """The bridge's route."""
     next_due: date
-    """When it is due. An overdue one keeps the date on which it first was."""
+    """When it is due. An overdue one keeps the date on which it first was; between two dates it stands on today."""
     overdue: bool
     """Whether that is before today."""
     action_required: bool
@@ -70,6 +71,21 @@ class ScheduledDetail(_FromJob, _Due):
     """The result that holds the whole plan, under /v1/results."""
     screening: bool = False
     """Whether it is a screening detail, assumed from the register. Its verdict then verifies nothing."""
+    decision_due: bool = True
+    """Whether what is due on `next_due` is a decision, since no interval holds the target or a crack is urgent.
+    Otherwise it is an inspection, as every item between two dates is."""
+    fallback_interval_days: float | None = None
+    """Where no interval holds: days between inspections until that is decided."""
+    fallback_due: date | None = None
+    """The next of those inspections. It is today where its date has passed."""
+    beta_governing: float | None = None
+    """The plan's index that is held against the target."""
+    governing_basis: Basis = "from_new"
+    """The basis on which the plan is judged."""
+    target_beta: float | None = None
+    """The figure that it must reach."""
+    visit_number: int = 1
+    """1 for the next one. Between two dates, the later ones count on from it."""
 
 
 class Visit(_Due):
@@ -85,6 +101,12 @@ class Visit(_Due):
     """Whether anything that a plan on this bridge depends on has changed since it was made."""
     screening: bool = False
     """Whether any of its details is a screening detail. Its verdict then verifies nothing."""
+    decision_due: bool = True
+    """Whether a decision is due on one of its details. It is false between two dates, where every item is a visit."""
+    inspection_due: date | None = None
+    """The next visit, whatever decision is due before it. It is today where its date has passed."""
+    visit_number: int = 1
+    """1 for the next one. Between two dates, the later ones count on from it."""
 
 
 class Schedule(Answer):
@@ -104,6 +126,8 @@ class YearsWork(Answer):
     year: int
     """The calendar year."""
     inspections: int
-    """Inspections of single details."""
+    """Inspections of single details, with those at a fallback interval."""
     bridge_visits: int
     """Visits, if each bridge's details are all inspected together."""
+    decision_due: int = 0
+    """Details on which a decision is due. Each is due at once, so all count in this year."""

@@ -10,6 +10,7 @@ from app.definitions.base import Answer, Definition, Text, examples, refusal
 from app.definitions.options import MethodName
 from app.definitions.results import LifeStatus, Notice, Status, Verdict
 from app.definitions.studies import DetailStudy, StudyOptions
+from app.definitions.targets import Basis
 
 MAX_CHANGES = 100
 MAX_QUANTILES = 50
@@ -108,14 +109,20 @@ class LifeDistribution(Answer):
 class Standing(Answer):
     verdict: Verdict
     """The answer in one word. Read this, never a null."""
+    beta_governing: float | None = None
+    """The index that the verdict and the remaining life follow."""
+    governing_basis: Basis = "from_new"
+    """The years over which it counts failure."""
+    beta_governing_horizon: float | None = None
+    """The lowest that it gets up to the horizon."""
     status: Status
     """`ok`, or why `beta` is null."""
     beta: float | None
-    """The reliability index at `as_of`."""
+    """The reliability index from new to `as_of`."""
     beta_horizon: float | None
     """The reliability index at the horizon."""
     remaining_life_years: float | None
-    """Years until β falls to the target: 0 if it has, null past 10,000 years or if unknown."""
+    """Years until the governing index falls to the target: 0 if it has, null past 10,000 years or if unknown."""
     remaining_life_status: LifeStatus
     """Tells a life past 10,000 years from an unknown one."""
 
@@ -123,8 +130,10 @@ class Standing(Answer):
 class Variant(Standing):
     name: str
     """The change, in words."""
+    beta_governing_change: float | None = None
+    """`beta_governing` less the unchanged detail's."""
     beta_change: float | None
-    """`beta` less the unchanged detail's."""
+    """The same for `beta`."""
     beta_horizon_change: float | None
     """The same at the horizon."""
     remaining_life_change_years: float | None
@@ -183,7 +192,9 @@ class Sensitivity(Answer):
     advice: str
     """Which measurement would be worth most, in plain words."""
     target_beta: float
-    """The detail's target."""
+    """The figure that the unchanged detail's governing index must reach."""
+    target_basis: Basis = "from_new"
+    """The basis of its target."""
     method: MethodName
     """The method used."""
     as_of: date

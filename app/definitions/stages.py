@@ -10,6 +10,7 @@ from app.definitions.base import Answer, Id, examples
 from app.definitions.options import MethodName, Volume
 from app.definitions.results import Condition, LifeStatus, Notice
 from app.definitions.studies import DetailStudy, StudyOptions
+from app.definitions.targets import Basis
 
 MAX_BRIDGE_DETAILS = 500
 MAX_TRAIN_POINTS = 50
@@ -101,7 +102,7 @@ class _Admissible(Answer):
     governed_by: Literal["fatigue", "capacity"] | None
     """Which of them sets it."""
     admissible_trains: float | None
-    """Further trains, at the loads given, until β falls to the target, with no credit for inspections. Null if
+    """Further trains, at the loads given, until the life ends, with no credit for inspections. Null if
     the trains a day or the life are unknown, if a crack is on record, and past 10,000 years."""
     as_of: date
     """The date of the assessment."""
@@ -121,8 +122,19 @@ class StagedAssessment(_Admissible):
     """Every stage, in order."""
     condition: Condition
     """What the findings say of the detail."""
+    beta_governing: float | None = None
+    """The governing index at `as_of`."""
+    beta_governing_horizon: float | None = None
+    """The lowest that it gets up to the horizon. The detailed stage is judged by this."""
+    governing_basis: Basis | None = None
+    """The years over which it counts failure."""
     target_beta: float | None
-    """The detail's target."""
+    """The figure that it must reach. The simple stages count from new, and so ask for at least 3.7 under a target on
+    the years ahead."""
+    target_basis: Basis | None = None
+    """The basis of the detail's target."""
+    survival_seen_until: date | None = None
+    """Where a clean inspection lets a target on the years ahead apply: the last day on which it does."""
     partial_factor: float | None
     """γ, as used."""
     characteristic_strength_mpa: float | None
@@ -146,7 +158,7 @@ class StagedAssessment(_Admissible):
     beta_simplified_rupture: float | None
     """`beta_simplified` with the credit for inspections: p_rupture = p_f · (1 − p_cd)."""
     beta_detailed: float | None
-    """The full model's β at the horizon, with no credit for inspections."""
+    """The full model's β from new to the horizon, with no credit for inspections."""
     beta_detailed_rupture: float | None
     """The same with a given p_cd; or else the plan's own `beta_rupture`, which is given survival so far."""
     fatigue_load_scale: float | None

@@ -79,7 +79,7 @@ def show(run: Running, console: Console, *, beside_own_data: bool) -> None:
             if not run.wait(has_ended):
                 return
     with reading(database) as connection:
-        print_ranking(console, ranking.live(connection, ranking.Selection(chosen), "beta", Window(100)).items)
+        print_ranking(console, ranking.live(connection, ranking.Selection(chosen), "beta_governing", Window(100)).items)
         print_schedule(console, schedule.by_detail(connection, schedule.Due(chosen), Window(100)).items)
     console.print(f"\n{_ABOUT}\n")
     console.print(f"Pages     {run.url}/")

@@ -28,7 +28,7 @@ class _Text(icalendar.vText):
 
 
 def _event(item: Json, now: datetime) -> icalendar.Event:
-    """A detail's next inspection, or a bridge's next visit. Its id stays when its date moves."""
+    """A detail's inspection or decision, or a bridge's visit. The next one's id stays when its date moves."""
     event, bridge = icalendar.Event(), item["bridge_name"] or item["bridge_id"]
     marks = {
         "URGENT": item["urgent"],
@@ -45,12 +45,18 @@ def _event(item: Json, now: datetime) -> icalendar.Event:
         description += "\nThe plan rests on screening: its member is assumed from the register."
     if item["stale"]:
         description += "\nThe plan is stale: something that it depends on has changed since the last job."
-    event.add("uid", str(uuid.uuid5(_NAMESPACE, orjson.dumps([item["bridge_id"], item.get("detail_id")]).decode())))
+    if item["decision_due"] and (inspection_due := item.get("fallback_due") or item.get("inspection_due")):
+        description += f"\nThe next inspection is due on {inspection_due}."
+    names = [item["bridge_id"], item.get("detail_id")]
+    if item["visit_number"] > 1 or (item.get("fallback_due") and not item["decision_due"]):
+        names.append(str(item["next_due"]))  # it is not the event that the list of next dates has
+    event.add("uid", str(uuid.uuid5(_NAMESPACE, orjson.dumps(names).decode())))
+    event.add("categories", ["DECISION" if item["decision_due"] else "INSPECTION"])
     event.add("sequence", item["revision"])
     event.add("dtstamp", now)
     event.add("dtstart", item["next_due"])
     event.add("dtend", item["next_due"] + timedelta(days=1))
-    event.add("summary", _printable(f"{prefix}Inspect {summary}"))
+    event.add("summary", _printable(f"{prefix}{'Decide on' if item['decision_due'] else 'Inspect'} {summary}"))
     event.add("description", _printable(description))
     event.add("transp", "TRANSPARENT")
     return event

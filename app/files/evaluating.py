@@ -85,7 +85,7 @@ def _ranked(file: NetworkFile, options: Options) -> list[Json]:
                 inputs |= {(bridge.id, id_): each for id_, each in whole.items()}
             items += _items(inputs, resolved, options)
     file.finish()
-    return sorted(items, key=lambda item: keys_of(item).beta)
+    return sorted(items, key=lambda item: keys_of(item).beta_governing)
 
 
 def _items(inputs: Mapping[_Ids, CaseInputs], resolved: Mapping[_Ids, Case], options: Options) -> list[Json]:

@@ -10,6 +10,7 @@ from app.store import appointments, current_ranking
 from app.store.results import NewResult
 
 _ANNOUNCED = ("cracked", "below_target")
+_TOLD = ("beta_governing", "governing_basis", "target_beta", "target_basis", "beta", "as_of", "screening")
 
 
 def publish(
@@ -26,7 +27,7 @@ def publish(
     for verdict in _ANNOUNCED if settings.webhook_url else ():
         fallen = [
             {"bridge_id": each.detail.bridge_id, "detail_id": each.detail.id}
-            | {name: each.result[name] for name in ("beta", "target_beta", "as_of", "screening")}
+            | {name: each.result[name] for name in _TOLD}
             for each in published
             if each.result["verdict"] == verdict and before.get(each.detail.pk) != verdict
         ]

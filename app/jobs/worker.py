@@ -25,7 +25,7 @@ from app.jobs.submitting import start_due_recurring_jobs
 from app.jobs.supervisor import GRACE_SECONDS, HAND_BACK_SECONDS, LOST_DATABASE
 from app.logs import configure_logs, fields, log_context
 from app.settings import Settings, load_settings
-from app.store import jobs
+from app.store import jobs, lapses
 from app.store.database import UNAVAILABLE, connection_string, open_database
 from app.store.sessions import configure_async
 
@@ -78,6 +78,10 @@ async def _keep_house(database: Engine, settings: Settings) -> None:
         def tick() -> None:
             with connection.begin():
                 housekeeping.requeue_stalled(connection)
+            with connection.begin():
+                has_lapsed = lapses.has_lapsed(connection)
+            if has_lapsed:  # before a nightly job chooses what is stale
+                lapses.mark_lapsed(database)
             with connection.begin():
                 start_due_recurring_jobs(connection, settings)
 

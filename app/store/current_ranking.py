@@ -33,8 +33,8 @@ _SUMS: dict[str, str] = {
     "unevaluated": "count(*) - count(s.detail_pk)",
     "stale": "count(*) FILTER (WHERE s.version <> d.version)",
     "worst_detail_pk": f"""CASE WHEN {_UNPROVEN} THEN min(d.pk) FILTER (WHERE s.detail_pk IS NULL)
-        ELSE (array_agg(s.detail_pk ORDER BY s.key_beta, s.detail_pk))[1] END""",
-    "key_beta": f"CASE WHEN {_UNPROVEN} THEN {UNEVALUATED_KEY} ELSE min(s.key_beta) END",
+        ELSE (array_agg(s.detail_pk ORDER BY s.key_beta_governing, s.detail_pk))[1] END""",
+    "key_beta": f"CASE WHEN {_UNPROVEN} THEN {UNEVALUATED_KEY} ELSE min(s.key_beta_governing) END",
     "verdict": _as_sql(worst(_VERDICT)),
     "beta": "min(s.beta)",
     "log_survival": "CASE WHEN count(s.log_survival) = count(*) THEN sum(s.log_survival * d.location_count) END",

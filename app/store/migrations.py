@@ -11,7 +11,7 @@ from sqlalchemy import Connection, Engine
 
 from app.assessment.results.reporting import ENGINE_VERSION
 from app.settings import SetupError
-from app.store import facts, screening
+from app.store import facts, lapses, screening
 from app.store.current_ranking import mark_stale
 from app.store.database import Lock, editing, lock
 from app.store.tables import details
@@ -58,11 +58,14 @@ def migrate(database: Engine) -> None:
         revision_of(connection)
         command.upgrade(alembic_config(connection), "head")
         current = facts.read(connection, facts.ENGINE_VERSION) == ENGINE_VERSION
+        has_lapsed = lapses.has_lapsed(connection)
     if not current:
         with editing(database) as connection:
             if facts.write(connection, facts.ENGINE_VERSION, ENGINE_VERSION):
                 screening.follow_all(connection)  # the catalogue may have changed
                 mark_stale(connection, ~details.c.deleted)
+    if has_lapsed:
+        lapses.mark_lapsed(database)
 
 
 def check_server(connection: Connection) -> None:

@@ -124,6 +124,16 @@ def _comparison(row: _DetailRow | _BridgeRow, year: float) -> Json:
     return item | {"life_lost_years": finite(lives[1] - lives[0]), "screening": row.screening}
 
 
+def _read(text: str) -> Json:
+    """With what an earlier release did not store. Its targets were all from new."""
+    body: Json = orjson.loads(text)
+    earlier: Json = {}
+    for suffix in ("", "_before"):
+        earlier[f"beta_governing{suffix}"], earlier[f"governing_basis{suffix}"] = None, "from_new"
+        earlier[f"beta_governing_horizon{suffix}"] = body[f"beta_horizon{suffix}"]
+    return earlier | {"target_basis": "from_new", "capacity_load_scale": None, "static_load_scale": None} | body
+
+
 def _year_of(connection: Connection, scenario_id: int) -> float:
     return year_of(date.fromisoformat(scenarios.get(connection, scenario_id)["as_of"]))
 
@@ -134,12 +144,7 @@ def of_details(
     year = _year_of(connection, scenario_id)
 
     def item(row: _DetailRow) -> Json:
-        return (
-            {"detail_id": row.detail_id, "detail_name": row.detail_name}
-            | _comparison(row, year)
-            | dict.fromkeys(("capacity_load_scale", "static_load_scale"))  # an earlier release stored neither
-            | dict(orjson.loads(row.body))
-        )
+        return {"detail_id": row.detail_id, "detail_name": row.detail_name} | _comparison(row, year) | _read(row.body)
 
     names = details.c.id.label("detail_id"), details.c.name.label("detail_name")
     query = _of_scenario(scenario_id, outcomes, *_ON_BRIDGE, *names, _STALE.label("stale"))

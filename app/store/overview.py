@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, case, func, select
 
-from app.assessment.network.ranking import BELOW_TARGET, SHORT_OF_HOLDING
+from app.assessment.network.ranking import BELOW_TARGET, GREATEST_INDEX, SHORT_OF_HOLDING
 from app.definitions.options import today
 from app.definitions.results import Json
 from app.store.rows import all_rows
@@ -44,8 +44,9 @@ def routes(connection: Connection) -> list[str]:
 
 
 def spread(connection: Connection, edges: Sequence[float]) -> list[Json]:
-    """The ranked details, counted by verdict, staleness and `band`: how many edges β reaches, or None without a β."""
-    band = func.width_bucket(standings.c.beta, list(edges)).label("band")
+    """The ranked details, counted by verdict, staleness and `band`: the edges that the governing β reaches, if any."""
+    governing = case((func.abs(standings.c.key_beta_governing) <= GREATEST_INDEX, standings.c.key_beta_governing))
+    band = func.width_bucket(governing, list(edges)).label("band")
     stale = (standings.c.version != details.c.version).label("stale")
     query = select(standings.c.verdict, band, stale, standings.c.screening, func.count())
     query = query.join(details, details.c.pk == standings.c.detail_pk)

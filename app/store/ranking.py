@@ -27,7 +27,7 @@ from app.store import jobs as job_store
 from app.store.bridges import BridgeFilter
 from app.store.errors import Conflict, Gone
 from app.store.paging import Page, Window, fetch_page, page_of, windowed
-from app.store.results import NEVER_CURRENT
+from app.store.results import HAS_LAPSED, IS_STALE, NEVER_CURRENT
 from app.store.rows import Query
 from app.store.stored_answers import read_result
 from app.store.systems import betas_of_systems
@@ -92,6 +92,7 @@ class _RankedBridgeRow(NamedTuple):
     overall: int  # the code of its verdict
     worst_detail_id: str
     worst_beta: float | None
+    worst_body: str | None  # that detail's result
     beta: float | None  # the least of its details'
     log_survival: float | None
     details: int
@@ -130,7 +131,7 @@ def _detail_page(connection: Connection, source: FromClause, chosen: Query, orde
         bridges.c.route,
         bridges.c.latitude,
         bridges.c.longitude,
-        (results.c.version != details.c.version).label("stale"),
+        IS_STALE.label("stale"),
         (details.c.screening | results.c.screening.is_(True)).label("screening"),
         results.c.pk.label("result_id"),
         results.c.job_id,
@@ -244,11 +245,12 @@ def backlog_of_job(connection: Connection, job_id: int, chosen: BridgeFilter) ->
     outdated = results.c.version.between(NEVER_CURRENT + 1, details.c.version - 1)
     stale = connection.execute(counted.where(details.c.changed_after_job >= job_id, outdated)).scalar_one()
     stale += connection.execute(counted.where(results.c.version == NEVER_CURRENT)).scalar_one()
+    stale += connection.execute(counted.where(HAS_LAPSED, results.c.version == details.c.version)).scalar_one()
     return {"unevaluated": job.total - job.done - job.failed, "stale": stale}
 
 
 def _bridge_item(row: _RankedBridgeRow) -> Json:
-    lower = None
+    lower, worst = None, read_result(row.worst_body) if row.worst_body else {}
     if row.log_survival is not None and row.beta is not None:
         lower = min(float(special.ndtri_exp(row.log_survival)), row.beta)
     return {
@@ -259,6 +261,7 @@ def _bridge_item(row: _RankedBridgeRow) -> Json:
         "longitude": row.longitude,
         "verdict": BY_CODE[row.overall],
         "worst_detail_id": row.worst_detail_id,
+        **{name: worst.get(name) for name in ("beta_governing", "governing_basis", "target_beta")},
         "beta": row.worst_beta,
         "beta_upper_bound": row.beta,
         "beta_lower_bound": lower if lower is not None and math.isfinite(lower) else None,
@@ -281,6 +284,7 @@ def of_bridges(connection: Connection, selection: Selection, window: Window) -> 
             overall.label("overall"),
             details.c.id.label("worst_detail_id"),
             standings.c.beta.label("worst_beta"),
+            select(results.c.body).where(results.c.pk == standings.c.result_pk).scalar_subquery().label("worst_body"),
         )
         .select_from(bridge_standings.join(bridges))
         .join(details, details.c.pk == summary.worst_detail_pk)

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 import orjson
-from sqlalchemy import ColumnElement, Connection, delete, exists, func, select, update
+from sqlalchemy import ColumnElement, Connection, Date, bindparam, delete, exists, func, select, update
 
 from app.assessment.case_inputs import CaseInputs
 from app.assessment.inputs.group_evidence import LIKE_DETAILS, GroupFindings
@@ -21,6 +21,7 @@ from app.definitions.errors import InvalidInput
 from app.definitions.groups import LikeDetail
 from app.definitions.inspections import Finding
 from app.definitions.jobs import JobRequest
+from app.definitions.options import today
 from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.store.database import among, copy_into
@@ -37,6 +38,7 @@ NEVER_CURRENT = 0  # as a result's version
 _COLUMNS = (
     *("pk", "job_id", "detail_pk", "version", "document", "context", "failed", "verdict", "beta", "log_survival"),
     *(f"key_{order}" for order in Keys._fields),
+    "survival_seen_until",
     "body",
     "plan",
     "planned_work_year",
@@ -47,17 +49,21 @@ _HISTORY = (
     "method",
     "status",
     "verdict",
+    "beta_governing",
+    "governing_basis",
     "beta",
     "beta_standard_error",
     "target_beta",
     "remaining_life_years",
     "screening",
 )
+HAS_LAPSED = results.c.survival_seen_until < bindparam("today", callable_=today, type_=Date)
+IS_STALE = (results.c.version != details.c.version) | HAS_LAPSED.is_(True)
 _WITH_NAMES = select(
     results,
     bridges.c.id.label("bridge_id"),
     details.c.id.label("detail_id"),
-    (results.c.version != details.c.version).label("stale"),
+    IS_STALE.label("stale"),
     jobs.c.published,
 ).select_from(results.join(details).join(bridges).join(jobs))
 
@@ -122,6 +128,7 @@ def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, curr
             result["beta"],
             None if probability is None or probability == 1 else math.log1p(-probability),
             *keys_of(result),
+            result["survival_seen_until"] and date.fromisoformat(result["survival_seen_until"]),
             orjson.dumps(result).decode(),
             plan and orjson.dumps(plan).decode(),
             result["planned_work_year"],

@@ -28,6 +28,8 @@ _WITH_JOB = select(scenarios.c.request, scenarios.c.warnings, *(jobs.c[name] for
     scenarios.join(jobs)
 )
 
+_GOVERNING = ("beta_governing", "governing_basis", "beta_governing_horizon")
+
 
 class _ScenarioRow(NamedTuple):
     id: int
@@ -88,7 +90,8 @@ def store(connection: Connection, job_id: int, new: Sequence[NewOutcome], *, cur
     def row(each: NewOutcome) -> dict[str, object]:
         detail, before, after, checks, failed = each
         life, life_before = life_of(after), life_of(before)
-        body = {name: after[name] for name in ("target_beta", "beta_horizon")}
+        body = {name: after[name] for name in ("target_beta", "target_basis", "beta_horizon", *_GOVERNING)}
+        body |= {f"{name}_before": before[name] for name in _GOVERNING}
         body |= {
             "warnings": [*checks.warnings(), *after["warnings"]],
             "capacity_load_scale": checks.capacity_load_scale,

@@ -1,10 +1,9 @@
-"""Reading the inspection schedule: by detail, by bridge, and as a workload."""
+"""Reading the inspection schedule: the next date of each detail, and of each bridge."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import NamedTuple
 
-import numpy as np
 from sqlalchemy import ColumnElement, Connection, Subquery, case, func, select
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
@@ -16,20 +15,23 @@ from app.store.bridges import BridgeFilter
 from app.store.database import among
 from app.store.errors import NotFound
 from app.store.paging import Page, Window, fetch_page, page_of, windowed
-from app.store.rows import first_row
+from app.store.results import IS_STALE
+from app.store.rows import Query, all_rows, first_row
 from app.store.stored_answers import read_plan
 from app.store.tables import bridge_standings, bridges, details, due_revisions, results, schedule
 
 _FROM_PLAN = (
     *("technique", "interval_days", "interval_trains", "holds_target", "action_required", "urgent", "condition"),
     *("beta_rupture", "beta_uninspected", "as_of", "advice", "warnings"),
+    *("beta_governing", "governing_basis", "target_beta", "fallback_interval_days"),
 )
 _CONDITIONS = ("cracked", "arrested_crack", "repaired", "no_crack_recorded")  # worst first
 _IS_STALE = schedule.c.version != details.c.version
+# Where no interval holds, the schedule's date is that of a decision, and the fallback has the inspections.
+INSPECTION_DUE = func.coalesce(schedule.c.fallback_due, schedule.c.due)
+MAIN_DAYS = func.coalesce(schedule.c.interval_days, schedule.c.fallback_days)
 # Supplementary inspections start again after each main one.
-_STEP_DAYS = schedule.c.interval_days / func.greatest(
-    func.ceil(schedule.c.interval_days / schedule.c.supplementary_days - dates.COINCIDING), 1
-)
+STEP_DAYS = MAIN_DAYS / func.greatest(func.ceil(MAIN_DAYS / schedule.c.supplementary_days - dates.COINCIDING), 1)
 
 
 class Due(NamedTuple):
@@ -37,6 +39,7 @@ class Due(NamedTuple):
     overdue: bool | None = None
     due_before: date | None = None
     action_required: bool | None = None
+    decision_due: bool | None = None
 
     def conditions(self) -> list[ColumnElement[bool]]:
         conditions: list[ColumnElement[bool]] = []
@@ -50,6 +53,8 @@ class Due(NamedTuple):
             conditions.append(schedule.c.due < self.due_before)
         if self.action_required is not None:
             conditions.append(schedule.c.action_required == self.action_required)
+        if self.decision_due is not None:
+            conditions.append(schedule.c.decision_due == self.decision_due)
         return conditions
 
 
@@ -60,9 +65,13 @@ class _PlanRow(NamedTuple):
     kind: InspectionKind
     last: date | None
     stale: bool
+    fallback_due: date | None
 
 
-class _ScheduledRow(NamedTuple):
+class ScheduledRow(NamedTuple):
+    detail_pk: int
+    decision_due: bool
+    fallback_due: date | None
     bridge_id: str
     detail_id: str
     bridge_name: str | None
@@ -80,6 +89,9 @@ class _ScheduledRow(NamedTuple):
 
 
 class _VisitRow(NamedTuple):
+    bridge_pk: int
+    decision_due: bool
+    inspection_due: date
     bridge_id: str
     bridge_name: str | None
     route: str | None
@@ -94,18 +106,23 @@ class _VisitRow(NamedTuple):
     worst: int  # its place in _CONDITIONS
 
 
-def _detail_item(row: _ScheduledRow) -> Json:
-    plan = read_plan(row.plan)
+def _not_past(day: date | None) -> date | None:
+    return day and max(day, today())
+
+
+def detail_item(row: ScheduledRow, kind: InspectionKind | None = None) -> Json:
+    """`kind` is that of a later inspection than the next."""
+    plan, kind = read_plan(row.plan), kind or row.kind
     item = {name: getattr(row, name) for name in ("bridge_id", "detail_id", "bridge_name", "detail_name", "route")}
-    item |= {"next_due": row.due, "overdue": row.due < today(), "next_kind": row.kind, "last_inspection": row.last}
+    item |= {"next_due": row.due, "overdue": row.due < today(), "next_kind": kind, "last_inspection": row.last}
     item |= {name: plan[name] for name in _FROM_PLAN} | {"screening": row.screening}
-    if row.kind == "supplementary" and plan["supplementary"]:
+    item |= {"decision_due": row.decision_due, "fallback_due": _not_past(row.fallback_due), "visit_number": 1}
+    if kind == "supplementary" and plan["supplementary"]:
         item["technique"] = plan["supplementary"]["technique"]
     return item | {"stale": row.stale, "result_id": row.result_pk, "job_id": row.job_id, "revision": row.revision}
 
 
-def by_detail(connection: Connection, due: Due, window: Window) -> Page:
-    top = windowed(select(schedule).where(*due.conditions()), [schedule.c.due, schedule.c.detail_pk], window).subquery()
+def _with_plans(top: Subquery) -> Query:
     query = select(
         top,
         bridges.c.id.label("bridge_id"),
@@ -113,13 +130,22 @@ def by_detail(connection: Connection, due: Due, window: Window) -> Page:
         bridges.c.name.label("bridge_name"),
         details.c.name.label("detail_name"),
         bridges.c.route,
-        (results.c.version != details.c.version).label("stale"),
+        IS_STALE.label("stale"),
         (results.c.screening | details.c.screening).label("screening"),
         results.c.plan,
         due_revisions.c.revision,
     ).select_from(top.join(results, results.c.pk == top.c.result_pk).join(details).join(bridges))
-    query = query.join(due_revisions, due_revisions.c.detail_pk == top.c.detail_pk)
-    return page_of(connection, query.order_by(top.c.sort_0, top.c.sort_1), window, _ScheduledRow, _detail_item)
+    return query.join(due_revisions, due_revisions.c.detail_pk == top.c.detail_pk)
+
+
+def by_detail(connection: Connection, due: Due, window: Window) -> Page:
+    top = windowed(select(schedule).where(*due.conditions()), [schedule.c.due, schedule.c.detail_pk], window).subquery()
+    return page_of(connection, _with_plans(top).order_by(top.c.sort_0, top.c.sort_1), window, ScheduledRow, detail_item)
+
+
+def scheduled_by_key(connection: Connection, detail_pks: Collection[int]) -> dict[int, ScheduledRow]:
+    query = _with_plans(select(schedule).where(among(schedule.c.detail_pk, detail_pks)).subquery())
+    return {row.detail_pk: row for row in all_rows(connection, ScheduledRow, query)}
 
 
 def plan_of(connection: Connection, detail_pk: int) -> Json:
@@ -130,24 +156,29 @@ def plan_of(connection: Connection, detail_pk: int) -> Json:
     if row is None:
         raise NotFound("This detail has no plan yet. Start a job.")
     plan = read_plan(row.plan) | dates.due_fields(dates.Due(row.due, row.kind), today())
+    plan["fallback_due"] = _not_past(row.fallback_due)
     return plan | {"last_inspection": row.last, "stale": row.stale, "job_id": row.job_id}
 
 
-def by_bridge(connection: Connection, due: Due, window: Window) -> Page:
-    def visit(row: _VisitRow) -> Json:
-        names = ("bridge_id", "bridge_name", "route", "next_due", "interval_days", "action_required", "detail_ids")
-        item = {name: getattr(row, name) for name in (*names, "urgent", "stale", "revision", "screening")}
-        return item | {"overdue": row.next_due < today(), "condition": _CONDITIONS[row.worst]}
+def _visit_item(row: _VisitRow) -> Json:
+    names = ("bridge_id", "bridge_name", "route", "next_due", "interval_days", "action_required", "detail_ids")
+    item = {name: getattr(row, name) for name in (*names, "urgent", "stale", "revision", "screening")}
+    item |= {"decision_due": row.decision_due, "inspection_due": _not_past(row.inspection_due), "visit_number": 1}
+    return item | {"overdue": row.next_due < today(), "condition": _CONDITIONS[row.worst]}
 
+
+def _visits(due: Due, *more: ColumnElement[bool]) -> Query:
     visits = select(
         schedule.c.bridge_pk,
         func.min(schedule.c.due).label("next_due"),
-        func.min(_STEP_DAYS).label("interval_days"),
+        func.min(STEP_DAYS).label("interval_days"),
         func.bool_or(schedule.c.action_required).label("action_required"),
+        func.min(INSPECTION_DUE).label("inspection_due"),
+        func.bool_or(schedule.c.decision_due).label("decision_due"),
         func.bool_or(schedule.c.urgent).label("urgent"),
         func.min(case({name: n for n, name in enumerate(_CONDITIONS)}, value=schedule.c.condition)).label("worst"),
     )
-    grouped = visits.where(*due.conditions()).group_by(schedule.c.bridge_pk).subquery()
+    grouped = visits.where(*due.conditions(), *more).group_by(schedule.c.bridge_pk).subquery()
     ids = select(func.array_agg(aggregate_order_by(details.c.id, schedule.c.due, details.c.id)))
     ids = ids.select_from(schedule.join(details, details.c.pk == schedule.c.detail_pk))
     ids = ids.where(schedule.c.bridge_pk == grouped.c.bridge_pk, *due.conditions())
@@ -158,8 +189,18 @@ def by_bridge(connection: Connection, due: Due, window: Window) -> Page:
     query = select(grouped, *names, ids.scalar_subquery().label("detail_ids"), revision.label("revision"))
     query = query.add_columns((bridge_standings.c.stale_plans > 0).label("stale"))
     query = query.add_columns((bridge_standings.c.screening > 0).label("screening"))
-    query = query.select_from(grouped.join(bridges, bridges.c.pk == grouped.c.bridge_pk).join(bridge_standings))
-    return fetch_page(connection, query, [grouped.c.next_due, grouped.c.bridge_pk], window, _VisitRow, visit)
+    return query.select_from(grouped.join(bridges, bridges.c.pk == grouped.c.bridge_pk).join(bridge_standings))
+
+
+def by_bridge(connection: Connection, due: Due, window: Window) -> Page:
+    query = _visits(due)
+    keys = [query.selected_columns.next_due, query.selected_columns.bridge_pk]
+    return fetch_page(connection, query, keys, window, _VisitRow, _visit_item)
+
+
+def visits_by_key(connection: Connection, due: Due, bridge_pks: Collection[int]) -> dict[int, Json]:
+    query = _visits(due, among(schedule.c.bridge_pk, bridge_pks))
+    return {row.bridge_pk: _visit_item(row) for row in all_rows(connection, _VisitRow, query)}
 
 
 def counts(connection: Connection, chosen: BridgeFilter) -> Json:
@@ -177,36 +218,24 @@ def count(connection: Connection, due: Due) -> int:
 
 def beside(connection: Connection, ranked: Sequence[Json]) -> list[Json]:
     """Items of a ranking, each with its place in the schedule. `next_due` is None without a plan."""
-    query = select(results.c.pk, schedule.c.due, schedule.c.action_required, _IS_STALE)
+    query = select(results.c.pk, schedule.c.due, schedule.c.action_required, schedule.c.decision_due, _IS_STALE)
     query = query.select_from(results.join(details).join(schedule, schedule.c.detail_pk == details.c.pk))
     rows = connection.execute(query.where(among(results.c.pk, [item["result_id"] for item in ranked])))
     places = {
-        pk: {"next_due": due, "overdue": due < today(), "action_required": action, "plan_stale": stale}
-        for pk, due, action, stale in rows
+        pk: {
+            "next_due": due,
+            "overdue": due < today(),
+            "action_required": action,
+            "decision_due": decision,
+            "plan_stale": stale,
+        }
+        for pk, due, action, decision, stale in rows
     }
-    unplanned = {"next_due": None, "overdue": False, "action_required": False, "plan_stale": False}
+    unplanned = {
+        "next_due": None,
+        "overdue": False,
+        "action_required": False,
+        "decision_due": False,
+        "plan_stale": False,
+    }
     return [item | places.get(item["result_id"], unplanned) for item in ranked]
-
-
-def _per_year(connection: Connection, series: Subquery, ends: list[int]) -> list[int]:
-    """`series` has the columns `due` and `step`. One without a step takes place once, and one overdue today."""
-    days = func.greatest(series.c.due - today(), 0)
-    rows = connection.execute(select(days, series.c.step, func.count()).group_by(days, series.c.step)).all()
-    first, step, number = np.array([(a, b or 1e9, c) for a, b, c in rows], dtype=float).reshape(-1, 3).T
-    before = [np.ceil(np.maximum(end - first, 0) / step) @ number for end in ends]
-    return [round(count) for count in np.diff(before, prepend=0)]
-
-
-def workload(connection: Connection, chosen: BridgeFilter, years: int) -> list[Json]:
-    numbers = range(today().year, today().year + years)
-    ends = [(date(year + 1, 1, 1) - today()).days for year in numbers]
-    conditions = Due(chosen).conditions()
-    each = select(schedule.c.due, _STEP_DAYS.label("step")).where(*conditions)
-    together = select(func.min(schedule.c.due).label("due"), func.min(_STEP_DAYS).label("step")).where(*conditions)
-    columns = [
-        _per_year(connection, query.subquery(), ends) for query in (each, together.group_by(schedule.c.bridge_pk))
-    ]
-    return [
-        {"year": year, "inspections": one, "bridge_visits": two}
-        for year, one, two in zip(numbers, *columns, strict=True)
-    ]

@@ -58,6 +58,7 @@ _TO_RESULT, _TO_PLAN = additions_to(Result), additions_to(Plan)
 def read_result(text: str) -> Json:
     result: Json = orjson.loads(text)
     result.setdefault("beta_governing", result["beta"])  # every target was from new before there was this field
+    result.setdefault("beta_governing_horizon", result["beta_horizon"])
     complete(result, _TO_RESULT)
     return result
 

@@ -24,7 +24,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
-from app.assessment.network.ranking import Keys
+from app.assessment.network.ranking import UNEVALUATED_KEY, Keys
 from app.definitions.results import Verdict
 
 metadata = MetaData(
@@ -61,7 +61,9 @@ def _ranked() -> list[Column[Any]]:
         _required("verdict", SmallInteger),  # its code: see `verdicts`
         Column("beta", Double),
         Column("log_survival", Double),  # ln(1 − failure probability); null if unknown or certain
-        *(_required(f"key_{order}", Double) for order in Keys._fields),
+        *(_required(f"key_{order}", Double) for order in Keys._fields if order != "beta_governing"),
+        _required("key_beta_governing", Double, server_default=f"{UNEVALUATED_KEY:.0f}"),
+        Column("survival_seen_until", Date),  # the result is stale after it; in `standings`, null once that is marked
     ]
 
 
@@ -188,6 +190,8 @@ results = Table(
     Index("results_by_beta", "job_id", "key_beta", "detail_pk"),
     Column("planned_work_year", Double),  # when that comes, the result turns stale
     Index("results_planned_work", "planned_work_year", postgresql_where=text("planned_work_year IS NOT NULL")),
+    Index("results_by_beta_governing", "job_id", "key_beta_governing", "detail_pk"),
+    Index("results_lapsing", "job_id", "survival_seen_until", postgresql_where=text("survival_seen_until IS NOT NULL")),
     Index("results_failed", "job_id", "detail_pk", postgresql_where=text("failed")),
     Index("results_never_current", "job_id", postgresql_where=text("version = 0")),
 )
@@ -207,6 +211,7 @@ standings = Table(
     _screening(),  # the result is a screening detail's, or the detail has become one since
     Index("standings_bridge", "bridge_pk"),
     Index("standings_route", "route"),
+    Index("standings_lapsing", "survival_seen_until", postgresql_where=text("survival_seen_until IS NOT NULL")),
     # The trailing columns let a filtered page skip rows inside the index.
     *(
         Index(f"standings_by_{order}", f"key_{order}", "detail_pk", "verdict", "route", "bridge_pk")
@@ -226,7 +231,7 @@ bridge_standings = Table(
     _required("unevaluated", Integer),
     _required("stale", Integer),
     Column("worst_detail_pk", BigInteger),
-    Column("key_beta", Double),
+    Column("key_beta", Double),  # its worst detail's key_beta_governing
     Column("verdict", SmallInteger),
     Column("beta", Double),
     Column("log_survival", Double),
@@ -289,6 +294,9 @@ schedule = Table(
     _required("urgent", Boolean, server_default="false"),
     _required("condition", Text, server_default="no_crack_recorded"),
     Column("deadlines", Text),
+    _required("decision_due", Boolean, server_default="false"),
+    Column("fallback_days", Double),
+    Column("fallback_due", Date),
     Index("schedule_bridge", "bridge_pk"),
     Index("schedule_by_due", "due", "detail_pk"),
 )

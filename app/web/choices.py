@@ -2,17 +2,17 @@
 
 from sqlalchemy import Connection
 
-from app.definitions.references import CURVE, PRESET, TECHNIQUE
+from app.definitions.references import CURVE, PRESET, TARGET, TECHNIQUE
 from app.store import entries
 from app.store.paging import Window
 
 
 def entry_ids(connection: Connection) -> dict[str, list[str]]:
-    """The curves, presets and techniques, by their kind."""
+    """The curves, presets, techniques and targets, by their kind."""
     return {
         kind: [
             item["id"]
             for item in entries.page(connection, kind, Window(2000), shown=lambda entry: {"id": entry["id"]}).items
         ]
-        for kind in (CURVE, PRESET, TECHNIQUE)
+        for kind in (CURVE, PRESET, TECHNIQUE, TARGET)
     }

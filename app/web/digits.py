@@ -57,6 +57,16 @@ def beta(result: Json) -> str:
     return index(result["beta"], result["status"])
 
 
+def governing(result: Json) -> str:
+    if result["beta_governing"] is not None:
+        return index(result["beta_governing"])
+    if result["governing_basis"] == "from_new" and result["beta"] is None:
+        return beta(result)
+    if result["verdict"] == "unknown":
+        return UNKNOWN
+    return "failure certain" if result["verdict"] in ("cracked", "below_target") else "no damage"
+
+
 def years(value: float | None, status: str = "ok") -> str:
     if value is None:
         return "> 10,000" if status == "beyond_limit" else UNKNOWN

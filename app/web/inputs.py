@@ -14,6 +14,7 @@ from app.definitions.details import Detail
 from app.definitions.entries import Sourced, named_by
 from app.definitions.references import TECHNIQUE
 from app.definitions.results import Json
+from app.definitions.targets import Target
 from app.web.digits import exact
 from app.web.words import words
 
@@ -31,8 +32,8 @@ _SET_OUT = {
     "damage_rule",
     "loading",
     "uncertainty",
-    "target_beta",
     "target",
+    "target_beta",
     "consequence",
 }
 
@@ -161,5 +162,7 @@ def inputs_of(case: Case, followed: Collection[DefaultField] = ()) -> Inputs:
     if not isinstance(case.detail.curve, str):
         entries[f"Curve '{case.curve.name}'" if case.curve.name else "A detail's own curve"] = case.curve
     entries |= {standard.name or "": standard for standard in standards_used(case)}
+    if isinstance(target := case.detail.target, Target):
+        entries[f"Target '{target.name}'" if target.name else "A detail's own target"] = target
     sources = [(what, entry.source or "None is given.", entry.evidence or "") for what, entry in entries.items()]
     return Inputs(_lines(case, followed), sources)

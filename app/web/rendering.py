@@ -12,7 +12,7 @@ from app.assessment.results.reporting import ENGINE_VERSION
 from app.definitions.options import today
 from app.web import cookies, digits, links
 from app.web.inputs import structure_text
-from app.web.words import SIGNS, tone, words
+from app.web.words import SIGNS, basis, tone, words
 
 _templates = jinja2.Environment(
     loader=jinja2.PackageLoader("app.web"),
@@ -24,10 +24,10 @@ _templates = jinja2.Environment(
 )
 _DIGITS = (
     *("significant", "exact", "count", "index", "beta", "years", "life", "interval", "percent", "load_scale", "year"),
-    "moment",
+    *("moment", "governing"),
 )
-_templates.filters |= {name: getattr(digits, name) for name in _DIGITS} | {"words": words, "tone": tone}
 _templates.filters["structure"] = structure_text
+_templates.filters |= {name: getattr(digits, name) for name in _DIGITS} | {"words": words, "tone": tone, "basis": basis}
 _templates.globals |= {name: getattr(links, name) for name in ("bridge_url", "detail_url", "with_query")}
 _templates.globals |= {"SIGNS": SIGNS, "VERSION": __version__, "ENGINE_VERSION": ENGINE_VERSION, "today": today}
 

@@ -19,7 +19,7 @@ _WORDS = {
 SIGNS = {"danger": "✕", "bad": "▼", "unknown": "?", "watch": "◆", "good": "✓", "plain": "○"}
 _TONES = {
     "danger": ("cracked", "crack", "urgent", "failed"),
-    "bad": ("below_target", "overdue", "action_required", "fatigue_not_verified", "capacity_exceeded"),
+    "bad": ("below_target", "overdue", "action_required", "decision_due", "fatigue_not_verified", "capacity_exceeded"),
     "unknown": ("unknown", "unevaluated", "stale", "no_plan"),
     "watch": ("below_target_by_horizon", "arrested_crack", "repaired", "passed_with_inspections"),
     "good": ("holds", "passed", "succeeded"),
@@ -32,3 +32,8 @@ def words(name: str) -> str:
 
 def tone(name: str) -> str:
     return next((tone for tone, names in _TONES.items() if name in names), "plain")
+
+
+def basis(name: str) -> str:
+    """Short enough to stand beside an index."""
+    return {"from_new": "from new", "remaining": "remaining life", "annual": "annual"}[name]

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -78,11 +79,15 @@ def test_the_workload_counts_each_repeat(network):
     years = network.all("/v1/inspection-schedule/workload", bridge="b", years=8)
     expected = [sum(day.year == year["year"] for day in dates) for year in years]
     assert [year["inspections"] for year in years] == [year["bridge_visits"] for year in years] == expected
-    assert network.all("/v1/inspection-schedule/workload", bridge="a")[0] == {
-        "year": today().year,
-        "inspections": 2,
-        "bridge_visits": 1,
-    }
+    days_left = (date(today().year + 1, 1, 1) - today()).days
+    fallbacks = math.ceil(days_left / schedule(network)["weak"]["fallback_interval_days"])
+    this_year, next_year = network.all("/v1/inspection-schedule/workload", bridge="a", years=2)
+    assert [this_year[name] for name in ("inspections", "bridge_visits", "decision_due")] == [
+        1 + fallbacks,
+        fallbacks,
+        1,
+    ]
+    assert next_year["decision_due"] == 0 < next_year["inspections"]
 
 
 def test_only_a_finding_clears_an_overdue_inspection(network):

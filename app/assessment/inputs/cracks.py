@@ -117,6 +117,13 @@ def detection_probability(technique: Technique, lengths_mm: Floats) -> Floats:
 
 
 @lru_cache(maxsize=256)
+def is_likely_to_find(technique: Technique, length_mm: float) -> bool:
+    """With at least an even chance, at one look."""
+    found = (1 - technique.blind_share) * float(detection_probability(technique, np.array([length_mm]))[0])
+    return technique.min_length_mm < length_mm and found >= 0.5
+
+
+@lru_cache(maxsize=256)
 def pod_table(path: CrackPath, techniques: tuple[Technique, ...]) -> PodTable:
     """`techniques` are in order of their blind shares."""
     lengths_mm, lives_left = path.life_left()

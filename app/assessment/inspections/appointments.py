@@ -26,6 +26,9 @@ class Appointment(NamedTuple):
     action_required: bool
     urgent: bool
     condition: Condition
+    decision_due: bool
+    fallback_days: float | None
+    fallback_due: date | None
     deadlines: Sequence[Deadline] | None  # None if release 0.1.1 stored it
 
 
@@ -50,7 +53,9 @@ def after_plan(before: Appointment | None, plan: Json, history: InspectionHistor
     if OUTLIVED_MODEL in plan["warnings"]:
         days = None  # so that a finding does not put it off by the rule's interval
     dated = (*min([due, *standing]), since, history.last_main, history.last, days, second_days)
-    return Appointment(*dated, plan["action_required"], plan["urgent"], plan["condition"], _pruned(kept, history))
+    marks = plan["action_required"], plan["urgent"], plan["condition"], plan["decision_due"]
+    fallback = plan["fallback_interval_days"], plan["fallback_due"] and date.fromisoformat(plan["fallback_due"])
+    return Appointment(*dated, *marks, *fallback, _pruned(kept, history))
 
 
 def as_scheduled(before: Appointment | None, plan: Json, history: InspectionHistory) -> Json:
@@ -70,6 +75,9 @@ def after_finding(before: Appointment, history: InspectionHistory, today: date) 
     kept = [each for each in _deadlines(before, history) if each.is_planned or each.is_lasting(history, today)]
     due = min([due, *(each.due for each in kept if each.is_open(history))])
     deadlines = _pruned([*kept, deadline_of(due, history, is_planned=False)], history)
+    if before.fallback_days and (history.last_main != before.last_main or history.crack):
+        fallback_due = dates.main_due(history, before.fallback_days, today, may_wait=False)
+        before = before._replace(fallback_due=today if history.crack else fallback_due)
     return before._replace(
         due=due.on, kind=due.kind, last_main=history.last_main, last=history.last, deadlines=deadlines
     )

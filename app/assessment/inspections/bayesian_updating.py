@@ -97,11 +97,11 @@ class BayesianUpdate:
         years = self.prior.years
         return self.subdivided(with_years(years, years[0] + np.arange(math.ceil(years[-1] - years[0]))))
 
-    def damages(self) -> Floats:
-        """The linear damage at the ends of the steps, in the details that fail last. Zero if no history is known."""
+    def damages(self, years: Floats) -> Floats:
+        """The linear damage by these years, in the details that fail last. Zero if no history is known."""
         shares, rates = self._failures.shares, self._failures.rates
         step = max(np.flatnonzero(shares[:, 0] > 0), default=0)
-        return np.asarray(cycles_by_period(self._periods, self.prior.years) @ (shares[step] @ rates[step]))
+        return np.asarray(cycles_by_period(self._periods, years) @ (shares[step] @ rates[step]))
 
     def use(self, techniques: Sequence[Technique]) -> None:
         """Take these for the planned inspections."""

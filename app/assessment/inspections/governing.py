@@ -32,24 +32,22 @@ class Judgement(NamedTuple):
     beta: float
     verdict: Verdict
     life_years: float
+    beta_horizon: float  # the lowest that the index gets up to the horizon
 
     @classmethod
     def of(cls, result: Json) -> "Judgement":
-        """As the result stands."""
-        beta = result["beta_governing"]
-        if beta is None and result["governing_basis"] == "from_new":
-            beta = beta_of(result)
-        elif beta is None:
-            beta = {"unknown": math.nan, "below_target": -math.inf, "cracked": -math.inf}.get(
-                result["verdict"], math.inf
-            )
-        return cls(result["governing_basis"], beta, result["verdict"], life_of(result))
+        """Of a result that is still judged from new."""
+        beta, later = result["beta_governing"], result["beta_governing_horizon"]
+        if later is None:
+            later = math.inf if result["beta_horizon_status"] == "no_damage" else math.nan
+        return cls("from_new", beta_of(result) if beta is None else beta, result["verdict"], life_of(result), later)
 
     def fields(self, target_beta: float) -> Json:
         return {
             "verdict": self.verdict,
             "beta_governing": finite(self.beta),
             "governing_basis": self.basis,
+            "beta_governing_horizon": finite(self.beta_horizon),
             "target_beta": target_beta,
             "margin": finite(self.beta - target_beta),
             "remaining_life_years": finite(self.life_years),
@@ -62,7 +60,9 @@ def worse_of(first: Judgement, second: Judgement) -> Judgement:
     lower = second if second.beta < first.beta else first
     lives = (first.life_years, second.life_years)
     life_years = 0.0 if 0 in lives else math.nan if any(map(math.isnan, lives)) else min(lives)
-    return Judgement(lower.basis, lower.beta, min(first.verdict, second.verdict, key=_VERDICTS.index), life_years)
+    verdict = min(first.verdict, second.verdict, key=_VERDICTS.index)
+    later = second.beta_horizon if second.beta_horizon < first.beta_horizon else first.beta_horizon
+    return Judgement(lower.basis, lower.beta, verdict, life_years, later)
 
 
 def apply_targets(subjects: Sequence[Subject], fleet: Fleet, options: Options) -> list[Subject]:
@@ -140,43 +140,50 @@ def _life_years(subject: Subject, ahead: YearsAhead) -> float:
 def _is_unfinished(subject: Subject, ahead: YearsAhead, options: Options) -> bool:
     if subject.case.target.basis == "remaining" and ahead.end < _horizon_year(ahead, options):
         return True
-    return subject.survival_seen_until is not None and _life_years(subject, ahead) == math.inf
+    if subject.survival_seen_until is None:
+        return False
+    return ahead.end < ahead.year + options.horizon_years or _life_years(subject, ahead) == math.inf
 
 
-def _on_own_basis(subject: Subject, options: Options) -> Judgement:
-    basis, ahead, target_beta = subject.case.target.basis, subject.ahead, _target_beta(subject)
-    life_years = _life_years(subject, ahead) if ahead else math.inf
-    holds_for_years = life_years
+def _known_life(ahead: YearsAhead | None, life_years: float) -> float:
     if ahead and ahead.is_stuck and life_years == math.inf:
-        life_years, holds_for_years = math.nan, ahead.end - 1 - ahead.year
-    if basis == "remaining":
-        assert ahead is not None
-        beta = ahead.beta_until(_horizon_year(ahead, options))
-        verdict: Verdict = "holds" if beta >= target_beta else "below_target"
-    else:
-        beta = annual_beta_of(subject.result)
-        life_years = 0.0 if beta < target_beta else max(life_years, _LEAST_LIFE_YEARS)
-        if beta < target_beta:
-            verdict = "below_target"
-        elif holds_for_years >= options.horizon_years:
-            verdict = "holds"
-        else:
-            verdict = "unknown" if math.isnan(life_years) else "below_target_by_horizon"
+        return math.nan
+    return math.inf if life_years > LIFE_LIMIT_YEARS else life_years
+
+
+def _over_remaining_life(subject: Subject, options: Options) -> Judgement:
+    ahead = subject.ahead
+    assert ahead is not None
+    beta = ahead.beta_until(_horizon_year(ahead, options))
+    verdict: Verdict = "unknown" if math.isnan(beta) else "holds" if beta >= _target_beta(subject) else "below_target"
+    return Judgement("remaining", beta, verdict, _known_life(ahead, _life_years(subject, ahead)), beta)
+
+
+def _by_year(subject: Subject, options: Options) -> Judgement:
+    ahead, beta, horizon_years = subject.ahead, annual_beta_of(subject.result), options.horizon_years
     if math.isnan(beta):
-        return Judgement(basis, beta, "unknown", math.nan)
-    return Judgement(basis, beta, verdict, life_years if not life_years > LIFE_LIMIT_YEARS else math.inf)
+        return Judgement("annual", beta, "unknown", math.nan, beta)
+    worst = ahead.worst_year_within(horizon_years, beta) if ahead else beta
+    if beta < _target_beta(subject):
+        return Judgement("annual", beta, "below_target", 0.0, worst)
+    life_years = _known_life(ahead, max(_life_years(subject, ahead), _LEAST_LIFE_YEARS) if ahead else math.inf)
+    verdict: Verdict = "below_target_by_horizon" if life_years < horizon_years else "holds"
+    if verdict == "holds" and math.isnan(worst):
+        verdict = "unknown"
+    return Judgement("annual", beta, verdict, life_years, worst)
 
 
 def _judged(subject: Subject, options: Options) -> Subject:
     case, result = subject.case, subject.result
     if not case.target.credits_survival:
         return subject
-    from_new, own = Judgement.of(result), _on_own_basis(subject, options)
+    from_new = Judgement.of(result)
+    own = _by_year(subject, options) if case.target.basis == "annual" else _over_remaining_life(subject, options)
     if subject.growth:  # its life is the crack's
         status, beta, _ = subject.growth.annual if own.basis == "annual" else subject.growth.over_reference
         by_growth = -math.inf if status == CERTAIN else beta
         if by_growth < own.beta or math.isnan(own.beta):
-            own = own._replace(beta=by_growth)
+            own = own._replace(beta=by_growth, beta_horizon=min(by_growth, own.beta_horizon))
         judgement = worse_of(from_new, own)._replace(life_years=from_new.life_years)
     elif subject.survival_seen_until:
         judgement = own

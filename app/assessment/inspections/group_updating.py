@@ -24,12 +24,14 @@ def apply_group(result: Json, case: Case) -> None:
     if group is None:
         return
     target_beta, beta = result["target_beta"], group.beta(beta_of(result))
+    later = math.nan if result["beta_horizon"] is None else group.beta(result["beta_horizon"])
     verdict: Verdict = "holds"
     if beta < target_beta:
         verdict = "below_target"
-    elif result["beta_horizon"] is not None and group.beta(result["beta_horizon"]) < target_beta:
+    elif later < target_beta:
         verdict = "below_target_by_horizon"
-    result |= worse_of(Judgement.of(result), Judgement("from_new", beta, verdict, life_of(result))).fields(target_beta)
+    in_group = Judgement("from_new", beta, verdict, life_of(result), later)
+    result |= worse_of(Judgement.of(result), in_group).fields(target_beta)
     result["beta_group"] = None if group.has_unrated_crack else finite(beta)
     result["warnings"].append(_about_group(group))
 

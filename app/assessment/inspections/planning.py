@@ -52,6 +52,8 @@ def plans_of(
                 subject.survival_seen_until,
             )
             draft = planner.plan(() if subject.growth else compared)
+            if not subject.growth:
+                draft.fields["remedies"] = planner.remedies(draft, subject.state, options)
         if subject.growth:
             draft = plan_for_crack(subject.case, subject.growth, draft, as_of)
         assert draft is not None

@@ -3,31 +3,25 @@
 import calendar
 import math
 from datetime import date
-from functools import lru_cache
 
-import numpy as np
-
-from app.assessment.inputs.cracks import detection_probability, inspection_of, path_of, technique_of, technique_used
+from app.assessment.inputs.cracks import (
+    inspection_of,
+    is_likely_to_find,
+    path_of,
+    technique_of,
+    technique_used,
+)
 from app.assessment.inspections import dates
 from app.assessment.resolving import Case
 from app.definitions.inspections import Technique
 from app.fatigue.traffic import DAYS_PER_YEAR
 
 _MOST_YEARS = 6.0  # the usual time between a bridge's main inspections
-_EVEN_CHANCE = 0.5
-
-
-@lru_cache(maxsize=256)
-def _finds(technique: Technique, length_mm: float) -> bool:
-    if length_mm <= technique.min_length_mm:
-        return False
-    (if_in_sight,) = detection_probability(technique, np.array([length_mm]))
-    return bool((1 - technique.blind_share) * if_in_sight >= _EVEN_CHANCE)
 
 
 def shows_survival(case: Case, technique: Technique | str) -> bool:
     """Whether it has an even chance of finding a crack of the critical size."""
-    return _finds(technique_of(technique, case.library), path_of(case.detail).critical_mm)
+    return is_likely_to_find(technique_of(technique, case.library), path_of(case.detail).critical_mm)
 
 
 def years_shown(case: Case) -> float:

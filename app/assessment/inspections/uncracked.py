@@ -12,13 +12,15 @@ from app.assessment.inspections.contradictions import OUTLIVED_MODEL
 from app.assessment.inspections.drafts import Draft, Fallback, Interval, label_of
 from app.assessment.inspections.intervals import CURVE_DAYS, Risk, Trials, fixed_days, longest_days, supplementary_days
 from app.assessment.inspections.rates import Rates
+from app.assessment.inspections.remedies import Remedies
 from app.assessment.inspections.survival import shows_survival
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import finite, status_of
 from app.definitions.inspections import Technique
-from app.definitions.options import year_of
+from app.definitions.options import Options, year_of
 from app.definitions.results import Json
 from app.fatigue.traffic import DAYS_PER_YEAR
+from app.reliability.fleet import LimitState
 from app.reliability.inspection.bayes import beta_of_log
 from app.reliability.inspection.time_to_failure import TimeToFailure
 from app.reliability.probability import estimate as code
@@ -66,6 +68,15 @@ class Planner(NamedTuple):
         main = self._before_lapse(main)
         due = dates.first_due(self.case.history, main, supplementary_days(self.case), self.as_of)
         return Draft(interval, due, None if self.has_outlived_model else main, fields, notices)
+
+    def remedies(self, draft: Draft, state: LimitState, options: Options) -> list[Json]:
+        """None can be shown with a model that the bridge contradicts."""
+        days = draft.fallback.days if draft.fallback else self._days_by_rule(draft.interval.days)
+        if draft.interval.holds_target or not (self.update and self._is_trusted and days):
+            return []
+        return Remedies(self.case, state, self.update, self.as_of, self.survival_seen_until is not None).all(
+            days, options
+        )
 
     def _before_lapse(self, main: date) -> date:
         """The last main inspection may be later than the last one that showed survival."""

@@ -74,6 +74,16 @@ class YearsAhead:
         probabilities[0] = special.ndtr(-beta_annual)
         return year_passing(starts, probabilities, special.ndtr(-target_beta)) - self.year
 
+    def worst_year_within(self, years: float, beta_annual: float) -> float:
+        """The index of the worst year that begins by then, as far as they have been followed. NaN if unknown."""
+        if not self.is_known or (self.is_stuck and self.end < self.year + years):
+            return math.nan
+        starts, probabilities = annual_probabilities(*self._failed())
+        probabilities[0] = special.ndtr(-beta_annual)
+        last = self.year + years
+        worst = probabilities[starts <= last].max(initial=np.interp(last, starts, probabilities))
+        return min(-float(special.ndtri(worst)), beta_annual)
+
     def next_steps(self) -> Floats | None:
         """None at the engine's limit, or where the last ones gave no answer."""
         limit = self.year + LIFE_LIMIT_YEARS

@@ -87,6 +87,7 @@ def reliability_fields(
         "verdict": verdict_of(now, horizon, target_beta),
         "beta_governing": now.beta,
         "governing_basis": "from_new",
+        "beta_governing_horizon": horizon.beta,
         "condition": "no_crack_recorded",
         "found_crack": None,
         "status": now.status,
@@ -127,6 +128,15 @@ def beta_of(figures: Json) -> float:
         return float(figures["beta"])
     probability = figures["failure_probability"]
     return math.nan if probability is None else -float(special.ndtri(probability))
+
+
+def governing_horizon_of(result: Json) -> float:
+    """Infinite where failure is impossible or certain, and NaN if unknown."""
+    if result["beta_governing_horizon"] is not None:
+        return float(result["beta_governing_horizon"])
+    return {"holds": math.inf, "below_target": -math.inf, "below_target_by_horizon": -math.inf}.get(
+        result["verdict"], math.nan
+    )
 
 
 def annual_beta_of(result: Json) -> float:

@@ -21,6 +21,7 @@ _FIXED_VARIANTS = _SCENARIOS + 4  # and the measurements
 _NOTABLE = 0.001
 _NO_EFFECT = notice("change_without_effect", "This change moves no figure. Check that it points where you meant.")
 _COMPARED = {
+    "beta_governing": "beta_governing_change",
     "beta": "beta_change",
     "beta_horizon": "beta_horizon_change",
     "remaining_life_years": "remaining_life_change_years",
@@ -70,7 +71,7 @@ def sensitivity(case: Case, request: SensitivityOptions, library_for: LibraryFor
         "measurements": worths,
         "life": life,
         "scenarios": scenarios,
-        **{name: base[name] for name in ("target_beta", "method", "as_of", "horizon_years")},
+        **{name: base[name] for name in ("target_beta", "target_basis", "method", "as_of", "horizon_years")},
         "warnings": [*base["warnings"], *_about_life(life)],
     }
 

@@ -2,7 +2,9 @@
 
 import math
 
+from app.assessment.evaluation import evaluate
 from app.assessment.resolving import Case
+from app.assessment.results.reporting import beta_of, governing_horizon_of
 from app.assessment.studies.periods import joined, loaded, under
 from app.assessment.studies.reliability_function import ReliabilityFunction
 from app.assessment.studies.searching import largest_log_factor
@@ -22,27 +24,32 @@ def capacity_scale(capacity: Capacity) -> float:
     return max((capacity.resistance / capacity.resistance_factor - permanent) / (capacity.action_effect - permanent), 0)
 
 
-def _fatigue_scale(case: Case, options: Options, year: float, beta_now: float, beta_horizon: float) -> float:
+def is_judged_by_own_beta(case: Case) -> bool:
+    """Whether its governing index is β from new, which is the quickest to compute."""
+    return not (case.target.credits_survival or case.group)
+
+
+def _fatigue_scale(case: Case, options: Options, result: Json, beta_horizon: float) -> float:
     """Infinite where no load within the search's bounds is too much, and NaN if unknown."""
-    target = case.target.without_survival().beta
-    if beta_now < target:
+    target, year = float(result["target_beta"]), options.year
+    if result["survival_seen_until"] is None and beta_of(result) < target:  # no future load can undo the past
         return 0.0
 
     def margin(log_scale: float) -> float:
         if log_scale == 0:  # so that sampling cannot put the scale on the other side of 1 than the verdict
             return beta_horizon - target
         changed = under(case, joined(case.periods, year, loaded(case, math.exp(log_scale))))
+        if not is_judged_by_own_beta(case):
+            return governing_horizon_of(evaluate([changed], options, annual=False)[0]) - target
         return ReliabilityFunction(changed, options).beta(year + options.horizon_years, against=target) - target
 
     return math.exp(largest_log_factor(margin))
 
 
-def admissible_load(
-    case: Case, options: Options, year: float, beta_now: float, beta_horizon: float, *, contradicted: bool
-) -> Json:
+def admissible_load(case: Case, options: Options, result: Json, beta_horizon: float, *, contradicted: bool) -> Json:
     """The S-N model says nothing of a crack that is there, so a cracked detail gets no figure."""
     cracked = case.history.crack is not None
-    fatigue = math.nan if cracked else _fatigue_scale(case, options, year, beta_now, beta_horizon)
+    fatigue = math.nan if cracked else _fatigue_scale(case, options, result, beta_horizon)
     if contradicted and fatigue > 0:
         fatigue = math.nan
     capacity = capacity_scale(case.detail.capacity) if case.detail.capacity else math.inf

@@ -9,14 +9,14 @@ from app.assessment.inspections.intervals import planned_to_horizon
 from app.assessment.model.cumulative_traffic import CumulativeCount, trains_of
 from app.assessment.model.damage import damages_by
 from app.assessment.resolving import Case
-from app.assessment.results.reporting import beta_of, finite, life_of
+from app.assessment.results.reporting import finite, governing_horizon_of, life_of
 from app.assessment.results.timelines import check_timeline
 from app.assessment.stages import verdicts
-from app.assessment.stages.admissible import admissible_load, capacity_ratio
+from app.assessment.stages.admissible import admissible_load, capacity_ratio, is_judged_by_own_beta
 from app.assessment.stages.credit import Credit, credit_as_given, credit_of_plan, trains_status
 from app.assessment.stages.load_effect import LoadEffect
 from app.assessment.studies.reliability_function import ReliabilityFunction
-from app.assessment.work import SMALLER_DETAIL, Work, check_plan, check_total
+from app.assessment.work import SEARCH_POINTS, SMALLER_DETAIL, Work, check_plan, check_total
 from app.definitions.options import Options, Timeline
 from app.definitions.quantities import mean_of
 from app.definitions.results import Json, notice
@@ -35,7 +35,8 @@ def work_of_stages(case: Case, request: StageOptions) -> float:
     check_total(work.stages(by_plan=False), "", SMALLER_DETAIL)
     if by_plan:
         check_plan(case, options)
-    return work.stages(by_plan=by_plan)
+    searched = 0.0 if is_judged_by_own_beta(case) else SEARCH_POINTS * work.evaluation()
+    return work.stages(by_plan=by_plan) + searched
 
 
 def _is_credited_by_plan(case: Case, request: StageOptions) -> bool:
@@ -54,30 +55,31 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
     result = evaluate([planned_to_horizon(case, options.horizon_years)], options, plan=by_plan)[0]
     reliability, horizon_year = ReliabilityFunction(case, options), year + options.horizon_years
     detailed = reliability.beta(horizon_year) if result["beta_horizon"] is None else result["beta_horizon"]
+    governing = detailed if is_judged_by_own_beta(case) else governing_horizon_of(result)
     warnings = (result["inspection_plan"] if by_plan else result)["warnings"]
     if result["beta"] is None and OUTLIVED_MODEL not in warnings and reliability.beta(year) < 0:
         warnings = [*warnings, OUTLIVED_MODEL]
     # What the bridge has shown outranks every stage.
     contradicted = is_contradicted(warnings)
-    credit = Credit() if cracked or contradicted else _credit(case, request, options, result, detailed)
+    credit = Credit() if cracked or contradicted else _credit(case, request, options, result, detailed, governing)
 
     effect = LoadEffect(case, request, year)
     now_mpa, later_mpa = effect.range_mpa(year), effect.range_mpa(horizon_year)
-    values = {
+    values = {  # the simple stages count from new, whatever the target's basis
         **({"capacity": (capacity_ratio(detail.capacity), 1.0)} if detail.capacity else {}),
         "deterministic": (effect.fatigue_ratio(later_mpa), 1.0),
         "simplified": (effect.beta(later_mpa), target),
         "inspection": (with_detection(effect.beta(later_mpa), credit.detection_probability), target),
-        "detailed": (detailed, target),
-        "detailed_inspection": (credit.beta_rupture, target),
+        "detailed": (governing, result["target_beta"]),
+        "detailed_inspection": (credit.beta_governing, credit.target_beta or result["target_beta"]),
     }
     met = {stage: value >= least for stage, (value, least) in values.items()}
     if cracked or contradicted:
         met = {stage: is_met and stage == "capacity" for stage, is_met in met.items()}
-    met["detailed_inspection"] = credit.holds and not math.isnan(detailed)
+    met["detailed_inspection"] = credit.holds and not math.isnan(governing)
     passed = verdicts.passed_at(met, outlasts_horizon=not case.variables and _outlasts(case, horizon_year))
-    has_answer = not contradicted and not math.isnan(detailed if case.variables else later_mpa)
-    known = has_answer or beta_of(result) < target or OUTLIVED_MODEL in warnings
+    has_answer = not contradicted and not math.isnan(governing if case.variables else later_mpa)
+    known = has_answer or result["verdict"] == "below_target" or OUTLIVED_MODEL in warnings
     trains, life_years = trains_of(case, year), math.nan if cracked else life_of(result)
     inspected_years = math.nan if math.isnan(credit.years) else max(life_years, credit.years)
     inspected_trains = _trains_within(trains, year, inspected_years)
@@ -102,7 +104,7 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
         "beta_simplified_rupture": finite(with_detection(effect.beta(now_mpa), credit.detection_probability)),
         "beta_detailed": finite(detailed),
         "beta_detailed_rupture": finite(credit.beta_rupture),
-        **admissible_load(case, options, year, beta_of(result), detailed, contradicted=contradicted),
+        **admissible_load(case, options, result, governing, contradicted=contradicted),
         "admissible_trains": _trains_within(trains, year, life_years),
         "admissible_trains_with_inspections": inspected_trains,
         "admissible_trains_with_inspections_status": trains_status(credit, inspected_years, inspected_trains),
@@ -111,13 +113,18 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
         "warnings": [
             *warnings,
             *_warnings(case, result, later_mpa, detailed, trains),
-            *([verdicts.OVERRULED] if verdicts.is_overruled(met, passed, detailed) else []),
+            *([verdicts.OVERRULED] if verdicts.is_overruled(met, passed, governing) else []),
         ],
     }
     return {"verdict": answer["verdict"], "advice": verdicts.advice_of(answer, met), **answer}
 
 
 _FROM_RESULT = (
+    "beta_governing",
+    "governing_basis",
+    "beta_governing_horizon",
+    "target_basis",
+    "survival_seen_until",
     "remaining_life_years",
     "remaining_life_status",
     "condition",
@@ -129,10 +136,13 @@ _FROM_RESULT = (
 )
 
 
-def _credit(case: Case, request: StageOptions, options: Options, result: Json, detailed: float) -> Credit:
+def _credit(
+    case: Case, request: StageOptions, options: Options, result: Json, detailed: float, governing: float
+) -> Credit:
     if request.detection_probability is None:
         return credit_of_plan(result["inspection_plan"], options.horizon_years)
-    return credit_as_given(case, options, detailed, request.detection_probability)
+    credit = credit_as_given(case, options, result, governing, request.detection_probability)
+    return credit._replace(beta_rupture=with_detection(detailed, request.detection_probability))
 
 
 def _outlasts(case: Case, year: float) -> bool:

@@ -82,6 +82,8 @@ def _about_fatigue(answer: Json, met: dict[str, bool]) -> str:
         limit = f"Future loads of at most {percent(answer['fatigue_load_scale'])} would hold the target."
         return f"No stage verifies fatigue {span}. {limit} Otherwise: {_REMEDIES[0].lower()}{_REMEDIES[1:]}"
     words = f"Fatigue is verified {span} at {_NAMES[passed]}."
+    if answer["survival_seen_until"]:
+        words += f" The target credits its survival, which must be seen again by {answer['survival_seen_until']}."
     if not passed.endswith("inspection"):
         return words
     if met["detailed"]:

@@ -41,7 +41,7 @@ def spread(groups: Sequence[Json], unevaluated: int) -> Chart:
         for name, label, look in _kinds("Stale or unevaluated")
         if any(counts[name, column] for column in columns)
     ]
-    axes = Axis("Reliability index β (–)", str, "category"), Axis("Details (number)", digits.count, "count")
+    axes = Axis("Governing index β (–)", str, "category"), Axis("Details (number)", digits.count, "count")
     return Chart("The spread of β", *axes, series, kind="stack")
 
 
@@ -77,11 +77,12 @@ def workload(years: Sequence[Json]) -> Chart:
         for name, label, look in (
             ("inspections", "Details inspected", "main"),
             ("bridge_visits", "Bridge visits", "second"),
+            ("decision_due", "Decisions due", "third"),
         )
     ]
     note = (
         "If every plan is kept to. Overdue inspections count in this year, and a detail for which no interval holds "
-        "counts once. A visit inspects all of a bridge's details together."
+        "is inspected at its fallback interval. A visit inspects all of a bridge's details together."
     )
     axes = Axis("Year", str, "category"), Axis("Inspections (number)", digits.count, "count")
     return Chart("Workload by year", *axes, series, note, "bars")

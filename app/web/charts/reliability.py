@@ -6,6 +6,7 @@ from app.definitions.results import Json
 from app.fatigue.traffic import DAYS_PER_YEAR
 from app.web import digits
 from app.web.charts.chart import Axis, Chart, Missing, Series, level
+from app.web.words import basis
 
 _YEAR = Axis("Year", digits.year, "year")
 _SHOWN_BETAS = (-3.0, 10.0)  # beyond them a few early points would flatten the rest
@@ -26,9 +27,12 @@ def _against(title: str, x: Axis, series: Sequence[Series], result: Json, note: 
     if not series:
         return Missing(title, f"There is no β to draw. {result['reason'] or ''}")
     xs, target = [point[0] for own in series for point in own.points], result["target_beta"]
-    guide = level(f"Target {target:g}", target, xs)
+    guides = [level(f"Target {target:g}", target, xs)]
+    if result.get("survival_seen_until"):  # a line would invite a comparison of unlike indices
+        guides = []
+        note += f" The target of {target:g} is on another basis ({basis(result['target_basis'])}), and is not drawn."
     x = x._replace(least=min(xs), most=max(xs)) if x.least is None and min(xs) < max(xs) else x
-    return Chart(title, x, _beta_axis(series, target), [*series, guide], note + _GAPS * gaps)
+    return Chart(title, x, _beta_axis(series, target), [*series, *guides], note + _GAPS * gaps)
 
 
 def _lines(result: Json, profile: Sequence[Json], since: float, x_of: Callable[[float], float]) -> list[Series]:
@@ -47,7 +51,7 @@ def _lines(result: Json, profile: Sequence[Json], since: float, x_of: Callable[[
 def _about(result: Json) -> str:
     if result["verdict"] == "cracked":
         return "This line does not know of the crack, and says nothing of the detail's safety now."
-    note = "The ranking uses β from new. The lines from today take the detail to have survived, and use its findings."
+    note = "The lines from today take the detail to have survived, and use its findings."
     if result["inspection_plan"]["interval_days"] is None:
         note += " No interval holds the target."
     return note
@@ -120,6 +124,7 @@ def by_interval(plan: Json) -> list[Chart | Missing]:
     y = Axis("Failures forestalled (%)", lambda value: digits.percent(value / 100), least=0, most=100)
     span = f"within {plan['reference_years']:g} years"
     note = f"The share of the failures {span} that inspections find in time."
+    counted = f"in the worst year {span}" if plan["governing_basis"] == "annual" else span
     if plan["supplementary"]:
         note += " The supplementary ones count too, at every interval."
     return [
@@ -127,8 +132,8 @@ def by_interval(plan: Json) -> list[Chart | Missing]:
         _against(
             "β against interval",
             x,
-            lines(lambda row: row["beta_rupture"]),
+            lines(lambda row: row["beta_governing"]),
             {"target_beta": plan["target_beta"], "reason": None},
-            f"The index of a rupture {span}, if the inspections are carried out.",
+            f"The index of a rupture {counted}, if the inspections are carried out.",
         ),
     ]

@@ -33,7 +33,7 @@ router = new_pages()
 
 def _ranking_of(connection: Connection, bridge_id: str) -> Json:
     bridge, chosen = bridges.get(connection, bridge_id), ranking.Selection(BridgeFilter(ids=(bridge_id,)))
-    ranked = list(every_item(connection, lambda _, window: ranking.live(connection, chosen, "beta", window)))
+    ranked = list(every_item(connection, lambda _, window: ranking.live(connection, chosen, "beta_governing", window)))
     return {
         "bridge": bridge,
         "whole": next(iter(ranking.of_bridges(connection, chosen, Window(1)).items), None),

@@ -42,4 +42,4 @@ def export_ranking(request: Request, listed: ListedOrMapped) -> Response:
 def export_schedule(request: Request, listed: ListedOrCalendar) -> Response:
     query = forms.read(ScheduleQuery, request.query_params)
     shape = Visit if query.group_by == "bridge" else ScheduledDetail
-    return listed(query.page, lambda connection: schedule.counts(connection, query.bridges()), shape)
+    return listed(query.pages(), lambda connection: schedule.counts(connection, query.bridges()), shape)

@@ -41,7 +41,7 @@ class BridgeQuery(forms.Form):
 class RankingQuery(BridgeQuery):
     search: Annotated[Text, Field(max_length=200)] = ""
     show: Literal[Verdict, "not_safe", "stale", "unevaluated", "screening", "holds_by_screening"] | None = None
-    order_by: Order = "beta"
+    order_by: Order = "beta_governing"
 
     def selection(self) -> ranking.Selection:
         verdicts = [verdict for verdict in VERDICTS if verdict == (self.show or "").removesuffix("_by_screening")]

@@ -4,13 +4,14 @@ from datetime import timedelta
 from typing import Literal
 
 from fastapi import Request, Response
-from sqlalchemy import Connection
 
+from app.api.lists import Fetch
 from app.api.requests import Using
+from app.definitions.base import Date
 from app.definitions.options import today
-from app.store import overview, schedule
+from app.store import overview, planned_visits, schedule
 from app.store.database import reading
-from app.store.paging import Page, Window
+from app.store.paging import Window
 from app.web import forms
 from app.web.charts.network import workload
 from app.web.pages.network import PAGE_SIZE, BridgeQuery
@@ -22,7 +23,9 @@ _SOON_DAYS, _WORKLOAD_YEARS = 90, 10
 
 
 class ScheduleQuery(BridgeQuery):
-    show: Literal["overdue", "soon", "action_required"] | None = None
+    show: Literal["overdue", "soon", "action_required", "decision_due"] | None = None
+    first: Date | None = None
+    last: Date | None = None
     group_by: Literal["detail", "bridge"] = "detail"
 
     def due(self, show: str | None) -> schedule.Due:
@@ -32,25 +35,27 @@ class ScheduleQuery(BridgeQuery):
             "overdue": everything._replace(overdue=True),
             "soon": everything._replace(overdue=False, due_before=today() + timedelta(days=_SOON_DAYS + 1)),
             "action_required": everything._replace(action_required=True),
+            "decision_due": everything._replace(decision_due=True),
         }[show]
 
-    def page(self, connection: Connection, window: Window) -> Page:
-        read = schedule.by_bridge if self.group_by == "bridge" else schedule.by_detail
-        return read(connection, self.due(self.show), window)
+    def pages(self) -> Fetch:
+        return planned_visits.pages(self.due(self.show), self.first, self.last, by_bridge=self.group_by == "bridge")
 
 
 @router.get("/schedule")
 def show_schedule(request: Request, service: Using) -> Response:
     query = forms.read(ScheduleQuery, request.query_params)
     with reading(service.database) as connection:
-        counts = {show: schedule.count(connection, query.due(show)) for show in ("soon", "action_required")}
+        counts = {
+            show: schedule.count(connection, query.due(show)) for show in ("soon", "action_required", "decision_due")
+        }
         return render(
             request,
             "schedule.html",
             query=query,
             soon_days=_SOON_DAYS,
             counts=counts | schedule.counts(connection, query.bridges()),
-            due=query.page(connection, Window(PAGE_SIZE, query.cursor)),
-            workload=workload(schedule.workload(connection, query.bridges(), _WORKLOAD_YEARS)),
+            due=query.pages()(connection, Window(PAGE_SIZE, query.cursor)),
+            workload=workload(planned_visits.workload(connection, query.bridges(), _WORKLOAD_YEARS)),
             routes=overview.routes(connection),
         )

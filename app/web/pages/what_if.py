@@ -38,6 +38,7 @@ class WhatIfForm(forms.Form):
     volume_scale: float | None = None
     curve: Id | None = None
     uncertainty: Id | None = None
+    target: Id | None = None
     target_beta: float | None = None
     technique: Id | None = None
     interval_years: float | None = None
@@ -48,14 +49,16 @@ class WhatIfForm(forms.Form):
             patch = read_json(self.changes.encode())
         if not isinstance(patch, dict):
             raise InvalidInput.at("/changes", 'must be a JSON object, such as {"consequence": "local"}')
-        own = self.model_dump(include={"curve", "uncertainty", "target_beta"}, exclude_none=True)
+        own = self.model_dump(include={"curve", "uncertainty", "target", "target_beta"}, exclude_none=True)
         inspection: Json = {"technique": self.technique} if self.technique else {}
         if self.interval_years is not None:
             inspection |= {"rule": "fixed", "interval_years": self.interval_years, "interval_cycles": None}
         own |= {"inspection": inspection} if inspection else {}
         if twice := sorted(own.keys() & patch.keys()):
             raise InvalidInput.at("/changes", f"sets {twice[0]}, which a field above sets too. Give it in one place")
-        return patch | own
+        # Either form of a target takes the place of the other.
+        replaced = dict.fromkeys(("target", "target_beta")) if self.target or self.target_beta is not None else {}
+        return replaced | patch | own
 
 
 def _compared(service: Service, bridge_id: str, detail_id: str, asked: WhatIfForm) -> Json:
