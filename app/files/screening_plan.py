@@ -63,7 +63,7 @@ def screened(bridge: NetworkBridge, screener: Screener, file: NetworkFile) -> Sc
 def _as_listed(id_: str, detail: Detail, listed: NetworkDetail | None = None) -> NetworkDetail:
     fields = {name: getattr(detail, name) for name in detail.model_fields_set & Detail.model_fields.keys()}
     about: Json = {"inspections": listed.inspections if listed else [], "as_stored": bool(listed and listed.as_stored)}
-    return NetworkDetail.model_construct({*fields, "id"}, **fields, **about, id=id_)
+    return NetworkDetail.model_validate(fields | about | {"id": id_})
 
 
 def wanted_on(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, LargeBinary, func, literal, select
 from sqlalchemy.dialects.postgresql import ARRAY, insert
 
-from app.store.database import among, texts
+from app.store.database import among
 from app.store.tables import documents
 
 
@@ -25,7 +25,10 @@ def store_many(connection: Connection, new: Iterable[Document]) -> None:
     for known in connection.scalars(select(documents.c.hash).where(among(documents.c.hash, bodies))):
         del bodies[known]
     if bodies:
-        rows = select(func.unnest(literal(list(bodies), ARRAY(LargeBinary))), func.unnest(texts(bodies.values())))
+        # As bytes, since the driver takes long to escape each quote in an array of JSON texts.
+        hashes, encoded = list(bodies), [body.encode() for body in bodies.values()]
+        keys, values = (func.unnest(literal(part, ARRAY(LargeBinary))) for part in (hashes, encoded))
+        rows = select(keys, func.convert_from(values, "UTF8"))
         connection.execute(insert(documents).from_select(["hash", "body"], rows).on_conflict_do_nothing())
 
 

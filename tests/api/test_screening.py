@@ -233,6 +233,23 @@ def test_an_unknown_detail_takes_findings_and_cannot_be_made_to_hold(api):
     assert (sorted(details(api)), len(api.all(f"{MIDSPAN}/inspections"))) == (MEMBERS, 1)
 
 
+def test_an_inspection_of_a_whole_bridge_does_not_keep_it_unknown(api):
+    put(api, type="PG")
+    visit = {"date": "2024-05-14", "technique": "visual-moderate"}
+    assert len(api.ok("POST", "/v1/bridges/a/inspections", visit)["left_out"]) == 1
+    api.load({"id": "a", "structure": GIRDER, "inspections": [visit]})
+    assert (sorted(details(api)), len(api.all(f"{MIDSPAN}/inspections"))) == (MEMBERS, 1)
+
+
+def test_the_owners_defaults_apply_and_the_wider_scatter_stays(api):
+    put(api)
+    api.ok("PUT", "/v1/defaults", {"uncertainty": "hot-spot", "target": {"basis": "from_new", "beta": 4.2}})
+    api.evaluate_all(**QUICK)
+    (result,) = api.all(f"{MIDSPAN}/results")
+    assert result["target_beta"] == 4.2
+    assert {"concentration", "screening"} <= result["importance"].keys()
+
+
 @pytest.mark.parametrize("format", ["json", "csv", "xlsx"])
 def test_an_export_reads_back_with_its_screening_details_as_they_were(api, sql, format):
     send(api, UNTIDY + "a,1911,DG,14.2,2,,0.9,7,\nchanged,1930,plate-girder,9,,,,7,\nbare,1930,truss,,,,,7,\n")

@@ -8,6 +8,7 @@ from app.assessment.case_inputs import CaseInputs
 from app.assessment.inputs.cracks import planned_technique, technique_of, technique_used
 from app.assessment.inspections.contradictions import with_unexplained_crack
 from app.assessment.inspections.findings import history_for
+from app.assessment.screening.screener import WITHOUT_TYPE
 from app.catalogue import Library
 from app.definitions.bridge_inspections import BridgeInspection
 from app.definitions.entries import Sourced
@@ -40,7 +41,9 @@ def findings_from(inspection: BridgeInspection, details: Mapping[str, CaseInputs
         inputs = details[id_]
         is_planned = _is_same(technique, planned_technique(inputs.detail), inputs.library)
         finding = inspection.as_finding(supplementary=inspection.supplementary or not is_planned)
-        if reason := _why_not(finding, technique, inputs):
+        if id_ == WITHOUT_TYPE and inputs.detail.missing:  # with a finding it would stay, unknown, beside the members
+            findings.left_out[id_] = "The bridge's type is not known, and so neither are its members. Give that first."
+        elif reason := _why_not(finding, technique, inputs):
             findings.left_out[id_] = reason
         else:
             findings.new[id_] = finding

@@ -19,4 +19,5 @@ def traffic_of(history: TrafficHistory, million_tonnes_per_year: float) -> Traff
         if following:
             fields["to_year"] = following.from_year
         periods.append(fields)
-    return Traffic.model_validate({"periods": periods})
+    name = f"An assumed history, for {million_tonnes_per_year:g} million tonnes a year today"
+    return Traffic.model_validate({"name": name, "periods": periods})

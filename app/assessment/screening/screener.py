@@ -19,7 +19,7 @@ from app.definitions.traffic import ANNEX_D, Traffic
 
 _Entry = TypeVar("_Entry", bound=Sourced)
 OWNERS_DEFAULT, CATALOGUES = "default", "assumed"  # ids of design rules, and of a history
-_WITHOUT_TYPE = "structure"  # the id of the one detail of a bridge whose members are not known
+WITHOUT_TYPE = "structure"  # the id of the one detail of a bridge whose members are not known
 _NO_LONGER = (
     "The bridge's structure no longer gives this member, which is kept for its findings. Replace it with a detail of "
     "your own, or delete it."
@@ -61,7 +61,7 @@ class Screener:
             return Screened()
         type_id = self.types.id_of(structure.type)
         if type_id is None:
-            return Screened(missing=self._missing(structure, year_built), candidates=(_WITHOUT_TYPE,))
+            return Screened(missing=self._missing(structure, year_built), candidates=(WITHOUT_TYPE,))
         bridge_type = self.types.type_of(type_id)
         if bridge_type.out_of_scope:
             return Screened(out_of_scope=True)
