@@ -7,7 +7,19 @@ import platform
 
 from benchmarks.table import print_rows
 
-GROUPS = ("kernels", "service", "files", "waiting", "traffic", "decisions", "targets", "groups", "members", "register")
+GROUPS = (
+    "kernels",
+    "service",
+    "files",
+    "waiting",
+    "traffic",
+    "series",
+    "decisions",
+    "targets",
+    "groups",
+    "members",
+    "register",
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(GROUPS)}; by default all")

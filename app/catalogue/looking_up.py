@@ -7,7 +7,8 @@ from app.catalogue import Library
 from app.definitions.entries import Sourced
 from app.definitions.entry_kinds import KIND_NAMED_BY
 from app.definitions.errors import InvalidInput, did_you_mean
-from app.definitions.references import Reference
+from app.definitions.record_series import RecordSeries
+from app.definitions.references import SERIES, Reference
 
 _Entry = TypeVar("_Entry", bound=Sourced)
 _Made = TypeVar("_Made")
@@ -53,6 +54,10 @@ def without_ids(part: Any, library: Library) -> Any:
         return [without_ids(item, library) for item in part]
     if not isinstance(part, dict):
         return part
+    if part.get("kind") == "record" and part.get("series"):
+        series = look_up(RecordSeries, Reference(SERIES, part["series"]), library, "")
+        record = series.as_record(repeating=bool(part.get("passages")))
+        part = part | {"series": None, "record": record.model_dump(mode="json", exclude_unset=True)}
     written = {}
     for field, value in part.items():
         if field in KIND_NAMED_BY and isinstance(value, str):

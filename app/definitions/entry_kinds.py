@@ -6,6 +6,7 @@ from app.definitions import examples
 from app.definitions.curves import Curve
 from app.definitions.entries import Sourced
 from app.definitions.inspections import Technique
+from app.definitions.record_series import RecordSeries
 from app.definitions.records import Record
 from app.definitions.references import (
     BRIDGE_TYPE,
@@ -13,6 +14,7 @@ from app.definitions.references import (
     DESIGN_RULES,
     PRESET,
     RECORD,
+    SERIES,
     TARGET,
     TECHNIQUE,
     TRAFFIC,
@@ -68,3 +70,5 @@ _KINDS = (
 )
 ENTRY_KINDS = {kind.name: kind for kind in _KINDS}
 KIND_NAMED_BY = {field: kind.name for kind in _KINDS for field in kind.named_by}
+# What each stored entry is read as. A series follows from its records, so a network has no field for it.
+ENTRY_MODELS: dict[str, type[Sourced]] = {kind.name: kind.model for kind in _KINDS} | {SERIES: RecordSeries}

@@ -8,8 +8,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from app.definitions.base import Definition, Id, Year, check_lengths, refusal
-from app.definitions.records import MAX_RANGES, Count, Passages, RangeMpa, Record
-from app.definitions.references import RECORD, Reference
+from app.definitions.records import MAX_RANGES, Count, Passages, RangeLimitMpa, RangeMpa, Record
+from app.definitions.references import RECORD, SERIES, Reference
 
 MAX_PERIODS = 500
 
@@ -71,8 +71,8 @@ class WeibullSpectrum(Definition):
 
 
 class RecordSpectrum(Definition):
-    """A measured record. Its cycles a day come from its passages and the period's `trains_per_day` if both are known,
-    and otherwise from its duration."""
+    """A measured record, or a series of them. Its cycles a day come from its passages and the period's
+    `trains_per_day` if both are known, and otherwise from its duration."""
 
     kind: Literal["record"]
     """The form of the spectrum."""
@@ -81,15 +81,21 @@ class RecordSpectrum(Definition):
     record: Record | None = None
     """The record itself, in place of its id."""
     passages: Passages | None = None
-    """How many trains the record holds, in place of what it says itself."""
+    """How many trains the record or the whole series holds, in place of what it says itself."""
+    series: Id | None = None
+    """A series' id under /v1/record-series, in place of a record: all of its records are summed."""
+    max_range_mpa: RangeLimitMpa | None = None
+    """Cycles with a larger range, in MPa, are spikes and are left out. A warning says how many."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.record_id is None) == (self.record is None):
-            raise refusal("is required, or else the record itself; not both", "record_id")
+        if [self.record_id, self.record, self.series].count(None) != 2:
+            raise refusal("is required, or else series or the record itself; only one of them", "record_id")
         return self
 
     def references(self) -> list[Reference]:
+        if self.series:
+            return [Reference(SERIES, self.series)]
         return [Reference(RECORD, self.record_id)] if self.record_id else []
 
 

@@ -5,13 +5,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from app.definitions.base import WHOLE, Definition, Id, Text, check_lengths, refusal
+from app.definitions.base import WHOLE, Definition, Id, Text, check_lengths, examples, refusal
 from app.definitions.entries import Sourced
 from app.definitions.tables import TableOptions
 
 MAX_RANGES = 100_000
 MAX_STRESSES = 4096
 MAX_BREAKS = 100
+MAX_WARNINGS = 20
 MAX_SECONDS = 1e10
 SECONDS_PER_DAY = 86_400.0
 
@@ -67,6 +68,8 @@ class RecordOptions(TableOptions):
     """When the first sample was taken, in place of what the file says."""
     passages: Passages | None = None
     """How many trains the record holds."""
+    series: Id | None = None
+    """The series to which it belongs: all the records of one gauge, which a spectrum can use together."""
     name: Text | None = None
     """What people call it."""
     source: Text | None = None
@@ -112,7 +115,7 @@ class RecordSummary(Sourced):
     """The seconds that it covers, without its gaps and dropouts. A detail's cycles a day can come from it."""
     passages: Passages | None = None
     """How many trains it holds."""
-    warnings: Annotated[list[Caution], Field(max_length=20)] = Field(default_factory=list)
+    warnings: Annotated[list[Caution], Field(max_length=MAX_WARNINGS)] = Field(default_factory=list)
     """What an engineer should know about it. Every result that uses it repeats them."""
     # The rest describes the reading, and enters no figure.
     cycles: float | None = None
@@ -161,6 +164,12 @@ class RecordSummary(Sourced):
     """When the first sample was taken, by the logger's clock; in UTC if the file gave a zone."""
     ended_at: Moment | None = None
     """When the last sample was taken."""
+    series: Id | None = None
+    """The series to which it belongs."""
+    file_hash: Id | None = None
+    """A digest of its file and its column, by which a series refuses it a second time."""
+    record_count: Annotated[int, Field(ge=1)] | None = None
+    """How many records it sums, where it stands for a series in a result's input."""
 
 
 class Record(RecordSummary):
@@ -179,4 +188,13 @@ class Record(RecordSummary):
     @model_validator(mode="after")
     def _check(self) -> Self:
         check_lengths("counts", self.counts, "ranges_mpa", self.ranges_mpa)
+        if self.started_at and self.ended_at and self.ended_at < self.started_at:
+            raise refusal("must not be before started_at", "ended_at")
         return self
+
+
+class RecordChange(Definition):
+    model_config = examples({"series": "my-series"})
+
+    series: Id | None
+    """The series to move it into, or null to take it out of its own."""

@@ -6,6 +6,7 @@ CURVE, PRESET, TECHNIQUE = "curve", "preset", "technique"
 VEHICLE, TRAIN, TRAFFIC, RECORD = "vehicle", "train", "traffic_model", "record"
 TARGET = "target"
 BRIDGE_TYPE, DESIGN_RULES, TRAFFIC_HISTORY = "bridge_type", "design_rule", "history_model"
+SERIES = "record_series"
 
 
 class Reference(NamedTuple):

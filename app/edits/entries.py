@@ -6,7 +6,7 @@ from app.assessment.inputs.entries import check_entry
 from app.definitions.entries import Sourced
 from app.definitions.references import Reference
 from app.edits.common import Precondition, Saved, unconditional
-from app.store import entries, screening
+from app.store import entries, record_series, screening
 from app.store.followers import check_entry_change
 
 
@@ -19,6 +19,8 @@ def save_entry(connection: Connection, name: Reference, entry: Sourced, check: P
     check_entry(entry, entries.library_for(connection, entry.references()))
     entries.check_users(connection, name)
     if written != "unchanged":
+        record_series.refresh(connection, record_series.note(connection, {name: entry}))
+    if written != "unchanged":
         screening.follow_entries(connection, [name])
     return Saved(entries.get(connection, name), created=written == "created")
 
@@ -29,4 +31,5 @@ def remove_entry(connection: Connection, name: Reference, check: Precondition = 
     check(entries.get(connection, name))
     screening.check_unused(connection, name)
     entries.remove(connection, name)
+    record_series.refresh(connection, record_series.note(connection, {name: None}))
     screening.follow_entries(connection, [name])

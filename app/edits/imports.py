@@ -23,7 +23,7 @@ from app.files.network import NetworkFile
 from app.files.opening import open_network
 from app.jobs.at_once import editing_details
 from app.settings import Settings
-from app.store import bridges, changes, defaults, details, entries, findings, screening, tables
+from app.store import bridges, changes, defaults, details, entries, findings, record_series, screening, tables
 from app.store.bridges import Stamp
 from app.store.database import Lock, among, analyse, lock, reading
 from app.store.details import Written
@@ -170,6 +170,8 @@ def _carry_out(connection: Connection, file: NetworkFile, plan: _Plan) -> _Repor
         entries.write(connection, name, plan.entries[name])
     for name in updated:
         entries.check_users(connection, name)
+    written = {name: plan.entries[name] for name, change in entry_changes.items() if change != "unchanged"}
+    record_series.refresh(connection, record_series.note(connection, written))
     screening.follow_entries(connection, [name for name, change in entry_changes.items() if change != "unchanged"])
     if screened:
         screening.catch_up(connection, plan.screening_basis, screened)

@@ -10,6 +10,7 @@ from app.assessment.inputs.defaults import check_defaults
 from app.assessment.inputs.screening import marked
 from app.assessment.inputs.targets import criterion_of
 from app.assessment.inspections.findings import history_for
+from app.assessment.loading.series import with_series
 from app.assessment.network.ranking import keys_of
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import no_answer
@@ -64,7 +65,7 @@ def _inputs_on(file: NetworkFile, position: int, bridge: NetworkBridge, library:
 
 
 def _ranked(file: NetworkFile, options: Options) -> list[Json]:
-    library = with_catalogue(file.entries())
+    library = with_catalogue(with_series(file.entries()))
     screener = Screener(library)
     screener.types.check_aliases()
     file.compare_ids(set)

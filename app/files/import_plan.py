@@ -22,7 +22,7 @@ from app.files.listed_findings import new_findings, notes_on
 from app.files.network import NetworkFile
 from app.files.screening_plan import ScreeningPlan, ScreeningPlanner
 from app.priority import let_findings_pass
-from app.store import bridges, defaults, details, entries, findings
+from app.store import bridges, defaults, details, entries, findings, record_series
 from app.store.bridges import BridgeRow, Stamp
 from app.store.cases import as_stored, load_details
 from app.store.details import DetailState, NewDetail, Written
@@ -63,7 +63,8 @@ class Planner:
         self._stored_ids = cache(partial(bridges.all_ids, connection))
         self._alike_ids = cache(lambda: {likeness(id_): id_ for id_ in self._stored_ids()})
         self.entries = file.entries(partial(entries.library_for, connection, locking=locking))
-        self._library_for = partial(entries.library_for, connection, instead=self.entries, locking=locking)
+        instead = {**self.entries, **record_series.planned(connection, self.entries)}
+        self._library_for = partial(entries.library_for, connection, instead=instead, locking=locking)
         self.entry_changes = entries.changes_by(connection, self.entries)
         updated = [name for name, change in self.entry_changes.items() if change == "updated"]
         for name in updated:

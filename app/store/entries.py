@@ -9,7 +9,7 @@ from sqlalchemy.dialects.postgresql import insert
 from app.assessment.inputs.entries import check_entry
 from app.catalogue import Library, catalogue, with_catalogue
 from app.definitions.entries import Sourced
-from app.definitions.entry_kinds import ENTRY_KINDS
+from app.definitions.entry_kinds import ENTRY_MODELS
 from app.definitions.errors import InvalidInput, did_you_mean
 from app.definitions.references import Reference
 from app.definitions.results import Json
@@ -46,7 +46,7 @@ def library_for(
         rows = connection.execute(_OWN.where(among(entries.c.id, {reference.id for reference in stored})))
         bodies = {Reference(kind, id_): body for kind, id_, body in rows}
         for name in stored & bodies.keys():
-            found[name] = ENTRY_KINDS[name.kind].model.model_validate_json(bodies[name])
+            found[name] = ENTRY_MODELS[name.kind].model_validate_json(bodies[name])
         own, asked = own | found, asked | waiting
         waiting = {name for entry in found.values() for name in entry.references()} - asked
     return with_catalogue(own)

@@ -16,7 +16,7 @@ from app.assessment.network.ranking import Keys, keys_of
 from app.catalogue import with_catalogue
 from app.definitions.defaults import NO_DEFAULTS, DefaultField, Defaults
 from app.definitions.details import Detail
-from app.definitions.entry_kinds import ENTRY_KINDS
+from app.definitions.entry_kinds import ENTRY_MODELS
 from app.definitions.errors import InvalidInput
 from app.definitions.groups import LikeDetail
 from app.definitions.inspections import Finding
@@ -202,7 +202,7 @@ def inputs_behind(connection: Connection, result_id: int) -> CaseInputs:
     context = orjson.loads(row.context)
     named = {Reference(kind, id_): bytes.fromhex(digest) for kind, id_, digest in context["entries"]}
     bodies = bodies_of(connection, [row.document, *named.values()])
-    library = {key: ENTRY_KINDS[key.kind].model.model_validate_json(bodies[digest]) for key, digest in named.items()}
+    library = {key: ENTRY_MODELS[key.kind].model_validate_json(bodies[digest]) for key, digest in named.items()}
     findings = [Finding.model_validate(each) for each in context.get("inspections", ())]
     detail = _defaults(connection, row).applied_to(Detail.model_validate_json(bodies[row.document]))
     return CaseInputs(detail, context["year_built"], findings, with_catalogue(library)).among(

@@ -80,6 +80,18 @@ entries = Table(
 # The owner's target, uncertainty and inspection for the details that name none, each as JSON.
 defaults = Table("defaults", metadata, Column("field", Text, primary_key=True), _required("body", Text))
 
+# What each record that names a series adds to it. The series' entry is their sum.
+series_records = Table(
+    "series_records",
+    metadata,
+    Column("id", Text, primary_key=True),
+    _required("series", Text),
+    _required("summary", Text),  # as JSON
+    _required("counts", LargeBinary),  # the ranges and then their counts, as little-endian doubles
+    _required("repeating_counts", LargeBinary),
+    Index("series_records_series", "series"),
+)
+
 bridges = Table(
     "bridges",
     metadata,

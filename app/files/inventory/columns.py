@@ -132,6 +132,7 @@ def unlisted_fields(model: type[BaseModel], owner: Owner) -> Iterator[Field]:
 EXPORTED = (*_LISTED, *unlisted_fields(Bridge, "bridge"), *unlisted_fields(Detail, "detail"))
 # Single values in place of a column of JSON.
 _SHORTHANDS = (
+    _field("record_series", "period", "text", "spectrum/series"),
     _field("initial_mm", "detail", "number", "crack/initial_mm"),
     _field("critical_mm", "detail", "number", "crack/critical_mm"),
     _field("inspection_rule", "detail", "word", "inspection/rule"),

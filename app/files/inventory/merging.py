@@ -14,7 +14,7 @@ from app.files.inventory.columns import FIELDS, Owner
 from app.files.inventory.register import bridge_of
 from app.files.inventory.rows import Line, look_alikes
 
-_SPECTRUM = ("range_mpa", "ranges_mpa", "counts", "spectrum")
+_SPECTRUM = ("range_mpa", "ranges_mpa", "counts", "spectrum", "record_series")
 
 
 def _has(line: Line, owner: Owner) -> bool:
@@ -184,10 +184,17 @@ class Merger:
         values = self._values(lines, "period", pointer, of_each_bar)
         for name in values.keys() - set(_SPECTRUM):
             _set(period, (name,), values[name])
-        if len([form for form in (bars, values.get("ranges_mpa"), values.get("spectrum")) if form]) > 1:
-            self._faults.append(lines[0].fault("from_year", "has more than one of range_mpa, ranges_mpa and spectrum"))
+        if len([form for form in (bars, *map(values.get, ("ranges_mpa", "spectrum", "record_series"))) if form]) > 1:
+            message = "has more than one of range_mpa, ranges_mpa and spectrum or record_series"
+            self._faults.append(lines[0].fault("from_year", message))
         if values.get("spectrum"):
             period["spectrum"] = values["spectrum"]
+        elif values.get("record_series"):
+            stored = period.get("spectrum", {})
+            if stored.get("series") != values["record_series"]:  # or else it keeps its passages and max_range_mpa
+                period["spectrum"] = {"kind": "record", "series": values["record_series"]}
+            if values.get("cycles_per_day") is None:
+                period.pop("cycles_per_day", None)
         elif values.get("ranges_mpa") or values.get("counts"):
             lists = {name: values[name] for name in ("ranges_mpa", "counts") if values.get(name)}
             period["spectrum"] = {"kind": "histogram", **lists}

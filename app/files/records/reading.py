@@ -1,5 +1,6 @@
 """From a file to a record, in flat memory."""
 
+import hashlib
 import math
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -26,7 +27,7 @@ from app.files.records.timing import Timing
 from app.files.tables.formats import refuse_other_format
 
 _SMALLEST_USUAL_MPA = 0.1
-_ECHOED = {"name", "source", "passages", "unit", "scale", "modulus_mpa", "gate_mpa", "sensor"}
+_ECHOED = {"name", "source", "passages", "unit", "scale", "modulus_mpa", "gate_mpa", "sensor", "series"}
 # From 1990 to 2100. A logger whose clock was never set begins in 1904, 1970 or 1980, whenever it ran.
 _FIRST_PLAUSIBLE_S, _LAST_PLAUSIBLE_S = 631_152_000, 4_102_444_800
 
@@ -93,6 +94,8 @@ def read_record(file: IO[bytes], options: RecordOptions) -> Record:
         "dropouts": watch.dropouts.listed,
         "envelope": watch.outline.envelope(),
     }
+    if options.series:
+        facts["file_hash"] = _hash_of(file, source, options)
     if duration_s := options.duration_s or facts.get("duration_s"):
         facts |= {"duration_s": duration_s, "cycles_per_day": facts["cycles"] * SECONDS_PER_DAY / duration_s}
     record = parse(Record, {name: value for name, value in facts.items() if value is not None})
@@ -103,6 +106,13 @@ def read_record(file: IO[bytes], options: RecordOptions) -> Record:
     for warning in found:
         warnings.setdefault(warning["code"], Caution(code=warning["code"], message=warning["message"]))
     return with_caution(record.model_copy(update={"warnings": [*warnings.values(), *record.warnings]}))
+
+
+def _hash_of(file: IO[bytes], source: Source, options: RecordOptions) -> str:
+    file.seek(0)
+    digest = hashlib.file_digest(file, "sha256")  # type: ignore[call-overload]
+    digest.update(repr((source.gauge.position, options.sheet, options.sensor)).encode())
+    return str(digest.hexdigest())
 
 
 def _cycles(counter: Counter, options: RecordOptions) -> Json:

@@ -67,5 +67,5 @@ class Spikes:
             "record_spikes",
             f"The record has {'at least ' if count == _KEPT else ''}{count:,} spike(s), the highest at {places}. The "
             f"gauge leaps by up to {heights[matters][0]:.4g} MPa and straight back, and the rest spans {rest_mpa:.4g} "
-            "MPa. They are counted. If they are noise, β is too low: empty those cells, or give max_range_mpa.",
+            "MPa. If they are noise, β is too low, unless max_range_mpa leaves them out.",
         )
