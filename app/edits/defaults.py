@@ -1,6 +1,7 @@
 """Setting the owner's defaults."""
 
 from collections.abc import Collection
+from functools import partial
 
 from sqlalchemy import Connection, select
 
@@ -9,7 +10,7 @@ from app.edits.common import Precondition, Saved, unconditional
 from app.store import changes, defaults, tables
 from app.store.database import among
 from app.store.followers import Change, DetailIds, check_change
-from app.store.locking import share_entries
+from app.store.locking import retried, share_entries
 
 
 def save_defaults(
@@ -26,7 +27,7 @@ def save_defaults(
         return Saved(before.as_json(), created=False)
     change, versions = Change(new, {}, replaced), _versions(connection)
     check_change(connection, change)  # before the lock, as it can take as long as an import
-    defaults.keep_writers_out(connection)
+    retried(connection.engine, partial(_keep_writers_out, connection))  # without checking them all again
     now = defaults.read(connection)
     check(now.as_json())
     if now != before:
@@ -36,6 +37,11 @@ def save_defaults(
     defaults.write(connection, new)
     changes.add_outcome({"defaults": new.as_json()})
     return Saved(new.as_json(), created=False)
+
+
+def _keep_writers_out(connection: Connection) -> None:
+    with connection.begin_nested():
+        defaults.keep_writers_out(connection)
 
 
 def _versions(connection: Connection) -> dict[int, int]:

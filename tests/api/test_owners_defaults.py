@@ -2,18 +2,21 @@
 
 import itertools
 import re
-import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from sqlalchemy import select
 
 from app.definitions.defaults import DEFAULT_FIELDS, follows_default
 from app.definitions.details import Detail
+from app.edits.details import save_detail
 from app.files.evaluating import evaluate_file
 from app.store import defaults, tables
 from app.store.database import open_database
+from app.store.locking import ONE_BRIDGE, writing
 from tests.api.test_screening import GIRDER
-from tests.harness import bridge, detail, refusal, until
+from tests.api.test_work import ENDLESS_PLAN
+from tests.harness import bridge, command, detail, refusal, until
 from tests.web.reading import Reader, text_of
 
 URL, DETAILS = "/v1/defaults", "/v1/bridges/b/details"
@@ -31,6 +34,10 @@ CORRELATED = {
     "correlations": [{"between": ["intercept", "critical_damage"], "coefficient": 0.3}],
 }
 BY_STRENGTH = {"slope": 3, "strength_mpa": {"distribution": "lognormal", "mean": 100, "cov": 0.15}}
+WAITING_FOR_WRITERS = """
+    SELECT FROM pg_locks JOIN pg_database d ON d.oid = database
+    WHERE locktype = 'advisory' AND NOT granted AND datname = current_database()
+"""
 
 
 def plain(range_mpa=30.0, **fields):
@@ -265,19 +272,30 @@ def test_a_change_during_a_job_leaves_its_results_stale(api, gate):
     assert (stale(api), results(api)["d"]["target_beta"]) == (["d"], 3.7)
 
 
-def test_of_a_default_and_a_detail_that_come_at_once_and_do_not_fit_one_is_refused(api):
+def test_a_detail_that_is_stored_while_a_change_waits_is_checked_too(api, server, sql):
     api.load(bridge("b", {"fits": plain()}))
-    answers = {}
+    database = open_database(server.database_url)
+    with ThreadPoolExecutor() as pool:
+        with writing(database, ONE_BRIDGE) as connection:
+            save_detail(connection, "b", "d", Detail.model_validate(plain(curve=BY_STRENGTH)))
+            answer = pool.submit(api.put, URL, json={"uncertainty": CORRELATED})
+            until(lambda: sql.execute(WAITING_FOR_WRITERS).fetchall())
+        assert "'d' on 'b'" in refusal(answer.result())["/uncertainty/correlations"]
+    database.dispose()
 
-    def put(url, body):
-        answers[url] = api.put(url, json=body).status_code
 
-    requests = (URL, {"uncertainty": CORRELATED}), (f"{DETAILS}/d", plain(curve=BY_STRENGTH))
-    threads = [threading.Thread(target=put, args=request) for request in requests]
-    for thread in threads:
-        thread.start()
-    until(lambda: len(answers) == 2)
-    assert list(answers.values()).count(422) == 1
+def test_one_that_would_leave_a_follower_without_a_plan_is_refused(api):
+    api.load(bridge("b", {"d": {name: value for name, value in ENDLESS_PLAN.items() if name != "inspection"}}))
+    words = refusal(api.put(URL, json={"inspection": ENDLESS_PLAN["inspection"]}))["/inspection"]
+    assert ("'d' on 'b'" in words, "limit on the work" in words) == (True, True)
+
+
+def test_a_backup_holds_them(api, server, database_url, database, tmp_path):
+    api.ok("PUT", URL, OWNERS)
+    command("backup", tmp_path / "backup.zip", database_url=server.database_url)
+    command("restore", tmp_path / "backup.zip", database_url=database_url)
+    with database.connect() as connection:
+        assert defaults.read(connection).as_json() == OWNERS
 
 
 def test_sql_and_python_agree_on_who_follows(api, server):
