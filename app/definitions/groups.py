@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from app.definitions.base import Date, Definition, Id
+from app.definitions.base import Date, Definition, Id, refusal
 from app.definitions.inspections import MAX_FINDINGS, LocationCount
 
 MAX_GROUP_BETA = 40.0  # Φ(−β) is less than any float beyond this
@@ -46,4 +46,10 @@ class LikeDetail(Definition):
     """What its last clean inspection showed."""
 
 
-LikeDetails = Annotated[list[LikeDetail], Field(max_length=MAX_LIKE_DETAILS)]
+def _within_limit(details: list[LikeDetail]) -> list[LikeDetail]:
+    if sum(len(each.cracks) for each in details) > MAX_FINDINGS:
+        raise refusal(f"are limited to {MAX_FINDINGS:,} cracks in all")
+    return details
+
+
+LikeDetails = Annotated[list[LikeDetail], Field(max_length=MAX_LIKE_DETAILS), AfterValidator(_within_limit)]

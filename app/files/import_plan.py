@@ -215,6 +215,7 @@ def _bridge_plan(
         if plan.new or plan.findings:
             planned.append(plan)
             notes += notes_on(f"'{detail.id}' on '{bridge.id}'", plan.findings, own, created=plan.change == "created")
+    notes += _groups_that_look_alike(bridge)
     fields = bridges.merged(row, bridge)
     listed, added = (sum(len(d.inspections) for d in bridge.details), sum(len(plan.findings) for plan in planned))
     return BridgePlan(
@@ -228,6 +229,16 @@ def _bridge_plan(
         notes=notes,
         stamp=bridges.stamp_of(row, states.values()),
     )
+
+
+def _groups_that_look_alike(bridge: NetworkBridge) -> Iterator[str]:
+    first: dict[str, str] = {}
+    for name in dict.fromkeys(detail.group for detail in bridge.details if detail.group):
+        if (other := first.setdefault(likeness(name), name)) != name:
+            yield (
+                f"The groups '{other}' and '{name}' on '{bridge.id}' are spelled differently, so a crack in one says "
+                "nothing of the other. If they are one group, spell them alike."
+            )
 
 
 def _detail_plan(

@@ -9,6 +9,7 @@ from app.assessment.inspections import dates
 from app.assessment.inspections.advice import advice_of
 from app.assessment.inspections.contradictions import OUTLIVED_MODEL, is_contradicted
 from app.assessment.inspections.deadlines import Deadline, deadline_of
+from app.assessment.inspections.group_updating import has_group_crack
 from app.definitions.plans import InspectionKind
 from app.definitions.results import Condition, Json
 
@@ -47,9 +48,13 @@ def after_plan(before: Appointment | None, plan: Json, history: InspectionHistor
         return deadline.is_open(history) or (is_due_at_once and is_early and not deadline.is_mistaken(history))
 
     kept = [each for each in _deadlines(before, history) if each.is_lasting(history, as_of)]
+    rests_on_group = has_group_crack(plan["warnings"])
+    if not rests_on_group:  # the crack that set such a date has been withdrawn, or has left the group
+        kept = [each for each in kept if not each.rests_on_group]
     standing = [each.due for each in kept if stands(each)]
     if not any(earlier <= due for earlier in standing):
-        kept.append(deadline_of(due, history, is_planned=True, is_contradicted=is_contradicted(plan["warnings"])))
+        deadline = deadline_of(due, history, is_planned=True, is_contradicted=is_contradicted(plan["warnings"]))
+        kept.append(deadline._replace(rests_on_group=rests_on_group))
     if OUTLIVED_MODEL in plan["warnings"]:
         days = None  # so that a finding does not put it off by the rule's interval
     dated = (*min([due, *standing]), since, history.last_main, history.last, days, second_days)

@@ -20,6 +20,7 @@ class Deadline(NamedTuple):
     since: date | None  # the day of the last finding of that sort
     known: tuple[str, ...]  # those findings, from that day on
     cracks: tuple[tuple[str, float], ...]  # those that it rested on, with their lengths in mm
+    rests_on_group: bool = False  # its plan allowed for a crack in a like detail
 
     @property
     def due(self) -> Due:

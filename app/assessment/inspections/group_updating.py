@@ -1,6 +1,7 @@
 """What a crack in its group changes in a detail's figures from new. `bayesian_updating` does so for the years ahead."""
 
 import math
+from collections.abc import Iterable
 
 from app.assessment.inputs.group_evidence import GroupEvidence
 from app.assessment.inspections.contradictions import UNEXPLAINED_BETA
@@ -9,7 +10,12 @@ from app.assessment.resolving import Case
 from app.assessment.results.reporting import beta_of, finite, life_of
 from app.definitions.results import Json, Verdict, notice
 
+GROUP_CRACKED = "group_cracked"
 _MOST_NAMED = 3  # cracks in a warning
+
+
+def has_group_crack(warnings: Iterable[Json]) -> bool:
+    return any(warning["code"] == GROUP_CRACKED for warning in warnings)
 
 
 def own_beta_needed(case: Case) -> float:
@@ -43,9 +49,9 @@ def _about_group(group: GroupEvidence) -> Json:
         places.append(f"and {len(others) - _MOST_NAMED:,} more")
     message = (
         f"A like location has had a fatigue crack: {', '.join(places) or 'in this detail'}. The verdict and the plan "
-        "allow for that, and a repair does not undo it. Inspect all locations of the group."
+        "allow for that, and a repair does not undo it. Clean inspections of the other locations win some back."
     )
     highest = max(-math.inf if crack.beta is None else crack.beta for _, crack in group.findings.cracks)
     if highest > UNEXPLAINED_BETA:
         message += f" It cracked at a β of {highest:.1f}, so the model is very likely wrong: measure the stresses."
-    return notice("group_cracked", message)
+    return notice(GROUP_CRACKED, message)

@@ -70,6 +70,12 @@ def about_findings(case: Case) -> Iterator[Json]:
             f"The repair of {history.repair.date} names no curve, so the damage goes on. The figures do not know that "
             "this detail has cracked once, and β may be too high.",
         )
+    if history.partial_renewals:
+        yield notice(
+            "partly_renewed",
+            f"The figures are those of the oldest {case.unrenewed_locations:,} of the detail's {case.detail.count:,} "
+            "locations, since the rest were renewed later. If those are weaker, give them a detail of their own.",
+        )
     if history.crack:
         yield from about_crack(case)
         yield from _about_growth(crack_of(case.detail))

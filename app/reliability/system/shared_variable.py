@@ -24,6 +24,7 @@ from app.reliability.system.series import beta_given
 LEAST_CORRELATION = 0.5  # with less, a crack could be put down to the location alone
 _MOST_CORRELATION = 0.99  # at 1, a crack beside a sound twin would be impossible
 _MOST_COMBINED = 6  # cracks, of which every selection is tried
+_MOST_RANKED = 40  # cracks that are added one by one. Past that, all are taken together
 _TAIL = 9.0  # standard deviations of u, past which nothing counts
 _STEP = 0.25  # of a location's own scatter
 _CRACKS_A_STEP = 16  # f narrows with the root of their number, and past this the step must follow
@@ -93,12 +94,15 @@ class SharedVariable:
             for size in numbers:
                 yield from combinations(numbers, size + 1)
             return
-        # Of many, each alone, and the worst two, three and so on: those that point to the lowest u.
-        alone = [_log_likelihood([crack], self._group[owner].correlation, u) for owner, crack in self._cracks]
-        worst_first = sorted(numbers, key=lambda number: int(alone[number].argmax()))
-        for size in numbers:
-            yield [size]
-            yield sorted(worst_first[: size + 1])
+        # Of many, the worst alone, and the worst two, three and so on: those that point to the lowest u.
+        likeliest = [
+            int(_log_likelihood([crack], self._group[owner].correlation, u).argmax()) for owner, crack in self._cracks
+        ]
+        worst_first = sorted(numbers, key=likeliest.__getitem__)
+        for size, number in enumerate(worst_first[:_MOST_RANKED], start=1):
+            yield [number]
+            yield sorted(worst_first[:size])
+        yield numbers
 
     def _grid(self, correlation: float) -> Floats:
         betas = [crack.beta / math.sqrt(LEAST_CORRELATION) for _, crack in self._cracks]
@@ -106,21 +110,22 @@ class SharedVariable:
         return np.arange(min(-max(betas), 0) - _TAIL, max(-min(betas), 0) + _TAIL, step)
 
     def _updated(self, u: Floats) -> _Posteriors:
-        sound = [
-            each.sound_locations * special.log_ndtr(beta_given(each.sound_beta, each.correlation, u))
-            for each in self._group
-        ]
+        # Details with no crack count or not together, by the cracks that they are weaker than.
+        sound: dict[tuple[int | None, frozenset[int]], Floats] = defaultdict(lambda: np.zeros_like(u))
+        for number, each in enumerate(self._group):
+            log_sound = special.log_ndtr(beta_given(each.sound_beta, each.correlation, u))
+            sound[number if each.cracks else None, each.weaker_than] += each.sound_locations * log_sound
         rows = []
         for selection in self._selections(u):
             selected = defaultdict(list)
             for owner, crack in (self._cracks[number] for number in selection):
                 selected[owner].append(crack)
             row = -u * u / 2
-            for owner, each in enumerate(self._group):
-                if owner in selected:
-                    row += _log_likelihood(selected[owner], each.correlation, u)
-                elif each.weaker_than.isdisjoint(selection):
-                    row += sound[owner]
+            for owner, cracks in selected.items():
+                row += _log_likelihood(cracks, self._group[owner].correlation, u)
+            for (cracked, weaker_than), log_sound in sound.items():
+                if cracked not in selected and weaker_than.isdisjoint(selection):
+                    row += log_sound
             rows.append(row)
         log_weights = np.array(rows)
         return _Posteriors(u, log_weights - _log_sums(log_weights)[:, None])
