@@ -1,10 +1,11 @@
 """A result's `input_hash`: of the figures that went into it, whatever their entries are called."""
 
 import hashlib
+from functools import cache
 from typing import Any
 
 import orjson
-from pydantic import TypeAdapter
+from pydantic import BaseModel, TypeAdapter
 
 from app.assessment.inputs.cracks import crack_of, inspection_of, technique_of, technique_used
 from app.assessment.resolving import Case
@@ -53,6 +54,12 @@ def input_hash(case: Case, option_text: bytes) -> str:
     return hashlib.sha256(orjson.dumps(parts, _figures_of, orjson.OPT_SORT_KEYS) + option_text).hexdigest()
 
 
+@cache
+def _default_of(model: type[BaseModel], name: str) -> object:
+    """Pydantic takes longer to call a default's factory than the kernels take to find a β."""
+    return model.model_fields[name].get_default(call_default_factory=True)
+
+
 def _other_fields(case: Case) -> Json:
     """One that is left at its default is left out, so that adding a field changes no hash."""
     roles = (Role.FIGURE, Role.PLAN) if case.history.findings else (Role.FIGURE,)
@@ -62,7 +69,7 @@ def _other_fields(case: Case) -> Json:
             if name in _PLACED:
                 continue
             value = getattr(holder, name)
-            if value != model.model_fields[name].get_default(call_default_factory=True):
+            if value != _default_of(model, name):
                 others[name] = _ANY_VALUE.dump_python(value, mode="json", exclude_unset=True)
     written: Json = _without_descriptions(without_ids(others, case.library))
     return written

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from scipy import special
 
-from app.assessment.inspections.appointments import after_plan
 from app.assessment.case_inputs import CaseInputs, in_groups
 from app.assessment.evaluation import evaluate
+from app.assessment.inspections.appointments import after_plan
 from app.assessment.network.ranking import VERDICTS
 from app.assessment.stages.detail import assess_detail
 from app.catalogue import catalogue
