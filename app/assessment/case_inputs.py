@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from app.assessment.inputs.group_evidence import GroupEvidence, GroupFindings
 from app.assessment.inputs.inspection_history import InspectionHistory, UnexplainedCrack
-from app.assessment.inspections.findings import check_findings, history_for, with_findings
+from app.assessment.inspections.findings import check_findings, history_for, with_findings, with_like_cracks
 from app.assessment.inspections.like_details import cracked_location, sound_locations
 from app.assessment.resolving import Case, resolve
 from app.assessment.work import SMALLER_DETAIL, Work, check_total
@@ -103,9 +103,10 @@ class Group:
         return GroupFindings([each for each in (*rated, *others) if each.cracks or each.sound])
 
     def _history(self, member: CaseInputs, as_of: date) -> InspectionHistory:
+        history = history_for(member.detail, member.findings, as_of)
         if member.detail.group is None:  # it stands for no others, so a renewal on another curve ends its evidence
-            return with_findings(self.resolved(member), member.findings, as_of).history
-        return history_for(member.detail, member.findings, as_of)
+            return with_like_cracks(self.resolved(member), history)
+        return history
 
     def _rated(
         self, member: CaseInputs, history: InspectionHistory, crack_days: Collection[date], as_of: date

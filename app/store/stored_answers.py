@@ -5,11 +5,11 @@ So the default must mean "not known", never "safe".
 """
 
 from collections.abc import Iterator
+from copy import copy
 from typing import NamedTuple, get_args
 
 import orjson
 from pydantic import BaseModel
-from pydantic.fields import FieldInfo
 
 from app.assessment.inspections.advice import is_decision_due
 from app.definitions.plans import Plan
@@ -19,7 +19,7 @@ from app.definitions.results import Json, Result
 class Additions(NamedTuple):
     """Where an answer may lack fields. Only those places are visited, since a ranking reads every result."""
 
-    fields: dict[str, FieldInfo]
+    fields: dict[str, object]  # with their defaults
     within: dict[str, "Additions"]  # by the field that holds an object, or a list of them
 
 
@@ -34,7 +34,7 @@ def additions_to(model: type[BaseModel]) -> Additions:
     additions = Additions({}, {})
     for name, field in model.model_fields.items():
         if not field.is_required():
-            additions.fields[name] = field
+            additions.fields[name] = field.get_default(call_default_factory=True)  # too slow for each answer
         for inner in map(additions_to, _models_in(field.annotation)):
             if inner.fields or inner.within:
                 additions.within[name] = inner
@@ -42,9 +42,9 @@ def additions_to(model: type[BaseModel]) -> Additions:
 
 
 def complete(answer: Json, additions: Additions) -> None:
-    for name, field in additions.fields.items():
+    for name, default in additions.fields.items():
         if name not in answer:
-            answer[name] = field.get_default(call_default_factory=True)
+            answer[name] = copy(default)
     for name, inner in additions.within.items():
         parts = answer[name] if isinstance(answer[name], list) else [answer[name]]
         for part in parts:

@@ -65,25 +65,30 @@ def history_for(detail: Detail | None, findings: Sequence[Finding], as_of: date 
     return history_of(findings, as_of, path_of(detail).critical_mm, detail.count)
 
 
+def _curve_after(case: Case, renewal: Finding | None) -> Curve:
+    return curve_of(renewal.curve, case.library) if renewal and renewal.curve else case.curve
+
+
+def with_like_cracks(case: Case, history: InspectionHistory) -> InspectionHistory:
+    """A crack says nothing against the curve of a member that was built otherwise. `case` has no findings yet."""
+    curve = _curve_after(case, history.new_curve)
+    like = (crack for crack in history.ended_cracks if _curve_after(case, crack.new_curve).is_like(curve))
+    return history._replace(ended_cracks=tuple(like))
+
+
 def with_findings(case: Case, findings: Sequence[Finding], as_of: date) -> Case:
     case = case.seen_in(year_of(as_of))
     if not findings:
         return case
-    history = history_for(case.detail, findings, as_of)
-
-    def curve_after(renewal: Finding | None) -> Curve:
-        return curve_of(renewal.curve, case.library) if renewal and renewal.curve else case.curve
-
-    # A crack says nothing against the curve of a member that was built otherwise, or is now much less stressed.
-    curve = curve_after(history.new_curve)
-    like_for_like = (crack for crack in history.ended_cracks if curve_after(crack.new_curve).is_like(curve))
-    like_for_like = (
+    history = with_like_cracks(case, history_for(case.detail, findings, as_of))
+    # Nor does it contradict the model of a member that is now much less stressed.
+    as_stressed = (
         crack
-        for crack in like_for_like
+        for crack in history.ended_cracks
         if not has_cut_stresses_by_a_fifth(case.detail, year_of(crack.found_on), year_of(as_of))
     )
-    history = history._replace(ended_cracks=tuple(like_for_like))
-    return (_on_curve(case, curve) if history.new_curve else case).with_history(history)
+    history = history._replace(ended_cracks=tuple(as_stressed))
+    return (_on_curve(case, _curve_after(case, history.new_curve)) if history.new_curve else case).with_history(history)
 
 
 def written_out(finding: Finding, library: Library) -> Json:
