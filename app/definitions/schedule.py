@@ -86,6 +86,8 @@ class ScheduledDetail(_FromJob, _Due):
     """The figure that it must reach."""
     visit_number: int = 1
     """1 for the next one. Between two dates, the later ones count on from it."""
+    locations: int = 1
+    """The detail's `count`. An inspection covers all of them."""
 
 
 class Visit(_Due):
@@ -126,8 +128,10 @@ class YearsWork(Answer):
     year: int
     """The calendar year."""
     inspections: int
-    """Inspections of single details, with those at a fallback interval."""
+    """Inspections of single locations, with those at a fallback interval. A detail has `count` locations."""
     bridge_visits: int
     """Visits, if each bridge's details are all inspected together."""
     decision_due: int = 0
     """Details on which a decision is due. Each is due at once, so all count in this year."""
+    detail_inspections: int = 0
+    """Inspections of whole details, however many locations each has. The schedule lists these between two dates."""

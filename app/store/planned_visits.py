@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import ColumnElement, Connection, func, literal, select
 
 from app.assessment.inspections.series import ONCE, Series
 from app.definitions.errors import InvalidInput
@@ -21,7 +21,7 @@ from app.store.database import among
 from app.store.paging import Page, Window, decode_cursor, encode_cursor
 from app.store.rows import Query, all_rows
 from app.store.schedule import INSPECTION_DUE, MAIN_DAYS, STEP_DAYS, Due
-from app.store.tables import schedule
+from app.store.tables import details, schedule
 
 MAX_LISTED = 1_000_000  # as many rows as a spreadsheet holds
 
@@ -38,10 +38,10 @@ def _of_bridges(conditions: Sequence[ColumnElement[bool]]) -> Query:
 
 
 def _series(connection: Connection, query: Query, day: date, *, counted: bool) -> tuple[Series, Integers]:
-    """With each one's key; or, where like ones are `counted` together, with their number."""
+    """With each one's key; or, where like ones are `counted` together, with the sum of their column `weight`."""
     rows = query.subquery()
     timing: list[ColumnElement[Any]] = [func.greatest(rows.c.due - day, 0), func.coalesce(rows.c.step, ONCE)]
-    chosen = select(*timing, func.count()).group_by(*timing) if counted else select(*timing, rows.c.pk)
+    chosen = select(*timing, func.sum(rows.c.weight)).group_by(*timing) if counted else select(*timing, rows.c.pk)
     first, step, last = np.array([tuple(row) for row in connection.execute(chosen)], dtype=float).reshape(-1, 3).T
     return Series(first, step), last.astype(np.int64)
 
@@ -50,17 +50,21 @@ def workload(connection: Connection, chosen: BridgeFilter, years: int) -> list[J
     day, conditions = today(), Due(chosen).conditions()
     numbers = range(day.year, day.year + years)
 
-    def per_year(query: Query) -> list[int]:
-        series, weights = _series(connection, query, day, counted=True)
+    def per_year(query: Query, weight: ColumnElement[int]) -> list[int]:
+        series, weights = _series(connection, query.add_columns(weight.label("weight")), day, counted=True)
         before = [int(series.counts_before((date(year + 1, 1, 1) - day).days) @ weights) for year in numbers]
         return [int(count) for count in np.diff(before, prepend=0)]
 
     decisions = [next_dates.count(connection, Due(chosen, decision_due=True)), *[0] * (years - 1)]
-    columns = per_year(_of_details(conditions)), per_year(_of_bridges(conditions)), decisions
-    return [
-        {"year": year, "inspections": inspections, "bridge_visits": visits, "decision_due": decided}
-        for year, inspections, visits, decided in zip(numbers, *columns, strict=True)
-    ]
+    of_locations = _of_details([*conditions, details.c.pk == schedule.c.detail_pk])
+    columns = {
+        "year": list(numbers),
+        "inspections": per_year(of_locations, details.c.location_count),
+        "bridge_visits": per_year(_of_bridges(conditions), literal(1)),
+        "decision_due": decisions,
+        "detail_inspections": per_year(_of_details(conditions), literal(1)),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 class _TimingRow(NamedTuple):

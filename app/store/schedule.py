@@ -86,6 +86,7 @@ class ScheduledRow(NamedTuple):
     stale: bool
     revision: int
     screening: bool
+    location_count: int
 
 
 class _VisitRow(NamedTuple):
@@ -115,7 +116,7 @@ def detail_item(row: ScheduledRow, kind: InspectionKind | None = None) -> Json:
     plan, kind = read_plan(row.plan), kind or row.kind
     item = {name: getattr(row, name) for name in ("bridge_id", "detail_id", "bridge_name", "detail_name", "route")}
     item |= {"next_due": row.due, "overdue": row.due < today(), "next_kind": kind, "last_inspection": row.last}
-    item |= {name: plan[name] for name in _FROM_PLAN} | {"screening": row.screening}
+    item |= {name: plan[name] for name in _FROM_PLAN} | {"screening": row.screening, "locations": row.location_count}
     item |= {"decision_due": row.decision_due, "fallback_due": _not_past(row.fallback_due), "visit_number": 1}
     if kind == "supplementary" and plan["supplementary"]:
         item["technique"] = plan["supplementary"]["technique"]
@@ -132,6 +133,7 @@ def _with_plans(top: Subquery) -> Query:
         bridges.c.route,
         IS_STALE.label("stale"),
         (results.c.screening | details.c.screening).label("screening"),
+        details.c.location_count,
         results.c.plan,
         due_revisions.c.revision,
     ).select_from(top.join(results, results.c.pk == top.c.result_pk).join(details).join(bridges))

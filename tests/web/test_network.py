@@ -95,7 +95,7 @@ def test_search_filters_and_exports_select_what_the_api_does(api, reader):
         for row in csv.DictReader(io.StringIO(reader.get(schedule.link("CSV")).content.decode("utf-8-sig")))
     ] == ["late"]
     workload = [(str(year["year"]), year["inspections"]) for year in api.all("/v1/inspection-schedule/workload")]
-    assert schedule.chart("Workload by year")["Details inspected"] == workload
+    assert schedule.chart("Workload by year")["Locations inspected"] == workload
     assert len(reader.open("/schedule", group_by="bridge").rows("Visits")) == 3
 
 

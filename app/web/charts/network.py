@@ -75,7 +75,7 @@ def workload(years: Sequence[Json]) -> Chart:
     series = [
         Series(label, look, [(str(year["year"]), year[name]) for year in years])
         for name, label, look in (
-            ("inspections", "Details inspected", "main"),
+            ("inspections", "Locations inspected", "main"),
             ("bridge_visits", "Bridge visits", "second"),
             ("decision_due", "Decisions due", "third"),
         )
