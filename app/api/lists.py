@@ -9,16 +9,15 @@ from typing import IO, Annotated, Any, Literal, NamedTuple, get_args
 
 from fastapi import Depends, Query, Request, Response
 from fastapi.responses import StreamingResponse
-from pydantic import BaseModel
 from sqlalchemy import Connection
 from starlette.concurrency import iterate_in_threadpool
 from starlette.types import Receive, Scope, Send
 
 from app.api.answers import answer
+from app.api.columns import columns_of, with_governing_first
 from app.api.proxies import callers_url
 from app.api.requests import Using
 from app.api.service import Service
-from app.definitions.base import Answer
 from app.definitions.results import Json
 from app.files.calendar import write_calendar
 from app.files.geojson import write_geojson
@@ -36,12 +35,6 @@ FORMATS: dict[str, tuple[str, _Writer]] = {
     "geojson": ("application/geo+json", write_geojson),
 }
 _WHOLE_PAGE = 1000
-_GOVERNING_COLUMNS = {
-    "beta_governing": "beta",
-    "beta_governing_horizon": "beta_horizon",
-    "beta_governing_horizon_before": "beta_horizon_before",
-}
-_FIRST_COLUMNS = ("id", "bridge_id", "detail_id")
 
 
 class _Download(StreamingResponse):
@@ -87,22 +80,6 @@ def every_item(connection: Connection, fetch: Fetch) -> Iterator[Json]:
         yield from page.items
 
 
-def columns_of(shape: type[BaseModel]) -> list[str]:
-    """A program may read a file by position, so a field that a release added to an answer, with its default, goes last.
-
-    The governing index must be seen first. It takes the place of `beta`, which it equals on a target from new.
-    """
-    fields = shape.model_fields
-    columns = list(dict.fromkeys([*(name for name in _FIRST_COLUMNS if name in fields), *fields]))
-    if issubclass(shape, Answer):
-        columns.sort(key=lambda name: not fields[name].is_required())
-    for governing, from_new in _GOVERNING_COLUMNS.items():
-        if governing in fields and from_new in fields:
-            first, later = sorted(map(columns.index, (governing, from_new)))
-            columns[first], columns[later] = governing, from_new
-    return columns
-
-
 class Lister(NamedTuple):
     request: Request
     service: Service
@@ -120,6 +97,8 @@ class Lister(NamedTuple):
                 return answer({"items": items, "next": following, **counts(connection)})
             route, (media_type, write) = self.request.scope["route"], FORMATS[self.format]
             columns = columns_of(shape or get_args(route.response_model.model_fields["items"].annotation)[0])
+            if route.path_format.startswith("/exports/"):  # a page's download
+                columns = with_governing_first(columns)
             name = f"{route.path_format.rpartition('/')[2]}.{self.format}"
             response = download(name, media_type, lambda file: write(file, columns, every_item(connection, fetch)))
             response.headers.update(
