@@ -1,5 +1,6 @@
 """Made-up files in the formats of catman, LabVIEW, Campbell's loggers and TDMS."""
 
+import re
 from datetime import datetime
 
 import numpy as np
@@ -85,6 +86,14 @@ FILES = {
         lvm("No", *(r for s, v in TIMED for r in lvm_segment(["Web"], [("", v)], at=f"09:00:0{s}", step=1.0))),
         None,
     ),
+    "lvm with every cell in quotes": (
+        re.sub(r"[^\t\r\n]+", r'"\g<0>"', lvm("One", *lvm_segment(["Web"], TIMED))),
+        None,
+    ),
+    "catman with a title": (
+        catman(["Time", "Web"], ["s", "MPa"], ["500 ms"] * 2, TIMED).replace(b"Time\t", b"Span 1\t\r\nTime\t"),
+        None,
+    ),
     "toa5": (toa5(*ARRAY, STAMPED), "Web(1)"),
     "toa5 below a note": ("Collected on site\r\n" + toa5(*ARRAY, STAMPED), "Web(1)"),
     "toa5 from a spreadsheet": (toa5(*ARRAY, STAMPED).replace('"', "").replace(",", ";"), "3"),
@@ -96,6 +105,7 @@ def test_a_loggers_file_gives_its_samples_and_times(data, column):
     record = read(data, column=column)
     assert (record.ranges_mpa, record.counts, record.duration_s, codes(record)) == (*COUNTED, 4, [])
     assert (record.started_at, record.ended_at) == (NINE, NINE.replace(second=4))
+    assert read(data, column=column, sample_rate_hz=1).ended_at == NINE.replace(second=8)
 
 
 @pytest.mark.parametrize(("x_columns", "rows"), [("No", UNTIMED), ("One", TIMED)])

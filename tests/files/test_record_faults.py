@@ -1,8 +1,10 @@
 """Made-up records with a bad signal, a bad ending or awkward times, and healthy ones that look like them."""
 
-from datetime import datetime
+import io
+from datetime import datetime, timedelta
 
 import numpy as np
+import openpyxl
 import pytest
 
 from app.assessment.loading.residue import as_repeating
@@ -122,6 +124,7 @@ BODY = "Time (s),A,B\n" + "".join(f"{n},{1400 + v:.2f},{1400 + v:.2f}\n" for n, 
     ("ending", "code"),
     [
         *((cut, "record_cut_short") for cut in ("9", "9,14", "9,1400.00,", "9,1400.00,1", "9,1400.00,1400.0", '"9')),
+        (",12600,12600\n", "record_footer"),
         ("Total,12600,12600\n", "record_footer"),
         ("\nMin,1396,1396\nMax,1405,1405\n", "record_footer"),
         ("Logger stopped, battery low, 11.2 V, restart\n", "record_footer"),
@@ -132,6 +135,13 @@ def test_what_ends_a_table_is_no_sample(ending, code, options):
     record = read(BODY + ending, column="B", **options)
     assert (record.ranges_mpa, record.counts, record.duration_s, codes(record)) == (*COUNTED, 8, [code])
     assert f"row {11 + ending.startswith(chr(10))}" in said(record, code)
+
+
+@pytest.mark.parametrize("ending", ["", "9,14"])
+def test_the_padding_after_a_loss_of_power_is_passed_over(ending):
+    record = read(BODY + ending + "\0" * 100_000, column="B")
+    assert (record.counts, codes(record)) == (COUNTED[1], ["record_cut_short"])
+    assert codes(read(BODY.encode("utf-16"), column="B")) == []
 
 
 def test_a_whole_last_line_needs_no_line_end():
@@ -203,3 +213,22 @@ def test_a_slower_rate_is_no_row_of_gaps():
 )
 def test_a_record_knows_when_it_began_and_never_guesses(row, options, started_at):
     assert read(table("Time,A", row), **options).started_at == (started_at and datetime.fromisoformat(started_at))
+
+
+@pytest.mark.parametrize(
+    "time_of",
+    [
+        lambda step: datetime.fromisoformat("2025-04-03 23:59:58") + step,
+        lambda step: (datetime.fromisoformat("2025-04-03 23:59:58") + step).time(),
+        lambda step: step,
+        lambda step: timedelta(hours=47, minutes=59, seconds=58) + step,
+    ],
+    ids=["dates", "times of day", "durations", "durations of days"],
+)
+def test_a_workbooks_times_across_midnight(time_of):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in [("Time", "A"), *((time_of(timedelta(seconds=n / 2)), v) for n, v in enumerate(SAMPLES))]:
+        book.active.append(row)
+    book.save(file)
+    record = read(file.getvalue())
+    assert (record.counts, record.duration_s, codes(record)) == (COUNTED[1], 4, [])

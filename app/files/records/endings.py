@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 from app.definitions.results import Json, notice
+from app.files.records.channels import is_time
 from app.files.records.overrange import is_mark
 from app.files.tables import Column, Table
-from app.files.tables.cells import NO_VALUE, is_value, quoted
+from app.files.tables.cells import MOMENT, NO_VALUE, is_value, quoted
 from app.files.tables.delimiters import split
 
 _HELD_LINES = 60
@@ -58,6 +59,8 @@ class Ending:
         rows, end = [cells for _, cells in filled], len(filled)
         while end > 2 and self._is_footer(rows[end - 1], rows[:2]):
             end -= 1
+        if end > 2 and self._lacks_only_its_time(rows[end - 1], rows[end - 2]):
+            end -= 1
         if end < len(filled):
             index, cells = filled[end]
             message = (
@@ -84,6 +87,11 @@ class Ending:
         has_only_the_gauge = position == self._gauge and sum(map(is_value, cells)) == 1
         is_named_above = any(_TOTAL.fullmatch(cell) for row in samples for cell in row)
         return has_only_the_gauge and not is_named_above and any(map(_TOTAL.fullmatch, cells))
+
+    def _lacks_only_its_time(self, cells: list[str], above: list[str]) -> bool:
+        """As a sum has that nobody labelled."""
+        is_timed = is_time(self._table.columns[0]) or MOMENT.fullmatch(above[0])
+        return bool(is_timed and above[0] and not cells[0])
 
     def _is_cut(self, line: str, cells: list[str], above: list[list[str]]) -> bool:
         last, is_short = len(cells) - 1, len(cells) < min(map(len, above))

@@ -20,6 +20,7 @@ from app.files.records.clipping import Clipping
 from app.files.records.coverage import Dropouts
 from app.files.records.outline import Outline
 from app.files.records.overrange import STRONGEST_STEEL_MPA, Overrange
+from app.files.records.padding import without_padding
 from app.files.records.spikes import Spikes
 from app.files.records.tdms import SIGNATURES, open_tdms
 from app.files.records.text import open_table
@@ -71,7 +72,11 @@ def _open(file: IO[bytes], options: RecordOptions) -> Source:
     if head.lstrip().startswith((b'{"', b"{\n", b"{\r", b"[{")):
         refuse_other_format(file)
         raise InvalidInput.at("", "is JSON. Send the samples as CSV or TDMS; a counted record goes to /v1/imports")
-    return open_table(file, options)
+    source = open_table(text := without_padding(file), options)
+    if text is not file:
+        message = "The file ends in NUL characters, as when a logger loses power. What stands before them was counted."
+        source.warnings.append(notice("record_cut_short", message))
+    return source
 
 
 def read_record(file: IO[bytes], options: RecordOptions) -> Record:

@@ -79,7 +79,9 @@ def open_tdms(file: IO[bytes], options: RecordOptions) -> Source:
         stretches = list(tdms.stretches(channel))
         values = values_of(file, channel, stretches)
         if options.sample_rate_hz:
-            return Source(gauge, None, _pieces(values, None), warnings)
+            return Source(
+                gauge, None, _pieces(values, None), warnings, epoch_s=lambda: _stamp_s(stretches[0].properties)
+            )
         if times:
             time = found[times[0]]
             if unit_s := 1.0 if _kind(time) == "M" else channels.seconds_per_unit(times[0], options):

@@ -107,12 +107,13 @@ class _Samples:
         options, gauge = self._options, self._gauge()
         time = self._time(gauge)
         if time and time in self._stamps:
-            has_date = (moment := MOMENT.fullmatch(self._cells[time][0])) and moment["date"]
             clock = Clock(time.title, options.date_order)
-            pieces = self._pieces(gauge, [time] if has_date else [*self._dates[:1], time], clock)
+            pieces = self._pieces(gauge, self._stamp_columns(time), clock)
             return Source(gauge, time, pieces, self._warnings, epoch_s=clock.epoch_s)
 
         def epoch_s() -> float | None:
+            if self._stamps and not time:
+                return self._first_stamp_s()
             return self._format.epoch_s(gauge, options.date_order)
 
         if time and (unit_s := channels.seconds_per_unit(time, options)):
@@ -125,6 +126,20 @@ class _Samples:
         if unread and not (options.duration_s or options.sample_rate_hz or step_s):
             self._warnings.append(channels.time_unread(unread))
         return Source(gauge, None, self._pieces(gauge, [], 1.0), self._warnings, step_s, epoch_s)
+
+    def _first_stamp_s(self) -> float | None:
+        """Where the times are not read, the first still says when the record began."""
+        columns = self._stamp_columns(self._stamps[0])
+        clock, text = Clock("", self._options.date_order), " ".join(self._cells[column][0] for column in columns)
+        with suppress(InvalidInput):
+            (seconds,) = clock.seconds(np.array([text]), np.array([0])).tolist()
+            if (epoch_s := clock.epoch_s()) is not None:
+                return float(epoch_s + seconds)
+        return None
+
+    def _stamp_columns(self, time: Column) -> list[Column]:
+        has_date = (moment := MOMENT.fullmatch(self._cells[time][0])) and moment["date"]
+        return [time] if has_date else [*self._dates[:1], time]
 
     def _pieces(
         self, gauge: Column, times: list[Column], clock: Clock | float, *, with_times: bool = False

@@ -22,6 +22,7 @@ SIGNATURE = re.compile(r'"?HBM_CATMAN_DATAFILE')
 _COUNT = re.compile(r'"?(CHANNELS|SEPARATOR|MAXLINES): *(\d{1,12})\b')
 _STEP = re.compile(r"dt *= *([\d.,]+(?:[eE][+-]?\d+)?) *(\S+)")
 _START = re.compile(r"T0 *= *(\S+) +(.+)")
+_NOTES = 50
 _NUMBERED = re.compile(r" +CH *= *\d+$")
 
 
@@ -71,13 +72,16 @@ def _are_samples(cells: list[str]) -> bool:
 def read(lines: list[str], at: int) -> Logged | None:
     counts = {count[1]: (index, int(count[2])) for index, line in enumerate(lines) if (count := _COUNT.match(line))}
     below = max((index for index, _ in counts.values()), default=len(lines)) + 1
-    named = next((index for index in range(below, len(lines)) if lines[index].strip("\t;, \n")), None)
-    if named is None:
+    filled = [index for index in range(below, len(lines)) if lines[index].strip("\t;, \n")]
+    if not filled:
         return None
     code = counts["SEPARATOR"][1] if "SEPARATOR" in counts else 0
     stated = chr(code) if chr(min(code, 127)) in "\t;,|" else "\t"
-    delimiter = next((sign for sign in (stated, "\t", ";", ",") if sign in lines[named]), SINGLE)
-    if "CHANNELS" in counts and counts["CHANNELS"][1] == 1 and delimiter == ",":
+    delimiter = next((sign for sign in (stated, "\t", ";", ",") if sign in lines[filled[len(filled) // 2]]), SINGLE)
+    # A note may stand above the names, which are the first row with a cell for every channel.
+    width = counts["CHANNELS"][1] if "CHANNELS" in counts else 0
+    named = next((n for n in filled[:_NOTES] if sum(map(bool, lines[n].strip().split(delimiter))) >= width), filled[0])
+    if width == 1 and delimiter == ",":
         delimiter = SINGLE
     rows = [[text.strip().strip('"') for text in line.split(delimiter)] for line in lines[named:]]
     while rows[0] and not rows[0][-1]:
@@ -86,7 +90,7 @@ def read(lines: list[str], at: int) -> Logged | None:
         return None
     noted = max((n for n, cells in enumerate(rows) if _STEP.match(cells[0]) or _START.match(cells[0])), default=0)
     starts = [index for index in range(noted + 1, len(rows)) if _are_samples(rows[index])]
-    start = next((index for index in starts[:50] if not any(rows[index - 1])), starts[0] if starts else len(rows))
+    start = next((index for index in starts[:_NOTES] if not any(rows[index - 1])), starts[0] if starts else len(rows))
     if start - 1 > noted and any(rows[start - 1]) and not any(rows[start - 2]):
         start -= 1  # a first row of samples that cannot be read is refused, not skipped
     units = rows[1] if start > 1 else []

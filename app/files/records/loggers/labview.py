@@ -24,14 +24,13 @@ from app.files.tables.headers import Header
 from app.files.tables.table import Layout
 from app.files.tables.units import unit_named
 
-SIGNATURE = re.compile(r"LabVIEW Measurement([\t,;]|$)")
+SIGNATURE = re.compile(r'"?LabVIEW Measurement"?([\t,;]|$)')
 _END, _SPECIAL, _SPECIAL_END, _X = "***End_of_Header***", "***Start_Special***", "***End_Special***", "X_Value"
-_SEPARATOR = re.compile(r"Separator([\t,;])")
+_SEPARATOR = re.compile(r'"?Separator"?([\t,;])')
 _ESCAPED = re.compile(r"\\(09|0A|0D|2C|3B|5C)", re.IGNORECASE)
 _USED_TAGS = ("Samples", "Date", "Time", "Y_Unit_Label", "X_Dimension", "X_Unit_Label", "X0", "Delta_X", _X)
 _TAGS = (*_USED_TAGS, "Channels", "Notes", "Test_", "UUT_", "Y_Dimension", "LabVIEW Measurement", _END)
 _NOT_HISTORIES = ("frequency", "order")
-_FIRST_YEAR = "1904"  # LabVIEW's date for a waveform that has none
 _Tags = dict[str, list[str]]
 
 
@@ -41,7 +40,7 @@ class _Segment(NamedTuple):
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    return [_ESCAPED.sub(lambda code: chr(int(code[1], 16)), text).strip() for text in line.split(delimiter)]
+    return [_ESCAPED.sub(lambda code: chr(int(code[1], 16)), text).strip(' \n"') for text in line.split(delimiter)]
 
 
 class _Lvm(Logged):
@@ -87,7 +86,8 @@ class _Lvm(Logged):
         return self._step_s(self._first.tags, gauge)
 
     def epoch_s(self, gauge: Column, order: DateOrder | None) -> float | None:
-        return None if self._said(self._first.tags, "Date", gauge).startswith(_FIRST_YEAR) else self._clock.epoch_s
+        day, time = (self._said(self._first.tags, tag, gauge) for tag in ("Date", "Time"))
+        return self._clock.epoch_s or stamp_s(day, time)
 
     def times_its_segments(self, gauge: Column) -> bool:
         return bool(self.step_s(gauge)) or self._has_headings
@@ -104,14 +104,15 @@ class _Lvm(Logged):
         tags: _Tags = {}
         in_header = in_special = False
         for row, line in enumerate(lines, start=first_row):
-            if in_special or line.startswith(_SPECIAL):
-                in_special = not line.startswith(_SPECIAL_END)
-            elif line.startswith(_TAGS) or (in_header and line[:1].isalpha()):
-                in_header = not line.startswith(_X)
+            bare = line.removeprefix('"')  # a spreadsheet may have quoted every cell
+            if in_special or bare.startswith(_SPECIAL):
+                in_special = not bare.startswith(_SPECIAL_END)
+            elif bare.startswith(_TAGS) or (in_header and bare[:1].isalpha()):
+                in_header = not bare.startswith(_X)
                 if (cells := _cells(line, delimiter))[0] in _USED_TAGS:
                     tags[cells[0]] = cells
             else:
-                if tags and line.strip(f"{delimiter} \n"):
+                if tags and line.strip(f'{delimiter} \n"'):
                     segments.append(_Segment(row - 1, tags))
                     tags, in_header = {}, False
                 has_comment = line.count(delimiter) >= width
