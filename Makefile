@@ -10,9 +10,9 @@ INSTALL := $(PIP) --editable
 run: .venv/run.stamp
 	exec $(BIN)/python -m app demo $(ARGS)
 
-# Three at a time even on two cores: the tests of faults spend most of their time waiting.
+# Four at a time even on two cores: one has the tests of faults, which mostly wait, and the others wait at times.
 test: kernels
-	$(BIN)/python -m pytest --numprocesses=3 --dist=worksteal $(ARGS)
+	$(BIN)/python -m pytest --numprocesses=4 --dist=worksteal $(ARGS)
 
 # Compiled once here, and not by each of the tests' processes.
 kernels: .venv/dev.stamp

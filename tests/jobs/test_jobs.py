@@ -89,7 +89,7 @@ def test_progress_wait_and_cancel(api, gate, sql):
 def test_a_small_job_overtakes_a_large_one(spawn, database_url, gate):
     server = spawn("serve", database_url=database_url, workers=1).ready()
     server.api.load(*fleet(4 * CHUNK_SIZE, {0: gate.name}))
-    large = server.api.start()
+    large = server.api.start(method="form", plan_inspections=False)
     gate.held_worker()
     small = server.api.start(scope={"bridges": ["b50"]})
     gate.open()
