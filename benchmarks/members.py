@@ -17,6 +17,7 @@ _CORROSION = (
     {"from_year": 1930, "category": "C3", "thickness_mm": 16},
     {"from_year": 1980, "measured_year": 2020, "loss_share": 0.1},
 )
+_FINE_RANGES = 2000
 _TRAFFIC = {"periods": [{"from_year": 1930, "mix": "en1991-2-standard", "million_tonnes_per_year": 10}]}
 
 
@@ -32,6 +33,18 @@ def _members(count: int) -> list[Json]:
     return members
 
 
+def _fine(count: int) -> list[Json]:
+    """Made-up spectra as fine as a record's."""
+    shares = [(n + 1) / _FINE_RANGES for n in range(_FINE_RANGES)]
+    details: list[Json] = []
+    for number in range(count):
+        ranges_mpa = [(40 + number % 20) * share for share in shares]
+        spectrum = {"kind": "histogram", "ranges_mpa": ranges_mpa, "counts": [1000**-share for share in shares]}
+        period = {"from_year": 1930, "cycles_per_day": 2000, "spectrum": spectrum}
+        details.append({"curve": "en1993-71", "loading": {"kind": "spectra", "periods": [period]}})
+    return details
+
+
 def _milliseconds(details: Sequence[Json], *, plan: bool) -> float:
     """For one detail, from its definition to its result: the least of three runs, so its trains are counted."""
     options, times = Options.model_validate({"as_of": "2027-01-01"}), []
@@ -45,7 +58,8 @@ def _milliseconds(details: Sequence[Json], *, plan: bool) -> float:
 def rows(quick: bool = False) -> Iterator[Row]:
     count = 60 if quick else 600
     warm_up()
-    for name, sound in (("histograms", fleet.details(count)), ("under 8 trains", _members(count))):
+    kinds = {"histograms": fleet.details(count), "under 8 trains": _members(count), "2,000 ranges": _fine(count // 6)}
+    for name, sound in kinds.items():
         corroding = [detail | {"corrosion": _CORROSION[n % len(_CORROSION)]} for n, detail in enumerate(sound)]
         for plan in (False, True):
             without, ours = _milliseconds(sound, plan=plan), _milliseconds(corroding, plan=plan)

@@ -65,9 +65,7 @@ def _bins_spanned(spectrum: AnySpectrum) -> int:
 
 
 def range_count(case: Case) -> int:
-    return sum(
-        count * _ranges_in(period.spectrum) for period, count in zip(case.periods, part_counts(case), strict=True)
-    )
+    return sum(_ranges_in(period.spectrum) for period in case.periods)
 
 
 class Work:
@@ -78,15 +76,16 @@ class Work:
         ranges, self._widening, parts = range_count(case), 0.0, part_counts(case)
         self._periods = sum(parts)
         if ranges > MAX_RANGES_IN_ALL:
-            raise InvalidInput.at(
-                "/loading",
-                f"is limited to {MAX_RANGES_IN_ALL:,} ranges in all of its periods, "
-                "counted again for each step of a changing section",
+            raise InvalidInput.at("/loading", f"is limited to {MAX_RANGES_IN_ALL:,} ranges in all of its periods")
+        in_parts = sum(count * _ranges_in(period.spectrum) for count, period in zip(parts, case.periods, strict=True))
+        if in_parts > MAX_WIDENED_RANGES:  # a crack's growth and the charts take each part by itself
+            message = (
+                f"is limited to {MAX_WIDENED_RANGES:,} ranges, counted again for each step of its changing section"
             )
+            raise InvalidInput.at("/loading", message)
         if factor_bins := passage_bins(case):
-            spanned = [_bins_spanned(period.spectrum) for period in case.periods]
-            ranges = sum(count * (bins + factor_bins) for count, bins in zip(parts, spanned, strict=True))
-            self._widening = sum(spanned) * factor_bins / _PRODUCTS_A_STEP
+            spanned = sum(_bins_spanned(period.spectrum) for period in case.periods)
+            ranges, self._widening = spanned + factor_bins * len(case.periods), spanned * factor_bins / _PRODUCTS_A_STEP
         if ranges > MAX_WIDENED_RANGES:
             raise InvalidInput.at(
                 "/uncertainty/passage_factors",

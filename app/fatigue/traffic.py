@@ -29,13 +29,17 @@ PERIOD = struct_type(
     # The rest is the kernels' working space.
     start=np.int64,  # its rows in the table of ranges
     end=np.int64,
+    log_share_of_table=float,  # ln(its stresses over those of its rows); 0 unless it shares them with another period
+    share_of_table=float,
+    upper_gain=float,  # that share to the power of the first slope,
+    lower_gain=float,  # and of the second
     cycles=float,  # by the current year
     other_cycles=float,  # by a second year, for the annual index
     drawn_cycles=float,  # `cycles` times the period's own volume factor
     upper_damage=float,  # the sums of a linear damage rule above the knee,
     lower_damage=float,  # and below it
 )
-PERIOD_WORKING_SPACE = (0,) * 7
+PERIOD_WORKING_SPACE = (0,) * 11
 
 
 def growth_factor(log_growth: float, years: float) -> float:

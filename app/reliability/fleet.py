@@ -111,12 +111,14 @@ def pack(limit_states: Sequence[LimitState]) -> Fleet:
     range_count = factor_count = 0
     for state in limit_states:
         period_start, variable_start, factor_start = len(periods), len(variables), factor_count
+        spectrum, start = None, range_count
         for period in state.periods:
-            spectrum, start = period.spectrum, range_count
-            range_count += spectrum.weights.size
-            periods.append((*period[:5], spectrum.bin_width, start, range_count, *PERIOD_WORKING_SPACE))
-            ranges.append(spectrum.ranges_mpa)
-            weights.append(spectrum.weights)
+            if period.spectrum is not spectrum:  # otherwise both share its rows, here and in the kernels' table
+                spectrum, start = period.spectrum, range_count
+                range_count += spectrum.weights.size
+                ranges.append(spectrum.ranges_mpa)
+                weights.append(spectrum.weights)
+            periods.append((*period[:5], period.spectrum.bin_width, start, range_count, *PERIOD_WORKING_SPACE))
         variables += [(*v.marginal, v.role, v.period, v.period_count, *VARIABLE_WORKING_SPACE) for v in state.variables]
         if state.cholesky is not None:
             factors.append(state.cholesky.ravel())

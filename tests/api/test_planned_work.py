@@ -40,9 +40,10 @@ def test_work_is_planned_until_someone_confirms_it(api, by):
     assert not {"strengthening_unconfirmed", "relies_on_planned_work"} & codes(api)
 
 
-@pytest.mark.parametrize("form", ["json"])
-def test_an_export_brings_the_mark_back(api, form):
-    api.load(bridge("b", {"d": changing(2020, planned=True) | {"section_year": 2001, "gamma_mf": "safe_life_low"}}))
+@pytest.mark.parametrize("form", ["json", "csv", "xlsx"])
+@pytest.mark.parametrize("gamma_mf", ["safe_life_low", 1.25])
+def test_an_export_brings_the_mark_back(api, form, gamma_mf):
+    api.load(bridge("b", {"d": changing(2020, planned=True) | {"section_year": 2001, "gamma_mf": gamma_mf}}))
     before, exported = api.read(PATH), api.get("/v1/network", params={"format": form}).raise_for_status()
     api.delete("/v1/bridges/b").raise_for_status()
     api.post("/v1/imports", content=exported.content).raise_for_status()

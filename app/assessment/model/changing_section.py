@@ -9,9 +9,13 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+import numpy as np
+
 from app.assessment.inputs.section import GREATEST_LOSS, Exposure, Section, Step
 from app.assessment.resolving import Case
 from app.definitions.quantities import mean_of
+from app.fatigue import spectra
+from app.fatigue.spectra import Spectrum
 from app.fatigue.traffic import growth_factor
 from app.reliability.fleet import Period, Variable
 from app.reliability.probability.variables import PERIOD_VOLUME
@@ -20,6 +24,7 @@ from app.reliability.probability.variables import PERIOD_VOLUME
 _FIRST_STEP = 0.015
 _STEP_GROWTH = 0.35  # as a share of the way so far
 _GREATEST_PAST_STEP = 0.06
+_MOST_EXACT_RANGES = 300  # with more, the search among their jumps takes most of an evaluation
 _GAUSS = 0.5 / math.sqrt(3)  # two points, to either side of a part's middle
 
 
@@ -75,13 +80,22 @@ def on_changing_section(case: Case, periods: list[Period]) -> list[Period]:
     if section is None:
         return periods
     cuts, slope, parts = Cuts(case, section), mean_of(case.curve.slope), []
-    for first, last, cycles_per_year, log_growth, log_load_scale, spectrum, _ in periods:
-        for start, end in pairwise([first, *cuts.within(first, last), last]):
+    for first, last, cycles_per_year, log_growth, log_load_scale, given, _ in periods:
+        years = [first, *cuts.within(first, last), last]
+        spectrum = _binned_if_fine(given, slope) if section.exposure else given
+        for start, end in pairwise(years):
             rate = cycles_per_year * growth_factor(log_growth, start - first)
             log_scale = log_load_scale + _log_mean_factor(section, start, end, log_growth, slope)
             is_gradual = start > first and start not in cuts.sudden
             parts.append(Period(start, end, rate, log_growth, log_scale, spectrum, is_gradual))
     return parts
+
+
+def _binned_if_fine(spectrum: Spectrum, slope: float) -> Spectrum:
+    """Each exact range of each part is a jump at the cut-off. Bins have none, and are narrower than a step."""
+    if spectrum.bin_width or spectrum.weights.size <= _MOST_EXACT_RANGES:
+        return spectrum
+    return spectra.widened(spectrum, spectra.Scatter(0, np.ones(1)), slope=slope, log_factor_moment=0.0)
 
 
 def _log_mean_factor(section: Section, start: float, end: float, log_growth: float, slope: float) -> float:

@@ -61,18 +61,20 @@ def log_life_used(periods: Structs, ranges: Structs, nodes: Structs, damage: Str
     x, slope, log_volume = draw.x, draw.slope, draw.log_volume
     kappa = math.exp(draw.log_knee_cycles) / REFERENCE_CYCLES
     volume = math.exp(max(min(log_volume, _GREATEST_LOG), _LEAST_LOG)) / REFERENCE_CYCLES
-    top_ratio, top_power = math.exp(min(x, _GREATEST_LOG)), math.exp(min(slope * x, _GREATEST_LOG))
+    ratio_of_top, power_of_top = math.exp(min(x, _GREATEST_LOG)), math.exp(min(slope * x, _GREATEST_LOG))
     used, cell, top = 0.0, 0, -math.inf
     for p in range(periods.size):
         start, end = periods[p].start, periods[p].end
         cycles = periods[p].drawn_cycles * volume
         if cycles == 0 or start == end:
             continue
-        top = max(top, ranges[end - 1].log_range)
+        shift = periods[p].log_share_of_table
+        top_ratio, top_power = ratio_of_top * periods[p].share_of_table, power_of_top * periods[p].upper_gain
+        top = max(top, ranges[end - 1].log_range + shift)
         if used < 1:
             log_left = math.log1p(-used)
             limit = math.exp(slope * log_left)
-            i = first_from(ranges, start, end, log_left - x)  # the smallest range above the limit
+            i = first_from(ranges, start, end, log_left - x - shift)  # the smallest range above the limit
             rate = (top_power * ranges[i].above - limit * ranges[i].share_above) / (kappa - limit)
             if rate <= 0:
                 continue

@@ -50,27 +50,29 @@ def _log_sum(
         period.upper_damage = period.lower_damage = 0.0
         if cycles == 0:
             continue
-        first, off_share = start, 0.0
+        first, off_share, shift = start, 0.0, period.log_share_of_table
+        threshold = damage.threshold - shift  # in the period's rows
         if damage.threshold > -math.inf and period.bin_width > 0:
             # A bin that straddles the cut-off counts in part, so a continuous spectrum has no jumps.
-            first = first_from(ranges, start, end, damage.threshold - period.bin_width / 2)
-            off_share = max((damage.threshold - ranges[first].log_range) / period.bin_width + 0.5, 0.0)
+            first = first_from(ranges, start, end, threshold - period.bin_width / 2)
+            off_share = max((threshold - ranges[first].log_range) / period.bin_width + 0.5, 0.0)
         elif damage.threshold > -math.inf:
-            first = first_from(ranges, start, end, exact_threshold)
-            damage.lowest_on = min(damage.lowest_on, ranges[first].log_range)
+            first = first_from(ranges, start, end, exact_threshold - shift)
+            damage.lowest_on = min(damage.lowest_on, ranges[first].log_range + shift)
             if first > start:
-                damage.highest_off = max(damage.highest_off, ranges[first - 1].log_range)
-        knee = first if slope_after_knee == slope else max(first_from(ranges, start, end, -x), first)
+                damage.highest_off = max(damage.highest_off, ranges[first - 1].log_range + shift)
+        knee = first if slope_after_knee == slope else max(first_from(ranges, start, end, -x - shift), first)
         above, below = ranges[knee].above, ranges[knee].below - ranges[first].below
+        upper_cycles, lower_cycles = cycles * period.upper_gain, cycles * period.lower_gain
         if off_share > 0 and knee == first:
             straddling = ranges[first].share * ranges[first].power
             above -= off_share * straddling
-            upper_edge += cycles * straddling / period.bin_width
+            upper_edge += upper_cycles * straddling / period.bin_width
         elif off_share > 0:
             straddling = ranges[first + 1].below - ranges[first].below
             below -= off_share * straddling
-            lower_edge += cycles * straddling / period.bin_width
-        period.upper_damage, period.lower_damage = cycles * above, cycles * below
+            lower_edge += lower_cycles * straddling / period.bin_width
+        period.upper_damage, period.lower_damage = upper_cycles * above, lower_cycles * below
         upper += period.upper_damage
         lower += period.lower_damage
 

@@ -2,6 +2,9 @@
 
 Powers are of S / S_top, with S_top the detail's largest range, so that none overflows. `ranges` holds rows
 of RANGE, ascending within each period, from its `start` up to its `end`.
+
+Periods in a row that differ only by a scale, as where a section corrodes, share their rows. Those hold the largest
+scale, and each period has the factors that lead from them to its own ratios and sums.
 """
 
 import math
@@ -9,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, Structs, allocating, inlined, inner, struct_type
+from app.fatigue.compiled import Floats, Struct, Structs, allocating, inlined, inner, struct_type
 
 _LEAST_LOG = -700.0  # a smaller power would underflow
 
@@ -29,13 +32,40 @@ class RangeTable(NamedTuple):
     log_top_mpa: float  # ln S_top
 
 
+@inlined
+def _shares_rows(periods: Structs, p: int) -> bool:
+    """With the period before it."""
+    return bool(0 < p < periods.size and periods[p].source_start == periods[p - 1].source_start)
+
+
+@inner
+def _log_scale_of_rows(periods: Structs, first: int) -> float:
+    """The largest among this period and those that share its rows. It sets each one's share of that."""
+    log_scale: float = periods[first].log_load_scale
+    end = first + 1
+    while _shares_rows(periods, end):
+        log_scale, end = max(log_scale, periods[end].log_load_scale), end + 1
+    for p in range(first, end):
+        periods[p].log_share_of_table = periods[p].log_load_scale - log_scale
+        periods[p].share_of_table = math.exp(periods[p].log_share_of_table)
+        periods[p].upper_gain = periods[p].lower_gain = 1.0
+    return log_scale
+
+
+@inlined
+def moment_of(period: Struct, ranges: Structs) -> float:
+    """The mean of (S / S_top)^m over a period's cycles."""
+    return float(period.upper_gain * ranges[period.start].above)
+
+
 @allocating
 def load_ranges(periods: Structs, ranges_mpa: Floats, weights: Floats) -> RangeTable:
     """For one detail's periods, from the fleet's arrays. Each period's rows end in an empty one."""
     rows, top = 0, 0.0
     for p in range(periods.size):
         period = periods[p]
-        rows += period.source_end - period.source_start + 1
+        if not _shares_rows(periods, p):
+            rows += period.source_end - period.source_start + 1
         for i in range(period.source_end - 1, period.source_start - 1, -1):
             if weights[i] > 0:
                 top = max(top, ranges_mpa[i] * math.exp(period.log_load_scale))
@@ -44,10 +74,13 @@ def load_ranges(periods: Structs, ranges_mpa: Floats, weights: Floats) -> RangeT
     row = 0
     for p in range(periods.size):
         period = periods[p]
+        if _shares_rows(periods, p):
+            period.start, period.end = periods[p - 1].start, periods[p - 1].end
+            continue
         total = 0.0
         for i in range(period.source_start, period.source_end):
             total += weights[i]
-        scale = math.exp(period.log_load_scale) / top
+        scale = math.exp(_log_scale_of_rows(periods, p)) / top
         period.start = row
         for i in range(period.source_start, period.source_end):
             weight, ratio = weights[np.uint64(i)], ranges_mpa[np.uint64(i)] * scale
@@ -91,7 +124,13 @@ def fill_sums(periods: Structs, ranges: Structs, powers: Floats, slope: float, s
     _raise(powers[0], slope, powers[1])
     _raise(powers[0], slope_after_knee, powers[2])
     for p in range(periods.size):
-        start, end = periods[p].start, periods[p].end
+        period = periods[p]
+        if period.log_share_of_table < 0:
+            period.upper_gain = math.exp(max(slope * period.log_share_of_table, _LEAST_LOG))
+            period.lower_gain = math.exp(max(slope_after_knee * period.log_share_of_table, _LEAST_LOG))
+        if _shares_rows(periods, p):
+            continue
+        start, end = period.start, period.end
         above = below = 0.0
         for k in range(end - start):
             up, down = np.uint64(start + k), np.uint64(end - 1 - k)  # unsigned: no test for a negative index

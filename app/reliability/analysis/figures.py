@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from app.fatigue.compiled import Floats, Integers, Struct, Structs, inner, kernel, struct_type
-from app.fatigue.damage.ranges import fill_sums
+from app.fatigue.damage.ranges import fill_sums, moment_of
 from app.fatigue.traffic import set_year
 from app.reliability.analysis.methods import Method, analyse, annual_from, remaining_life
 from app.reliability.fleet import Fleet
@@ -134,6 +134,6 @@ def at_means(fleet: Fleet, year: float) -> Structs:
         for p in range(model.periods.size):
             period = model.periods[p]
             loading.cycles += period.cycles
-            moment += period.cycles * model.ranges[period.start].above
+            moment += period.cycles * moment_of(period, model.ranges)
         loading.equivalent_range_mpa = math.exp(model.detail.log_top_mpa) * (moment / loading.cycles) ** (1 / slope)
     return loadings

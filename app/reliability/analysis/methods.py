@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.fatigue.compiled import Floats, Integers, allocating, inner
+from app.fatigue.damage.ranges import moment_of
 from app.fatigue.traffic import set_year, swap_years, total_by, year_reaching
 from app.reliability.form.search import find_design_points
 from app.reliability.fosm import fosm
@@ -147,7 +148,7 @@ def remaining_life(
     log_life_used_at_means(model)
     moments, direction = np.zeros(periods.size), np.zeros(model.variables.size)
     for p in range(periods.size):
-        moments[p] = model.ranges[periods[p].start].above
+        moments[p] = moment_of(periods[p], model.ranges)
     last = math.log(total_by(periods, moments, year + LIFE_LIMIT_YEARS))
     safe = previous = math.log(total_by(periods, moments, year))
     unsafe, previous_margin, reach = math.inf, now.beta - target_beta, 1.0

@@ -279,11 +279,11 @@ def start_at_other_discontinuity(
         period = model.periods[p]
         if period.cycles == 0 or period.bin_width > 0:
             continue
-        middle = first_from(ranges, period.start, period.end, threshold)
+        middle = first_from(ranges, period.start, period.end, threshold - period.log_share_of_table)
         for row_step in (-1, 1):
             row = middle - 1 if row_step < 0 else middle
             while period.start <= row < period.end:
-                level = ranges[row].log_range - _BESIDE_RANGE * beta_sign
+                level = ranges[row].log_range + period.log_share_of_table - _BESIDE_RANGE * beta_sign
                 row += row_step
                 second = across_depth + beta_sign * (threshold - level) / across_length
                 first = smooth_depth - beta_sign * log_life_used_not_inlined(model, level) / smooth_length

@@ -16,6 +16,7 @@ from scipy import special
 
 from app.fatigue.compiled import Floats, allocating, inner, kernel
 from app.fatigue.damage.draw import period_share
+from app.fatigue.damage.ranges import moment_of
 from app.fatigue.traffic import set_year, total_by, total_by_each, year_reaching
 from app.reliability.fleet import Fleet
 from app.reliability.form.search import DesignPoints, find_design_points
@@ -117,7 +118,7 @@ def _set_rates(model: Model, rates: Floats) -> tuple[float, int]:
             if model.detail.is_linear:
                 share = period_share(damage, period)
             else:
-                share = period.drawn_cycles * model.ranges[period.start].above
+                share = period.drawn_cycles * moment_of(period, model.ranges)
             rates[p], total, current = share / period.cycles, total + share, p
     return total, current
 

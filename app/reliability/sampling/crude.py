@@ -14,6 +14,7 @@ from scipy import special
 from app.fatigue.compiled import Floats, Integers, Structs, inner, kernel
 from app.fatigue.damage import rules
 from app.fatigue.damage.draw import MOVING
+from app.fatigue.damage.ranges import moment_of
 from app.fatigue.traffic import cycles_by
 from app.reliability.fleet import Fleet
 from app.reliability.limit_state.function import (
@@ -70,7 +71,7 @@ def _log_bound(model: Model, cycles: Floats) -> float:
         return math.inf
     moment = 0.0
     for p in range(cycles.size):
-        moment += cycles[p] * model.ranges[model.periods[p].start].above
+        moment += cycles[p] * moment_of(model.periods[p], model.ranges)
     bound: float = math.log(moment) + detail.log_volume
     bound += detail.slope * (detail.log_stress_factor + detail.log_top_mpa)
     if detail.by_strength:

@@ -10,6 +10,7 @@ from scipy import integrate, optimize
 from app.assessment.evaluation import evaluate
 from app.assessment.inspections.findings import with_findings
 from app.assessment.model.changing_section import scaled_from
+from app.assessment.model.limit_states import limit_state
 from app.assessment.network.scenarios import compare
 from app.assessment.sensitivity.life import life_distribution
 from app.assessment.sensitivity.study import sensitivity
@@ -24,7 +25,11 @@ from app.definitions.sections import SectionStep, with_marks
 from app.definitions.sensitivities import SensitivityOptions
 from app.definitions.stages import StageOptions
 from app.definitions.workings import WorkingsOptions
-from tests.made_up import case_of, detail, histogram, lognormal, period, result_of
+from app.reliability.analysis.figures import at_means
+from app.reliability.analysis.solve import solve
+from app.reliability.fleet import pack
+from app.reliability.probability.estimate import FORM
+from tests.made_up import KINDS, case_of, detail, histogram, lognormal, period, random_detail, result_of
 
 AS_OF = "2027-01-01"
 C4 = {"from_year": 1950, "category": "C4", "thickness_mm": 12}
@@ -371,3 +376,25 @@ def test_no_target_lets_a_detail_outlast_its_section(traffic, target, loss_share
     result = evaluated(made, found("2026-06-01", "no_crack"), plan=True)
     assert 0.8 * years_left < result["remaining_life_years"] <= years_left
     assert (result["verdict"] == "holds") == result["inspection_plan"]["holds_target"] == (years_left > 25)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_parts_that_share_a_spectrum_give_what_parts_with_their_own_do(kind):
+    made = random_detail(kind, 1, (2, 5)) | {"corrosion": C4, "section_history": [step(1990, 0.8)]}
+    shared = limit_state(case_of(made).seen_in(2027))
+    apart = shared._replace(periods=[part._replace(spectrum=part.spectrum._replace()) for part in shared.periods])
+    fleet = pack([shared, apart])
+    assert fleet.weights.size < 2 * pack([apart]).weights.size
+    figures = solve(fleet, FORM, np.tile([2027.0, 2028, 2052], (2, 1)), np.ones(2))
+    ours, expected = figures.estimates["beta"][:, [0, 2]]
+    assert ours == pytest.approx(expected, abs=1e-4)
+    ours, expected = at_means(fleet, 2100.0).tolist()
+    assert ours == pytest.approx(expected, rel=1e-8)
+
+
+def test_a_fine_spectrum_keeps_its_figures_in_bins():
+    fine = histogram(np.linspace(1, 60, 1000).tolist(), np.geomspace(1000, 1, 1000).tolist())
+    plain = detail(period(fine), curve=KNEED | {"cutoff_cycles": 1e8})
+    ours, exact = result_of(plain | {"corrosion": C4 | {"from_year": 2100}}), result_of(plain)
+    for name in ("beta", "damage", "cycles", "equivalent_range_mpa"):
+        assert ours[name] == pytest.approx(exact[name], rel=3e-3), name
