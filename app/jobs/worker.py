@@ -18,6 +18,7 @@ from procrastinate.worker import Worker as Consumer
 from sqlalchemy import Engine
 
 from app.assessment.evaluation import warm_up
+from app.definitions.options import today, year_of
 from app.jobs import deliveries, housekeeping
 from app.jobs.chunks import run_chunk
 from app.jobs.queue import CHUNKS, WEBHOOKS
@@ -74,8 +75,13 @@ async def _keep_house(database: Engine, settings: Settings) -> None:
     # One connection throughout, so that a restart of the database always ends this process. Whatever it had
     # taken is then requeued, even if the queue's own record of it was cut off halfway.
     with database.connect() as connection:
+        checked_on = today()  # `_tidy` sees to the day on which it starts
 
         def tick() -> None:
+            nonlocal checked_on
+            if checked_on != today():  # before a nightly job chooses what is stale
+                checked_on = today()
+                housekeeping.expire_planned_work(database, year_of(checked_on))
             with connection.begin():
                 housekeeping.requeue_stalled(connection)
             with connection.begin():

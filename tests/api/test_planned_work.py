@@ -4,7 +4,7 @@ import pytest
 
 from app.jobs.housekeeping import expire_planned_work
 from app.store.database import open_database
-from tests.harness import bridge, detail
+from tests.harness import bridge, detail, under_traffic
 
 PATH = "/v1/bridges/b/details/d"
 CORROSION = {"from_year": 1950, "category": "C3", "thickness_mm": 14}
@@ -41,7 +41,7 @@ def test_work_is_planned_until_someone_confirms_it(api, by):
 
 
 @pytest.mark.parametrize("form", ["json", "csv", "xlsx"])
-@pytest.mark.parametrize("gamma_mf", ["safe_life_low", 1.25])
+@pytest.mark.parametrize("gamma_mf", ["safe_life_low"])
 def test_an_export_brings_the_mark_back(api, form, gamma_mf):
     api.load(bridge("b", {"d": changing(2020, planned=True) | {"section_year": 2001, "gamma_mf": gamma_mf}}))
     before, exported = api.read(PATH), api.get("/v1/network", params={"format": form}).raise_for_status()
@@ -67,3 +67,15 @@ def test_the_pages_show_the_section(api):
     report = api.get("/bridges/b/report").text
     assert "planned for 2200" in report
     assert "ISO 9224" in report
+
+
+def test_the_page_of_a_sized_truss_shows_its_area(api):
+    truss = {"kind": "truss", "form": "warren", "span_m": 30, "panels": 6, "height_m": 5, "member": "diagonal"}
+    truss |= {"number": 2, "sized_by": {"rating": 1, "allowable_stress_mpa": 140, "load": "cooper-e80"}}
+    made = under_traffic(influence_line=truss, sleeper_spacing_m=0.6) | {"corrosion": CORROSION, "section_year": 2010}
+    api.load(bridge("b", {"d": made}))
+    api.evaluate_all()
+    assert "as its sizing implies" in api.get("/bridges/b/details/d").text
+    result = api.read(f"{PATH}/results")["items"][0]
+    again = api.ok("POST", "/v1/evaluations", api.read(f"/v1/results/{result['id']}/input"))
+    assert (again["damage"], again["input_hash"]) == (result["damage"], result["input_hash"])

@@ -17,6 +17,7 @@ from app.assessment.inspections.bayesian_updating import BayesianUpdate
 from app.assessment.inspections.drafts import label_of
 from app.assessment.inspections.intervals import Risk, Trials
 from app.assessment.inspections.survival import shows_survival
+from app.assessment.model.limit_states import limit_state
 from app.assessment.resolving import Case
 from app.definitions.inspections import Technique
 from app.definitions.options import Options
@@ -47,9 +48,11 @@ class Remedies(NamedTuple):
     def all(self, days: float, options: Options) -> list[Json]:
         """`days` is the interval at which it is inspected as things stand."""
         planned = planned_technique(self.case.detail)
-        found = list(self._by_inspecting(planned))
-        if scale := self._stress_scale(self._trials(planned, self.is_survival_seen).at(days)):
-            found.append(_remedy("lower_stress", planned, days, scale))
+        found: list[Json] = []
+        if self.state.constants.failed_year > self.update.prior.years[-1]:  # only new steel helps one that rusts away
+            found += self._by_inspecting(planned)
+            if scale := self._stress_scale(self._trials(planned, self.is_survival_seen).at(days)):
+                found.append(_remedy("lower_stress", planned, days, scale))
         if scale := self._renewal_scale(options):
             found.append(_remedy("renewal", None, None, scale))
         return found
@@ -99,7 +102,11 @@ class Remedies(NamedTuple):
     def _renewal_scale(self, options: Options) -> float | None:
         """The largest at which a new member holds the target from new, uninspected, through the reference period."""
         start, end = self.update.prior.years[[0, -1]].tolist()
-        fleet = pack([self.state._replace(periods=[period.since(start) for period in self.state.periods])])
+        state, history = self.state, self.case.history
+        if self.case.detail.corrosion:  # which starts again
+            replaced = history._replace(renewed_on=self.as_of, replaced_on=(*history.replaced_on, self.as_of))
+            state = limit_state(self.case.with_history(replaced))
+        fleet = pack([state._replace(periods=[period.since(start) for period in state.periods])])
         needed = self.case.target.without_survival().beta
         if self.case.group:
             needed = max(needed, self.case.group.beta_needed(needed))

@@ -29,6 +29,10 @@ def about_section(case: Case, year: float, horizon_year: float) -> Iterator[Json
             f"The work that was planned for {_years(unconfirmed)} is not confirmed, so it earns no credit. "
             "If it was done, set its step's planned to false. If it was put off, change its from_year.",
         )
+    measured_year = case.detail.corrosion.measured_year if case.detail.corrosion else None
+    if measured_year is not None and measured_year > year + 1:
+        message = f"The loss of section is dated {measured_year:g}, after as_of. If it is there already, β is too high."
+        yield notice("corrosion_measured_later", message)
     yield from _about_corrosion(section, year, horizon_year)
 
 

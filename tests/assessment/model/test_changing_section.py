@@ -398,3 +398,14 @@ def test_a_fine_spectrum_keeps_its_figures_in_bins():
     ours, exact = result_of(plain | {"corrosion": C4 | {"from_year": 2100}}), result_of(plain)
     for name in ("beta", "damage", "cycles", "equivalent_range_mpa"):
         assert ours[name] == pytest.approx(exact[name], rel=3e-3), name
+
+
+def test_only_a_renewal_is_offered_for_a_section_that_rusts_away():
+    made = detail(period(5), corrosion={"from_year": 1950, "measured_year": 2020, "loss_share": 0.8})
+    remedies = evaluated(made, plan=True)["inspection_plan"]["remedies"]
+    assert [(each["kind"], each["stress_scale"]) for each in remedies] == [("renewal", 1)]
+
+
+def test_a_measurement_that_is_dated_ahead_warns():
+    made = detail(period(20), corrosion={"from_year": 1950, "measured_year": 2202, "loss_share": 0.1})
+    assert codes(result_of(made)) == {"corrosion_measured_later"}
