@@ -9,7 +9,11 @@ from benchmarks.running import Json, Server, network, serving
 from benchmarks.table import Row, target
 
 _MOST_RATIO = 1.5
-_TARGETS = {"annual": "jcss-normal-cost-moderate", "remaining": "iso13822-not-inspectable"}
+_TARGETS = {
+    "annual 3.7": "jcss-large-cost-large",
+    "annual 4.2": "jcss-normal-cost-moderate",  # more details miss it, and need a fallback and remedies
+    "remaining 3.1": "iso13822-not-inspectable",
+}
 
 
 def _seconds(details: list[Json], server: Server) -> list[float]:
@@ -33,6 +37,6 @@ def rows(quick: bool = False) -> Iterator[Row]:
                 ahead = _seconds([detail | {"target": name} for detail in details], server)
                 for job, before, seconds in zip(("job with plans", "job"), from_new, ahead, strict=True):
                     ratio = seconds / before
-                    goal = target(f"at most {_MOST_RATIO} ×", ratio <= _MOST_RATIO) if basis == "annual" else ""
+                    goal = target(f"at most {_MOST_RATIO} ×", ratio <= _MOST_RATIO) if basis.startswith("annual") else ""
                     ours = f"{seconds / count * 1e3:.2f} ms a detail"
-                    yield f"{job}, {basis} target, {what}", ours, "from new", f"{ratio:.2f} ×", goal
+                    yield f"{job}, {basis}, {what}", ours, "from new", f"{ratio:.2f} ×", goal

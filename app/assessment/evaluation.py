@@ -30,6 +30,7 @@ from app.definitions import examples
 from app.definitions.details import Detail
 from app.definitions.inspections import Technique
 from app.definitions.options import Options, Timeline
+from app.definitions.references import TARGET, Reference
 from app.definitions.results import Json
 from app.fatigue.compiled import Floats, Structs
 from app.fatigue.warm_up import warm_up_histories
@@ -62,7 +63,7 @@ def evaluate(
     Without `annual` it has no annual index, which on a jump of the limit state takes most of the time.
     """
     options = options.dated()
-    cases = [_over_horizon(case.seen_in(options.year), options) for case in cases]
+    cases = [_with_target(case.seen_in(options.year), options) for case in cases]
     for case in cases:
         check(case, options)
         if plan:
@@ -78,8 +79,10 @@ def evaluate(
     return results
 
 
-def _over_horizon(case: Case, options: Options) -> Case:
-    """The horizon is part of a target over the remaining life, so the plan must reach it too."""
+def _with_target(case: Case, options: Options) -> Case:
+    """Looked up once. The horizon is part of a target over the remaining life, so the plan must reach it too."""
+    if isinstance(name := case.detail.target, str):
+        case = case._replace(detail=case.detail.model_copy(update={"target": case.library[Reference(TARGET, name)]}))
     return planned_to_horizon(case, options.horizon_years) if case.target.basis == "remaining" else case
 
 

@@ -31,6 +31,10 @@ def random_detail(rng):
     }
 
 
+def random_target(rng, basis):
+    return {} if basis == "from_new" else {"target": {"basis": basis, "beta": rng.choice([2.3, 3.1, 3.7, 4.4])}}
+
+
 def random_finding(rng, *kinds):
     kind = rng.choice(kinds or ("no_crack",) * 4 + ("crack", "arrested_crack", "repaired", "replaced"))
     # Few dates, so that findings often share one.
@@ -87,10 +91,10 @@ def bring_bad_news(api, name, detail, rng):
     return news
 
 
-@pytest.mark.parametrize("seed", [0, 7])
-def test_bad_news_never_improves_a_verdict_or_puts_a_date_later(api, seed):
+@pytest.mark.parametrize(("seed", "basis"), [(0, "from_new"), (7, "from_new"), (1, "annual"), (2, "remaining")])
+def test_bad_news_never_improves_a_verdict_or_puts_a_date_later(api, seed, basis):
     rng = random.Random(seed)
-    details = {str(n): random_detail(rng) for n in range(50)}
+    details = {str(n): random_detail(rng) | random_target(rng, basis) for n in range(50)}
     histories = {name: [random_finding(rng) for _ in range(rng.randrange(4))] for name in details}
     api.load(bridge("a", {name: detail | {"inspections": histories[name]} for name, detail in details.items()}))
     api.evaluate_all()
@@ -133,7 +137,9 @@ def change_something(api, name, rng):
 @pytest.mark.parametrize("seed", range(1))
 def test_what_is_stored_agrees_with_a_fresh_answer_or_says_that_it_is_stale(api, seed):
     rng, names = random.Random(seed), [str(n) for n in range(8)]
-    api.load(bridge("a", {name: random_detail(rng) for name in names}))
+    bases = ["from_new", "annual", "remaining", "annual"] * 2
+    aimed = {name: random_detail(rng) | random_target(rng, basis) for name, basis in zip(names, bases, strict=True)}
+    api.load(bridge("a", aimed))
     api.evaluate_all()
     missed, compared = {}, 0
     for _ in range(8):
@@ -152,7 +158,15 @@ def test_what_is_stored_agrees_with_a_fresh_answer_or_says_that_it_is_stale(api,
             fresh = api.ok("POST", f"{path_of(name)}/evaluations")
             assert (result["verdict"] == "cracked") == (fresh["verdict"] == "cracked"), name
             if not result["stale"]:
-                figures = ("verdict", "condition", "beta", "beta_annual", "remaining_life_years", "warnings")
+                figures = (
+                    "verdict",
+                    "condition",
+                    "beta_governing",
+                    "beta",
+                    "beta_annual",
+                    "remaining_life_years",
+                    "warnings",
+                )
                 assert [result[each] for each in figures] == [fresh[each] for each in figures], name
             if not plan["stale"]:
                 compared += 1

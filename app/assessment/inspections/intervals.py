@@ -7,6 +7,7 @@ interval, so the search goes from the longest down.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from datetime import date
 from typing import NamedTuple
@@ -33,7 +34,7 @@ _SHORT_DAYS = (91.0, 45.0, 22.0, 11.0)  # the search goes on by halves
 _CLOSE_DAYS, _CLOSE_SHARE = 0.5, 1e-3  # an interval is given in whole days
 _NEARLY_BEST = 0.1  # in β: what a fallback may give away for a longer interval
 _AT_BEST = 0.002  # in β: this near to what the blind share allows, no shorter interval is tried
-_FALLBACK_SHARE = 5e-3
+_FALLBACK_SHARE = 0.02  # of the interval: there it changes β by about 0.002
 
 
 def supplementary_days(case: Case) -> float | None:
@@ -149,17 +150,24 @@ class Trials:
         days = self._longest_with(lambda days: self.at(days).margin, steps, _CLOSE_SHARE)
         return days, self.at(days or steps[-1])
 
+    def round_interval_that_holds(self, least_days: float = 0.0) -> float | None:
+        """The longest of a few round ones, which is quicker to find. None is shorter than `least_days`."""
+        if self.at_best.margin < 0:
+            return None
+        steps = [*(days for days in self._steps() if days > least_days), *([least_days] if least_days else [])]
+        place = bisect_left(steps, True, key=lambda days: self.at(days).margin >= 0)
+        return steps[place] if place < len(steps) else None
+
     def fallback(self) -> float:
         """The longest interval whose index is nearly the best that any gives."""
-        best, steps = -math.inf, self._steps()
-        for days in steps:
-            best = max(best, self.at(days).beta_governing)
-            if best >= self.at_best.beta_governing - _AT_BEST:
-                break
-        days_found = self._longest_with(
-            lambda days: min(self.at(days).beta_governing - best, 0.0) + _NEARLY_BEST, steps, _FALLBACK_SHARE
-        )
-        return days_found or self.shortest
+        best = max((risk.beta_governing for risk in self._tried.values()), default=-math.inf)
+        if best < self.at_best.beta_governing - _AT_BEST:
+            best = max(best, self.at(self.shortest).beta_governing)
+
+        def margin(days: float) -> float:
+            return min(self.at(days).beta_governing - best, 0.0) + _NEARLY_BEST
+
+        return self._longest_with(margin, self._steps(), _FALLBACK_SHARE) or self.shortest
 
     def _longest_with(self, margin: Callable[[float], float], steps: Sequence[float], share: float) -> float | None:
         """The longest interval whose margin is not negative, to within this share. `steps` descend."""

@@ -51,9 +51,7 @@ def plans_of(
                 outlived,
                 subject.survival_seen_until,
             )
-            draft = planner.plan(() if subject.growth else compared)
-            if not subject.growth:
-                draft.fields["remedies"] = planner.remedies(draft, subject.state, options)
+            draft = planner.plan((), None) if subject.growth else planner.plan(compared, options)
         if subject.growth:
             draft = plan_for_crack(subject.case, subject.growth, draft, as_of)
         assert draft is not None

@@ -5,6 +5,7 @@ the reference period, only the failures that it would now meet within that share
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
@@ -24,13 +25,14 @@ from app.definitions.options import Options
 from app.definitions.quantities import mean_of
 from app.definitions.results import Json
 from app.reliability.analysis.solve import solve
-from app.reliability.fleet import LimitState, pack
+from app.reliability.fleet import pack
 from app.reliability.probability import estimate as code
 from app.reliability.probability.variables import SLOPE
 
 _KEENER_TECHNIQUES = ("magnetic-particle", "ultrasonic")  # of the catalogue; good conditions cannot be chosen
+_USUAL_LEAST_DAYS = 91.0  # an interval below both this and the fallback gains next to nothing
 _STEPS_OF_STRESS = 20  # a scale is rounded down to a twentieth
-_RENEWAL_SCALES = (1.0, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3)
+_HEAVIER_SCALES = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3)
 _SLOPE_DEVIATIONS = 2  # a random slope is taken this far below its mean, where a lower stress helps least
 
 
@@ -40,45 +42,49 @@ def _remedy(kind: str, technique: Technique | str | None, days: float | None, sc
 
 class Remedies(NamedTuple):
     case: Case
-    state: LimitState
     update: BayesianUpdate
     as_of: date
     is_survival_seen: bool
 
-    def all(self, days: float, options: Options) -> list[Json]:
-        """`days` is the interval at which it is inspected as things stand."""
-        planned = planned_technique(self.case.detail)
+    def all(self, trials: Trials, days: float, options: Options) -> list[Json]:
+        """`trials` are of its own technique, and `days` is the interval at which it is inspected as things stand."""
+        planned, section, risk = planned_technique(self.case.detail), self.case.section, trials.at(days)
         found: list[Json] = []
-        if self.state.constants.failed_year > self.update.prior.years[-1]:  # only new steel helps one that rusts away
-            found += self._by_inspecting(planned)
-            if scale := self._stress_scale(self._trials(planned, self.is_survival_seen).at(days)):
+        if section is None or section.rusted_away_year > risk.years[-1]:
+            found += self._by_inspecting(planned, trials, days)
+            if scale := self._stress_scale(risk):
                 found.append(_remedy("lower_stress", planned, days, scale))
         if scale := self._renewal_scale(options):
             found.append(_remedy("renewal", None, None, scale))
         return found
 
-    def _trials(self, technique: Technique | str, is_seen: bool) -> Trials:
+    def _longest(self, technique: Technique | str, least_days: float, *, is_seen: bool) -> float | None:
         used = technique_of(technique, self.case.library)
-        return Trials(self.case, self.update, used, self.as_of, meets_target=False, is_survival_seen=is_seen)
+        trials = Trials(self.case, self.update, used, self.as_of, meets_target=False, is_survival_seen=is_seen)
+        return trials.round_interval_that_holds(least_days)
 
-    def _longest(self, technique: Technique | str, is_seen: bool) -> float | None:
-        trials = self._trials(technique, is_seen)
-        return trials.longest_that_holds()[0] if trials.at_best.margin >= 0 else None
-
-    def _by_inspecting(self, planned: Technique | str) -> Iterator[Json]:
-        others = [name for name in _KEENER_TECHNIQUES if name != planned]
-        if self.case.target.credits_survival and not self.is_survival_seen:
-            for technique in (planned, *others):
-                if shows_survival(self.case, technique) and (days := self._longest(technique, True)):
-                    yield _remedy("inspection", technique, days)
-                    break
-        is_given = inspection_of(self.case.detail).rule != "reliability"
-        if is_given and (days := self._longest(planned, self.is_survival_seen)):
+    def _by_inspecting(self, planned: Technique | str, trials: Trials, days_now: float) -> Iterator[Json]:
+        case, is_seen = self.case, self.is_survival_seen
+        is_given = inspection_of(case.detail).rule != "reliability"
+        if is_given and (days := trials.round_interval_that_holds()):
             yield _remedy("interval", planned, days)
-        for technique in others:
-            if days := self._longest(technique, self.is_survival_seen):
+        least_days = 0.0 if is_given else min(days_now, _USUAL_LEAST_DAYS)
+        if case.target.credits_survival and not is_seen:
+            technique = planned if shows_survival(case, planned) else _KEENER_TECHNIQUES[0]
+            if shows_survival(case, technique) and (days := self._longest(technique, least_days, is_seen=True)):
+                yield _remedy("inspection", technique, days)
+                return
+        for technique in _KEENER_TECHNIQUES:
+            could_help = technique != planned and not self._is_as_blind(technique, planned, trials)
+            if could_help and (days := self._longest(technique, least_days, is_seen=is_seen)):
                 yield _remedy("technique", technique, days)
-                break
+                return
+
+    def _is_as_blind(self, other: str, planned: Technique | str, trials: Trials) -> bool:
+        """Whether the cracks that its own technique never sees exceed the target, and would stay unseen."""
+        own, keener = (technique_of(each, self.case.library).blind_share for each in (planned, other))
+        keeps_basis = trials.at_best.criterion.credits_survival == self.is_survival_seen
+        return trials.at_best.margin < 0 and own <= keener and keeps_basis
 
     def _stress_scale(self, risk: Risk) -> float | None:
         allowed = float(special.ndtr(-risk.criterion.beta))
@@ -101,12 +107,9 @@ class Remedies(NamedTuple):
 
     def _renewal_scale(self, options: Options) -> float | None:
         """The largest at which a new member holds the target from new, uninspected, through the reference period."""
-        start, end = self.update.prior.years[[0, -1]].tolist()
-        state, history = self.state, self.case.history
-        if self.case.detail.corrosion:  # which starts again
-            replaced = history._replace(renewed_on=self.as_of, replaced_on=(*history.replaced_on, self.as_of))
-            state = limit_state(self.case.with_history(replaced))
-        fleet = pack([state._replace(periods=[period.since(start) for period in state.periods])])
+        history, end = self.case.history, self.update.prior.years[-1]
+        renewed = history._replace(renewed_on=self.as_of, replaced_on=(*history.replaced_on, self.as_of))
+        fleet = pack([limit_state(self.case.with_history(renewed))])
         needed = self.case.target.without_survival().beta
         if self.case.group:
             needed = max(needed, self.case.group.beta_needed(needed))
@@ -125,4 +128,7 @@ class Remedies(NamedTuple):
             ((status, beta, _),) = figures.estimates[0].tolist()
             return bool(status == code.IMPOSSIBLE or (status == code.OK and beta >= needed))
 
-        return next((scale for scale in _RENEWAL_SCALES if holds(scale)), None)
+        if holds(1.0):
+            return 1.0
+        place = bisect_left(_HEAVIER_SCALES, True, key=holds)
+        return _HEAVIER_SCALES[place] if place < len(_HEAVIER_SCALES) else None

@@ -20,7 +20,6 @@ from app.definitions.inspections import Technique
 from app.definitions.options import Options, year_of
 from app.definitions.results import Json
 from app.fatigue.traffic import DAYS_PER_YEAR
-from app.reliability.fleet import LimitState
 from app.reliability.inspection.bayes import beta_of_log
 from app.reliability.inspection.time_to_failure import TimeToFailure
 from app.reliability.probability import estimate as code
@@ -45,7 +44,8 @@ class Planner(NamedTuple):
     has_outlived_model: bool
     survival_seen_until: date | None = None  # None unless a target on the years ahead applies
 
-    def plan(self, compared: Sequence[Technique | str]) -> Draft:
+    def plan(self, compared: Sequence[Technique | str], options: Options | None) -> Draft:
+        """With `options`, it seeks remedies too."""
         comparisons = [
             {"technique": label_of(other), **self._choose(other).interval.fields(self.rates)} for other in compared
         ]
@@ -55,12 +55,15 @@ class Planner(NamedTuple):
         if trials and risk:
             fields |= self._curves(trials, risk)
             fields |= {"target_beta": risk.criterion.beta, "governing_basis": risk.criterion.basis}
+        fallback = self._fallback(trials) if interval.days is None else None
+        if not interval.holds_target and (days := fallback.days if fallback else interval.days):
+            fields["remedies"] = self._remedies(trials, days, options)
         if self.case.history.needs_watching and (interval.days or 0) > dates.WATCH_DAYS:
             # The watch earns no credit, or an arrested crack would turn a plan that fails into one that holds.
             interval = interval._replace(days=dates.WATCH_DAYS)
         notices = list(self._warnings())
         if interval.days is None:
-            return Draft(interval, dates.Due(self.as_of, "main"), None, fields, notices, self._fallback(trials))
+            return Draft(interval, dates.Due(self.as_of, "main"), None, fields, notices, fallback)
         may_wait = trials.may_wait if trials else interval.holds_target and self.meets_target
         main = dates.main_due(self.case.history, interval.days, self.as_of, may_wait=may_wait)
         if self.has_outlived_model:
@@ -69,14 +72,12 @@ class Planner(NamedTuple):
         due = dates.first_due(self.case.history, main, supplementary_days(self.case), self.as_of)
         return Draft(interval, due, None if self.has_outlived_model else main, fields, notices)
 
-    def remedies(self, draft: Draft, state: LimitState, options: Options) -> list[Json]:
-        """None can be shown with a model that the bridge contradicts."""
-        days = draft.fallback.days if draft.fallback else self._days_by_rule(draft.interval.days)
-        if draft.interval.holds_target or not (self.update and self._is_trusted and days):
+    def _remedies(self, trials: Trials | None, days: float, options: Options | None) -> list[Json]:
+        """None can be shown with a model that the bridge contradicts. It uses up `trials`."""
+        if not (options and trials and self.update and self._is_trusted):
             return []
-        return Remedies(self.case, state, self.update, self.as_of, self.survival_seen_until is not None).all(
-            days, options
-        )
+        remedies = Remedies(self.case, self.update, self.as_of, self.survival_seen_until is not None)
+        return remedies.all(trials, days, options)
 
     def _before_lapse(self, main: date) -> date:
         """The last main inspection may be later than the last one that showed survival."""

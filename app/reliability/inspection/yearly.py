@@ -89,11 +89,17 @@ def _log_between(earlier: Floats, later: Floats) -> Floats:
 
 def annual_probabilities(years: Floats, log_failed: Floats) -> AnnualProbabilities:
     """`log_failed` is ln F at each of `years` but the first. A step longer than a year gives the year at its middle."""
-    failed, last = np.append(0.0, np.exp(log_failed)), max(years[-1] - 1, years[0])
+    failed, last = np.concatenate(([0.0], np.exp(log_failed))), max(years[-1] - 1, years[0])
+    if np.abs(years[1:] - years[:-1] - 1).max() < _SAME_YEAR:  # as for most plans, which try many intervals
+        return AnnualProbabilities(years[:-1], _given_survival(failed[:-1], failed[1:]))
     starts = np.maximum(years[:-1], (years[:-1] + years[1:] - 1) / 2)
     starts = np.append(starts[starts < last - _SAME_YEAR], last)
     before, after = np.interp(starts, years, failed), np.interp(starts + 1, years, failed)
-    return AnnualProbabilities(starts, np.clip((after - before) / np.maximum(1 - before, _TINY), 0, 1))
+    return AnnualProbabilities(starts, _given_survival(before, after))
+
+
+def _given_survival(before: Floats, after: Floats) -> Floats:
+    return np.asarray(np.minimum((after - before) / np.maximum(1 - before, _TINY), 1.0))
 
 
 def index_on(basis: Literal["from_new", "remaining", "annual"], years: Floats, log_failed: Floats) -> float:
