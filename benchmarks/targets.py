@@ -37,6 +37,8 @@ def rows(quick: bool = False) -> Iterator[Row]:
                 ahead = _seconds([detail | {"target": name} for detail in details], server)
                 for job, before, seconds in zip(("job with plans", "job"), from_new, ahead, strict=True):
                     ratio = seconds / before
-                    goal = target(f"at most {_MOST_RATIO} ×", ratio <= _MOST_RATIO) if basis.startswith("annual") else ""
+                    goal = (
+                        target(f"at most {_MOST_RATIO} ×", ratio <= _MOST_RATIO) if basis.startswith("annual") else ""
+                    )
                     ours = f"{seconds / count * 1e3:.2f} ms a detail"
                     yield f"{job}, {basis}, {what}", ours, "from new", f"{ratio:.2f} ×", goal
