@@ -75,12 +75,6 @@ def _other_fields(case: Case) -> Json:
     return written
 
 
-@cache
-def _default_of(model: type[BaseModel], name: str) -> object:
-    """Pydantic inspects a default's factory each time, which takes as long as an evaluation."""
-    return model.model_fields[name].get_default(call_default_factory=True)
-
-
 def _without_descriptions(part: Any) -> Any:
     if isinstance(part, list):
         return [_without_descriptions(item) for item in part]

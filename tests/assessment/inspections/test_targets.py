@@ -198,3 +198,14 @@ def test_target_beta_beside_a_target_must_agree_or_be_the_default():
     with pytest.raises(InvalidInput, match=r"is 4\.2, but target sets 4\.4") as raised:
         case_of(made | {"target_beta": 4.2})
     assert raised.value.faults[0].pointer == "/target_beta"
+
+
+def test_an_annual_target_spares_a_network_only_once_it_is_inspected_and_every_detail_has_dates():
+    network = [detail(period(range_mpa)) for range_mpa in range(20, 120, 5)]
+    annual = [made | {"target": "jcss-large-cost-large"} for made in network]
+    below = []
+    for details, findings in ((network, []), (annual, []), (annual, [CLEAN])):
+        results, plans = zip(*(planned(made, *findings) for made in details), strict=True)
+        assert all(plan["interval_days"] or (plan["fallback_interval_days"] and plan["fallback_due"]) for plan in plans)
+        below.append(sum(result["verdict"] == "below_target" for result in results))
+    assert below[0] == below[1] > below[2]
