@@ -264,6 +264,7 @@ def fuzz(seed, rounds):
             yield data, error
 
 
+@pytest.mark.filterwarnings("ignore:no explicit representation of timezones")  # NumPy's, before it refuses a time
 def test_a_damaged_file_gives_a_record_or_a_refusal():
     refused = [isinstance(outcome, InvalidInput) for _, outcome in fuzz(seed=0, rounds=10)]
     assert 0.2 < np.mean(refused) < 0.8

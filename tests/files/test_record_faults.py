@@ -115,6 +115,7 @@ def test_pieces_give_the_warnings_and_times_of_the_whole():
     whole = seen([])
     assert (len(whole[0]), len(whole[1]), whole[2]) == (2, 6, 3100)
     assert seen(np.unique(np.random.default_rng(0).integers(1, rows.size, 1000))) == whole
+    assert all(seen(np.arange(first, rows.size, 100)) == whole for first in range(60, 100, 3))
 
 
 BODY = "Time (s),A,B\n" + "".join(f"{n},{1400 + v:.2f},{1400 + v:.2f}\n" for n, v in enumerate(SAMPLES))

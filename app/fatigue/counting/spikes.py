@@ -8,8 +8,9 @@ the samples next to it swing much more than those further off.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from app.fatigue.compiled import Floats, inlined, inner, kernel
+from app.fatigue.compiled import Floats, allocating, inner, kernel
 
 WIDEST = 3
 NEIGHBOURS = 8
@@ -47,15 +48,17 @@ def _height_and_band(samples: Floats, first: int, width: int) -> tuple[float, fl
     return 0.0 if rings else height, high - low
 
 
-@inlined
-def _leaps(samples: Floats, index: int, least_height: float) -> bool:
-    """A quick test that nearly every sample fails."""
-    if index < NEIGHBOURS:
-        return True
-    last = samples[index - 1]
-    before = max(abs(samples[index - 2] - last), abs(samples[index - 3] - last), abs(samples[index - 4] - last))
-    before = max(before, abs(samples[index - 5] - last), abs(samples[index - 6] - last), abs(samples[index - 7] - last))
-    return bool(abs(samples[index] - last) >= max(least_height, _LEAST_BANDS * before))
+@allocating
+def _leaps(samples: Floats, least_height: float) -> NDArray[np.bool_]:
+    """A quick test that nearly every sample fails. It has no branches, so the processor takes several at once."""
+    leaps = np.ones(samples.size, np.bool_)
+    for first in range(samples.size - NEIGHBOURS):
+        last, before = samples[first + NEIGHBOURS - 1], least_height / _LEAST_BANDS
+        for back in range(NEIGHBOURS - 1):
+            distance = abs(samples[first + back] - last)
+            before = distance if distance > before else before
+        leaps[first + NEIGHBOURS] = abs(samples[first + NEIGHBOURS] - last) >= _LEAST_BANDS * before
+    return leaps
 
 
 @kernel
@@ -63,9 +66,10 @@ def scan_for_spikes(samples: Floats, start: int, stop: int, least_height: float)
     """Judges the samples from `start` to `stop`. The others are their neighbours."""
     spikes, count = np.empty((samples.size // NEIGHBOURS + 2, 4)), 0
     low, high, index = np.inf, -np.inf, start
+    leaps = _leaps(samples, least_height)
     while index < stop:
         found = 0
-        if _leaps(samples, index, least_height):
+        if leaps[index]:
             for width in range(1, min(WIDEST, samples.size - index) + 1):
                 if width > 1 and (index == 0 or index + width == samples.size):
                     break  # a record may begin or end under a train
@@ -77,6 +81,7 @@ def scan_for_spikes(samples: Floats, start: int, stop: int, least_height: float)
         if found:
             index += found
         else:
-            low, high = min(low, samples[index]), max(high, samples[index])
+            if not low <= samples[index] <= high:
+                low, high = min(low, samples[index]), max(high, samples[index])
             index += 1
     return Scan(spikes[:count], low, high, index)

@@ -12,6 +12,7 @@ from app.fatigue.counting.spikes import NEIGHBOURS, WIDEST, scan_for_spikes
 _LEAST_MPA = 7.0  # half of the lowest category's cut-off, and above the flicker of a gauge's last digit
 _FEWEST_SAMPLES = 12
 _KEPT = 1000
+_SEAM = 4 * NEIGHBOURS  # the samples of a piece that are judged together with the end of the last one
 _ROWS_NAMED = 5
 # A spike that is higher than the rest of the record spans always counts. A lower one must be a third as high and leap
 # out of a quiet stretch, or out of a smooth one and a quarter of that span beyond the rest.
@@ -29,6 +30,12 @@ class Spikes:
         self._low, self._high = math.inf, -math.inf
 
     def feed(self, rows: Integers, stresses_mpa: Floats) -> None:
+        self._hold(rows[:_SEAM], stresses_mpa[:_SEAM])
+        if rows.size > _SEAM:  # the rest needs no copy, as it has its own neighbours
+            self._rows, self._stresses_mpa, self._judged = rows, stresses_mpa, _SEAM - self._rows.size + self._judged
+            self._judge(rows.size - WIDEST - NEIGHBOURS)
+
+    def _hold(self, rows: Integers, stresses_mpa: Floats) -> None:
         self._rows = np.concatenate([self._rows, rows])
         self._stresses_mpa = np.concatenate([self._stresses_mpa, stresses_mpa])
         self._judge(self._rows.size - WIDEST - NEIGHBOURS)

@@ -1,7 +1,8 @@
 """A TDMS channel's values, in pieces of one size.
 
 npTDMS reads a whole chunk at once, or a whole segment if it is interleaved, and either may be the whole file. So the
-long ones are read here, from the places that npTDMS has found. That takes its inner names, hence its pinned version.
+long ones, and for speed the single ones, are read here, from the places that npTDMS has found. That takes its inner
+names, hence its pinned version.
 """
 
 from collections.abc import Iterable, Iterator
@@ -48,7 +49,7 @@ def _raw(file: IO[bytes], segment: Any, path: str) -> Iterator[Any]:
     if own is None or not own.has_data or not own.number_values or not segment.num_chunks:
         return
     chunk_bytes = segment._get_chunk_size()
-    if segment._have_daqmx_objects() or chunk_bytes * segment.num_chunks <= _READ_BYTES:
+    if segment._have_daqmx_objects() or (segment.num_chunks > 1 and chunk_bytes * segment.num_chunks <= _READ_BYTES):
         if chunk_bytes > _MAX_DAQMX_CHUNK_BYTES:
             raise InvalidInput.at("", f"a chunk of raw DAQmx data is limited to {_MAX_DAQMX_CHUNK_BYTES // 2**20} MiB")
         yield from filter(len, segment.read_raw_data_for_channel(file, path))
@@ -68,5 +69,5 @@ def _raw(file: IO[bytes], segment: Any, path: str) -> Iterator[Any]:
             file.seek(start + first * stride)
             rows = np.frombuffer(file.read(min(step, count - first) * stride), np.uint8).reshape(-1, stride)
             yield RawChannelDataChunk.channel_data(
-                own.data_type.from_bytes(rows[:, offset : offset + width].flatten(), order)
+                own.data_type.from_bytes(rows[:, offset : offset + width].ravel(), order)
             )
