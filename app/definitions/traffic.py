@@ -36,7 +36,7 @@ TrafficOrId = PlainOrObject[Id, "Traffic"]
 
 
 class TrafficPeriod(Period):
-    """Give `trains` or a `mix`."""
+    """Give `trains`, a `mix`, or both. With both, the tonnage, `trains_per_day` and the growth act on the mix alone."""
 
     trains: _Runs | None = None
     """The trains that run. An empty list says that none did."""
@@ -49,8 +49,8 @@ class TrafficPeriod(Period):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.trains is None) == (self.mix is None):
-            raise refusal("needs either trains or mix, and not both")
+        if self.trains is None and self.mix is None:
+            raise refusal("needs either trains or mix, or both")
         if self.trains_per_day is not None and self.million_tonnes_per_year is not None:
             raise refusal("cannot stand beside trains_per_day", "million_tonnes_per_year")
         return self

@@ -72,6 +72,13 @@ def bridge_traffic(loading: TrafficLoading, library: Library, year_built: int | 
     for pointer, track in loading.tracks().items():
         influences.append(influence_of(track.influence_line, loading, library, f"{pointer}/influence_line"))
         timetables.append(made_from(Traffic, TRAFFIC, track.traffic, library, f"{pointer}/traffic", make))
+    return on_timetables(loading, influences, timetables)
+
+
+def on_timetables(
+    loading: TrafficLoading, influences: list[Influence], timetables: list[list[Timetable]]
+) -> BridgeTraffic:
+    """Each track runs the timetables given, whatever traffic the loading names."""
     periods = two_tracks.abreast(*timetables) if loading.second_track else ([each] for each in timetables[0])
     traffic_periods, corners = [], 0
     for period in periods:
@@ -102,7 +109,10 @@ def passages_of(
         factor = dynamic_factor(loading, influence, speed_kmh, service.label)
         ways = (False, True) if "both" in (direction, service.direction) else (direction != service.direction,)
         for in_reverse in ways if service.per_day > _NO_TRAINS else ():
-            line, mpa_per_unit = influence.met(in_reverse=in_reverse), influence.mpa_per_unit * factor
+            line, mpa_per_unit = (
+                influence.met(in_reverse=in_reverse),
+                influence.mpa_per_unit * factor * service.load_scale,
+            )
             per_day = service.per_day / len(ways)
             yield Passage(
                 track, service, in_reverse, per_day, line, speed_kmh, factor, mpa_per_unit * timetable.load_scale

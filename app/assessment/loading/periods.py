@@ -70,5 +70,13 @@ def _traffic(
             "grows at another rate than the first track's, so time is cut into steps, over which a "
             "period_volume_factor would average out. Use volume_factor, or give both tracks the same growth",
         )
+    if is_random(uncertainty.period_volume_factor):
+        for pointer, timetables in zip(loading.tracks(), on_bridge.timetables, strict=True):
+            if any(timetable.is_step for timetable in timetables):
+                raise InvalidInput.at(
+                    f"{pointer}/traffic",
+                    "has steady trains beside traffic that grows, so time is cut into steps, over which a "
+                    "period_volume_factor would average out. Use volume_factor, or put the trains into the mix",
+                )
     periods = [period_of(traffic_period, mean_stress) for traffic_period in on_bridge.traffic_periods]
     return ResolvedLoading(periods, list(warnings.about_traffic(loading, on_bridge, uncertainty)))

@@ -1,6 +1,7 @@
 """Which trains run on a track, and how often, in each period."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from app.assessment.loading.consists import Consist, running
@@ -9,7 +10,13 @@ from app.catalogue.looking_up import made_from
 from app.definitions.errors import InvalidInput
 from app.definitions.references import TRAFFIC
 from app.definitions.traffic import Direction, Run, Traffic, TrafficPeriod
-from app.fatigue.traffic import DAYS_PER_YEAR, growth_factor
+from app.fatigue.traffic import DAYS_PER_YEAR, growth_factor, years_at_first_rate
+
+# A period has one rate of growth, so it is cut into steps where steady trains run beside traffic that grows. At the end
+# of each step both have run their exact number. After the last, both grow at the faster rate, on the safe side.
+_ERROR_IN_A_STEP = 1e-3  # the share by which the trains that have run so far may be off within one
+_MAX_STEPS = 60
+STEPS_UNTIL_YEAR = 2200.0
 
 
 class Service(NamedTuple):
@@ -18,6 +25,7 @@ class Service(NamedTuple):
     per_day: float
     direction: Direction
     speed_kmh: float | None
+    load_scale: float = 1.0  # on top of its timetable's
 
 
 class Timetable(NamedTuple):
@@ -26,6 +34,7 @@ class Timetable(NamedTuple):
     growth_per_year: float
     load_scale: float
     services: list[Service]
+    is_step: bool = False  # of a period that was cut
 
     def scaled(self, factor: float) -> "Timetable":
         return self._replace(services=[s._replace(per_day=s.per_day * factor) for s in self.services])
@@ -36,6 +45,40 @@ class Timetable(NamedTuple):
         grown = self if growth == 1 else self.scaled(growth)
         return grown._replace(from_year=from_year, to_year=to_year)
 
+    def regrown(self, log_growth: float) -> "Timetable":
+        """The same number of trains in all, under another growth."""
+        years = self.to_year - self.from_year
+        own, common = (years_at_first_rate(g, years) for g in (math.log1p(self.growth_per_year), log_growth))
+        return self.scaled(own / common)._replace(growth_per_year=math.expm1(log_growth))
+
+    def beside(self, steady: list[Service]) -> Iterator["Timetable"]:
+        """With more trains, whose numbers do not grow."""
+        added = Timetable(self.from_year, self.to_year, 0.0, self.load_scale, steady)
+        if not self.services or not steady:
+            yield added if steady else self
+            return
+        rate, start = math.log1p(self.growth_per_year), self.from_year
+        for _ in range(_MAX_STEPS if rate else 0):
+            if start >= min(self.to_year, STEPS_UNTIL_YEAR):
+                break
+            stop = min(start + _step_years(rate, start - self.from_year), self.to_year, STEPS_UNTIL_YEAR)
+            own, more = (each.between(start, stop).regrown(rate / 2) for each in (self, added))
+            yield own._replace(services=own.services + more.services, is_step=True)
+            start = stop
+        if start < self.to_year:
+            rest = self.between(start, self.to_year)
+            yield rest._replace(services=rest.services + steady, growth_per_year=max(self.growth_per_year, 0.0))
+
+
+def _step_years(log_growth: float, years_run: float) -> float:
+    """Under the mean of the two rates, the middle of a step of T years is off by g·T²/16 years of trains.
+
+    Growing traffic has run no more than 1/g years' worth of its present rate.
+    """
+    first = 8 * _ERROR_IN_A_STEP / abs(log_growth)
+    years_of_trains = years_run / (1 + max(log_growth, 0.0) * years_run)
+    return max(first, math.sqrt(2 * first * years_of_trains))
+
 
 def timetables_of(traffic: Traffic, library: Library, year_built: int | None) -> list[Timetable]:
     """In order of time, from the bridge's building on. Raises InvalidInput, with pointers from the traffic."""
@@ -44,13 +87,24 @@ def timetables_of(traffic: Traffic, library: Library, year_built: int | None) ->
             message = "a mix has no years. Name it as the mix of a period with a from_year, or give the year_built"
             raise InvalidInput.at("", message)
         return [Timetable(float(year_built), math.inf, 0.0, 1.0, _mix(traffic, library))]
-    timetables = [_timetable(period, index, library) for index, period in enumerate(traffic.periods)]
+    timetables = [
+        part
+        for index, period in enumerate(traffic.periods)
+        for part in _timetable(period, index, library).beside(_steady(period, index, library))
+    ]
     timetables.sort(key=lambda timetable: timetable.from_year)
     if year_built is None:
         return timetables
     if timetables[-1].to_year <= year_built:
         raise InvalidInput.at("/periods", f"all end before the bridge was built, in {year_built}")
     return [t.between(max(t.from_year, float(year_built)), t.to_year) for t in timetables if t.to_year > year_built]
+
+
+def _steady(period: TrafficPeriod, index: int, library: Library) -> list[Service]:
+    """The trains that run beside a mix, and so are neither scaled nor grown."""
+    if period.mix is None:
+        return []
+    return _services(period.trains or [], library, f"/periods/{index}", f" of period {index + 1}")
 
 
 def _timetable(period: TrafficPeriod, index: int, library: Library) -> Timetable:

@@ -4,14 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from app.assessment.loading.timetables import Timetable
-from app.fatigue.traffic import years_at_first_rate
+from app.assessment.loading.timetables import STEPS_UNTIL_YEAR, Timetable
 
 # A period has one rate of growth. Where the tracks' differ, it is cut into steps, over each of which both tracks keep
 # their exact number of trains. After the last step both grow at the faster rate, on the safe side.
 _DRIFT_IN_A_STEP = 0.1  # of ln(first track's rate / second's)
 _MAX_STEPS, _LONGEST_STEP_YEARS = 50, 100.0
-_STEPS_UNTIL_YEAR = 2200.0
 
 Abreast = Sequence[Timetable | None]  # by track; the same years and growth
 
@@ -38,19 +36,12 @@ def _in_steps(*both: Timetable) -> Iterator[Abreast]:
     rates = [math.log1p(timetable.growth_per_year) for timetable in both if timetable.services] or [0.0]
     start, end = both[0].from_year, both[0].to_year
     for _ in range(_MAX_STEPS if max(rates) > min(rates) else 0):
-        if start >= min(end, _STEPS_UNTIL_YEAR):
+        if start >= min(end, STEPS_UNTIL_YEAR):
             break
         stop = min(
-            start + min(_DRIFT_IN_A_STEP / (max(rates) - min(rates)), _LONGEST_STEP_YEARS), end, _STEPS_UNTIL_YEAR
+            start + min(_DRIFT_IN_A_STEP / (max(rates) - min(rates)), _LONGEST_STEP_YEARS), end, STEPS_UNTIL_YEAR
         )
-        yield [_regrown(timetable.between(start, stop), sum(rates) / 2) for timetable in both]
+        yield [timetable.between(start, stop).regrown(sum(rates) / 2) for timetable in both]
         start = stop
     if start < end:
         yield [timetable.between(start, end)._replace(growth_per_year=math.expm1(max(rates))) for timetable in both]
-
-
-def _regrown(timetable: Timetable, log_growth: float) -> Timetable:
-    """The same number of trains in all, under another growth."""
-    years = timetable.to_year - timetable.from_year
-    own, common = (years_at_first_rate(g, years) for g in (math.log1p(timetable.growth_per_year), log_growth))
-    return timetable.scaled(own / common)._replace(growth_per_year=math.expm1(log_growth))
