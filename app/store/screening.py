@@ -119,7 +119,6 @@ def _with_structure(connection: Connection, which: ColumnElement[bool]) -> Itera
 def _follow(connection: Connection, which: ColumnElement[bool]) -> None:
     """Only the bridges that change are locked, so that a crack on another need not wait."""
     screener = screener_of(connection)
-    screener.types.check_aliases()
     for rows in _with_structure(connection, which):
         screened = {row.pk: _screened(screener, row) for row in rows}
         changes = _changes(connection, screened, None)
@@ -141,6 +140,7 @@ def follow_entries(connection: Connection, changed: Collection[Reference]) -> No
     """After these entries, of any kind, were written or deleted. Raises InvalidInput if two types share an alias."""
     kinds = {name.kind for name in changed}
     if not kinds.isdisjoint(_WHOLE_KINDS):
+        screener_of(connection).types.check_aliases()
         follow_all(connection)
     elif TRAFFIC in kinds:
         lock(connection, Lock.SCREENING)

@@ -17,10 +17,10 @@ class TypeIndex:
     def __init__(self, library: Library) -> None:
         """The library holds all of the owner's types."""
         self._types = {name.id: entry for name, entry in sorted(library.items()) if isinstance(entry, BridgeType)}
-        self._own = [id_ for id_ in self._types if Reference(BRIDGE_TYPE, id_) not in catalogue()]
+        own = [id_ for id_ in self._types if Reference(BRIDGE_TYPE, id_) not in catalogue()]
         # A later one wins: the owner's word over the catalogue's, and an alias over an id that is only spelt alike.
-        self._ids = {_likeness(id_): id_ for id_ in (*self._types, *self._own)}
-        self._ids |= {_likeness(alias): id_ for id_ in self._own for alias in self._types[id_].aliases}
+        self._ids = {_likeness(id_): id_ for id_ in (*self._types, *own)}
+        self._ids |= {_likeness(alias): id_ for id_ in (*self._types, *own) for alias in self._types[id_].aliases}
 
     def id_of(self, code: str | None) -> str | None:
         return code if code is None or code in self._types else self._ids.get(_likeness(code))
@@ -32,8 +32,8 @@ class TypeIndex:
 
     def check_aliases(self) -> None:
         """A code that could mean two types would screen a bridge as the wrong one."""
-        for id_ in self._own:
-            for alias in self._types[id_].aliases:
+        for id_, bridge_type in self._types.items():
+            for alias in bridge_type.aliases:
                 if (other := self.id_of(alias)) != id_:
                     message = f"'{alias}' would mean both the bridge type '{id_}' and '{other}'. Keep it for one"
                     raise InvalidInput.at("/aliases", message)
