@@ -45,6 +45,7 @@ def test_a_scenario_says_what_falls_below_target_when_and_what_it_loses(api):
     report = run(api, **HEAVIER, scope={"route": "r"})
     counts = {"below_target_before": 2, "below_target": 3, "newly_below_target": 1, "unknown": 0}
     counts |= {"capacity_exceeded": 0, "capacity_not_checked": 0, "traffic_reduced": 0}
+    counts |= {"screening": 0, "holds_by_screening": 0}
     assert report["detail_counts"] == {"total": 5, **counts}
     assert report["bridge_counts"] == counts | {"total": 3, "below_target_before": 1, "below_target": 2}
     assert [item["detail_id"] for item in report["details"]] == ["fails", "soon", "tipped"]
