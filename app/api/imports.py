@@ -16,7 +16,8 @@ from app.api.shapes import ImportReport
 from app.definitions.imports import ImportOptions
 from app.edits.imports import import_file
 from app.files.exporting import NetworkFormat, export_network
-from app.files.inventory.writing import TEMPLATE_COLUMNS, TEMPLATE_ROWS
+from app.files.inventory.template import TEMPLATES, Template, TemplateName
+from app.files.sheets import write_sheets
 from app.store.database import reading
 
 router = new_router("Imports")
@@ -37,7 +38,7 @@ _BODY: dict[str, Any] = {
 async def import_a_network(
     request: Request, service: Using, options: Annotated[ImportOptions, Query()], key: IdempotencyKey = None
 ) -> Response:
-    """Create or update bridges, details and findings from JSON, CSV or xlsx: all, or none. Nothing is deleted."""
+    """Create or update a network and its entries from JSON, CSV or xlsx: all or none. Nothing is deleted."""
     with tempfile.TemporaryFile() as body:
         await spool_body(request, body, MAX_IMPORT_BYTES)
         work = partial(import_file, service.database, service.settings, body, options, key)
@@ -45,10 +46,16 @@ async def import_a_network(
 
 
 @router.get("/imports/template", response_class=Response, responses={200: {"content": _FILES}})
-def get_template(format: Annotated[Literal["csv", "xlsx"], Query(description="The kind of file.")] = "csv") -> Response:
-    """A table to fill in, with a made-up bridge in it."""
+def get_template(
+    format: Annotated[Literal["csv", "xlsx"], Query(description="The kind of file.")] = "csv",
+    table: Annotated[TemplateName | None, Query(description="Left out: `details` as CSV, and all in xlsx.")] = None,
+) -> Response:
+    """Tables to fill in, each with a made-up example."""
     media_type, write = FORMATS[format]
-    return download(f"template.{format}", media_type, lambda file: write(file, TEMPLATE_COLUMNS, TEMPLATE_ROWS))
+    if format == "xlsx":
+        sheets: dict[str, Template] = {name: template for name, template in TEMPLATES.items() if table in (None, name)}
+        return download("template.xlsx", media_type, lambda file: write_sheets(file, sheets))
+    return download("template.csv", media_type, lambda file: write(file, *TEMPLATES[table or "details"]))
 
 
 @router.get("/network", responses={200: {"content": {"application/json": _NETWORK, **_FILES}}})

@@ -38,6 +38,10 @@ def evaluate(
         typer.FileBinaryRead,
         typer.Argument(metavar="FILE", help="An evaluation request, a detail, or a network. - is standard input."),
     ],
+    more: Annotated[
+        list[typer.FileBinaryRead] | None,
+        typer.Argument(metavar="[TABLE]...", help="With a table: further ones, of trains, traffic or influence lines."),
+    ] = None,
     method: Annotated[str | None, typer.Option(help="monte_carlo, form or fosm.")] = None,
     as_of: Annotated[str | None, typer.Option(help="The date, as YYYY-MM-DD.", show_default="today")] = None,
     horizon_years: Annotated[float | None, typer.Option(help="Years to the horizon.", show_default="25")] = None,
@@ -64,7 +68,7 @@ def evaluate(
         flags |= _given(scale=scale, packed_degrees=packed_degrees, unreadable_as_empty=unreadable_as_empty)
         table = parse(ImportOptions, flags | _given(map=map_, header_row=header_row, similar_ids=similar_ids))
         options = _given(method=method, as_of=as_of, horizon_years=horizon_years, seed=seed)
-        _print(evaluate_file(file.read(), options, table))
+        _print(evaluate_file(file.read(), options, table, {other.name: other.read() for other in more or ()}))
 
 
 def import_(

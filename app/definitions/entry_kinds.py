@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from app.definitions import examples
 from app.definitions.curves import Curve
 from app.definitions.entries import Sourced
+from app.definitions.influence import LineEntry
 from app.definitions.inspections import Technique
 from app.definitions.record_series import RecordSeries
 from app.definitions.records import Record
@@ -12,6 +13,7 @@ from app.definitions.references import (
     BRIDGE_TYPE,
     CURVE,
     DESIGN_RULES,
+    INFLUENCE_LINE,
     PRESET,
     RECORD,
     SERIES,
@@ -66,6 +68,9 @@ _KINDS = (
     EntryKind(DESIGN_RULES, DesignRules, "DesignRules", "design_rules", (), _SCREENING, examples.DESIGN_RULES),
     EntryKind(
         TRAFFIC_HISTORY, TrafficHistory, "TrafficHistory", "traffic_histories", (), _SCREENING, examples.TRAFFIC_HISTORY
+    ),
+    EntryKind(
+        INFLUENCE_LINE, LineEntry, "InfluenceLine", "influence_lines", ("influence_line",), _TRAINS, examples.LINE
     ),
 )
 ENTRY_KINDS = {kind.name: kind for kind in _KINDS}

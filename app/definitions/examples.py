@@ -54,6 +54,7 @@ TRAFFIC: dict[str, Any] = {
         {"from_year": 1970, "mix": "en1991-2-standard", "million_tonnes_per_year": 12},
     ],
 }
+LINE: dict[str, Any] = {"name": "A hanger (made up)", "positions_m": [0, 5, 10], "stress_mpa_per_kn": [0, 0.07, 0]}
 BEAM: dict[str, Any] = {"kind": "beam", "spans_m": [8], "effect": "moment", "at_m": 4, "section_modulus_m3": 0.02}
 DETAIL_UNDER_TRAFFIC: dict[str, Any] = {
     "name": "Plate girder at midspan (made up)",

@@ -7,7 +7,7 @@ from pydantic import Field
 from app.definitions import examples as example
 from app.definitions.base import WHOLE, Answer, Definition, Id, examples
 from app.definitions.entries import named_by
-from app.definitions.influence import InfluenceLine
+from app.definitions.influence import InfluenceLineOrId, named_by_line
 from app.definitions.quantities import Distribution
 from app.definitions.references import RECORD, TRAIN, Reference
 from app.definitions.results import Notice
@@ -40,8 +40,8 @@ class FieldTestRequest(Dynamics):
         }
     )
 
-    influence_line: InfluenceLine
-    """The computed line, at the gauge."""
+    influence_line: InfluenceLineOrId
+    """The computed line, at the gauge, or its id under /v1/influence-lines."""
     measurements: Annotated[list[Measurement], Field(min_length=1, max_length=100)]
     """The records."""
     measurement_cov: Annotated[float, Field(ge=0, le=1)] = 0.05
@@ -50,7 +50,7 @@ class FieldTestRequest(Dynamics):
 
     def references(self) -> list[Reference]:
         named = [n for m in self.measurements for n in (Reference(RECORD, m.record_id), *named_by(TRAIN, m.train))]
-        return named + self.influence_line.references()
+        return named + named_by_line(self.influence_line)
 
 
 class PassageRatio(Answer):

@@ -5,12 +5,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from app.definitions.base import WHOLE, Definition, check_lengths, refusal
-from app.definitions.entries import named_by
-from app.definitions.references import TRAIN, Reference
+from app.definitions.base import WHOLE, Definition, Id, PlainOrObject, check_lengths, refusal
+from app.definitions.entries import Sourced, named_by
+from app.definitions.references import INFLUENCE_LINE, TRAIN, Reference
 from app.definitions.trains import TrainOrId
 
 MAX_POINTS = 5000
+LONGEST_LIKELY_LINE_M = 500.0  # a line of 6 m is 600 in cm. Hardly a member feels an axle from so far
 _AT_SUPPORT_M = 1e-6
 
 Length = Annotated[float, Field(ge=0.1, le=1000)]
@@ -19,7 +20,7 @@ _Stress = Annotated[float, Field(ge=0.01, le=2000)]
 _POINTS = Field(min_length=2, max_length=MAX_POINTS)
 
 
-class PointsLine(Definition):
+class PointsLine(Sourced):
     """Straight between its points, and zero outside its ends."""
 
     kind: Literal["points"]
@@ -44,8 +45,18 @@ class PointsLine(Definition):
             raise refusal("must not all be zero", "stress_mpa_per_kn")
         return self
 
-    def references(self) -> list[Reference]:
-        return []
+
+class LineEntry(PointsLine):
+    """A line by points that is stored for details to name, such as one from a finite-element program."""
+
+    kind: Literal["points"] = "points"
+    """The form of the line."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_kind(cls, given: object) -> object:
+        """So that it can stand in place of its id."""
+        return {"kind": "points"} | given if isinstance(given, dict) else given
 
 
 class Sizing(Definition):
@@ -206,3 +217,8 @@ class TrussLine(_Member):
 
 
 InfluenceLine = Annotated[PointsLine | BeamLine | CrossGirderLine | TrussLine, Field(discriminator="kind")]
+InfluenceLineOrId = PlainOrObject[Id, InfluenceLine]
+
+
+def named_by_line(given: InfluenceLine | str) -> list[Reference]:
+    return [Reference(INFLUENCE_LINE, given)] if isinstance(given, str) else given.references()

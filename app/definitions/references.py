@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 CURVE, PRESET, TECHNIQUE = "curve", "preset", "technique"
 VEHICLE, TRAIN, TRAFFIC, RECORD = "vehicle", "train", "traffic_model", "record"
-TARGET = "target"
+TARGET, INFLUENCE_LINE = "target", "influence_line"
 BRIDGE_TYPE, DESIGN_RULES, TRAFFIC_HISTORY = "bridge_type", "design_rule", "history_model"
 SERIES = "record_series"
 

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from app.definitions.base import Definition, Id, PlainOrObject, refusal
 from app.definitions.entries import Sourced, named_by
-from app.definitions.influence import InfluenceLine, Length
+from app.definitions.influence import InfluenceLineOrId, Length, named_by_line
 from app.definitions.loading import MAX_PERIODS, Period, check_periods
 from app.definitions.references import TRAFFIC, TRAIN, Reference
 from app.definitions.trains import Speed, TrainOrId
@@ -102,8 +102,8 @@ class Dynamics(Definition):
 class Track(Definition):
     traffic: TrafficOrId
     """The traffic on the track, or its id under /v1/traffic. None of it counts before the bridge's `year_built`."""
-    influence_line: InfluenceLine
-    """The stress at the detail, by the position of an axle on the track."""
+    influence_line: InfluenceLineOrId
+    """The stress at the detail, by the position of an axle on the track; or its id under /v1/influence-lines."""
     direction: Direction = "forward"
     """`reverse` turns all of the track's traffic round, and `both` half of it."""
 
@@ -135,7 +135,7 @@ class TrafficLoading(Dynamics, Track):
 
     def references(self) -> list[Reference]:
         tracks = self.tracks().values()
-        lines = [name for track in tracks for name in track.influence_line.references()]
+        lines = [name for track in tracks for name in named_by_line(track.influence_line)]
         return [name for track in tracks for name in named_by(TRAFFIC, track.traffic)] + lines
 
     @property

@@ -32,12 +32,20 @@ from app.files.screening_plan import screened, to_check, wanted_on, with_structu
 _Ids = tuple[str, str]  # of a bridge and its detail
 
 
-def evaluate_file(data: bytes, options: Json, table: ImportOptions | None = None) -> Json:
-    """A result, or for a network its results as `items`, worst first. `options` override the file's."""
+def evaluate_file(
+    data: bytes, options: Json, table: ImportOptions | None = None, others: Mapping[str, bytes] | None = None
+) -> Json:
+    """A result, or for a network its results as `items`, worst first. `options` override the file's.
+
+    `others` are further tables by their names, such as the trains and traffic that a table of details names.
+    """
+    files = {name: io.BytesIO(other) for name, other in (others or {}).items()}
     if not is_json(io.BytesIO(data)):
-        network = NetworkTable(io.BytesIO(data), table or ImportOptions())
+        network = NetworkTable(io.BytesIO(data), table or ImportOptions(), files)
         items = _ranked(network, parse(Options, options).dated())
         return {"items": items, "notes": [*network.register.notes(), *network.notes]}
+    if files:
+        raise InvalidInput.at("", "is JSON, which holds its entries itself. Further files go only with a table")
     document = read_json(data, math.inf)
     if isinstance(document, dict) and "bridges" in document:
         return {"items": _ranked(NetworkFile(data), parse(Options, options).dated())}
@@ -68,7 +76,7 @@ def _ranked(file: NetworkFile, options: Options) -> list[Json]:
     library = with_catalogue(with_series(file.entries()))
     screener = Screener(library)
     screener.types.check_aliases()
-    file.compare_ids(set)
+    file.compare_ids(lambda _: ())
     with file.in_its_defaults():
         check_defaults(file.defaults or NO_DEFAULTS, library)
     items: list[Json] = []

@@ -15,12 +15,13 @@ from app.definitions.options import today
 from app.definitions.results import Json
 
 _SPECTRUM = {"kind": "constant", "range_mpa": 1.0}
+STAND_IN_LOADING = {"kind": "spectra", "periods": [{"from_year": 0, "cycles_per_day": 1, "spectrum": _SPECTRUM}]}
 _BY_FIELD: Json = {
     "id": "?",
     "curve": "en1993-71",
     "uncertainty": "standard",
     "technique": DEFAULT_TECHNIQUE,
-    "loading": {"kind": "spectra", "periods": [{"from_year": 0, "cycles_per_day": 1, "spectrum": _SPECTRUM}]},
+    "loading": STAND_IN_LOADING,
     "spectrum": _SPECTRUM,
     "range_mpa": 1.0,
     "cycles_per_day": 1.0,

@@ -31,6 +31,8 @@ _DETAILS_A_BATCH = 2000
 
 # For these bridges: each stored detail's JSON, by its bridge and its id.
 StoredDetails = Callable[[Sequence[str]], Mapping[str, Mapping[str, str]]]
+# The ids of the stored entries of a kind, or with None those of the bridges.
+StoredIds = Callable[[str | None], Collection[str]]
 
 
 class NetworkFile:
@@ -82,8 +84,8 @@ class NetworkFile:
             self._go_on_without_entries(error)
             return {}
 
-    def compare_ids(self, stored_bridges: Callable[[], Collection[str]]) -> None:
-        """With each other and with the stored bridges' ids. A program's JSON is taken at its word."""
+    def compare_ids(self, stored_ids: StoredIds) -> None:
+        """With each other and with the stored ones. A program's JSON is taken at its word."""
 
     def _bridges(self, positions: Sequence[int], stored: StoredDetails) -> Iterator[Any]:
         """As JSON, or as its text."""

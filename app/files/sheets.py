@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date, datetime
 from typing import IO, Any
@@ -69,21 +69,34 @@ def _workbook(file: IO[bytes]) -> Iterator[Any]:
 
 
 def write_xlsx(file: IO[bytes], columns: Sequence[str], items: Iterable[Json]) -> None:
+    write_sheets(file, {"Sheet1": (columns, items)})
+
+
+def write_sheets(file: IO[bytes], sheets: Mapping[str, tuple[Sequence[str], Iterable[Json]]]) -> None:
+    """Each sheet's columns and rows, by its name."""
     with _workbook(file) as book:
-        sheet, moved = book.add_worksheet(), 0
-        sheet.freeze_panes(1, 0)
-        sheet.set_column(0, len(columns) - 1, 16)
-        sheet.write_row(0, 0, columns, book.add_format({"bold": True}))
-        for row, item in enumerate(items, start=1):
+        moved = 0
+        for title, (columns, items) in sheets.items():
+            sheet = book.add_worksheet(title)
+            sheet.freeze_panes(1, 0)
             for position, name in enumerate(columns):
-                value = _plain(name, item.get(name))
-                if isinstance(value, str) and long_cells.must_move(value):
-                    _write_long(book, moved, xl_rowcol_to_cell(row, position), value)
-                    moved += 1
-                    value = long_cells.pointer(value, moved)
-                if max(row + 1, moved) > _XLSX_ROWS:
-                    raise InvalidInput.at("/format", f"xlsx holds {_XLSX_ROWS:,} rows, and these are more: ask for csv")
-                _write_cell(sheet, row, position, value)
+                sheet.set_column(position, position, max(16, len(name) + 2))
+            sheet.write_row(0, 0, columns, book.add_format({"bold": True}))
+            for row, item in enumerate(items, start=1):
+                moved = _write_row(book, sheet, row, [_plain(name, item.get(name)) for name in columns], moved)
+
+
+def _write_row(book: Any, sheet: Any, row: int, values: Sequence[Any], moved: int) -> int:
+    """`moved` counts the long cells so far, and is returned with this row's."""
+    for position, value in enumerate(values):
+        if isinstance(value, str) and long_cells.must_move(value):
+            _write_long(book, moved, xl_rowcol_to_cell(row, position), value)
+            moved += 1
+            value = long_cells.pointer(value, moved)
+        if max(row + 1, moved) > _XLSX_ROWS:
+            raise InvalidInput.at("/format", f"xlsx holds {_XLSX_ROWS:,} rows, and these are more: ask for csv")
+        _write_cell(sheet, row, position, value)
+    return moved
 
 
 def _write_long(book: Any, row: int, address: str, text: str) -> None:

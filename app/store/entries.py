@@ -105,6 +105,10 @@ def own(connection: Connection, kind: str) -> list[Json]:
     return [{"id": row.id, **orjson.loads(row.body)} for row in rows]
 
 
+def own_ids(connection: Connection, kind: str) -> set[str]:
+    return set(connection.scalars(select(entries.c.id).where(entries.c.kind == kind)))
+
+
 def _own_hash(connection: Connection, reference: Reference) -> bytes | None:
     stored: bytes | None = connection.scalar(select(entries.c.document).where(_is(reference)))
     if stored is None and reference in catalogue():

@@ -31,10 +31,11 @@ class _Comparison:
         if key not in self._known:
             self._known[key] = []
             olds, news = self._forms(old, self._old), self._forms(new, self._new)
-            if not sent and "discriminator" in old and "discriminator" in new:
-                # A new kind is like a new value of an enumeration: only a client that sent it is answered with it.
+            if not sent and "discriminator" in old and any("kind" in form.get("properties", ()) for form in news):
+                # A new kind, or an id in place of one, is like a new value of an enumeration: only a client that
+                # sent it is answered with it.
                 kinds = old["discriminator"]["mapping"]
-                news = [form for form in news if form["properties"]["kind"]["const"] in kinds]
+                news = [form for form in news if form.get("properties", {}).get("kind", {}).get("const") in kinds]
             tries = [[self._form(a, b, sent) for b in news] for a in olds]
             for attempts in tries if sent else zip(*tries, strict=True):
                 self._known[key] += min(attempts, key=len)

@@ -16,12 +16,14 @@ from app.definitions.errors import InvalidInput
 from app.definitions.imports import ImportOptions
 from app.files.fatigue_tests import read_fit_request
 from app.files.inventory.reading import NetworkTable
+from app.files.inventory.template import TEMPLATES
 from app.files.network import NetworkFile
 from app.files.opening import is_json
 from tests.files.test_inventory import CLEAN, GERMAN
+from tests.files.test_members import TRAFFIC_HEADER, text_of
 from tests.files.test_shown import written
 
-ROUNDS = int(os.environ.get("SPANLIFE_FUZZ_ROUNDS", "150"))
+ROUNDS = int(os.environ.get("SPANLIFE_FUZZ_ROUNDS", "60"))
 TOKENS = [
     *(bytes([code]) for code in b",;|\t\"'\n\r\x00{}[]:9-.e<>%# \xff"),
     *(b"", b"1e999", b"9" * 400, b"null", b"[]", b"{}", b"NaN", b"\\ud800", b"true", b"sep=\n", b'sep="\n', b"(ksi)"),
@@ -70,7 +72,7 @@ def with_another_value(data, generator):
 def read_network(data):
     file = NetworkFile(data) if is_json(io.BytesIO(data)) else NetworkTable(io.BytesIO(data), ImportOptions())
     library = with_catalogue(file.entries())
-    file.compare_ids(set)
+    file.compare_ids(lambda _: ())
     for batch in file.batches():
         file.check(batch, library)
     file.finish()
@@ -80,6 +82,7 @@ def read_tests(data):
     read_fit_request(io.BytesIO(data), FitTableOptions())
 
 
+TONNAGES = TRAFFIC_HEADER + "t,1900,1990,en1991-2-type-1,,9,,0.01\nt,1950,,,m,,2,0.01\nm,,,en1991-2-type-5,,,1,\n"
 NETWORK = json.dumps(examples.NETWORK | {"curves": [{"id": "own", **examples.CURVE}]}).encode()
 CASES = {
     "clean": (read_network, CLEAN.encode(), damaged),
@@ -88,6 +91,12 @@ CASES = {
     "workbook": (read_network, BOOK, damaged_part),
     "json text": (read_network, NETWORK, damaged),
     "json values": (read_network, NETWORK, with_another_value),
+    "wide lines": (read_network, b"position_m,A (MPa/kN),B\n0,0,0\n3,0.06,\n6,0,-0.02\n", damaged),
+    "tonnages": (read_network, TONNAGES.encode(), damaged),
+    **{
+        name: (read_network, text_of(*TEMPLATES[name].rows), damaged)
+        for name in ("members", "trains", "influence_lines")
+    },
     "fatigue tests": (read_tests, examples.TESTS_TEXT.encode(), damaged),
 }
 

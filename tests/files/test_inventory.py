@@ -233,9 +233,9 @@ def test_an_export_reads_back_unchanged_here_and_into_an_empty_database(api, sql
     assert api.read("/v1/network") == network
 
 
-@pytest.mark.parametrize("format", ["csv", "xlsx"])
-def test_the_template_imports_as_it_is(api, format):
-    report = loaded(api, api.get("/v1/imports/template", params={"format": format}).content)
+@pytest.mark.parametrize("query", ["format=csv", "format=xlsx&table=details"])
+def test_the_template_imports_as_it_is(api, query):
+    report = loaded(api, api.get(f"/v1/imports/template?{query}").content)
     assert (report["details"], report["inspections"], report["notes"]) == (2, 1, [])
 
 

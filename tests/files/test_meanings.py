@@ -23,7 +23,7 @@ def opened(data, **options):
 def bridges_in(data, **options):
     table = opened(data, **options)
     library, read = with_catalogue(table.entries()), []
-    table.compare_ids(set)
+    table.compare_ids(lambda _: ())
     for batch in table.batches():
         table.check(batch, library)
         read += batch.values()

@@ -5,8 +5,10 @@ from typing import NamedTuple, assert_never
 
 from app.assessment.loading.sizing import sized_mpa_per_unit
 from app.catalogue import Library
+from app.catalogue.looking_up import look_up
 from app.definitions.errors import InvalidInput
 from app.definitions.influence import BeamLine, CrossGirderLine, InfluenceLine, PointsLine, TrussLine
+from app.definitions.references import INFLUENCE_LINE, Reference
 from app.definitions.traffic import Dynamics
 from app.fatigue.influence import beams, lines
 from app.fatigue.influence.lines import Line
@@ -40,7 +42,9 @@ class Influence(NamedTuple):
         return self.determinant_length_m
 
 
-def influence_of(given: InfluenceLine, loading: Dynamics, library: Library, pointer: str) -> Influence:
+def influence_of(given: InfluenceLine | str, loading: Dynamics, library: Library, pointer: str) -> Influence:
+    if isinstance(given, str):
+        given = look_up(PointsLine, Reference(INFLUENCE_LINE, given), library, pointer)
     if isinstance(given, PointsLine):
         line, mpa_per_unit = _stressed(scaled_line(given.positions_m, given.stress_mpa_per_kn), pointer)
         return Influence(line, mpa_per_unit, loading.determinant_length_m, loading.sleeper_spacing_m)

@@ -86,7 +86,7 @@ def timetables_of(traffic: Traffic, library: Library, year_built: int | None) ->
         if year_built is None:
             message = "a mix has no years. Name it as the mix of a period with a from_year, or give the year_built"
             raise InvalidInput.at("", message)
-        return [Timetable(float(year_built), math.inf, 0.0, 1.0, _mix(traffic, library))]
+        return [Timetable(float(year_built), math.inf, 0.0, 1.0, mix_of(traffic, library))]
     timetables = [
         part
         for index, period in enumerate(traffic.periods)
@@ -112,7 +112,7 @@ def _timetable(period: TrafficPeriod, index: int, library: Library) -> Timetable
     if period.mix is None:
         services = _services(period.trains or [], library, pointer, f" of period {index + 1}")
     else:
-        services = made_from(Traffic, TRAFFIC, period.mix, library, f"{pointer}/mix", lambda mix: _mix(mix, library))
+        services = made_from(Traffic, TRAFFIC, period.mix, library, f"{pointer}/mix", lambda mix: mix_of(mix, library))
     timetable = Timetable(period.from_year, period.end_year, period.growth_per_year, period.load_scale, services)
     if period.trains_per_day is not None:
         field, wanted, given = "trains_per_day", period.trains_per_day, sum(s.per_day for s in services)
@@ -127,7 +127,7 @@ def _timetable(period: TrafficPeriod, index: int, library: Library) -> Timetable
     return timetable.scaled(wanted and wanted / given)
 
 
-def _mix(mix: Traffic, library: Library) -> list[Service]:
+def mix_of(mix: Traffic, library: Library) -> list[Service]:
     if mix.trains is None:
         raise InvalidInput.at("/periods", "a mix has trains, and no periods")
     return _services(mix.trains, library, "", "")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from app.assessment.loading.passages import BridgeTraffic
-from app.definitions.influence import PointsLine
+from app.definitions.influence import LONGEST_LIKELY_LINE_M, PointsLine
 from app.definitions.results import Json, notice
 from app.definitions.traffic import ANNEX_D, TrafficLoading
 from app.definitions.uncertainty import Uncertainty
@@ -11,7 +11,6 @@ from app.fatigue.passages.dynamics import ANNEX_D_UP_TO_KMH
 
 _LIGHTEST_TRAIN_KN = 40.0  # of its heaviest axle
 _LONGEST_SPACING_M = 50.0  # as a train's mean
-_LONGEST_LINE_M = 500.0  # a line of 6 m is 600 in cm. Hardly a member feels an axle from so far
 _OPPOSED = 1.1
 
 
@@ -26,8 +25,8 @@ def about_traffic(loading: TrafficLoading, on_bridge: BridgeTraffic, uncertainty
         yield notice("axles_far_apart", message)
     for track, influence in zip(loading.tracks().values(), on_bridge.influences, strict=True):
         positions_m = influence.line.points()[0]
-        by_points = isinstance(track.influence_line, PointsLine)
-        if by_points and (length_m := positions_m[-1] - positions_m[0]) >= _LONGEST_LINE_M:
+        by_points = isinstance(track.influence_line, PointsLine | str)
+        if by_points and (length_m := positions_m[-1] - positions_m[0]) >= LONGEST_LIKELY_LINE_M:
             message = f"An influence line is {length_m:,.0f} m long. If its positions_m are in mm or cm, β is wrong."
             yield notice("influence_line_long", message)
     if loading.dynamic_factor == ANNEX_D and any((p.speed_kmh or 0) > ANNEX_D_UP_TO_KMH for p in passages):

@@ -9,6 +9,7 @@ from app.assessment.resolving import Case, resolve, with_model
 from app.assessment.sensitivity.quantities import scaled, scattered
 from app.assessment.studies.periods import busier, moved, recounted, stressed
 from app.catalogue import catalogue
+from app.catalogue.looking_up import without_ids
 from app.definitions.corrections import CorrectionOptions
 from app.definitions.curves import Curve
 from app.definitions.details import Detail
@@ -104,6 +105,9 @@ def _influence_length(case: Case, factor: float) -> Named:
     if case.detail.loading.kind == "spectra":
         raise NotApplicable("a loading of spectra has no influence line")
     loading = case.detail.loading.model_dump(mode="json", exclude_none=True)
+    for track in filter(None, (loading, loading.get("second_track"))):
+        if isinstance(track["influence_line"], str):
+            track |= without_ids({"influence_line": track["influence_line"]}, case.library)
     if "determinant_length_m" in loading:
         loading["determinant_length_m"] *= factor
     for line, track in zip(_lines_of(loading), case.detail.loading.tracks().values(), strict=True):

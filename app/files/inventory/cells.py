@@ -1,7 +1,7 @@
 """A cell of a network's table, read as what its field needs."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, assert_never
 
 from app.definitions.errors import InvalidInput
@@ -12,7 +12,7 @@ from app.files.inventory.matching import Matches, scales_of
 from app.files.json_text import read_json
 from app.files.sheets import restored
 from app.files.tables import Column, Numbers, Row, Table, degrees
-from app.files.tables.cells import quoted
+from app.files.tables.cells import numbers_in, quoted
 from app.files.tables.dates import Dates
 
 FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x", "wahr", "vrai"), True)
@@ -25,15 +25,21 @@ class Cells:
     """A fault is raised without its place, which the caller knows."""
 
     def __init__(
-        self, table: Table, matches: Matches, options: ImportOptions, fields: Mapping[str, Field] = FIELDS
+        self,
+        table: Table,
+        matches: Matches,
+        options: ImportOptions,
+        fields: Mapping[str, Field] = FIELDS,
+        beside: Sequence[Column] = (),
     ) -> None:
+        """`beside` are further columns of numbers, which may show the decimal mark."""
         self._table, self._matches, self._fields = table, matches, fields
         self._packed = options.packed_degrees
         scaled = {matches[name][0]: factor for name, factor in scales_of(options.scale).items() if name in matches}
         self._scales = {name: scaled[own[0]] for name, own in matches.items() if own[0] in scaled}
         kinds = {name: fields[name].kind for name in matches}
         numeric = [matches[name][0] for name, kind in kinds.items() if kind in ("number", "numbers")]
-        self._numbers = Numbers(table, numeric)
+        self._numbers = Numbers(table, [*numeric, *beside])
         self._dates = {name: Dates(table, matches[name][0]) for name, kind in kinds.items() if kind == "date"}
 
     def read(self, row: Row, name: str, *, as_stored: bool = False) -> Any:
@@ -52,6 +58,8 @@ class Cells:
             return None
         if kind == "number":
             return self._scaled(name, self._number(row, name, column))
+        if kind == "factor":
+            return self._number_of(text, row, column) if numbers_in(text) else re.sub(r"\s", "", text.lower())
         if kind == "numbers":
             return self._list(row, name, column)
         text = self._text(row, name, column)

@@ -11,9 +11,9 @@ from pydantic import BaseModel
 from app.definitions.details import Detail
 from app.definitions.network import Bridge
 
-Owner = Literal["bridge", "detail", "period", "finding", "entry", "row"]
-# json: an object, or an id. list: a list, as JSON.
-Kind = Literal["text", "word", "number", "numbers", "date", "flag", "tags", "json", "list"]
+Owner = Literal["bridge", "detail", "period", "step", "finding", "entry", "row"]
+# json: an object, or an id. list: a list, as JSON. factor: a number, or the name of a rule.
+Kind = Literal["text", "word", "number", "numbers", "date", "flag", "tags", "json", "list", "factor"]
 
 
 class Field(NamedTuple):
@@ -43,7 +43,6 @@ REGISTER = (
     _field("traffic_history", "bridge", "text", "structure/traffic_history"),
 )
 SHARED_TITLES = {name: f"bridge_{name}" for name in ("span_m", "rating", "line_speed_kmh", "traffic")}
-SHARED_TITLES["traffic_id"] = "bridge_traffic"
 
 # In the order of an export. A new one goes last, for programs that read by position.
 _LISTED = (
@@ -139,5 +138,98 @@ _SHORTHANDS = (
     _field("inspection_technique", "detail", "json", "inspection/technique"),
     _field("interval_years", "detail", "number", "inspection/interval_years"),
 )
-FIELDS = {field.name: field for field in (*EXPORTED, *_SHORTHANDS)}
-FIELDS |= {bare: FIELDS[name]._replace(name=bare) for bare, name in SHARED_TITLES.items() if bare not in FIELDS}
+
+
+def _of_loading(name: str, kind: Kind, path: str = "", *aliases: str) -> Field:
+    return _field(name, "detail", kind, f"loading/{path or name}", *aliases)
+
+
+def _of_line(name: str, kind: Kind, path: str = "", *aliases: str) -> Field:
+    return _of_loading(name, kind, f"influence_line/{path or name}", *aliases)
+
+
+# Trains on a member, in place of a loading as JSON. See `members`.
+MEMBER = (
+    _of_loading("traffic", "json", "", "traffic_id"),
+    _of_loading("influence_line", "json", "", "line_id", "influence_line_id"),
+    _of_loading("dynamic_factor", "factor"),
+    _of_loading("direction", "word"),
+    _of_loading("determinant_length_m", "number"),
+    _of_loading("line_speed_kmh", "number"),
+    _of_loading("sleeper_spacing_m", "number"),
+    _of_loading("permanent_stress_mpa", "number"),
+    _of_loading("second_traffic", "json", "second_track/traffic"),
+    _of_loading("second_influence_line", "json", "second_track/influence_line"),
+    _of_loading("second_direction", "word", "second_track/direction"),
+    _of_loading("meeting_share", "number"),
+    _of_line("line_kind", "word", "kind", "member_kind"),
+    _of_line("span_m", "number"),
+    _of_line("spans_m", "numbers"),
+    _of_line("effect", "word"),
+    _of_line("at_m", "number"),
+    _of_line("side", "word"),
+    _of_line("tension_under", "word"),
+    _of_line("stringer_spans_m", "numbers"),
+    _of_line("stringer_positions_m", "numbers"),
+    _of_line("truss_form", "word", "form", "form"),
+    _of_line("panels", "number"),
+    _of_line("height_m", "number"),
+    _of_line("truss_member", "word", "member", "member"),
+    _of_line("member_number", "number", "number", "number"),
+    _of_line("section_modulus_m3", "number"),
+    _of_line("area_m2", "number"),
+    _of_line("sized_range_mpa", "number", "sized_by/range_mpa", "sized_by_range_mpa", "design_range_mpa"),
+    _of_line("rating", "number", "sized_by/rating"),
+    _of_line("allowable_stress_mpa", "number", "sized_by/allowable_stress_mpa"),
+    _of_line("permanent_share", "number", "sized_by/permanent_share"),
+    _of_line("sizing_load", "json", "sized_by/load", "sized_by_load"),
+)
+_OF_SECTION_AND_TARGET = (
+    *(
+        _field(f"corrosion_{name}", "detail", "number", f"corrosion/{name}")
+        for name in ("from_year", "to_year", "faces")
+    ),
+    _field("corrosion_category", "detail", "text", "corrosion/category"),
+    _field("corrosion_thickness_mm", "detail", "number", "corrosion/thickness_mm"),
+    _field("corrosion_loss_share", "detail", "number", "corrosion/loss_share", "loss_share"),
+    _field("corrosion_measured_year", "detail", "number", "corrosion/measured_year", "measured_year"),
+    _field("section_from_year", "step", "number", "from_year"),
+    _field("stress_scale", "step", "number"),
+    _field("section_planned", "step", "flag", "planned"),
+    _field("target_basis", "detail", "word", "target/basis"),
+    _field("target_beta_local", "detail", "number", "target/beta_local"),
+)
+FIELDS = {field.name: field for field in (*EXPORTED, *_SHORTHANDS, *MEMBER, *_OF_SECTION_AND_TARGET)}
+
+
+def _entry_fields(id_column: Field, *numbers: str, others: tuple[Field, ...] = ()) -> dict[str, Field]:
+    fields = (id_column, *others, *(_field(name, "entry", "number") for name in numbers))
+    return {
+        field.name: field for field in (*fields, _field("name", "entry", "text"), _field("source", "entry", "text"))
+    }
+
+
+# The tables of entries. See `entries`.
+TRAIN_FIELDS = _entry_fields(
+    _field("train_id", "entry", "text", "", "train"), "axle_position_m", "axle_spacing_m", "axle_load_kn", "speed_kmh"
+)
+TRAFFIC_FIELDS = _entry_fields(
+    _field("traffic_id", "entry", "text", "", "traffic"),
+    *("million_tonnes_per_year", "growth_per_year", "load_scale", "speed_kmh"),
+    others=(
+        FIELDS["from_year"],
+        FIELDS["to_year"],
+        _field("train", "entry", "text", "", "train_id"),
+        _field("mix", "entry", "text", "", "mix_id"),
+        _field("per_day", "entry", "number", "", "trains_per_day", "trains_a_day"),
+        _field("direction", "entry", "word"),
+    ),
+)
+LINE_FIELDS = _entry_fields(
+    _field("line_id", "entry", "text", "", "influence_line", "influence_line_id"),
+    others=(
+        _field("position_m", "entry", "number", "", "positions_m", "position", "x_m", "x", "distance_m", "station_m"),
+        _field("stress_mpa_per_kn", "entry", "number"),
+    ),
+)
+ANY_FIELDS = {**LINE_FIELDS, **TRAIN_FIELDS, **TRAFFIC_FIELDS, **FIELDS}

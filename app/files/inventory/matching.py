@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from app.definitions.errors import Fault, InvalidInput, did_you_mean
-from app.files.inventory.columns import FIELDS, Field
+from app.files.inventory.columns import ANY_FIELDS, FIELDS, Field
+from app.files.inventory.members import without_stray_members
 from app.files.inventory.register import without_stray_columns
 from app.files.tables import Column, Table
 from app.files.tables.cells import numbers_in
 from app.files.tables.headers import key_of
 from app.files.tables.meanings import advice, mismatch, unit_of_field
-from app.files.tables.units import unit_in, unit_named, words_of
+from app.files.tables.units import MOST_WORDS, Quantity, unit_named, words_of
 
 Matches = dict[str, list[Column]]  # an id may be joined from several columns
 
@@ -20,11 +21,11 @@ def mapping_of(pairs: Sequence[str]) -> dict[str, list[str]]:
     mapping = defaultdict(list)
     for pair in pairs:
         name, _, title = pair.partition(":")
-        if name not in FIELDS or not title:
-            hint = "" if name in FIELDS else did_you_mean(name, FIELDS)
+        if name not in ANY_FIELDS or not title:
+            hint = "" if name in ANY_FIELDS else did_you_mean(name, ANY_FIELDS)
             raise InvalidInput.at("/map", f"'{pair}' must be a field, a colon and your column, as in route:Line.{hint}")
         mapping[name].append(title)
-        if len(mapping[name]) > 1 and FIELDS[name].kind != "text":
+        if len(mapping[name]) > 1 and ANY_FIELDS[name].kind != "text":
             raise InvalidInput.at("/map", f"{name} is given twice, and only text can be joined from several columns")
     return dict(mapping)
 
@@ -34,7 +35,7 @@ def scales_of(pairs: Sequence[str]) -> dict[str, float]:
     scales: dict[str, float] = {}
     for pair in pairs:
         name, _, text = pair.partition(":")
-        numeric = [field.name for field in FIELDS.values() if field.kind in ("number", "numbers")]
+        numeric = [field.name for field in ANY_FIELDS.values() if field.kind in ("number", "numbers")]
         factors = numbers_in(text.strip())
         factor = factors.get(",") if "," in text else factors.get(".")
         if name not in numeric or not factor or name in scales:
@@ -47,19 +48,20 @@ def scales_of(pairs: Sequence[str]) -> dict[str, float]:
 
 def expected_titles(mapping: dict[str, list[str]]) -> set[str]:
     own = (title for titles in mapping.values() for title in titles)
-    return {*own, "id", "name", *(name for field in FIELDS.values() for name in (field.name, *field.aliases))}
+    return {*own, "id", "name", *(name for field in ANY_FIELDS.values() for name in (field.name, *field.aliases))}
 
 
-def _in_any_unit(table: Table, field: Field) -> Iterator[Column]:
-    """The columns that name the field, but with another unit: Range (ksi) for range_mpa."""
-    for title in (field.name, *field.aliases):
-        stem, unit = unit_of_field(title)
-        for column in table.columns if unit else ():
-            words, count = words_of(column.name), stem.count("_") + 1
-            if unit and key_of("".join(words[:count])) == key_of(stem) and unit_in(column, unit.quantity):
-                rest = words[count:]
-                if not rest or unit_named("/".join(rest)) or unit_named(" ".join(rest).removeprefix("in ")):
-                    yield column
+def _without_units(table: Table) -> dict[tuple[str, Quantity], list[Column]]:
+    """The columns whose headers end with a unit, by the rest of the header and the unit's quantity."""
+    columns = defaultdict(list)
+    for column in table.columns:
+        words = words_of(column.name[:100])
+        for count in range(max(len(words) - MOST_WORDS - 1, 1), len(words) + 1):
+            rest = words[count:]
+            spellings = (" ".join(rest).removeprefix("in "), "/".join(rest)) if rest else (column.unit,)
+            if unit := next(filter(None, map(unit_named, spellings)), None):
+                columns["".join(words[:count]), unit.quantity].append(column)
+    return columns
 
 
 def match(table: Table, mapping: dict[str, list[str]], fields: Mapping[str, Field]) -> Matches:
@@ -73,8 +75,10 @@ def match(table: Table, mapping: dict[str, list[str]], fields: Mapping[str, Fiel
         _take(matches, field.name, [table.find(field.name)])
     for field in free:
         _take(matches, field.name, map(table.find, field.aliases))
+    in_any_unit = _without_units(table)
     for field in free:
-        _take(matches, field.name, _in_any_unit(table, field))
+        for stem, unit in map(unit_of_field, (field.name, *field.aliases)):
+            _take(matches, field.name, in_any_unit.get((key_of(stem), unit.quantity), ()) if unit else ())
     return matches
 
 
@@ -101,11 +105,13 @@ def matches_of(table: Table, mapping: dict[str, list[str]]) -> Matches:
             for name, columns in matches.items()
             if FIELDS[name].owner != "finding" or name == "crack_length_mm"
         }
-    return without_stray_columns(matches)
+    return without_stray_columns(without_stray_members(matches, mapping))
 
 
-def mismatches(table: Table, matches: Matches, scales: Mapping[str, float]) -> Iterator[Fault]:
+def mismatches(
+    table: Table, matches: Matches, scales: Mapping[str, float], fields: Mapping[str, Field] = FIELDS
+) -> Iterator[Fault]:
     """Headers that say another quantity or unit than their field has, and that no scale converts."""
     for name, (column, *_) in matches.items():
-        if name not in scales and FIELDS[name].kind in ("number", "numbers") and (found := mismatch(column, name)):
+        if name not in scales and fields[name].kind in ("number", "numbers") and (found := mismatch(column, name)):
             yield Fault("", advice(found, name, f"scale={name}:"), table.header_row or None, column.title)

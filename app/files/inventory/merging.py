@@ -8,13 +8,24 @@ from typing import Any
 import orjson
 
 from app.definitions.bridge_inspections import WHOLE_BRIDGE
-from app.definitions.errors import Fault, pointer_to
+from app.definitions.errors import Fault, InvalidInput, pointer_to
 from app.definitions.results import Json
+from app.definitions.sections import MAX_SECTION_STEPS
 from app.files.inventory.columns import FIELDS, Owner
+from app.files.inventory.members import MEMBER_NAMES, defines_line, has_own_size, lay_target, loading_of, put
 from app.files.inventory.register import bridge_of
 from app.files.inventory.rows import Line, look_alikes
+from app.files.mending import STAND_IN_LOADING
 
 _SPECTRUM = ("range_mpa", "ranges_mpa", "counts", "spectrum", "record_series")
+
+# The column to name for a part of a detail that no cell has filled.
+_COLUMN_OF = {
+    "/".join(field.path): field.name for field in FIELDS.values() if field.owner == "detail" and field.path[1:]
+}
+_COLUMN_OF |= {"loading": "from_year", "spectrum": "range_mpa", "date": "inspection_date", "target/beta": "target_beta"}
+_COLUMN_OF |= {"loading/influence_line/spans_m": "span_m", "loading/influence_line/sized_by": "rating"}
+_COLUMN_OF |= {"corrosion": "corrosion_category"}
 
 
 def _has(line: Line, owner: Owner) -> bool:
@@ -23,20 +34,7 @@ def _has(line: Line, owner: Owner) -> bool:
 
 def _define_detail(lines: Sequence[Line]) -> bool:
     given = {name for line in lines for name in line.values} - {"detail_id", "detail_name"}
-    return any(FIELDS[name].owner in ("detail", "period") for name in given)
-
-
-def _set(document: Json, path: tuple[str, ...], value: Any) -> None:
-    if len(path) > 1:
-        inner = document.get(path[0])
-        document[path[0]] = inner = dict(inner) if isinstance(inner, dict) else {}
-        _set(inner, path[1:], value)
-        if not inner:
-            del document[path[0]]
-    elif value is None:
-        document.pop(path[0], None)
-    else:
-        document[path[0]] = value
+    return any(FIELDS[name].owner in ("detail", "period", "step") for name in given)
 
 
 def _essence(value: Any) -> Any:
@@ -62,10 +60,7 @@ class Merger:
             pointer = pointer.rpartition("/")[0]
         (line, name), rest = self._sources[pointer], fault.pointer[len(pointer) + 1 :]
         if name is None and rest:
-            name, rest = (
-                {"loading": "from_year", "spectrum": "range_mpa", "date": "inspection_date"}.get(rest, rest),
-                "",
-            )
+            name, rest = _COLUMN_OF.get(rest, rest), ""
         return line.fault(name, f"at {rest}: {fault.detail}" if rest else fault.detail)
 
     def _values(self, lines: Sequence[Line], owner: Owner, pointer: str, skipped: Sequence[str] = ()) -> dict[str, Any]:
@@ -123,16 +118,25 @@ class Merger:
     def _detail(self, lines: Sequence[Line], stored: Json, pointer: str) -> Json:
         values, detail = self._values(lines, "detail", pointer, ["detail_id"]), dict(stored)
         loading = values.pop("loading", None)
+        of_member = {name: values.pop(name) for name in list(values) if name in MEMBER_NAMES}
         for name in sorted(values, key=lambda name: len(FIELDS[name].path)):
             path = FIELDS[name].path
             if values[name] is not None or len(path) == 1 or values.get(path[0]) is None:
-                _set(detail, path, values[name])
+                put(detail, path, values[name])
         if periods := [line for line in lines if _has(line, "period")]:
             if loading:
                 self._faults.append(periods[0].fault("from_year", "cannot stand beside a loading for the same detail"))
             loading = {"kind": "spectra", "periods": self._periods(periods, stored.get("loading", {}), pointer)}
         if loading:
             detail["loading"] = loading
+        try:
+            lay_target(detail, values)
+            self._lay_member(lines, detail, of_member, pointer, has_periods=bool(periods))
+        except InvalidInput as error:
+            name, cause = error.faults[0][:2]
+            self._faults.append(next((line for line in lines if name in line.values), lines[0]).fault(name, cause))
+            detail.setdefault("loading", STAND_IN_LOADING)
+        self._lay_steps(lines, detail, pointer, is_given=values.get("section_history") is not None)
         findings = [
             {
                 FIELDS[name].path[0]: value
@@ -149,6 +153,56 @@ class Merger:
         same = _essence(detail) == _essence(stored)
         about = {"id": lines[0].values["detail_id"], "inspections": findings}
         return (stored if same else detail) | about | {"as_stored": any(line.is_as_stored for line in lines)}
+
+    def _lay_member(
+        self, lines: Sequence[Line], detail: Json, values: Json, pointer: str, *, has_periods: bool
+    ) -> None:
+        given, before = [name for name, value in values.items() if value is not None], detail.get("loading")
+        before = before if isinstance(before, dict) else {}
+        for name in values.keys() - given:  # so that a fault in a part is not laid at the blank cell of the whole
+            if name in ("influence_line", "span_m", "spans_m"):
+                del self._sources[pointer + pointer_to(*FIELDS[name].path)]
+        if not given:
+            return
+        if "span_m" in given:
+            own = pointer + "/loading/influence_line"
+            self._sources.setdefault(f"{own}/spans_m", self._sources[f"{own}/span_m"])
+            self._sources.setdefault(f"{own}/spans_m/0", self._sources[f"{own}/spans_m"])
+        ids = lines[0].values
+        place, is_whole = f"'{ids['detail_id']}' on '{ids['bridge_id']}'", "traffic" in given and defines_line(given)
+        if detail.get("screening") and not has_own_size(given):
+            message = (
+                "would change a screening detail, which follows its bridge. Change the bridge's row; or give the "
+                "member's section, influence_line, sized_range_mpa, or rating with allowable_stress_mpa"
+            )
+            raise InvalidInput.at(given[0], message)
+        if has_periods and is_whole:
+            raise InvalidInput.at("traffic", "cannot stand beside periods for the same detail")
+        if before.get("kind") == "spectra" and not is_whole:
+            self._notes.append(f"{place} has spectra, so its {', '.join(given)} did not count.")
+            return
+        if before.get("kind") == "spectra" and not detail.get("screening"):
+            self._notes.append(f"The table's traffic replaces the spectra of {place}.")
+        detail["loading"] = loading_of(values, before)
+        detail.pop("screening", None)
+
+    def _lay_steps(self, lines: Sequence[Line], detail: Json, pointer: str, *, is_given: bool) -> None:
+        """A row for each change of section. They replace the stored ones, and a row that is repeated counts once."""
+        steps: list[Json] = []
+        for line in (line for line in lines if _has(line, "step")):
+            place = f"{pointer}/section_history/{len(steps)}"
+            values = self._values([line], "step", place)
+            step = {FIELDS[name].path[0]: value for name, value in values.items() if value is not None}
+            self._sources.setdefault(f"{place}/from_year", (line, "section_from_year"))
+            steps += [] if step in steps or len(steps) > MAX_SECTION_STEPS else [step]
+            if is_given:
+                self._faults.append(line.fault("stress_scale", "cannot stand beside section_history"))
+        if steps:
+            detail["section_history"] = steps
+        elif not is_given and any(
+            "stress_scale" in line.sheet.matches and "finding" not in line.values for line in lines
+        ):
+            detail.pop("section_history", None)
 
     def _periods(self, lines: Sequence[Line], stored: Json, pointer: str) -> list[Json]:
         """They replace the stored ones. One that begins in the same year keeps what the table has no column for."""
@@ -183,7 +237,7 @@ class Merger:
             of_each_bar.append("cycles_per_day")
         values = self._values(lines, "period", pointer, of_each_bar)
         for name in values.keys() - set(_SPECTRUM):
-            _set(period, (name,), values[name])
+            put(period, (name,), values[name])
         if len([form for form in (bars, *map(values.get, ("ranges_mpa", "spectrum", "record_series"))) if form]) > 1:
             message = "has more than one of range_mpa, ranges_mpa and spectrum or record_series"
             self._faults.append(lines[0].fault("from_year", message))

@@ -1,22 +1,31 @@
 """A network from a table: one row for each bridge, detail, period, range or finding. Rows of one detail merge."""
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections import ChainMap, defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import IO
 
+from app.catalogue import Library, catalogue
 from app.definitions.errors import MAX_FAULTS, Fault, InvalidInput, did_you_mean
 from app.definitions.imports import ImportOptions
 from app.definitions.network import ENTRY_FIELDS
+from app.definitions.references import Reference
 from app.definitions.results import Json
-from app.files.inventory.columns import FIELDS
-from app.files.inventory.matching import expected_titles, mapping_of, matches_of, mismatches, scales_of
+from app.files.inventory.columns import FIELDS, Field
+from app.files.inventory.entries.entry import TableEntry
+from app.files.inventory.entries.lines import lines_of_rows
+from app.files.inventory.entries.sheets import FIELDS_OF, Kind, rows_of
+from app.files.inventory.entries.traffic import TrafficReader, named_in
+from app.files.inventory.entries.trains import trains_of
+from app.files.inventory.matching import mismatches, scales_of
+from app.files.inventory.members import MEMBER_NAMES
 from app.files.inventory.merging import Merger
 from app.files.inventory.rows import Line, Sheet, lines_of, look_alikes
+from app.files.inventory.sorting import sheets_in
 from app.files.inventory.texts import is_total
-from app.files.network import NetworkFile, StoredDetails
+from app.files.network import NetworkFile, StoredDetails, StoredIds
 from app.files.register_report import RegisterReport
-from app.files.tables import Table, tables_in
+from app.files.tables import Column, Table
 from app.priority import let_findings_pass
 
 MAX_ROWS = 1_000_000
@@ -33,61 +42,73 @@ def _cell_of(fault: Fault) -> _Cell:
 class NetworkTable(NetworkFile):
     is_table = True
 
-    def __init__(self, file: IO[bytes], options: ImportOptions) -> None:
+    def __init__(self, file: IO[bytes], options: ImportOptions, others: Mapping[str, IO[bytes]] | None = None) -> None:
+        """`others` are further files by their names, which count like further sheets."""
         self.register = RegisterReport()
         self.faults, self.notes, self.unused_columns = [], [], []
         self._unread: dict[_Cell, Fault] = {}
         self._by_bridge: dict[str, list[Line]] = defaultdict(list)
+        self._entries: dict[str, list[TableEntry]] = defaultdict(list)  # by a network's field
         self._defaults: Line | None = None
-        self._entries: dict[str, list[Line]] = defaultdict(list)
-        for count, line in enumerate(self._lines(file, options), start=1):
+        self._entry_rows: dict[Kind, list[Line]] = defaultdict(list)
+        for count, (kind, line) in enumerate(self._lines(file, others or {}, options), start=1):
             let_findings_pass()
-            self._file(line)
+            if kind:
+                self._entry_rows[kind].append(line)
+            else:
+                self._file(line)
             if count > MAX_ROWS:
                 raise InvalidInput.at("", f"a table is limited to {MAX_ROWS:,} rows. Split it")
             if len(self.faults) >= MAX_FAULTS:
                 self.finish()
         self._similar_ids = options.similar_ids
-        self._unread = {_cell_of(fault): fault for fault in self.faults[::-1]}
         self._mergers: dict[int, Merger] = {}
-        head = {
-            kind: [{"id": line.values.get("entry_id"), **line.values["entry"]} for line in own]
-            for kind, own in self._entries.items()
-        }
+        self._entries["trains"] += trains_of(self._entry_rows["trains"], self.faults)
+        self._entries["influence_lines"] += lines_of_rows(self._entry_rows["influence_lines"], self.faults, self.notes)
+        self._traffic_as_json = self._entries["traffic"]
+        self._read_traffic(None)
+
+    def _read_traffic(self, library: Library | None) -> None:
+        reader = TrafficReader(self.faults, self.notes, library)
+        self._entries["traffic"] = [*self._traffic_as_json, *reader.entries(self._entry_rows["traffic"])]
+        self._needs_library = reader.needs_library
+        self._unread = {_cell_of(fault): fault for fault in self.faults[::-1]}
+        head = {field: [entry.document for entry in own] for field, own in self._entries.items()}
         defaults = self._defaults.values["entry"] if self._defaults else None
         self._begin({**head, "bridges": [], "defaults": defaults}, list(self._by_bridge))
 
-    def _lines(self, file: IO[bytes], options: ImportOptions) -> Iterator[Line]:
-        mapping = mapping_of(options.map)
-        tables = tables_in(file, options, expected_titles(mapping))
-        sheets = [
-            (table, Sheet(name if len(tables) > 1 else None, matches_of(table, mapping)))
-            for name, table in tables.items()
-        ]
-        titles = [column.title for table in tables.values() for column in table.columns]
-        for name in mapping.keys() - {name for _, sheet in sheets for name in sheet.matches}:
-            wanted = "' and '".join(mapping[name])
-            raise InvalidInput.at("/map", f"no column '{wanted}' can serve as {name}.{did_you_mean(wanted, titles)}")
+    def entries(self, library_for: Callable[[list[Reference]], Library] | None = None) -> Library:
+        own = super().entries(library_for)
+        if not self._needs_library or self._set_aside:
+            return own
+        named = [*named_in(self._entry_rows["traffic"]), *(name for each in own.values() for name in each.references())]
+        library = ChainMap(dict(own), dict(library_for(named) if library_for else catalogue()))
+        self._read_traffic(library)
+        self.notes[:] = dict.fromkeys(self.notes)
+        return super().entries(library_for)
+
+    def _lines(
+        self, file: IO[bytes], others: Mapping[str, IO[bytes]], options: ImportOptions
+    ) -> Iterator[tuple[Kind | None, Line]]:
+        """Each with its kind of entry, if it is from a table of those."""
         scales = scales_of(options.scale)
-        for name in scales.keys() - {name for _, sheet in sheets for name in sheet.matches}:
-            raise InvalidInput.at("/scale", f"no column serves as {name}. Name yours with map={name}:TITLE")
-        if not any("bridge_id" in sheet.matches for _, sheet in sheets):
-            first = next(iter(tables.values()))
-            message = f"there is no such column among {', '.join(titles[:30])}. Name yours with map=bridge_id:TITLE"
-            raise InvalidInput.in_cell(first.header_row or 1, "bridge_id", message)
-        for table, sheet in sheets:
-            if "bridge_id" not in sheet.matches:
+        for table, sheet, entries in sheets_in(file, others, options):
+            if entries is None and "bridge_id" not in sheet.matches:
                 self.notes.append(f"The sheet '{sheet.name}' has no column bridge_id, and was not read.")
                 continue
-            self._note(table, sheet)
             used = [column for columns in sheet.matches.values() for column in columns]
-            faults = [*mismatches(table, sheet.matches, scales), *table.hidden_faults(used), *table.cut_short()]
-            self.faults += map(sheet.named_in, faults)
-            self.notes += [
-                f"{name} was converted by the factor {scales[name]:g}." for name in scales if name in sheet.matches
-            ]
+            used += entries.lines.values() if entries else ()
+            self._note(table, sheet, used, FIELDS_OF[entries.kind] if entries else FIELDS)
+            self.faults += map(sheet.named_in, [*table.hidden_faults(used), *table.cut_short()])
+            if entries:
+                yield from ((entries.kind, line) for line in rows_of(table, entries, options, self.faults))
+                continue
+            self.faults += map(sheet.named_in, mismatches(table, sheet.matches, scales))
             unreadable = self.register.unreadable_cells if options.unreadable_as_empty else None
-            yield from filter(self._is_data, lines_of(table, sheet, options, self.faults, unreadable))
+            yield from (
+                (None, line) for line in lines_of(table, sheet, options, self.faults, unreadable) if self._is_data(line)
+            )
+        self.notes += [f"{name} was converted by the factor {factor:g}." for name, factor in scales.items()]
 
     def _is_data(self, line: Line) -> bool:
         """A total below a table is left out. A footnote cannot be told from a bridge, and is pointed out."""
@@ -106,17 +127,24 @@ class NetworkTable(NetworkFile):
             self.notes.append(f"'{id_}' in {place} was read as a bridge's id. If it is a total or a remark, delete it.")
         return True
 
-    def compare_ids(self, stored_bridges: Callable[[], Collection[str]]) -> None:
-        if not self._similar_ids:
-            self.faults += look_alikes(self._by_bridge, "bridge_id", stored_bridges())
+    def compare_ids(self, stored_ids: StoredIds) -> None:
+        if self._similar_ids:
+            return
+        self.faults += look_alikes(self._by_bridge, "bridge_id", stored_ids(None) if self._by_bridge else ())
+        for kind, field in ENTRY_FIELDS.items():
+            flat = [entry for entry in self._entries.get(field, ()) if entry.id_column != "entry_id"]
+            if flat:
+                groups = {entry.document["id"]: [entry.line] for entry in flat}
+                self.faults += look_alikes(groups, flat[0].id_column, stored_ids(kind))
 
-    def _note(self, table: Table, sheet: Sheet) -> None:
-        used = {column for columns in sheet.matches.values() for column in columns}
+    def _note(self, table: Table, sheet: Sheet, used: Collection[Column], fields: Mapping[str, Field]) -> None:
         for column in (column for column in table.columns if column not in used):
             if not column.name and not any(row.cells[column.position] for row in islice(table.rows(), 1000)):
                 continue  # a margin
             self.unused_columns.append(column.title)
-            hint = did_you_mean(column.title, FIELDS.keys() - sheet.matches.keys(), likeness=0.65)  # most are no typo
+            hint = did_you_mean(column.title, fields.keys() - sheet.matches.keys(), likeness=0.65)  # most are no typo
+            if (name := column.title.lower()) in MEMBER_NAMES and "detail_id" in sheet.matches:
+                hint = f" If it describes the members, give map={name}:{column.title}."
             self.notes.append(f"The column '{column.title}' was not used.{hint}")
         if table.encoding.guessed:
             self.notes.append(f"The text was read as {table.encoding.name}. If letters look wrong, give encoding.")
@@ -138,7 +166,8 @@ class NetworkTable(NetworkFile):
         elif not isinstance(line.values.get("entry"), dict):
             self.faults.append(line.fault("entry", "must be the definition, as JSON"))
         elif kind != "defaults":
-            self._entries[kind].append(line)
+            self._entries[kind].append(entry := TableEntry(line, "entry_id", "entry"))
+            entry.document |= line.values["entry"]
         elif self._defaults:
             self.faults.append(line.fault("entry_kind", f"the defaults stand in row {self._defaults.number} already"))
         else:
@@ -166,9 +195,7 @@ class NetworkTable(NetworkFile):
             place = fault.pointer.removeprefix("/defaults").removeprefix("/")
             return self._defaults.fault("entry", f"at {place}: {fault.detail}" if place else fault.detail)
         if part in self._entries and index:
-            return self._entries[part][int(index)].fault(
-                "entry", f"at {place}: {fault.detail}" if place else fault.detail
-            )
+            return self._entries[part][int(index)].located(place and f"/{place}", fault.detail)
         return fault
 
     def finish(self) -> None:

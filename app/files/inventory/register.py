@@ -12,7 +12,7 @@ from app.files.inventory.columns import FIELDS, REGISTER, SHARED_TITLES
 from app.files.tables import Column
 
 _Matches = dict[str, list[Column]]
-_OF_STRUCTURE = {field.name for field in REGISTER} | {name for name in SHARED_TITLES if FIELDS[name].owner == "bridge"}
+_OF_STRUCTURE = {field.name for field in REGISTER}
 
 
 def without_stray_columns(matches: _Matches) -> _Matches:

@@ -26,7 +26,7 @@ _MANY_COMMAS = 30  # fewer than an export has columns, so that a text's lines ar
 
 
 def is_id(name: str) -> bool:
-    return name.endswith("_id") or name in ("route", "group")
+    return name.endswith("_id") or name in ("route", "group", "train", "mix")
 
 
 def likeness(id_: str) -> str:

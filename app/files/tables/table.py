@@ -5,7 +5,9 @@ import csv
 import io
 import re
 import weakref
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import cached_property
 from itertools import chain, islice
 from typing import IO, NamedTuple
 
@@ -158,11 +160,25 @@ class Table:
         message = "the file ends within this row, so it may be cut short. If the row is whole, add a line end to it"
         return [Fault("", message, short.number, self.columns[len(short.cells) - 1].title)]
 
+    @cached_property
+    def _by_title(self) -> dict[str, list[Column]]:
+        columns = defaultdict(list)
+        for column in self.columns:
+            columns[column.title].append(column)
+        return columns
+
+    @cached_property
+    def _by_key(self) -> dict[str, list[Column]]:
+        columns = defaultdict(list)
+        for column in self.columns:
+            for key in {key_of(column.title), key_of(column.name + column.unit)} if column.name else ():
+                columns[key].append(column)
+        return columns
+
     def find(self, *names: str) -> Column | None:
         """The column with any of these names, whatever its case, spaces and signs."""
-        keys = set(map(key_of, names))
-        found = [column for column in self.columns if column.title in names]
-        found = found or [c for c in self.columns if c.name and keys & {key_of(c.title), key_of(c.name + c.unit)}]
+        found = sorted({column for name in names for column in self._by_title.get(name, ())})
+        found = found or sorted({column for name in names for column in self._by_key.get(key_of(name), ())})
         if len(found) > 1:
             numbers = " and ".join(str(column.position + 1) for column in found)
             raise InvalidInput.in_cell(self.header_row, found[0].title, f"columns {numbers} have the same name")

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from app.definitions.trains import KN_PER_TONNE
@@ -93,7 +94,7 @@ _FACTORS: dict[Quantity, dict[str, float]] = {
     "speed": {"km/h, kmh, kph, kmph, km/hr": 1.0, "mph, mi/h, miles/h": 1.609344, "m/s": 3.6},
     "signal": {"V, volt, volts": 1.0, "mV": 1.0, "mV/V": 1.0, "mA": 1.0, "°C, degC": 1.0, "°F, degF": 1.0},
 }
-_MOST_WORDS = 5  # of a unit within a name, as in tons_per_sq_in
+MOST_WORDS = 5  # of a unit within a name, as in tons_per_sq_in
 # These are also plain words, or name a quantity. They count as a unit only at the end of a name.
 _ALSO_WORDS = frozenset({"in", "m", "s", "t", "n", "h", "d", "v", "us", "min", "mo", "bar", "mil", "ma", "pa", "mp"})
 
@@ -117,8 +118,11 @@ _UNITS = {
 
 def unit_named(text: str) -> Unit | None:
     """The unit that all of the text spells, in any case."""
-    if len(text) > 40:
-        return None
+    return _unit_named(text) if len(text) <= 40 else None
+
+
+@lru_cache(maxsize=1024)
+def _unit_named(text: str) -> Unit | None:
     key = _key(text)
     if key in _UNITS:
         return _UNITS[key]
@@ -138,7 +142,7 @@ def words_of(name: str) -> list[str]:
 def _spelt_in(words: list[str]) -> Iterator[Unit]:
     """From the end of a name, and the longest spelling first."""
     for end in range(len(words), 0, -1):
-        for start in range(max(end - _MOST_WORDS, 0), end):
+        for start in range(max(end - MOST_WORDS, 0), end):
             run = words[start:end]
             if len(run) == 1 and (run[0] in ("strain", "ε") or (run[0] in _ALSO_WORDS and end < len(words))):
                 continue

@@ -1,0 +1,1 @@
+"""Tables of trains, traffic and influence lines, each read into entries."""
