@@ -19,13 +19,20 @@ GROUPS = (
     "groups",
     "members",
     "register",
+    "programmes",
 )
+ON_REQUEST = ("large_programme",)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(GROUPS)}; by default all")
+parser.add_argument(
+    "groups",
+    nargs="*",
+    metavar="GROUP",
+    help=f"any of {', '.join(GROUPS)}; by default all. Also {', '.join(ON_REQUEST)}",
+)
 parser.add_argument("--quick", action="store_true", help="on small fleets: to try the benchmarks, not for figures")
 arguments = parser.parse_args()
-if unknown := set(arguments.groups) - set(GROUPS):
+if unknown := set(arguments.groups) - {*GROUPS, *ON_REQUEST}:
     parser.error(f"there is no group {unknown.pop()}")
 
 print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")

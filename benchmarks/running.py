@@ -60,14 +60,14 @@ class Server:
 
     def load(self, body: bytes) -> tuple[float, int]:
         """The seconds that the import took, and the peak memory."""
-        with self._peak_memory() as peak:
+        with self.peak_memory() as peak:
             start = time.perf_counter()
             self.client.post("/v1/imports", content=body).raise_for_status()
             return time.perf_counter() - start, peak[0]
 
     def put_record(self, path: Path, **options: object) -> tuple[float, int, int, Json]:
         """The seconds that it took, the API's memory before it and at its peak, and the record."""
-        with self._peak_memory(workers=False) as peak, path.open("rb") as file:
+        with self.peak_memory(workers=False) as peak, path.open("rb") as file:
             idle, start = self._process.memory_info().rss, time.perf_counter()
             record = self.client.put("/v1/records/r", content=file, params=options).raise_for_status().json()
             return time.perf_counter() - start, idle, max(peak[0], idle), record
@@ -76,7 +76,7 @@ class Server:
         return self.client.post("/v1/jobs", json=request).raise_for_status().json()["id"]
 
     def run_job(self, **request: object) -> JobRun:
-        with self._peak_memory() as peak:
+        with self.peak_memory() as peak:
             cpu, start = self._database_cpu_seconds(), time.perf_counter()
             job_id = self.start_job(**request)
             job = self.client.get(f"/v1/jobs/{job_id}?wait=3600").json()
@@ -95,6 +95,10 @@ class Server:
             raise RuntimeError(f"the scenario did not succeed: {report}")
         return time.perf_counter() - start
 
+    def cpu_seconds(self) -> float:
+        """Of Spanlife's own processes so far."""
+        return sum(sum(process.cpu_times()[:2]) for process in (self._process, *self._process.children()))
+
     def _database_cpu_seconds(self) -> float:
         postmaster = psutil.Process(int((self._folder / "postgresql/postmaster.pid").read_text().split()[0]))
         total = 0.0
@@ -104,7 +108,7 @@ class Server:
         return total
 
     @contextlib.contextmanager
-    def _peak_memory(self, *, workers: bool = True) -> Iterator[list[int]]:
+    def peak_memory(self, *, workers: bool = True) -> Iterator[list[int]]:
         peak, done, processes = [0], threading.Event(), [self._process, *self._process.children() * workers]
 
         def watch() -> None:

@@ -87,7 +87,11 @@ class Lister(NamedTuple):
     format: str
 
     def __call__(
-        self, fetch: Fetch, counts: Callable[[Connection], Json] = lambda _: {}, shape: Any = None
+        self,
+        fetch: Fetch,
+        counts: Callable[[Connection], Json] = lambda _: {},
+        shape: Any = None,
+        calendar: _Writer = write_calendar,
     ) -> Response:
         """`counts` go beside a page's items, and into a file's headers. `shape` is the route's own unless given."""
         with reading(self.service.database) as connection:
@@ -96,6 +100,7 @@ class Lister(NamedTuple):
                 following = cursor and str(callers_url(self.request).include_query_params(cursor=cursor))
                 return answer({"items": items, "next": following, **counts(connection)})
             route, (media_type, write) = self.request.scope["route"], FORMATS[self.format]
+            write = calendar if self.format == "ics" else write
             columns = columns_of(shape or get_args(route.response_model.model_fields["items"].annotation)[0])
             if route.path_format.startswith("/exports/"):  # a page's download
                 columns = with_governing_first(columns)

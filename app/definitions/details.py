@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from app.definitions.base import Definition, Id, PlainOrObject, Text, refusal
 from app.definitions.checks import Capacity, CodeCheck, GammaMf
+from app.definitions.costs import DetailCosts
 from app.definitions.cracks import Crack
 from app.definitions.curves import CurveOrId
 from app.definitions.entries import named_by
@@ -103,6 +104,9 @@ class Detail(Definition):
     @property
     def names_target(self) -> bool:
         return self.target is not None or "target_beta" in self.model_fields_set
+
+    costs: Annotated[DetailCosts | None, Role.DESCRIPTION] = None
+    """For a programme of work: its own costs, in place of its bridge's and the programme's."""
 
     def references(self, findings: Sequence[Finding] = ()) -> list[Reference]:
         """The entries that it names, and that these findings of it name."""

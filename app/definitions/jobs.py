@@ -13,7 +13,7 @@ from app.definitions.errors import did_you_mean
 from app.definitions.options import Options
 
 JobState = Literal["queued", "running", "succeeded", "failed", "cancelled"]
-JobKind = Literal["evaluation", "scenario"]
+JobKind = Literal["evaluation", "scenario", "programme"]
 ACTIVE_STATES: tuple[JobState, ...] = ("queued", "running")
 
 
@@ -43,7 +43,7 @@ class Job(Answer):
     id: int
     """The job's number. A later job has a higher one."""
     kind: JobKind
-    """A `scenario` has its answers under /v1/scenarios, by the same number."""
+    """A `scenario` has its answers under /v1/scenarios, and a `programme` under /v1/programmes, by the same number."""
     state: JobState
     """`succeeded` once every detail has a result or a stated failure; `failed` if all of them failed, or if the
     job could not be carried out."""

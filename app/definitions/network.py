@@ -8,6 +8,7 @@ from pydantic import Field, create_model, model_validator
 from app.definitions import examples as example
 from app.definitions.base import Definition, Id, Text, YearBuilt, examples, refusal
 from app.definitions.bridge_inspections import BridgeInspection
+from app.definitions.costs import BridgeCosts
 from app.definitions.defaults import Defaults
 from app.definitions.details import Detail
 from app.definitions.entry_kinds import ENTRY_KINDS, EntryKind
@@ -37,6 +38,8 @@ class Bridge(Definition):
     """Labels of your own. Rankings can select by them."""
     structure: Annotated[Structure | None, Role.SCREENING] = None
     """Its type, span and traffic, as a register has them. Spanlife makes its screening details from that."""
+    costs: Annotated[BridgeCosts | None, Role.DESCRIPTION] = None
+    """For a programme of work: its own costs, in place of the programme's."""
 
 
 class Identified(Definition):

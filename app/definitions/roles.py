@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 class Role(Enum):
     DESCRIPTION = auto()
-    """It names, places or selects. No answer depends on it, so it makes nothing stale."""
+    """It names, places, selects or prices. No result or plan depends on it, so it makes nothing stale."""
     FIGURE = auto()
     """A result depends on it, so it is part of the input hash."""
     PLAN = auto()

@@ -10,7 +10,7 @@ import orjson
 
 from app.definitions.results import Json
 
-_NAMESPACE = uuid.UUID("6b0f6f0e-7d53-4c59-9a0e-5350414e4c46")
+NAMESPACE = uuid.UUID("6b0f6f0e-7d53-4c59-9a0e-5350414e4c46")
 _END = b"END:VCALENDAR\r\n"
 # RFC 5545, 3.6: a calendar holds at least one component. This one adds no event.
 _UTC = (
@@ -50,31 +50,36 @@ def _event(item: Json, now: datetime) -> icalendar.Event:
     names = [item["bridge_id"], item.get("detail_id")]
     if item["visit_number"] > 1 or (item.get("fallback_due") and not item["decision_due"]):
         names.append(str(item["next_due"]))  # it is not the event that the list of next dates has
-    event.add("uid", str(uuid.uuid5(_NAMESPACE, orjson.dumps(names).decode())))
+    event.add("uid", str(uuid.uuid5(NAMESPACE, orjson.dumps(names).decode())))
     event.add("categories", ["DECISION" if item["decision_due"] else "INSPECTION"])
     event.add("sequence", item["revision"])
     event.add("dtstamp", now)
     event.add("dtstart", item["next_due"])
     event.add("dtend", item["next_due"] + timedelta(days=1))
-    event.add("summary", _printable(f"{prefix}{'Decide on' if item['decision_due'] else 'Inspect'} {summary}"))
-    event.add("description", _printable(description))
+    event.add("summary", printable(f"{prefix}{'Decide on' if item['decision_due'] else 'Inspect'} {summary}"))
+    event.add("description", printable(description))
     event.add("transp", "TRANSPARENT")
     return event
 
 
-def _printable(text: str) -> _Text:
+def printable(text: str) -> _Text:
     return _Text("".join(sign if sign == "\n" or (sign >= " " and sign != "\x7f") else " " for sign in text))
 
 
 def write_calendar(file: IO[bytes], _columns: Sequence[str], items: Iterable[Json]) -> None:
-    calendar, now = icalendar.Calendar(), datetime.now(UTC)
-    calendar.add("prodid", "-//Spanlife//Inspection schedule//EN")
+    now = datetime.now(UTC)
+    write_events(file, "Inspection schedule", "Spanlife inspections", (_event(item, now) for item in items))
+
+
+def write_events(file: IO[bytes], product: str, name: str, events: Iterable[icalendar.Event]) -> None:
+    calendar = icalendar.Calendar()
+    calendar.add("prodid", f"-//Spanlife//{product}//EN")
     calendar.add("version", "2.0")
-    calendar.add("x-wr-calname", "Spanlife inspections")
+    calendar.add("x-wr-calname", name)
     file.write(calendar.to_ical().removesuffix(_END))
     is_empty = True
-    for item in items:  # one at a time, so that a fleet is never in memory
-        file.write(_event(item, now).to_ical())
+    for event in events:  # one at a time, so that a fleet is never in memory
+        file.write(event.to_ical())
         is_empty = False
     if is_empty:
         file.write(_UTC)

@@ -10,7 +10,7 @@ from app.definitions.options import today, year_of
 from app.jobs.queue import CHUNKS
 from app.logs import fields
 from app.settings import Settings
-from app.store import idempotency, jobs, planned_work, results, scenarios
+from app.store import idempotency, jobs, planned_work, programmes, results, scenarios
 from app.store.database import Lock, try_lock
 from app.store.errors import Busy
 from app.store.locking import MANY_BRIDGES, retried, writing
@@ -67,6 +67,7 @@ def tidy(database: Engine, settings: Settings) -> bool:
         if not try_lock(connection, Lock.PRUNING):
             return False
         idempotency.forget_old(connection)
+        programmes.drop_spent_units(connection)
         if settings.prune_after_days is None:
             return False
         age = timedelta(days=settings.prune_after_days)

@@ -189,6 +189,7 @@ def main() -> int:
     url = settings.database_url.get_secret_value()
     configure_logs(settings.log_level, settings.log_format)
     threading.Thread(target=_stop_with_supervisor, daemon=True).start()
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # HiGHS prints there, which would break into the log
     os.nice(5)  # the API and the database come first
     warm_up()
     gc.freeze()

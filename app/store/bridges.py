@@ -8,6 +8,7 @@ import orjson
 from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, literal, select, update
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
+from app.definitions.costs import BridgeCosts
 from app.definitions.network import Bridge
 from app.definitions.results import Json
 from app.definitions.roles import fields_that_make_stale
@@ -22,6 +23,7 @@ from app.store.rows import all_rows, first_row, reader
 from app.store.tables import bridge_standings, bridges, details, standings
 
 _FIELDS = tuple(Bridge.model_fields)
+_AS_JSON = ("structure", "costs")
 
 
 class BridgeRow(NamedTuple):
@@ -35,6 +37,7 @@ class BridgeRow(NamedTuple):
     tags: list[str]
     structure: str | None  # as JSON
     out_of_scope: bool
+    costs: str | None  # as JSON
     deleted: bool
 
 
@@ -65,17 +68,21 @@ class BridgeFilter(NamedTuple):
 
 
 def as_json(row: BridgeRow) -> Json:
-    fields = {name: getattr(row, name) for name in ("id", *_FIELDS) if name != "structure"}
-    return fields if row.structure is None else fields | {"structure": orjson.loads(row.structure)}
+    fields = {name: getattr(row, name) for name in ("id", *_FIELDS) if name not in _AS_JSON}
+    return fields | {name: orjson.loads(text) for name in _AS_JSON if (text := getattr(row, name)) is not None}
 
 
 def structure_of(row: BridgeRow | None) -> Structure | None:
     return None if row is None or row.deleted or row.structure is None else Structure.model_validate_json(row.structure)
 
 
+def costs_of(row: BridgeRow) -> BridgeCosts | None:
+    return None if row.costs is None else BridgeCosts.model_validate_json(row.costs)
+
+
 def _columns(bridge: Bridge) -> Json:
-    structure = bridge.structure and bridge.structure.model_dump_json(exclude_none=True)
-    return {name: getattr(bridge, name) for name in _FIELDS} | {"structure": structure}
+    values = {name: getattr(bridge, name) for name in _FIELDS}
+    return values | {name: values[name] and values[name].model_dump_json(exclude_none=True) for name in _AS_JSON}
 
 
 def find(connection: Connection, bridge_id: str) -> BridgeRow | None:
@@ -138,7 +145,7 @@ def merged(row: BridgeRow | None, bridge: Bridge) -> Bridge:
     """A field that `bridge` leaves out keeps its stored value."""
     values = {name: getattr(bridge, name) for name in _FIELDS}
     if row is not None and not row.deleted:
-        stored = row._asdict() | {"structure": structure_of(row)}
+        stored = row._asdict() | {"structure": structure_of(row), "costs": costs_of(row)}
         values |= {name: stored[name] for name in _FIELDS if name not in bridge.model_fields_set}
     return Bridge.model_construct(**values)
 

@@ -105,6 +105,7 @@ bridges = Table(
     _required("tags", ARRAY(Text)),
     _required("deleted", Boolean, server_default="false"),
     Column("structure", Text),  # as JSON
+    Column("costs", Text),  # as JSON
     _required("out_of_scope", Boolean, server_default="false"),  # its type has no fatigue-prone steel
     Index("bridges_route", "route"),
     Index("bridges_tags", "tags", postgresql_using="gin", postgresql_with={"fastupdate": "off"}),
@@ -354,6 +355,61 @@ outcomes = Table(
     _screening(),
     Index("outcomes_by_remaining_life", "job_id", "key_remaining_life", "detail_pk"),
     Index("outcomes_by_life_lost", "job_id", "key_life_lost", "detail_pk"),
+)
+
+programmes = Table(
+    "programmes",
+    metadata,
+    Column("job_id", BigInteger, ForeignKey("jobs.id"), primary_key=True, autoincrement=False),
+    _required("request", Text),
+    _required("techniques", Text),  # those that have a cost, as they were when it was accepted
+    _required("fingerprint", LargeBinary),  # of its inputs then
+    Column("answer", Text),
+)
+
+# A programme's priced alternatives, until its search has ended.
+programme_units = Table(
+    "programme_units",
+    metadata,
+    Column("job_id", BigInteger, ForeignKey("jobs.id"), primary_key=True),
+    *(Column(name, BigInteger, primary_key=True) for name in ("bridge_pk", "detail_pk", "number")),
+    _required("body", Text),
+    _required("alternatives", LargeBinary),
+    _required("figures", LargeBinary),
+)
+
+
+def _listed_in_programme() -> list[Column[Any]]:
+    return [
+        Column("job_id", BigInteger, ForeignKey("jobs.id"), primary_key=True),
+        Column("position", Integer, primary_key=True),
+        _required("detail_pk", BigInteger, ForeignKey("details.pk")),
+    ]
+
+
+programme_details = Table(
+    "programme_details",
+    metadata,
+    *_listed_in_programme(),
+    _required("unfunded", Boolean),
+    _required("unresolved", Boolean),
+    _required("body", Text),
+)
+
+programme_actions = Table(
+    "programme_actions",
+    metadata,
+    *_listed_in_programme(),
+    _required("date", Date),
+    _required("year", Integer),
+    _required("action", Text),
+    Column("technique", Text),
+    Column("stress_scale", Double),
+    _required("locations", Integer),
+    _required("cost", Double),
+    _required("visit_cost", Double),
+    _required("screening", Boolean),
+    _required("reason", Text),
 )
 
 recurring_jobs = Table(

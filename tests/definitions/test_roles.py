@@ -42,6 +42,7 @@ OTHER_VALUES = {
     "group": "stringers",
     "group_correlation": 0.8,
     "screening": True,
+    "costs": {"renewal": 1000},
     "screening_cov": 0.2,
 }
 KNEED = PLAIN | {"curve": PLAIN["curve"] | {"knee_cycles": 5e6}}

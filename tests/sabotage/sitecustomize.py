@@ -1,7 +1,7 @@
 """Faults for the workers that tests start, and for an API that is started with `sabotaged`.
 
 A detail's name makes its evaluation crash, fail or wait, or freezes the worker while it holds its locks. A bridge's
-name makes the planning of its import wait.
+name makes the planning of its import wait, and a programme's name its search.
 """
 
 import os
@@ -50,6 +50,7 @@ def sabotage_evaluation():
 
 
 def sabotage_worker():
+    from app.assessment.programmes.packing import table_of
     from app.jobs.publishing import publish
 
     def frozen(connection, settings, job_id, new, result_pks):
@@ -58,7 +59,12 @@ def sabotage_worker():
             if name.startswith("freeze:") and is_first_at(Path(name[7:])):
                 os.kill(os.getpid(), signal.SIGSTOP)
 
+    def held_search(units, size_bytes, request):
+        hold(request.name or "")
+        return table_of(units, size_bytes, request)
+
     replace(publish, frozen)
+    replace(table_of, held_search)
     sabotage_evaluation()
 
 

@@ -5,10 +5,11 @@ from typing import Any
 from app.definitions.jobs import JobKind
 from app.jobs.kinds.evaluation import EVALUATION
 from app.jobs.kinds.interface import KindOfJob
+from app.jobs.kinds.programme import PROGRAMME
 from app.jobs.kinds.scenario import SCENARIO
 from app.store.errors import Conflict
 
-JOB_KINDS: dict[JobKind, KindOfJob[Any]] = {"evaluation": EVALUATION, "scenario": SCENARIO}
+JOB_KINDS: dict[JobKind, KindOfJob[Any]] = {"evaluation": EVALUATION, "scenario": SCENARIO, "programme": PROGRAMME}
 
 
 def kind_of_job(name: JobKind) -> KindOfJob[Any]:

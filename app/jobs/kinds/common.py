@@ -4,7 +4,10 @@ from collections.abc import Sequence
 
 from sqlalchemy import Connection
 
+from app.assessment.resolving import Case
 from app.assessment.results.reporting import ENGINE_VERSION
+from app.assessment.work import check_plan
+from app.definitions.errors import InvalidInput
 from app.definitions.jobs import JobRequest
 from app.definitions.options import Options
 from app.store import facts, jobs
@@ -24,6 +27,14 @@ def chunk_size(options: Options) -> int:
 
 def split_by_work(connection: Connection, job_id: int, request: JobRequest) -> Sequence[int]:
     return jobs.split_evenly(connection, job_id, request, chunk_size(request))
+
+
+def why_no_plan(case: Case, options: Options) -> str | None:
+    try:
+        check_plan(case, options)
+    except InvalidInput as error:
+        return f"The detail's inspections cannot be planned: {error}"
+    return None
 
 
 def engine_is_current(connection: Connection) -> bool:

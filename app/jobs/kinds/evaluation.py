@@ -7,13 +7,11 @@ from sqlalchemy import Connection, Engine
 from app.assessment.evaluation import evaluate
 from app.assessment.inspections.planning import no_plan
 from app.assessment.resolving import Case
-from app.assessment.work import check_plan
-from app.definitions.errors import InvalidInput
 from app.definitions.jobs import JobRequest
 from app.definitions.results import Json, notice
 from app.jobs.crashes import watched_outcomes
 from app.jobs.evaluating import new_results
-from app.jobs.kinds.common import engine_is_current, split_by_work
+from app.jobs.kinds.common import engine_is_current, split_by_work, why_no_plan
 from app.jobs.kinds.interface import KindOfJob
 from app.jobs.publishing import publish
 from app.settings import Settings
@@ -27,19 +25,11 @@ from app.store.locking import lock_bridges
 from app.store.results import NewResult
 
 
-def _why_no_plan(case: Case, request: JobRequest) -> str | None:
-    try:
-        check_plan(case, request)
-    except InvalidInput as error:
-        return f"The detail's inspections cannot be planned: {error}"
-    return None
-
-
 def _evaluated(cases: Sequence[Case], request: JobRequest) -> list[Json]:
     """A detail whose plan is too much work keeps its result, and the schedule asks for action on it."""
     if not request.plan_inspections:
         return evaluate(cases, request)
-    reasons = [_why_no_plan(case, request) for case in cases]
+    reasons = [why_no_plan(case, request) for case in cases]
     planned = iter(evaluate([case for case, why in zip(cases, reasons, strict=True) if not why], request, plan=True))
     return [_unplanned(case, why, request) if why else next(planned) for case, why in zip(cases, reasons, strict=True)]
 
