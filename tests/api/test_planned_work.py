@@ -41,7 +41,7 @@ def test_work_is_planned_until_someone_confirms_it(api, by):
 
 
 @pytest.mark.parametrize("form", ["json", "csv", "xlsx"])
-@pytest.mark.parametrize("gamma_mf", ["safe_life_low"])
+@pytest.mark.parametrize("gamma_mf", ["safe_life_low", 1.25])
 def test_an_export_brings_the_mark_back(api, form, gamma_mf):
     api.load(bridge("b", {"d": changing(2020, planned=True) | {"section_year": 2001, "gamma_mf": gamma_mf}}))
     before, exported = api.read(PATH), api.get("/v1/network", params={"format": form}).raise_for_status()
@@ -79,3 +79,11 @@ def test_the_page_of_a_sized_truss_shows_its_area(api):
     result = api.read(f"{PATH}/results")["items"][0]
     again = api.ok("POST", "/v1/evaluations", api.read(f"/v1/results/{result['id']}/input"))
     assert (again["damage"], again["input_hash"]) == (result["damage"], result["input_hash"])
+
+
+def test_a_tables_step_is_marked_and_keeps_its_mark(api):
+    api.load(bridge("b", {"d": detail()}))
+    for year in (2200, 2020):
+        table = f"bridge_id,detail_id,section_from_year,stress_scale\nb,d,{year},0.6\n"
+        api.post("/v1/imports", content=table).raise_for_status()
+        assert mark(api) is True

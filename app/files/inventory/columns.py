@@ -124,6 +124,8 @@ def unlisted_fields(model: type[BaseModel], owner: Owner) -> Iterator[Field]:
     for name, field in model.model_fields.items():
         if name not in listed:
             kinds = _kinds_of(field.annotation)
+            if kinds == {"number", "word"}:
+                kinds = {"factor"}
             title = f"{owner}_{name}" if name in titles or owner == "bridge" else name
             yield _field(title, owner, kinds.pop() if len(kinds) == 1 else "json", name)
 
