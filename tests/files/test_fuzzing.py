@@ -128,8 +128,11 @@ def test_damaged_input_is_read_or_refused(name):
         b"1 " + b"a (" * 50_000 + b"\n" + b"1 2\n" * 9,
         b'sep="\nbridge_id\na\n',
         b"[" * 100_000,
+        b"position_m,"
+        + b",".join(b"L%d" % n for n in range(600))
+        + b"".join(b"\n%d" % n + b",1.250" * 600 for n in range(9)),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_input_that_is_made_to_be_slow_ends(data):
     """A parser that is quadratic in these takes minutes."""

@@ -118,8 +118,14 @@ def test_a_tonnage_and_a_mix_beside_other_rows_become_trains_a_day():
     assert [run["per_day"] for run in others] == pytest.approx([2 * run.per_day for run in standard])
 
 
+def test_trains_stay_as_they_are_beside_a_mix_that_grows():
+    (period,) = entries_in(TRAFFIC_HEADER + f"t,1950,,{ONE},,9,,\nt,1950,,,{MIX},,7,0.02\n")["t"]["periods"]
+    assert period.pop("trains") == [{"train": ONE, "per_day": 9}]
+    assert period == {"from_year": 1950, "growth_per_year": 0.02, "mix": MIX, "million_tonnes_per_year": 7}
+
+
 def test_a_mix_by_tonnage_serves_other_rows_of_its_table():
-    rows = f"t,1950,,,own,,2,\nt,1950,,{ONE},,1,,\nu,1950,,,own,,2,\nown,,,{FIVE},,,1,\n"
+    rows = f"t,1950,,,own,,2,\nt,1950,,{ONE},,,1,\nu,1950,,,own,,2,\nown,,,{FIVE},,,1,\n"
     read = entries_in(TRAFFIC_HEADER + rows)
     (once,), twice = read["own"]["trains"], read["t"]["periods"][0]["trains"][0]
     assert (twice["train"], twice["per_day"]) == (FIVE, pytest.approx(2 * once["per_day"]))

@@ -1,7 +1,7 @@
 """A cell of a network's table, read as what its field needs."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, assert_never
 
 from app.definitions.errors import InvalidInput
@@ -30,16 +30,16 @@ class Cells:
         matches: Matches,
         options: ImportOptions,
         fields: Mapping[str, Field] = FIELDS,
-        beside: Sequence[Column] = (),
+        numbers: Numbers | None = None,
     ) -> None:
-        """`beside` are further columns of numbers, which may show the decimal mark."""
+        """`numbers` is given where several of these share a table, and so its decimal mark."""
         self._table, self._matches, self._fields = table, matches, fields
         self._packed = options.packed_degrees
         scaled = {matches[name][0]: factor for name, factor in scales_of(options.scale).items() if name in matches}
         self._scales = {name: scaled[own[0]] for name, own in matches.items() if own[0] in scaled}
         kinds = {name: fields[name].kind for name in matches}
-        numeric = [matches[name][0] for name, kind in kinds.items() if kind in ("number", "numbers")]
-        self._numbers = Numbers(table, [*numeric, *beside])
+        numeric = [matches[name][0] for name, kind in kinds.items() if kind in ("number", "numbers", "factor")]
+        self._numbers = numbers or Numbers(table, numeric)
         self._dates = {name: Dates(table, matches[name][0]) for name, kind in kinds.items() if kind == "date"}
 
     def read(self, row: Row, name: str, *, as_stored: bool = False) -> Any:
@@ -98,7 +98,8 @@ class Cells:
             raise InvalidInput.at("", f"{quoted(text)} is an error, not a value. Mend it, or leave the cell empty")
         if not text[-1:].isdigit() and (cause := texts.objection("", text)):
             raise InvalidInput.at("", cause)
-        return self._numbers.read(Row(row.number, [text] * (column.position + 1)), column)
+        is_whole_cell = text == row.cells[column.position]
+        return self._numbers.read(row if is_whole_cell else Row(row.number, [text] * (column.position + 1)), column)
 
     def _number(self, row: Row, name: str, column: Column) -> float | None:
         text = row.cells[column.position]

@@ -1,6 +1,6 @@
 """A table's numbers, under the decimal mark that the table itself shows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from app.definitions.errors import InvalidInput
@@ -19,7 +19,10 @@ class Numbers:
         self._table, self._columns = table, columns
         given = {name: mark for mark, name in _NAMES.items()}.get(table.options.decimal or "")
         self._marks = {column.position: given for column in columns if given}
-        self._searched: set[int] = set()
+        # One look ahead serves all columns, and goes only as far as it must.
+        self._ahead: Iterator[Row] | None = None
+        self._shown: dict[int, str] = {}  # the first mark in each column
+        self._with_whole_numbers: set[int] = set()
 
     def mark_of(self, column: Column) -> str | None:
         """None as long as the column has shown none."""
@@ -42,7 +45,7 @@ class Numbers:
             self._marks[column.position] = next(iter(readings))
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
-        if column.position not in self._searched and (mark := self._search(column, text)):
+        if mark := self._search(column, text):
             self._marks[column.position] = mark
             return readings[mark]
         options = " or ".join(f"decimal={_NAMES[mark]} for {value:g}" for mark, value in readings.items())
@@ -50,20 +53,18 @@ class Numbers:
 
     def _search(self, column: Column, text: str) -> str | None:
         """The mark that the column shows; failing that, the one that the other columns agree on."""
-        self._searched.add(column.position)
-        others: dict[int, str] = {}
-        has_whole_numbers = False
-        for row in islice(self._table.rows(), _ROWS_SEARCHED):
-            own = row.cells[column.position]
-            if len(readings := numbers_in(own)) == 1:
-                return next(iter(readings))
-            has_whole_numbers |= own.lstrip("+-0").isdigit()
-            for other in self._columns:
-                if other.position not in others and len(readings := numbers_in(row.cells[other.position])) == 1:
-                    others[other.position] = next(iter(readings))
-        if marks := set(others.values()):
+        self._ahead = self._ahead or islice(self._table.rows(), _ROWS_SEARCHED)
+        while column.position not in self._shown and (row := next(self._ahead, None)):
+            for position in {column.position, *(each.position for each in self._columns)} - self._shown.keys():
+                if len(readings := numbers_in(row.cells[position])) == 1:
+                    self._shown[position] = next(iter(readings))
+                elif row.cells[position].lstrip("+-0").isdigit():
+                    self._with_whole_numbers.add(position)
+        if column.position in self._shown:
+            return self._shown[column.position]
+        if marks := set(self._shown.values()):
             return marks.pop() if len(marks) == 1 else None
         # Where commas part the cells, or a logger writes every value to three places, a point parts no thousands.
         delimiter = self._table.delimiter
-        is_logged = delimiter in (SINGLE, SPACES) and not has_whole_numbers
+        is_logged = delimiter in (SINGLE, SPACES) and column.position not in self._with_whole_numbers
         return POINT if POINT in text and (delimiter == "," or is_logged) else None

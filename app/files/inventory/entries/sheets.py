@@ -11,7 +11,7 @@ from app.files.inventory.columns import LINE_FIELDS, TRAFFIC_FIELDS, TRAIN_FIELD
 from app.files.inventory.entries.lines import POSITION, STRESS, columns_of_lines
 from app.files.inventory.matching import Matches, match, mismatches, scales_of
 from app.files.inventory.rows import Line, Sheet, data_rows
-from app.files.tables import Column, Row, Table
+from app.files.tables import Column, Numbers, Row, Table
 from app.files.tables.headers import key_of
 from app.files.tables.units import unit_in
 
@@ -61,7 +61,8 @@ def rows_of(table: Table, entries: EntrySheet, options: ImportOptions, faults: l
             yield _line(sheet, row, cells, faults)
         return
     own = {id_: Sheet(sheet.name, sheet.matches | {STRESS: [column]}) for id_, column in entries.lines.items()}
-    readers = {id_: Cells(table, each.matches, options, fields, [*entries.lines.values()]) for id_, each in own.items()}
+    numbers = Numbers(table, [*sheet.matches[POSITION], *entries.lines.values()])
+    readers = {id_: Cells(table, each.matches, options, fields, numbers) for id_, each in own.items()}
     for each in own.values():
         faults += map(sheet.named_in, mismatches(table, _with_unit(each.matches), scales_of(options.scale), fields))
     for row in data_rows(table, sheet):

@@ -125,16 +125,24 @@ class TrafficReader:
         return periods
 
     def _period(self, traffic: TableEntry, pointer: str, rows: Sequence[_Row], year: float) -> Json:
+        steady = _steady(rows)
+        period = self._growing(traffic, pointer, [row for row in rows if row not in steady], rows, year)
+        return period | ({"trains": self._runs(traffic, pointer, steady, year, 0.0)} if steady else {})
+
+    def _growing(
+        self, traffic: TableEntry, pointer: str, rows: Sequence[_Row], every: Sequence[_Row], year: float
+    ) -> Json:
+        """`rows` share the period's growth, and `every` row its load scale."""
         period, only = {}, rows[0].line
         for name in ("", "from_year", "to_year"):
             traffic.comes_from(f"{pointer}/{name}".rstrip("/"), only, name or "from_year")
-        for name, neutral in (("growth_per_year", 0), ("load_scale", 1)):
-            if given := agreed(name, [row.line for row in rows], self._faults, "the same years"):
+        for name, neutral, sharing in (("growth_per_year", 0, rows), ("load_scale", 1, every)):
+            if given := agreed(name, [row.line for row in sharing], self._faults, "the same years"):
                 period[name] = given.values[name]
                 traffic.comes_from(f"{pointer}/{name}", given, name)
                 if period[name] < neutral:  # taken for a blank cell too, it would err on the unsafe side
                     message = f"is required, as row {given.number} gives one for the same years. They can have only one"
-                    self._faults += [row.line.fault(name, message) for row in rows if name not in row.line.values]
+                    self._faults += [row.line.fault(name, message) for row in sharing if name not in row.line.values]
         growth = period.get("growth_per_year", 0.0)
         if len(rows) > 1 or not ("mix" in only.values or _TONNAGE in only.values):
             return period | {"trains": self._runs(traffic, pointer, rows, year, growth)}
@@ -192,6 +200,13 @@ class TrafficReader:
             "Import the table again if its trains or their weights change."
         )
         return [run | {"per_day": run["per_day"] * factor} for run in runs]
+
+
+def _steady(rows: Sequence[_Row]) -> list[_Row]:
+    """The trains by number that do not grow, if a single mix is all that runs beside them."""
+    given = [(row, row.line.values) for row in rows]
+    steady = [row for row, own in given if "train" in own and "per_day" in own and not own.get("growth_per_year")]
+    return steady if len(steady) == len(rows) - 1 and any("mix" in own for _, own in given) else []
 
 
 def _subject(line: Line) -> str | None:
