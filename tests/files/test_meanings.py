@@ -202,3 +202,10 @@ def test_fatigue_tests_in_thousands_and_with_a_mean():
     assert "cycles_scale=1000" in caught.value.faults[0].detail
     request, _ = read_fit_request(io.BytesIO(text.partition("B")[0].encode()), FitTableOptions(cycles_scale=1000))
     assert request.tests[0].cycles == 310_000
+
+
+def test_a_unit_in_a_cell_must_be_its_columns():
+    table = SIMPLEST + "a,1,en1993-71,1935,{},100\n"
+    assert period_in(table.format("30.5 N/mm2")).spectrum.range_mpa == 30.5
+    assert "scale=range_mpa:6.89476" in refused(table.format("5 ksi"))[2, "range_mpa"]
+    assert period_in(table.format("5 ksi"), scale=["range_mpa:6.9"]).spectrum.range_mpa == 34.5

@@ -236,3 +236,10 @@ def test_the_template_workbook_is_a_network_and_so_are_its_tables_one_by_one(api
     assert evaluate_file(files.pop("details"), options, others=files)["items"] == items
     with pytest.raises(InvalidInput, match="there is no traffic model 'example-line'"):
         evaluate_file(files["members"], options)
+
+
+def test_totals_remarks_and_other_sheets_are_no_entries():
+    assert list(entries_in("train_id,axle_position_m,axle_load_kn\nt,0,100\nt,2,100\nTotal,2,200\n")) == ["t"]
+    assert list(entries_in("position_m,A,Remarks\n0,0,support\n3,0.06,\n6,0,\n")) == ["A"]
+    others = {"Staff": [["Position", "Phone"], ["Engineer", 12]], "Lines": [["line_id", "distance_m"], ["N", 9]]}
+    assert entries_in(workbook(Bridges=[["bridge_id"], ["a"]], **others)) == {}

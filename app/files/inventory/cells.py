@@ -1,5 +1,6 @@
 """A cell of a network's table, read as what its field needs."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Any, assert_never
@@ -14,10 +15,15 @@ from app.files.sheets import restored
 from app.files.tables import Column, Numbers, Row, Table, degrees
 from app.files.tables.cells import numbers_in, quoted
 from app.files.tables.dates import Dates
+from app.files.tables.headers import plain
+from app.files.tables.meanings import unit_of_field
+from app.files.tables.units import unit_named
 
 FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x", "wahr", "vrai"), True)
 FLAGS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux"), False)
 _FRACTIONS = ("growth_per_year", "_scale", "_share", "rating", "_correlation")  # the ends of their names
+_WITH_UNIT = re.compile(r"([-+]?[\d.,]{1,20}) ?([^\d\s.,].{0,12})")
+_ROUNDED_FACTOR = 0.01  # 6.9 will do for ksi
 _SIDES = {"latitude": "NS", "longitude": "EW"}
 
 
@@ -66,7 +72,7 @@ class Cells:
         if kind == "date":
             return self._dates[name].read(row)
         if kind == "word":
-            return re.sub(r"[\s-]+", "_", text.lower())
+            return re.sub(r"[\s-]+", "_", plain(text).removesuffix("."))
         if kind == "flag":
             return FLAGS.get(text.lower(), text)
         if kind == "tags":
@@ -108,7 +114,20 @@ class Cells:
         if name.endswith(_FRACTIONS) and (text.endswith("%") or self._is_in_percent(name, column)):
             percentage = self._number_of(text.removesuffix("%").strip(), row, column)
             return None if percentage is None else percentage / 100
-        return self._number_of(text, row, column)
+        return self._number_of(self._without_unit(text, name), row, column)
+
+    def _without_unit(self, text: str, name: str) -> str:
+        """14.2 m is a span, but 46 ft among spans in metres is not converted in silence."""
+        if not (typed := _WITH_UNIT.fullmatch(text)):
+            return text
+        shown, wanted = unit_named(typed[2]), unit_of_field(name)[1]
+        if not (wanted and shown and shown.quantity == wanted.quantity):
+            return text
+        factor = shown.factor / wanted.factor
+        if not math.isclose(factor, self._scales.get(name, 1.0), rel_tol=_ROUNDED_FACTOR):
+            way_out = f"Convert it; or give scale={name}:{factor:.6g}, if all of its column is in {shown.symbol}"
+            raise InvalidInput.at("", f"{quoted(text)} is not in the unit of its column. {way_out}")
+        return typed[1]
 
     def _is_in_percent(self, name: str, column: Column) -> bool:
         """By its header. Under a percent format, a workbook holds the fraction."""

@@ -25,7 +25,7 @@ _COLUMN_OF = {
 }
 _COLUMN_OF |= {"loading": "from_year", "spectrum": "range_mpa", "date": "inspection_date", "target/beta": "target_beta"}
 _COLUMN_OF |= {"loading/influence_line/spans_m": "span_m", "loading/influence_line/sized_by": "rating"}
-_COLUMN_OF |= {"corrosion": "corrosion_category"}
+_COLUMN_OF |= {"corrosion": "corrosion_category", "id": "detail_id"}
 
 
 def _has(line: Line, owner: Owner) -> bool:

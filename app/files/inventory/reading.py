@@ -14,7 +14,7 @@ from app.definitions.results import Json
 from app.files.inventory.columns import FIELDS, Field
 from app.files.inventory.entries.entry import TableEntry
 from app.files.inventory.entries.lines import lines_of_rows
-from app.files.inventory.entries.sheets import FIELDS_OF, Kind, rows_of
+from app.files.inventory.entries.sheets import FIELDS_OF, ID_COLUMNS, Kind, rows_of
 from app.files.inventory.entries.traffic import TrafficReader, named_in
 from app.files.inventory.entries.trains import trains_of
 from app.files.inventory.matching import mismatches, scales_of
@@ -101,7 +101,10 @@ class NetworkTable(NetworkFile):
             self._note(table, sheet, used, FIELDS_OF[entries.kind] if entries else FIELDS)
             self.faults += map(sheet.named_in, [*table.hidden_faults(used), *table.cut_short()])
             if entries:
-                yield from ((entries.kind, line) for line in rows_of(table, entries, options, self.faults))
+                rows = rows_of(table, entries, options, self.faults)
+                yield from (
+                    (entries.kind, row) for row in rows if entries.lines or self._is_data(row, ID_COLUMNS[entries.kind])
+                )
                 continue
             self.faults += map(sheet.named_in, mismatches(table, sheet.matches, scales))
             unreadable = self.register.unreadable_cells if options.unreadable_as_empty else None
@@ -110,21 +113,19 @@ class NetworkTable(NetworkFile):
             )
         self.notes += [f"{name} was converted by the factor {factor:g}." for name, factor in scales.items()]
 
-    def _is_data(self, line: Line) -> bool:
-        """A total below a table is left out. A footnote cannot be told from a bridge, and is pointed out."""
-        id_ = line.values.get("bridge_id", "")
-        if line.is_as_stored or any(
-            isinstance(v, str | dict) for name, v in line.values.items() if name != "bridge_id"
-        ):
+    def _is_data(self, line: Line, id_column: str = "bridge_id") -> bool:
+        """A total below a table is left out. A footnote cannot be told from an id, and is pointed out."""
+        id_, others = line.values.get(id_column), [value for name, value in line.values.items() if name != id_column]
+        if id_ is None or line.is_as_stored or any(isinstance(value, str | dict) for value in others):
             return True
         place = f"row {line.number}" + (f" of the sheet '{line.sheet.name}'" if line.sheet.name else "")
         if is_total(id_):
             self.notes.append(f"'{id_}' in {place} was taken for a total, and left out.")
             return False
-        if " " in id_ and (
-            is_total(id_.split()[0]) or is_total(id_.split()[-1]) or len(line.values) < min(2, len(line.sheet.matches))
-        ):
-            self.notes.append(f"'{id_}' in {place} was read as a bridge's id. If it is a total or a remark, delete it.")
+        words, is_alone = id_.split(), not others and len(line.sheet.matches) > 1
+        is_like_a_total = len(words) > 1 and (is_total(words[0]) or is_total(words[-1]))
+        if is_like_a_total or (is_alone and (len(words) > 1 or not id_[0].isalnum())):
+            self.notes.append(f"'{id_}' in {place} was read as an id. If it is a total or a remark, delete it.")
         return True
 
     def compare_ids(self, stored_ids: StoredIds) -> None:

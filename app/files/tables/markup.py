@@ -9,7 +9,7 @@ from app.definitions.errors import MAX_FAULTS, InvalidInput
 
 _PIECE_BYTES = 2**20
 _MOST_MERGED_COLUMNS = 2_000_000  # summed over a sheet's merges
-_FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s/>]")
+_FORMULA = re.compile(rb"f(?<=[<:]f)[\s/>]")  # it begins with a letter, which is found fast
 _MERGE = re.compile(rb"""mergeCell\s[^>]{0,200}?ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 _NOT_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)|calcOnSave=["'](?:0|false)""")
 

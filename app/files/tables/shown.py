@@ -55,28 +55,24 @@ def _duration(value: timedelta) -> str:
     return f"{sign}{minutes // 60}:{minutes % 60:02}:{seconds.total_seconds():09.6f}"
 
 
-def _number(value: float, shown: NumberFormat, decimal_comma: bool) -> str:
+def text_of_number(value: float, shown: NumberFormat, decimal_comma: bool) -> str:
     if abs(value) >= _EXACT_BELOW:
         text = np.format_float_scientific(float(value), trim="-")  # so that it is not taken for an exact id
     elif value == int(value):
         text = str(int(value)).zfill(shown.digits)
-    elif _THREE_PLACES.fullmatch(repr(value)) and not decimal_comma:
-        text = f"{value!r}0e0"
-    else:
-        text = repr(value)
+    elif _THREE_PLACES.fullmatch(text := repr(value)) and not decimal_comma:
+        text += "0e0"
     text = text.replace(".", ",") if decimal_comma else text
     return f"{text}%" if shown.shows_percent_sign else text
 
 
-def text_of(cell: Any, *, decimal_comma: bool) -> str:
-    """Midnight is given as the date alone."""
+def text_of(cell: Any) -> str:
+    """Any but a number. Midnight is given as the date alone."""
     value = cell.value
     if value is None:
         return ""
     if isinstance(value, str):
         return unescaped(value)
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return _number(value, number_format(cell.number_format), decimal_comma)
     if isinstance(value, timedelta):
         return _duration(value)
     if isinstance(value, datetime):

@@ -15,7 +15,7 @@ from app.definitions.errors import InvalidInput, did_you_mean
 from app.disks import is_full_disk
 from app.files.tables import long_cells, markup
 from app.files.tables.markup import Merge, Place
-from app.files.tables.shown import NumberFormat, number_format, text_of
+from app.files.tables.shown import NumberFormat, number_format, text_of, text_of_number
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_COLUMNS = 1000
@@ -119,14 +119,19 @@ def _rewritten(sheet: Any, moved: long_cells.LongCells, decimal_comma: bool, awa
     text, filled, count = _new_text(), False, 0
     made = SheetText(text.buffer, markup.uncomputed_in(sheet, zero_is_placeholder=awaiting))
     merges, writer = _Merges(markup.merges_in(sheet), made.merged_across), csv.writer(text, delimiter=DELIMITER)
-    dated, timed = set[int](), set[int]()
+    dated, timed, styles = set[int](), set[int](), dict[int, NumberFormat]()
     for number, row in enumerate(sheet.iter_rows(), start=1):
-        cells = [moved.whole(text_of(cell, decimal_comma=decimal_comma), number) for cell in row]
+        cells = []
         for position, cell in enumerate(row):
+            if cell.data_type == "n" and cell.value is not None:
+                if (shown := styles.get(cell._style_id)) is None:  # looking a format up is slow
+                    shown = styles[cell._style_id] = number_format(cell.number_format)
+                made.formats[position].add(shown)
+                cells.append(text_of_number(cell.value, shown, decimal_comma))
+                continue
+            cells.append(moved.whole(text_of(cell), number))
             if cell.data_type == "d":
                 (timed if "T" in cells[position] else dated).add(position)
-            elif cell.data_type == "n" and cell.value is not None:
-                made.formats[position].add(number_format(cell.number_format))
         merges.fill(cells, number)
         count += len(cells)
         if len(row) > MAX_COLUMNS or number > _MAX_ROWS or count > _MAX_CELLS:

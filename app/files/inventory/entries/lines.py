@@ -15,6 +15,7 @@ from app.files.tables.units import unit_named
 POSITION, STRESS = "position_m", "stress_mpa_per_kn"
 # What a finite-element program prints beside the lines.
 _NOT_A_LINE = re.compile(r"(?:node|joint|knoten|point|step|loadcase|case|row|index|id|no|nr|number)+|[xyz]|notes?|")
+_NUMBER_OR_ERROR = re.compile(r"\W{0,2}\d|#")
 _ROWS_SAMPLED = 1000
 
 
@@ -23,7 +24,7 @@ def columns_of_lines(table: Table, position: Column) -> dict[str, Column]:
     rows = list(islice(table.rows(), _ROWS_SAMPLED))
     columns: dict[str, Column] = {}
     for column in table.columns:
-        is_filled = any(row.cells[column.position] for row in rows)
+        is_filled = any(_NUMBER_OR_ERROR.match(row.cells[column.position]) for row in rows)
         if column != position and is_filled and not _NOT_A_LINE.fullmatch(key_of(column.name)):
             id_ = column.name if unit_named(column.unit) else column.title
             columns[f"{id_} " if id_ in columns else id_] = column

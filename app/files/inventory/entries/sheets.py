@@ -21,6 +21,7 @@ FIELDS_OF: dict[Kind, Mapping[str, Field]] = {
     "traffic": TRAFFIC_FIELDS,
     "influence_lines": LINE_FIELDS,
 }
+ID_COLUMNS: dict[Kind, str] = {"trains": "train_id", "traffic": "traffic_id", "influence_lines": "line_id"}
 
 
 class EntrySheet(NamedTuple):
@@ -40,13 +41,14 @@ def entry_sheet(table: Table, name: str | None, mapping: dict[str, list[str]]) -
     lines = match(table, mapping, LINE_FIELDS)
     if POSITION not in lines:
         return None
-    if "line_id" in lines or STRESS in lines:
-        return EntrySheet("influence_lines", Sheet(name, lines), {})
     (position,) = lines[POSITION]
-    is_meant = POSITION in mapping or key_of(position.name).startswith("position")
-    if is_meant or re.search("influence|lines", name or "", re.IGNORECASE):  # any sheet may have a column x
-        return EntrySheet("influence_lines", Sheet(name, {POSITION: [position]}), columns_of_lines(table, position))
-    return None
+    # Any sheet of a workbook may have a column x, or one for the position of its staff.
+    is_position = key_of(position.name).startswith("position") and (name is None or unit_in(position, "length"))
+    is_meant = is_position or POSITION in mapping or re.search("influence", name or "", re.IGNORECASE)
+    if STRESS in lines or (is_meant and "line_id" in lines):
+        return EntrySheet("influence_lines", Sheet(name, lines), {})
+    columns = columns_of_lines(table, position) if is_meant else {}
+    return EntrySheet("influence_lines", Sheet(name, {POSITION: [position]}), columns) if columns else None
 
 
 def rows_of(table: Table, entries: EntrySheet, options: ImportOptions, faults: list[Fault]) -> Iterator[Line]:
