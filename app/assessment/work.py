@@ -26,6 +26,7 @@ TYPICAL_SHARE = 0.5  # of its estimate that one of many details or variants take
 
 _BINS = 500  # of a continuous spectrum
 _YEARS = 8  # now, next year, the horizon, and the search for the remaining life
+_STEPS_AHEAD = 6  # the time steps in which a life on the years ahead is usually found
 _LIFE_POINTS = 60  # the indices that trace the distribution of a life
 _STEPS_A_RANGE = 3  # to set up its row of the kernels' table
 _PRODUCTS_A_STEP = 50  # in widening a spectrum
@@ -139,6 +140,9 @@ class Work:
         if history.crack:
             ended = sum(period.end_year <= history.crack.on.year for period in self._case.periods)
             work += _STEPS_A_PERIOD_OF_GROWTH * (self._periods - ended)
+        if self._case.target.credits_survival:
+            changes = sum(period.from_year > self._options.year for period in self._case.periods)
+            work += (_STEPS_AHEAD + 3 * changes) * (2 * self._table + 2 * self._sampled_draws() * self._draw)
         return work + len(history.ended_cracks) * (self._widening + self._table + self._sampled_draws() * self._draw)
 
     def _inspections_tried(self, years: float) -> float:

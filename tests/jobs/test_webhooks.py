@@ -74,6 +74,8 @@ def test_signed_events_are_small_are_retried_and_are_counted_when_given_up(spawn
         ]
         fallen = {data["job_id"]: [d["detail_id"] for d in data["details"]] for data in data_of("details.below_target")}
         assert fallen == {1: ["poor"], 3: ["later"]}
+        (poor,) = data_of("details.below_target")[0]["details"]
+        assert (poor["beta_governing"], poor["governing_basis"]) == (poor["beta"], "from_new")
         assert data_of("details.below_target")[0]["details"][0]["screening"] is False
         assert all(second - first >= 3 for first, second in receiver.times.values())
 

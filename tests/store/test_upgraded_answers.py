@@ -39,6 +39,13 @@ def test_a_bridge_with_no_result_and_a_scenario_with_a_capacity_from_0_1_1(datab
     first = next(item for item in items if item["verdict"] != "cracked")
     assert (first["bridge_id"], first["verdict"], first["worst_detail_id"]) == ("Brücke 7/A", "unknown", "1")
 
+    ranked = client.get("/v1/ranking?order_by=beta").json()["items"]
+    assert client.get("/v1/ranking?order_by=beta_governing").json()["items"] == ranked
+    assert len({item["beta"] for item in ranked}) > 2
+    assert all((item["beta_governing"], item["governing_basis"]) == (item["beta"], "from_new") for item in ranked)
+    due = client.get("/v1/inspection-schedule").json()["items"]
+    assert all(item["decision_due"] for item in due if item["interval_days"] is None)
+
     path = f"/scenarios/{client.get('/v1/scenarios').json()['items'][0]['id']}"
     report = ScenarioReport.model_validate(client.get(f"/v1{path}").json())
     assert [warning.code for warning in report.warnings] == ["capacity_not_checked"]

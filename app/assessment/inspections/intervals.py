@@ -13,7 +13,7 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from app.assessment.inputs.cracks import inspection_of, technique_of
 from app.assessment.inputs.targets import Criterion
@@ -165,9 +165,11 @@ class Trials:
             best = max(best, self.at(self.shortest).beta_governing)
 
         def margin(days: float) -> float:
-            return min(self.at(days).beta_governing - best, 0.0) + _NEARLY_BEST
+            """In probability, which rises nearly in step with a short interval, so that few need trying."""
+            return float(special.ndtr(_NEARLY_BEST - best) - special.ndtr(-self.at(days).beta_governing))
 
-        return self._longest_with(margin, self._steps(), _FALLBACK_SHARE) or self.shortest
+        steps = [*self._steps(is_short_too=False), self.shortest]
+        return self._longest_with(margin, steps, _FALLBACK_SHARE) or self.shortest
 
     def _longest_with(self, margin: Callable[[float], float], steps: Sequence[float], share: float) -> float | None:
         """The longest interval whose margin is not negative, to within this share. `steps` descend."""

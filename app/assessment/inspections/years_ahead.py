@@ -19,7 +19,7 @@ from app.fatigue.traffic import total_by, year_reaching
 from app.reliability.fleet import Fleet, LimitState, periods_of
 from app.reliability.inspection.bayes import NoDetection, beta_of_log
 from app.reliability.inspection.time_to_failure import TimeToFailure, time_steps, times_to_failure
-from app.reliability.inspection.yearly import annual_probabilities, with_years, year_passing
+from app.reliability.inspection.yearly import AnnualProbabilities, annual_probabilities, with_years, year_passing
 from app.reliability.probability.estimate import LIFE_LIMIT_YEARS, OK
 
 _CYCLES_RATIO = 2.5  # by which a further step may multiply the cycles so far: β is nearly straight over that
@@ -42,6 +42,7 @@ class YearsAhead:
         self.is_stuck = not self.is_known  # it cannot be followed further
         self._log_survival = _log_survival(self.update.prior if self.update else prior)
         self._further: list[tuple[Floats, Floats]] = []  # the ends of steps, and ln P(failure in each)
+        self._annual: AnnualProbabilities | None = None  # of the steps so far
 
     @property
     def is_rough(self) -> bool:
@@ -55,6 +56,12 @@ class YearsAhead:
         """The ends of the steps, and ln P(failure) from now to each but the first."""
         ends, log_probabilities = zip(self._reference_period, *self._further, strict=True)
         return np.concatenate(([self.year], *ends)), np.logaddexp.accumulate(np.concatenate(log_probabilities))
+
+    def _by_year(self, beta_annual: float) -> AnnualProbabilities:
+        if self._annual is None:
+            self._annual = annual_probabilities(*self._failed())
+        self._annual.probabilities[0] = special.ndtr(-beta_annual)
+        return self._annual
 
     def beta_until(self, year: float) -> float:
         """Of failure from now to then. NaN if unknown."""
@@ -70,16 +77,14 @@ class YearsAhead:
 
     def years_to_first_below(self, target_beta: float, beta_annual: float) -> float:
         """Until the first year below the target begins; infinite as above. `beta_annual` is the coming year's."""
-        starts, probabilities = annual_probabilities(*self._failed())
-        probabilities[0] = special.ndtr(-beta_annual)
+        starts, probabilities = self._by_year(beta_annual)
         return year_passing(starts, probabilities, special.ndtr(-target_beta)) - self.year
 
     def worst_year_within(self, years: float, beta_annual: float) -> float:
         """The index of the worst year that begins by then, as far as they have been followed. NaN if unknown."""
         if not self.is_known or (self.is_stuck and self.end < self.year + years):
             return math.nan
-        starts, probabilities = annual_probabilities(*self._failed())
-        probabilities[0] = special.ndtr(-beta_annual)
+        starts, probabilities = self._by_year(beta_annual)
         last = self.year + years
         worst = probabilities[starts <= last].max(initial=np.interp(last, starts, probabilities))
         return min(-float(special.ndtri(worst)), beta_annual)
@@ -113,7 +118,7 @@ class YearsAhead:
         ends, log_probabilities = _with_findings(prior, update)
         self._further.append((ends, log_probabilities + self._log_survival))
         self._log_survival += _log_survival(update.prior if update else prior)
-        self.end = float(prior.years[-1])
+        self.end, self._annual = float(prior.years[-1]), None
 
 
 def _with_findings(prior: TimeToFailure, subdivided: BayesianUpdate | None) -> tuple[Floats, Floats]:
