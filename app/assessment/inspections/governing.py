@@ -142,7 +142,10 @@ def _is_unfinished(subject: Subject, ahead: YearsAhead, options: Options) -> boo
         return True
     if subject.survival_seen_until is None:
         return False
-    return ahead.end < ahead.year + options.horizon_years or _life_years(subject, ahead) == math.inf
+    if ahead.end < ahead.year + options.horizon_years:
+        return True
+    # Where β from new never falls to the target, no index of the years ahead does.
+    return life_of(subject.result) != math.inf and _life_years(subject, ahead) == math.inf
 
 
 def _known_life(ahead: YearsAhead | None, life_years: float) -> float:

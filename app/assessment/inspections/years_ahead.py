@@ -23,6 +23,7 @@ from app.reliability.inspection.yearly import AnnualProbabilities, annual_probab
 from app.reliability.probability.estimate import LIFE_LIMIT_YEARS, OK
 
 _CYCLES_RATIO = 2.5  # by which a further step may multiply the cycles so far: β is nearly straight over that
+_FAR_YEARS, _FAR_CYCLES_RATIO = 500.0, 20.0  # growing traffic would take fifty steps to reach the engine's limit
 _LEAST_STEP_YEARS = 25.0
 _SHORT_STEPS = 24  # in each further step
 
@@ -96,7 +97,8 @@ class YearsAhead:
             return None
         periods = periods_of(self._fleet, self._detail_index)
         ones = np.ones(periods.size)
-        reach = year_reaching(periods, ones, _CYCLES_RATIO * total_by(periods, ones, self.end))
+        ratio = _CYCLES_RATIO if self.end < self.year + _FAR_YEARS else _FAR_CYCLES_RATIO
+        reach = year_reaching(periods, ones, ratio * total_by(periods, ones, self.end))
         end = min(max(reach, self.end + _LEAST_STEP_YEARS), limit)
         changes = (year for period in self._state.periods for year in (period.from_year, period.to_year))
         if any(self.end - _LEAST_STEP_YEARS < year < end for year in changes):
