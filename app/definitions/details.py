@@ -60,7 +60,7 @@ class Detail(Definition):
     screening: Annotated[bool, Role.FIGURE] = False
     """Whether Spanlife made it from its bridge's `structure`. It then follows its bridge, and verifies nothing."""
     assumed: Annotated[_Sentences, Role.FIGURE] = Field(default_factory=list)
-    """Of a screening detail: what was assumed, in plain words."""
+    """What screening assumed, in plain words. A detail that replaces a screening detail keeps what still holds."""
     missing: Annotated[_Sentences, Role.FIGURE] = Field(default_factory=list)
     """Of a screening detail: what its bridge lacks. With any, it is `unknown`, whatever its curve and loading say."""
     screening_cov: Annotated[Annotated[float, Field(gt=0, le=1)] | None, Role.FIGURE] = None

@@ -10,6 +10,7 @@ _ASSUMED = (
     "This is a screening detail: its member and its size are assumed from the register. It says where to look first, "
     "and verifies nothing."
 )
+_STILL_ASSUMED = "The detail no longer follows its bridge's register, but still rests on what screening assumed."
 
 
 def check_complete(detail: Detail) -> None:
@@ -30,10 +31,13 @@ def with_screening_scatter(uncertainty: Uncertainty, detail: Detail) -> Uncertai
 
 def marked(result: Json, detail: Detail | None) -> Json:
     """The fields by which a result says whether it comes from screening, with its warnings."""
-    if detail is None or not detail.screening:
+    if detail is None or not (detail.screening or detail.assumed):
         return {"screening": False, "assumed": []}
-    marks: Json = {"screening": True, "assumed": list(detail.assumed)}
+    marks: Json = {"screening": detail.screening, "assumed": list(detail.assumed)}
     if detail.missing:
         reason = " ".join(detail.missing)
         return marks | {"reason": reason, "warnings": [notice("screening_incomplete", reason)]}
-    return marks | {"warnings": [*result["warnings"], notice("screening", _ASSUMED)]}
+    if detail.screening:
+        return marks | {"warnings": [*result["warnings"], notice("screening", _ASSUMED)]}
+    message = f"{_STILL_ASSUMED} {' '.join(detail.assumed)} Give your own values, or clear `assumed` to confirm these."
+    return marks | {"warnings": [*result["warnings"], notice("screening_assumptions_kept", message)]}

@@ -3,6 +3,7 @@
 from app.definitions.screening import TrafficHistory
 from app.definitions.traffic import Traffic
 
+ASSUMED_NAME = "An assumed history"
 _EARLIEST_YEAR = 1700.0  # in which a bridge can have been built
 
 
@@ -19,5 +20,5 @@ def traffic_of(history: TrafficHistory, million_tonnes_per_year: float) -> Traff
         if following:
             fields["to_year"] = following.from_year
         periods.append(fields)
-    name = f"An assumed history, for {million_tonnes_per_year:g} million tonnes a year today"
+    name = f"{ASSUMED_NAME}, for {million_tonnes_per_year:g} million tonnes a year today"
     return Traffic.model_validate({"name": name, "periods": periods})

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TypeVar, cast
 
+from app.assessment.screening.assumptions import about_size, still_assumed
 from app.definitions.details import Detail
 
 _Detail = TypeVar("_Detail", bound=Detail)
@@ -33,11 +34,17 @@ def _has_assumed_stresses(detail: Detail) -> bool:
 
 def settled(detail: _Detail) -> _Detail:
     """A detail that is sent to be stored. It is the owner's own, and loses the marks, unless it says `screening` and
-    still has no real section or stresses. So a screening detail can be read, given its section, and written back."""
+    still has no real section or stresses. So a screening detail can be read, given its section, and written back.
+    It keeps the assumptions that it has not replaced, and the wider scatter for as long as its size is one of them."""
     marks = _MARKS & detail.model_fields_set
     if not marks or (detail.screening and _has_assumed_stresses(detail)):
         return detail
     if detail.loading == _BLANK.loading:
         marks -= {"missing"}  # or a loading of no cycles would hold
+    assumed = still_assumed(detail)
+    if set(assumed) & set(about_size(detail)):
+        marks -= {"screening_cov"}
     kept = {name: getattr(detail, name) for name in detail.model_fields_set - marks}
+    if assumed:
+        kept["assumed"] = assumed
     return cast(_Detail, type(detail).model_construct(set(kept), **kept))

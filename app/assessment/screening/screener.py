@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple, TypeVar
 
+from app.assessment.screening import assumptions
 from app.assessment.screening.history import traffic_of
 from app.assessment.screening.marks import unknown
 from app.assessment.screening.members import shape_of
@@ -110,8 +111,8 @@ class Screener:
         id_, history = self._entry(TrafficHistory, TRAFFIC_HISTORY, structure.traffic_history)
         if (id_, tonnage) not in self._traffic:
             self._traffic[id_, tonnage] = traffic_of(history, tonnage)
-        assumed = f"Its traffic is the history '{id_}', scaled to {tonnage:g} million tonnes a year on a track today."
-        return self._traffic[id_, tonnage], [assumed]
+        scaled = f"scaled to {tonnage:g} million tonnes a year on a track today"
+        return self._traffic[id_, tonnage], [f"{assumptions.ABOUT_TRAFFIC} '{id_}', {scaled}."]
 
     def _members(
         self, type_id: str, bridge_type: BridgeType, structure: Structure, span_m: float, year_built: int
@@ -127,7 +128,7 @@ class Screener:
             _AS_BUILT,
         ]
         if structure.line_speed_kmh is None:
-            assumed.append(f"The line speed is {speed_kmh:g} km/h.")
+            assumed.append(assumptions.about_speed(speed_kmh))
         if structure.tracks != 1:
             assumed.append("It has one track." if tracks == 1 else f"Each of its {tracks} tracks has its own members.")
         members = {}
@@ -156,5 +157,7 @@ class Screener:
                 "assumed": assumed,
                 "screening_cov": design.cov,
             }
-            members[member.id] = parse(Detail, detail)
+            made = parse(Detail, detail)
+            values = [*assumptions.about_curve(made), *assumptions.about_permanent_stress(made)]
+            members[member.id] = made.model_copy(update={"assumed": [*assumed, *assumptions.about_size(made), *values]})
         return members

@@ -118,6 +118,8 @@ class Merger:
     def _detail(self, lines: Sequence[Line], stored: Json, pointer: str) -> Json:
         values, detail = self._values(lines, "detail", pointer, ["detail_id"]), dict(stored)
         loading = values.pop("loading", None)
+        if values.get("screening") is None and not loading:  # only a whole detail is the owner's by a blank
+            values.pop("screening", None)
         of_member = {name: values.pop(name) for name in list(values) if name in MEMBER_NAMES}
         for name in sorted(values, key=lambda name: len(FIELDS[name].path)):
             path = FIELDS[name].path
@@ -178,6 +180,9 @@ class Merger:
             raise InvalidInput.at(given[0], message)
         if has_periods and is_whole:
             raise InvalidInput.at("traffic", "cannot stand beside periods for the same detail")
+        if detail.get("missing") and not is_whole:
+            message = "cannot refine a detail that is unknown. Complete its bridge's row first, or give a whole member"
+            raise InvalidInput.at(given[0], message)
         if before.get("kind") == "spectra" and not is_whole:
             self._notes.append(f"{place} has spectra, so its {', '.join(given)} did not count.")
             return
