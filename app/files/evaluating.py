@@ -77,6 +77,7 @@ def _ranked(file: NetworkFile, options: Options) -> list[Json]:
     screener = Screener(library)
     screener.types.check_aliases()
     file.compare_ids(lambda _: ())
+    file.keep_structures_of(lambda _: ())
     with file.in_its_defaults():
         check_defaults(file.defaults or NO_DEFAULTS, library)
     items: list[Json] = []

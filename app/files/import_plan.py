@@ -87,6 +87,7 @@ class Planner:
         """Of all bridges, or of those at some positions."""
         if only is None:
             self._file.compare_ids(lambda kind: entries.own_ids(self._connection, kind) if kind else self._stored_ids())
+            self._file.keep_structures_of(partial(bridges.with_structure, self._connection))
         for batch in self._file.batches(partial(details.bodies_on, self._connection), only):
             rows = bridges.by_ids(self._connection, [bridge.id for bridge in batch.values()])
             batch = {position: _with_stored_year(bridge, rows.get(bridge.id)) for position, bridge in batch.items()}

@@ -33,6 +33,8 @@ _DETAILS_A_BATCH = 2000
 StoredDetails = Callable[[Sequence[str]], Mapping[str, Mapping[str, str]]]
 # The ids of the stored entries of a kind, or with None those of the bridges.
 StoredIds = Callable[[str | None], Collection[str]]
+# Those of some bridges that are stored with a structure.
+WithStructure = Callable[[Sequence[str]], Collection[str]]
 
 
 class NetworkFile:
@@ -86,6 +88,9 @@ class NetworkFile:
 
     def compare_ids(self, stored_ids: StoredIds) -> None:
         """With each other and with the stored ones. A program's JSON is taken at its word."""
+
+    def keep_structures_of(self, having_one: WithStructure) -> None:
+        """A table with no type column may have a `rating` for its own ends. It counts only for these bridges."""
 
     def _bridges(self, positions: Sequence[int], stored: StoredDetails) -> Iterator[Any]:
         """As JSON, or as its text."""

@@ -44,8 +44,6 @@ def with_structure(bridge: NetworkBridge, stored: Structure | None, file: Networ
     structure = bridge.structure if "structure" in bridge.model_fields_set else stored
     if file.is_table and bridge.structure:
         structure = _patched(stored, bridge.structure)
-        if structure is None and bridge.structure.model_dump(exclude_none=True):
-            file.register.outcomes[bridge.id] = Outcome("without_type_column")
     return bridge.model_copy(update={"structure": structure, "details": list(map(settled, bridge.details))})
 
 

@@ -118,6 +118,10 @@ def by_ids(connection: Connection, bridge_ids: Collection[str]) -> dict[str, Bri
     return {row.id: row for row in rows}
 
 
+def with_structure(connection: Connection, bridge_ids: Collection[str]) -> set[str]:
+    return {id_ for id_, row in by_ids(connection, bridge_ids).items() if structure_of(row)}
+
+
 def all_ids(connection: Connection) -> set[str]:
     return set(connection.scalars(select(bridges.c.id).where(~bridges.c.deleted)))
 

@@ -187,7 +187,7 @@ def test_an_own_detail_replaces_a_screening_detail_which_comes_back_and_the_find
     refined = api.read(MIDSPAN)
     del refined["loading"]["influence_line"]["sized_by"]
     refined["loading"]["influence_line"]["section_modulus_m3"] = 0.2
-    assert api.ok("PUT", MIDSPAN, refined).keys().isdisjoint({"screening", "assumed", "screening_cov"})
+    assert api.ok("PUT", MIDSPAN, refined).keys().isdisjoint({"screening", "screening_cov"})
     assert api.ranked(screening=False) == []  # its stored result is still screening's
     put(api, span_m=20)
     api.evaluate_all(**QUICK)
@@ -207,6 +207,77 @@ def test_a_table_replaces_a_screening_detail_only_with_stresses_of_its_own(api):
     send(api, "bridge_id,detail_id,curve,from_year,range_mpa,cycles_per_day\na,girder-midspan,en1993-71,1911,30,9\n")
     assert "screening" not in api.read(MIDSPAN)
     assert len(api.all(f"{MIDSPAN}/inspections")) == 1
+
+
+def test_a_refined_detail_says_what_is_still_assumed_until_that_is_replaced_or_confirmed(api):
+    def evaluated():
+        result = api.ok("POST", f"{MIDSPAN}/evaluations", {"method": "form"})
+        warned = "screening_assumptions_kept" in [warning["code"] for warning in result["warnings"]]
+        return result["screening"], warned, [" ".join(sentence.split()[:3]) for sentence in result["assumed"]]
+
+    put(api)
+    send(api, "bridge_id,detail_id,section_modulus_m3\na,girder-midspan,0.06\n")
+    assert evaluated() == (False, True, ["Its traffic is", "The line speed", "Its S-N curve", "Its permanent stress"])
+    for format in ("json", "csv"):
+        assert send(api, api.get("/v1/network", params={"format": format}).content)["changes"] == []
+    own = "bridge_id,detail_id,curve,traffic,line_speed_kmh,dynamic_factor\n"
+    send(api, own + "a,girder-midspan,en1993-71,en1991-2-light,80,1.1\n")
+    assert evaluated() == (False, True, ["Its permanent stress"])
+    send(api, "bridge_id,detail_id,screening_assumed\na,girder-midspan,\n")
+    assert evaluated() == (False, False, [])
+
+
+def test_a_screening_detail_gains_nothing_by_losing_its_mark(api):
+    def beta():
+        return api.ok("POST", f"{MIDSPAN}/evaluations", {"method": "form"})["beta"]
+
+    put(api, rating=1.5)
+    before = beta()
+    send(api, "bridge_id,detail_id,screening\na,girder-midspan,\n")
+    assert api.read(MIDSPAN)["screening"]
+    send(api, "bridge_id,detail_id,screening\na,girder-midspan,false\n")
+    assert ("screening" in api.read(MIDSPAN), beta()) == (False, pytest.approx(before))
+    corrosion = "corrosion_from_year,corrosion_loss_share,corrosion_measured_year,section_year"
+    send(api, f"bridge_id,detail_id,{corrosion}\na,girder-midspan,1950,0.03,2020,1911\n")
+    assert beta() < before
+
+
+def test_a_section_alone_cannot_refine_an_unknown_detail(api):
+    put(api, span_m=None)
+    refused = api.post("/v1/imports", content="bridge_id,detail_id,section_modulus_m3\na,girder-midspan,0.06\n")
+    assert "Complete its bridge's row" in refused.json()["errors"][0]["detail"]
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells"),
+    [
+        ("rating", "good"),
+        ("rating", "85"),
+        ("tracks", "two"),
+        ("Span (ft)", "80"),
+        ("bridge_material", "brick"),
+        ("traffic,million_tonnes_per_year", "mixed,7"),
+    ],
+)
+def test_a_structures_column_is_the_owners_own_for_a_bridge_that_has_no_structure(api, titles, cells):
+    table = f"bridge_id,year_built,{titles}\na,1911,{cells}\n"
+    assert "no column bridge_type" in send(api, table)["notes"][0]
+    assert api.read("/v1/bridges/a").get("structure") is None
+    put(api)
+    assert api.post("/v1/imports", content=table).status_code == 422
+
+
+def test_a_column_that_only_shares_a_fields_title_is_not_used(api):
+    spectra = "bridge_id,detail_id,curve,from_year,range_mpa,cycles_per_day"
+    titles = ["corrosion", "costs", "target", "screening", "stress_scale", "measured_year", "section_year"]
+    table = f"{spectra},{','.join(titles)}\na,d,en1993-71,1950,30,9,light,1000,3.8,2019,0.5,2019,unknown\n"
+    assert send(api, table)["unused_columns"] == titles
+    findings = "bridge_id,detail_id,date,finding,group,thickness_mm,locations\na,d,2024-05-14,no crack,Team B,9,north\n"
+    report = send(api, findings)
+    assert (report["unused_columns"], report["updated"]["details"]) == (["group", "thickness_mm", "locations"], 0)
+    assert send(api, "bridge_id,costs,group\na,12,x\n")["unused_columns"] == ["costs", "group"]
+    one_bad = f"{spectra},thickness_mm\na,d,en1993-71,1950,30,9,40\na,e,en1993-71,1950,30,9,thick\n"
+    assert api.post("/v1/imports", content=one_bad).status_code == 422
 
 
 @pytest.mark.parametrize("by_import", [False, True])

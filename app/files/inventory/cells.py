@@ -19,8 +19,6 @@ from app.files.tables.headers import plain
 from app.files.tables.meanings import unit_of_field
 from app.files.tables.units import unit_named
 
-FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x", "wahr", "vrai"), True)
-FLAGS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux"), False)
 _FRACTIONS = ("growth_per_year", "_scale", "_share", "rating", "_correlation")  # the ends of their names
 _WITH_UNIT = re.compile(r"([-+]?[\d.,]{1,20}) ?([^\d\s.,].{0,12})")
 _ROUNDED_FACTOR = 0.01  # 6.9 will do for ksi
@@ -74,7 +72,7 @@ class Cells:
         if kind == "word":
             return re.sub(r"[\s-]+", "_", plain(text).removesuffix("."))
         if kind == "flag":
-            return FLAGS.get(text.lower(), text)
+            return texts.FLAGS.get(text.lower(), text)
         if kind == "tags":
             return read_json(text.encode()) if text.startswith("[") else _tags(text)
         if kind == "json":

@@ -7,6 +7,7 @@ from app.definitions.errors import Fault, InvalidInput, did_you_mean
 from app.files.inventory.columns import ANY_FIELDS, FIELDS, Field
 from app.files.inventory.members import without_stray_members
 from app.files.inventory.register import without_stray_columns
+from app.files.inventory.strays import without_strays
 from app.files.tables import Column, Table
 from app.files.tables.cells import numbers_in
 from app.files.tables.headers import key_of
@@ -105,7 +106,7 @@ def matches_of(table: Table, mapping: dict[str, list[str]]) -> Matches:
             for name, columns in matches.items()
             if FIELDS[name].owner != "finding" or name == "crack_length_mm"
         }
-    return without_stray_columns(without_stray_members(matches, mapping))
+    return without_stray_columns(without_stray_members(without_strays(table, matches, mapping), mapping))
 
 
 def mismatches(

@@ -28,7 +28,6 @@ _NEVER_CLEARED = frozenset(
 # Titles that an owner's table may well have for its own ends.
 _COMMON = frozenset({*SHARED_TITLES, "truss_form", "truss_member", "member_number", "side", "direction", "height_m"})
 _COMMON |= {"area_m2"}
-_COMMON_OF_DETAILS = frozenset({"group", "target", "thickness_mm", "corrosion", "screening"})
 
 
 def without_stray_members(matches: _Matches, mapped: Collection[str]) -> _Matches:
@@ -40,7 +39,7 @@ def without_stray_members(matches: _Matches, mapped: Collection[str]) -> _Matche
     kept = {name: columns for name, columns in matches.items() if name not in own}
     shared = {name: matches[name] for name in own if name in SHARED_TITLES}
     if "detail_id" not in matches:
-        return {name: own for name, own in kept.items() if name not in _COMMON_OF_DETAILS or name in mapped} | shared
+        return kept | shared
     return {SHARED_TITLES[name]: columns for name, columns in shared.items() if "bridge_type" in matches} | kept
 
 

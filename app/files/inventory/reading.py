@@ -20,11 +20,12 @@ from app.files.inventory.entries.trains import trains_of
 from app.files.inventory.matching import mismatches, scales_of
 from app.files.inventory.members import MEMBER_NAMES
 from app.files.inventory.merging import Merger
+from app.files.inventory.register import begins_screening, of_bridge_rows, only_updating
 from app.files.inventory.rows import Line, Sheet, lines_of, look_alikes
 from app.files.inventory.sorting import sheets_in
 from app.files.inventory.texts import is_total
-from app.files.network import NetworkFile, StoredDetails, StoredIds
-from app.files.register_report import RegisterReport
+from app.files.network import NetworkFile, StoredDetails, StoredIds, WithStructure
+from app.files.register_report import Outcome, RegisterReport
 from app.files.tables import Column, Table
 from app.priority import let_findings_pass
 
@@ -47,6 +48,9 @@ class NetworkTable(NetworkFile):
         self.register = RegisterReport()
         self.faults, self.notes, self.unused_columns = [], [], []
         self._unread: dict[_Cell, Fault] = {}
+        # Faults in the columns of a structure that count only if a bridge has one: of cells, and of headers.
+        self._held: dict[str, list[Fault]] = {}
+        self._held_headers: list[Fault] = []
         self._by_bridge: dict[str, list[Line]] = defaultdict(list)
         self._entries: dict[str, list[TableEntry]] = defaultdict(list)  # by a network's field
         self._defaults: Line | None = None
@@ -106,11 +110,13 @@ class NetworkTable(NetworkFile):
                     (entries.kind, row) for row in rows if entries.lines or self._is_data(row, ID_COLUMNS[entries.kind])
                 )
                 continue
-            self.faults += map(sheet.named_in, mismatches(table, sheet.matches, scales))
+            as_bridges = of_bridge_rows(sheet.matches)
+            titles = {as_bridges[name][0].title for name in only_updating(as_bridges)}
+            for fault in mismatches(table, sheet.matches, scales):
+                (self._held_headers if fault.column in titles else self.faults).append(sheet.named_in(fault))
             unreadable = self.register.unreadable_cells if options.unreadable_as_empty else None
-            yield from (
-                (None, line) for line in lines_of(table, sheet, options, self.faults, unreadable) if self._is_data(line)
-            )
+            lines = lines_of(table, sheet, options, self.faults, self._held, unreadable)
+            yield from ((None, line) for line in lines if self._is_data(line))
         self.notes += [f"{name} was converted by the factor {factor:g}." for name, factor in scales.items()]
 
     def _is_data(self, line: Line, id_column: str = "bridge_id") -> bool:
@@ -138,6 +144,21 @@ class NetworkTable(NetworkFile):
                 groups = {entry.document["id"]: [entry.line] for entry in flat}
                 self.faults += look_alikes(groups, flat[0].id_column, stored_ids(kind))
 
+    def keep_structures_of(self, having_one: WithStructure) -> None:
+        updated = [id_ for id_, own in self._by_bridge.items() if any(only_updating(n.sheet.matches) for n in own)]
+        stored, is_used = having_one(updated) if updated else (), False
+        for id_ in updated:
+            lines, faults = self._by_bridge[id_], self._held.pop(id_, [])
+            if id_ in stored or any(begins_screening(line.sheet.matches) for line in lines):
+                self.faults += faults
+                is_used = True
+                continue
+            dropped = [line.values.pop(name, None) for line in lines for name in only_updating(line.sheet.matches)]
+            if faults or any(value is not None for value in dropped):
+                self.register.outcomes[id_] = Outcome("without_type_column")
+        if is_used:
+            self.faults += self._held_headers
+
     def _note(self, table: Table, sheet: Sheet, used: Collection[Column], fields: Mapping[str, Field]) -> None:
         for column in (column for column in table.columns if column not in used):
             if not column.name and not any(row.cells[column.position] for row in islice(table.rows(), 1000)):
@@ -146,6 +167,8 @@ class NetworkTable(NetworkFile):
             hint = did_you_mean(column.title, fields.keys() - sheet.matches.keys(), likeness=0.65)  # most are no typo
             if (name := column.title.lower()) in MEMBER_NAMES and "detail_id" in sheet.matches:
                 hint = f" If it describes the members, give map={name}:{column.title}."
+            elif name in fields and name not in sheet.matches:
+                hint = " Its cells, or the columns beside it, do not fit the field of that name."
             self.notes.append(f"The column '{column.title}' was not used.{hint}")
         if table.encoding.guessed:
             self.notes.append(f"The text was read as {table.encoding.name}. If letters look wrong, give encoding.")

@@ -30,6 +30,15 @@ def of_bridge_rows(matches: _Matches) -> _Matches:
     return {moved.get(name, name): columns for name, columns in matches.items()}
 
 
+def begins_screening(matches: _Matches) -> bool:
+    return "bridge_type" in matches or "bridge_structure" in matches
+
+
+def only_updating(matches: _Matches) -> set[str]:
+    """The columns that count only for a bridge that has a structure. For another, they are the owner's own."""
+    return set() if begins_screening(matches) else matches.keys() & {*_OF_STRUCTURE}
+
+
 def check_cell(name: str, value: Any) -> None:
     """Raises InvalidInput if a bridge's field cannot take the value."""
     for part in reversed(FIELDS[name].path):

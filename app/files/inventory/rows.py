@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 from app.definitions.errors import Fault, InvalidInput
 from app.definitions.imports import ImportOptions
 from app.definitions.results import Json
-from app.files.inventory.cells import FLAGS, Cells
+from app.files.inventory.cells import Cells
 from app.files.inventory.columns import FIELDS
 from app.files.inventory.matching import Matches
-from app.files.inventory.register import check_cell, of_bridge_rows
-from app.files.inventory.texts import as_spreadsheets_keep, likeness
+from app.files.inventory.register import check_cell, of_bridge_rows, only_updating
+from app.files.inventory.texts import FLAGS, as_spreadsheets_keep, likeness
 from app.files.tables import Row, Table
 from app.files.tables.cells import quoted
 
@@ -59,15 +59,23 @@ def data_rows(table: Table, sheet: Sheet) -> Iterator[Row]:
 
 
 def lines_of(
-    table: Table, sheet: Sheet, options: ImportOptions, faults: list[Fault], unreadable: list[Json] | None = None
+    table: Table,
+    sheet: Sheet,
+    options: ImportOptions,
+    faults: list[Fault],
+    held: dict[str, list[Fault]],
+    unreadable: list[Json] | None = None,
 ) -> Iterator[Line]:
-    """Faults are added to the list, so that all of them can be told at once.
+    """Faults are added to the list, so that all of them can be told at once. Those that count only for a bridge with a
+    structure go into `held`, by bridge.
 
     With `unreadable`, a bridge's faulty cell is listed there instead, and taken as empty.
     """
     of_bridges, detail_ids = Sheet(sheet.name, of_bridge_rows(sheet.matches)), sheet.matches.get("detail_id", ())
     cells, marks = Cells(table, sheet.matches | of_bridges.matches, options), sheet.matches.get("as_stored")
+    updating = only_updating(sheet.matches | of_bridges.matches)
     for row in data_rows(table, sheet):
+        own: list[Fault] = []
         line = Line(sheet if any(row.cells[column.position] for column in detail_ids) else of_bridges, row.number, {})
         as_stored = marks is not None and FLAGS.get(row.cells[marks[0].position].lower(), False)
         for name, columns in line.sheet.matches.items():
@@ -85,5 +93,7 @@ def lines_of(
                         place | {"text": table.text(row, columns[0])[:200], "detail": error.faults[0].detail}
                     )
                 else:
-                    faults.append(line.fault(name, error.faults[0].detail))
+                    (own if name in updating else faults).append(line.fault(name, error.faults[0].detail))
+        if own and "bridge_id" in line.values:
+            held.setdefault(line.values["bridge_id"], []).extend(own)
         yield line

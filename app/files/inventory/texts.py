@@ -11,6 +11,8 @@ from app.files.tables.cells import quoted
 from app.files.tables.headers import plain
 from app.files.tables.shown import as_typed
 
+FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x", "wahr", "vrai"), True)
+FLAGS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux"), False)
 BLANKS = ("", "-", "--", "n/a", "na", "null", "none")
 _SPACES = dict.fromkeys((0xA0, 0x2009, 0x202F), " ") | dict.fromkeys((0xAD, 0x200B, 0xFEFF))
 _ERROR = re.compile(r"#(N/A|NV|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|WERT!|BEZUG!|SPILL!|CALC!|##+)")
