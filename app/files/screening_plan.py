@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from app.assessment.screening.marks import settled
-from app.assessment.screening.screener import Screened, Screener
+from app.assessment.screening.screener import Inspected, Screened, Screener
 from app.catalogue import Library
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput
@@ -65,12 +65,12 @@ def _as_listed(id_: str, detail: Detail, listed: NetworkDetail | None = None) ->
 
 
 def wanted_on(
-    bridge: NetworkBridge, made: Screened, own_ids: Collection[str] = (), inspected: Mapping[str, Detail] = {}
+    bridge: NetworkBridge, made: Screened, own_ids: Collection[str] = (), inspected: Mapping[str, Inspected] = {}
 ) -> dict[str, NetworkDetail]:
     """Its screening details, each with the findings that the file lists. The last two are of the stored bridge."""
     listed = {detail.id: detail for detail in bridge.details if detail.screening}
     own = {*own_ids, *(detail.id for detail in bridge.details if not detail.screening)}
-    with_findings: dict[str, Detail] = {id_: detail for id_, detail in listed.items() if detail.inspections}
+    with_findings = {id_: Inspected(detail, detail.inspections) for id_, detail in listed.items() if detail.inspections}
     wanted = made.details(own, with_findings | dict(inspected))
     return {id_: _as_listed(id_, detail, listed.get(id_)) for id_, detail in wanted.items()}
 
@@ -129,7 +129,11 @@ class ScreeningPlanner:
         }
 
     def _plan(
-        self, position: int, bridge: NetworkBridge, states: Mapping[str, DetailState], inspected: Mapping[str, Detail]
+        self,
+        position: int,
+        bridge: NetworkBridge,
+        states: Mapping[str, DetailState],
+        inspected: Mapping[str, Inspected],
     ) -> NetworkBridge:
         made, stored_own = screened(bridge, self._screener, self._file), screening.own_ids(states)
         wanted = wanted_on(bridge, made, stored_own, inspected)

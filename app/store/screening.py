@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, select, true
 
-from app.assessment.screening.screener import Screened, Screener
+from app.assessment.screening.screener import Inspected, Screened, Screener
 from app.catalogue import Library
-from app.definitions.details import Detail
 from app.definitions.references import BRIDGE_TYPE, DESIGN_RULES, TRAFFIC, TRAFFIC_HISTORY, Reference
 from app.store import bridges, details, entries, tables
 from app.store.bridges import BridgeRow
@@ -57,13 +56,16 @@ def screening_ids(states: Mapping[str, DetailState]) -> set[str]:
     return {state.id for state in states.values() if not state.deleted and state.screening}
 
 
-def inspected(connection: Connection, states: Mapping[int, Mapping[str, DetailState]]) -> dict[int, dict[str, Detail]]:
+def inspected(
+    connection: Connection, states: Mapping[int, Mapping[str, DetailState]]
+) -> dict[int, dict[str, Inspected]]:
     """Of these bridges' screening details, those that have findings, by their bridge's key and their id."""
     screening = {own[id_].pk: own[id_] for own in states.values() for id_ in screening_ids(own)}
-    found: dict[int, dict[str, Detail]] = {pk: {} for pk in states}
+    found: dict[int, dict[str, Inspected]] = {pk: {} for pk in states}
     if screening:
-        for pk, detail in details.definitions(connection, findings_of(connection, screening)).items():
-            found[screening[pk].bridge_pk][screening[pk].id] = detail
+        findings = findings_of(connection, screening)
+        for pk, detail in details.definitions(connection, findings).items():
+            found[screening[pk].bridge_pk][screening[pk].id] = Inspected(detail, findings[pk])
     return found
 
 

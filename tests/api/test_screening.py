@@ -242,6 +242,17 @@ def test_a_screening_detail_gains_nothing_by_losing_its_mark(api):
     assert beta() < before
 
 
+@pytest.mark.parametrize("by_import", [False, True])
+def test_a_register_that_forgets_a_track_does_not_turn_a_partial_renewal_into_a_whole_one(api, by_import):
+    put(api, tracks=2)
+    api.ok("POST", f"{MIDSPAN}/inspections", {"date": "2020-01-01", "finding": "replaced", "locations": 2})
+    send(api, "bridge_id,tracks\na,\n") if by_import else put(api)
+    assert {id_: item["count"] for id_, item in details(api).items()} == {"girder-midspan": 4, "girder-curtailment": 4}
+    result = api.ok("POST", f"{MIDSPAN}/evaluations", {"method": "form"})
+    assert "partly_renewed" in [warning["code"] for warning in result["warnings"]]
+    assert send(api, api.get("/v1/network", params={"format": "csv"}).content)["changes"] == []
+
+
 def test_a_section_alone_cannot_refine_an_unknown_detail(api):
     put(api, span_m=None)
     refused = api.post("/v1/imports", content="bridge_id,detail_id,section_modulus_m3\na,girder-midspan,0.06\n")

@@ -54,7 +54,11 @@ def contents(url):
 
 def test_a_round_trip_from_the_embedded_database_to_an_external_one(tmp_path, database_url):
     file, data_dir = tmp_path / "my backup.zip", tmp_path / "data"
-    (tmp_path / "network.csv").write_text('bridge_id,bridge_name\n0012,"Brücke\t\\N"\n', encoding="utf-8")
+    (tmp_path / "network.csv").write_text(
+        "bridge_id,bridge_name,year_built,bridge_type,span_m,million_tonnes_per_year\n"
+        '0012,"Brücke\t\\N",1911,truss,40,7\n',
+        encoding="utf-8",
+    )
     with EmbeddedServer(data_dir) as embedded:
         command("restore", DUMPS[-1], data_dir=data_dir)
         assert (
@@ -70,6 +74,7 @@ def test_a_round_trip_from_the_embedded_database_to_an_external_one(tmp_path, da
     after = contents(database_url)
     assert [row for row in after["changes"] if row not in before["changes"]] != []
     assert after | {"changes": before["changes"]} == before
+    assert sum("hanger" in row for (row,) in after["details"]) >= 1  # a screening detail
 
     with pytest.raises(SetupError, match="already holds data"):
         command("restore", DUMPS[-1], database_url=database_url)

@@ -1,6 +1,6 @@
 """The screening details of a bridge, from its structure and its year."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from app.assessment.screening import assumptions
@@ -13,6 +13,7 @@ from app.catalogue import Library
 from app.definitions.details import Detail
 from app.definitions.entries import Sourced
 from app.definitions.errors import InvalidInput, parse
+from app.definitions.inspections import Finding
 from app.definitions.references import DESIGN_RULES, TRAFFIC, TRAFFIC_HISTORY, Reference
 from app.definitions.screening import BridgeType, DesignRules, TrafficHistory
 from app.definitions.structures import Structure
@@ -28,21 +29,37 @@ _NO_LONGER = (
 _AS_BUILT = "The member is as it was built: not corroded, strengthened or renewed."
 
 
+class Inspected(NamedTuple):
+    """A screening detail that has findings, as it was until now."""
+
+    detail: Detail
+    findings: Sequence[Finding]
+
+    def followed_by(self, member: Detail) -> Detail:
+        """With fewer locations, work on some of them would pass for the renewal of all."""
+        if member.count >= self.detail.count or not any(finding.is_work for finding in self.findings):
+            return member
+        kept = f"It keeps the {self.detail.count} locations that it had, as work on some of them is on record."
+        return member.model_copy(update={"count": self.detail.count, "assumed": [*member.assumed, kept]})
+
+
 class Screened(NamedTuple):
     members: Mapping[str, Detail] = {}  # by id
     missing: tuple[str, ...] = ()  # with any, it has no members
     candidates: tuple[str, ...] = ()  # ids for the one detail that then says so
     out_of_scope: bool = False
 
-    def details(self, own_ids: Collection[str], inspected: Mapping[str, Detail]) -> dict[str, Detail]:
+    def details(self, own_ids: Collection[str], inspected: Mapping[str, Inspected]) -> dict[str, Detail]:
         """All the screening details that the bridge is to have, beside the owner's own.
 
         `inspected` are those with findings, which are never dropped. One that can follow no more is unknown.
         """
         wanted = {id_: detail for id_, detail in self.members.items() if id_ not in own_ids}
         for id_, former in inspected.items():
-            if id_ not in wanted and id_ not in own_ids:
-                wanted[id_] = unknown(self.missing or [_NO_LONGER], former)
+            if id_ in wanted:
+                wanted[id_] = former.followed_by(wanted[id_])
+            elif id_ not in own_ids:
+                wanted[id_] = unknown(self.missing or [_NO_LONGER], former.detail)
         free = [id_ for id_ in self.candidates if id_ not in own_ids]
         if free and not wanted:
             wanted[free[0]] = unknown(self.missing)
