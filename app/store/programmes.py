@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 import orjson
-from sqlalchemy import Connection, Text, cast, delete, func, insert, literal, select, update
+from sqlalchemy import Connection, Text, cast, delete, exists, func, insert, literal, select, update
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from app.assessment.programmes.packing import Packed, Placed
@@ -66,14 +66,24 @@ class Inputs(NamedTuple):
     """All that a programme depends on, beside its request."""
 
     details: int
+    empty_bridges: int  # but for those that have no fatigue-prone steel
     own_costs: list[OwnCosts]
     library: Library  # holds the techniques that have a cost
     fingerprint: bytes
 
 
+def _bridges_in(scope: Scope) -> BridgeFilter:
+    return BridgeFilter(ids=tuple(scope.bridges or ()), routes=(scope.route,) if scope.route else ())
+
+
 def _in_scope(scope: Scope, query: Query) -> Query:
-    chosen = BridgeFilter(ids=tuple(scope.bridges or ()), routes=(scope.route,) if scope.route else ())
-    return query.where(~details.c.deleted, *chosen.conditions())
+    return query.where(~details.c.deleted, *_bridges_in(scope).conditions())
+
+
+def _empty_bridges(connection: Connection, scope: Scope) -> int:
+    has_details = exists().where(details.c.bridge_pk == bridges.c.pk, ~details.c.deleted)
+    query = select(func.count()).select_from(bridges).where(~bridges.c.deleted, ~bridges.c.out_of_scope, ~has_details)
+    return connection.execute(query.where(*_bridges_in(scope).conditions())).scalar_one()
 
 
 def _own_costs(connection: Connection, scope: Scope) -> list[OwnCosts]:
@@ -107,7 +117,13 @@ def inputs_of(connection: Connection, request: ProgrammeRequest) -> Inputs:
     known = {reference: library[reference] for reference in references if reference in library}
     parts = [ENGINE_VERSION, own_costs, [technique.to_json() for technique in known.values()]]
     text = orjson.dumps(parts, default=list, option=orjson.OPT_SORT_KEYS)
-    return Inputs(count, own_costs, known, hashlib.sha256((digest or b"") + text).digest())
+    return Inputs(
+        count,
+        _empty_bridges(connection, request.scope),
+        own_costs,
+        known,
+        hashlib.sha256((digest or b"") + text).digest(),
+    )
 
 
 def create(connection: Connection, job_id: int, request: ProgrammeRequest, inputs: Inputs) -> None:
@@ -142,20 +158,21 @@ def state_of(connection: Connection, programme_id: int) -> JobState:
     return _row(connection, programme_id).state
 
 
-def _as_json(connection: Connection, row: _ProgrammeRow, fingerprints: dict[str, bytes]) -> Json:
-    """`fingerprints` are today's, as far as they are known."""
+def _as_json(connection: Connection, row: _ProgrammeRow, todays: dict[str, Inputs]) -> Json:
+    """`todays` holds today's inputs, as far as they have been read."""
     request = ProgrammeRequest.model_validate_json(row.request)
     answer: Json = orjson.loads(row.answer or "{}")
     key = f"{request.scope.to_json()} {sorted(request.costs.inspection)}"
-    if key not in fingerprints:
-        fingerprints[key] = inputs_of(connection, request).fingerprint
-    is_stale = fingerprints[key] != row.fingerprint
+    if key not in todays:
+        todays[key] = inputs_of(connection, request)
+    is_stale = todays[key].fingerprint != row.fingerprint
+    warnings = about_request(request.day, row.created_at, todays[key].empty_bridges, is_stale=is_stale)
     own = {
         "name": request.name,
         "as_of": request.as_of,
         "currency": request.currency,
         "stale": is_stale,
-        "warnings": [*about_request(request.day, row.created_at, is_stale=is_stale), *answer.get("warnings", ())],
+        "warnings": [*warnings, *answer.get("warnings", ())],
         "request": orjson.loads(row.request),
     }
     return (
@@ -173,14 +190,14 @@ def get(connection: Connection, programme_id: int) -> Json:
 
 def page(connection: Connection, states: Sequence[JobState], window: Window) -> Page:
     """Newest first."""
-    query, fingerprints = _WITH_JOB.where(jobs.c.state.in_(states)) if states else _WITH_JOB, dict[str, bytes]()
+    query, todays = _WITH_JOB.where(jobs.c.state.in_(states)) if states else _WITH_JOB, dict[str, Inputs]()
     return fetch_page(
         connection,
         query,
         [programmes.c.job_id],
         window,
         _ProgrammeRow,
-        lambda row: _as_json(connection, row, fingerprints),
+        lambda row: _as_json(connection, row, todays),
         descending=True,
     )
 

@@ -36,10 +36,12 @@ def test_a_programme_is_stored_listed_exported_backed_up_and_deleted(api, server
     api.load(
         bridge("=B, 1", {"worn": detail(60), "sound": detail(10)}, route="Coast"),
         bridge("Brücke", {"worn": detail(55)}, route="Coast"),
+        bridge("empty", {}, route="Coast"),
         bridge("elsewhere", {"worn": detail(60)}, route="Moor"),
     )
     path, answer = finished(api, scope={"route": "Coast"})
     assert (answer["total"], answer["done"], answer["stale"], answer["request"]["years"]) == (3, 3, False, 3)
+    assert [warning["code"] for warning in answer["warnings"]] == ["bridges_without_details"]
     assert api.read(f"/v1/jobs/{answer['id']}")["kind"] == "programme"
     assert api.all("/v1/programmes") == [answer]
     assert api.ranked() == api.all("/v1/inspection-schedule") == []

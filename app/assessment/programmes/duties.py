@@ -26,6 +26,7 @@ class Claim(NamedTuple):
 
     duty: DutyKind | None
     life_years: float  # of a crack
+    failure_cost: float  # with nothing done
     beta: float  # −∞ if unknown
     is_assessed_first: bool  # no steel is bought for it
 
@@ -33,7 +34,12 @@ class Claim(NamedTuple):
 def in_order(claims: Sequence[Claim], *kinds: DutyKind | None) -> list[int]:
     """The units with these duties, kind by kind, and the worst first."""
     units = (unit for unit, claim in enumerate(claims) if claim.duty in kinds)
-    return sorted(units, key=lambda u: (kinds.index(claims[u].duty), claims[u].life_years, claims[u].beta))
+
+    def place(unit: int) -> tuple[float, ...]:
+        duty, life_years, failure_cost, beta, _ = claims[unit]
+        return kinds.index(duty), life_years, -failure_cost if duty == "crack" else beta
+
+    return sorted(units, key=place)
 
 
 def _offered(table: Alternatives, unit: int) -> Integers:
@@ -48,25 +54,37 @@ def _cheapest_first(table: Alternatives, unit: int, rows: Integers) -> Integers:
     return rows[np.lexsort((spend @ np.arange(spend.shape[1]), spend.sum(axis=1)))]
 
 
-def _watching(table: Alternatives, rows: Integers) -> Integers:
-    """Those that inspect in the first year and renew nothing, the most often first."""
-    counts = table.counts[table.rows["series"][rows, BEFORE]]
-    is_watch = (counts[:, 0] > 0) & (table.rows["series"][rows, WORK] == NEVER)
-    return rows.compress(is_watch)[np.argsort(-counts[is_watch].sum(axis=1), kind="stable")]
+def _first_years(table: Alternatives, rows: Integers, phase: int) -> Integers:
+    """Of each one's dates in that phase; past the end if it has none."""
+    counts = table.counts[table.rows["series"][rows, phase], :-1]
+    return np.where(counts.any(axis=1), (counts > 0).argmax(axis=1), counts.shape[1])
+
+
+def _soonest_first(table: Alternatives, unit: int, rows: Integers) -> Integers:
+    """By the year of the work, then by that of the first inspection, then by how many there are."""
+    rows = _cheapest_first(table, unit, rows)
+    inspections = table.counts[table.rows["series"][rows, BEFORE]].sum(axis=1)
+    order: Integers = np.lexsort((-inspections, _first_years(table, rows, BEFORE), _first_years(table, rows, WORK)))
+    return rows[order]
 
 
 def fund_cracks(ledger: Ledger, table: Alternatives, claims: Sequence[Claim], *, spreads: bool = False) -> None:
-    """Each as cheaply as it can be or, with `spreads`, in the year that leaves most room. Or else it is watched."""
-    unreached = []
+    """Each as cheaply as it can be or, with `spreads`, in the year that leaves most room.
+
+    Failing that, it is renewed in time with less watching. Once all that can be are, the rest are renewed as soon as
+    the money allows, or only watched.
+    """
+    late = []
     for unit in in_order(claims, "crack"):
         rows = _offered(table, unit)
-        rows = _cheapest_first(table, unit, rows[table.rows["meets_duty"][rows]])
+        in_full = _cheapest_first(table, unit, rows[table.rows["meets_duty"][rows]])
         if spreads:
-            rows = rows[np.argsort((ledger.totals(unit, rows) - ledger.budgets).max(axis=1), kind="stable")]
-        if not ledger.take_first(unit, rows):
-            unreached.append(unit)
-    for unit in unreached:
-        ledger.take_first(unit, _watching(table, _offered(table, unit)))
+            in_full = in_full[np.argsort((ledger.totals(unit, in_full) - ledger.budgets).max(axis=1), kind="stable")]
+        in_time = _soonest_first(table, unit, rows[_first_years(table, rows, WORK) <= claims[unit].life_years])
+        if not (ledger.take_first(unit, in_full) or ledger.take_first(unit, in_time)):
+            late.append(unit)
+    for unit in late:
+        ledger.take_first(unit, _soonest_first(table, unit, _offered(table, unit)))
 
 
 def _fund_watching(ledger: Ledger, table: Alternatives, claims: Sequence[Claim]) -> None:
@@ -74,13 +92,21 @@ def _fund_watching(ledger: Ledger, table: Alternatives, claims: Sequence[Claim])
     wishes = {}
     for unit in in_order(claims, "unresolved", "watch"):
         rows = _offered(table, unit)
-        in_full = rows[table.rows["meets_duty"][rows] & (table.rows["series"][rows, WORK] == NEVER)]
-        wishes[unit] = np.concatenate((_cheapest_first(table, unit, in_full), _watching(table, rows)))
-    for most_a_year in (0, *(1 / each for each in INTERVALS_YEARS)):
+        rows = rows[(table.rows["series"][rows, WORK] == NEVER) & (table.rows["series"][rows, BEFORE] != NEVER)]
+        meets_duty = table.rows["meets_duty"][rows]
+        wishes[unit] = np.append(
+            _cheapest_first(table, unit, rows[meets_duty]), _soonest_first(table, unit, rows[~meets_duty])
+        )
+    for a_year in (0, *(1 / each for each in INTERVALS_YEARS)):
         for unit, rows in list(wishes.items()):
-            a_year = table.counts[table.rows["series"][rows, BEFORE], -1]
-            is_raised = most_a_year in a_year and ledger.take_first(unit, rows[a_year == most_a_year])
-            if is_raised and table.rows["meets_duty"][list(ledger.lots_of(unit))].all():
+            rows = rows[table.counts[table.rows["series"][rows, BEFORE], -1] == a_year]
+            first_held = _first_years(table, np.array(list(ledger.lots_of(unit))), BEFORE)
+            rows = rows[table.rows["meets_duty"][rows] | (_first_years(table, rows, BEFORE) <= first_held)]
+            if (
+                rows.size
+                and ledger.take_first(unit, rows)
+                and table.rows["meets_duty"][list(ledger.lots_of(unit))].all()
+            ):
                 del wishes[unit]
 
 

@@ -17,9 +17,11 @@ class Lot(NamedTuple):
     before: Series
     work_year: int | None
     after: Series
+    later_interval_years: float | None  # of the inspections that go on after the end
     items: list[Item]  # of each phase
     is_busy: bool  # whether anything is done within the programme's years
     meets_duty: bool
+    is_in_time: bool  # for its crack, if it has one
     shortfall: float
     failure_cost: float
     failures: float
@@ -37,15 +39,18 @@ def lot_of(priced: PricedUnit, row: int, locations: int, timing: Timing) -> Lot:
     """`row` counts within the unit."""
     alternative, figures = priced.unit.rows[row], priced.unit.figures[row]
     before, work, after = alternative["series"].tolist()
+    work_year, duty = None if work == NEVER else timing.series(work).first_year, priced.unit.duty
     target = Criterion(*priced.standing.target)
     return Lot(
         locations,
         timing.series(before),
-        None if work == NEVER else timing.series(work).first_year,
+        work_year,
         timing.series(after),
+        next((timing.series(each).interval_years for each in (before, after) if timing.counts[each, -1]), None),
         [priced.prices.items[item] for item in alternative["items"]],
         bool(timing.counts[[before, work], :-1].any()),
         bool(alternative["meets_duty"]),
+        duty is None or duty.is_in_time(work_year, timing.years),
         float(alternative["shortfall"]),
         float(alternative["failure_cost"]),
         float(figures["failures"]),

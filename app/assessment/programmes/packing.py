@@ -47,12 +47,13 @@ def unpacked(packed: Packed, years: int) -> PricedUnit:
     return PricedUnit(Standing(*standing), Prices([Item(*each) for each in items], *prices), later_discount, unit)
 
 
-def _claim(standing: Standing, duty: Duty | None) -> Claim:
+def _claim(standing: Standing, unit: Unit) -> Claim:
     life_years = math.inf if standing.crack_life_years is None else standing.crack_life_years
     is_assessed_first = standing.unresolved in ("unknown", "contradicted")
     no_beta = -math.inf if standing.verdict != "holds" else math.inf
     beta = no_beta if standing.beta_governing is None else standing.beta_governing
-    return Claim(duty and duty.kind, life_years, beta, is_assessed_first)
+    failure_cost = float(unit.rows["failure_cost"][0]) if standing.is_priced else math.inf
+    return Claim(unit.duty and unit.duty.kind, life_years, failure_cost, beta, is_assessed_first)
 
 
 def table_of(units: Iterable[Placed], size_bytes: int, request: ProgrammeRequest) -> tuple[Alternatives, list[Claim]]:
@@ -71,7 +72,7 @@ def table_of(units: Iterable[Placed], size_bytes: int, request: ProgrammeRequest
         unit_starts.append(unit_starts[-1] + unit.rows.size)
         locations.append(unit.locations)
         prices.append([item.price for item in own.items])
-        claims.append(_claim(standing, unit.duty))
+        claims.append(_claim(standing, unit))
     width = max(map(len, prices))
     table = Alternatives(
         rows,

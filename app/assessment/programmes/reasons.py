@@ -30,7 +30,8 @@ class Wording(NamedTuple):
     def of_work(self, priced: PricedUnit, lot: Lot) -> str:
         standing = priced.standing
         if standing.crack_mm is not None:
-            timing = "before that ends" if lot.meets_duty else "as soon as the money allows, which is too late"
+            timing = "in time" if lot.is_in_time else "as soon as the money allows, which is too late"
+            timing = "at once" if lot.work_year == 0 else timing
             why = f"{_crack(standing)} Cracks come first, so it is renewed {timing}."
         elif standing.unresolved:
             why = f"No work on offer brings it to its target, but this lowers its risk. {self._saving(priced, lot)}"
@@ -44,7 +45,7 @@ class Wording(NamedTuple):
         """Of the present member."""
         standing, unit = priced.standing, priced.unit
         if standing.crack_mm is not None:
-            why = f"{_crack(standing)} It is measured {_how_often(series)} until it is renewed."
+            why = f"{_crack(standing)} It is measured {_how_often(series)} while it is there."
         elif standing.unresolved:
             why = f"{_unresolved(standing)} Until that is settled, it is inspected {_how_often(series)}."
         elif unit.duty:
@@ -82,7 +83,7 @@ def advice_on(priced: PricedUnit, lots: list[Lot]) -> str:
     standing, is_met, parts = priced.standing, all(lot.meets_duty for lot in lots), []
     if standing.crack_mm is not None:
         parts.append(_crack(standing))
-        if not is_met:
+        if not lots[0].is_in_time:
             parts.append("The money does not reach its renewal in time.")
         if is_left_unexplained(standing, lots):
             parts.append(
@@ -91,15 +92,23 @@ def advice_on(priced: PricedUnit, lots: list[Lot]) -> str:
             )
     if standing.unresolved:
         parts += [_unresolved(standing), _remedy(standing)]
-    if priced.unit.duty and standing.crack_mm is None and not is_met:
+    if lots[0].is_in_time and not is_met:
         parts.append("The money does not reach all the inspections that it needs.")
     if short := sum(lot.locations for lot in lots if lot.shortfall > 0):
         which = "It stays" if short == priced.unit.locations else f"At {short} of its locations it stays"
         parts.append(f"{which} below the target for want of money.")
     parts.append(_work_done(lots))
     if not (standing.unresolved or short or is_left_unexplained(standing, lots)) and is_met:
-        parts.append("It then holds its target." if any(lot.is_busy for lot in lots) else "It holds its target.")
+        parts.append(_holding(lots))
     return " ".join(parts)
+
+
+def _holding(lots: list[Lot]) -> str:
+    """A target counts past the programme's end, and so do the inspections that hold it."""
+    if intervals := [lot.later_interval_years for lot in lots if lot.later_interval_years]:
+        how_often = _how_often(Series(min(intervals), 0))
+        return f"It holds its target, if it is inspected {how_often} after the programme's end."
+    return "It then holds its target." if any(lot.is_busy for lot in lots) else "It holds its target."
 
 
 def is_left_unexplained(standing: Standing, lots: list[Lot]) -> bool:
@@ -109,7 +118,8 @@ def is_left_unexplained(standing: Standing, lots: list[Lot]) -> bool:
 def _work_done(lots: list[Lot]) -> str:
     years = sorted({lot.work_year + 1 for lot in lots if lot.work_year is not None})
     if years:
-        verb = "strengthens" if any(lot.stress_scale != 1 for lot in lots) else "renews"
+        verbs = {"renews" if lot.stress_scale == 1 else "strengthens" for lot in lots if lot.work_year is not None}
+        verb = " or ".join(sorted(verbs))
         done, total = (
             sum(lot.locations for lot in lots if lot.work_year is not None),
             sum(lot.locations for lot in lots),
@@ -150,7 +160,9 @@ def _remedy(standing: Standing) -> str:
     if scale is None:
         is_known = standing.unresolved == "out_of_reach"
         return (
-            "Only lighter traffic or another design would hold it." if is_known else "Only that can show what holds it."
+            "No heavier section alone would hold it: look at its traffic, its design and any corrosion."
+            if is_known
+            else "Only that can show what holds it."
         )
     work = "a renewal" if scale == 1 else f"a strengthening with a stress_scale of {scale:g}"
     if standing.unresolved == "contradicted":
@@ -159,7 +171,7 @@ def _remedy(standing: Standing) -> str:
 
 
 def _how_often(series: Series) -> str:
-    if series.end_year == series.first_year + 1 and series.per_year == 1:
+    if series.end_year == series.first_year + 1 and series.interval_years >= 1:
         return "once"
     if series.interval_years < 1:
         return _SHORT_INTERVALS[series.per_year]

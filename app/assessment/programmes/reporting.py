@@ -12,7 +12,7 @@ from app.assessment.programmes import reasons
 from app.assessment.programmes.lots import Lot, lot_of
 from app.assessment.programmes.packing import Placed, unpacked
 from app.assessment.programmes.pricing.details import PricedUnit
-from app.assessment.programmes.search.alternatives import Alternatives, Choice, Objective, accounts_of
+from app.assessment.programmes.search.alternatives import AMOUNT_DECIMALS, Alternatives, Choice, Objective, accounts_of
 from app.assessment.programmes.solving import Solution
 from app.assessment.programmes.timing import Timing, once, timing_of
 from app.assessment.programmes.warnings import about_answer
@@ -21,7 +21,6 @@ from app.definitions.programmes import ActionKind, ProgrammeRequest
 from app.definitions.results import Json
 
 _Units = list[tuple[PricedUnit, list[Lot]]]  # of one detail
-_DECIMALS = 6  # of an amount: enough to hide the rounding of a sum, and no more
 _COUNTS = ("unfunded", "unresolved", "cracks_unfunded", "inspections_unfunded")
 
 
@@ -53,21 +52,16 @@ class Report(NamedTuple):
 
 
 def _flags(units: _Units) -> dict[str, bool]:
-    cracks = [(priced, lots) for priced, lots in units if priced.standing.crack_mm is not None]
-    watched = [(priced, lots) for priced, lots in units if priced.standing.crack_mm is None]
-    is_crack_unfunded = any(not lot.meets_duty for _, lots in cracks for lot in lots)
-    is_unwatched = any(not lot.meets_duty for _, lots in watched for lot in lots)
-    is_unexplained = any(reasons.is_left_unexplained(priced.standing, lots) for priced, lots in cracks)
-    is_short = any(
-        lot.shortfall > 0 or not (lot.meets_duty or priced.standing.unresolved)
-        for priced, lots in units
-        for lot in lots
-    )
+    lots = [(priced.standing, lot) for priced, own in units for lot in own]
+    is_late = any(not lot.is_in_time for _, lot in lots)
+    is_short = any(lot.shortfall > 0 or not (lot.meets_duty or standing.unresolved) for standing, lot in lots)
     return {
-        "unfunded": is_short or is_crack_unfunded,
-        "unresolved": is_unexplained or any(priced.standing.unresolved for priced, _ in units),
-        "cracks_unfunded": is_crack_unfunded,
-        "inspections_unfunded": is_unwatched,
+        "unfunded": is_short or is_late,
+        "unresolved": any(
+            priced.standing.unresolved or reasons.is_left_unexplained(priced.standing, own) for priced, own in units
+        ),
+        "cracks_unfunded": is_late,
+        "inspections_unfunded": any(lot.is_in_time and not lot.meets_duty for _, lot in lots),
     }
 
 
@@ -100,8 +94,8 @@ class _Totals:
         accounts = accounts_of(self._table, Objective(self._table.rows["cost"], counts_visits=True), self._choice)
         return self._counts | {
             "holds_targets": not (self._counts["unfunded"] or self._counts["unresolved"]),
-            "spend_per_year": accounts.spend.sum(axis=0).round(_DECIMALS).tolist(),
-            "expected_repairs_per_year": np.abs(self._repairs).round(2).tolist(),
+            "spend_per_year": accounts.spend.sum(axis=0).round(AMOUNT_DECIMALS).tolist(),
+            "expected_repairs_per_year": np.abs(self._repairs).round(AMOUNT_DECIMALS).tolist(),
             "expected_failures": self._failures,
             "expected_failure_cost": self._failure_cost,
             "expected_cost": float(accounts.scores.sum()),
@@ -110,9 +104,10 @@ class _Totals:
 
 
 def _actions(place: Placed, units: _Units, request: ProgrammeRequest) -> list[Action]:
-    """Lots that get the same on one day are one action."""
+    """Lots that get the same on one day are one action, with the reason of the one that fares worst."""
     timing, wording, merged = timing_of(request.years), reasons.Wording(request.currency), dict[object, Action]()
-    for priced, lot in ((priced, lot) for priced, lots in units for lot in lots if lot.is_busy):
+    busy = [(priced, lot) for priced, lots in units for lot in lots if lot.is_busy]
+    for priced, lot in sorted(busy, key=lambda each: (each[0].standing.crack_mm is None, -each[1].shortfall)):
         phases = [(lot.before, lot.items[0], wording.of_inspections(priced, lot, lot.before))]
         if lot.work_year is not None:
             phases.append((once(lot.work_year), lot.items[1], wording.of_work(priced, lot)))
@@ -131,9 +126,10 @@ def _actions(place: Placed, units: _Units, request: ProgrammeRequest) -> list[Ac
 
 def _detail(detail_pk: int, units: _Units, actions: list[Action]) -> ReportedDetail:
     flags, standing, lots = _flags(units), units[0][0].standing, [lot for _, lots in units for lot in lots]
-    is_priced = all(priced.standing.is_priced for priced, _ in units)
+    is_priced = all(
+        each.standing.is_priced and not reasons.is_left_unexplained(each.standing, own) for each, own in units
+    )
     is_trusted = is_priced and not any(priced.standing.unresolved in ("unknown", "contradicted") for priced, _ in units)
-    is_trusted = is_trusted and not any(reasons.is_left_unexplained(priced.standing, own) for priced, own in units)
     restricts = flags["unresolved"] or flags["cracks_unfunded"] or standing.crack_life_years == 0
     worst, shortfall = (
         min(lots, key=lambda lot: lot.beta - lot.target_beta),

@@ -1,6 +1,5 @@
 """A network's programme: duties first, then the least shortfall, then the least cost."""
 
-import math
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
@@ -11,7 +10,8 @@ from app.assessment.programmes.baselines import BaselineChoices, baselines_of
 from app.assessment.programmes.duties import Claim, fund_duties, unmet
 from app.assessment.programmes.ledger import Ledger
 from app.assessment.programmes.search.alternatives import (
-    WORK,
+    AFTER,
+    AMOUNT_DECIMALS,
     Alternatives,
     Choice,
     Objective,
@@ -23,7 +23,6 @@ from app.assessment.programmes.search.bridge_choice import choose_alone
 from app.assessment.programmes.search.optimum import Optimum, optimise
 from app.assessment.programmes.search.problem import Deadline, Problem
 from app.assessment.programmes.search.relaxation import relax
-from app.assessment.programmes.timing import NEVER
 
 _FRONTIER_SHARES = (0.0, 0.25, 0.5, 1.0, 2.0)  # of the budget; the least budget is added
 _FRONTIER_GAP = 0.005
@@ -56,7 +55,7 @@ def solve(table: Alternatives, claims: Sequence[Claim], per_year: Sequence[float
     del enough
 
     choice = least.choice if is_enough else fund_duties(table, claims, budgets)
-    shortfall = Problem(table, _only(_keeping_duties(table, claims, choice), rows["shortfall"]), budgets)
+    shortfall = Problem(table, _only(_keeping_duties(table, choice), rows["shortfall"]), budgets)
     times.append(deadline.share(2 / 3))
     best = _with_money_left(shortfall, optimise(shortfall, choice, times[-1]))
     times.append(deadline.share(2 / 3))
@@ -64,7 +63,7 @@ def solve(table: Alternatives, claims: Sequence[Claim], per_year: Sequence[float
     best = best._replace(value=shortfall.value_of(cheapest.choice))
     gap_of: Literal["shortfall", "expected_cost"] = "shortfall" if best.value > 0 else "expected_cost"
 
-    least_budget = float(math.ceil(round(least.value, 6)))
+    least_budget = round(least.value, AMOUNT_DECIMALS)
     if best.value == 0 and not unmet(table, cheapest.choice).size and budgets.min() == budgets.max():
         least_budget = min(least_budget, float(budgets[0]))
     frontier = _frontier(table, float(budgets.mean()), least_budget, deadline)
@@ -79,14 +78,12 @@ def solve(table: Alternatives, claims: Sequence[Claim], per_year: Sequence[float
     )
 
 
-def _keeping_duties(table: Alternatives, claims: Sequence[Claim], choice: Choice) -> _Flags:
-    """A duty that is funded stays so. One that is not keeps what it has, and a crack may still be renewed late."""
+def _keeping_duties(table: Alternatives, choice: Choice) -> _Flags:
+    """A duty that is funded stays so. One that is not keeps the dates that it has, unless it can be met after all."""
     allowed: _Flags = table.rows["meets_duty"].copy()
-    allowed[choice.alternatives] = True
-    for unit in unmet(table, choice):
-        if claims[unit].duty == "crack":
-            own = slice(*table.unit_starts[unit : unit + 2])
-            allowed[own] |= table.rows["series"][own, WORK] != NEVER
+    for row in choice.alternatives[~allowed[choice.alternatives]]:
+        own = rows_of(table, int(units_of(table, row)))
+        allowed[own] |= (table.rows["series"][own, :AFTER] == table.rows["series"][row, :AFTER]).all(axis=1)
     allowed &= table.rows["is_offered"]
     return allowed
 
@@ -125,7 +122,7 @@ def _frontier(table: Alternatives, budget: float, least_budget: float, deadline:
         Objective(np.ascontiguousarray(table.rows["failure_cost"])),
         whole_units(table, table.unit_starts[:-1]),
     )
-    levels = {least_budget, *(round(share * (budget or least_budget), 2) for share in _FRONTIER_SHARES)}
+    levels = {least_budget, *(round(share * (budget or least_budget), AMOUNT_DECIMALS) for share in _FRONTIER_SHARES)}
     frontier, bound = {}, 0.0
     for level in sorted(levels, reverse=True):
         problem = Problem(table, objective, np.full(table.discounts.size, level)).without_unaffordable()

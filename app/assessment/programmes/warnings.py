@@ -9,7 +9,10 @@ _NOTABLE_GAP = 0.02
 _NOTABLY_LESS = 0.98
 
 
-def about_request(as_of: date, accepted: datetime, *, is_stale: bool) -> Iterator[Json]:
+def about_request(as_of: date, accepted: datetime, empty_bridges: int, *, is_stale: bool) -> Iterator[Json]:
+    if empty_bridges:
+        message = f"Bridges in its scope that have no details: {empty_bridges}. No figure holds their risk."
+        yield notice("bridges_without_details", message)
     if is_stale:
         yield notice("programme_stale", "Its inputs have changed since it was accepted. Start a new one.")
     if as_of < accepted.astimezone(UTC).date():
@@ -35,7 +38,8 @@ def about_answer(answer: Json, unpriced: int) -> Iterator[Json]:
         )
     if unpriced:
         yield notice(
-            "risk_unknown", f"Details whose risk is unknown: {unpriced}. No total holds it, so every total is too low."
+            "risk_unknown",
+            f"Details whose risk is unknown: {unpriced}. The totals hold too little for them, or nothing.",
         )
     if count := answer["screening"]:
         yield notice(

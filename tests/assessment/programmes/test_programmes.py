@@ -160,11 +160,53 @@ def test_cracks_come_first_and_the_shortest_life_first_among_them():
     assert not of_detail(made, 1)["restrict_traffic"]
 
 
+def cracked(range_mpa, length_mm, **more):
+    return member(range_mpa, found("crack", "2026-12-01", crack_length_mm=length_mm, **more))
+
+
+def test_of_cracks_with_no_life_the_worse_goes_first_and_the_other_as_soon_as_there_is_money():
+    made = programme([[cracked(45, 25)], [cracked(45, 60)], [member(70)]], 40_000, costs=LIKE_FOR_LIKE)
+    assert [[each.year for each in actions_on(made, number, "renew")] for number in (1, 0)] == [[1], [2]]
+    assert actions_on(made, 0, "inspect")[0].date == FIRST_DAY
+    assert "too late" in actions_on(made, 0, "renew")[0].reason
+    assert made.answer["baselines"]["fixed_interval"]["spend_per_year"][1] >= 32_500
+
+
+def test_a_first_year_with_no_money_left_only_puts_off_the_watching():
+    made = programme([[cracked(45, 30)], [member(100)]], 33_000, costs=LIKE_FOR_LIKE)
+    assert {each.year for each in actions_on(made, 1, "inspect")} == set(range(2, 11))
+    made = programme([[cracked(45, 30)], [cracked(30, 1, cause="other")]], 33_000, costs=LIKE_FOR_LIKE)
+    assert actions_on(made, 1)[0].year == 2
+    long_lived = of_detail(made, 1)
+    assert (long_lived["inspections_unfunded"], long_lived["restrict_traffic"]) == (True, False)
+    assert made.answer["cracks_unfunded"] == 0
+
+
+def test_a_crack_that_outlasts_the_programme_need_only_be_watched():
+    made = programme([[cracked(12, 1, cause="other")]], 10_000, years=2)
+    assert ([each.action for each in made.actions], made.answer["holds_targets"]) == (["inspect"] * 2, True)
+
+
+def test_inspections_after_the_end_are_named_where_the_target_rests_on_them():
+    made = programme([[member(36, found("no_crack", 2026))]], 0, years=5)
+    assert (made.actions, made.answer["holds_targets"]) == ([], True)
+    assert "if it is inspected every 6 years after the programme's end" in of_detail(made, 0)["advice"]
+
+
+def test_the_least_budget_does_not_depend_on_the_cost_of_failure():
+    dearer = COSTS | {"failure": {"collapse": 2e8, "local": 1}}
+    least = [
+        programme([[member(60, count=6)]], 0, costs=each).answer["least_budget_per_year"] for each in (COSTS, dearer)
+    ]
+    assert least[0] == pytest.approx(least[1], rel=0.01)
+
+
 def test_a_crack_that_the_model_cannot_explain_is_not_settled_by_a_like_member():
     made = programme([[member(20, found("crack", "2026-12-01", crack_length_mm=40))]], 1e6, costs=LIKE_FOR_LIKE)
     own = of_detail(made, 0)
     assert len(actions_on(made, 0, "renew")) == 1
     assert (own["unresolved"], own["needs_assessment"], own["beta_with_work"]) == (True, True, None)
+    assert (own["expected_failures"], "risk_unknown" in codes(made)) == (None, True)
 
 
 def test_one_crack_among_many_locations_is_renewed_alone_and_lowers_the_others():
@@ -208,6 +250,7 @@ def test_a_detail_that_must_be_assessed_is_inspected_at_once_and_spoils_nothing_
     assert (first.fields["restrict_traffic"], first.fields["needs_assessment"]) == (True, True)
     assert says in first.fields["advice"]
     assert first.fields["beta_with_work"] is None
+    assert ("risk_unknown" in codes(made)) == (first.fields["verdict"] == "unknown")
     assert {each.action for each in actions_on(made, 1)} == {"inspect"}
     assert {each.year for each in actions_on(made, 1)} == set(range(1, 11))
     assert actions_on(made, 1)[0].date == FIRST_DAY

@@ -194,7 +194,7 @@ class _Pricing:
         state = limit_state(self._ahead.case)
         member = cracked_member(case, state, self._options.year, life_years, terms.discounts.size, self._options.seed)
         days = min(self._plan["interval_days"] or self._plan["fallback_interval_days"] or 0, WATCH_DAYS)
-        duty = Duty("crack", interval_within(days), work_year=math.floor(min(life_years, terms.years - 1)))
+        duty = Duty("crack", interval_within(days), work_year=math.floor(min(life_years, MAX_REFERENCE_YEARS)))
         if_mended = case.with_history(case.history._replace(ended_cracks=case.history.fatigue_cracks))
         standing = self._standing._replace(
             crack_mm=crack["length_mm"],
@@ -220,7 +220,9 @@ class _Pricing:
             standing = standing._replace(unresolved="contradicted")
             if isinstance(member, Inspected) and (beta := float(self._ahead.prior.betas[0])) < 0:
                 member.withdraw_credit(beta, terms.years)
-            if result["verdict"] != "unknown":
+            if self._ahead.case.history.unexplained or result["verdict"] == "unknown":
+                standing = standing._replace(is_priced=False)  # the crack has shown the model's risk to be too low
+            else:
                 standing = self._with_holding_scale(standing)
         elif result["verdict"] == "unknown":
             standing = standing._replace(unresolved="unknown", why_unknown=result["reason"])

@@ -27,7 +27,10 @@ class Duty(NamedTuple):
     kind: DutyKind
     interval_years: float
     first_year: int = 0  # at the latest
-    work_year: int | None = None  # at the latest
+    work_year: int | None = None  # at the latest; it may lie after the programme's end
+
+    def is_in_time(self, work_year: int | None, years: int) -> bool:
+        return self.work_year is None or (years if work_year is None else work_year) <= self.work_year
 
 
 class Inspections(NamedTuple):
@@ -97,21 +100,15 @@ def inspections_of(terms: Terms, member: Member, years_since_main: float | None)
 
 
 def _short_intervals(terms: Terms, member: Member, item: int) -> Iterator[Inspections]:
-    """Those under a year, down to the first that holds the target or the last that pays for its visits."""
-    technique, short = _technique(terms, item), [each for each in terms.intervals_years if each < 1]
+    """Those under a year, while they lower the risk. Once the target holds, only those that pay for their visits."""
+    technique = _technique(terms, item)
     longer = min((each for each in terms.intervals_years if each >= 1), default=math.inf)
     before = member.ruptures(technique, Series(longer, 0)) if longer < math.inf else member.uninspected
-    could_hold = None
-    for interval in short:
+    for interval in (each for each in terms.intervals_years if each < 1):
         extra = _running_cost(terms, item, interval) - _running_cost(terms, item, longer)
-        if longer < math.inf and terms.prices.failure * terms.expected(before) < extra:
-            if terms.holds(before, keeps_survival=terms.keeps_survival(item, longer)):
-                return
-            if could_hold is None:
-                best = member.ruptures(technique, Series(short[-1], 0))
-                could_hold = terms.holds(best, keeps_survival=terms.keeps_survival(item, short[-1]))
-            if not could_hold:
-                return
+        could_pay = longer == math.inf or terms.prices.failure * terms.expected(before) > extra
+        if not could_pay and terms.holds(before, keeps_survival=terms.keeps_survival(item, longer)):
+            return
         ruptures = member.ruptures(technique, Series(interval, 0))
         yield Inspections(item, Series(interval, 0), ruptures)
         is_near = terms.holds(ruptures * _NO_GAIN, keeps_survival=terms.keeps_survival(item, interval))
@@ -121,13 +118,13 @@ def _short_intervals(terms: Terms, member: Member, item: int) -> Iterator[Inspec
 
 
 def inspections_for_duty(terms: Terms, member: Member, duty: Duty) -> Iterator[Inspections]:
-    """Those that meet it, and the lesser ones that are better than nothing."""
-    intervals = [
-        each for each in INTERVALS_YEARS if duty.interval_years <= each <= max(BASELINE_YEARS, duty.interval_years)
-    ]
+    """Those that meet it. With the usual technique, also those that are better than nothing: fewer, or later."""
+    shortest = duty.interval_years
+    longer = [each for each in INTERVALS_YEARS if shortest <= each <= BASELINE_YEARS]
+    later = [Series(each, first) for each in (shortest, max(shortest, 1)) for first in range(1, terms.years)]
     for item in terms.prices.techniques:
-        lesser = (once(0), *(Series(each, 0) for each in intervals)) if item == terms.prices.usual else ()
-        for series in dict.fromkeys((*lesser, Series(intervals[-1], duty.first_year))):
+        lesser = (once(0), *(Series(each, 0) for each in longer), *later) if item == terms.prices.usual else ()
+        for series in dict.fromkeys((*lesser, Series(shortest, duty.first_year))):
             yield Inspections(item, series, member.ruptures(_technique(terms, item), series))
 
 

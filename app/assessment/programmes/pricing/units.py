@@ -62,11 +62,11 @@ def _presents(
         watches = duty is None or _watches(terms, each, duty, usual.get(each.series, 0.0))
         keeps = end > terms.years and terms.keeps_survival(each.item, interval, first)
         precedes_work = each.is_baseline or first in (0, due_year(interval, since_main), duty and duty.first_year)
+        precedes_work = precedes_work or (duty is not None and duty.kind == "crack")
         for year in (None, *range(terms.years if has_work and precedes_work else 0)):
             series = series_number(terms, each, year)
             meets_duty = watches or (duty is not None and year is not None and year <= duty.first_year)
-            if duty is not None and duty.work_year is not None:
-                meets_duty = meets_duty and year is not None and year <= duty.work_year
+            meets_duty = meets_duty and (duty is None or duty.is_in_time(year, terms.years))
             is_seen = terms.survival is not None and year is not None and year <= terms.survival.last_year
             flags = meets_duty, keeps or is_seen, each.is_offered, each.is_baseline
             key = year, each.item if series != NEVER else 0, terms.timing.counts[series].tobytes()

@@ -29,7 +29,7 @@ ALTERNATIVE = np.dtype(
     align=True,
 )
 Scores = NDArray[np.float32]  # one for each alternative; infinite where it may not be chosen
-_CENT = 1e-6  # a sum of prices may exceed an equal budget by rounding
+AMOUNT_DECIMALS = 6  # beyond these, a sum of prices may differ from an equal budget by rounding
 
 
 class Choice(NamedTuple):
@@ -116,4 +116,4 @@ def accounts_of(table: Alternatives, objective: Objective, choice: Choice) -> Ac
 
 def is_within(spend: Floats, budgets: Floats) -> NDArray[np.bool_]:
     """In every year; for each row, if there are several."""
-    return np.asarray((spend <= budgets + _CENT).all(axis=-1))
+    return np.asarray((spend.round(AMOUNT_DECIMALS) <= budgets).all(axis=-1))
