@@ -184,6 +184,8 @@ class RankedBridge(_OnBridge):
     """The worst verdict of its details. With details still to evaluate it is at best `unknown`."""
     worst_detail_id: str
     """Its first detail by `beta_governing`; or, if it is `unknown` for want of results, its first with none."""
+    governing_detail_id: str | None = None
+    """The detail that sets its verdict. Where targets differ, that may be another. Null if that has no result."""
     beta_governing: float | None = None
     """That detail's governing index."""
     governing_basis: Basis | None = None
@@ -191,7 +193,7 @@ class RankedBridge(_OnBridge):
     target_beta: float | None = None
     """The figure that it must reach."""
     beta: float | None
-    """That detail's reliability index from new."""
+    """The reliability index from new of `worst_detail_id`."""
     beta_upper_bound: float | None
     """The bridge as a series system, if its details fail together: the least β known."""
     beta_lower_bound: float | None

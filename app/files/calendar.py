@@ -45,8 +45,10 @@ def _event(item: Json, now: datetime) -> icalendar.Event:
         description += "\nThe plan rests on screening: its member is assumed from the register."
     if item["stale"]:
         description += "\nThe plan is stale: something that it depends on has changed since the last job."
-    if item["decision_due"] and (inspection_due := item.get("fallback_due") or item.get("inspection_due")):
-        description += f"\nThe next inspection is due on {inspection_due}."
+    if item["decision_due"] and item.get("fallback_due"):
+        description += f"\nThe next main inspection is due on {item['fallback_due']}."
+    elif item["decision_due"] and item.get("inspection_due"):
+        description += f"\nThe next inspection is due on {item['inspection_due']}."
     names = [item["bridge_id"], item.get("detail_id")]
     if item["visit_number"] > 1 or (item.get("fallback_due") and not item["decision_due"]):
         names.append(str(item["next_due"]))  # it is not the event that the list of next dates has

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, func, literal, select
 
+from app.assessment.inspections.dates import COINCIDING
 from app.assessment.inspections.series import ONCE, Series
 from app.definitions.errors import InvalidInput
 from app.definitions.options import today
@@ -75,14 +76,17 @@ class _TimingRow(NamedTuple):
     step: float | None
     last_main: date | None
     planned_since: date
+    fallback_due: date | None
 
     def kind_of(self, number: int, day: date) -> InspectionKind:
         if not (self.main_days and self.step):
             return self.kind
-        first_main = 0
-        if self.kind == "supplementary":
-            days_left = ((self.last_main or self.planned_since) - max(self.due, day)).days + self.main_days
-            first_main = max(math.floor(days_left / self.step), 1)
+        days_to_main, first = 0.0, max(self.due, day)
+        if self.fallback_due:
+            days_to_main = (self.fallback_due - first).days
+        elif self.kind == "supplementary":
+            days_to_main = ((self.last_main or self.planned_since) - first).days + self.main_days
+        first_main = max(math.floor(days_to_main / self.step + COINCIDING), 0)  # early, rather than late
         is_main = number >= first_main and (number - first_main) % round(self.main_days / self.step) == 0
         return "main" if is_main else "supplementary"
 
@@ -137,9 +141,8 @@ class _Between:
 
     def _inspections(self, connection: Connection, rows: list[list[int]]) -> list[Json]:
         pks = {pk for _, pk, _ in rows}
-        query = _of_details([among(schedule.c.detail_pk, pks)]).add_columns(
-            *(schedule.c[name] for name in ("kind", "last_main", "planned_since")), MAIN_DAYS.label("main_days")
-        )
+        stored = (schedule.c[name] for name in ("kind", "last_main", "planned_since", "fallback_due"))
+        query = _of_details([among(schedule.c.detail_pk, pks)]).add_columns(*stored, MAIN_DAYS.label("main_days"))
         timings = {row.pk: row for row in all_rows(connection, _TimingRow, query)}
         scheduled = next_dates.scheduled_by_key(connection, pks)
         return [

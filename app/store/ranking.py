@@ -25,6 +25,7 @@ from app.assessment.network.ranking import BELOW_TARGET, UNEVALUATED_KEY, VERDIC
 from app.definitions.results import Figures, Json, Verdict, notice
 from app.store import jobs as job_store
 from app.store.bridges import BridgeFilter
+from app.store.database import among
 from app.store.errors import Conflict, Gone
 from app.store.paging import Page, Window, fetch_page, page_of, windowed
 from app.store.results import HAS_LAPSED, IS_STALE, NEVER_CURRENT
@@ -32,7 +33,7 @@ from app.store.rows import Query
 from app.store.stored_answers import read_result
 from app.store.systems import betas_of_systems
 from app.store.tables import bridge_standings, bridges, details, results, standings
-from app.store.verdicts import BY_CODE, CODES, is_one_of
+from app.store.verdicts import BY_CODE, CODES, is_one_of, severity
 
 _FIGURES = (*Figures.model_fields, "engine_version")
 _NOT_EVALUATED = "The detail has no result yet, which is not safe. Run a job."
@@ -42,6 +43,8 @@ _NO_RESULT: Json = {
     "remaining_life_status": "unknown",
     "warnings": [notice("unevaluated", _NOT_EVALUATED)],
 }
+
+_GOVERNING = ("beta_governing", "governing_basis", "target_beta", "governing_detail_id")
 
 
 class Selection(NamedTuple):
@@ -92,7 +95,6 @@ class _RankedBridgeRow(NamedTuple):
     overall: int  # the code of its verdict
     worst_detail_id: str
     worst_beta: float | None
-    worst_body: str | None  # that detail's result
     beta: float | None  # the least of its details'
     log_survival: float | None
     details: int
@@ -250,7 +252,7 @@ def backlog_of_job(connection: Connection, job_id: int, chosen: BridgeFilter) ->
 
 
 def _bridge_item(row: _RankedBridgeRow) -> Json:
-    lower, worst = None, read_result(row.worst_body) if row.worst_body else {}
+    lower = None
     if row.log_survival is not None and row.beta is not None:
         lower = min(float(special.ndtri_exp(row.log_survival)), row.beta)
     return {
@@ -261,7 +263,6 @@ def _bridge_item(row: _RankedBridgeRow) -> Json:
         "longitude": row.longitude,
         "verdict": BY_CODE[row.overall],
         "worst_detail_id": row.worst_detail_id,
-        **{name: worst.get(name) for name in ("beta_governing", "governing_basis", "target_beta")},
         "beta": row.worst_beta,
         "beta_upper_bound": row.beta,
         "beta_lower_bound": lower if lower is not None and math.isfinite(lower) else None,
@@ -284,7 +285,6 @@ def of_bridges(connection: Connection, selection: Selection, window: Window) -> 
             overall.label("overall"),
             details.c.id.label("worst_detail_id"),
             standings.c.beta.label("worst_beta"),
-            select(results.c.body).where(results.c.pk == standings.c.result_pk).scalar_subquery().label("worst_body"),
         )
         .select_from(bridge_standings.join(bridges))
         .join(details, details.c.pk == summary.worst_detail_pk)
@@ -293,8 +293,25 @@ def of_bridges(connection: Connection, selection: Selection, window: Window) -> 
         .where(*selection.screening_conditions(summary.screening > 0))
     )
     page = fetch_page(connection, query, [summary.key_beta, summary.bridge_pk], window, _RankedBridgeRow, _bridge_item)
+    _add_governing(connection, page.items)
     _add_systems(connection, page.items)
     return page
+
+
+def _add_governing(connection: Connection, items: Sequence[Json]) -> None:
+    """From the detail that sets the bridge's verdict. Where targets differ, that need not have the lowest index."""
+    first = select(standings.c.result_pk).where(standings.c.bridge_pk == bridges.c.pk)
+    first = first.order_by(severity(standings.c.verdict), standings.c.key_beta_governing, standings.c.detail_pk)
+    on_page = select(bridges.c.id, first.limit(1).scalar_subquery().label("result_pk"))
+    chosen = on_page.where(among(bridges.c.id, [item["bridge_id"] for item in items]), ~bridges.c.deleted).subquery()
+    query = select(chosen.c.id, details.c.id, results.c.body)
+    rows = connection.execute(query.select_from(chosen.join(results, results.c.pk == chosen.c.result_pk).join(details)))
+    governing = {id_: read_result(body) | {"governing_detail_id": detail_id} for id_, detail_id, body in rows}
+    for item in items:
+        own = governing.get(item["bridge_id"], {})
+        if own.get("verdict") != item["verdict"]:  # it is unknown for want of a result
+            own = {}
+        item |= {name: own.get(name) for name in _GOVERNING}
 
 
 def _add_systems(connection: Connection, items: Sequence[Json]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Subquery, case, func, select
+from sqlalchemy import ColumnElement, Connection, Integer, Subquery, case, cast, func, select
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from app.assessment.inspections import dates
@@ -28,7 +28,11 @@ _FROM_PLAN = (
 _CONDITIONS = ("cracked", "arrested_crack", "repaired", "no_crack_recorded")  # worst first
 _IS_STALE = schedule.c.version != details.c.version
 # Where no interval holds, the schedule's date is that of a decision, and the fallback has the inspections.
-INSPECTION_DUE = func.coalesce(schedule.c.fallback_due, schedule.c.due)
+# Its date is that of the main one, and its index counts on the supplementary ones before that too.
+_SUPPLEMENTARY_DUE = schedule.c.last + cast(func.floor(schedule.c.supplementary_days), Integer)
+INSPECTION_DUE = case(
+    (schedule.c.fallback_due.is_(None), schedule.c.due), else_=func.least(schedule.c.fallback_due, _SUPPLEMENTARY_DUE)
+)
 MAIN_DAYS = func.coalesce(schedule.c.interval_days, schedule.c.fallback_days)
 # Supplementary inspections start again after each main one.
 STEP_DAYS = MAIN_DAYS / func.greatest(func.ceil(MAIN_DAYS / schedule.c.supplementary_days - dates.COINCIDING), 1)

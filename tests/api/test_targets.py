@@ -166,3 +166,31 @@ def test_later_visits_have_their_own_kind_and_a_bad_range_is_refused(network):
     assert "Every planned visit" in network.get("/schedule", params={"last": last}).text
     for span in ({"from": last}, {"from": last, "to": str(today())}):
         assert network.get(SCHEDULE, params=span).status_code == 422
+
+
+def test_no_supplementary_inspection_is_left_out_of_the_list_and_no_main_one_comes_late(api):
+    def between(years, **main):
+        return main | {"supplementary": {"technique": "visual-easy", "interval_years": years}}
+
+    close = detail(period(30), inspection=between(1, rule="fixed", interval_years=1.1), inspections=[CLEAN])
+    api.load(bridge("a", {"close": close, "weak": detail(period(55), inspection=between(0.25), inspections=[CLEAN])}))
+    api.evaluate_all()
+    listed, last = api.all(SCHEDULE, to=str(today() + timedelta(days=2600))), date.fromisoformat(CLEAN["date"])
+    weak, plan = [item for item in listed if item["detail_id"] == "weak"], api.read(f"{OF_A}/weak/inspection-plan")
+    assert (plan["interval_days"], "supplementary inspection every 91 days" in plan["advice"]) == (None, True)
+    assert (weak[0]["next_due"], weak[0]["next_kind"]) == (str(last + timedelta(days=91)), "supplementary")
+    for name, latest in (("weak", plan["fallback_due"]), ("close", str(last + timedelta(days=401)))):
+        assert (
+            min(each["next_due"] for each in listed if (each["detail_id"], each["next_kind"]) == (name, "main"))
+            <= latest
+        )
+
+
+def test_a_bridges_verdict_stands_beside_the_index_that_sets_it(api):
+    soft = detail(period(35), target={"basis": "remaining", "beta": 2.3}, inspections=[CLEAN])
+    api.load(bridge("a", {"soft": soft, "strict": detail(period(25), target_beta=4.7)}))
+    api.evaluate_all()
+    (whole,), (lowest, strict) = api.all("/v1/ranking/bridges"), api.all("/v1/ranking")
+    assert (lowest["verdict"], whole["worst_detail_id"], whole["governing_detail_id"]) == ("holds", "soft", "strict")
+    for name in ("verdict", "beta_governing", "governing_basis", "target_beta"):
+        assert whole[name] == strict[name]

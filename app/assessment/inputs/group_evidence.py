@@ -12,6 +12,7 @@ from app.definitions.groups import CrackedLocation, LikeDetail
 from app.reliability.system.shared_variable import Crack, Observed, SharedVariable
 
 LIKE_DETAILS = TypeAdapter(list[LikeDetail])
+UNEXPLAINED_BETA = 4.0  # a crack where β was higher is far likelier a wrong model than bad luck
 
 
 def _figures(detail: LikeDetail) -> str:
@@ -61,6 +62,11 @@ class GroupEvidence(NamedTuple):
         """Each with its detail's id, the latest first."""
         others = (each for each in self.findings.cracks if each[0] != self.own_id)
         return sorted(others, key=lambda each: (each[1].found_on, each[0]), reverse=True)
+
+    @property
+    def unexplained_crack(self) -> tuple[str, CrackedLocation] | None:
+        """The latest in another detail that contradicts the model, which like details share."""
+        return next((each for each in self.other_cracks if (each[1].beta or 0) > UNEXPLAINED_BETA), None)
 
     @property
     def has_unrated_crack(self) -> bool:

@@ -100,9 +100,14 @@ class InspectionHistory(NamedTuple):
         return self.findings[: next(n for n, each in enumerate(self.findings) if each is crack.finding)]
 
     @property
+    def has_unexplained_crack(self) -> bool:
+        """Its own, or a like detail's."""
+        return self.unexplained is not None or (self.group is not None and self.group.unexplained_crack is not None)
+
+    @property
     def needs_watching(self) -> bool:
         """Whether it is inspected every year, whatever the model allows."""
-        return self.crack is not None or self.arrested or self.unexplained is not None
+        return self.crack is not None or self.arrested or self.has_unexplained_crack
 
     @property
     def condition(self) -> Condition:

@@ -51,8 +51,12 @@ def _remedies(plan: Json) -> str:
 
 def advice_of(plan: Json) -> str:
     days = plan["fallback_interval_days"]
-    meantime = f" Until that is decided, inspect it every {_interval(days)}." if days and not plan["urgent"] else ""
-    return _about_plan(plan) + meantime
+    if not days or plan["urgent"]:
+        return _about_plan(plan)
+    meantime, second = f"Until that is decided, inspect it every {_interval(days)}", plan["supplementary"]
+    if second and second["interval_days"] < days:
+        meantime += f", with a supplementary inspection every {_interval(second['interval_days'])}"
+    return f"{_about_plan(plan)} {meantime}."
 
 
 def _about_plan(plan: Json) -> str:

@@ -48,6 +48,11 @@ def after_plan(before: Appointment | None, plan: Json, history: InspectionHistor
         return deadline.is_open(history) or (is_due_at_once and is_early and not deadline.is_mistaken(history))
 
     kept = [each for each in _deadlines(before, history) if each.is_lasting(history, as_of)]
+    fallback_due = plan["fallback_due"] and date.fromisoformat(plan["fallback_due"])
+    if fallback_due and (limit := _limit_of_fallback(before, history)):
+        fallback_due = min(fallback_due, limit.on)
+        if limit not in kept:
+            kept.append(limit)
     rests_on_group = has_group_crack(plan["warnings"])
     if not rests_on_group:  # the crack that set such a date has been withdrawn, or has left the group
         kept = [each for each in kept if not each.rests_on_group]
@@ -59,14 +64,24 @@ def after_plan(before: Appointment | None, plan: Json, history: InspectionHistor
         days = None  # so that a finding does not put it off by the rule's interval
     dated = (*min([due, *standing]), since, history.last_main, history.last, days, second_days)
     marks = plan["action_required"], plan["urgent"], plan["condition"], plan["decision_due"]
-    fallback = plan["fallback_interval_days"], plan["fallback_due"] and date.fromisoformat(plan["fallback_due"])
-    return Appointment(*dated, *marks, *fallback, _pruned(kept, history))
+    return Appointment(*dated, *marks, plan["fallback_interval_days"], fallback_due, _pruned(kept, history))
+
+
+def _limit_of_fallback(before: Appointment | None, history: InspectionHistory) -> Deadline | None:
+    """A fallback can be longer than an interval that only just held. Bad news must not put that inspection off."""
+    if before is None or history.last_main is None or history.crack:
+        return None
+    if before.interval_days and not before.decision_due and before.last_main == history.last_main:
+        main = before.due if before.kind == "main" else dates.after(history.last_main, before.interval_days)
+        return deadline_of(dates.Due(main, "main"), history, is_planned=True)._replace(limits_fallback=True)
+    return next((each for each in _deadlines(before, history) if each.limits_fallback and each.is_open(history)), None)
 
 
 def as_scheduled(before: Appointment | None, plan: Json, history: InspectionHistory) -> Json:
     """The plan, with the date that it would get in the schedule."""
     as_of, appointment = date.fromisoformat(plan["as_of"]), after_plan(before, plan, history)
     plan = plan | dates.due_fields(dates.Due(appointment.due, appointment.kind), as_of)
+    plan["fallback_due"] = appointment.fallback_due and str(max(appointment.fallback_due, as_of))
     return plan | {"advice": advice_of(plan)}
 
 

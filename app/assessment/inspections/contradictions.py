@@ -6,9 +6,11 @@ from datetime import date
 
 import numpy as np
 
+from app.assessment.inputs.group_evidence import UNEXPLAINED_BETA
 from app.assessment.inputs.inspection_history import FatigueCrack, InspectionHistory, UnexplainedCrack
 from app.assessment.model.limit_states import limit_state
 from app.assessment.resolving import Case
+from app.definitions.groups import CrackedLocation
 from app.definitions.options import year_of
 from app.definitions.results import Json, notice
 from app.reliability.analysis.solve import solve
@@ -16,7 +18,6 @@ from app.reliability.fleet import pack
 from app.reliability.probability import estimate as code
 
 MODEL_CONTRADICTED = "model_contradicted"
-UNEXPLAINED_BETA = 4.0  # a crack where β was higher is far likelier a wrong model than bad luck
 
 OUTLIVED_MODEL = notice(
     MODEL_CONTRADICTED,
@@ -68,6 +69,16 @@ def about_unexplained(crack: UnexplainedCrack) -> Json:
         "wrong model still stands, so the verdict is unknown. Measure the stresses and correct the detail. Or correct "
         "that finding with the cause 'other', if the crack was not from fatigue, or the renewal with its new curve. "
         "Completed strengthening that cuts the stresses by a fifth ends this too.",
+    )
+
+
+def about_unexplained_in_group(detail_id: str, crack: CrackedLocation) -> Json:
+    return notice(
+        MODEL_CONTRADICTED,
+        f"A crack was found on {crack.found_on} in the like detail '{detail_id}', when its β was {crack.beta:.1f}. "
+        "The model is very likely wrong for this detail too, whatever its verdict. So its survival earns no credit, "
+        "and no plan or stage holds. Measure the stresses and correct both details. Or correct that finding with the "
+        "cause 'other', if the crack was not from fatigue, or take this detail out of the group if it is not alike.",
     )
 
 

@@ -21,6 +21,7 @@ class Deadline(NamedTuple):
     known: tuple[str, ...]  # those findings, from that day on
     cracks: tuple[tuple[str, float], ...]  # those that it rested on, with their lengths in mm
     rests_on_group: bool = False  # its plan allowed for a crack in a like detail
+    limits_fallback: bool = False  # the main inspection of the last plan that had an interval
 
     @property
     def due(self) -> Due:

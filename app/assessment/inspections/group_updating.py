@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from app.assessment.inputs.group_evidence import GroupEvidence
-from app.assessment.inspections.contradictions import UNEXPLAINED_BETA
+from app.assessment.inputs.group_evidence import UNEXPLAINED_BETA, GroupEvidence
+from app.assessment.inspections.contradictions import about_unexplained_in_group
 from app.assessment.inspections.governing import Judgement, worse_of
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import beta_of, finite, life_of
@@ -40,6 +40,8 @@ def apply_group(result: Json, case: Case) -> None:
     result |= worse_of(Judgement.of(result), in_group).fields(target_beta)
     result["beta_group"] = None if group.has_unrated_crack else finite(beta)
     result["warnings"].append(_about_group(group))
+    if unexplained := group.unexplained_crack:
+        result["warnings"].append(about_unexplained_in_group(*unexplained))
 
 
 def _about_group(group: GroupEvidence) -> Json:

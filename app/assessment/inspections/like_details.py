@@ -9,10 +9,9 @@ from datetime import date
 
 import numpy as np
 
-from app.assessment.inputs.cracks import technique_used
 from app.assessment.inputs.inspection_history import FatigueCrack, InspectionHistory
 from app.assessment.inspections.findings import with_findings
-from app.assessment.inspections.survival import shows_survival
+from app.assessment.inspections.survival import last_seen_sound
 from app.assessment.model.limit_states import limit_state
 from app.assessment.resolving import Case
 from app.definitions.errors import InvalidInput
@@ -54,11 +53,11 @@ def cracked_location(resolved: Callable[[], Case], history: InspectionHistory, c
 
 def sound_locations(case: Case, crack_days: Collection[date]) -> SoundLocations | None:
     """None if no clean inspection could have seen a failure."""
-    seen = [each.date for each in case.history.no_detections if shows_survival(case, technique_used(each, case.detail))]
-    if not seen:
+    seen_on = last_seen_sound(case)
+    if seen_on is None:
         return None
     days = sorted(crack_days)
-    beta, *on_crack_days = _betas_on(case, [seen[-1], *days])
+    beta, *on_crack_days = _betas_on(case, [seen_on, *days])
     if not math.isfinite(beta):
         return None
     known = {day: _bounded(own) for day, own in zip(days, on_crack_days, strict=True) if not math.isnan(own)}

@@ -29,14 +29,18 @@ def years_shown(case: Case) -> float:
     return min(inspection_of(case.detail).max_interval_years, _MOST_YEARS)
 
 
+def last_seen_sound(case: Case) -> date | None:
+    """By a clean inspection that could have seen a failure. An inherited one may have been of another member."""
+    for finding in reversed(case.history.no_detections):
+        if not finding.inherited and shows_survival(case, technique_used(finding, case.detail)):
+            return finding.date
+    return None
+
+
 def last_day_shown(case: Case) -> date | None:
     """By the last clean inspection that counts. The day may have passed."""
-    if case.history.crack:
-        return None
-    for finding in reversed(case.history.no_detections):
-        if shows_survival(case, technique_used(finding, case.detail)):
-            return _years_after(finding.date, years_shown(case))
-    return None
+    seen_on = None if case.history.crack else last_seen_sound(case)
+    return seen_on and _years_after(seen_on, years_shown(case))
 
 
 def is_kept_shown(case: Case, technique: Technique, interval_days: float) -> bool:

@@ -102,7 +102,7 @@ class Planner(NamedTuple):
 
     @property
     def _is_trusted(self) -> bool:
-        return not (self.has_outlived_model or self.case.history.unexplained)
+        return not (self.has_outlived_model or self.case.history.has_unexplained_crack)
 
     def _choose(self, technique: Technique | str) -> _Choice:
         if self.update is None:

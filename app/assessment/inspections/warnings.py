@@ -39,6 +39,8 @@ def about_unseen_survival(case: Case, last_day_shown: date | None, years: float)
     critical = f"a crack of {path_of(case.detail).critical_mm:.3g} mm"
     if last_day_shown:
         cause = f"Its last clean inspection counted for {years:g} years, until {last_day_shown}."
+    elif any(finding.inherited for finding in case.history.no_detections):
+        cause = "An inherited inspection shows it only once it is confirmed as this detail's."
     elif case.history.no_detections:
         cause = f"None of its clean inspections had an even chance of finding {critical}."
     else:

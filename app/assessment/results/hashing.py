@@ -49,6 +49,7 @@ def input_hash(case: Case, option_text: bytes) -> str:
         parts.append(case.group.findings.digest)
     if case.target.credits_survival:
         parts.append([case.target.basis, inspection_of(detail).model_dump(include=_YEARS_AHEAD)])
+        parts += [finding.date for finding in case.history.no_detections if finding.inherited]
     if others := _other_fields(case):
         parts.append(others)
     return hashlib.sha256(orjson.dumps(parts, _figures_of, orjson.OPT_SORT_KEYS) + option_text).hexdigest()

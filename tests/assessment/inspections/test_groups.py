@@ -87,7 +87,7 @@ def test_the_life_ends_when_the_groups_index_falls_to_the_target():
 @pytest.mark.parametrize("target", TARGETS, ids=lambda target: target["basis"])
 def test_a_crack_lowers_the_verdict_and_shortens_the_interval_on_any_basis(target):
     sibling = like(26, found("no_crack", 2025), target=target, inspection={"technique": "visual-moderate"})
-    before, after = (results_of(plan=True, a=like(27, *own), b=sibling)["b"] for own in ([], [found("crack", 2026)]))
+    before, after = (results_of(plan=True, a=like(30, *own), b=sibling)["b"] for own in ([], [found("crack", 2026)]))
     assert (before["verdict"], before["beta_group"], after["verdict"]) == ("holds", None, "below_target")
     assert (after["beta"], after["governing_basis"]) == (before["beta"], target["basis"])
     assert after["beta_governing"] < before["beta_governing"] - 0.5
@@ -233,3 +233,47 @@ def test_bad_news_on_one_detail_never_improves_another(seed):
         assert new["beta_group"] is None or new["beta_group"] <= (old["beta_group"] or old["beta"]) + 1e-9, name
         assert new["inspection_plan"]["holds_target"] <= old["inspection_plan"]["holds_target"], name
         assert new["inspection_plan"]["next_due"] <= old["inspection_plan"]["next_due"], name
+
+
+@pytest.mark.parametrize("target", TARGETS, ids=lambda target: target["basis"])
+def test_a_crack_that_the_model_cannot_explain_contradicts_it_for_like_details_too(target):
+    assert beta_at(22, 2026) > 4 > beta_at(30, 2026)
+    strong = like(12, found("no_crack", 2025), target=target)
+    explained, result = (results_of(plan=True, a=like(own, found("crack", 2026)), b=strong)["b"] for own in (30, 22))
+    plan = result["inspection_plan"]
+    assert ("model_contradicted" in codes(explained), explained["inspection_plan"]["holds_target"]) == (False, True)
+    assert ("model_contradicted" in codes(result), result["survival_seen_until"]) == (True, None)
+    assert result["beta_governing"] <= result["beta_group"]
+    assert (result["target_beta"] >= 3.7, plan["action_required"], plan["interval_days"]) == (True, True, 365)
+    case = cases_of(a=like(22, found("crack", 2026)), b=strong)["b"]
+    assert assess_detail(case, StageOptions(as_of=AS_OF))["passed_at"] is None
+
+
+def test_an_inherited_inspection_shows_neither_survival_nor_a_sound_location():
+    def results(*own):
+        seen = like(30, *own, count=40, target={"basis": "annual", "beta": 3.1})
+        return results_of(a=like(30, found("crack", 2020)), b=seen)["b"]
+
+    unseen, inherited = results(), results(found("no_crack", 2025, inherited=True))
+    confirmed = results(found("no_crack", 2025, inherited=False))
+    assert [inherited[name] for name in ("verdict", "beta_governing")] == ["below_target", unseen["beta_governing"]]
+    assert ("inspection_needed" in codes(inherited), confirmed["governing_basis"]) == (True, "annual")
+    assert inherited["input_hash"] != confirmed["input_hash"]
+
+
+def test_a_fallback_never_puts_off_the_inspection_that_was_planned_before_the_bad_news():
+    def planned(before, *own, cracks=()):
+        sibling = like(37.5, *own, inspection={"technique": eye}, crack={"critical_mm": 70})
+        case = cases_of(a=like(30, *cracks), b=sibling)["b"]
+        plan = evaluate([case], Options(as_of=AS_OF), plan=True)[0]["inspection_plan"]
+        return after_plan(before, plan, case.history), date.fromisoformat(plan["fallback_due"] or plan["next_due"])
+
+    eye = {"half_mm": 12, "exponent": 2, "min_length_mm": 5, "blind_share": 0.1}
+    clean, cracks = found("no_crack", 2026), [found("crack", 2026)]
+    holding, _ = planned(None, clean)
+    falling_back, by_interval = planned(holding, clean, cracks=cracks)
+    next_night, _ = planned(falling_back, clean, cracks=cracks)
+    assert falling_back.fallback_due == next_night.fallback_due == holding.due < by_interval
+    assert (falling_back.due, falling_back.decision_due) == (AS_OF, True)
+    inspected, by_interval = planned(next_night, clean, clean | {"date": "2026-12-01"}, cracks=cracks)
+    assert inspected.fallback_due == by_interval
