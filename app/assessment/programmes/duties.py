@@ -57,7 +57,7 @@ def _cheapest_first(table: Alternatives, unit: int, rows: Integers) -> Integers:
 def _first_years(table: Alternatives, rows: Integers, phase: int) -> Integers:
     """Of each one's dates in that phase; past the end if it has none."""
     counts = table.counts[table.rows["series"][rows, phase], :-1]
-    return np.where(counts.any(axis=1), (counts > 0).argmax(axis=1), counts.shape[1])
+    return np.asarray(np.where(counts.any(axis=1), (counts > 0).argmax(axis=1), counts.shape[1]))
 
 
 def _soonest_first(table: Alternatives, unit: int, rows: Integers) -> Integers:
