@@ -8,6 +8,7 @@ from pydantic.warnings import UnsupportedFieldAttributeWarning
 
 from app import __version__
 from app.api import (
+    axle_logs,
     bridge_inspections,
     bridges,
     curve_fits,
@@ -83,6 +84,7 @@ def create_app(service: Service) -> FastAPI:
         decisions.router,
         curve_fits.router,
         records.router,
+        axle_logs.router,
         measurements.router,
         recurring.router,
         keys.router,

@@ -14,6 +14,7 @@ GROUPS = (
     "waiting",
     "traffic",
     "series",
+    "axle_logs",
     "decisions",
     "targets",
     "groups",

@@ -65,11 +65,11 @@ class Server:
             self.client.post("/v1/imports", content=body).raise_for_status()
             return time.perf_counter() - start, peak[0]
 
-    def put_record(self, path: Path, **options: object) -> tuple[float, int, int, Json]:
+    def put_record(self, path: Path, to: str = "/v1/records/r", **options: object) -> tuple[float, int, int, Json]:
         """The seconds that it took, the API's memory before it and at its peak, and the record."""
         with self.peak_memory(workers=False) as peak, path.open("rb") as file:
             idle, start = self._process.memory_info().rss, time.perf_counter()
-            record = self.client.put("/v1/records/r", content=file, params=options).raise_for_status().json()
+            record = self.client.put(to, content=file, params=options).raise_for_status().json()
             return time.perf_counter() - start, idle, max(peak[0], idle), record
 
     def start_job(self, **request: object) -> int:

@@ -28,7 +28,7 @@ _TRAFFIC = {
         for start, end, scale in zip(_YEARS, _YEARS[1:], (0.6, 0.75, 0.9, 1.0), strict=False)
     ],
 }
-_LINES = ("simple span", "cross girder", "20 points", "two continuous spans")
+LINES = ("simple span", "cross girder", "20 points", "two continuous spans")
 _ROWS_A_BLOCK = 100_000
 _READ_ALONE = """
 import sys
@@ -102,7 +102,7 @@ def _line(kind: str, random: np.random.Generator) -> Json:
     }
 
 
-def _under_trains(details: list[Json], kinds: tuple[str, ...]) -> Iterator[Json]:
+def under_trains(details: list[Json], kinds: tuple[str, ...]) -> Iterator[Json]:
     """The same curves and variables, and as many periods."""
     random = np.random.default_rng(len(kinds))
     for number, detail in enumerate(details):
@@ -114,8 +114,8 @@ def _job_rows(server: Server, count: int) -> Iterator[Row]:
     details = fleet.details(count)
     server.load(network(details))
     histograms = min(server.run_job(plan_inspections=False).seconds for _ in range(2))
-    for name, kinds in (("four kinds of line", _LINES), ("continuous beams only", _LINES[-1:])):
-        server.load(network(_under_trains(details, kinds), traffic=[_TRAFFIC]))
+    for name, kinds in (("four kinds of line", LINES), ("continuous beams only", LINES[-1:])):
+        server.load(network(under_trains(details, kinds), traffic=[_TRAFFIC]))
         seconds = server.run_job(plan_inspections=False).seconds  # once: a second run would find its lines counted
         figures = f"{seconds:.1f} s", f"histograms: {histograms:.1f} s", f"{seconds / histograms:.1f} ×"
         yield (
@@ -125,7 +125,7 @@ def _job_rows(server: Server, count: int) -> Iterator[Row]:
         )
 
 
-def _write_table(path: Path, size_bytes: int) -> int:
+def write_record(path: Path, size_bytes: int) -> int:
     """Timestamps at 100 Hz, and strains. The same block of rows stands for each day, which is quick to write."""
     strains = _signals(_ROWS_A_BLOCK)["smooth signal"]
     clock = (np.datetime64("2000-01-01") + np.arange(_ROWS_A_BLOCK) * np.timedelta64(10, "ms")).astype(str)
@@ -159,7 +159,7 @@ def _read_alone(path: Path) -> int:
 
 
 def _record_rows(server: Server, size_bytes: int) -> Iterator[Row]:
-    for name, write in (("CSV with timestamps", _write_table), ("TDMS", _write_tdms)):
+    for name, write in (("CSV with timestamps", write_record), ("TDMS", _write_tdms)):
         with tempfile.TemporaryDirectory() as folder:
             samples = write(path := Path(folder) / "record", size_bytes)
             seconds, idle, peak, record = server.put_record(path, unit="microstrain", modulus_mpa=210_000)

@@ -6,6 +6,7 @@ from typing import Any, Generic, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from app.definitions import examples as example
+from app.definitions.axle_logs import AxleLogSummary
 from app.definitions.base import Answer, Definition, Id, examples
 from app.definitions.details import Detail
 from app.definitions.entry_kinds import ENTRY_KINDS, EntryKind
@@ -62,6 +63,10 @@ class StoredRecord(Record, StoredEntry):
 
 
 class ListedRecord(RecordSummary, _Echoed):
+    pass
+
+
+class StoredAxleLog(AxleLogSummary, _Echoed):
     pass
 
 

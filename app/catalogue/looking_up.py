@@ -62,6 +62,8 @@ def without_ids(part: Any, library: Library) -> Any:
     for field, value in part.items():
         if field in KIND_NAMED_BY and isinstance(value, str):
             value = library[Reference(KIND_NAMED_BY[field], value)].model_dump(mode="json", exclude_unset=True)
-        if value is not None:
+        if field == "axle_log" and value is not None:  # it names no entry: a train_id in it is the file's own
+            written[field] = value
+        elif value is not None:
             written[field.removesuffix("_id")] = without_ids(value, library)
     return written

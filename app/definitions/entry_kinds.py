@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from app.definitions import examples
+from app.definitions.axle_logs import AxleLog
 from app.definitions.curves import Curve
 from app.definitions.entries import Sourced
 from app.definitions.influence import LineEntry
@@ -10,6 +11,7 @@ from app.definitions.inspections import Technique
 from app.definitions.record_series import RecordSeries
 from app.definitions.records import Record
 from app.definitions.references import (
+    AXLE_LOG,
     BRIDGE_TYPE,
     CURVE,
     DESIGN_RULES,
@@ -72,6 +74,7 @@ _KINDS = (
     EntryKind(
         INFLUENCE_LINE, LineEntry, "InfluenceLine", "influence_lines", ("influence_line",), _TRAINS, examples.LINE
     ),
+    EntryKind(AXLE_LOG, AxleLog, "AxleLog", "axle_logs", ("axle_log",), _TRAINS, None),
 )
 ENTRY_KINDS = {kind.name: kind for kind in _KINDS}
 KIND_NAMED_BY = {field: kind.name for kind in _KINDS for field in kind.named_by}

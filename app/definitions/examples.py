@@ -78,6 +78,12 @@ TESTS: list[dict[str, Any]] = [
 TESTS_TEXT = "Range (MPa),Cycles,Result\n" + "".join(
     f"{test['range_mpa']},{test['cycles']},{'run-out' if test['runout'] else 'failure'}\n" for test in TESTS
 )
+AXLE_LOG_TEXT = """train_id,time,axle_load_kn,axle_position_m
+1,2026-03-02 06:00,210,0
+1,2026-03-02 06:00,205,2.6
+2,2026-03-02 18:00,120,0
+2,2026-03-02 18:00,118,2.5
+"""
 RECORD_TEXT = "Time (s),Stress (MPa)\n0,0\n1,31\n2,12\n3,40\n4,9\n5,36\n6,0\n"
 FINDING: dict[str, Any] = {"date": "2024-05-14", "finding": "no_crack", "note": "Made up."}
 TARGET: dict[str, Any] = {"name": "Our annual target (made up)", "basis": "annual", "beta": 4.2, "beta_local": 3.7}

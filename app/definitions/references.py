@@ -7,6 +7,7 @@ VEHICLE, TRAIN, TRAFFIC, RECORD = "vehicle", "train", "traffic_model", "record"
 TARGET, INFLUENCE_LINE = "target", "influence_line"
 BRIDGE_TYPE, DESIGN_RULES, TRAFFIC_HISTORY = "bridge_type", "design_rule", "history_model"
 SERIES = "record_series"
+AXLE_LOG = "axle_log"
 
 
 class Reference(NamedTuple):

@@ -4,11 +4,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from app.definitions.axle_logs import AxleLog
 from app.definitions.base import Definition, Id, PlainOrObject, refusal
 from app.definitions.entries import Sourced, named_by
 from app.definitions.influence import InfluenceLineOrId, Length, named_by_line
 from app.definitions.loading import MAX_PERIODS, Period, check_periods
-from app.definitions.references import TRAFFIC, TRAIN, Reference
+from app.definitions.references import AXLE_LOG, TRAFFIC, TRAIN, Reference
 from app.definitions.trains import Speed, TrainOrId
 
 MAX_TRAINS = 200
@@ -36,21 +37,25 @@ TrafficOrId = PlainOrObject[Id, "Traffic"]
 
 
 class TrafficPeriod(Period):
-    """Give `trains`, a `mix`, or both. With both, the tonnage, `trains_per_day` and the growth act on the mix alone."""
+    """Give `trains`, a `mix` or an `axle_log`. Beside one of the other two, `trains` are neither scaled nor grown."""
 
     trains: _Runs | None = None
     """The trains that run. An empty list says that none did."""
     mix: TrafficOrId | None = None
     """A traffic model that has `trains` and no periods, such as `en1991-2-standard`."""
+    axle_log: PlainOrObject[Id, AxleLog] | None = None
+    """The id of a log under /v1/axle-logs. Each of its trains runs once in its `days`, unless it is scaled."""
     trains_per_day: _PerDay | None = None
-    """Scales the trains or the mix to this many trains a day, at `from_year`."""
+    """Scales the trains, the mix or the log to this many trains a day, at `from_year`."""
     million_tonnes_per_year: Annotated[float, Field(ge=0, le=10_000)] | None = None
     """Scales them to this gross tonnage on the track, at `from_year` and before `load_scale`. A tonne is 10 kN."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.trains is None and self.mix is None:
-            raise refusal("needs either trains or mix, or both")
+        if self.trains is None and self.mix is None and self.axle_log is None:
+            raise refusal("needs either trains or mix, or both; or else an axle_log")
+        if self.mix is not None and self.axle_log is not None:
+            raise refusal("cannot stand beside a mix", "axle_log")
         if self.trains_per_day is not None and self.million_tonnes_per_year is not None:
             raise refusal("cannot stand beside trains_per_day", "million_tonnes_per_year")
         return self
@@ -75,7 +80,8 @@ class Traffic(Sourced):
         periods = self.periods or []
         runs = [*(self.trains or ()), *(run for period in periods for run in period.trains or ())]
         mixes = [name for period in periods for name in named_by(TRAFFIC, period.mix)]
-        return mixes + [name for run in runs for name in named_by(TRAIN, run.train)]
+        logs = [name for period in periods for name in named_by(AXLE_LOG, period.axle_log)]
+        return mixes + logs + [name for run in runs for name in named_by(TRAIN, run.train)]
 
 
 TrafficPeriod.model_rebuild()

@@ -11,6 +11,7 @@ from app.definitions.references import VEHICLE, Reference
 MAX_AXLES = 2000
 MAX_TRAIN_M = 10_000.0
 KN_PER_TONNE = 10.0  # as in the tables of EN 1991-2
+LIGHTEST_TRAIN_KN = 40.0  # of its heaviest axle. Below that, the loads may be in tonnes
 
 AxleLoad = Annotated[float, Field(gt=0, le=10_000)]
 Speed = Annotated[float, Field(ge=1, le=600)]

@@ -70,6 +70,8 @@ class HistoryWorkings(Answer):
     """Whether it had over 100,000 corners, so that only its peaks and troughs are given."""
     ranges_mpa: list[float]
     """The range of each of its cycles, in MPa, largest first, after any `compression_factor` or `mean_stress`."""
+    axle_log_row: int | None = None
+    """Of an axle log, the train with the largest range is shown. This is the row of the file at which it begins."""
 
 
 class PeriodWorkings(Answer):

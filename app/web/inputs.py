@@ -9,6 +9,7 @@ from app.assessment.inputs.cracks import inspection_of, path_of, planned_techniq
 from app.assessment.resolving import Case
 from app.assessment.workings.section import standards_used
 from app.catalogue.looking_up import all_named
+from app.definitions.axle_logs import AxleLog
 from app.definitions.defaults import DefaultField
 from app.definitions.details import Detail
 from app.definitions.entries import Sourced, named_by
@@ -19,6 +20,7 @@ from app.web.digits import exact
 from app.web.words import words
 
 _DESCRIPTIONS = {"name", "source", "evidence", "caution"}
+_BULK_OF_A_LOG = ("packed_trains", "heaviest_axles", "axle_load_histogram", "gaps", "left_out")
 _MOST_NUMBERS = 12
 _UNITS = {"mpa_sqrt_mm": "MPa√mm", "mpa_per_kn": "MPa/kN", "mpa": "MPa", "mm": "mm", "kn": "kN", "kmh": "km/h"}
 _UNITS |= {"m": "m", "m2": "m²", "m3": "m³", "mm_per_cycle": "mm a cycle"}
@@ -63,7 +65,7 @@ def as_text(value: Any) -> str:
         for field, part in value.items():
             if field in ("kind", "distribution") and isinstance(part, str):
                 parts.append(part.replace("_", " "))
-            elif part is not None and field not in ("source", "evidence"):
+            elif part is not None and field not in ("source", "evidence", *_BULK_OF_A_LOG):
                 parts.append(f"{_label(field)} " + (f"[{as_text(part)}]" if isinstance(part, dict) else as_text(part)))
         return ", ".join(parts)
     if isinstance(value, list):
@@ -106,7 +108,20 @@ def _loading(case: Case) -> list[Line]:
     name = loading.traffic if isinstance(loading.traffic, str) else traffic.name or "its own"
     figures = _figures(traffic)
     mix = [Line("Trains", as_text(figures["trains"]))] if "trains" in figures else []
-    return [*lines, Line("Traffic", name), *mix, *_periods(figures.get("periods", []))]
+    return [*lines, Line("Traffic", name), *mix, *_periods(figures.get("periods", [])), *_logs(case)]
+
+
+def _logs(case: Case) -> list[Line]:
+    named = sorted(all_named(case.detail.loading.references(), case.library).items())
+    return [
+        Line(
+            f"Axle log '{name.id}'",
+            f"{log.trains:,} trains in {log.days:.4g} days, {log.million_tonnes_per_year:.3g} million tonnes a year, "
+            f"heaviest axle {log.max_axle_load_kn:.4g} kN" + (", condensed" if log.condensed else ""),
+        )
+        for name, log in named
+        if isinstance(log, AxleLog)
+    ]
 
 
 def _named(given: object, text: str) -> str:

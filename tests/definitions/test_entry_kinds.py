@@ -7,7 +7,7 @@ from app.definitions.entries import Sourced
 from app.definitions.entry_kinds import ENTRY_KINDS, KIND_NAMED_BY
 from app.definitions.errors import InvalidInput, parse
 from app.definitions.network import Network
-from app.definitions.references import INFLUENCE_LINE, RECORD, TRAIN, Reference
+from app.definitions.references import AXLE_LOG, INFLUENCE_LINE, RECORD, TRAIN, Reference
 
 WITH_EXAMPLES = [kind for kind in ENTRY_KINDS.values() if kind.example]
 
@@ -19,8 +19,8 @@ def test_no_two_kinds_share_a_name_or_a_field():
     assert len(KIND_NAMED_BY) == sum(len(kind.named_by) for kind in kinds)
 
 
-def test_the_catalogue_has_a_file_for_every_kind_but_records_and_lines():
-    assert {reference.kind for reference in catalogue()} == ENTRY_KINDS.keys() - {RECORD, INFLUENCE_LINE}
+def test_the_catalogue_has_a_file_for_every_kind_but_measurements_and_lines():
+    assert {reference.kind for reference in catalogue()} == ENTRY_KINDS.keys() - {AXLE_LOG, RECORD, INFLUENCE_LINE}
 
 
 @pytest.mark.parametrize("kind", WITH_EXAMPLES, ids=lambda kind: kind.name)
@@ -44,6 +44,7 @@ def test_every_kind_is_stored_listed_exported_imported_and_deleted(api, format):
     for kind in WITH_EXAMPLES:
         api.ok("PUT", f"/v1{kind.path}/own", kind.example)
     api.put("/v1/records/own?unit=mpa", content=examples.RECORD_TEXT).raise_for_status()
+    api.put("/v1/axle-logs/own?days=1", content=examples.AXLE_LOG_TEXT).raise_for_status()
     paths = [f"/v1{kind.path}/own" for kind in ENTRY_KINDS.values()]
     stored = [api.read(path) for path in paths]
     exported = api.get("/v1/network", params={"format": format}).content

@@ -1,7 +1,8 @@
 """Where trains become a spectrum: the cycles of each passage, weighted by how often it happens a day.
 
 Each passage's stress history is counted by rainflow, in whole cycles. Ranges are in MPa, with the dynamic factor and
-the load scale in them. They are kept exact, or in bins of 0.1 % where there are very many.
+the load scale in them. They are kept exact, or in bins of 0.1 % where there are very many. An axle log's are in 2,000
+bins up to its largest, which stays exact.
 """
 
 import math
@@ -10,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.assessment.loading.logged import Crossing, cycles_of
 from app.assessment.loading.passages import Passage, PeriodPassages
 from app.definitions.curves import Curve
 from app.definitions.errors import InvalidInput
@@ -18,6 +20,7 @@ from app.definitions.loading import HistogramSpectrum, SpectrumPeriod
 from app.definitions.traffic import TrafficLoading
 from app.fatigue.compiled import Floats
 from app.fatigue.damage.mean_stress import Material, ranges_at_zero_ratio
+from app.fatigue.memory import remembered
 from app.fatigue.passages import stress_history
 from app.fatigue.passages.meetings import TrackPassage, meeting_cycles
 
@@ -25,6 +28,7 @@ _ANY_SPEED_KMH = 100.0  # only the ratio of two speeds matters
 _SAME_RANGE = 1e-9  # ranges that differ by less than this share differ by rounding alone
 _MAX_EXACT_RANGES = 4000
 _BIN_WIDTH = 1e-3  # in ln S, where there are more: damage stays within 0.001 %
+_LOGGED_BINS = 2000  # even ones: fine where a cut-off may bite, and few for the many small ranges
 
 
 class MeanStress(NamedTuple):
@@ -79,15 +83,44 @@ def ranges_of(together: tuple[Passage, ...], mean_stress: MeanStress | None) -> 
     return mean_stress.ranges_mpa(lows * scale, highs * scale)
 
 
+class Counted(NamedTuple):
+    ranges_mpa: Floats
+    counts: Floats  # of each in a passage; for a log, on average over its trains
+
+
+def counted(together: tuple[Passage, ...], mean_stress: MeanStress | None) -> Counted:
+    crossing, scale = together[0].crossing, together[0].mpa_per_unit
+    if crossing is None:
+        ranges_mpa = ranges_of(together, mean_stress)
+        return Counted(ranges_mpa, np.ones(ranges_mpa.size))
+    if mean_stress:
+        return _of_log(crossing, scale, mean_stress)
+    ranges, counts = _of_log(crossing, 1.0, None)
+    return Counted(ranges * abs(scale), counts)
+
+
+@remembered
+def _of_log(crossing: Crossing, scale: float, mean_stress: MeanStress | None) -> Counted:
+    starts, lows, highs = cycles_of(crossing)
+    ranges = mean_stress.ranges_mpa(lows * scale, highs * scale) if mean_stress else highs - lows
+    counts, top = np.repeat(crossing.logged.shares, np.diff(starts)), ranges.max()
+    if ranges.size <= _LOGGED_BINS or top <= 0:
+        acting = highs > lows
+        return Counted(ranges[acting], counts[acting])
+    bins = (ranges * (_LOGGED_BINS / top * (1 + _SAME_RANGE))).astype(np.int64)  # the last holds the largest alone
+    totals, sums = np.bincount(bins, counts), np.bincount(bins, counts * ranges)
+    return Counted(sums[totals > 0] / totals[totals > 0], np.asarray(totals[totals > 0], float))
+
+
 def period_of(traffic_period: PeriodPassages, mean_stress: MeanStress | None) -> SpectrumPeriod:
     return period_with(
-        traffic_period, [(per_day, ranges_of(together, mean_stress)) for per_day, together in traffic_period.events()]
+        traffic_period, [(per_day, counted(together, mean_stress)) for per_day, together in traffic_period.events()]
     )
 
 
-def period_with(traffic_period: PeriodPassages, events: Iterable[tuple[float, Floats]]) -> SpectrumPeriod:
+def period_with(traffic_period: PeriodPassages, events: Iterable[tuple[float, Counted]]) -> SpectrumPeriod:
     """The load scale is already in the ranges, since two tracks may differ in it."""
-    ranges_mpa, per_day = _merged([event for event in events if event[0] > 0 and event[1].size])
+    ranges_mpa, per_day = _merged([event for event in events if event[0] > 0 and event[1].counts.size])
     spectrum = HistogramSpectrum.model_construct(
         kind="histogram", ranges_mpa=ranges_mpa or [0.0], counts=per_day or [1.0]
     )
@@ -102,12 +135,12 @@ def period_with(traffic_period: PeriodPassages, events: Iterable[tuple[float, Fl
     )
 
 
-def _merged(events: list[tuple[float, Floats]]) -> tuple[list[float], list[float]]:
+def _merged(events: list[tuple[float, Counted]]) -> tuple[list[float], list[float]]:
     """Ascending ranges, each once, with their cycles a day."""
     if not events:
         return [], []
-    ranges = np.concatenate([ranges for _, ranges in events])
-    weights = np.repeat([per_day for per_day, _ in events], [ranges.size for _, ranges in events])
+    ranges = np.concatenate([own.ranges_mpa for _, own in events])
+    weights = np.concatenate([per_day * own.counts for per_day, own in events])
     order = ranges.argsort(kind="stable")
     ranges, weights = ranges[order], weights[order]
     starts = np.flatnonzero(np.concatenate(([True], ranges[1:] > ranges[:-1] * (1 + _SAME_RANGE))))
@@ -115,5 +148,6 @@ def _merged(events: list[tuple[float, Floats]]) -> tuple[list[float], list[float
         return ranges[starts].tolist(), np.add.reduceat(weights, starts).tolist()
     bins = np.floor(np.log(np.maximum(ranges, 1e-300)) / _BIN_WIDTH)
     starts = np.flatnonzero(np.concatenate(([True], bins[1:] > bins[:-1])))
+    starts = np.union1d(starts, ranges.searchsorted(ranges[-1]))  # the largest range stays exact
     totals = np.add.reduceat(weights, starts)
     return (np.add.reduceat(weights * ranges, starts) / totals).tolist(), totals.tolist()

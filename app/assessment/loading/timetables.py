@@ -5,10 +5,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from app.assessment.loading.consists import Consist, running
+from app.assessment.loading.logged import Logged, logged_in
 from app.catalogue import Library
 from app.catalogue.looking_up import made_from
+from app.definitions.axle_logs import AxleLog
 from app.definitions.errors import InvalidInput
-from app.definitions.references import TRAFFIC
+from app.definitions.records import Caution
+from app.definitions.references import AXLE_LOG, TRAFFIC
 from app.definitions.traffic import Direction, Run, Traffic, TrafficPeriod
 from app.fatigue.traffic import DAYS_PER_YEAR, growth_factor, years_at_first_rate
 
@@ -26,6 +29,13 @@ class Service(NamedTuple):
     direction: Direction
     speed_kmh: float | None
     load_scale: float = 1.0  # on top of its timetable's
+    logged: Logged | None = None  # a log's trains. `consist` is then the one with the heaviest axle
+    cautions: tuple[Caution, ...] = ()  # that log's
+
+    @property
+    def tonnes(self) -> float:
+        """Of one train, on average."""
+        return self.logged.mean_tonnes if self.logged else self.consist.tonnes
 
 
 class Timetable(NamedTuple):
@@ -101,15 +111,17 @@ def timetables_of(traffic: Traffic, library: Library, year_built: int | None) ->
 
 
 def _steady(period: TrafficPeriod, index: int, library: Library) -> list[Service]:
-    """The trains that run beside a mix, and so are neither scaled nor grown."""
-    if period.mix is None:
+    """The trains that run beside a mix or a log, and so are neither scaled nor grown."""
+    if period.mix is None and period.axle_log is None:
         return []
     return _services(period.trains or [], library, f"/periods/{index}", f" of period {index + 1}")
 
 
 def _timetable(period: TrafficPeriod, index: int, library: Library) -> Timetable:
     pointer = f"/periods/{index}"
-    if period.mix is None:
+    if period.axle_log is not None:
+        services = _logged(period.axle_log, library, f"{pointer}/axle_log", f"axle log of period {index + 1}")
+    elif period.mix is None:
         services = _services(period.trains or [], library, pointer, f" of period {index + 1}")
     else:
         services = made_from(Traffic, TRAFFIC, period.mix, library, f"{pointer}/mix", lambda mix: mix_of(mix, library))
@@ -117,7 +129,7 @@ def _timetable(period: TrafficPeriod, index: int, library: Library) -> Timetable
     if period.trains_per_day is not None:
         field, wanted, given = "trains_per_day", period.trains_per_day, sum(s.per_day for s in services)
     elif period.million_tonnes_per_year is not None:
-        tonnes_a_day = sum(s.per_day * s.consist.tonnes for s in services)
+        tonnes_a_day = sum(s.per_day * s.tonnes for s in services)
         field, wanted = "million_tonnes_per_year", period.million_tonnes_per_year
         given = tonnes_a_day * DAYS_PER_YEAR / 1e6
     else:
@@ -125,6 +137,23 @@ def _timetable(period: TrafficPeriod, index: int, library: Library) -> Timetable
     if wanted and given < 1e-12:
         raise InvalidInput.at(f"{pointer}/{field}", "has nothing to scale: no train runs in this period")
     return timetable.scaled(wanted and wanted / given)
+
+
+def _logged(given: AxleLog | str, library: Library, pointer: str, unnamed: str) -> list[Service]:
+    """One for each direction."""
+    log = made_from(AxleLog, AXLE_LOG, given, library, pointer, lambda log: log)
+    return [
+        Service(
+            given if isinstance(given, str) else log.name or unnamed,
+            logged.with_heaviest_axle,
+            logged.share_of_log * log.trains / log.days,
+            "reverse" if logged.reverse else "forward",
+            None,
+            logged=logged,
+            cautions=tuple(log.warnings),
+        )
+        for logged in logged_in(log.packed_trains)
+    ]
 
 
 def mix_of(mix: Traffic, library: Library) -> list[Service]:

@@ -6,19 +6,21 @@ from app.assessment.loading.passages import BridgeTraffic
 from app.definitions.influence import LONGEST_LIKELY_LINE_M, PointsLine
 from app.definitions.results import Json, notice
 from app.definitions.traffic import ANNEX_D, TrafficLoading
+from app.definitions.trains import LIGHTEST_TRAIN_KN
 from app.definitions.uncertainty import Uncertainty
 from app.fatigue.passages.dynamics import ANNEX_D_UP_TO_KMH
 
-_LIGHTEST_TRAIN_KN = 40.0  # of its heaviest axle
 _LONGEST_SPACING_M = 50.0  # as a train's mean
 _OPPOSED = 1.1
 
 
 def about_traffic(loading: TrafficLoading, on_bridge: BridgeTraffic, uncertainty: Uncertainty) -> Iterator[Json]:
     passages = [passage for traffic_period in on_bridge.traffic_periods for passage in traffic_period.passages]
-    consists = [passage.service.consist for passage in passages]
-    if any(c.loads_kn[0] < _LIGHTEST_TRAIN_KN and max(c.loads_kn) < _LIGHTEST_TRAIN_KN for c in consists):
-        message = f"A train has no axle of {_LIGHTEST_TRAIN_KN:g} kN. If its loads are in tonnes, β is far too high."
+    cautions = {each: None for passage in passages for each in passage.service.cautions}
+    yield from (caution.model_dump() for caution in cautions)
+    consists = [passage.service.consist for passage in passages if not passage.crossing]
+    if any(c.loads_kn[0] < LIGHTEST_TRAIN_KN and max(c.loads_kn) < LIGHTEST_TRAIN_KN for c in consists):
+        message = f"A train has no axle of {LIGHTEST_TRAIN_KN:g} kN. If its loads are in tonnes, β is far too high."
         yield notice("axle_loads_look_like_tonnes", message)
     if any(c.positions_m[-1] > _LONGEST_SPACING_M * len(c.positions_m) for c in consists):
         message = f"A train's axles lie over {_LONGEST_SPACING_M:g} m apart. Their positions must be in m."

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from app.assessment.loading.passages import BridgeTraffic, Passage, PeriodPassages, bridge_traffic
+from app.assessment.loading.passages import BridgeTraffic, PeriodPassages, bridge_traffic
 from app.assessment.loading.timetables import Timetable
 from app.assessment.resolving import Case
 from app.assessment.stages.admissible import capacity_scale
@@ -11,7 +11,6 @@ from app.definitions.checks import Capacity
 from app.definitions.options import Options
 from app.definitions.results import Json, notice
 from app.definitions.scenarios import TrafficChange
-from app.fatigue.passages import stress_history
 from app.fatigue.traffic import years_at_first_rate
 
 _ROUNDING = 1e-9
@@ -107,7 +106,7 @@ def _tonnage(timetables: list[Timetable], start: float, end: float) -> float:
         if each.from_year < end and start < each.to_year
     )
     return math.fsum(
-        sum(service.per_day * service.consist.tonnes for service in part.services)
+        sum(service.per_day * service.tonnes for service in part.services)
         * part.load_scale
         * years_at_first_rate(math.log1p(part.growth_per_year), part.to_year - part.from_year)
         for part in parts
@@ -121,12 +120,7 @@ def _static_effect_in(on_bridge: BridgeTraffic, year: float) -> float:
 def _static_effect_mpa(traffic_period: PeriodPassages) -> float:
     """The greatest stress of either sign, with each track's worst train on the bridge at once."""
     tracks = [
-        [0.0, *(mpa for passage in track or () for mpa in _extremes_mpa(passage))] for track in traffic_period.tracks
+        [0.0, *(mpa for passage in track or () for mpa in passage.static_extremes_mpa())]
+        for track in traffic_period.tracks
     ]
     return max(sum(map(max, tracks)), -sum(map(min, tracks)))
-
-
-def _extremes_mpa(passage: Passage) -> list[float]:
-    lows, highs = stress_history.cycles(passage.line, passage.service.consist.axles)
-    static_mpa_per_unit = passage.mpa_per_unit / passage.dynamic_factor
-    return [float(value) * static_mpa_per_unit for value in (lows.min(initial=0), highs.max(initial=0))]

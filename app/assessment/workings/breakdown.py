@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 
-from app.assessment.loading.counted import mean_stress_of, period_with, ranges_of
+from app.assessment.loading.counted import Counted, counted, mean_stress_of, period_with
 from app.assessment.loading.influence import Influence
 from app.assessment.loading.passages import BridgeTraffic, PeriodPassages, bridge_traffic
 from app.assessment.model.damage import damages_by
@@ -20,10 +20,9 @@ from app.definitions.options import Options, year_of
 from app.definitions.results import Json
 from app.definitions.traffic import TrafficLoading
 from app.definitions.workings import WorkingsOptions
-from app.fatigue.compiled import Floats
 from app.fatigue.traffic import DAYS_PER_YEAR, years_at_first_rate
 
-_Event = tuple[str | None, float, Floats]  # the train, or None for two that meet; how often a day; its ranges
+_Event = tuple[str | None, float, Counted]  # the train, or None for two that meet; how often a day; its ranges
 _FEWER = 0.99
 
 
@@ -97,7 +96,7 @@ def _trains(case: Case, loading: TrafficLoading, on_bridge: BridgeTraffic, year:
     mean_stress = mean_stress_of(case.curve, loading)
     events: list[list[_Event]] = [
         [
-            (None if both[1:] else both[0].service.label, n, ranges_of(both, mean_stress))
+            (None if both[1:] else both[0].service.label, n, counted(both, mean_stress))
             for n, both in traffic_period.events()
         ]
         for traffic_period in on_bridge.traffic_periods
@@ -125,7 +124,7 @@ def _trains(case: Case, loading: TrafficLoading, on_bridge: BridgeTraffic, year:
         for passage in traffic_period.passages:
             passages[passage.service.label] += passage.per_day * days
         for label, _, ranges in own:
-            tops[label] = max(tops[label], float(ranges.max(initial=0)))
+            tops[label] = max(tops[label], float(ranges.ranges_mpa.max(initial=0)))
     parts = {label: damage_of(label) for label in tops}
     whole = sum(parts.values())
     trains = [

@@ -57,7 +57,7 @@ def close_cycles(samples: Floats, stack: Floats, size: int) -> tuple[int, Floats
 
 
 @kernel
-def _close_repeated(history: Floats) -> tuple[Floats, Floats]:
+def close_repeated(history: Floats) -> tuple[Floats, Floats]:
     """The parts of Cycles."""
     peak, low = 0, history[0]
     for i in range(history.size):
@@ -80,4 +80,4 @@ def _close_repeated(history: Floats) -> tuple[Floats, Floats]:
 
 def repeated_cycles(history: Floats) -> Cycles:
     """The whole cycles of a history that repeats, counted from its highest peak (ASTM E1049, section 5.4.5)."""
-    return Cycles(*_close_repeated(history))
+    return Cycles(*close_repeated(history))

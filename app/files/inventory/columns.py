@@ -223,6 +223,7 @@ TRAFFIC_FIELDS = _entry_fields(
         FIELDS["to_year"],
         _field("train", "entry", "text", "", "train_id"),
         _field("mix", "entry", "text", "", "mix_id"),
+        _field("axle_log", "entry", "text", "", "axle_log_id"),
         _field("per_day", "entry", "number", "", "trains_per_day", "trains_a_day"),
         _field("direction", "entry", "word"),
     ),

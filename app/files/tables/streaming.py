@@ -1,5 +1,6 @@
 """Long columns of numbers, a block at a time. NumPy parses a clean block; any other is read cell by cell."""
 
+import io
 import math
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
@@ -17,7 +18,9 @@ from app.files.tables.table import Table
 
 _FIRST_BLOCK_CHARACTERS = 2**12  # read cell by cell, as the decimal mark is not known yet
 _BLOCK_CHARACTERS = 2**18
-_TEXT = "U48"  # longer than any date and time
+TEXT_CHARACTERS = 48  # longer than any date and time
+_TEXT = f"U{TEXT_CHARACTERS}"
+_BLANK = -987_654_321  # stands in an empty cell, and passes for a whole number too
 _MARKS_SWAPPED = str.maketrans(",.", ".,")
 
 
@@ -33,15 +36,19 @@ def blocks(
     as_numbers: Sequence[Column],
     as_texts: Sequence[Column],
     data_lines: tuple[Iterator[str], int] | None = None,
+    *,
+    has_blanks: bool = False,
 ) -> Iterator[Block]:
     """The same rows and values that `table.rows` and `numbers.read` give, in flat memory.
 
-    `data_lines` stand in for the table's own, where a reader leaves some out.
+    `data_lines` stand in for the table's own, where a reader leaves some out. `has_blanks` says that empty cells
+    are ordinary, and must not slow the reading down.
     """
     lines, row_number = data_lines or table.data_lines()
     size = _FIRST_BLOCK_CHARACTERS
     while taken := _take(lines, size):
-        if block := _at_once(table, numbers, as_numbers, as_texts, taken, row_number):
+        at_once = _with_blanks if has_blanks else _at_once
+        if block := at_once(table, numbers, as_numbers, as_texts, taken, row_number):
             row_number += len(taken)
         else:
             rows, left = [], iter(taken)
@@ -100,6 +107,32 @@ def _at_once(
         return None
     stripped = [np.strings.strip(texts[str(column.position)]) for column in as_texts]
     return Block(row_number + np.arange(len(lines)), values, stripped)
+
+
+def _with_blanks(
+    table: Table,
+    numbers: Numbers,
+    as_numbers: Sequence[Column],
+    as_texts: Sequence[Column],
+    lines: list[str],
+    row_number: int,
+) -> Block | None:
+    if block := _at_once(table, numbers, as_numbers, as_texts, lines, row_number):
+        return block
+    text, mark, blank = "".join(lines), table.delimiter, str(_BLANK)
+    if mark == SPACES or blank in text or f"\n{mark}" in f"\n{text}":  # a whole row may be empty
+        return None
+    for _ in range(2):  # the second time for blanks side by side
+        text = text.replace(mark + mark, mark + blank + mark)
+    if lines[0].count(mark) < len(table.columns):
+        text = text.replace(f"{mark}\n", f"{mark}{blank}\n")
+    block = _at_once(table, numbers, as_numbers, as_texts, io.StringIO(text).readlines(), row_number)
+    if block:
+        for values in block.numbers:
+            values[values == _BLANK] = math.nan
+        for texts in block.texts:
+            texts[texts == blank] = ""
+    return block
 
 
 def _parse(table: Table, lines: list[str], kinds: dict[int, str]) -> NDArray[Any]:

@@ -36,7 +36,7 @@ def entry_sheet(table: Table, name: str | None, mapping: dict[str, list[str]]) -
     if {"train_id", "axle_load_kn"} <= trains.keys():
         return EntrySheet("trains", Sheet(name, trains), {})
     traffic = match(table, mapping, TRAFFIC_FIELDS)
-    if "traffic_id" in traffic and traffic.keys() & {"train", "mix"}:
+    if "traffic_id" in traffic and traffic.keys() & {"train", "mix", "axle_log"}:
         return EntrySheet("traffic", Sheet(name, traffic), {})
     lines = match(table, mapping, LINE_FIELDS)
     if POSITION not in lines:

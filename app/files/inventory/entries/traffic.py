@@ -144,6 +144,10 @@ class TrafficReader:
                     message = f"is required, as row {given.number} gives one for the same years. They can have only one"
                     self._faults += [row.line.fault(name, message) for row in sharing if name not in row.line.values]
         growth = period.get("growth_per_year", 0.0)
+        if logs := [row for row in rows if "axle_log" in row.line.values]:
+            return period | self._with_log(
+                traffic, pointer, logs, [row for row in rows if row not in logs], year, growth
+            )
         if len(rows) > 1 or not ("mix" in only.values or _TONNAGE in only.values):
             return period | {"trains": self._runs(traffic, pointer, rows, year, growth)}
         for name, field in (("per_day", "trains_per_day"), (_TONNAGE, _TONNAGE)):
@@ -154,6 +158,34 @@ class TrafficReader:
             traffic.comes_from(f"{pointer}/mix", only, "mix")
             return period | {"mix": only.values["mix"]}
         return period | {"trains": [self._placed(traffic, f"{pointer}/trains/0", only, _run(only, 1.0))]}
+
+    def _with_log(
+        self,
+        traffic: TableEntry,
+        pointer: str,
+        logs: Sequence[_Row],
+        others: Sequence[_Row],
+        year: float,
+        growth: float,
+    ) -> Json:
+        """The other rows run beside it, and do not grow."""
+        log = logs[0].line
+        message = f"overlaps the log of row {log.number} in time. The same years can have only one"
+        self._faults += [row.line.fault("axle_log", message) for row in logs[1:]]
+        message = f"acts on the axle log of row {log.number} alone. Leave it empty here, or give the log other years"
+        self._faults += [
+            row.line.fault("growth_per_year", message) for row in others if row.line.values.get("growth_per_year")
+        ]
+        period = {"axle_log": log.values["axle_log"]}
+        traffic.comes_from(f"{pointer}/axle_log", log, "axle_log")
+        if "per_day" in log.values or _TONNAGE in log.values:
+            name, field = ("per_day", "trains_per_day") if "per_day" in log.values else (_TONNAGE, _TONNAGE)
+            period[field] = logs[0].volume(name, year, growth)
+            traffic.comes_from(f"{pointer}/{field}", log, name)
+        elif growth and year > logs[0].from_year:
+            message = f"needs per_day or {_TONNAGE} to grow from, as another row cuts its years in {year:g}"
+            self._faults.append(log.fault("axle_log", message))
+        return period | ({"trains": self._runs(traffic, pointer, others, year, 0.0)} if others else {})
 
     def _runs(self, traffic: TableEntry, pointer: str, rows: Sequence[_Row], year: float, growth: float) -> list[Json]:
         runs: list[Json] = []
@@ -210,7 +242,7 @@ def _steady(rows: Sequence[_Row]) -> list[_Row]:
 
 
 def _subject(line: Line) -> str | None:
-    return line.values.get("train") or line.values.get("mix")
+    return line.values.get("train") or line.values.get("mix") or line.values.get("axle_log")
 
 
 def _run(line: Line, per_day: float) -> Json:
@@ -227,12 +259,16 @@ def _faults_of(values: Json, has_years: bool) -> Iterator[tuple[str, str]]:
         yield "to_year", f"must be after from_year ({values['from_year']:g})"
     if "train" in values and "mix" in values:
         yield "mix", "cannot stand beside a train. Give each a row of its own"
-    if "train" not in values and "mix" not in values and (values.get("per_day") != 0 or _TONNAGE in values):
-        yield "train", "is required, or else a mix. For years with no trains, give a per_day of 0"
+    if "axle_log" in values and ("train" in values or "mix" in values):
+        yield "axle_log", "cannot stand beside a train or a mix. Give each a row of its own"
+    if "axle_log" in values and not has_years:
+        yield "axle_log", "needs a from_year"
+    if not values.keys() & {"train", "mix", "axle_log"} and (values.get("per_day") != 0 or _TONNAGE in values):
+        yield "train", "is required, or else a mix or an axle_log. For years with no trains, give a per_day of 0"
     if "per_day" in values and _TONNAGE in values:
         yield _TONNAGE, "cannot stand beside per_day"
     if "train" in values and "per_day" not in values and _TONNAGE not in values:
         yield "per_day", f"is required for a train, or else {_TONNAGE}"
-    for name in ("direction", "speed_kmh") if "mix" in values else ():
+    for name in ("direction", "speed_kmh") if "mix" in values or "axle_log" in values else ():
         if name in values:
-            yield name, "belongs to a train, and not to a mix"
+            yield name, "belongs to a train, and not to a mix or a log"

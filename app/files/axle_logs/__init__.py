@@ -1,0 +1,1 @@
+"""Axle-load logs, from a wayside scale's table to the trains that are kept."""
