@@ -7,10 +7,10 @@ from fastapi import Depends, Query, Request, Response
 from app.api.lists import ListedOrMapped
 from app.api.requests import Filtered
 from app.api.routing import new_router
-from app.api.shapes import RankedBridge, RankedDetail, Ranking
+from app.api.shapes import BridgeToMeasure, RankedBridge, RankedDetail, Ranking
 from app.assessment.network.ranking import Order
 from app.definitions.results import Verdict
-from app.store import ranking
+from app.store import measurement_ranking, ranking
 from app.store.ranking import Selection
 
 router = new_router("Ranking")
@@ -72,5 +72,23 @@ def rank_bridges(listed: ListedOrMapped, selection: Selected) -> Response:
             "bridges_without_details": ranking.bridges_without_details(connection, selection.bridges),
             "holds_by_screening": ranking.holds_by_screening(connection, selection.bridges, whole_bridges=True),
             "out_of_scope": ranking.bridges_without_details(connection, selection.bridges, out_of_scope=True),
+        },
+    )
+
+
+@router.get("/ranking/measurements", response_model=Ranking[BridgeToMeasure])
+def rank_measurements(
+    listed: ListedOrMapped,
+    bridges: Filtered,
+    screening: Annotated[
+        bool | None, Query(description="True: only those that rest on screening. False: only the others.")
+    ] = None,
+) -> Response:
+    """Where to measure: bridges by the expected number of details that strain gauges would take across the target."""
+    return listed(
+        lambda connection, window: measurement_ranking.page(connection, bridges, screening, window),
+        lambda connection: {
+            **ranking.backlog(connection, bridges),
+            "bridges_without_details": ranking.bridges_without_details(connection, bridges),
         },
     )

@@ -20,6 +20,7 @@ from app.definitions.scenarios import (
     ScenarioBridge,
     ScenarioDetail,
     ScenarioOrder,
+    ScenarioOutcome,
     ScenarioReport,
     ScenarioRequest,
 )
@@ -52,7 +53,7 @@ def list_scenarios(listed: Listed, state: InStates) -> Response:
 
 @router.get(_ONE, response_model=ScenarioReport)
 async def get_scenario(service: Using, scenario_id: ScenarioId, wait: Wait = 0) -> Response:
-    """Its progress, its counts, and the first details and bridges that fall below target."""
+    """Its progress, its outcome and counts, and the first bridges that stop it or fall below target."""
 
     def read(what: Callable[[Connection, int], Json]) -> Json:
         with reading(service.database) as connection:
@@ -64,6 +65,7 @@ async def get_scenario(service: Using, scenario_id: ScenarioId, wait: Wait = 0) 
 
 async def _selection(
     bridges: Filtered,
+    outcome: Annotated[list[ScenarioOutcome], Query(default_factory=list, description="Only any of these outcomes.")],
     below_target: Annotated[
         bool | None,
         Query(
@@ -74,8 +76,11 @@ async def _selection(
     newly_below_target: Annotated[
         bool | None, Query(description="True: only those that would hold without the change, and do not with it.")
     ] = None,
+    stops_service: Annotated[
+        bool | None, Query(description="True: only those that hold neither with inspections nor without.")
+    ] = None,
 ) -> outcomes.Selection:
-    return outcomes.Selection(bridges, below_target, newly_below_target)
+    return outcomes.Selection(bridges, below_target, newly_below_target, outcome, stops_service)
 
 
 Selected = Annotated[outcomes.Selection, Depends(_selection)]

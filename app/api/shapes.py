@@ -218,6 +218,31 @@ class RankedBridge(_OnBridge):
     """The number of those."""
 
 
+class BridgeToMeasure(_OnBridge):
+    bridge_id: str
+    """The bridge's id."""
+    expected_changes: float
+    """The expected number of its details whose `beta` a measurement would take across its target, either way."""
+    expected_to_rise: float
+    """The part from details that miss that target now."""
+    expected_to_fall: float
+    """The part from details that meet it now."""
+    first_detail_id: str | None
+    """The detail that is likeliest to cross. Null if none may."""
+    verdict: Verdict
+    """The worst verdict of its details. With details still to evaluate it is at best `unknown`."""
+    details: int
+    """The number of its details."""
+    details_without_chance: int
+    """Those that add nothing, as they have no `chance_to_hold_if_measured`. That does not make them safe."""
+    unevaluated: int
+    """Those with no result."""
+    stale: int
+    """Those with a stale result."""
+    screening: bool
+    """Whether any of its details is a screening detail. Its verdict then verifies nothing."""
+
+
 class Ranking(List[Item], Generic[Item]):
     unevaluated: int = Field(
         description="Details that are missing from the ranking for want of a result, on the bridges selected."

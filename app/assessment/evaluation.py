@@ -15,7 +15,8 @@ from app.assessment.inputs.screening import marked
 from app.assessment.inspections.governing import apply_targets
 from app.assessment.inspections.group_updating import apply_group, own_beta_needed
 from app.assessment.inspections.intervals import planned_to_horizon
-from app.assessment.inspections.planning import plans_of
+from app.assessment.inspections.planning import checks_of, plans_of
+from app.assessment.inspections.uncracked import PlanCheck
 from app.assessment.inspections.updating import Subject, apply_findings
 from app.assessment.model.code_factors import with_gamma_mf
 from app.assessment.model.limit_states import design_fleet, limit_state, nominal_periods
@@ -23,6 +24,7 @@ from app.assessment.resolving import Case, resolve
 from app.assessment.results import reporting, warnings
 from app.assessment.results.figures import ImportanceFactor, LoadingTotals, Summary, damage_fields, variable_fields
 from app.assessment.results.hashing import input_hash
+from app.assessment.results.measuring import chance_to_hold
 from app.assessment.results.timelines import check_timeline, cycles_at, timeline_years
 from app.assessment.work import check_plan, check_work
 from app.catalogue import catalogue
@@ -77,6 +79,19 @@ def evaluate(
                 subject.result["inspection_plan"] = own
         results += [subject.result for subject in subjects]
     return results
+
+
+def check_plans(cases: Sequence[Case], options: Options) -> list[PlanCheck]:
+    """Whether each case's plan holds, which takes far less than the whole plan. None may have a crack on record."""
+    options = options.dated()
+    cases = [_with_target(case.seen_in(options.year), options).without_planned_work() for case in cases]
+    for case in cases:
+        check_plan(case, options)
+    checks = []
+    for start in range(0, len(cases), _BATCH):
+        subjects, fleet = _batch(cases[start : start + _BATCH], options, annual=False)
+        checks += checks_of(subjects, fleet, METHODS[options.method], options)
+    return checks
 
 
 def _with_target(case: Case, options: Options) -> Case:
@@ -138,8 +153,10 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
         apply_group(result, case)
         subjects.append(apply_findings(result, case, states[detail_index], fleet, detail_index, year, options.seed))
     subjects = apply_targets(subjects, fleet, options)
-    for subject, summary in zip(subjects, summaries, strict=True):
+    for subject, summary, needed in zip(subjects, summaries, targets.tolist(), strict=True):
         result = subject.result
+        result["target_beta_from_new"] = reporting.finite(needed)
+        result["chance_to_hold_if_measured"] = chance_to_hold(subject.case, result, needed)
         result["warnings"] += warnings.about_figures(subject.case, result, summary.beta_form, summary.is_irregular)
         if not annual:
             del result["beta_annual"], result["beta_annual_standard_error"], result["beta_annual_status"]

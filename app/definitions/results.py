@@ -115,6 +115,12 @@ class Figures(Answer):
     """The horizon, in years after `as_of`."""
     warnings: list[Notice]
     """What an engineer should know before relying on the figures."""
+    target_beta_from_new: float | None = None
+    """The figure that `beta` is held to. It is `target_beta`, but at least 3.7 under a target on the years ahead, and
+    higher after a crack in a like detail. Null if it is unknown, or if no β would do."""
+    chance_to_hold_if_measured: float | None = None
+    """The chance that `beta` meets that figure once strain gauges have removed the scatter of the stress factors. Null
+    with no random stress factor or no `beta`, and for a crack that is on record or that the model cannot explain."""
 
 
 class FoundCrack(Answer):

@@ -8,13 +8,16 @@ from pydantic import Field, model_validator
 from app.definitions.base import Answer, Definition, Id, PlainOrObject, Text, Year, examples, refusal
 from app.definitions.entries import named_by
 from app.definitions.jobs import JobState, Scope
-from app.definitions.references import TRAFFIC, Reference
+from app.definitions.references import TRAFFIC, TRAIN, Reference
 from app.definitions.results import LifeStatus, Notice, Verdict
 from app.definitions.studies import StudyOptions
 from app.definitions.targets import Basis
-from app.definitions.traffic import Traffic
+from app.definitions.traffic import MAX_TRAINS, Run, Traffic
+from app.definitions.trains import Speed
 
 ScenarioOrder = Literal["remaining_life", "life_lost"]
+# Worst first.
+ScenarioOutcome = Literal["cracked", "unknown", "capacity_exceeded", "does_not_hold", "holds_with_inspections", "holds"]
 
 
 class TrafficChange(Definition):
@@ -28,10 +31,17 @@ class TrafficChange(Definition):
     """Another traffic model or mix, or its id. The factors act on it too. A detail without an influence line cannot
     take it, and comes out `unknown`."""
     track: Literal[1, 2] | None = None
-    """The track that gets `traffic`. Left out, each track does."""
+    """The track that gets `traffic` and `add_trains`. Left out, each track does."""
+    add_trains: Annotated[list[Run], Field(min_length=1, max_length=MAX_TRAINS)] | None = None
+    """A new service, which runs beside the other traffic. No factor, tonnage or growth acts on it. A detail without
+    an influence line cannot take it, and comes out `unknown`."""
+    line_speed_kmh: Speed | None = None
+    """The speed limit on every bridge, in km/h, in place of each detail's own. It acts through the dynamic factor
+    `en1991-2`. A detail without an influence line comes out `unknown`."""
 
     def references(self) -> list[Reference]:
-        return named_by(TRAFFIC, self.traffic)
+        trains = [name for run in self.add_trains or () for name in named_by(TRAIN, run.train)]
+        return named_by(TRAFFIC, self.traffic) + trains
 
 
 class ScenarioRequest(StudyOptions, TrafficChange):
@@ -46,10 +56,11 @@ class ScenarioRequest(StudyOptions, TrafficChange):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.traffic is None and not {"load_scale", "volume_scale"} & self.model_fields_set:
-            raise refusal("changes nothing. Give load_scale, volume_scale or traffic")
-        if self.traffic is None and self.track is not None:
-            raise refusal("counts only with traffic; the factors act on every track", "track")
+        has_trains = self.traffic is not None or self.add_trains is not None
+        if not (has_trains or self.line_speed_kmh or {"load_scale", "volume_scale"} & self.model_fields_set):
+            raise refusal("changes nothing. Give load_scale, volume_scale, traffic, add_trains or line_speed_kmh")
+        if not has_trains and self.track is not None:
+            raise refusal("counts only with traffic or add_trains; the rest acts on every track", "track")
         return self
 
 
@@ -102,6 +113,27 @@ class ScenarioCounts(Answer):
     """Those of them that hold with the change, which verifies nothing."""
 
 
+class OutcomeCounts(Answer):
+    """The first six add up to all that have been compared."""
+
+    holds: int
+    """Those that hold to the horizon with the change."""
+    holds_with_inspections: int
+    """Those that hold only if they are inspected."""
+    does_not_hold: int
+    """Those that miss their target, and that no inspections are shown to save."""
+    capacity_exceeded: int
+    """Those that cannot carry the load."""
+    cracked: int
+    """Those with a crack on record."""
+    unknown: int
+    """Those with no answer, or with a capacity that could not be checked."""
+    holds_by_screening: int
+    """Those among the first two that rest on screening, which verifies nothing."""
+    stale: int
+    """Those, of any outcome, that have changed since."""
+
+
 class _Comparison(Answer):
     bridge_id: str
     """The bridge's id."""
@@ -136,6 +168,11 @@ class _Comparison(Answer):
     """The years that the change costs; negative for a gain. Null unless both lives have a value."""
     stale: bool
     """Whether anything that went into it has changed since."""
+    outcome: ScenarioOutcome = "unknown"
+    """Whether it can take the change up to the horizon, in fatigue and in capacity. Read `screening` with it."""
+    inspection_interval_days: float | None = None
+    """For `holds_with_inspections`: the most days between main inspections that hold the target, from `as_of` on.
+    For a bridge it is the shortest of its details'."""
 
 
 class ScenarioDetail(_Comparison):
@@ -176,10 +213,20 @@ class ScenarioDetail(_Comparison):
 
 
 class ScenarioBridge(_Comparison):
-    """Its verdict is the worst of its details', and its life the shortest."""
+    """Its verdict and its outcome are the worst of its details', and its life the shortest."""
 
     worst_detail_id: str
     """Its first detail in the scenario's order by remaining life."""
+    beta_governing: float | None = None
+    """That detail's governing index at `as_of`, with the change."""
+    governing_basis: Basis = "from_new"
+    """The years over which it counts failure."""
+    beta_governing_horizon: float | None = None
+    """The lowest that it gets up to the horizon."""
+    target_beta: float | None = None
+    """The figure that it must reach."""
+    outcome_detail_id: str | None = None
+    """The detail that sets its outcome, or its interval. Null if that is one that was not compared."""
     details: int
     """The number of its details that were compared."""
     details_below_target: int
@@ -201,3 +248,18 @@ class ScenarioReport(Scenario):
     """The first 20 details that do not hold with the change, soonest first. …/details has them all."""
     bridges: list[ScenarioBridge]
     """The first 20 such bridges. …/bridges has them all."""
+    outcome: ScenarioOutcome
+    """The worst of its bridges'. With any `bridges_not_compared` it is at best `unknown`."""
+    screening: bool
+    """Whether any bridge holds by screening alone. The outcome then verifies nothing."""
+    advice: str
+    """The outcome in plain words."""
+    detail_outcomes: OutcomeCounts
+    """The details, counted by outcome."""
+    bridge_outcomes: OutcomeCounts
+    """The bridges, counted by outcome."""
+    bridges_not_compared: int
+    """Bridges in its scope that it says nothing of: they have no details, or none that was compared."""
+    stopping_bridges: list[ScenarioBridge]
+    """The first 100 bridges that stop the service, as they hold neither with inspections nor without.
+    …/bridges?stops_service=true has them all."""

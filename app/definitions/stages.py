@@ -7,6 +7,7 @@ from pydantic import Field
 
 from app.definitions import examples as example
 from app.definitions.base import Answer, Id, examples
+from app.definitions.inspections import IntervalYears
 from app.definitions.options import MethodName, Volume
 from app.definitions.results import Condition, LifeStatus, Notice
 from app.definitions.studies import DetailStudy, StudyOptions
@@ -28,6 +29,7 @@ StagedVerdict = Literal[
 ]
 _Deviation = Annotated[float, Field(ge=0.001, le=1)]
 
+LoadStatus = Literal["ok", "none_admissible", "beyond_limit", "cracked", "unknown"]
 TrainsStatus = Literal["limit", "at_least", "no_credit", "beyond_limit", "unknown"]
 
 
@@ -43,6 +45,8 @@ class StageOptions(StudyOptions):
     future_trains: Annotated[list[Volume], Field(min_length=1, max_length=MAX_TRAIN_POINTS)] | None = None
     """The numbers of trains after `as_of` for the timeline; the periods then need `trains_per_day`. Left out, it runs
     to a million trains, or to 100 years where the trains are unknown."""
+    with_interval_years: IntervalYears = 1.0
+    """The years between main inspections, for `admissible_load_scale_with_inspections`."""
 
 
 class StagedRequest(DetailStudy, StageOptions):
@@ -113,6 +117,16 @@ class _Admissible(Answer):
     screening: bool = False
     """Whether it rests on a screening detail. The verdict is then `passed_by_screening` at best, and no admissible
     figure may be relied on."""
+    admissible_load_scale_with_inspections: float | None = None
+    """The largest factor on future loads at which the plan, with a main inspection every `with_interval_years`, holds
+    the target, within the capacity. It holds only if those inspections are carried out."""
+    admissible_load_scale_with_inspections_status: LoadStatus = "unknown"
+    """`none_admissible`: no load would do, and the scale is 0. `beyond_limit`: 100 times the loads would. That and the
+    last two explain a null."""
+    governed_with_inspections_by: Literal["fatigue", "capacity"] | None = None
+    """Which of them sets that scale."""
+    with_interval_years: float = 1.0
+    """The years between the main inspections that it counts on."""
 
 
 class StagedAssessment(_Admissible):
@@ -163,7 +177,7 @@ class StagedAssessment(_Admissible):
     """The same with a given p_cd; or else the plan's own `beta_rupture`, which is given survival so far."""
     fatigue_load_scale: float | None
     """The largest factor on future loads that holds the target to the horizon, with no credit for inspections."""
-    fatigue_load_status: Literal["ok", "none_admissible", "beyond_limit", "cracked", "unknown"]
+    fatigue_load_status: LoadStatus
     """`none_admissible`: no load meets the target, and the scale is 0. `beyond_limit`: 100 times the loads would."""
     capacity_load_scale: float | None
     """The factor on the traffic's part of `action_effect` that uses up the capacity."""
@@ -198,6 +212,8 @@ class StagedBridge(_Admissible):
     """The bridge's id."""
     governing_detail_id: str | None
     """The detail that sets the admissible load, or that leaves it unknown."""
+    governing_detail_id_with_inspections: str | None = None
+    """The same for the admissible load with inspections."""
     critical_details: list[str]
     """The ids of the critical details, in the order of `items`."""
     items: list[StagedDetail]

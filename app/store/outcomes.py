@@ -1,34 +1,38 @@
 """Reading a scenario's answers: its details, its bridges, and their counts."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
 import orjson
-from sqlalchemy import ColumnElement, Connection, FromClause, Subquery, Table, Text, case, func, select
+from sqlalchemy import BigInteger, ColumnElement, Connection, FromClause, Subquery, Table, Text, case, func, select
 from sqlalchemy.dialects.postgresql import ARRAY, aggregate_order_by
 
+from app.assessment.network.new_service import SPEED_NOT_COUNTED
 from app.assessment.network.ranking import BELOW_TARGET, SHORT_OF_HOLDING
 from app.assessment.results.reporting import finite, life_status_of
 from app.definitions.options import year_of
 from app.definitions.results import Json, notice
-from app.definitions.scenarios import ScenarioOrder
-from app.store import scenarios
+from app.definitions.scenarios import ScenarioOrder, ScenarioOutcome
+from app.store import route_outcomes, scenarios
 from app.store.bridges import BridgeFilter
 from app.store.paging import Page, Window, fetch_page
+from app.store.route_outcomes import HOLDING, OF_DETAIL, OUTCOMES
 from app.store.rows import Query
-from app.store.tables import bridge_standings, bridges, details, outcomes
+from app.store.tables import bridge_standings, bridges, details, jobs, outcomes
 from app.store.verdicts import BY_CODE, CODES, is_one_of, worst
 
 _BETA_TOO_LOW = [verdict for verdict in SHORT_OF_HOLDING if verdict not in ("cracked", "unknown")]
-_SHOWN = Window(20)
+_SHOWN, _STOPPING_SHOWN = Window(20), Window(100)
 _ON_BRIDGE = bridges.c.id.label("bridge_id"), bridges.c.name.label("bridge_name"), bridges.c.route
+_OF_WORST_DETAIL = ("beta_governing", "governing_basis", "beta_governing_horizon", "target_beta")
 _STALE = outcomes.c.version != details.c.version
 _SUMMED_WARNINGS = {
     "capacity_not_checked": "The capacity of {:,} detail(s) was not checked against the new load.",
     "traffic_reduced": (
         "On {:,} detail(s) the new traffic carries less tonnage than the one that it replaces, which flatters them. "
-        "A scenario's traffic must hold all of the trains, not only the new ones."
+        "A scenario's traffic must hold all of the trains: give new ones as add_trains."
     ),
 }
 
@@ -49,6 +53,8 @@ class _DetailRow(NamedTuple):
     detail_name: str | None
     screening: bool
     body: str
+    outcome: ScenarioOutcome
+    interval_days: float | None
 
 
 class _BridgeRow(NamedTuple):
@@ -68,6 +74,10 @@ class _BridgeRow(NamedTuple):
     details_below_target: int
     screening: bool
     unevaluated: int
+    outcome: ScenarioOutcome
+    interval_days: float | None
+    outcome_detail_id: str | None
+    worst_body: str
 
 
 class _FailureRow(NamedTuple):
@@ -80,10 +90,17 @@ class Selection(NamedTuple):
     bridges: BridgeFilter = BridgeFilter()
     below_target: bool | None = None
     newly_below_target: bool | None = None
+    outcomes: Sequence[ScenarioOutcome] = ()
+    stops_service: bool | None = None
 
-    def conditions(self, of: FromClause) -> list[ColumnElement[bool]]:
-        asked = ((self.below_target, _falls_short(of)), (self.newly_below_target, _is_newly_below(of)))
+    def conditions(self, of: FromClause, outcome: ColumnElement[str]) -> list[ColumnElement[bool]]:
+        asked = (
+            (self.below_target, _falls_short(of)),
+            (self.newly_below_target, _is_newly_below(of)),
+            (self.stops_service, outcome.not_in(HOLDING)),
+        )
         return [
+            *([outcome.in_(self.outcomes)] if self.outcomes else []),
             *self.bridges.conditions(),
             *(test if wanted else ~test for wanted, test in asked if wanted is not None),
         ]
@@ -121,6 +138,8 @@ def _comparison(row: _DetailRow | _BridgeRow, year: float) -> Json:
             f"remaining_life_years{suffix}": finite(life),
             f"remaining_life_status{suffix}": life_status_of(life),
         }
+    item["outcome"] = row.outcome
+    item["inspection_interval_days"] = row.interval_days if row.outcome == "holds_with_inspections" else None
     return item | {"life_lost_years": finite(lives[1] - lives[0]), "screening": row.screening}
 
 
@@ -148,15 +167,18 @@ def of_details(
 
     names = details.c.id.label("detail_id"), details.c.name.label("detail_name")
     query = _of_scenario(scenario_id, outcomes, *_ON_BRIDGE, *names, _STALE.label("stale"))
-    query = query.add_columns(_is_newly_below(outcomes).label("newly_below_target"))
+    query = query.add_columns(_is_newly_below(outcomes).label("newly_below_target"), OF_DETAIL.label("outcome"))
     keys = [outcomes.c[f"key_{order}"], outcomes.c.detail_pk]
-    return fetch_page(connection, query.where(*chosen.conditions(outcomes)), keys, window, _DetailRow, item)
+    return fetch_page(connection, query.where(*chosen.conditions(outcomes, OF_DETAIL)), keys, window, _DetailRow, item)
 
 
-def _by_bridge(scenario_id: int) -> Subquery:
+def _by_bridge(scenario_id: int, chosen: BridgeFilter) -> Subquery:
     """A detail that was not compared, or whose life is unknown, leaves its bridge's unknown."""
     left = func.greatest(func.min(bridge_standings.c.details) - func.count(), 0)
-    in_order = aggregate_order_by(details.c.id, outcomes.c.key_remaining_life, details.c.pk)
+    in_order, pks_in_order = (
+        aggregate_order_by(column, outcomes.c.key_remaining_life, details.c.pk)
+        for column in (details.c.id, details.c.pk)
+    )
 
     def overall(code: ColumnElement[int]) -> ColumnElement[int]:
         return case(((left > 0) & ~func.bool_or(is_one_of(code, BELOW_TARGET)), CODES["unknown"]), else_=worst(code))
@@ -169,8 +191,16 @@ def _by_bridge(scenario_id: int) -> Subquery:
     def any_exceeded(exceeded: ColumnElement[bool]) -> ColumnElement[bool]:
         return case((func.bool_or(exceeded) | ((left == 0) & ~not_checked), func.bool_or(exceeded)))
 
+    place = case({name: place for place, name in enumerate(OUTCOMES)}, value=OF_DETAIL)
+    by_outcome = aggregate_order_by(
+        details.c.id, place, outcomes.c.interval_days, outcomes.c.key_remaining_life, details.c.pk
+    )
+    is_by_compared = (left == 0) | func.bool_or(OF_DETAIL.not_in(HOLDING))
     query = _of_scenario(
         scenario_id,
+        route_outcomes.of_bridge(left).label("outcome"),
+        func.min(outcomes.c.interval_days).label("interval_days"),
+        case((is_by_compared, func.array_agg(by_outcome, type_=ARRAY(Text))[1])).label("outcome_detail_id"),
         details.c.bridge_pk,
         *(any_exceeded(outcomes.c[name]).label(name) for name in ("capacity_exceeded", "capacity_exceeded_before")),
         not_checked.label("capacity_not_checked"),
@@ -179,6 +209,7 @@ def _by_bridge(scenario_id: int) -> Subquery:
         *(shortest(outcomes.c[name]).label(name) for name in ("life", "life_before")),
         func.min(outcomes.c.key_remaining_life).label("key"),
         func.array_agg(in_order, type_=ARRAY(Text))[1].label("worst_detail_id"),
+        func.array_agg(pks_in_order, type_=ARRAY(BigInteger))[1].label("worst_detail_pk"),
         func.count().label("details"),
         func.count().filter(_falls_short(outcomes)).label("details_below_target"),
         left.label("unevaluated"),
@@ -187,23 +218,30 @@ def _by_bridge(scenario_id: int) -> Subquery:
     )
     return (
         query.join(bridge_standings, bridge_standings.c.bridge_pk == details.c.bridge_pk)
+        .where(*chosen.conditions())
         .group_by(details.c.bridge_pk)
         .subquery()
     )
 
 
 def of_bridges(connection: Connection, scenario_id: int, chosen: Selection, window: Window) -> Page:
-    year, summed = _year_of(connection, scenario_id), _by_bridge(scenario_id)
+    year, summed = _year_of(connection, scenario_id), _by_bridge(scenario_id, chosen.bridges)
 
     def item(row: _BridgeRow) -> Json:
-        own = ("worst_detail_id", "details", "details_below_target", "unevaluated")
-        return _comparison(row, year) | {name: getattr(row, name) for name in own}
+        own = ("worst_detail_id", "outcome_detail_id", "details", "details_below_target", "unevaluated")
+        body = _read(row.worst_body)
+        of_worst = {name: body[name] for name in _OF_WORST_DETAIL}
+        return _comparison(row, year) | {name: getattr(row, name) for name in own} | of_worst
 
     query = select(summed, *_ON_BRIDGE, _is_newly_below(summed).label("newly_below_target"))
+    worst_body = select(outcomes.c.body).where(
+        outcomes.c.job_id == scenario_id, outcomes.c.detail_pk == summed.c.worst_detail_pk
+    )
+    query = query.add_columns(worst_body.scalar_subquery().label("worst_body"))
     query = query.select_from(summed.join(bridges, bridges.c.pk == summed.c.bridge_pk))
     return fetch_page(
         connection,
-        query.where(*chosen.conditions(summed)),
+        query.where(*chosen.conditions(summed, summed.c.outcome)),
         [summed.c.key, summed.c.bridge_pk],
         window,
         _BridgeRow,
@@ -232,6 +270,26 @@ def backlog(connection: Connection, scenario_id: int) -> Json:
     return {"unevaluated": scenarios.get(connection, scenario_id)["total"] - stored}
 
 
+def _about_speed(connection: Connection, scenario_id: int) -> list[Json]:
+    warned = outcomes.c.body.contains(f'"code":"{SPEED_NOT_COUNTED}"', autoescape=True)
+    count = connection.scalar(_of_scenario(scenario_id, func.count()).where(warned))
+    message = f"The dynamic factor of {count:,} detail(s) is a number, which does not follow the new line speed."
+    return [notice(SPEED_NOT_COUNTED, message)] if count else []
+
+
+def latest_of_bridge(connection: Connection, bridge_id: str, most: int) -> list[Json]:
+    """The newest scenarios that have ended with an answer for the bridge, each with that as its `bridge`."""
+    own = select(outcomes.c.job_id).select_from(outcomes.join(details).join(bridges))
+    own = own.where(bridges.c.id == bridge_id, ~details.c.deleted, outcomes.c.job_id == jobs.c.id)
+    ended = select(jobs.c.id).where(jobs.c.kind == "scenario", jobs.c.finished_at.is_not(None), own.exists())
+    chosen = Selection(BridgeFilter(ids=(bridge_id,)))
+    return [
+        scenarios.get(connection, number) | {"bridge": bridge}
+        for number in connection.scalars(ended.order_by(jobs.c.id.desc()).limit(most)).all()
+        for bridge in of_bridges(connection, number, chosen, Window(1)).items
+    ]
+
+
 def report(connection: Connection, scenario_id: int) -> Json:
     """A ScenarioReport."""
     falling = Selection(below_target=True)
@@ -240,11 +298,21 @@ def report(connection: Connection, scenario_id: int) -> Json:
     summed_up = [
         notice(code, message.format(counts[code])) for code, message in _SUMMED_WARNINGS.items() if counts[code]
     ]
+    if scenario["request"]["line_speed_kmh"]:
+        summed_up += _about_speed(connection, scenario_id)
+    by_bridge = _by_bridge(scenario_id, BridgeFilter())
+    by_detail = _of_scenario(scenario_id, OF_DETAIL.label("outcome"), outcomes.c.screening, _STALE.label("stale"))
+    bridge_outcomes = route_outcomes.counts(connection, by_bridge)
+    not_compared = route_outcomes.bridges_not_compared(connection, scenario_id, scenario["request"]["scope"])
     return scenario | {
         "warnings": [*scenario["warnings"], *summed_up],
+        **route_outcomes.of_scope(bridge_outcomes, not_compared),
+        "detail_outcomes": route_outcomes.counts(connection, by_detail.subquery()),
+        "bridge_outcomes": bridge_outcomes,
+        "stopping_bridges": of_bridges(connection, scenario_id, Selection(stops_service=True), _STOPPING_SHOWN).items,
         **backlog(connection, scenario_id),
         "detail_counts": counts,
-        "bridge_counts": _counts(connection, _by_bridge(scenario_id)),
+        "bridge_counts": _counts(connection, by_bridge),
         "details": of_details(connection, scenario_id, falling, "remaining_life", _SHOWN).items,
         "bridges": of_bridges(connection, scenario_id, falling, _SHOWN).items,
     }

@@ -13,6 +13,7 @@ from app.assessment.inputs.group_evidence import LIKE_DETAILS, GroupFindings
 from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inspections.findings import written_out
 from app.assessment.network.ranking import Keys, keys_of
+from app.assessment.results.measuring import ChancesOfChange, chances_of_change
 from app.catalogue import with_catalogue
 from app.definitions.defaults import NO_DEFAULTS, DefaultField, Defaults
 from app.definitions.details import Detail
@@ -38,6 +39,7 @@ NEVER_CURRENT = 0  # as a result's version
 _COLUMNS = (
     *("pk", "job_id", "detail_pk", "version", "document", "context", "failed", "verdict", "beta", "log_survival"),
     *(f"key_{order}" for order in Keys._fields),
+    *ChancesOfChange._fields,
     "survival_seen_until",
     "body",
     "plan",
@@ -128,6 +130,7 @@ def store(connection: Connection, job_id: int, new: Sequence[NewResult], *, curr
             result["beta"],
             None if probability is None or probability == 1 else math.log1p(-probability),
             *keys_of(result),
+            *chances_of_change(result),
             result["survival_seen_until"] and date.fromisoformat(result["survival_seen_until"]),
             orjson.dumps(result).decode(),
             plan and orjson.dumps(plan).decode(),

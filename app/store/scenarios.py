@@ -49,6 +49,7 @@ class NewOutcome(NamedTuple):
     after: Json
     checks: Checks
     failed: bool
+    interval_days: float | None = None  # if it holds only with inspections
 
 
 def create(connection: Connection, job_id: int, request: ScenarioRequest, change: TrafficChange) -> None:
@@ -58,7 +59,7 @@ def create(connection: Connection, job_id: int, request: ScenarioRequest, change
 
 
 def as_json(row: _ScenarioRow) -> Json:
-    request = orjson.loads(row.request)
+    request = {"add_trains": None, "line_speed_kmh": None} | orjson.loads(row.request)  # an earlier release had neither
     own = {
         "name": request["name"],
         "as_of": request["as_of"],
@@ -88,7 +89,7 @@ def page(connection: Connection, states: Sequence[JobState], window: Window) -> 
 
 def store(connection: Connection, job_id: int, new: Sequence[NewOutcome], *, current: bool) -> None:
     def row(each: NewOutcome) -> dict[str, object]:
-        detail, before, after, checks, failed = each
+        detail, before, after, checks, failed, interval_days = each
         life, life_before = life_of(after), life_of(before)
         body = {name: after[name] for name in ("target_beta", "target_basis", "beta_horizon", *_GOVERNING)}
         body |= {f"{name}_before": before[name] for name in _GOVERNING}
@@ -105,6 +106,7 @@ def store(connection: Connection, job_id: int, new: Sequence[NewOutcome], *, cur
             "version": detail.version if current else NEVER_CURRENT,
             "screening": detail.screening,
             "failed": failed,
+            "interval_days": interval_days,
             "verdict": CODES[after["verdict"]],
             "verdict_before": CODES[before["verdict"]],
             "life": None if math.isnan(life) else life,

@@ -64,6 +64,9 @@ def _ranked() -> list[Column[Any]]:
         *(_required(f"key_{order}", Double) for order in Keys._fields if order != "beta_governing"),
         _required("key_beta_governing", Double, server_default=f"{UNEVALUATED_KEY:.0f}"),
         Column("survival_seen_until", Date),  # the result is stale after it; in `standings`, null once that is marked
+        # That a measurement takes β from new across its target; null where the result has no such chance.
+        Column("chance_to_rise", Double),
+        Column("chance_to_fall", Double),
     ]
 
 
@@ -353,6 +356,7 @@ outcomes = Table(
     _required("capacity_not_checked", Boolean, server_default="false"),
     _required("traffic_reduced", Boolean, server_default="false"),
     _screening(),
+    Column("interval_days", Double),  # null unless it misses its target, and a plan holds it
     Index("outcomes_by_remaining_life", "job_id", "key_remaining_life", "detail_pk"),
     Index("outcomes_by_life_lost", "job_id", "key_life_lost", "detail_pk"),
 )

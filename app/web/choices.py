@@ -7,12 +7,11 @@ from app.store import entries
 from app.store.paging import Window
 
 
+def ids_of(connection: Connection, kind: str) -> list[str]:
+    page = entries.page(connection, kind, Window(2000), shown=lambda entry: {"id": entry["id"]})
+    return [item["id"] for item in page.items]
+
+
 def entry_ids(connection: Connection) -> dict[str, list[str]]:
     """The curves, presets, techniques and targets, by their kind."""
-    return {
-        kind: [
-            item["id"]
-            for item in entries.page(connection, kind, Window(2000), shown=lambda entry: {"id": entry["id"]}).items
-        ]
-        for kind in (CURVE, PRESET, TECHNIQUE, TARGET)
-    }
+    return {kind: ids_of(connection, kind) for kind in (CURVE, PRESET, TECHNIQUE, TARGET)}

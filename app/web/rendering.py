@@ -24,7 +24,7 @@ _templates = jinja2.Environment(
 )
 _DIGITS = (
     *("significant", "exact", "count", "index", "beta", "years", "life", "interval", "percent", "load_scale", "year"),
-    *("moment", "governing"),
+    *("moment", "governing", "signed", "given"),
 )
 _templates.filters["structure"] = structure_text
 _templates.filters |= {name: getattr(digits, name) for name in _DIGITS} | {"words": words, "tone": tone, "basis": basis}

@@ -6,12 +6,14 @@ from fastapi.staticfiles import StaticFiles
 from app.web.pages import (
     bridge,
     bridge_inspections,
+    comparisons,
     detail,
     exports,
     findings,
     imports,
     inheritance,
     jobs,
+    measurements,
     network,
     scenarios,
     schedule,
@@ -22,8 +24,8 @@ from app.web.routing import no_such_page
 
 
 def install(app: FastAPI) -> None:
-    of_a_detail = detail, findings, bridge_inspections, inheritance, what_if
-    for page in (network, imports, bridge, *of_a_detail, schedule, jobs, scenarios, exports, signing_in):
+    of_a_detail = detail, findings, bridge_inspections, inheritance, what_if, comparisons
+    for page in (network, measurements, imports, bridge, *of_a_detail, schedule, jobs, scenarios, exports, signing_in):
         app.include_router(page.router, include_in_schema=False)
     app.add_exception_handler(404, no_such_page)
     app.mount("/static", StaticFiles(packages=[("app.web", "static")]))

@@ -19,9 +19,23 @@ _WORDS = {
 SIGNS = {"danger": "✕", "bad": "▼", "unknown": "?", "watch": "◆", "good": "✓", "plain": "○"}
 _TONES = {
     "danger": ("cracked", "crack", "urgent", "failed"),
-    "bad": ("below_target", "overdue", "action_required", "decision_due", "fatigue_not_verified", "capacity_exceeded"),
+    "bad": (
+        "below_target",
+        "overdue",
+        "action_required",
+        "decision_due",
+        "fatigue_not_verified",
+        "capacity_exceeded",
+        "does_not_hold",
+    ),
     "unknown": ("unknown", "unevaluated", "stale", "no_plan"),
-    "watch": ("below_target_by_horizon", "arrested_crack", "repaired", "passed_with_inspections"),
+    "watch": (
+        "below_target_by_horizon",
+        "arrested_crack",
+        "repaired",
+        "passed_with_inspections",
+        "holds_with_inspections",
+    ),
     "good": ("holds", "passed", "succeeded"),
 }
 

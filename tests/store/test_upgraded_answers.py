@@ -50,4 +50,14 @@ def test_a_bridge_with_no_result_and_a_scenario_with_a_capacity_from_0_1_1(datab
     report = ScenarioReport.model_validate(client.get(f"/v1{path}").json())
     assert [warning.code for warning in report.warnings] == ["capacity_not_checked"]
     assert client.get(f"/v1{path}/details?format=csv").text.count("did not check the capacity") == 1
+    details = client.get(f"/v1{path}/details").json()["items"]
+    unchecked = [item for item in details if "capacity_not_checked" in [each["code"] for each in item["warnings"]]]
+    short = [item for item in details if item["verdict"] != "holds"]
+    assert not {item["outcome"] for item in unchecked + short} & {"holds", "holds_with_inspections"}
+    assert report.outcome not in ("holds", "holds_with_inspections")
+    measured = client.get("/v1/ranking/measurements").json()["items"]
+    assert {item["details"] - item["details_without_chance"] for item in measured} == {0}
+    for item in client.get("/v1/ranking").json()["items"]:
+        itself = f"/results/{item['result_id']}/comparison?with={item['result_id']}"
+        assert (client.get(f"/v1{itself}").json()["changes"], client.get(itself).status_code) == ([], 200)
     assert "1 not checked" in client.get(path).text

@@ -22,7 +22,7 @@ from app.assessment.inspections.bayesian_updating import BayesianUpdate
 from app.assessment.inspections.rates import rates_of
 from app.assessment.inspections.survival import is_kept_shown, years_shown
 from app.assessment.resolving import Case
-from app.definitions.inspections import MAX_REFERENCE_YEARS, Technique
+from app.definitions.inspections import MAX_REFERENCE_YEARS, Rule, Technique
 from app.definitions.options import year_of
 from app.fatigue.compiled import Floats
 from app.fatigue.traffic import DAYS_PER_YEAR
@@ -61,6 +61,13 @@ def planned_to_horizon(case: Case, horizon_years: float) -> Case:
         return case
     longer = inspection.model_copy(update={"reference_years": min(horizon_years, MAX_REFERENCE_YEARS)})
     return case._replace(detail=case.detail.model_copy(update={"inspection": longer}))
+
+
+def under_rule(case: Case, rule: Rule, interval_years: float | None = None) -> Case:
+    """With its own techniques, but another choice of the main interval."""
+    changes = {"rule": rule, "interval_years": interval_years, "interval_cycles": None}
+    inspection = inspection_of(case.detail).model_copy(update=changes)
+    return case._replace(detail=case.detail.model_copy(update={"inspection": inspection}))
 
 
 def fixed_days(case: Case, year: float) -> float | None:

@@ -15,9 +15,9 @@ from app.assessment.inspections.intervals import (
     supplementary_days,
 )
 from app.assessment.inspections.rates import Rates, days_to_threshold, rates_of
-from app.assessment.inspections.uncracked import Planner
+from app.assessment.inspections.uncracked import PlanCheck, Planner
 from app.assessment.inspections.updating import Subject
-from app.assessment.inspections.years_ahead import years_ahead
+from app.assessment.inspections.years_ahead import YearsAhead, years_ahead
 from app.definitions.inspections import Inspection, Technique
 from app.definitions.options import Options, year_of
 from app.definitions.plans import Plan
@@ -37,26 +37,42 @@ def plans_of(
     for detail_index, (subject, ahead) in enumerate(zip(subjects, years_ahead(wanted, fleet, options), strict=True)):
         ahead, rates, draft = subject.ahead or ahead, rates_of(subject.case, year), None
         if ahead and not _is_urgent(subject):
-            # The prior is sampled whatever the method, so that FOSM cannot hide a β below 0.
-            outlived = subject.has_outlived_model or bool(ahead.prior.betas[0] < 0)
-            threshold_days = thresholds.get(detail_index, math.nan)
-            planner = Planner(
-                ahead.case,
-                ahead.prior,
-                ahead.update,
-                rates,
-                threshold_days,
-                as_of,
-                subject.meets_target,
-                outlived,
-                subject.survival_seen_until,
-            )
+            planner = _planner(subject, ahead, rates, thresholds.get(detail_index, math.nan), as_of)
             draft = planner.plan((), None) if subject.growth else planner.plan(compared, options)
         if subject.growth:
             draft = plan_for_crack(subject.case, subject.growth, draft, as_of)
         assert draft is not None
         plans.append(_completed(subject, draft, rates, as_of))
     return plans
+
+
+def checks_of(subjects: Sequence[Subject], fleet: Fleet, method: int, options: Options) -> list[PlanCheck]:
+    """As `plans_of`, for subjects with no crack on record."""
+    thresholds = _days_to_threshold(subjects, options.year, method, options)
+    wanted = [None if each.ahead else (each.case, each.state) for each in subjects]
+    checks = []
+    for index, (subject, ahead) in enumerate(zip(subjects, years_ahead(wanted, fleet, options), strict=True)):
+        ahead, rates = subject.ahead or ahead, rates_of(subject.case, options.year)
+        assert ahead is not None
+        assert subject.growth is None
+        checks.append(_planner(subject, ahead, rates, thresholds.get(index, math.nan), options.day).check())
+    return checks
+
+
+def _planner(subject: Subject, ahead: YearsAhead, rates: Rates, threshold_days: float, as_of: date) -> Planner:
+    # The prior is sampled whatever the method, so that FOSM cannot hide a β below 0.
+    outlived = subject.has_outlived_model or bool(ahead.prior.betas[0] < 0)
+    return Planner(
+        ahead.case,
+        ahead.prior,
+        ahead.update,
+        rates,
+        threshold_days,
+        as_of,
+        subject.meets_target,
+        outlived,
+        subject.survival_seen_until,
+    )
 
 
 def _is_urgent(subject: Subject) -> bool:

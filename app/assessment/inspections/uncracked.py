@@ -33,6 +33,11 @@ class _Choice(NamedTuple):
     risk: Risk | None = None
 
 
+class PlanCheck(NamedTuple):
+    interval_days: float | None  # None unless the plan holds the target
+    margin: float  # of its governing index; infinite where no index decides it, and NaN if unknown
+
+
 class Planner(NamedTuple):
     case: Case
     prior: TimeToFailure
@@ -71,6 +76,15 @@ class Planner(NamedTuple):
         main = self._before_lapse(main)
         due = dates.first_due(self.case.history, main, supplementary_days(self.case), self.as_of)
         return Draft(interval, due, None if self.has_outlived_model else main, fields, notices)
+
+    def check(self) -> PlanCheck:
+        """Whether the plan holds, without the rest of it."""
+        interval, _, risk = self._choose(planned_technique(self.case.detail))
+        if interval.holds_target:
+            return PlanCheck(interval.days, risk.margin if risk else math.inf)
+        if risk and risk.margin < 0:
+            return PlanCheck(None, risk.margin)
+        return PlanCheck(None, -math.inf if self.prior.status in (code.OK, code.CERTAIN) else math.nan)
 
     def _remedies(self, trials: Trials | None, days: float, options: Options | None) -> list[Json]:
         """None can be shown with a model that the bridge contradicts. It uses up `trials`."""

@@ -57,7 +57,7 @@ class Checks(NamedTuple):
         if self.traffic_reduced:
             message = (
                 f"The new traffic carries {self.tonnage_share:.1%} of the tonnage that it replaces, which flatters the "
-                "detail. A scenario's traffic must hold all of the trains, not only the new ones."
+                "detail. A scenario's traffic must hold all of the trains: give new ones as add_trains."
             )
             found.append(notice("traffic_reduced", message))
         return found
@@ -72,22 +72,25 @@ def as_it_is(capacity: Capacity | None) -> Checks:
     return unchecked(capacity)._replace(static_load_scale=1.0)
 
 
-def checks_of(case: Case, changed: Case, change: TrafficChange, options: Options) -> Checks:
-    """`changed` has the change's trains, if it names any, but not its factors."""
+def checks_of(
+    case: Case, changed: Case, change: TrafficChange, options: Options, whole: BridgeTraffic | None = None
+) -> Checks:
+    """`changed` has the change's `traffic`, if it names any, but not its factors. `whole` has all of the change."""
     checks, loading, new_loading = unchecked(case.detail.capacity), case.detail.loading, changed.detail.loading
-    if change.traffic is None:
+    if change.traffic is None and change.add_trains is None:
         return checks._replace(static_load_scale=change.load_scale)
     assert change.from_year is not None
     assert loading.kind == "traffic"
     assert new_loading.kind == "traffic"
     old = bridge_traffic(loading, case.library, case.year_built)
-    new = bridge_traffic(new_loading, case.library, changed.year_built)
+    new = whole or bridge_traffic(new_loading, case.library, changed.year_built)
+    load_scale, volume_scale = (1.0, 1.0) if whole else (change.load_scale, change.volume_scale)
     start = max(change.from_year, old.traffic_periods[0].from_year)
     end = max(options.year + options.horizon_years, start + 1)
     shares = [
-        _tonnage(after, start, end) * change.load_scale * change.volume_scale / tonnage
+        _tonnage(after, start, end) * load_scale * volume_scale / tonnage
         for track, (before, after) in enumerate(zip(old.timetables, new.timetables, strict=True), start=1)
-        if change.track in (None, track) and (tonnage := _tonnage(before, start, end)) > 0
+        if change.traffic and change.track in (None, track) and (tonnage := _tonnage(before, start, end)) > 0
     ]
     checks = checks._replace(tonnage_share=min(shares, default=None))
     if case.detail.capacity is None:
@@ -95,7 +98,7 @@ def checks_of(case: Case, changed: Case, change: TrafficChange, options: Options
     # The action effect stands for the trains that run today, or on a bridge yet to open, for its first.
     old_mpa = _static_effect_in(old, options.year) or _static_effect_in(old, start)
     new_mpa = max((_static_effect_mpa(each) for each in new.traffic_periods if each.to_year > start), default=0.0)
-    return checks._replace(static_load_scale=change.load_scale * new_mpa / old_mpa if old_mpa else None)
+    return checks._replace(static_load_scale=load_scale * new_mpa / old_mpa if old_mpa else None)
 
 
 def _tonnage(timetables: list[Timetable], start: float, end: float) -> float:
@@ -106,7 +109,7 @@ def _tonnage(timetables: list[Timetable], start: float, end: float) -> float:
         if each.from_year < end and start < each.to_year
     )
     return math.fsum(
-        sum(service.per_day * service.tonnes for service in part.services)
+        sum(service.per_day * service.tonnes * service.load_scale for service in part.services)
         * part.load_scale
         * years_at_first_rate(math.log1p(part.growth_per_year), part.to_year - part.from_year)
         for part in parts

@@ -4,16 +4,19 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from app.assessment.evaluation import evaluate
-from app.assessment.inspections.contradictions import with_unexplained_crack
+from app.assessment.evaluation import check_plans, evaluate
+from app.assessment.inspections.contradictions import is_contradicted, with_unexplained_crack
+from app.assessment.inspections.intervals import planned_to_horizon, reference_years, under_rule
+from app.assessment.loading.consists import running
 from app.assessment.loading.periods import resolve_loading
 from app.assessment.loading.timetables import timetables_of
+from app.assessment.network.new_service import new_service
 from app.assessment.network.ranking import keys_of
 from app.assessment.network.scenario_checks import Checks, checks_of, unchecked
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import life_of
 from app.assessment.studies.periods import busier, cut_at, has_period_volumes, joined, loaded, under
-from app.assessment.work import check_work
+from app.assessment.work import check_plan, check_work
 from app.catalogue import Library
 from app.catalogue.looking_up import made_from, without_ids
 from app.definitions.errors import InvalidInput
@@ -25,6 +28,11 @@ from app.definitions.traffic import Traffic
 from app.reliability.probability.estimate import LIFE_LIMIT_YEARS
 
 _LIKE_A_RISE = 0.5  # a factor below this may be a percentage: 0.2 for 20 % more
+_NOT_PLANNED = notice(
+    "plan_not_made",
+    "No plan could be made up to the horizon, so inspections earn no credit. Give fewer horizon_years, or allow a "
+    "larger beta_tolerance.",
+)
 
 
 def _start(request: ScenarioRequest) -> float:
@@ -48,7 +56,10 @@ def settled(request: ScenarioRequest, library: Library) -> TrafficChange:
 
     traffic = request.traffic and made_from(Traffic, TRAFFIC, request.traffic, library, "/traffic", checked)
     given = {name: value for name, value in request if name in TrafficChange.model_fields}
-    return TrafficChange.model_validate(given | {"from_year": year, "traffic": traffic})
+    for index, run in enumerate(request.add_trains or ()):
+        running(run.train, library, f"/add_trains/{index}/train")
+    added = without_ids([run.model_dump(mode="json", exclude_unset=True) for run in request.add_trains or ()], library)
+    return TrafficChange.model_validate(given | {"from_year": year, "traffic": traffic, "add_trains": added or None})
 
 
 def about_request(request: ScenarioRequest) -> Iterator[Json]:
@@ -94,20 +105,25 @@ def before_and_after(case: Case, change: TrafficChange, options: Options) -> Com
     assert change.from_year is not None
     year = max(change.from_year, case.periods[0].from_year)
     source = _on_other_traffic(case, change, year) if change.traffic else case
-    future = [busier(period, change.volume_scale) for period in loaded(source, change.load_scale)]
+    warnings, whole = source.loading_warnings, None
+    if change.add_trains or change.line_speed_kmh:
+        whole, future, more = new_service(source, change, year)
+        warnings = [*warnings, *(each for each in more if each not in warnings)]
+    else:
+        future = [busier(period, change.volume_scale) for period in loaded(source, change.load_scale)]
     before, after = case.periods, joined(case.periods, year, future)
     # The same periods on both sides, or the same draws would meet other variables, or other steps of integration.
     if has_period_volumes(case) or not case.rule.is_linear:
         years = [period.from_year for period in (*before, *after)]
         before, after = cut_at(before, years), cut_at(after, years)
-    changed = under(case, after)._replace(loading_warnings=source.loading_warnings)
-    return Comparison(under(case, before), changed, checks_of(case, source, change, options))
+    changed = under(case, after)._replace(loading_warnings=warnings)
+    return Comparison(under(case, before), changed, checks_of(case, source, change, options, whole))
 
 
 def compare(cases: Sequence[Case], change: TrafficChange, options: Options) -> list[Json]:
-    """For each case, its results `before` and `after`, and its `checks`.
+    """For each case, its results `before` and `after`, its `checks`, and its `interval_days`.
 
-    Where it cannot take the change, `after` is the reason.
+    Where it cannot take the change, `after` is the reason. It has an interval if it holds only with inspections.
     """
     sides: list[Case | str] = []
     checks = []
@@ -122,10 +138,37 @@ def compare(cases: Sequence[Case], change: TrafficChange, options: Options) -> l
         checks.append(checked)
     results = iter(evaluate([side for side in sides if isinstance(side, Case)], options))
     answers = [next(results) if isinstance(side, Case) else side for side in sides]
+    intervals = _intervals_needed(sides[1::2], answers[1::2], checks, options)
     return [
-        {"before": before, "after": after, "checks": checked}
-        for before, after, checked in zip(answers[::2], answers[1::2], checks, strict=True)
+        {"before": before, "after": after, "checks": checked, "interval_days": days}
+        for before, after, checked, days in zip(answers[::2], answers[1::2], checks, intervals, strict=True)
     ]
+
+
+def _intervals_needed(
+    cases: Sequence[Case | str], results: Sequence[Json | str], checks: Sequence[Checks], options: Options
+) -> list[float | None]:
+    """Plans cost time, so they are made only where they decide the outcome."""
+    planned: dict[int, Case] = {}
+    for index, (case, result, checked) in enumerate(zip(cases, results, checks, strict=True)):
+        if isinstance(case, str) or isinstance(result, str) or checked.capacity_exceeded:
+            continue
+        if result["verdict"] in ("below_target", "below_target_by_horizon") and not is_contradicted(result["warnings"]):
+            inspected = under_rule(planned_to_horizon(case, options.horizon_years), "reliability")
+            if _can_be_planned(inspected, options):
+                planned[index] = inspected
+            else:
+                result["warnings"].append(_NOT_PLANNED)
+    found = dict(zip(planned, check_plans(list(planned.values()), options), strict=True))
+    return [found[index].interval_days if index in found else None for index in range(len(cases))]
+
+
+def _can_be_planned(case: Case, options: Options) -> bool:
+    try:
+        check_plan(case, options)
+    except InvalidInput:
+        return False
+    return reference_years(case, options.year) >= options.horizon_years
 
 
 def order_keys(before: Json, after: Json, checks: Checks) -> dict[ScenarioOrder, float]:

@@ -181,6 +181,8 @@ def no_answer(reason: str, target: Criterion, options: Options, condition: Condi
         "screening": False,
         "assumed": [],
         "importance": {},
+        "target_beta_from_new": None,
+        "chance_to_hold_if_measured": None,
         "planned_work_year": None,
         "timeline": [],
         "warnings": [notice("evaluation_failed", reason)],

@@ -1,19 +1,22 @@
 """A bridge through every stage, with the ranked list of its critical details."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import NamedTuple, get_args
 
 from app.assessment.resolving import Case
 from app.assessment.stages.detail import assess_detail, work_of_stages
-from app.assessment.stages.verdicts import percent
-from app.assessment.work import FEWER_DETAILS, TYPICAL_SHARE, check_total
+from app.assessment.stages.inspected_load import work_of_search
+from app.assessment.stages.verdicts import about_inspected_load, percent
+from app.assessment.work import FEWER_DETAILS, MAX_WORK, TYPICAL_SHARE, check_total
 from app.definitions.errors import InvalidInput
 from app.definitions.results import Condition, Json, notice
 from app.definitions.stages import StagedAssessment, StagedVerdict, StageOptions
 
 _VERDICTS: tuple[StagedVerdict, ...] = get_args(StagedVerdict)
+_INSPECTED = "admissible_load_scale_with_inspections"
+_INSPECTED_STATUS = "admissible_load_scale_with_inspections_status"
 _COUNTED = {
     "cracked": "cracked",
     "unknown": "without an answer",
@@ -37,14 +40,19 @@ def assess_bridge(bridge_id: str, cases: Mapping[str, Case | Unresolved], reques
     """A StagedBridge, from its details by their ids. One that cannot be assessed is unknown, and fails alone."""
     options = request.options()
     request = request.model_copy(update={"as_of": options.as_of})
-    check_total(TYPICAL_SHARE * sum(_work(case, request) for case in cases.values()), "/details", FEWER_DETAILS)
+    work, searching = (
+        TYPICAL_SHARE * sum(_work(of, case, request) for case in cases.values())
+        for of in (work_of_stages, work_of_search)
+    )
+    check_total(work, "/details", FEWER_DETAILS)
+    may_search = work + searching <= MAX_WORK
     about = {"as_of": str(options.as_of), "horizon_years": options.horizon_years, "method": options.method}
-    items = sorted((_item(detail_id, case, request, about) for detail_id, case in cases.items()), key=_place)
-    undecided = [item for item in items if item["fatigue_load_status"] in ("cracked", "unknown")]
-    limited = [item for item in items if item["admissible_load_scale"] is not None]
-    governing = min(limited, key=lambda item: item["admissible_load_scale"], default=None)
-    if undecided and not (governing and governing["admissible_load_scale"] == 0):
-        governing = undecided[0]
+    about["with_interval_years"] = request.with_interval_years
+    items = sorted(
+        (_item(detail_id, case, request, about, may_search) for detail_id, case in cases.items()), key=_place
+    )
+    governing = _governing(items, "admissible_load_scale", "fatigue_load_status")
+    inspected = _governing(items, _INSPECTED, _INSPECTED_STATUS)
     answer = {
         "bridge_id": bridge_id,
         "verdict": min((item["verdict"] for item in items), key=_VERDICTS.index, default="unknown"),
@@ -52,6 +60,10 @@ def assess_bridge(bridge_id: str, cases: Mapping[str, Case | Unresolved], reques
         "admissible_load_scale": governing and governing["admissible_load_scale"],
         "governed_by": governing and governing["governed_by"],
         "governing_detail_id": governing and governing["detail_id"],
+        _INSPECTED: inspected and inspected[_INSPECTED],
+        _INSPECTED_STATUS: inspected[_INSPECTED_STATUS] if inspected else "beyond_limit" if items else "unknown",
+        "governed_with_inspections_by": inspected and inspected["governed_with_inspections_by"],
+        "governing_detail_id_with_inspections": inspected and inspected["detail_id"],
         "admissible_trains": _fewest_trains(items),
         "screening": any(item["screening"] for item in items),
         "critical_details": [item["detail_id"] for item in items if item["critical"]],
@@ -60,21 +72,28 @@ def assess_bridge(bridge_id: str, cases: Mapping[str, Case | Unresolved], reques
     return answer | {"advice": _advice(answer, items), "items": items}
 
 
-def _work(case: Case | Unresolved, request: StageOptions) -> float:
+def _governing(items: list[Json], scale: str, status: str) -> Json | None:
+    """The detail with the lowest scale. One with no answer takes its place, unless that scale is 0."""
+    undecided = [item for item in items if item[status] in ("cracked", "unknown")]
+    lowest = min((item for item in items if item[scale] is not None), key=lambda item: item[scale], default=None)
+    return undecided[0] if undecided and not (lowest and lowest[scale] == 0) else lowest
+
+
+def _work(of: Callable[[Case, StageOptions], float], case: Case | Unresolved, request: StageOptions) -> float:
     """None for a detail that is refused by itself."""
     if isinstance(case, Case):
         with suppress(InvalidInput):
-            return work_of_stages(case, request)
+            return of(case, request)
     return 0.0
 
 
-def _item(detail_id: str, case: Case | Unresolved, request: StageOptions, about: Json) -> Json:
+def _item(detail_id: str, case: Case | Unresolved, request: StageOptions, about: Json, may_search: bool) -> Json:
     if isinstance(case, Case):
         try:
-            answer = assess_detail(case, request)
+            answer = assess_detail(case, request, may_search=may_search)
         except InvalidInput as error:
             unresolved = Unresolved(case.detail.name, str(error), case.history.condition, case.detail.screening)
-            return _item(detail_id, unresolved, request, about)
+            return _item(detail_id, unresolved, request, about, may_search)
         critical = answer["passed_at"] != "deterministic" or answer["verdict"] != "passed"
         return {"detail_id": detail_id, "detail_name": case.detail.name, "critical": critical, **answer}
     reason, status = (
@@ -86,6 +105,7 @@ def _item(detail_id: str, case: Case | Unresolved, request: StageOptions, about:
         **dict.fromkeys(StagedAssessment.model_fields),
         **{"verdict": status, "fatigue_load_status": status, "condition": case.condition, "advice": reason},
         "remaining_life_status": "unknown",
+        _INSPECTED_STATUS: status,
         "screening": case.screening,
         "admissible_trains_with_inspections_status": "unknown",
         **{"stages": [], "timeline": [], "warnings": [notice("evaluation_failed", reason)], **about},
@@ -123,6 +143,8 @@ def _advice(answer: Json, items: list[Json]) -> str:
         )
     elif answer["governing_detail_id"]:
         sentences.append(f"No admissible load can be given until '{answer['governing_detail_id']}' is dealt with.")
+    if not answer["screening"] and (answer[_INSPECTED] or 0) > (answer["admissible_load_scale"] or 0):
+        sentences += about_inspected_load(answer)
     if unchecked := sum(item["capacity_ratio"] is None for item in items):
         sentences.append(f"The capacity was not checked for {unchecked} of them.")
     return " ".join(sentences)

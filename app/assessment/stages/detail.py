@@ -14,9 +14,10 @@ from app.assessment.results.timelines import check_timeline
 from app.assessment.stages import verdicts
 from app.assessment.stages.admissible import admissible_load, capacity_ratio, is_judged_by_own_beta
 from app.assessment.stages.credit import Credit, credit_as_given, credit_of_plan, trains_status
+from app.assessment.stages.inspected_load import NOT_SOUGHT, inspected_load, work_of_search
 from app.assessment.stages.load_effect import LoadEffect
 from app.assessment.studies.reliability_function import ReliabilityFunction
-from app.assessment.work import SEARCH_POINTS, SMALLER_DETAIL, Work, check_plan, check_total
+from app.assessment.work import MAX_WORK, SEARCH_POINTS, SMALLER_DETAIL, Work, check_plan, check_total
 from app.definitions.options import Options, Timeline
 from app.definitions.quantities import mean_of
 from app.definitions.results import Json, notice
@@ -43,14 +44,17 @@ def _is_credited_by_plan(case: Case, request: StageOptions) -> bool:
     return request.detection_probability is None and case.history.crack is None
 
 
-def assess_detail(case: Case, request: StageOptions) -> Json:
-    """A StagedAssessment. Raises InvalidInput, with pointers from the detail."""
+def assess_detail(case: Case, request: StageOptions, *, may_search: bool = True) -> Json:
+    """A StagedAssessment. Raises InvalidInput, with pointers from the detail.
+
+    Without `may_search`, or where that would be too much work, the admissible load with inspections is unknown.
+    """
     options, detail = request.options(), case.detail
     case = case.seen_in(options.year)
     year, target, cracked = options.year, case.target.without_survival().beta, case.history.crack is not None
     if request.future_trains:
         check_timeline(case, Timeline(future_trains=request.future_trains), year)
-    work_of_stages(case, request)
+    is_sought = work_of_stages(case, request) + work_of_search(case, request) <= MAX_WORK and may_search
     by_plan = _is_credited_by_plan(case, request)
     result = evaluate([planned_to_horizon(case, options.horizon_years)], options, plan=by_plan)[0]
     reliability, horizon_year = ReliabilityFunction(case, options), year + options.horizon_years
@@ -105,6 +109,7 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
         "beta_detailed": finite(detailed),
         "beta_detailed_rupture": finite(credit.beta_rupture),
         **admissible_load(case, options, result, governing, contradicted=contradicted),
+        **inspected_load(case, request, warnings, is_sought=is_sought),
         "admissible_trains": _trains_within(trains, year, life_years),
         "admissible_trains_with_inspections": inspected_trains,
         "admissible_trains_with_inspections_status": trains_status(credit, inspected_years, inspected_trains),
@@ -114,6 +119,7 @@ def assess_detail(case: Case, request: StageOptions) -> Json:
             *warnings,
             *_warnings(case, result, later_mpa, detailed, trains),
             *([verdicts.OVERRULED] if verdicts.is_overruled(met, passed, governing) else []),
+            *([] if is_sought or cracked or contradicted else [NOT_SOUGHT]),
         ],
     }
     return {"verdict": answer["verdict"], "advice": verdicts.advice_of(answer, met), **answer}

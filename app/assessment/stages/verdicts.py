@@ -106,5 +106,16 @@ def _about_capacity(answer: Json) -> str:
     return f"The capacity is exceeded: limit the loads to {percent(scale)}, or strengthen the member."
 
 
+def about_inspected_load(answer: Json) -> list[str]:
+    """A sentence, where inspections admit any load."""
+    scale, years = answer["admissible_load_scale_with_inspections"], answer["with_interval_years"]
+    every = "every year" if years == 1 else f"every {years:g} years"
+    inspected = f"With a main inspection {every}, and any supplementary ones,"
+    return [f"{inspected} future loads of up to {percent(scale)} are admissible."] if scale else []
+
+
 def advice_of(answer: Json, met: dict[str, bool]) -> str:
-    return f"{_about_fatigue(answer, met)} {_about_capacity(answer)}"
+    sentences = [_about_fatigue(answer, met), _about_capacity(answer)]
+    if answer["verdict"] in ("passed_with_inspections", "fatigue_not_verified") and not answer["screening"]:
+        sentences += about_inspected_load(answer)
+    return " ".join(sentences)

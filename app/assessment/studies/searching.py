@@ -15,7 +15,9 @@ class _NoAnswer(Exception):
     pass
 
 
-def largest_log_factor(margin: Callable[[float], float], factors: tuple[float, float] = FACTORS) -> float:
+def largest_log_factor(
+    margin: Callable[[float], float], factors: tuple[float, float] = FACTORS, close: float = _CLOSE
+) -> float:
     """Of a margin that falls as the factor's logarithm rises, on the side that holds.
 
     −∞ if it fails even at the least factor, +∞ if it holds at the greatest, and NaN if it is NaN on the way.
@@ -40,7 +42,7 @@ def largest_log_factor(margin: Callable[[float], float], factors: tuple[float, f
             if far == end:
                 return math.inf if holds else -math.inf
             near, step = far, 2 * step
-        root = optimize.brentq(known, near, far, xtol=_CLOSE)
+        root = optimize.brentq(known, near, far, xtol=close)
     except _NoAnswer:
         return math.nan
-    return max(log_factor for log_factor, value in tried.items() if value >= 0 and log_factor <= root + _CLOSE)
+    return max(log_factor for log_factor, value in tried.items() if value >= 0 and log_factor <= root + close)

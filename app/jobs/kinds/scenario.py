@@ -26,7 +26,8 @@ def _comparisons(items: Sequence[LoadedDetail], compared: Sequence[Outcome], req
         before, after = (unanswered(item, side, request) if isinstance(side, str) else side for side in sides)
         capacity = item.detail.capacity if item.detail else None
         checks = unchecked(capacity) if isinstance(outcome, str) else outcome["checks"]
-        new.append(NewOutcome(item.row, before, after, checks, has_failed(item, sides[1])))
+        interval_days = None if isinstance(outcome, str) else outcome["interval_days"]
+        new.append(NewOutcome(item.row, before, after, checks, has_failed(item, sides[1]), interval_days))
     return new
 
 

@@ -9,12 +9,14 @@ from app.api.bridges import BRIDGE
 from app.api.concurrency_limit import when_free
 from app.api.lists import every_item
 from app.api.requests import BridgeId, Using
+from app.assessment.comparisons.results import compare_results
 from app.assessment.resolving import Case
 from app.assessment.stages.bridge import Unresolved, assess_bridge
+from app.assessment.work import MAX_WORK
 from app.definitions.options import today
 from app.definitions.results import Json
 from app.definitions.stages import StageOptions
-from app.store import bridges, details, ranking, results, schedule
+from app.store import bridges, comparisons, details, outcomes, ranking, results, schedule
 from app.store.bridges import BridgeFilter
 from app.store.cases import cases_of_bridge, defaults_followed, load_details
 from app.store.database import reading
@@ -29,6 +31,8 @@ from app.web.rendering import render
 from app.web.routing import new_pages
 
 router = new_pages()
+_SCENARIOS_IN_REPORT = 5
+_WORK_OF_COMPARISONS = MAX_WORK / 10  # for each of the two evaluations of all of a report's details
 
 
 def _ranking_of(connection: Connection, bridge_id: str) -> Json:
@@ -77,7 +81,12 @@ def _inputs(connection: Connection, row: DetailRow, stored: Json | None) -> Inpu
 
 def _chapter(connection: Connection, row: DetailRow) -> Json:
     chapter = on_record(connection, row)
-    return chapter | {"inputs": attempt(lambda: _inputs(connection, row, chapter["stored"]))}
+    stored = chapter["stored"]
+    earlier_id = stored and comparisons.id_before(connection, stored["id"], only_published=True)
+    return chapter | {
+        "inputs": attempt(lambda: _inputs(connection, row, stored)),
+        "sides": earlier_id and comparisons.sides(connection, stored["id"], earlier_id),
+    }
 
 
 @router.get(f"{BRIDGE}/report")
@@ -89,6 +98,10 @@ async def show_report(request: Request, service: Using, bridge_id: BridgeId) -> 
             listed = [*ranked["ranked"], *ranked["unevaluated"]]
             cases = attempt(lambda: cases_of_bridge(connection, bridge_id, today()))
             chapters = [_chapter(connection, rows[item["detail_id"]]) for item in listed]
+            scenarios = outcomes.latest_of_bridge(connection, bridge_id, _SCENARIOS_IN_REPORT)
+        for chapter in chapters:
+            sides = chapter["sides"]
+            chapter["compared"] = sides and compare_results(sides[0], sides[1], _WORK_OF_COMPARISONS / len(chapters))
         sources = {
             source for each in chapters if isinstance(each["inputs"], Inputs) for source in each["inputs"].sources
         }
@@ -96,6 +109,7 @@ async def show_report(request: Request, service: Using, bridge_id: BridgeId) -> 
             request,
             "report.html",
             chapters=chapters,
+            scenarios=scenarios,
             sources=sorted(sources),
             staged=_stages(cases, bridge_id),
             **ranked,

@@ -4,10 +4,11 @@ from fastapi import Request, Response
 
 from app.api.imports import export_the_network, get_template
 from app.api.lists import ListedOrCalendar, ListedOrMapped
+from app.api.ranking import rank_measurements
 from app.api.results import get_result_input
-from app.api.scenarios import list_scenario_details
-from app.api.shapes import List, RankedDetail
-from app.definitions.scenarios import ScenarioDetail
+from app.api.scenarios import list_scenario_bridges, list_scenario_details
+from app.api.shapes import BridgeToMeasure, List, RankedDetail
+from app.definitions.scenarios import ScenarioBridge, ScenarioDetail
 from app.definitions.schedule import ScheduledDetail, Visit
 from app.store import ranking, schedule
 from app.web import forms
@@ -22,6 +23,10 @@ router.add_api_route("/exports/results/{result_id}/input", get_result_input)
 router.add_api_route(
     "/exports/scenarios/{scenario_id}/details", list_scenario_details, response_model=List[ScenarioDetail]
 )
+router.add_api_route(
+    "/exports/scenarios/{scenario_id}/bridges", list_scenario_bridges, response_model=List[ScenarioBridge]
+)
+router.add_api_route("/exports/measurements", rank_measurements, response_model=List[BridgeToMeasure])
 
 
 @router.get("/exports/ranking")

@@ -10,12 +10,14 @@ from app.definitions.base import Id
 from app.definitions.errors import parse
 from app.definitions.jobs import JobRequest, Scope
 from app.definitions.options import MethodName
+from app.definitions.references import TRAIN
 from app.jobs import submitting
 from app.jobs.kinds import kind_of_job
 from app.store import jobs, overview, recurring, scenarios
 from app.store.database import reading
 from app.store.paging import Window
 from app.web import forms
+from app.web.choices import ids_of
 from app.web.pages.network import PAGE_SIZE, BridgeQuery
 from app.web.rendering import render
 from app.web.routing import Posted, new_pages, see_other
@@ -47,6 +49,7 @@ def show_jobs(request: Request, service: Using) -> Response:
             cursor=cursor,
             scenarios=scenarios.page(connection, [], Window(_JOBS_A_PAGE)),
             recurring=recurring.page(connection, Window(_MOST_RECURRING)).items,
+            trains=ids_of(connection, TRAIN),
             routes=overview.routes(connection),
         )
 

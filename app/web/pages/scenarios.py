@@ -5,17 +5,19 @@ from fastapi import Request, Response
 from app.api.requests import Using
 from app.api.scenarios import ScenarioId
 from app.definitions.base import Id
-from app.definitions.errors import parse
+from app.definitions.errors import InvalidInput, parse
 from app.definitions.jobs import ACTIVE_STATES, Scope
 from app.definitions.scenarios import ScenarioRequest
 from app.jobs.submitting import submit_scenario
 from app.store import outcomes, scenarios
 from app.store.database import reading
+from app.store.paging import Window
 from app.web import forms
 from app.web.rendering import render
 from app.web.routing import Posted, new_pages, see_other
 
 router = new_pages()
+_INSPECTED, _SHOWN = outcomes.Selection(outcomes=["holds_with_inspections"]), Window(100)
 
 
 class ScenarioForm(forms.Form):
@@ -24,9 +26,16 @@ class ScenarioForm(forms.Form):
     load_scale: float | None = None
     volume_scale: float | None = None
     from_year: float | None = None
+    train: Id | None = None
+    per_day: float | None = None
+    line_speed_kmh: float | None = None
 
     def request(self) -> ScenarioRequest:
-        given = self.model_dump(exclude_none=True, exclude={"route"})
+        given = self.model_dump(exclude_none=True, exclude={"route", "train", "per_day"})
+        if (self.train is None) != (self.per_day is None):
+            raise InvalidInput.at("/per_day" if self.train else "/train", "is required for a new service")
+        if self.train:
+            given["add_trains"] = [{"train": self.train, "per_day": self.per_day, "direction": "both"}]
         return parse(ScenarioRequest, given | {"scope": Scope(route=self.route)})
 
 
@@ -44,4 +53,5 @@ def show_scenario(request: Request, service: Using, scenario_id: ScenarioId) -> 
         scenario = scenarios.get(connection, scenario_id)
         # The counts of a part would read as those of the whole.
         report = None if scenario["state"] in ACTIVE_STATES else outcomes.report(connection, scenario_id)
-    return render(request, "scenario.html", scenario=scenario, report=report)
+        inspected = outcomes.of_bridges(connection, scenario_id, _INSPECTED, _SHOWN).items if report else []
+    return render(request, "scenario.html", scenario=scenario, report=report, inspected=inspected)

@@ -1,0 +1,1 @@
+"""Why two results of a detail differ."""
