@@ -14,9 +14,9 @@ from app.files.tables.headers import key_of, plain
 
 _RUNOUT = re.compile(
     r"(?:is)?(?:ru?nout|ranout|censor|suspen|surviv|stopped|un(?:broken|failed)|not?(?:fail|brok|fract|crack|break|rupt)).*|ro"
-    r"|didnot(?:fail|break).*|intact|durchl(?:ä|ae|a)ufer|keinbruch|nonrompue?"
+    r"|didnot(?:fail|break).*|intact|durchl(?:ä|ae|a)ufer|(?:kein|ohne)bruch|nichtgebrochen|nonrompue?"
 )
-_FAILURE = re.compile(r"(?:is|has)?(?:fail|broke|fractur|crack|ruptur).*|bruch|rompue?")
+_FAILURE = re.compile(r"(?:is|has)?(?:fail|broke|fractur|crack|ruptur).*|bruch|gebrochen|rompue?|uncensored")
 _DENIED = re.compile(r"\b(?:free|none|not|no|never|without)\b")  # as in crack-free, or failure: none
 _OUTCOME = re.compile(r"(?:test)?(?:result|status|outcome|state|event|ergebnis|flag|code)")  # says nothing of its sense
 _LEGEND = re.compile(r"\b([01]) ?[=:] ?([^\W\d][\w -]*)")
@@ -24,8 +24,8 @@ _NONE = "none"
 _WAY_OUT = "Give runout_value with the value that a run-out has, such as runout_value=0; or runout_column=none"
 _UNCLEAR = "does not say whether the test failed. Write failure or runout, or give runout_value"
 _ANSWERS = {
-    **dict.fromkeys(("1", "true", "yes", "y", "x", "wahr", "vrai"), True),
-    **dict.fromkeys(("0", "false", "no", "n", "falsch", "faux"), False),
+    **dict.fromkeys(("1", "true", "yes", "y", "x", "wahr", "vrai", "ja", "oui"), True),
+    **dict.fromkeys(("0", "false", "no", "n", "falsch", "faux", "nein", "non"), False),
 }
 
 
@@ -74,6 +74,8 @@ def _holds_outcomes(column: Column, cells: Sequence[str]) -> bool:
     failures = sum(_said(text) is False for text in cells)
     if failures == len(cells) or len(set(cells)) == 1:
         return False
+    if key_of(column.name) in ("delta", "δ"):  # the statisticians' flag, or else a measured difference
+        return all(_answer(text) is not None for text in cells)
     return _OUTCOME.fullmatch(key_of(column.name)) is not None or failures > len(cells) / 2
 
 

@@ -15,14 +15,16 @@ FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x", "wahr", "vrai"), True)
 FLAGS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux"), False)
 BLANKS = ("", "-", "--", "n/a", "na", "null", "none")
 _SPACES = dict.fromkeys((0xA0, 0x2009, 0x202F), " ") | dict.fromkeys((0xAD, 0x200B, 0xFEFF))
+_DASHES = dict.fromkeys((*range(0x2010, 0x2016), 0x2212), "-")
 _ERROR = re.compile(r"#(N/A|NV|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|WERT!|BEZUG!|SPILL!|CALC!|##+)")
-_DITTO = re.compile(r"(?i)-? ?(?:[\"“”„〃″»]|''|,,|’’){1,3} ?-?|dt{0,2}o\.|ditt?o\.?|idem|same as above")
+_DITTO = re.compile(r"(?i)-? ?(?:(?:[\"“”„〃″»]|''|,,|’’|´´|``|′′) ?){1,3}-?|dt{0,2}o\.|ditt?o\.?|idem|same as above")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how some exports stop Excel from dropping an id's zeros
-_EXPONENT = re.compile(r"\d(?:[.,]\d+)?E\+\d{2,3}", re.IGNORECASE)
+_EXPONENT = re.compile(r"\d(?:[.,]\d+)?E\+\d{2,3}|\d[.,]\d{2,}E[12]\d", re.IGNORECASE)
 _NOISE = re.compile(r"-?\d+\.\d*?(?:0{8,}|9{8,})\d{1,2}")  # of binary arithmetic, as in 12.100000000000001
 _SPREADSHEET_DIGITS = 15
 _TOTAL = re.compile(
-    r"(?i)(?:grand |sub-? ?)?(?:total[set]?|totaal|sum|summ[ea]|gesamt\w*|average|mean|count|razem|合計|итого):?"
+    r"(?i)(?:grand |sub-? ?)?(?:total[set]?|totaal|sum|summ[ea]|(?:ins)?gesamt\w*|[Σ∑]|average|mean|count"
+    r"|razem|合計|итого):?"
 )
 _MANY_COMMAS = 30  # fewer than an export has columns, so that a text's lines are never taken for its rows
 
@@ -32,8 +34,8 @@ def is_id(name: str) -> bool:
 
 
 def likeness(id_: str) -> str:
-    """The same for ids that differ only in case, spacing or a final point."""
-    return " ".join(plain(id_).rstrip(".").split())
+    """The same for ids that differ only in case, spacing, the kind of dash or a final point."""
+    return re.sub(r" ?([/-]) ?", r"\1", " ".join(plain(id_).translate(_DASHES).rstrip(".").split()))
 
 
 def as_spreadsheets_keep(id_: str) -> str:

@@ -20,6 +20,7 @@ TIME_NAMES = frozenset(
 _COUNTER_NAMES = frozenset({"index", "idx", "i", "n", "no", "nr", "row", "sample", "scan", "record", "id", "step"})
 EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001 - loggers' clocks have no zone
 _INDEX = re.compile(r"[\d, ]*")  # in brackets, it is a channel's place in an array, as in Strain(1)
+_MILLIONTHS = re.compile(r"ppm|[μu]s|[x×]? ?(?:10\^?|1?e)[-−]0?6")  # as a gauge's unit, µS is no time
 _UNITS: dict[str, Unit] = {"stress": "mpa", "strain": "microstrain"}
 
 
@@ -125,7 +126,8 @@ def mpa_per_value(gauge: Column, options: RecordOptions) -> tuple[float, list[Js
     if options.scale == 0:
         raise InvalidInput.at("/scale", "must not be 0")
     doubts = []
-    if shown and not unit and options.scale is None:
+    is_millionths = options.unit == "microstrain" and _MILLIONTHS.fullmatch(plain(shown))
+    if shown and not unit and options.scale is None and not is_millionths:
         doubts.append(notice("record_unit_differs", f"{says}, but was read as {options.unit}."))
     per_unit = 1.0 if options.unit == "mpa" else (options.modulus_mpa or 0.0) / 1e6
     return per_unit * (options.scale or 1.0), doubts

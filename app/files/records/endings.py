@@ -117,10 +117,18 @@ def _has_too_few_digits(cell: str, above: list[str]) -> bool:
         return False
     for part in ("exponent", "decimals", "whole"):  # from the end of the number
         lengths, length = [len(number[part] or "") for number in others], len(own[part] or "")
-        if part == "decimals" and length and min(lengths) < max(lengths):
-            return False  # they vary
+        if part == "decimals" and length < min(lengths) < max(lengths):
+            return _is_out_of_line(cell, [number[0] for number in others], length)
         if length < min(lengths):
             return True
         if length:
             return False
     return False
+
+
+def _is_out_of_line(cell: str, above: list[str], decimals: int) -> bool:
+    """Where the writer drops final zeros, a short number is cut only if the lost digits could explain its value."""
+    value, *others = (float(text.replace(",", ".")) for text in (cell, *above))
+    if min(others) <= value <= max(others):
+        return False
+    return not decimals or 10.0**-decimals > max(others) - min(others)

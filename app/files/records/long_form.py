@@ -17,6 +17,7 @@ _LABEL = re.compile(
     r"(?:sensor|gauge|gage|channel|chan|ch|kanal|messstelle|capteur|device|node|tag|signal|variable|field|point)"
     r"(?:id|name|no|nr|number)?|name"
 )
+_MAYBE_LABEL = re.compile(r"id|no|nr|pos|position|location|loc|mp|sg|dms|input|port|address|serial|\w+id")
 _MOST_GAUGES = 100
 _NAMED = 20
 
@@ -27,12 +28,15 @@ def label_column(cells: Mapping[Column, Sequence[str]], times: Sequence[str]) ->
         is_named = _LABEL.fullmatch(key_of(column.title)) and not column.unit
         if is_named and all(cell.isdigit() or not is_value(cell) for cell in own):
             names = set(own)
+            if len(names) == len(own) > _MOST_GAUGES:  # each row has a name of its own
+                continue
             if not all(map(str.isdigit, names)) or len(names) == 1 or _take_turns(own) or _share_times(own, times):
                 return column
     for column, own in cells.items():
         if not any(map(is_value, own)) and (_take_turns(own) or _share_times(own, times)):
             return column
-        if all(map(str.isdigit, own)) and _take_turns(own) and _share_times(own, times):
+        may_be_label = _MAYBE_LABEL.fullmatch(key_of(column.title)) or _share_times(own, times)
+        if all(map(str.isdigit, own)) and _take_turns(own) and may_be_label:
             return column
     return None
 

@@ -18,10 +18,11 @@ _MARK = re.compile(
     r"|out[ _]of[ _]range|burn[ _]?out|(?:über|ueber|unter)lauf|off[ _]?scale)|\+{3,}|-{3,}|\*{3,}|#{3,}",
     re.IGNORECASE,
 )
-# The ends of Campbell's two-byte numbers, rows of nines, the ends of 16 and 32 bits, and catman's million.
+# The ends of Campbell's two-byte numbers, rows of nines, the ends of 16, 24 and 32 bits, and catman's million.
 _NUMBERS = np.array(
-    [6999, 7999, 9999, 9999.9, 9999.99, 99_999, 999_999, 9_999_999, 32_767, 32_768, 1e6, 2**31 - 1, 2**31]
-)
+    [6999, 7999, 9999, 9999.9, 9999.99, 9999.999, 99_999, 99_999.9, 99_999.99, 999_999, 999_999.9, 9_999_999,
+     32_767, 32_768, 2**23 - 1, 2**23, 2**31 - 1, 2**31, 1e6]
+)  # fmt: skip
 _HUGE = 1e30  # instruments that speak SCPI write 9.9e37, and others the largest number that they have
 _APART_MPA = 50.0  # a gauge with a large offset may pass through such a number
 

@@ -8,6 +8,7 @@ import numpy as np
 from app.definitions.results import Json, notice
 from app.fatigue.compiled import Floats, Integers
 from app.fatigue.counting.spikes import NEIGHBOURS, WIDEST, scan_for_spikes
+from app.files.records.bursts import Bursts
 
 _LEAST_MPA = 7.0  # half of the lowest category's cut-off, and above the flicker of a gauge's last digit
 _FEWEST_SAMPLES = 12
@@ -28,6 +29,7 @@ class Spikes:
         self._judged = 0  # of those that are held, as the next ones' neighbours
         self._found = np.empty((0, 5))  # the highest so far: row, width, height, band, stress
         self._low, self._high = math.inf, -math.inf
+        self._bursts = Bursts(_LEAST_MPA)
 
     def feed(self, rows: Integers, stresses_mpa: Floats) -> None:
         self._hold(rows[:_SEAM], stresses_mpa[:_SEAM])
@@ -43,6 +45,7 @@ class Spikes:
     def _judge(self, stop: int) -> None:
         found, low, high, end = scan_for_spikes(self._stresses_mpa, self._judged, stop, _LEAST_MPA)
         self._low, self._high = min(self._low, low), max(self._high, high)
+        self._bursts.feed(self._rows[self._judged : end], self._stresses_mpa[self._judged : end], low, high)
         if found.size:
             places = found[:, 0].astype(int)
             found = np.column_stack([self._rows[places], found[:, 1:], self._stresses_mpa[places]])
@@ -68,6 +71,7 @@ class Spikes:
         if max_range_mpa is not None:
             matters &= heights <= max_range_mpa
         if not (count := int(matters.sum())):
+            yield from self._bursts.warnings(max_range_mpa)
             return
         places = ", ".join(f"row {row:.0f}" for row in rows[matters][:_ROWS_NAMED])
         yield notice(

@@ -14,6 +14,7 @@ SPACES, SINGLE = " ", "\x1f"  # no table holds the second, so it parts nothing
 _NAMED = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": SPACES, "none": SINGLE}
 DECLARATION = re.compile(r'"?sep=(.)"?[;,\t]*\s*', re.IGNORECASE)
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]{0,40}[)\]])?)')  # a unit in brackets stays with its name
+_DOUBLED = re.compile(r"(?<=[^\W\d])''(?=[^\W\d])")  # an apostrophe in a word; after a digit, two mean inches
 _NARROW = 3  # in so few columns, an address of two lines has as many commas as a row
 _TITLE_ROWS = 50
 _ONLY_A_FRACTION = re.compile(r"-0,\d+|.*,0\d+")
@@ -33,11 +34,14 @@ def split(lines: Iterable[str], delimiter: str, quote: str = '"', *, watchful: b
 
 
 def _double_quoted(lines: Iterable[str], delimiter: str, watchful: bool) -> Iterator[list[str]]:
-    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    reader, line, width = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0, 0
     for row in reader:
-        if watchful and reader.line_num > line + 1 and any(holds_rows(cell, delimiter, len(row)) for cell in row):
+        spans_lines = watchful and reader.line_num > line + 1
+        if spans_lines and any(holds_rows(cell, delimiter, len(row)) for cell in row):
             raise StrayQuote
-        line = reader.line_num
+        if spans_lines and _lines_are_rows(row, delimiter, width):
+            raise StrayQuote
+        line, width = reader.line_num, len(row) or width
         yield [cell.strip() for cell in row]
 
 
@@ -50,6 +54,17 @@ def holds_rows(cell: str, delimiter: str, width: int) -> bool:
     return fits or (text.startswith(edges) and text.endswith(edges))
 
 
+def _lines_are_rows(row: list[str], delimiter: str, width_above: int) -> bool:
+    """Whether each line of a row would fit the table but for the quotes, as between "Old mill and a later 12"."""
+    widths = {line.count(delimiter) + 1 for line in delimiter.join(row).split("\n")}
+    if len(widths) > 1 or (width := widths.pop()) == 1:
+        return False
+    if width_above and width != len(row):
+        return width == width_above
+    is_prose = any(f"{delimiter} " in cell for cell in row if "\n" in cell)
+    return width == len(row) and not is_prose
+
+
 def _single_quoted(line: str, delimiter: str) -> list[str]:
     """As in the US bridge inventory, where an apostrophe within the text is not doubled."""
     cells: list[str] = []
@@ -58,7 +73,7 @@ def _single_quoted(line: str, delimiter: str) -> list[str]:
         if opened or part.lstrip().startswith("'"):
             opened.append(part)
             if part.rstrip().endswith("'") and (len(opened) > 1 or part.strip() != "'"):
-                cells.append(delimiter.join(opened).strip()[1:-1].strip())
+                cells.append(_DOUBLED.sub("'", delimiter.join(opened).strip()[1:-1].strip()))
                 opened = []
         else:
             cells.append(part.strip())
@@ -71,6 +86,8 @@ def quote_of(lines: Sequence[str], delimiter: str) -> str:
     if delimiter == SPACES or sum("'" in line for line in lower) <= len(lower) / 2:
         return '"'
     parts = [part.strip() for line in lower for part in line.split(delimiter)]
+    if not any("'" in part.replace("''", "") for line in lines for part in line.split(delimiter)):
+        return '"'  # nothing but '' is a column of ditto marks
     opening, closing = sum(part.startswith("'") for part in parts), sum(part.endswith("'") for part in parts)
     if any(part.startswith('"') for part in parts) or min(opening, closing) <= len(lower) / 2:
         return '"'

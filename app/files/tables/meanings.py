@@ -23,26 +23,39 @@ _CONFUSED: dict[Quantity, tuple[Quantity, ...]] = {
     "stress per load": ("stress per load", "stress", "strain", "moment"),
 }
 _AMPLITUDE = re.compile(
-    r"\b(\w*amplitud\w*|ampl?|sa|σ ?a|(sigma|s|stress) a|(semi|half) range|alternating|ausschlag\w*)\b|±"
+    r"\b(\w*(amplitud|ausschlag)\w*|ampiezza|амплитуд\w*|ampl?|sa|σ ?a|(sigma|s|stress) a|(semi|half) range"
+    r"|demi [ée]tendue|halbe schwingbreite|alternating)\b|±"
 )
+_KIND_OF_LOADING = re.compile(r"\b(constant|variable) amplitude\b")
+_PART_OF_A_BRIDGE = re.compile(r"\b(upper|lower) (flange|chord|boom|fibre|fiber|edge|deck|lateral|bracing)\b")
 _NO_AMPLITUDE = re.compile(r"\b(double|doppel\w*|peak to peak|2 ?(sa|σ ?a|x amplitude))\b")
 _RANGE = re.compile(r"range|δ|∆|delta|\bds\b|schwing")
 _ONE_STRESS = re.compile(r"\b(max(imum)?|min(imum)?|mean|peak|upper|lower|[sσ]m(ax|in))\b")
-_HALF_CYCLES = re.compile(r"half ?cycles?|reversals?|halb\w+|\b2 ?nf?\b")
+_HALF_CYCLES = re.compile(r"(half|demi|semi) ?c[yi]cl\w+|reversals?|halb\w+|\b2 ?nf?\b")
 _LOGARITHM = re.compile(r"\b(log ?(10)?|lg|ln)(n|s)?\b")
 _MULTIPLES = {
-    r"thousands?|tausend|tsd|kilo ?(?:cycles?|tonnes?)?|k ?(?:cycles?|cyc|c)|k|000s?|1 ?000s?|kt": 1e3,
-    r"millions?|millionen|mio|mill|mega ?(?:cycles?|tonnes?)?|m ?(?:cycles?|cyc)|1 000 000|1000000": 1e6,
+    r"thousands?|tausend|tsd|milliers?|migliaia|duizend|tys|тыс"
+    r"|kilo ?(?:cycles?|tonnes?)?|k ?(?:cycles?|cyc|c)|k|000s?|1 ?000s?|kt": 1e3,
+    r"millions?|millionen|milioni|millones|miljoen|mln|млн|mio|mill"
+    r"|mega ?(?:cycles?|tonnes?)?|m ?(?:cycles?|cyc)|1 000 000|1000000": 1e6,
 }
-_POWER = re.compile(r"(?<![\w.])(?:10 ?(?:\^|\*\*|e)|1?e\+?|10(?=[3-7]\b))\(?(-?\d{1,2})\b")
+_POWER = re.compile(r"(?<![\w.])(?:10 ?(?:\^|\*\*|e)|1?e\+?|10(?=-?[3-7]\b))\(?(-?\d{1,2})\b")
 _SUPERSCRIPT = re.compile("(?<=10)[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _DAYS = {
-    r"(?:per|a|pro|je) (?:year|yr|annum|jahr)|per [ay]|annual(?:ly)?|yearly|p a|pa|mgtpa|mtpa": 365.25,
-    r"(?:per|a|pro) (?:month|monat)|monthly": 365.25 / 12,
-    r"(?:per|a|pro) (?:week|wk|woche)|weekly": 7.0,
-    r"(?:per|a|pro) (?:day|tag)|per d|daily": 1.0,
-    r"(?:per|an|pro) (?:hour|hr?|stunde)|hourly": 1 / 24,
+    r"(?:per|a|pro) (?:day|tag)|per d|daily|(?:per|par|por|al) (?:jour|dag|giorno|d[ií]a)|24 ?(?:per )?h\w*": 1.0,
+    r"(?:per|a|pro|je|par|por|na|all) (?:year|yr|annum|jahr|jaar|an|année|anno|año|ano|år|rok)|per [ay]|annual(?:ly)?"
+    r"|annuel\w*|yearly|jährlich\w*|jahres\w+|p a|pa|mgtpa|mtpa": 365.25,
+    r"(?:per|a|pro|par|por|al) (?:month|monat|mois|maand|mese|mes)|monthly": 365.25 / 12,
+    r"(?:per|a|pro|par|por) (?:week|wk|woche|semaine|settimana|semana)|weekly": 7.0,
+    r"(?:per|an|pro|par|por) (?:hour|hr?|stunde|heure|uur|ora|hora)|hourly": 1 / 24,
 }
+# As in cycles_year, or Cycles (year). The day above comes first, for an annual average of daily cycles.
+_BARE_PERIOD = re.compile(r"\b(year|yr|month|week|hour)(?: 1)?$")
+_NO_CYCLES = re.compile(r"\b(hours?|hrs?|minutes|seconds|days|years|blocks|stunden)\b")
+# In a stress's header, these say at which life it holds, or name a joint or a place.
+_NO_MULTIPLE = re.compile(
+    r"(?:\b(?:at|bei|for)[ _]|@).*?(?=[(\[]|$)|\be ?2\b|\bk[ _-]joints?|\b(?:class|km)[ _]\d+", re.IGNORECASE
+)
 _PER_TRAIN = re.compile(r"\b(?:per|pro) (?:train|passage|zug)\b")
 _MILLION_TONNES = re.compile(r"\b(mt|mgt|mgtpa|mtpa|emgtpa|m tonnes)\b")
 _WORD = r"\b(?:{})\b"
@@ -60,13 +73,13 @@ def _words(column: Column) -> str:
     return f"{words} ±" if "±" in title else words
 
 
-def _multiple(column: Column, words: str) -> Mismatch | None:
+def _multiple(column: Column) -> Mismatch | None:
     raised = _SUPERSCRIPT.sub(
         lambda power: "^" + unicodedata.normalize("NFKC", power[0]), f"{column.title} {column.unit}"
     )
     if power := _POWER.search(re.sub(r"[x×_]", " ", plain(raised)).replace("−", "-")):
         return Mismatch(f"multiples of 10^{power[1]}", 10.0 ** int(power[1]))
-    words = re.sub(r"\bx(?=\d)", "", words)
+    words = re.sub(r"\bx(?=\d)", "", _words(column))
     for pattern, factor in reversed(_MULTIPLES.items()):
         if re.search(_WORD.format(pattern), words):
             return Mismatch(f"multiples of {factor:,.0f}", factor)
@@ -85,6 +98,7 @@ def _other_unit(column: Column, wanted: Unit) -> Mismatch | None:
 def _other_period(words: str, days: float) -> Mismatch | None:
     if _PER_TRAIN.search(words):
         return Mismatch("a number for each train", None)
+    words = _BARE_PERIOD.sub(r"per \1", words)
     for pattern, own_days in _DAYS.items():
         if found := re.search(_WORD.format(pattern), words):
             return None if own_days == days else Mismatch(found[0], days / own_days)
@@ -94,6 +108,7 @@ def _other_period(words: str, days: float) -> Mismatch | None:
 def _not_a_range(words: str) -> Mismatch | None:
     if _NO_AMPLITUDE.search(words):
         return None
+    words = _PART_OF_A_BRIDGE.sub("", _KIND_OF_LOADING.sub("", words) if _RANGE.search(words) else words)
     if _AMPLITUDE.search(words):
         return Mismatch("an amplitude, which is half the range", 2.0)
     if _ONE_STRESS.search(words) and not _RANGE.search(words):
@@ -102,7 +117,7 @@ def _not_a_range(words: str) -> Mismatch | None:
 
 
 def _tonnage(column: Column, words: str) -> Mismatch | None:
-    multiple = _multiple(column, words)
+    multiple = _multiple(column)
     if multiple and multiple.factor:
         return None if multiple.factor == 1e6 else Mismatch(multiple.says, multiple.factor / 1e6)
     if re.search(r"\b(tonnes|tons|t)\b", words) and not _MILLION_TONNES.search(words):
@@ -120,8 +135,12 @@ def mismatch(column: Column, field: str) -> Mismatch | None:
         found.append(_other_period(words, 1.0))
     if field.endswith("million_tonnes_per_year"):
         found += [_tonnage(column, words), _other_period(words, 365.25)]
-    elif unit or field.endswith(("cycles", "per_day")):
-        found.append(_multiple(column, words))
+    elif unit:
+        found.append(_multiple(Column.titled(0, _NO_MULTIPLE.sub("", column.title[:300]), column.unit)))
+    elif field.endswith(("cycles", "per_day")):
+        found.append(_multiple(column))
+    if field == "cycles" and (other := _NO_CYCLES.search(words)):
+        found.append(Mismatch(f"{other[0]}, and not cycles", None))
     if field.startswith("cycles") and _HALF_CYCLES.search(words):
         found.append(Mismatch("half cycles, or reversals", 0.5))
     if field == "cycles" and re.search(r"\bm\b", words):

@@ -31,7 +31,7 @@ _SAMPLE_LINES = 2000
 _SAMPLE_CHARACTERS = 2**22
 _ROWS_THAT_SHOW_A_WIDTH = 4
 _REMARKS = re.compile("comment|note|remark|event|mark|flag", re.IGNORECASE)  # a last column that loggers leave out
-_STRAY_QUOTES = "a lone quote, such as a ditto mark, joins several cells into one. Write out what it stands for"
+_STRAY_QUOTES = "a lone quote joins several cells into one. Close the quote; or, if it is a ditto mark, write it out"
 
 csv.field_size_limit(MAX_LINE_CHARACTERS)
 

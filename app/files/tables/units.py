@@ -96,7 +96,9 @@ _FACTORS: dict[Quantity, dict[str, float]] = {
 }
 MOST_WORDS = 5  # of a unit within a name, as in tons_per_sq_in
 # These are also plain words, or name a quantity. They count as a unit only at the end of a name.
-_ALSO_WORDS = frozenset({"in", "m", "s", "t", "n", "h", "d", "v", "us", "min", "mo", "bar", "mil", "ma", "pa", "mp"})
+_ALSO_WORDS = frozenset({"in", "m", "s", "t", "n", "h", "d", "v", "us", "min", "mo", "mil", "ma", "pa", "mp"})
+# These name a quantity or a member, such as an eye bar. They count as a unit only in brackets or in a row of units.
+_NAMES = ("strain", "ε", "bar")
 
 
 def _key(text: str) -> str:
@@ -144,7 +146,7 @@ def _spelt_in(words: list[str]) -> Iterator[Unit]:
     for end in range(len(words), 0, -1):
         for start in range(max(end - MOST_WORDS, 0), end):
             run = words[start:end]
-            if len(run) == 1 and (run[0] in ("strain", "ε") or (run[0] in _ALSO_WORDS and end < len(words))):
+            if len(run) == 1 and (run[0] in _NAMES or (run[0] in _ALSO_WORDS and end < len(words))):
                 continue
             if len(words) == 1 and run[0] in _ALSO_WORDS:
                 continue
