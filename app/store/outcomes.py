@@ -302,11 +302,12 @@ def report(connection: Connection, scenario_id: int) -> Json:
         summed_up += _about_speed(connection, scenario_id)
     by_bridge = _by_bridge(scenario_id, BridgeFilter())
     by_detail = _of_scenario(scenario_id, OF_DETAIL.label("outcome"), outcomes.c.screening, _STALE.label("stale"))
+    horizon_year = _year_of(connection, scenario_id) + scenario["request"]["horizon_years"]
     bridge_outcomes = route_outcomes.counts(connection, by_bridge)
     not_compared = route_outcomes.bridges_not_compared(connection, scenario_id, scenario["request"]["scope"])
     return scenario | {
         "warnings": [*scenario["warnings"], *summed_up],
-        **route_outcomes.of_scope(bridge_outcomes, not_compared),
+        **route_outcomes.of_scope(bridge_outcomes, not_compared, horizon_year),
         "detail_outcomes": route_outcomes.counts(connection, by_detail.subquery()),
         "bridge_outcomes": bridge_outcomes,
         "stopping_bridges": of_bridges(connection, scenario_id, Selection(stops_service=True), _STOPPING_SHOWN).items,

@@ -3,6 +3,7 @@
 It follows from what is stored, so the scenarios of earlier releases have one too.
 """
 
+import math
 from typing import get_args
 
 from sqlalchemy import ColumnElement, Connection, Subquery, case, exists, func, select
@@ -62,7 +63,7 @@ def bridges_not_compared(connection: Connection, scenario_id: int, scope: Json) 
     ).scalar_one()
 
 
-def of_scope(bridge_counts: Json, not_compared: int) -> Json:
+def of_scope(bridge_counts: Json, not_compared: int, horizon_year: float) -> Json:
     """The outcome of the whole, with its advice."""
     worst = next((name for name in OUTCOMES if bridge_counts[name]), "unknown")
     total = sum(bridge_counts[name] for name in OUTCOMES)
@@ -73,7 +74,9 @@ def of_scope(bridge_counts: Json, not_compared: int) -> Json:
     elif not total:
         sentences = ["No bridge has been compared."]
     else:
-        sentences = [f"None of the {total:,} bridge(s) compared stops the change."]
+        sentences = [
+            f"None of the {total:,} bridge(s) compared stops the change by the horizon, in {math.floor(horizon_year)}."
+        ]
     remarks = (
         (not_compared, "{:,} bridge(s) have no details or were not compared, so nothing is known of them."),
         (bridge_counts["holds_with_inspections"], "{:,} bridge(s) hold only if they are inspected as listed."),

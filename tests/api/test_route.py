@@ -166,3 +166,32 @@ def test_a_change_of_beta_is_divided_among_the_engine_time_and_the_inputs(api):
     api.ok("POST", "/v1/bridges/b/details/d/inspections", CRACK | {"date": str(today() - timedelta(days=1))})
     assert [warning["code"] for warning in compared(latest())["warnings"]] == ["change_ignores_crack"]
     assert "crack_length_mm: 5" in Page(api.get("/bridges/b/report")).text
+
+
+def test_a_service_runs_beside_a_log_and_a_new_log_explains_a_change(api):
+    def log(load_kn):
+        rows = "".join(f"t{n},{load_kn},0\n" for n in range(20))
+        api.put(
+            "/v1/axle-logs/scale?days=1", content=f"train_id,axle_load_kn,axle_position_m\n{rows}"
+        ).raise_for_status()
+
+    def on(**trains):
+        traffic = {"periods": [{"from_year": 2000, "growth_per_year": 0.01, **trains}]}
+        return under_traffic(traffic) | {"capacity": {"resistance": 2400, "action_effect": 1000}}
+
+    log(200)
+    api.load(bridge("b", {"logged": on(axle_log="scale"), "inline": on(trains=[{"train": axle(200), "per_day": 20}])}))
+    number = api.ok("POST", "/v1/scenarios", {"add_trains": [{"train": axle(250), "per_day": 30}]})["id"]
+    api.finish(number)
+    first, second = api.all(f"/v1/scenarios/{number}/details")
+    assert first["beta_horizon"] < first["beta_horizon_before"] - 1
+    for name in ("beta_horizon", "static_load_scale"):
+        assert first[name] == pytest.approx(second[name], abs=2e-3)
+
+    api.evaluate_all(plan_inspections=False)
+    log(220)
+    api.evaluate_all(plan_inspections=False)
+    answer = api.read(f"/v1/results/{api.all('/v1/bridges/b/details/logged/results')[0]['id']}/comparison")
+    heaviest = {"pointer": "/detail/loading/traffic/periods/0/axle_log/max_axle_load_kn", "before": 200, "after": 220}
+    assert heaviest in answer["changes"]
+    assert answer["beta_change"]["inputs"] == pytest.approx(-math.log(1.1) / math.sqrt(math.log1p(0.15**2)), abs=0.01)

@@ -10,6 +10,7 @@ import orjson
 from app.definitions.results import Json
 
 _LONG_LIST = 12  # items, or changed items
+_LONG_TEXT = 2000  # characters, as in the longest note. Only a log's packed trains have more
 _MOST_ALIGNED = 1000  # items: to align lists takes the square of their length
 
 
@@ -55,6 +56,8 @@ def _aligned(before: list[Any], after: list[Any]) -> Iterator[tuple[int, Any, An
 def _summed_up(value: Any) -> Any:
     if isinstance(value, dict):
         return {name: _summed_up(part) for name, part in value.items()}
+    if isinstance(value, str) and len(value) > _LONG_TEXT:
+        return {"characters": len(value)}
     if not isinstance(value, list):
         return value
     if len(value) <= _LONG_LIST:
