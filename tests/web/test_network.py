@@ -85,7 +85,10 @@ def test_search_filters_and_exports_select_what_the_api_does(api, reader):
     ):
         assert reader.open("/", **query).ranked() == expected, query
     exported = reader.get(reader.open("/", route="N").link("CSV"))
-    assert exported.content == codecs.BOM_UTF8 + api.get("/v1/ranking?route=N&format=csv").content
+    for_people = csv.DictReader(io.StringIO(exported.content.removeprefix(codecs.BOM_UTF8).decode()))
+    assert exported.content.startswith(codecs.BOM_UTF8)
+    assert list(for_people) == list(csv.DictReader(io.StringIO(api.get("/v1/ranking?route=N&format=csv").text)))
+    assert for_people.fieldnames.index("beta_governing") < for_people.fieldnames.index("beta")
 
     schedule = reader.open("/schedule", show="overdue")
     assert (schedule.ranked(), schedule.tiles()["Overdue"]) == (["late"], 1)
