@@ -61,6 +61,7 @@ def test_a_new_service_has_an_outcome_for_each_bridge(api):
     page = Page(api.get(path))
     assert len(page.rows("Bridges that stop the service")) == 4
     assert page.rows("Bridges that need inspections")[0][0] == "◆ Holds with inspections"
+    assert page.rows("Bridges that need inspections")[0][-1] == "Holds"
     assert Page(api.get("/bridges/does_not_hold/report")).rows("Changes of traffic")[0][0] == "▼ Does not hold"
 
     # What was never looked at keeps a route from holding.
