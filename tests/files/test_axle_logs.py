@@ -84,8 +84,9 @@ def test_blocks_and_blank_cells_change_nothing(monkeypatch):
     plain = read("".join(wayside.lines_of(logged)), days=7)
     lines = ["train_id;axle_spacing_m;axle_load_kn;direction;speed_kmh\n"]
     for n, (loads, positions, speed, reverse) in enumerate(logged):
-        lines.append(f"{n};;{loads[0]};{'reverse' if reverse else 'forward'};{speed}\n")
-        lines += [f"{n};{positions[i] - positions[i - 1]:.2f};{loads[i]};;\n" for i in range(1, loads.size)]
+        name = n if n < 30 else f"a much longer id {n}"
+        lines.append(f"{name};;{loads[0]};{'reverse' if reverse else 'forward'};{speed}\n")
+        lines += [f"{name};{positions[i] - positions[i - 1]:.2f};{loads[i]};;\n" for i in range(1, loads.size)]
     monkeypatch.setattr(streaming, "_BLOCK_CHARACTERS", 1500)
     assert read("".join(lines).replace(".", ","), days=7).packed_trains == plain.packed_trains
 

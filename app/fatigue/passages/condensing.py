@@ -37,7 +37,7 @@ _RANK_SHARE = 0.04  # the train with the n-th largest range counts as doing this
 _TRAINS_IN_A_CELL = 2.0  # to be drawn from a cell of the order, which is then split no further
 _SLACK = 3e-5  # lets raking miss a total slightly, rather than give a train a wild weight
 _FIRM = 100.0  # how much more the trains and the tonnage count than a sum of damage
-_RAKINGS = 12
+_RAKINGS, _NEAR_ENOUGH = 12, 1e-4
 
 
 class _Probe(NamedTuple):
@@ -166,7 +166,10 @@ def raked(weights: Floats, is_drawn: NDArray[np.bool_], firm_shares: Floats, sha
     multipliers, factors = np.zeros(len(rows)), np.ones(start.size)
     for _ in range(_RAKINGS):
         missed = wanted - rows @ factors - _SLACK * multipliers
-        step = np.linalg.solve((rows * factors) @ rows.T + _SLACK * np.eye(len(rows)), missed)
+        if np.abs(missed).max() < _NEAR_ENOUGH:
+            break
+        scaled = rows * np.sqrt(factors)
+        step = np.linalg.solve(scaled @ scaled.T + _SLACK * np.eye(len(rows)), missed)
         multipliers += step / max(np.abs(step @ rows).max(initial=0), 1.0)  # no weight moves by more than e at once
         factors = np.exp(multipliers @ rows)
     weights = weights.copy()

@@ -61,7 +61,7 @@ class Keeper:
         data, starts = axles.tobytes(), (batch.starts * _AXLE.itemsize).tolist()
         weights = np.add.reduceat(batch.loads, batch.starts[:-1])
         facts = zip(*(part.tolist() for part in (batch.speeds, batch.reverse, batch.rows, weights)), strict=True)
-        self._spool.seek(0, 2)
+        new = []
         for start, end, (speed, reverse, row, weight) in zip(starts, starts[1:], facts, strict=False):
             digest = hashlib.sha256(b"%d %d %b" % (speed, reverse, data[start:end])).digest()
             if (number := self._numbers.setdefault(digest, len(self._trains))) < len(self._trains):
@@ -70,17 +70,20 @@ class Keeper:
             size = (end - start) // _AXLE.itemsize
             self._trains.append(_Different(self._axles, size, speed, reverse, row, weight))
             self._counts.append(1)
-            self._spool.write(data[start:end])
+            new.append(data[start:end])
             self._axles += size
+        self._spool.seek(0, 2)
+        self._spool.write(b"".join(new))
         if self._axles > self._kept_axles and self._axles - self._surveyed_axles >= _AXLES_AT_ONCE:
             self._survey_the_latest()
 
     def _read(self, numbers: Integers) -> tuple[Trains, Floats]:
         """With their speeds in km/h."""
         chosen, parts = [self._trains[number] for number in numbers.tolist()], []
-        for train in chosen:
-            self._spool.seek(train.offset * _AXLE.itemsize)
-            parts.append(self._spool.read(train.size * _AXLE.itemsize))
+        for run in np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1):
+            first, last = self._trains[run[0]], self._trains[run[-1]]
+            self._spool.seek(first.offset * _AXLE.itemsize)
+            parts.append(self._spool.read((last.offset + last.size - first.offset) * _AXLE.itemsize))
         axles = np.frombuffer(b"".join(parts), _AXLE)
         starts = np.cumsum([0, *(train.size for train in chosen)])
         behind_um = axles["behind"].astype(np.int64) * round(UM_PER_M / STEPS_A_M)

@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ _FIRST_BLOCK_CHARACTERS = 2**12  # read cell by cell, as the decimal mark is not
 _BLOCK_CHARACTERS = 2**18
 TEXT_CHARACTERS = 48  # longer than any date and time
 _TEXT = f"U{TEXT_CHARACTERS}"
+_SPARE_CHARACTERS = 4
 _BLANK = -987_654_321  # stands in an empty cell, and passes for a whole number too
 _MARKS_SWAPPED = str.maketrans(",.", ".,")
 
@@ -41,14 +42,14 @@ def blocks(
 ) -> Iterator[Block]:
     """The same rows and values that `table.rows` and `numbers.read` give, in flat memory.
 
-    `data_lines` stand in for the table's own, where a reader leaves some out. `has_blanks` says that empty cells
-    are ordinary, and must not slow the reading down.
+    `data_lines` stand in for the table's own, where a reader leaves some out. `has_blanks` is for a table of
+    short texts in which empty cells are ordinary: neither then slows the reading down.
     """
     lines, row_number = data_lines or table.data_lines()
-    size = _FIRST_BLOCK_CHARACTERS
+    size, widths = _FIRST_BLOCK_CHARACTERS, dict.fromkeys(as_texts, TEXT_CHARACTERS)
     while taken := _take(lines, size):
         at_once = _with_blanks if has_blanks else _at_once
-        if block := at_once(table, numbers, as_numbers, as_texts, taken, row_number):
+        if block := at_once(table, numbers, as_numbers, as_texts, widths, taken, row_number):
             row_number += len(taken)
         else:
             rows, left = [], iter(taken)
@@ -65,8 +66,15 @@ def blocks(
                 [np.array([row.cells[column.position] for row in rows], _TEXT) for column in as_texts],
             )
         if block.row_numbers.size:
+            if has_blanks:
+                widths = {column: _width_for(texts) for column, texts in zip(as_texts, block.texts, strict=True)}
             yield block
         size = _BLOCK_CHARACTERS
+
+
+def _width_for(texts: NDArray[np.str_]) -> int:
+    """Of the next block's texts, since narrow ones are quicker."""
+    return min(int(np.strings.str_len(texts).max()) + _SPARE_CHARACTERS, TEXT_CHARACTERS)
 
 
 def _take(lines: Iterator[str], characters: int) -> list[str]:
@@ -82,10 +90,11 @@ def _at_once(
     numbers: Numbers,
     as_numbers: Sequence[Column],
     as_texts: Sequence[Column],
+    widths: Mapping[Column, int],
     lines: list[str],
     row_number: int,
 ) -> Block | None:
-    """None if anything in the lines is out of the ordinary."""
+    """None if anything in the lines is out of the ordinary. `widths` are those that the texts are likely to fit."""
     marks, text = {numbers.mark_of(column) for column in as_numbers}, "".join(lines)
     if (COMMA in marks and (POINT in marks or table.delimiter == COMMA)) or text.count('"') % 2 or text.isspace():
         return None
@@ -93,7 +102,7 @@ def _at_once(
         return None
     # A column that has shown no mark so far passes only while it holds whole numbers.
     kinds = {column.position: "f8" if numbers.mark_of(column) else "i8" for column in as_numbers}
-    text_kinds = {column.position: _TEXT for column in as_texts}
+    text_kinds = {column.position: f"U{width}" for column, width in widths.items()}
     try:
         if COMMA in marks:
             parsed = _parse(table, text.translate(_MARKS_SWAPPED).split("\n")[: len(lines)], kinds)
@@ -105,6 +114,11 @@ def _at_once(
     values = [parsed[str(column.position)].astype(float) for column in as_numbers]
     if parsed.size != len(lines) or any((np.abs(column) == math.inf).any() for column in values):
         return None
+    for column, width in widths.items():
+        if width < TEXT_CHARACTERS and np.strings.str_len(texts[str(column.position)]).max() == width:  # it may be cut
+            return _at_once(
+                table, numbers, as_numbers, as_texts, dict.fromkeys(as_texts, TEXT_CHARACTERS), lines, row_number
+            )
     stripped = [np.strings.strip(texts[str(column.position)]) for column in as_texts]
     return Block(row_number + np.arange(len(lines)), values, stripped)
 
@@ -114,10 +128,11 @@ def _with_blanks(
     numbers: Numbers,
     as_numbers: Sequence[Column],
     as_texts: Sequence[Column],
+    widths: Mapping[Column, int],
     lines: list[str],
     row_number: int,
 ) -> Block | None:
-    if block := _at_once(table, numbers, as_numbers, as_texts, lines, row_number):
+    if block := _at_once(table, numbers, as_numbers, as_texts, widths, lines, row_number):
         return block
     text, mark, blank = "".join(lines), table.delimiter, str(_BLANK)
     if mark == SPACES or blank in text or f"\n{mark}" in f"\n{text}":  # a whole row may be empty
@@ -126,7 +141,7 @@ def _with_blanks(
         text = text.replace(mark + mark, mark + blank + mark)
     if lines[0].count(mark) < len(table.columns):
         text = text.replace(f"{mark}\n", f"{mark}{blank}\n")
-    block = _at_once(table, numbers, as_numbers, as_texts, io.StringIO(text).readlines(), row_number)
+    block = _at_once(table, numbers, as_numbers, as_texts, widths, io.StringIO(text).readlines(), row_number)
     if block:
         for values in block.numbers:
             values[values == _BLANK] = math.nan
