@@ -9,7 +9,8 @@ from benchmarks.running import Json, Server, network, serving
 from benchmarks.table import Row, target
 from benchmarks.traffic import LINES, under_trains, write_record
 
-_MOST_GROWTH = 1.25  # of the server's memory, from a fifth of the log to all of it
+_MOST_GROWTH = 1.25  # of the server's memory, from a shorter log to the whole one
+_SHORTER = 6000  # trains: enough to be condensed too, which takes some memory whatever the length
 _MOST_RATIO = 10.0
 
 
@@ -31,13 +32,13 @@ def _reading_rows(server: Server, path: Path, count: int) -> Iterator[Row]:
     logged = list(wayside.trains(count))
     write_record(path, 2000 * count)
     record = path.stat().st_size / server.put_record(path, unit="microstrain", modulus_mpa=210_000)[0]
-    small = _upload(server, path, logged[: count // 5], bare=False)[1]
+    small = _upload(server, path, logged[:_SHORTER], bare=False)[1]
     for name, bare in (("three columns", True), ("with times, speeds and directions", False)):
         speed, peak, log = _upload(server, path, logged, bare=bare)
         what = f"log of {log['axles']:,} axles, {name}"
         figures = f"{speed / 1e6:.0f} MB/s", f"a CSV record: {record / 1e6:.0f} MB/s", f"{speed / record:.2f} ×"
         yield what, *figures, target("at least 0.5 ×", speed >= record / 2)
-        figures = f"{peak / 1e6:.0f} MB", f"a fifth of it: {small / 1e6:.0f} MB", f"{peak / small:.2f} ×"
+        figures = f"{peak / 1e6:.0f} MB", f"{_SHORTER:,} trains: {small / 1e6:.0f} MB", f"{peak / small:.2f} ×"
         yield f"{what}: the server's memory", *figures, target("flat", peak <= _MOST_GROWTH * small)
 
 

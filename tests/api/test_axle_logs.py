@@ -8,6 +8,7 @@ from tests.harness import bridge
 LOG = "".join(wayside.lines_of(wayside.trains(70), 144))
 LINE = {"kind": "beam", "spans_m": [8], "effect": "moment", "at_m": 4, "section_modulus_m3": 0.015}
 LOADING = {"kind": "traffic", "traffic": "line", "influence_line": LINE, "dynamic_factor": "en1991-2"}
+CAPACITY = {"resistance": 1320, "action_effect": 1000, "permanent_effect": 400}
 GIRDER = "/v1/bridges/b/details/girder"
 
 
@@ -40,3 +41,22 @@ def test_a_log_is_an_entry_like_the_others(api):
     now = api.ok("POST", f"{GIRDER}/evaluations", {})
     assert now["beta"] != first["beta"]
     assert "axle_log_short" in [warning["code"] for warning in now["warnings"]]
+
+    api.evaluate_all()
+    comparison = api.get(f"/v1/results/{api.all('/v1/ranking')[0]['result_id']}/comparison").raise_for_status()
+    assert any(change["pointer"].endswith("/axle_log/days") for change in comparison.json()["changes"])
+    assert len(comparison.content) < 20_000
+
+
+def test_scenarios_take_a_log(api):
+    api.put("/v1/axle-logs/scale", content=LOG).raise_for_status()
+    traffic = {"id": "line", "periods": [{"from_year": 1960, "axle_log": "scale"}]}
+    girder = {"curve": "en1993-71", "loading": LOADING, "capacity": CAPACITY}
+    api.load(bridge("b", {"girder": girder}), traffic=[traffic])
+    heavier = {"periods": [{"from_year": 1960, "axle_log": "scale", "load_scale": 1.25}]}
+    light = [{"train": {"axle_loads_kn": [50], "axle_positions_m": [0], "speed_kmh": 80}, "per_day": 1}]
+    for change, scale in (({"traffic": heavier}, 1.25), ({"add_trains": light}, 1)):
+        scenario = api.ok("POST", "/v1/scenarios", change)["id"]
+        assert api.read(f"/v1/scenarios/{scenario}", wait=100)["failed"] == 0
+        (outcome,) = api.all(f"/v1/scenarios/{scenario}/details")
+        assert outcome["static_load_scale"] == pytest.approx(scale)
