@@ -9,7 +9,7 @@ import orjson
 from sqlalchemy import BigInteger, ColumnElement, Connection, FromClause, Subquery, Table, Text, case, func, select
 from sqlalchemy.dialects.postgresql import ARRAY, aggregate_order_by
 
-from app.assessment.network.new_service import SPEED_NOT_COUNTED
+from app.assessment.network.new_service import ONE_TRACK, SPEED_LOWERED, SPEED_NOT_COUNTED
 from app.assessment.network.ranking import BELOW_TARGET, SHORT_OF_HOLDING
 from app.assessment.results.reporting import finite, life_status_of
 from app.definitions.options import year_of
@@ -34,6 +34,11 @@ _SUMMED_WARNINGS = {
         "On {:,} detail(s) the new traffic carries less tonnage than the one that it replaces, which flatters them. "
         "A scenario's traffic must hold all of the trains: give new ones as add_trains."
     ),
+}
+_OF_SERVICE = {
+    SPEED_NOT_COUNTED: "The dynamic factor of {:,} detail(s) is a number, which does not follow the new line speed.",
+    SPEED_LOWERED: "On {:,} detail(s) the new line speed slows trains that run faster today, which flatters them.",
+    ONE_TRACK: "{:,} detail(s) have no second track, so the added trains run on their only one.",
 }
 
 
@@ -270,11 +275,10 @@ def backlog(connection: Connection, scenario_id: int) -> Json:
     return {"unevaluated": scenarios.get(connection, scenario_id)["total"] - stored}
 
 
-def _about_speed(connection: Connection, scenario_id: int) -> list[Json]:
-    warned = outcomes.c.body.contains(f'"code":"{SPEED_NOT_COUNTED}"', autoescape=True)
-    count = connection.scalar(_of_scenario(scenario_id, func.count()).where(warned))
-    message = f"The dynamic factor of {count:,} detail(s) is a number, which does not follow the new line speed."
-    return [notice(SPEED_NOT_COUNTED, message)] if count else []
+def _about_service(connection: Connection, scenario_id: int) -> list[Json]:
+    warned = (outcomes.c.body.contains(f'"code":"{code}"', autoescape=True) for code in _OF_SERVICE)
+    counts = connection.execute(_of_scenario(scenario_id, *(func.count().filter(test) for test in warned))).one()
+    return [notice(code, _OF_SERVICE[code].format(n)) for code, n in zip(_OF_SERVICE, counts, strict=True) if n]
 
 
 def latest_of_bridge(connection: Connection, bridge_id: str, most: int) -> list[Json]:
@@ -298,8 +302,8 @@ def report(connection: Connection, scenario_id: int) -> Json:
     summed_up = [
         notice(code, message.format(counts[code])) for code, message in _SUMMED_WARNINGS.items() if counts[code]
     ]
-    if scenario["request"]["line_speed_kmh"]:
-        summed_up += _about_speed(connection, scenario_id)
+    if scenario["request"]["line_speed_kmh"] or scenario["request"].get("track"):
+        summed_up += _about_service(connection, scenario_id)
     by_bridge = _by_bridge(scenario_id, BridgeFilter())
     by_detail = _of_scenario(scenario_id, OF_DETAIL.label("outcome"), outcomes.c.screening, _STALE.label("stale"))
     horizon_year = _year_of(connection, scenario_id) + scenario["request"]["horizon_years"]

@@ -20,6 +20,14 @@ _FIXED_FACTOR = notice(
     SPEED_NOT_COUNTED,
     "Its dynamic_factor is a number, so it does not follow the new line speed. Check that it holds at that speed.",
 )
+SPEED_LOWERED = "line_speed_lowered"
+_SLOWED = notice(
+    SPEED_LOWERED,
+    "The new line speed slows trains that run faster today, which flatters the detail. To limit the added trains "
+    "alone, give them speed_kmh.",
+)
+ONE_TRACK = "only_one_track"
+_ON_ONLY_TRACK = notice(ONE_TRACK, "It has no second track, so the added trains run on its only one.")
 
 
 class NewService(NamedTuple):
@@ -37,13 +45,14 @@ def new_service(case: Case, change: TrafficChange, year: float) -> NewService:
         what = "other trains" if change.add_trains else "another speed"
         raise InvalidInput.at("/loading", f"it has spectra and no influence line, so {what} cannot be put on it")
     added = timetables_of(Traffic(trains=change.add_trains or []), case.library, 0)[0].services
+    named_track = change.track if loading.second_track else None  # a service crosses a single track too
     with faults_under("/loading"):
         existing = bridge_traffic(loading, case.library, case.year_built)
         timetables = [
             [
                 part
                 for timetable in _from_year_on(own, year)
-                for part in _with_factors(timetable, change).beside(added if change.track in (None, track) else [])
+                for part in _with_factors(timetable, change).beside(added if named_track in (None, track) else [])
             ]
             for track, own in enumerate(existing.timetables, start=1)
         ]
@@ -54,7 +63,17 @@ def new_service(case: Case, change: TrafficChange, year: float) -> NewService:
     notices = list(warnings.about_traffic(loading, on_bridge, case.uncertainty))
     if change.line_speed_kmh and loading.dynamic_factor != ANNEX_D:
         notices.append(_FIXED_FACTOR)
+    elif change.line_speed_kmh and _top_speed_kmh(existing, year) > change.line_speed_kmh:
+        notices.append(_SLOWED)
+    if added and change.track == 2 and not loading.second_track:
+        notices.append(_ON_ONLY_TRACK)
     return NewService(on_bridge, [period_of(each, mean_stress) for each in on_bridge.traffic_periods], notices)
+
+
+def _top_speed_kmh(on_bridge: BridgeTraffic, year: float) -> float:
+    """From that year on."""
+    periods = (period for period in on_bridge.traffic_periods if period.to_year > year)
+    return max((passage.speed_kmh or 0.0 for period in periods for passage in period.passages), default=0.0)
 
 
 def _from_year_on(timetables: list[Timetable], year: float) -> Iterator[Timetable]:

@@ -33,6 +33,11 @@ _NOT_PLANNED = notice(
     "No plan could be made up to the horizon, so inspections earn no credit. Give fewer horizon_years, or allow a "
     "larger beta_tolerance.",
 )
+_THINNED = notice(
+    "meetings_thinned",
+    "Under the same meeting_share, the added trains would take the place of heavier ones in the meetings. That gain is "
+    "not real, so these figures are without them. More trains meet more often: try a larger meeting_share.",
+)
 
 
 def _start(request: ScenarioRequest) -> float:
@@ -138,11 +143,33 @@ def compare(cases: Sequence[Case], change: TrafficChange, options: Options) -> l
         checks.append(checked)
     results = iter(evaluate([side for side in sides if isinstance(side, Case)], options))
     answers = [next(results) if isinstance(side, Case) else side for side in sides]
+    for index, case in enumerate(cases):
+        place = 2 * index + 1
+        if not isinstance(after := answers[place], str) and (worse := _without_added(case, after, change, options)):
+            sides[place], answers[place] = worse
     intervals = _intervals_needed(sides[1::2], answers[1::2], checks, options)
     return [
         {"before": before, "after": after, "checks": checked, "interval_days": days}
         for before, after, checked, days in zip(answers[::2], answers[1::2], checks, intervals, strict=True)
     ]
+
+
+def _without_added(case: Case, after: Json, change: TrafficChange, options: Options) -> tuple[Case, Json] | None:
+    """The rest of the change and its result, if that is the worse.
+
+    Trains are paired in proportion to their numbers, so light ones thin out the meetings of the heavy.
+    """
+    loading = case.detail.loading
+    if not change.add_trains or loading.kind == "spectra" or not loading.meeting_share:
+        return None
+    rest = change.model_copy(update={"add_trains": None})
+    changed = before_and_after(with_unexplained_crack(case, options.seed), rest, options).after
+    (result,) = evaluate([changed], options)
+    beta, beta_with_added = result["beta_horizon"], after["beta_horizon"]
+    if beta is None or beta_with_added is None or beta >= beta_with_added:
+        return None
+    result["warnings"].append(_THINNED)
+    return changed, result
 
 
 def _intervals_needed(

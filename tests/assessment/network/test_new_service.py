@@ -108,3 +108,29 @@ def test_the_interval_needed_is_that_of_a_plan_under_the_new_traffic(inspection)
     assert (pair["before"]["verdict"], pair["after"]["verdict"]) == ("holds", "below_target_by_horizon")
     assert pair["interval_days"] == plan["interval_days"] < 6 * 365
     assert compared(made, add_trains=[NEW])["interval_days"] is None
+
+
+def codes(result):
+    return [warning["code"] for warning in result["warnings"]]
+
+
+def test_a_service_on_the_second_track_crosses_a_single_track_too():
+    named, each = (compared(under_traffic(), add_trains=[NEW], track=track) for track in (2, None))
+    assert named["after"]["beta_horizon"] == each["after"]["beta_horizon"] < each["before"]["beta_horizon"]
+    assert "only_one_track" in set(codes(named["after"])) - set(codes(each["after"]))
+
+
+@pytest.mark.parametrize("track", [None, 2])
+def test_light_trains_bring_no_gain_by_thinning_out_the_meetings(track):
+    old = periods((2000, None, {"trains": [OLD]}))
+    made = under_traffic(old, second_track={"traffic": old, "influence_line": PEAK}, meeting_share=0.3)
+    pair = compared(made, add_trains=[{"train": axle(20), "per_day": 200}], track=track)
+    assert pair["after"]["beta_horizon"] == pytest.approx(pair["before"]["beta_horizon"])
+    assert "meetings_thinned" in codes(pair["after"])
+
+
+@pytest.mark.parametrize("speed_kmh", [80, 120])
+def test_a_line_speed_that_slows_the_existing_trains_warns(speed_kmh):
+    made = under_traffic(periods((2000, None, {"trains": [OLD]})), dynamic_factor="en1991-2", determinant_length_m=10)
+    after = compared(made, add_trains=[NEW], line_speed_kmh=speed_kmh)["after"]
+    assert ("line_speed_lowered" in codes(after)) == (speed_kmh < 120)
