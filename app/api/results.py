@@ -23,7 +23,13 @@ router = new_router("Results")
 ResultId = Annotated[int, path_number("result")]
 OtherResultId = Annotated[
     int | None,
-    Query(alias="with", ge=1, lt=2**63, description="Another result of the same detail. Left out, the one before."),
+    Query(
+        alias="with",
+        ge=1,
+        lt=2**63,
+        description="Another result of the same detail. Left out, the one before.",
+        openapi_examples={"example": {"value": 1}},
+    ),
 ]
 
 

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, WithJsonSchema, model_validator
 
 from app.definitions.base import WHOLE, Definition, Id, Text, check_lengths, examples, refusal
 from app.definitions.entries import Sourced
@@ -32,7 +32,9 @@ def _without_zone(moment: datetime) -> datetime:
     return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
 
 
-Moment = Annotated[datetime, Field(strict=False), AfterValidator(_without_zone)]
+# A logger's clock names no zone, which the format `date-time` would demand.
+_AS_TEXT = WithJsonSchema({"type": "string", "examples": ["2026-03-02T06:00:00"]})
+Moment = Annotated[datetime, Field(strict=False), AfterValidator(_without_zone), _AS_TEXT]
 
 
 class RecordOptions(TableOptions):

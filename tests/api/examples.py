@@ -19,7 +19,7 @@ def example_requests(document):
     deletions = [operation for operation in operations(document) if operation[1] == "delete"]
     others = [operation for operation in operations(document) if operation[1] != "delete"]
     for path, method, operation in others + deletions[::-1]:
-        parameters = [p for p in operation.get("parameters", []) if p["required"]]
+        parameters = [p for p in operation.get("parameters", []) if p["required"] or "examples" in p]
         values = {p["name"]: p["examples"]["example"]["value"] for p in parameters}
         query = {p["name"]: values[p["name"]] for p in parameters if p["in"] == "query"}
         content = operation.get("requestBody", {}).get("content", {})

@@ -81,7 +81,7 @@ def _zipped(file: IO[bytes]) -> OtherFormat | None:
         return None  # the reader of workbooks says that it is damaged
     if known := next((found for part, found in _PARTS.items() if part in names), None):
         return known
-    if "[Content_Types].xml" in names:
+    if "[Content_Types].xml" in names or any(name.startswith("xl/") for name in names):
         return None
     if any(name.lower().endswith(".shp") for name in names):
         return OtherFormat("a shapefile in a zip archive", _FROM_GIS)
