@@ -14,8 +14,13 @@ from app.store.embedded import EmbeddedServer
 from app.store.tables import facts, metadata
 from tests.harness import Gate, Process, until
 
-# Their tests are long, and most of them wait. They go first, beside tests that compute, so that none holds up the end.
-LONG = {"test_faults.py", "test_webhooks.py", "test_full_disks.py", "test_waiting.py"}
+# Their tests are long, so that one of them would hold up the end. Each line goes first in one of pytest's processes.
+LONG = (
+    {"test_faults.py"},
+    {"test_contract.py", "test_containers.py"},
+    {"test_full_disks.py", "test_webhooks.py", "test_waiting.py"},
+    {"test_browser.py", "test_findings_properties.py", "test_embedded.py"},
+)
 
 
 def pytest_addoption(parser):
@@ -28,7 +33,13 @@ def pytest_configure():
 
 
 def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: item.path.name not in LONG)
+    """Each of the four processes begins with a quarter of the list, and takes from the others' ends once it is done."""
+    rest, ordered = [item for item in items if not any(item.path.name in names for names in LONG)], []
+    for number, names in enumerate(LONG):
+        first = [item for item in items if item.path.name in names]
+        room = max((len(items) - len(ordered)) // (len(LONG) - number) - len(first), 0)
+        ordered, rest = ordered + first + rest[:room], rest[room:]
+    items[:] = ordered + rest
 
 
 def pytest_collection_finish():

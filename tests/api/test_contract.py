@@ -91,15 +91,18 @@ def test_the_main_job_through_a_generated_client(api, tmp_path, monkeypatch):
 
 
 def with_examples_on_the_bodies(document):
-    """The same examples. If a body's schema has one, Schemathesis seeks more along every path through it, at length."""
+    """For an example within a body, Schemathesis makes up the rest along every path that leads there, for minutes.
+
+    So each is sent only as the whole body of the routes that take its schema.
+    """
     document = copy.deepcopy(document)
     schemas = document["components"]["schemas"]
-    inside_others = json.dumps(schemas)
     examples = {
-        reference: schema.pop("examples")
-        for name, schema in schemas.items()
-        if "examples" in schema and f'"{(reference := f"#/components/schemas/{name}")}"' not in inside_others
+        f"#/components/schemas/{name}": each.pop("examples") for name, each in schemas.items() if "examples" in each
     }
+    for field in (field for schema in schemas.values() for field in schema.get("properties", {}).values()):
+        for form in (field, *field.get("anyOf", ())):
+            form.pop("examples", None)
     for operation in (each for path in document["paths"].values() for each in path.values()):
         for body in operation.get("requestBody", {}).get("content", {}).values():
             for reference, values in examples.items():

@@ -51,6 +51,12 @@ def table_for(bridges, budget, **more):
 
 def programme(bridges, budget, *, frontier=False, **more):
     """Its report, once it is known to keep to the budget and to add up."""
+    return _programme(orjson.dumps([bridges, budget, more]), frontier)
+
+
+@cache
+def _programme(arguments_json, frontier):
+    bridges, budget, more = orjson.loads(arguments_json)
     request, units, table, claims = table_for(bridges, budget, **more)
     with nullcontext() if frontier else mock.patch.object(solving, "_frontier", return_value={}):  # it is slow
         solution = solving.solve(table, claims, request.budgets, Deadline(request.time_limit_seconds))

@@ -302,7 +302,10 @@ def test_a_time_limit_is_owned_up_to():
     made = programme(NETWORK, 60_000, time_limit_seconds=1e-9)
     assert made.answer["time_limit_reached"]
     assert "time_limit_reached" in codes(made)
-    assert made.answer["shortfall"] * (1 - made.answer["gap"]) <= programme(NETWORK, 60_000).answer["shortfall"]
+    assert (
+        made.answer["shortfall"] * (1 - made.answer["gap"])
+        <= programme(NETWORK, 60_000, frontier=True).answer["shortfall"]
+    )
 
 
 def test_shorter_intervals_fall_on_the_dates_of_longer_ones():
