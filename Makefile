@@ -10,9 +10,9 @@ INSTALL := $(PIP) --editable
 run: .venv/run.stamp
 	exec $(BIN)/python -m app demo $(ARGS)
 
-# Four at a time even on two cores: one has the tests of faults, which mostly wait, and the others wait at times.
+# Three at a time even on two cores: one has the tests of faults, which mostly wait. Each has a server to start.
 test: kernels
-	$(BIN)/python -m pytest --numprocesses=4 --dist=worksteal $(ARGS)
+	$(BIN)/python -m pytest --numprocesses=3 --dist=worksteal $(ARGS)
 
 # Compiled once here, and not by each of the tests' processes.
 kernels: .venv/dev.stamp
@@ -21,6 +21,7 @@ kernels: .venv/dev.stamp
 # So is the Python source of the tests, and of all that they import.
 bytecode: .venv/dev.stamp
 	$(BIN)/python -m pytest --collect-only -qqq
+	$(BIN)/python -c 'import uvicorn, app.cli, app.main, app.server, app.demo, app.jobs.worker, schemathesis.cli'
 
 wheel-check: kernels
 	$(BIN)/python .ci/check_wheel.py

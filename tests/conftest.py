@@ -1,6 +1,8 @@
 import gc
 import itertools
+import math
 import uuid
+from collections import defaultdict
 from contextlib import ExitStack
 
 import psycopg
@@ -17,14 +19,15 @@ from tests.harness import Gate, Process, until
 # Their tests are long, so that one of them would hold up the end. Each line goes first in one of pytest's processes.
 LONG = (
     {"test_faults.py"},
-    {"test_contract.py", "test_containers.py"},
-    {"test_full_disks.py", "test_webhooks.py", "test_waiting.py"},
-    {"test_browser.py", "test_findings_properties.py", "test_embedded.py"},
+    {"test_contract.py", "test_containers.py", "test_browser.py", "test_findings_properties.py"},
+    {"test_full_disks.py", "test_webhooks.py", "test_waiting.py", "test_embedded.py"},
 )
+_TO_EMPTY = [table.name for table in reversed(metadata.sorted_tables) if table is not facts]
 
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped, as CI does")
+    parser.addoption("--fewer-seeds", action="store_true", help="run a third of each test's seeds, as CI does")
     parser.addoption("--postgresql-url", help="a throwaway server to test on, in place of the embedded one")
 
 
@@ -32,8 +35,21 @@ def pytest_configure():
     collect_rarely()
 
 
-def pytest_collection_modifyitems(items):
-    """Each of the four processes begins with a quarter of the list, and takes from the others' ends once it is done."""
+def _first_seeds(items):
+    """Of the runs of a test that differ only in their seed: the first third."""
+    runs = defaultdict(list)
+    for item in items:
+        values = dict(item.callspec.params) if hasattr(item, "callspec") else {}
+        is_seeded = values.pop("seed", None) is not None
+        runs[(item.path, item.originalname, repr(values)) if is_seeded else item].append(item)
+    kept = {item for alike in runs.values() for item in alike[: math.ceil(len(alike) / 3)]}
+    return [item for item in items if item in kept]
+
+
+def pytest_collection_modifyitems(config, items):
+    """Each of the three processes begins with a third of the list, and takes from the others' ends once it is done."""
+    if config.getoption("--fewer-seeds"):
+        items[:] = _first_seeds(items)
     rest, ordered = [item for item in items if not any(item.path.name in names for names in LONG)], []
     for number, names in enumerate(LONG):
         first = [item for item in items if item.path.name in names]
@@ -124,9 +140,8 @@ def api(server, sql):
     """A client of that server, which holds nothing yet."""
     sql.execute("DELETE FROM recurring_jobs")
     until(lambda: not sql.execute("SELECT FROM procrastinate_jobs").fetchall())
-    for table in reversed(metadata.sorted_tables):
-        if table is not facts:
-            sql.execute(f"DELETE FROM {table.name}")
+    for table in _TO_EMPTY:
+        sql.execute(f"DELETE FROM {table}")
     sql.execute("ALTER TABLE jobs ALTER id RESTART; ALTER TABLE results ALTER pk RESTART")
     sql.execute("ALTER TABLE findings ALTER pk RESTART")
     return server.api
