@@ -1,4 +1,4 @@
-"""The programme of `programmes` on ten times the network. It takes half an hour, so it runs only when named."""
+"""The programme of `programmes` on ten times the network. It takes about 45 minutes, so it runs only when named."""
 
 from collections.abc import Iterator
 
