@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, liter
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from app.definitions.costs import BridgeCosts
+from app.definitions.jobs import Scope
 from app.definitions.network import Bridge
 from app.definitions.results import Json
 from app.definitions.roles import fields_that_make_stale
@@ -55,6 +56,10 @@ class BridgeFilter(NamedTuple):
     ids: tuple[str, ...] = ()
     routes: tuple[str, ...] = ()
     tags: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, scope: Scope) -> "BridgeFilter":
+        return cls(ids=tuple(scope.bridges or ()), routes=(scope.route,) if scope.route else ())
 
     def conditions(self) -> list[ColumnElement[bool]]:
         conditions = [

@@ -134,7 +134,7 @@ def create_running(connection: Connection, request: JobRequest, detail_pks: list
 
 def _in_scope(request: JobRequest) -> Query:
     scope = request.scope
-    chosen = BridgeFilter(ids=tuple(scope.bridges or ()), routes=(scope.route,) if scope.route else ())
+    chosen = BridgeFilter.of(scope)
     query = select(details.c.pk).join(bridges).where(~details.c.deleted, *chosen.conditions())
     current = exists().where(standings.c.detail_pk == details.c.pk, standings.c.version == details.c.version)
     if not scope.stale:

@@ -72,18 +72,14 @@ class Inputs(NamedTuple):
     fingerprint: bytes
 
 
-def _bridges_in(scope: Scope) -> BridgeFilter:
-    return BridgeFilter(ids=tuple(scope.bridges or ()), routes=(scope.route,) if scope.route else ())
-
-
 def _in_scope(scope: Scope, query: Query) -> Query:
-    return query.where(~details.c.deleted, *_bridges_in(scope).conditions())
+    return query.where(~details.c.deleted, *BridgeFilter.of(scope).conditions())
 
 
 def _empty_bridges(connection: Connection, scope: Scope) -> int:
     has_details = exists().where(details.c.bridge_pk == bridges.c.pk, ~details.c.deleted)
     query = select(func.count()).select_from(bridges).where(~bridges.c.deleted, ~bridges.c.out_of_scope, ~has_details)
-    return connection.execute(query.where(*_bridges_in(scope).conditions())).scalar_one()
+    return connection.execute(query.where(*BridgeFilter.of(scope).conditions())).scalar_one()
 
 
 def _own_costs(connection: Connection, scope: Scope) -> list[OwnCosts]:

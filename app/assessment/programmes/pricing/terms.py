@@ -60,10 +60,6 @@ class Terms(NamedTuple):
         """Their discounted sum, for events in the middle of each year."""
         return np.asarray(probabilities @ self.discounts * self.half_year_discount)
 
-    def dates_discounted(self, series: int) -> float:
-        counts = self.timing.counts[series]
-        return float(counts[:-1] @ self.discounts[: self.years] + counts[-1] * self.later_discount)
-
     def keeps_survival(self, item: int, interval_years: float, first_year: int = 0) -> bool:
         shown = self.survival
         if shown is None:
