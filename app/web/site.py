@@ -13,6 +13,7 @@ from app.web.pages import (
     imports,
     inheritance,
     jobs,
+    manual,
     measurements,
     network,
     scenarios,
@@ -27,5 +28,6 @@ def install(app: FastAPI) -> None:
     of_a_detail = detail, findings, bridge_inspections, inheritance, what_if, comparisons
     for page in (network, measurements, imports, bridge, *of_a_detail, schedule, jobs, scenarios, exports, signing_in):
         app.include_router(page.router, include_in_schema=False)
+    app.include_router(manual.router, include_in_schema=False)
     app.add_exception_handler(404, no_such_page)
     app.mount("/static", StaticFiles(packages=[("app.web", "static")]))
