@@ -1,6 +1,6 @@
 """How a detail is inspected, and what inspections found."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -146,3 +146,15 @@ class Finding(Definition):
 
 
 Findings = Annotated[list[Finding], Field(max_length=MAX_FINDINGS)]
+
+
+class Recorded(NamedTuple):
+    """A finding on record."""
+
+    number: int
+    withdrawn: bool
+    versions: list[Finding]  # all that it has said, oldest first
+
+    @property
+    def finding(self) -> Finding:
+        return self.versions[-1]

@@ -7,11 +7,10 @@ from app.assessment.case_inputs import CaseInputs
 from app.assessment.network.bridge_inspections import ON_RECORD, findings_from
 from app.catalogue import Library
 from app.definitions.errors import InvalidInput
-from app.definitions.inspections import Finding
+from app.definitions.inspections import Finding, Recorded
 from app.definitions.network import NetworkBridge
 from app.files.listed_findings import new_findings
 from app.files.network import NetworkFile
-from app.store.inspection_histories import Recorded
 
 
 class Added(NamedTuple):

@@ -27,7 +27,7 @@ from app.files.inventory.reading import NetworkTable
 from app.files.json_text import read_json
 from app.files.network import NetworkFile
 from app.files.opening import is_json
-from app.files.screening_plan import screened, to_check, wanted_on, with_structure
+from app.files.screened_bridges import screened, to_check, wanted_on, with_structure
 
 _Ids = tuple[str, str]  # of a bridge and its detail
 

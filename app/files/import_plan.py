@@ -12,7 +12,7 @@ from app.catalogue import Library
 from app.catalogue.looking_up import all_named
 from app.definitions.defaults import Defaults
 from app.definitions.details import Detail
-from app.definitions.inspections import Finding
+from app.definitions.inspections import Finding, Recorded
 from app.definitions.network import Bridge, NetworkBridge, NetworkDetail
 from app.definitions.options import today, year_of
 from app.definitions.references import Reference
@@ -27,7 +27,7 @@ from app.store.bridges import BridgeRow, Stamp
 from app.store.cases import as_stored, load_details
 from app.store.details import DetailState, NewDetail, Written
 from app.store.followers import Change, DetailIds, check_change, fields_changed
-from app.store.inspection_histories import Recorded, on_record
+from app.store.inspection_histories import on_record
 
 
 class DetailPlan(NamedTuple):

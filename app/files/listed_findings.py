@@ -8,8 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from app.definitions.inspections import Finding
-from app.store.inspection_histories import Recorded
+from app.definitions.inspections import Finding, Recorded
 
 _NOT_COMPARED = ("note", "inherited")
 _CRACKS = ("crack", "arrested_crack")

@@ -2,23 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from sqlalchemy import Connection, select
 
-from app.definitions.inspections import Finding
+from app.definitions.inspections import Finding, Recorded
 from app.store.database import among
 from app.store.tables import finding_revisions, findings
-
-
-class Recorded(NamedTuple):
-    number: int
-    withdrawn: bool
-    versions: list[Finding]  # all that it has said, oldest first
-
-    @property
-    def finding(self) -> Finding:
-        return self.versions[-1]
 
 
 def findings_of(connection: Connection, detail_pks: Iterable[int]) -> dict[int, list[Finding]]:

@@ -2,8 +2,9 @@
 
 import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
+from functools import partial
 from typing import IO
 
 import numpy as np
@@ -82,6 +83,11 @@ def _open(file: IO[bytes], options: RecordOptions) -> Source:
 def read_record(file: IO[bytes], options: RecordOptions) -> Record:
     """The file must be seekable."""
     source = _open(file, options)
+    return record_of(source, options, partial(_hash_of, file, source, options))
+
+
+def record_of(source: Source, options: RecordOptions, file_hash: Callable[[], str] | None = None) -> Record:
+    """The hash tells a series whether it has the file already."""
     to_mpa, doubts = mpa_per_value(source.gauge, options)
     watch = _Watch(source, to_mpa, options)
     with np.errstate(over="ignore", invalid="ignore"):  # absurd numbers and times are refused, and need no more
@@ -99,8 +105,8 @@ def read_record(file: IO[bytes], options: RecordOptions) -> Record:
         "dropouts": watch.dropouts.listed,
         "envelope": watch.outline.envelope(),
     }
-    if options.series:
-        facts["file_hash"] = _hash_of(file, source, options)
+    if options.series and file_hash:
+        facts["file_hash"] = file_hash()
     if duration_s := options.duration_s or facts.get("duration_s"):
         facts |= {"duration_s": duration_s, "cycles_per_day": facts["cycles"] * SECONDS_PER_DAY / duration_s}
     record = parse(Record, {name: value for name, value in facts.items() if value is not None})
