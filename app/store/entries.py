@@ -86,18 +86,23 @@ def get(connection: Connection, reference: Reference) -> Json:
 
 def page(connection: Connection, kind: str, window: Window, shown: Callable[[Json], Json] = dict) -> Page:
     """`shown` may cut down each of the user's own entries, which can be long."""
-    after = decode_cursor(window.cursor, [str])[0] if window.cursor else ""
+    edge = decode_cursor(window.cursor, [str])[0] if window.cursor else ""
     items = {
         id_: _as_json(id_, entry.to_json(), True)
         for (entry_kind, id_), entry in catalogue().items()
-        if entry_kind == kind and id_ > after
+        if entry_kind == kind and (id_ <= edge if window.backward else id_ > edge)
     }
     as_python_sorts = entries.c.id.collate("C")
-    own = _OWN.where(entries.c.kind == kind, as_python_sorts > after).order_by(as_python_sorts).limit(window.limit + 1)
+    own = _OWN.where(entries.c.kind == kind).limit(window.limit + 1)
+    if window.backward:
+        own = own.where(as_python_sorts <= edge).order_by(as_python_sorts.desc())
+    else:
+        own = own.where(as_python_sorts > edge).order_by(as_python_sorts)
     for row in connection.execute(own.execution_options(yield_per=50)):
         items[row.id] = shown(_as_json(row.id, row.body, False))
-    ids = sorted(items)[: window.limit]
-    return Page([items[id_] for id_ in ids], encode_cursor(ids[-1:]) if len(items) > window.limit else None)
+    ids = sorted(items, reverse=window.backward)
+    cursor = encode_cursor([ids[window.cursor_row]]) if len(ids) > window.limit else None
+    return Page([items[id_] for id_ in sorted(ids[: window.limit])], cursor)
 
 
 def own(connection: Connection, kind: str) -> list[Json]:

@@ -25,7 +25,7 @@ from app.definitions.jobs import ACTIVE_STATES, Job, JobKind, JobRequest, JobSta
 from app.definitions.results import Json
 from app.store.bridges import BridgeFilter
 from app.store.errors import NotFound
-from app.store.paging import Page, Window, fetch_page
+from app.store.paging import Count, Page, Window, count_of, fetch_page
 from app.store.rows import Query, first_row, one_row
 from app.store.tables import bridges, chunks, details, jobs, schedule, standings
 
@@ -76,6 +76,10 @@ def get(connection: Connection, job_id: int) -> JobRow:
 def page(connection: Connection, states: list[JobState], window: Window) -> Page:
     query = select(jobs).where(jobs.c.state.in_(states)) if states else select(jobs)
     return fetch_page(connection, query, [jobs.c.id], window, JobRow, as_json, descending=True)
+
+
+def count(connection: Connection) -> Count:
+    return count_of(connection, select(jobs))
 
 
 def state_counts(connection: Connection) -> dict[str, int]:

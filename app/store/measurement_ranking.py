@@ -7,7 +7,7 @@ from sqlalchemy.dialects.postgresql import ARRAY, aggregate_order_by
 
 from app.definitions.results import Json
 from app.store.bridges import BridgeFilter
-from app.store.paging import Page, Window, fetch_page
+from app.store.paging import Count, Page, Window, count_of, fetch_page
 from app.store.tables import bridge_standings, bridges, details, standings
 from app.store.verdicts import BY_CODE, CODES
 
@@ -40,6 +40,11 @@ def _item(row: _Row) -> Json:
     verdict = BY_CODE[row.verdict]
     is_unproven = row.unevaluated and verdict in ("holds", "below_target_by_horizon")
     return row._asdict() | {"verdict": "unknown" if is_unproven else verdict}
+
+
+def count(connection: Connection, chosen: BridgeFilter) -> Count:
+    with_result = bridge_standings.c.details > bridge_standings.c.unevaluated
+    return count_of(connection, select(bridge_standings.join(bridges)).where(with_result, *chosen.conditions()))
 
 
 def page(connection: Connection, chosen: BridgeFilter, screening: bool | None, window: Window) -> Page:

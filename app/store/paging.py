@@ -6,16 +6,30 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, literal, tuple_
+from sqlalchemy import ColumnElement, Connection, Subquery, func, literal, select, tuple_
 
 from app.definitions.errors import InvalidInput
 from app.definitions.results import Json
 from app.store.rows import Query, Typed, reader
 
+MOST_COUNTED = 5000  # counting more would take longer than the rest of a page
+
 
 class Window(NamedTuple):
     limit: int
     cursor: str | None = None
+    # The page ends with the cursor's row, and its `next_cursor` is that of the row before its first.
+    backward: bool = False
+
+    @property
+    def cursor_row(self) -> int:
+        """Which of the rows gives the `next_cursor`, in the order in which they are read."""
+        return self.limit if self.backward else self.limit - 1
+
+
+class Count(NamedTuple):
+    number: int
+    is_exact: bool = True  # or else there are more
 
 
 class Page(NamedTuple):
@@ -51,9 +65,27 @@ def windowed(query: Query, keys: Sequence[ColumnElement[Any]], window: Window, *
     if window.cursor:
         values = decode_cursor(window.cursor, [key.type.python_type for key in keys])
         last = tuple_(*(literal(value, key.type) for value, key in zip(values, keys, strict=True)))
-        query = query.where(tuple_(*keys) < last if descending else tuple_(*keys) > last)
+        if window.backward:
+            query = query.where(tuple_(*keys) >= last if descending else tuple_(*keys) <= last)
+        else:
+            query = query.where(tuple_(*keys) < last if descending else tuple_(*keys) > last)
     query = query.add_columns(*(key.label(f"sort_{position}") for position, key in enumerate(keys)))
-    return query.order_by(*(key.desc() if descending else key for key in keys)).limit(window.limit + 1)
+    return query.order_by(*(key.desc() if descending != window.backward else key for key in keys)).limit(
+        window.limit + 1
+    )
+
+
+def order_of(top: Subquery, window: Window) -> list[ColumnElement[Any]]:
+    """For a query that joins more to `top`, an ascending one that has been through `windowed`."""
+    keys = [column for column in top.c if column.name.startswith("sort_")]
+    return [key.desc() if window.backward else key for key in keys]
+
+
+def count_of(connection: Connection, query: Query) -> Count:
+    """Of its rows. It stops counting at MOST_COUNTED."""
+    some = query.with_only_columns(literal(1), maintain_column_froms=True).order_by(None).limit(MOST_COUNTED + 1)
+    number = connection.execute(select(func.count()).select_from(some.subquery())).scalar_one()
+    return Count(min(number, MOST_COUNTED), number <= MOST_COUNTED)
 
 
 def page_of(
@@ -63,9 +95,10 @@ def page_of(
     result = connection.execute(query)
     read, rows, cursor = reader(kind, result), result.all(), None
     if len(rows) > window.limit:
-        last = rows[window.limit - 1]._asdict()
+        last = rows[window.cursor_row]._asdict()
         cursor = encode_cursor([value for name, value in last.items() if name.startswith("sort_")])
-    return Page([item(read(row)) for row in rows[: window.limit]], cursor)
+    items = [item(read(row)) for row in rows[: window.limit]]
+    return Page(items[::-1] if window.backward else items, cursor)
 
 
 def fetch_page(

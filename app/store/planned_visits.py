@@ -91,7 +91,7 @@ class _TimingRow(NamedTuple):
         return "main" if is_main else "supplementary"
 
 
-class _Between:
+class Between:
     """The pages of one list. Its dates are worked out once, and each page reads only its own details."""
 
     def __init__(self, due: Due, first: date | None, last: date | None, *, by_bridge: bool) -> None:
@@ -115,19 +115,26 @@ class _Between:
         places, numbers, days = series.between(start, self._end)
         return np.column_stack((days, pks[places], numbers))[np.lexsort((numbers, pks[places], days))]
 
-    def page(self, connection: Connection, window: Window) -> Page:
+    def _listed_once(self, connection: Connection) -> Integers:
         if self._listed is None:
             self._listed = self._list(connection)
-        listed, start = self._listed, 0
+        return self._listed
+
+    def count(self, connection: Connection) -> int:
+        return len(self._listed_once(connection))
+
+    def page(self, connection: Connection, window: Window) -> Page:
+        listed, start = self._listed_once(connection), 0
         if window.cursor:
             on, pk, number = decode_cursor(window.cursor, (date, int, int))
             after = [(on - self._today).days, pk, number]
             start = bisect_right(range(len(listed)), after, key=lambda place: listed[place].tolist())
-        rows = listed[start : start + window.limit].tolist()
+        start, end = (max(start - window.limit, 0), start) if window.backward else (start, start + window.limit)
+        rows = listed[start:end].tolist()
         items = self._visits(connection, rows) if self._by_bridge else self._inspections(connection, rows)
-        if start + window.limit >= len(listed):
+        if start == 0 if window.backward else end >= len(listed):
             return Page(items, None)
-        day, pk, number = rows[-1]
+        day, pk, number = listed[start - 1 if window.backward else end - 1].tolist()
         return Page(items, encode_cursor([self._today + timedelta(days=day), pk, number]))
 
     def _dated(self, item: Json, day: int, number: int) -> Json:
@@ -154,6 +161,6 @@ class _Between:
 def pages(due: Due, first: date | None, last: date | None, *, by_bridge: bool) -> Callable[[Connection, Window], Page]:
     """Of the visits between two dates; or, with neither date, of the next dates alone."""
     if first or last:
-        return _Between(due, first, last, by_bridge=by_bridge).page
+        return Between(due, first, last, by_bridge=by_bridge).page
     read = next_dates.by_bridge if by_bridge else next_dates.by_detail
     return lambda connection, window: read(connection, due, window)

@@ -27,7 +27,7 @@ from app.store import jobs as job_store
 from app.store.bridges import BridgeFilter
 from app.store.database import among
 from app.store.errors import Conflict, Gone
-from app.store.paging import Page, Window, fetch_page, page_of, windowed
+from app.store.paging import Count, Page, Window, count_of, fetch_page, order_of, page_of, windowed
 from app.store.results import HAS_LAPSED, IS_STALE, NEVER_CURRENT
 from app.store.rows import Query
 from app.store.stored_answers import read_result
@@ -141,7 +141,7 @@ def _detail_page(connection: Connection, source: FromClause, chosen: Query, orde
         top.c.sort_0,
         top.c.sort_1,
     ).select_from(joined.outerjoin(results, results.c.pk == top.c.result_pk))
-    return page_of(connection, query.order_by(top.c.sort_0, top.c.sort_1), window, _RankedDetailRow, _detail_item)
+    return page_of(connection, query.order_by(*order_of(top, window)), window, _RankedDetailRow, _detail_item)
 
 
 def _live(selection: Selection) -> Query:
@@ -194,6 +194,15 @@ def with_unevaluated(connection: Connection, selection: Selection, order: Order,
     ranked = _live(selection).add_columns(standings.c[f"key_{order}"], standings.c.detail_pk)
     source = union_all(ranked, _unevaluated(selection, order)).subquery()
     return _detail_page(connection, source, select(source.c.result_pk), order, window)
+
+
+def count(connection: Connection, selection: Selection) -> Count:
+    """Of the details in the live ranking."""
+    return count_of(connection, _live(selection))
+
+
+def count_unevaluated(connection: Connection, selection: Selection) -> Count:
+    return count_of(connection, _unevaluated(selection, "beta"))
 
 
 def bridges_without_details(connection: Connection, chosen: BridgeFilter, *, out_of_scope: bool = False) -> int:

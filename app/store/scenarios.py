@@ -17,7 +17,7 @@ from app.definitions.scenarios import ScenarioRequest, TrafficChange
 from app.store.database import copy_into
 from app.store.details import DetailRow
 from app.store.errors import Conflict, NotFound
-from app.store.paging import Page, Window, fetch_page
+from app.store.paging import Count, Page, Window, count_of, fetch_page
 from app.store.results import NEVER_CURRENT
 from app.store.rows import first_row
 from app.store.tables import jobs, outcomes, scenarios
@@ -85,6 +85,10 @@ def page(connection: Connection, states: Sequence[JobState], window: Window) -> 
     """Newest first."""
     query = _WITH_JOB.where(jobs.c.state.in_(states)) if states else _WITH_JOB
     return fetch_page(connection, query, [scenarios.c.job_id], window, _ScenarioRow, as_json, descending=True)
+
+
+def count(connection: Connection) -> Count:
+    return count_of(connection, select(scenarios))
 
 
 def store(connection: Connection, job_id: int, new: Sequence[NewOutcome], *, current: bool) -> None:

@@ -14,7 +14,7 @@ from app.definitions.results import Json
 from app.store.bridges import BridgeFilter
 from app.store.database import among
 from app.store.errors import NotFound
-from app.store.paging import Page, Window, fetch_page, page_of, windowed
+from app.store.paging import Count, Page, Window, count_of, fetch_page, order_of, page_of, windowed
 from app.store.results import IS_STALE
 from app.store.rows import Query, all_rows, first_row
 from app.store.stored_answers import read_plan
@@ -146,7 +146,7 @@ def _with_plans(top: Subquery) -> Query:
 
 def by_detail(connection: Connection, due: Due, window: Window) -> Page:
     top = windowed(select(schedule).where(*due.conditions()), [schedule.c.due, schedule.c.detail_pk], window).subquery()
-    return page_of(connection, _with_plans(top).order_by(top.c.sort_0, top.c.sort_1), window, ScheduledRow, detail_item)
+    return page_of(connection, _with_plans(top).order_by(*order_of(top, window)), window, ScheduledRow, detail_item)
 
 
 def scheduled_by_key(connection: Connection, detail_pks: Collection[int]) -> dict[int, ScheduledRow]:
@@ -220,6 +220,10 @@ def counts(connection: Connection, chosen: BridgeFilter) -> Json:
 
 def count(connection: Connection, due: Due) -> int:
     return connection.execute(select(func.count()).select_from(schedule).where(*due.conditions())).scalar_one()
+
+
+def count_visits(connection: Connection, due: Due) -> Count:
+    return count_of(connection, select(schedule.c.bridge_pk).where(*due.conditions()).group_by(schedule.c.bridge_pk))
 
 
 def beside(connection: Connection, ranked: Sequence[Json]) -> list[Json]:

@@ -1,18 +1,9 @@
 """The pages in headless Chromium: the system's own, as Playwright's needs a download."""
 
-import shutil
 from pathlib import Path
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-NAMES = (
-    "chromium",
-    "chromium-browser",
-    "google-chrome",
-    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-)
-BROWSER = next(filter(None, map(shutil.which, NAMES)), None)
 NAME = "<b>Mill</b> Lane (made up)"
 TABLE = (
     "bridge_id,bridge_name,latitude,longitude,detail_id,curve,from_year,range_mpa,cycles_per_day,trains_per_day\n"
@@ -20,23 +11,6 @@ TABLE = (
     f"ECM1/123 A,{NAME},52.1,-1.2,chord,en1993-71,1950,22,300,40\n"
 )
 ALL_DRAWN = "() => [...document.querySelectorAll('canvas')].every((canvas) => Chart.getChart(canvas)?.width > 0)"
-
-pytestmark = pytest.mark.skipif(not BROWSER, reason="the test of the pages in a browser needs Chromium; none was found")
-
-
-@pytest.fixture
-def page(api):
-    """It fails the test for an error in the console, and for a request to another host."""
-    url, faults = str(api.base_url).rstrip("/"), []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=BROWSER).new_page(base_url=url)
-        expect.set_options(timeout=60_000)
-        page.set_default_timeout(60_000)
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.route(lambda to: not to.startswith(url), lambda route: (faults.append(route.request.url), route.abort()))
-        yield page
-    assert faults == []
 
 
 def upload(page, path: Path, range_mpa):

@@ -1,5 +1,6 @@
 """Jobs: starting, watching and cancelling them."""
 
+from functools import partial
 from typing import Literal
 
 from fastapi import Request, Response
@@ -16,14 +17,15 @@ from app.jobs.kinds import kind_of_job
 from app.store import jobs, overview, recurring, scenarios
 from app.store.database import reading
 from app.store.paging import Window
-from app.web import forms
+from app.web import forms, lists
 from app.web.choices import ids_of
-from app.web.pages.network import PAGE_SIZE, BridgeQuery
 from app.web.rendering import render
 from app.web.routing import Posted, new_pages, see_other
 
 router = new_pages()
 _JOBS_A_PAGE, _MOST_RECURRING = 20, 1000
+_SCENARIOS = "scenarios_"
+_PLACES = (*lists.place_names(), *lists.place_names(_SCENARIOS))
 
 
 class JobForm(forms.Form):
@@ -40,14 +42,14 @@ class JobForm(forms.Form):
 
 @router.get("/jobs")
 def show_jobs(request: Request, service: Using) -> Response:
-    cursor = forms.read(BridgeQuery, request.query_params).cursor
     with reading(service.database) as connection:
+        listed = partial(lists.listed, request, filters=_PLACES, size=_JOBS_A_PAGE, path="/jobs")
+        of_scenarios = partial(scenarios.page, connection, [])
         return render(
             request,
             "jobs.html",
-            jobs=jobs.page(connection, [], Window(_JOBS_A_PAGE, cursor)),
-            cursor=cursor,
-            scenarios=scenarios.page(connection, [], Window(_JOBS_A_PAGE)),
+            jobs=listed(partial(jobs.page, connection, []), jobs.count(connection), anchor="jobs"),
+            scenarios=listed(of_scenarios, scenarios.count(connection), anchor="scenarios", prefix=_SCENARIOS),
             recurring=recurring.page(connection, Window(_MOST_RECURRING)).items,
             trains=ids_of(connection, TRAIN),
             routes=overview.routes(connection),
@@ -65,13 +67,13 @@ def submit_job(service: Using, form: Posted) -> Response:
 
 @router.get("/jobs/{job_id}")
 def show_job(request: Request, service: Using, job_id: JobId) -> Response:
-    cursor = forms.read(BridgeQuery, request.query_params).cursor
     with reading(service.database) as connection:
         job = jobs.as_json(jobs.get(connection, job_id))
         if job["kind"] == "scenario":
             return see_other(f"/scenarios/{job_id}")
-        failures = kind_of_job(job["kind"]).failures(connection, job_id, Window(PAGE_SIZE, cursor))
-    return render(request, "job.html", job=job, failures=failures, cursor=cursor)
+        fetch = partial(kind_of_job(job["kind"]).failures, connection, job_id)
+        failures = lists.listed(request, fetch, job["failed"], anchor="failures")
+    return render(request, "job.html", job=job, failures=failures)
 
 
 @router.post("/jobs/{job_id}/cancel")

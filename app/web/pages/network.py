@@ -1,26 +1,27 @@
 """The network: its counts and its ranking."""
 
+from functools import partial
 from typing import Annotated, Literal
 
 from fastapi import Request, Response
 from pydantic import Field
+from sqlalchemy import Connection
 
 from app.api.requests import Using
 from app.assessment.network.ranking import VERDICTS, Order
 from app.definitions.base import Id, Text
 from app.definitions.jobs import ACTIVE_STATES
-from app.definitions.results import Verdict
+from app.definitions.results import Json, Verdict
 from app.store import jobs, overview, ranking, schedule
 from app.store.bridges import BridgeFilter
 from app.store.database import reading
-from app.store.paging import Page, Window
-from app.web import forms
+from app.store.paging import Count, Page, Window
+from app.web import forms, lists
 from app.web.charts import network as charts
 from app.web.rendering import render
 from app.web.routing import new_pages
 
 router = new_pages()
-PAGE_SIZE = 50
 _UNEVALUATED_ABOVE, _ACTIVE_JOBS, _MOST_ON_MAP = 5, 3, 5000
 
 
@@ -28,14 +29,13 @@ class BridgeQuery(forms.Form):
     route: Id | None = None
     tag: Id | None = None
     bridge: Id | None = None
-    cursor: Annotated[str | None, Field(max_length=4000)] = None
 
     def bridges(self) -> BridgeFilter:
         return BridgeFilter(*((value,) if value else () for value in (self.bridge, self.route, self.tag)))
 
     def filters(self) -> dict[str, object]:
         """For the links that keep them."""
-        return self.model_dump(exclude_defaults=True, exclude={"cursor"})
+        return self.model_dump(exclude_defaults=True)
 
 
 class RankingQuery(BridgeQuery):
@@ -50,21 +50,37 @@ class RankingQuery(BridgeQuery):
         return ranking.Selection(self.bridges(), verdicts, below_target, self.search, self.show == "stale", screening)
 
 
+def _matches(connection: Connection, query: RankingQuery, totals: Json) -> int | Count:
+    """From the network's totals where they tell, so that the details need no counting."""
+    if query.filters().keys() <= {"show", "order_by"}:
+        if query.show is None:
+            return int(totals["details"] - totals["unevaluated"])
+        if query.show in totals and query.show != "screening":  # whose total has the unevaluated too
+            return int(totals[query.show])
+    count = ranking.count_unevaluated if query.show == "unevaluated" else ranking.count
+    return count(connection, query.selection())
+
+
 @router.get("/")
 def show_network(request: Request, service: Using) -> Response:
     query = forms.read(RankingQuery, request.query_params)
-    selection, window = query.selection(), Window(PAGE_SIZE, query.cursor)
-    ranked = unevaluated = Page([], None)
+    selection, above = query.selection(), Page([], None)
     with reading(service.database) as connection:
         totals = overview.totals(connection)
         if not totals["bridges"]:
             return render(request, "beginning.html")
-        if query.show == "unevaluated":
-            unevaluated = ranking.unevaluated(connection, selection, window)
+        ranked = query.show != "unevaluated"
+        with_unevaluated = bool(totals["unevaluated"]) and selection.takes_unevaluated()
+        if ranked:
+            fetch = partial(ranking.live, connection, selection, query.order_by)
         else:
-            ranked = ranking.live(connection, selection, query.order_by, window)
-            if totals["unevaluated"] and selection.takes_unevaluated() and not query.cursor:
-                unevaluated = ranking.unevaluated(connection, selection, Window(_UNEVALUATED_ABOVE))
+            fetch = partial(ranking.unevaluated, connection, selection)
+        matches = _matches(connection, query, totals)
+        found = lists.listed(request, fetch, matches, RankingQuery.model_fields, anchor="ranking")
+        if ranked:
+            found = found._replace(items=schedule.beside(connection, found.items))
+        if ranked and with_unevaluated and not found.first_url:
+            above = ranking.unevaluated(connection, selection, Window(_UNEVALUATED_ABOVE))
         return render(
             request,
             "network.html",
@@ -72,8 +88,9 @@ def show_network(request: Request, service: Using) -> Response:
             counts=totals | schedule.counts(connection, BridgeFilter()),
             without_details=ranking.bridges_without_details(connection, BridgeFilter()),
             out_of_scope=ranking.bridges_without_details(connection, BridgeFilter(), out_of_scope=True),
-            ranked=ranked._replace(items=schedule.beside(connection, ranked.items)),
-            unevaluated=unevaluated,
+            found=found,
+            unevaluated=above,
+            unevaluated_matches=ranking.count_unevaluated(connection, selection) if above.items else None,
             routes=overview.routes(connection),
             active_jobs=jobs.page(connection, list(ACTIVE_STATES), Window(_ACTIVE_JOBS)).items,
         )

@@ -1,9 +1,11 @@
 """The inspection schedule, and its workload."""
 
 from datetime import timedelta
+from functools import partial
 from typing import Literal
 
 from fastapi import Request, Response
+from sqlalchemy import Connection
 
 from app.api.lists import Fetch
 from app.api.requests import Using
@@ -11,10 +13,10 @@ from app.definitions.base import Date
 from app.definitions.options import today
 from app.store import overview, planned_visits, schedule
 from app.store.database import reading
-from app.store.paging import Window
-from app.web import forms
+from app.store.paging import Count
+from app.web import forms, lists
 from app.web.charts.network import workload
-from app.web.pages.network import PAGE_SIZE, BridgeQuery
+from app.web.pages.network import BridgeQuery
 from app.web.rendering import render
 from app.web.routing import new_pages
 
@@ -42,6 +44,20 @@ class ScheduleQuery(BridgeQuery):
         return planned_visits.pages(self.due(self.show), self.first, self.last, by_bridge=self.group_by == "bridge")
 
 
+def _listed(request: Request, connection: Connection, query: ScheduleQuery) -> lists.Listing:
+    due, by_bridge = query.due(query.show), query.group_by == "bridge"
+    matches: int | Count
+    fetch: Fetch
+    if query.first or query.last:
+        between = planned_visits.Between(due, query.first, query.last, by_bridge=by_bridge)
+        fetch, matches = between.page, between.count(connection)
+    elif by_bridge:
+        fetch, matches = query.pages(), schedule.count_visits(connection, due)
+    else:
+        fetch, matches = query.pages(), schedule.count(connection, due)
+    return lists.listed(request, partial(fetch, connection), matches, ScheduleQuery.model_fields, anchor="due")
+
+
 @router.get("/schedule")
 def show_schedule(request: Request, service: Using) -> Response:
     query = forms.read(ScheduleQuery, request.query_params)
@@ -55,7 +71,7 @@ def show_schedule(request: Request, service: Using) -> Response:
             query=query,
             soon_days=_SOON_DAYS,
             counts=counts | schedule.counts(connection, query.bridges()),
-            due=query.pages()(connection, Window(PAGE_SIZE, query.cursor)),
+            due=_listed(request, connection, query),
             workload=workload(planned_visits.workload(connection, query.bridges(), _WORKLOAD_YEARS)),
             routes=overview.routes(connection),
         )

@@ -34,16 +34,48 @@ async function load(place) {
   }
 }
 
+// What an element is for. Two with the same purpose stand for each other when a part is fetched anew.
+function purposeOf(element) {
+  const { nodeName, id, name, ariaLabel, form } = element;
+  const link = nodeName === "A" ? element.rel || element.getAttribute("href") : "";
+  return JSON.stringify([nodeName, id, name, ariaLabel, link, form?.getAttribute("action")]);
+}
+
+// Makes `old` like `fresh`, and keeps the elements that both have, with their focus, scrolling and what was typed.
+function morph(old, fresh) {
+  if (old.isEqualNode(fresh)) return;
+  if (!(old instanceof Element && fresh instanceof Element) || purposeOf(old) !== purposeOf(fresh)) {
+    return old.replaceWith(fresh);
+  }
+  for (const name of new Set([...old.getAttributeNames(), ...fresh.getAttributeNames()])) {
+    if (name === "open") continue;
+    if (!fresh.hasAttribute(name)) old.removeAttribute(name);
+    else if (old.getAttribute(name) !== fresh.getAttribute(name)) old.setAttribute(name, fresh.getAttribute(name));
+  }
+  const [olds, freshes] = [[...old.childNodes], [...fresh.childNodes]];
+  freshes.forEach((child, place) => (olds[place] ? morph(olds[place], child) : old.append(child)));
+  olds.slice(freshes.length).forEach((child) => child.remove());
+}
+
+// The keyboard keeps its place: on the same control if that is still there, and otherwise on the part.
+function renew(place, fresh) {
+  const focused = place.contains(document.activeElement) ? document.activeElement : null;
+  const purpose = focused && purposeOf(focused);
+  fresh.tabIndex = -1;
+  morph(place, fresh);
+  if (focused && !focused.isConnected) {
+    const same = [...place.querySelectorAll(focused.nodeName)].find((element) => purposeOf(element) === purpose);
+    (same ?? place).focus({ preventScroll: true });
+  }
+}
+
 async function watch(place) {
   let warning;
   while (place.dataset.watch) {
     await new Promise((resolve) => setTimeout(resolve, WATCH_MS));
-    // Replacing it would take the keyboard's place away.
-    if (document.hidden || place.querySelector(":focus-visible")) continue;
+    if (document.hidden) continue;
     try {
-      const part = await fetchPart(place.id, place.dataset.watch);
-      place.replaceWith(part);
-      place = part;
+      renew(place, await fetchPart(place.id, place.dataset.watch));
     } catch (error) {
       warning?.remove();
       place.append((warning = failure(`This is no longer up to date. ${error.message}`)));
