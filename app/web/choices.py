@@ -3,6 +3,7 @@
 from sqlalchemy import Connection
 
 from app.definitions.references import CURVE, PRESET, TARGET, TECHNIQUE
+from app.definitions.results import Json
 from app.store import entries
 from app.store.paging import Window
 
@@ -15,3 +16,13 @@ def ids_of(connection: Connection, kind: str) -> list[str]:
 def entry_ids(connection: Connection) -> dict[str, list[str]]:
     """The curves, presets, techniques and targets, by their kind."""
     return {kind: ids_of(connection, kind) for kind in (CURVE, PRESET, TECHNIQUE, TARGET)}
+
+
+def entry_options(connection: Connection, kind: str) -> list[tuple[str, str]]:
+    """Each entry's id, and the words for it."""
+
+    def shown(entry: Json) -> Json:
+        return {"id": entry["id"], "name": entry.get("name")}
+
+    items = entries.page(connection, kind, Window(2000), shown=shown).items
+    return [(item["id"], ": ".join(dict.fromkeys(filter(None, (item["id"], item["name"]))))) for item in items]

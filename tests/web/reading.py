@@ -3,6 +3,7 @@
 import html
 import json
 import re
+from html.parser import HTMLParser
 
 from tests.harness import Api
 
@@ -48,6 +49,13 @@ class Page:
         """The last with this text."""
         return html.unescape(re.findall(rf'href="([^"]*)"[^>]*>{re.escape(text)}</a>', self.source)[-1])
 
+    def form(self, form_id="form"):
+        return SentForm(re.search(rf'<form id="{form_id}".*?</form>', self.source, re.DOTALL)[0])
+
+    def marked(self):
+        """The names of the fields that are marked as at fault."""
+        return re.findall(r'name="([^"]*)"[^>]*aria-invalid="true"', self.source)
+
     def field(self, name):
         return re.search(rf'name="{name}" value="([^"]*)"', self.source)[1]
 
@@ -69,3 +77,41 @@ class Reader(Api):
 
     def submit(self, path, files=None, **fields):
         return Page(self.post(path, data={"token": self.token(), **fields}, files=files, follow_redirects=True))
+
+    def fill(self, page, changes=None, form="form", **fields):
+        """Sends the page's form with this id as a browser would, with these fields changed."""
+        sent = page.form(form)
+        url = sent.action or str(page.response.url)
+        data = {name: text for name, text in (sent.fields | (changes or {}) | fields).items() if text is not None}
+        if sent.method == "get":
+            return Page(self.get(url, params=data, follow_redirects=True))
+        return Page(self.post(url, data=data, follow_redirects=True))
+
+
+class SentForm(HTMLParser):
+    """What a browser would send of one form, untouched."""
+
+    def __init__(self, source):
+        super().__init__()
+        self.fields, self.action, self.method, self._open = {}, None, None, None
+        self.feed(source)
+
+    def handle_starttag(self, tag, attributes):
+        given = dict(attributes)
+        if tag == "form":
+            self.action, self.method = given.get("action"), given.get("method", "get")
+        elif tag == "input" and "name" in given and (given.get("type") != "checkbox" or "checked" in given):
+            self.fields[given["name"]] = given.get("value") or ""
+        elif tag == "select":
+            self._select = given["name"]
+        elif tag == "option" and ("selected" in given or self._select not in self.fields):
+            self.fields[self._select] = given["value"] or ""
+        elif tag == "textarea":
+            self._open, self.fields[given["name"]] = given["name"], ""
+
+    def handle_data(self, data):
+        if self._open:
+            self.fields[self._open] += data.replace("\n", "\r\n")
+
+    def handle_endtag(self, tag):
+        self._open = None

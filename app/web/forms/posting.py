@@ -1,4 +1,4 @@
-"""Reading forms. A field that is left blank counts as not given."""
+"""Reading what a browser sends: a form's body, or the query of an address. A blank field counts as not given."""
 
 from collections.abc import AsyncGenerator, AsyncIterator, Mapping
 from contextlib import asynccontextmanager
@@ -15,12 +15,12 @@ from app.definitions.errors import parse
 from app.web import cookies
 
 MAX_FORM_BYTES = 2**20
-_MAX_FIELDS = 50
+_MAX_FIELDS = 10_000  # a hundred periods, each with its trains
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
-class Form(BaseModel):
-    """Its fields come as text."""
+class Query(BaseModel):
+    """The parameters of an address. They come as text."""
 
     model_config = ConfigDict(allow_inf_nan=False, frozen=True)
 

@@ -1,0 +1,1 @@
+"""The forms of bridges, details and findings: their fields, in an engineer's words."""
