@@ -5,6 +5,7 @@ from fastapi.staticfiles import StaticFiles
 
 from app.web.pages import (
     bridge,
+    bridge_editing,
     bridge_inspections,
     comparisons,
     detail,
@@ -25,7 +26,7 @@ from app.web.routing import no_such_page
 
 
 def install(app: FastAPI) -> None:
-    of_a_detail = detail, findings, bridge_inspections, inheritance, what_if, comparisons
+    of_a_detail = bridge_editing, detail, findings, bridge_inspections, inheritance, what_if, comparisons
     for page in (network, measurements, imports, bridge, *of_a_detail, schedule, jobs, scenarios, exports, signing_in):
         app.include_router(page.router, include_in_schema=False)
     app.include_router(manual.router, include_in_schema=False)

@@ -24,7 +24,9 @@ def test_a_number_is_read_as_it_was_meant(typed, meant):
     assert float(read_number(typed)) == meant
 
 
-@pytest.mark.parametrize("typed", ["1,500", "1.2.3", "1 2", "nan", "inf", "1e999", "-", "1_0", "12,34,56", "5²", "210^3"])
+@pytest.mark.parametrize(
+    "typed", ["1,500", "1.2.3", "1 2", "nan", "inf", "1e999", "-", "1_0", "12,34,56", "5²", "210^3"]
+)
 def test_a_doubtful_number_is_refused(typed):
     with pytest.raises(ValueError, match=r"two ways|must be a number|too large"):
         read_number(typed)
@@ -98,7 +100,11 @@ def complaints(changes):
 
 def test_a_refusal_is_in_the_forms_words():
     assert complaints({"structure-span_m": "900"}) == [("Structure, Span", "must be at most 500 m")]
-    rows = {"costs-strengthening-0-cost": "", "costs-strengthening-3-cost": "5", "costs-strengthening-3-stress_scale": "2"}
+    rows = {
+        "costs-strengthening-0-cost": "",
+        "costs-strengthening-3-cost": "5",
+        "costs-strengthening-3-stress_scale": "2",
+    }
     assert complaints(rows) == [("Costs, Strengthening 2, Factor on the stresses", "must be below 1")]
     priced = {"costs-inspection-0-key": "a/b", "costs-inspection-0-value": "-1"}
     assert complaints(priced) == [("Costs, Inspection cost 1, Cost of one location", "must be at least 0")]

@@ -124,9 +124,7 @@ class Editor(Generic[_Form]):
         return response
 
 
-def form_page(
-    request: Request, form: PageForm, title: str, button: str, crumbs: Crumbs = (), **more: Any
-) -> Response:
+def form_page(request: Request, form: PageForm, title: str, button: str, crumbs: Crumbs = (), **more: Any) -> Response:
     """A page that has just the form. Cancel leads to the last crumb. `more` may give a `lede` and a `section`."""
     return render(request, "form.html", form=form, title=title, button=button, crumbs=crumbs, **more)
 

@@ -53,7 +53,14 @@ class Part(wtforms.Field):
         A `wide` field takes a whole line, and a `leading` one comes before those that its form inherits.
         """
         super().__init__(label, description=hint, **options)
-        self.unit, self.blank, self.required, self.when, self.reads, self.wide = unit, blank, required, when, reads, wide
+        self.unit, self.blank, self.required, self.when, self.reads, self.wide = (
+            unit,
+            blank,
+            required,
+            when,
+            reads,
+            wide,
+        )
         self.path = None if to is None else [key for key in to.replace("*", self.short_name).split("/") if key]
         self.leading, self.errors = leading, []
 
@@ -306,7 +313,9 @@ class Choice(Part):
         source = self.source
         if not isinstance(source, Mapping):
             if source not in known:
-                known[source] = list(entry_options(connection, source) if isinstance(source, str) else source(connection))
+                known[source] = list(
+                    entry_options(connection, source) if isinstance(source, str) else source(connection)
+                )
             self.options = dict(known[source])
 
     def offered(self) -> dict[str, str]:

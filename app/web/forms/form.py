@@ -91,13 +91,13 @@ class PageForm(wtforms.Form):
     def walk(self, within: str = "") -> Iterator[tuple[str, Part]]:
         """Every part that counts, however deep, with its whole label."""
         for part in filter(self.is_active, self.parts()):
-            label = ", ".join(filter(None, (within, part.label.text)))
+            label = ", ".join(filter(None, (within, str(part.label.text))))
             yield label, part
             if isinstance(part, Group):
                 yield from part.form.walk(label)
             elif isinstance(part, Rows):
                 for row in part.rows:
-                    yield (of_row := ", ".join(filter(None, (within, row.label.text)))), row
+                    yield (of_row := ", ".join(filter(None, (within, str(row.label.text))))), row
                     yield from row.form.walk(of_row)
 
     def texts(self) -> dict[str, str]:

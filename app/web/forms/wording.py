@@ -43,7 +43,9 @@ def _plain(name: str) -> str:
 def _names(pointer: str, places: Places) -> dict[str, str]:
     """The words for each name that a definition may use. Those of the fields nearest to the fault win."""
     parent, names = pointer.rpartition("/")[0], dict[str, str]()
-    for place, part in sorted(places.items(), key=lambda item: (item[0].startswith(parent), item[0].startswith(pointer))):
+    for place, part in sorted(
+        places.items(), key=lambda item: (item[0].startswith(parent), item[0].startswith(pointer))
+    ):
         if isinstance(part, Choice) and part.values:
             names |= {value: f"“{words}”" for value, words in part.options.items()}
         key = place.rpartition("/")[2]

@@ -87,7 +87,10 @@ async def change_bridge(request: Request, service: Using, bridge_id: BridgeId, s
         save_bridge(connection, bridge_id, form.parsed(Bridge, without=("id",)), unchanged)
 
     return await _editing(request, service, bridge_id).save(
-        sent, partial(edit_bridge, service, bridge_id), write, lambda _: see_other(f"{bridge_url(bridge_id)}?done=saved")
+        sent,
+        partial(edit_bridge, service, bridge_id),
+        write,
+        lambda _: see_other(f"{bridge_url(bridge_id)}?done=saved"),
     )
 
 
