@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.fatigue.kernel_cache import KernelCache
+from app.fatigue.linking import KernelCompiler, PartCompiler
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -15,20 +16,35 @@ Structs = NDArray[np.void]
 Struct = Any  # one row of a structured array; kernels read its fields as attributes
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_dispatchers: list[Any] = []
+
+
+def compiled_share() -> float:
+    """Of the functions declared so far, from 0 to 1, for showing progress.
+
+    A kernel that comes from the cache needs none of the functions that it calls, so a start may end at any share.
+    """
+    return sum(bool(dispatcher.overloads) for dispatcher in _dispatchers) / max(len(_dispatchers), 1)
 
 
 def kernel(function: _Function) -> _Function:
     """An entry point from Python: cached on disk, and run without the GIL."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, pipeline_class=KernelCompiler)(
+        function
+    )
     dispatcher._cache = KernelCache(function)
+    _dispatchers.append(dispatcher)
     return cast(_Function, dispatcher)
 
 
 def _internal(function: _Function, **options: bool | str) -> _Function:
-    dispatcher = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function)
+    dispatcher = numba.njit(
+        error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, pipeline_class=PartCompiler, **options
+    )(function)
     # Numba would compile the function, and all that it calls, anew for each constant passed to it.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kwargs: template(tuple(map(numba.types.unliteral, args)), kwargs)
+    _dispatchers.append(dispatcher)
     return cast(_Function, dispatcher)
 
 

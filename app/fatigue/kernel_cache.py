@@ -23,8 +23,10 @@ import llvmlite
 import numba
 import numpy as np
 import platformdirs
+from llvmlite.binding import parse_assembly, parse_bitcode
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 _log = logging.getLogger(__name__)
@@ -35,9 +37,17 @@ def _digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """At any depth. Expressions, which are most of a source, hold no imports."""
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield child
+            yield from _statements(child)
+
+
 def _imported_names(source: bytes, package: str) -> Iterator[str]:
     """The modules that a source imports, and the names taken from them, which may be modules too."""
-    for node in ast.walk(ast.parse(source)):
+    for node in _statements(ast.parse(source)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -80,6 +90,19 @@ def _warn_once(message: str) -> None:
     _log.warning(message)
 
 
+def _loaded(context: Any, code: tuple[str, str, tuple[bytes, bytes]], function: Any, *rest: Any) -> Any:
+    """Only the machine code. Numba would also set up its compiler and parse the kernel's intermediate form, which
+    takes half a second and 30 MB, and serves only to compile another kernel that calls this one.
+    """
+    name, kind, (machine_code, bitcode) = code
+    rtsys.initialize(context)
+    context.codegen()._engine._defined_symbols |= {function.llvm_func_name, function.llvm_cpython_wrapper_name}
+    bare = name, kind, (machine_code, parse_assembly("").as_bitcode())
+    compiled = CompileResult._rebuild(context, bare, function, *rest)
+    compiled.library._get_module_for_linking = cache(lambda: parse_bitcode(bitcode))
+    return compiled
+
+
 class KernelCache(NullCache):  # type: ignore[misc]
     """Of one kernel. No fault of the cache is the caller's: the kernel is then compiled anew."""
 
@@ -92,7 +115,6 @@ class KernelCache(NullCache):  # type: ignore[misc]
         return _folder(codegen) / f"{self._name}-{_digest(self._sources, signature)}"
 
     def load_overload(self, signature: object, context: Any) -> Any:
-        context.refresh()
         try:
             content = self._path(signature, context.codegen()).read_bytes()
         except OSError:
@@ -105,7 +127,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
             parts = pickle.loads(pickled)
         except (AttributeError, ImportError):  # the class of an argument has moved
             return None
-        return CompileResult._rebuild(context, *parts)
+        return _loaded(context, *parts)
 
     def save_overload(self, signature: object, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:

@@ -8,7 +8,7 @@ The diagram ends at L_r = 1, with no credit for hardening. Residual stress is no
 import math
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from app.fatigue.compiled import Floats
 from app.fatigue.fracture.shapes import Shape
@@ -32,4 +32,4 @@ def critical_length_mm(
     outside = np.flatnonzero(excess(lengths_mm) >= 0)
     if not outside.size or outside[0] == 0:
         return initial_mm if outside.size else math.inf
-    return float(optimize.brentq(lambda a: float(excess(np.array([a]))[0]), *lengths_mm[outside[0] - 1 :][:2]))
+    return float(scipy.optimize.brentq(lambda a: float(excess(np.array([a]))[0]), *lengths_mm[outside[0] - 1 :][:2]))

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import integrate
+import scipy
 
 from app.fatigue.compiled import Floats
 from app.fatigue.fracture.shapes import Shape
@@ -31,7 +31,7 @@ class CrackPath(NamedTuple):
         """Lengths from the critical down to the initial, and 1 − δ at each, with δ = Ψ(a) / Ψ(critical)."""
         lengths_mm = np.geomspace(self.critical_mm, self.initial_mm, _GRID_POINTS)
         slowness = lengths_mm * (self.shape.factor(lengths_mm) * np.sqrt(lengths_mm)) ** -self.exponent
-        left = integrate.cumulative_trapezoid(slowness, initial=0)
+        left = scipy.integrate.cumulative_trapezoid(slowness, initial=0)
         return lengths_mm, left / left[-1]
 
     def integral_to(self, lengths_mm: Floats) -> Floats:
@@ -39,7 +39,7 @@ class CrackPath(NamedTuple):
         logs = np.linspace(math.log(min(self.initial_mm, lengths_mm.min())), math.log(self.critical_mm), _GRID_POINTS)
         grid_mm = np.exp(logs)
         slowness = grid_mm * (self.shape.factor(grid_mm) * np.sqrt(np.pi * grid_mm)) ** -self.exponent
-        integrals = integrate.cumulative_trapezoid(slowness, logs, initial=0)
+        integrals = scipy.integrate.cumulative_trapezoid(slowness, logs, initial=0)
         at_initial = float(np.interp(math.log(self.initial_mm), logs, integrals))
         return np.asarray(np.interp(np.log(lengths_mm), logs, integrals) - at_initial)
 

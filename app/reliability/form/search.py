@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, allocating, inner, pasted
+from app.fatigue.compiled import Floats, allocating, inner
 from app.reliability.form.candidates import MAX_POINTS, keep
 from app.reliability.form.design_point import FARTHEST, WORK_VECTORS, Descent, descend
 from app.reliability.form.starts import (
@@ -102,8 +102,7 @@ def _record(search: _Search, progress: _Progress, descent: Descent) -> _Progress
     return _Progress(found, converged, on_jump)
 
 
-# The phases are pasted, because each one that is compiled by itself would compile the whole descent again.
-@pasted
+@inner
 def _start_along_gradient(model: Model, search: _Search) -> _Progress:
     """From the first-order guess. For most details this is the only descent."""
     progress = _Progress(0, True, False)
@@ -114,7 +113,7 @@ def _start_along_gradient(model: Model, search: _Search) -> _Progress:
     return _record(search, progress, descent)
 
 
-@pasted
+@inner
 def _restart_all_worst(model: Model, search: _Search, progress: _Progress) -> _Progress:
     """With every variable heading for the rare event, unless a sound design point is known already."""
     for slope_sign in (1.0, -1.0):
@@ -128,7 +127,7 @@ def _restart_all_worst(model: Model, search: _Search, progress: _Progress) -> _P
     return progress
 
 
-@pasted
+@inner
 def _restart_along_variables(model: Model, search: _Search, progress: _Progress) -> _Progress:
     """Along each variable whose tail may hide a design point."""
     for i in range(model.variables.size):
@@ -142,7 +141,7 @@ def _restart_along_variables(model: Model, search: _Search, progress: _Progress)
     return progress
 
 
-@pasted
+@inner
 def _restart_in_other_modes(model: Model, search: _Search, progress: _Progress) -> _Progress:
     """On rays that owe nothing to the points found, for failure modes in which another variable governs."""
     for number in range(STARTS_PER_VARIABLE * model.variables.size):
@@ -153,7 +152,7 @@ def _restart_in_other_modes(model: Model, search: _Search, progress: _Progress) 
     return progress
 
 
-@pasted
+@inner
 def _restart_on_arcs(model: Model, search: _Search, progress: _Progress) -> _Progress:
     """Wherever a curved surface protrudes, on arcs from the nearest point towards each variable's axis."""
     beta_sign, directions, radii, point = search.beta_sign, search.directions, search.radii, search.point
@@ -171,7 +170,7 @@ def _restart_on_arcs(model: Model, search: _Search, progress: _Progress) -> _Pro
     return progress
 
 
-@pasted
+@inner
 def _restart_at_discontinuities(model: Model, search: _Search, progress: _Progress, is_curved: bool) -> _Progress:
     """At the corners where other ranges pass the cut-off, nearest first."""
     beta_sign, directions, radii, point = search.beta_sign, search.directions, search.radii, search.point

@@ -15,7 +15,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from app.fatigue.compiled import Floats, Struct, inlined, inner, kernel, struct_type
 from app.reliability.probability.normal import cdf, log_cdf, log_density
@@ -108,7 +108,7 @@ def _weibull_inverse_shape(cov: float) -> float:
     def mismatch(inverse_shape: float) -> float:
         return math.lgamma(1 + 2 * inverse_shape) - 2 * math.lgamma(1 + inverse_shape) - spread
 
-    return float(optimize.brentq(mismatch, *_INVERSE_SHAPES, xtol=1e-14))
+    return float(scipy.optimize.brentq(mismatch, *_INVERSE_SHAPES, xtol=1e-14))
 
 
 def gumbel(mean: float, sd: float) -> Marginal:
