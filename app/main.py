@@ -39,6 +39,7 @@ from app.api.openapi import completed
 from app.api.service import Service
 from app.priority import switch_threads_often
 from app.web import site
+from app.web.browsers import PagesForBrowsers
 
 _DESCRIPTION = """
 Which details of a railway's steel bridges are closest to fatigue failure, and how long each has left.
@@ -95,6 +96,7 @@ def create_app(service: Service) -> FastAPI:
     site.install(app)
     app.add_middleware(Listening)
     app.add_middleware(Envelope)
+    app.add_middleware(PagesForBrowsers)
     problems.install(app)
     generated = app.openapi
     app.openapi = lambda: app.openapi_schema or completed(generated())  # type: ignore[method-assign]

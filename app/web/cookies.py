@@ -26,15 +26,24 @@ def forget_ticket(response: Response) -> None:
     response.delete_cookie(_TICKET)
 
 
-def form_token(request: Request) -> str:
-    """Bound to the ticket too, so that planting a cookie from a neighbouring host does not give a valid one."""
+def _token(request: Request, ticket: str | None) -> str:
     if not hasattr(request.state, "form_secret"):
         request.state.form_secret = request.cookies.get(_FORMS) or secrets.token_urlsafe(32)
-    return hmac.new((ticket_of(request) or "").encode(), request.state.form_secret.encode(), "sha256").hexdigest()
+    return hmac.new((ticket or "").encode(), request.state.form_secret.encode(), "sha256").hexdigest()
+
+
+def form_token(request: Request) -> str:
+    """Bound to the ticket too, so that planting a cookie from a neighbouring host does not give a valid one.
+
+    The form to sign in has no caller, and is bound to no ticket: another tab may sign in or out while it is open.
+    """
+    return _token(request, ticket_of(request) if request.state.caller else None)
 
 
 def is_form_token(request: Request, given: object) -> bool:
-    return isinstance(given, str) and hmac.compare_digest(given.encode(errors="replace"), form_token(request).encode())
+    valid = {form_token(request), _token(request, ticket_of(request))}
+    sent = given.encode(errors="replace") if isinstance(given, str) else b""
+    return any(hmac.compare_digest(sent, token.encode()) for token in valid)
 
 
 def keep_form_secret(request: Request, response: Response) -> None:

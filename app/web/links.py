@@ -1,7 +1,12 @@
 """The pages' URLs. An id may hold any character."""
 
+import re
 from collections.abc import Mapping
-from urllib.parse import quote, urlencode
+from urllib.parse import quote, urlencode, urlsplit
+
+from fastapi import Request
+
+_OWN_PATH = re.compile(r"/(?![/\\])[!-\[\]-~]*")  # browsers read \ as /, and skip tabs and line breaks
 
 
 def bridge_url(bridge_id: str) -> str:
@@ -10,6 +15,22 @@ def bridge_url(bridge_id: str) -> str:
 
 def detail_url(bridge_id: str, detail_id: str) -> str:
     return f"{bridge_url(bridge_id)}/details/{quote(detail_id, safe='')}"
+
+
+def own_path(path: str | None) -> str | None:
+    """None if a browser would take it for another site's address."""
+    return path if path and _OWN_PATH.fullmatch(path) else None
+
+
+def came_from(request: Request) -> str | None:
+    """The page of ours whose link or form made the request."""
+    try:
+        referrer = urlsplit(request.headers.get("referer", ""))
+    except ValueError:
+        return None
+    if referrer.netloc != request.headers.get("host"):
+        return None
+    return own_path(referrer.path + (f"?{referrer.query}" if referrer.query else ""))
 
 
 def with_query(path: str, given: Mapping[str, object] | None = None, **changes: object) -> str:

@@ -16,6 +16,14 @@ from app.web.manual.sources import manual_url
 from app.web.manual.terms import explained, term, warning_url
 from app.web.words import SIGNS, basis, tone, words
 
+PAGE_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "Cache-Control": "no-store",  # the back button must not show a detail as it was before a crack
+    "Referrer-Policy": "same-origin",
+}
 _templates = jinja2.Environment(
     loader=jinja2.PackageLoader("app.web"),
     autoescape=True,

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Coroutine
 from typing import Annotated, Any, ClassVar
-from urllib.parse import urlencode
 
 import orjson
 from fastapi import APIRouter, Depends, Request, Response
@@ -14,55 +13,45 @@ from starlette.exceptions import HTTPException
 from app.api import problems
 from app.api.lists import mark_for_excel
 from app.api.routing import logged_as
-from app.web import cookies, forms
-from app.web.rendering import render
-
-_HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-        "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
-    ),
-    "Cache-Control": "no-store",  # the back button must not show a detail as it was before a crack
-    "Referrer-Policy": "same-origin",
-}
+from app.web import cookies, forms, problem_page
+from app.web.links import came_from, with_query
+from app.web.rendering import PAGE_HEADERS, render
 
 
 def see_other(url: str) -> Response:
     return RedirectResponse(url, 303)
 
 
+def _ask_to_sign_in(request: Request) -> Response:
+    """Signing in leads back to the page that was asked for, or from which a form was sent or a file was fetched."""
+    if request.method != "GET":
+        refusal = "You are not signed in, so nothing was stored. Sign in, and you are back on the same page."
+        return render(request, "sign_in.html", 401, next=came_from(request) or "/", refusal=refusal)
+    here = request.scope["raw_path"].decode("latin-1") + (f"?{query}" if (query := request.url.query) else "")
+    if here.startswith("/exports/"):
+        here = came_from(request) or here
+    return see_other(with_query("/sign-in", next=None if here == "/" else here))
+
+
 async def _refusal(request: Request, error: Exception) -> Response:
     answer = await problems.translate(request, error)
-    if answer.status_code == 401 and request.method == "GET":
-        here = request.scope["raw_path"].decode("latin-1") + (f"?{query}" if (query := request.url.query) else "")
-        return see_other("/sign-in" if here == "/" else f"/sign-in?{urlencode({'next': here})}")
-    problem = orjson.loads(bytes(answer.body))
     if answer.status_code == 401:
-        problem["detail"] = "You are not signed in, so nothing was stored."
-    response = render(request, "problem.html", answer.status_code, problem=problem)
+        return _ask_to_sign_in(request)
+    response = problem_page.of(request, orjson.loads(bytes(answer.body)))
     response.headers.update({name: value for name, value in answer.headers.items() if name == "retry-after"})
-    return response
-
-
-async def no_such_page(request: Request, error: Exception) -> Response:
-    """For a path that no route has. A program still gets a problem as JSON."""
-    if request.scope["path"].startswith("/v1/") or "text/html" not in request.headers.get("accept", ""):
-        return await problems.translate(request, error)
-    request.state.caller = None
-    response = await _refusal(request, HTTPException(404, "There is no page at this address."))
-    response.headers.update(_HEADERS)
     return response
 
 
 class _PageRoute(APIRoute):
     public: ClassVar[bool]
     limit_bytes: ClassVar[int]
+    reads_forms: ClassVar[bool]
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
 
         async def with_form(request: Request) -> Response:
-            if request.method != "POST":
+            if request.method != "POST" or not self.reads_forms:
                 return await handle(request)
             async with forms.posted(request, self.limit_bytes) as form:
                 request.state.form = form
@@ -85,16 +74,20 @@ class _PageRoute(APIRoute):
             except problems.TRANSLATED as error:
                 response = await _refusal(request, error)
             mark_for_excel(response)
-            response.headers.update(_HEADERS)
+            response.headers.update(PAGE_HEADERS)
             cookies.keep_form_secret(request, response)
             return response
 
         return page
 
 
-def new_pages(*, public: bool = False, limit_bytes: int = forms.MAX_FORM_BYTES) -> APIRouter:
-    """Unless they are `public`, a GET needs the scope `read`, and a POST `write`."""
-    return APIRouter(route_class=type("Route", (_PageRoute,), {"public": public, "limit_bytes": limit_bytes}))
+def new_pages(*, public: bool = False, limit_bytes: int = forms.MAX_FORM_BYTES, reads_forms: bool = True) -> APIRouter:
+    """Unless they are `public`, a GET needs the scope `read`, and a POST `write`.
+
+    Without `reads_forms`, a POST needs no token, and only its origin shows that it came from our own pages.
+    """
+    settings = {"public": public, "limit_bytes": limit_bytes, "reads_forms": reads_forms}
+    return APIRouter(route_class=type("Route", (_PageRoute,), settings))
 
 
 async def _form(request: Request) -> FormData:

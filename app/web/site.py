@@ -22,7 +22,6 @@ from app.web.pages import (
     signing_in,
     what_if,
 )
-from app.web.routing import no_such_page
 
 
 def install(app: FastAPI) -> None:
@@ -30,5 +29,5 @@ def install(app: FastAPI) -> None:
     for page in (network, measurements, imports, bridge, *of_a_detail, schedule, jobs, scenarios, exports, signing_in):
         app.include_router(page.router, include_in_schema=False)
     app.include_router(manual.router, include_in_schema=False)
-    app.add_exception_handler(404, no_such_page)
+    app.include_router(signing_in.out_router, include_in_schema=False)
     app.mount("/static", StaticFiles(packages=[("app.web", "static")]))

@@ -243,14 +243,6 @@ def test_the_pages_stay_out_of_the_apis_document(api):
     assert others <= {"/health", "/ready", "/metrics"}
 
 
-def test_an_address_that_does_not_exist_is_a_page_for_a_browser_alone(reader):
-    browser = {"Accept": "text/html,*/*"}
-    page = Page(reader.get("/bridge", headers=browser))
-    assert (page.status, "no page at this address" in page.text) == (404, True)
-    for response in (reader.get("/bridge"), reader.get("/v1/bridge", headers=browser)):
-        assert (response.status_code, response.headers["content-type"]) == (404, "application/problem+json")
-
-
 def test_an_upload_can_say_that_similar_ids_are_different_ones(reader):
     files = {"file": ("bridges.csv", b"bridge_id,route\nA1,north\na1,south\n")}
     assert 'name="similar_ids"' in reader.open("/imports").source

@@ -104,9 +104,36 @@ def test_a_form_needs_its_own_token_and_its_own_origin(api, reader, sql):
     api.load(bridge("b", {"d": detail()}))
     another_readers = Page(api.get("/jobs")).field("token")
     own = reader.token()
-    for path in (*FORMS, "/sign-in", "/sign-out"):
+    for path in (*FORMS, "/sign-in"):
         for token, headers in (("", {}), (another_readers, {}), (own, {"Origin": "https://example.org"})):
             assert reader.post(path, data={"token": token, **FINDING}, headers=headers).status_code == 403
+    assert reader.post("/sign-out", headers={"Origin": "https://example.org"}).status_code == 403
+    assert stored(sql) == 0
+
+
+def test_an_older_tab_can_sign_in_and_out_and_a_new_sign_in_ends_the_old_ticket(reader, secrets, api, sql):
+    older_sign_in = reader.open("/sign-in").field("token")
+    reader.submit("/sign-in", key=secrets["write"])
+    older_page, old_ticket = reader.token(), {"Cookie": f"spanlife_key={reader.cookies['spanlife_key']}"}
+    assert reader.post("/sign-in", data={"token": older_sign_in, "key": secrets["write"]}).status_code == 303
+    assert (api.get("/", headers=old_ticket).status_code, reader.get("/").status_code) == (303, 200)
+    assert reader.post("/jobs", data={"token": older_sign_in}).status_code == 403  # it is good for nothing else
+    for _ in range(2):
+        assert reader.post("/sign-out", data={"token": older_page}).headers["location"] == "/sign-in"
+        assert reader.open("/").response.url.path == "/sign-in"
+    assert sql.execute("SELECT count(*) FROM sign_ins").fetchone() == (0,)
+
+
+def test_after_an_expired_sign_in_a_form_or_a_download_leads_back_to_its_page(reader, secrets, sql):
+    here = "/bridges/b/details/d?train=x"
+    for method, path in (("POST", "/bridges/b/details/d/inspections"), ("GET", "/exports/network?format=csv")):
+        reader.submit("/sign-in", key=secrets["write"])
+        form = {"token": reader.token(), **FINDING} if method == "POST" else None
+        sql.execute("UPDATE sign_ins SET created_at = now() - interval '13 hours'")
+        referrer = {"Referer": str(reader.base_url.join(here))}
+        asked = Page(reader.request(method, path, data=form, headers=referrer, follow_redirects=True))
+        form = {"token": asked.field("token"), "next": asked.field("next"), "key": secrets["write"]}
+        assert reader.post("/sign-in", data=form).headers["location"] == here
     assert stored(sql) == 0
 
 

@@ -1,26 +1,29 @@
 """Signing in with an API key, and out again."""
 
-import re
-
 from fastapi import Request, Response
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 
 from app.api.requests import Using
+from app.store.database import UNAVAILABLE
 from app.web import cookies, forms
+from app.web.links import own_path
 from app.web.rendering import render
 from app.web.routing import Posted, new_pages, see_other
 
 router = new_pages(public=True)
-_OWN_PATH = re.compile(r"/(?![/\\])[!-\[\]-~]*")  # browsers read \ as /, and skip tabs and line breaks
+out_router = new_pages(public=True, reads_forms=False)  # a tab that is out of date must still be able to sign out
 _REFUSALS = {
     401: "That key is not known, or has been revoked.",
     403: "That is a calendar token. Signing in takes a key with the scope read, write or admin.",
 }
+_WITHOUT_DATABASE = (
+    "This browser is signed out. The database is not available, so a copy of its ticket would last until it expires."
+)
 
 
 def _own(path: str | None) -> str:
-    return path if path and _OWN_PATH.fullmatch(path) else "/"
+    return own_path(path) or "/"
 
 
 @router.get("/sign-in")
@@ -39,15 +42,20 @@ async def sign_in(request: Request, service: Using, form: Posted) -> Response:
         refusal = _REFUSALS.get(error.status_code, error.detail)
         return render(request, "sign_in.html", error.status_code, next=_own(given.get("next")), refusal=refusal)
     response = see_other(_own(given.get("next")))
+    if old_ticket := cookies.ticket_of(request):
+        await run_in_threadpool(service.doorkeeper.sign_out, old_ticket)
     if caller.name:
         cookies.keep_ticket(request, response, await run_in_threadpool(service.doorkeeper.sign_in, given["key"]))
     return response
 
 
-@router.post("/sign-out")
+@out_router.post("/sign-out")
 def sign_out(request: Request, service: Using) -> Response:
-    if ticket := cookies.ticket_of(request):
-        service.doorkeeper.sign_out(ticket)
     response = see_other("/sign-in")
+    try:
+        if ticket := cookies.ticket_of(request):
+            service.doorkeeper.sign_out(ticket)
+    except UNAVAILABLE:
+        response = render(request, "sign_in.html", next="/", refusal=_WITHOUT_DATABASE)
     cookies.forget_ticket(response)
     return response

@@ -12,7 +12,7 @@ async function fetchPart(id, url, options = {}) {
     part.querySelectorAll("noscript").forEach((element) => element.remove());
     return document.adoptNode(part);
   }
-  if (response.redirected) throw new Error("You are no longer signed in. Reload the page.");
+  if (new URL(response.url).pathname === "/sign-in") throw new Error("You are no longer signed in. Reload the page.");
   throw new Error(page.querySelector("#problem > div")?.textContent ?? `The service answered ${response.status}.`);
 }
 
