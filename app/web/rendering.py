@@ -11,6 +11,7 @@ from app import __version__
 from app.assessment.results.reporting import ENGINE_VERSION
 from app.definitions.options import today
 from app.web import cookies, digits, links
+from app.web.catalogue.kinds import called, entry_url
 from app.web.inputs import structure_text
 from app.web.manual.sources import manual_url
 from app.web.manual.terms import explained, term, warning_url
@@ -38,6 +39,7 @@ _DIGITS = (
 )
 _templates.filters |= {"structure": structure_text, "explained": explained}
 _templates.globals |= {"manual_url": manual_url, "term": term, "warning_url": warning_url}
+_templates.globals |= {"entry_url": entry_url, "called": called}
 _templates.filters |= {name: getattr(digits, name) for name in _DIGITS} | {"words": words, "tone": tone, "basis": basis}
 _templates.globals |= {name: getattr(links, name) for name in ("bridge_url", "detail_url", "with_query")}
 _templates.globals |= {"SIGNS": SIGNS, "VERSION": __version__, "ENGINE_VERSION": ENGINE_VERSION, "today": today}

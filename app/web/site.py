@@ -7,6 +7,7 @@ from app.web.pages import (
     bridge,
     bridge_editing,
     bridge_inspections,
+    catalogue,
     comparisons,
     detail,
     exports,
@@ -30,4 +31,6 @@ def install(app: FastAPI) -> None:
         app.include_router(page.router, include_in_schema=False)
     app.include_router(manual.router, include_in_schema=False)
     app.include_router(signing_in.out_router, include_in_schema=False)
+    for page in (catalogue,):
+        app.include_router(page.router, include_in_schema=False)
     app.mount("/static", StaticFiles(packages=[("app.web", "static")]))
