@@ -8,6 +8,7 @@ import anyio
 from sqlalchemy import Engine
 
 from app.api.access import Doorkeeper
+from app.files.kept import KeptFiles
 from app.settings import Settings
 
 
@@ -21,6 +22,7 @@ class Service:
     # Evaluations queue here, so that they never take all the threads from the other routes.
     evaluations: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(4))
     readings: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(2))  # of uploaded files
+    uploads: KeptFiles = field(default_factory=KeptFiles)  # of the pages
     # Threads for edits, and for the evaluations that follow a crack. See `writing`.
     edits: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(4))
     findings: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(8))

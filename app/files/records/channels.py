@@ -106,13 +106,19 @@ def gauge_of(columns: Sequence[Column], gauges: Sequence[Column], options: Recor
     raise InvalidInput(faults)
 
 
+def unit_shown(gauge: Column) -> tuple[Unit | None, float | None]:
+    """The unit of stress or strain that its header gives, as one of ours and the factor to that."""
+    known = unit_in(gauge, "stress", "strain")
+    return (_UNITS[known.quantity], known.factor) if known and known.quantity in _UNITS else (None, None)
+
+
 def mpa_per_value(gauge: Column, options: RecordOptions) -> tuple[float, list[Json]]:
     """The factor from the file's values to MPa, and any doubt about it."""
     known = unit_in(gauge, "stress", "strain")
     shown = "" if _INDEX.fullmatch(gauge.unit) else gauge.unit
     if known and not unit_named(shown):
         shown = known.symbol
-    unit, scale = (_UNITS[known.quantity], known.factor) if known and known.quantity in _UNITS else (None, None)
+    unit, scale = unit_shown(gauge)
     advice = f"unit={unit}" if unit else "unit=mpa or unit=microstrain"
     if unit and scale != 1:
         advice += f" and scale={scale or 1:g}"

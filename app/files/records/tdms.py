@@ -47,7 +47,7 @@ def _as_refusal() -> Iterator[None]:
         raise InvalidInput.at("", f"is a damaged TDMS file: {str(error)[:200] or type(error).__name__}") from None
 
 
-def open_tdms(file: IO[bytes], options: RecordOptions) -> Source:
+def _channels(file: IO[bytes]) -> tuple[NotingFile, dict[Column, Any]]:
     file.seek(0)
     if file.read(4) == SIGNATURES[1]:
         raise InvalidInput.at("", "is a TDMS index, which holds no samples. Send the .tdms file")
@@ -57,9 +57,22 @@ def open_tdms(file: IO[bytes], options: RecordOptions) -> Source:
         filled = [c for group in tdms.groups() for c in group.channels() if len(c) and _kind(c) in "iufM"]
     if not filled:
         raise InvalidInput.at("", "is a TDMS file without samples")
-    found = {_column(position, channel): channel for position, channel in enumerate(filled)}
+    return tdms, {_column(position, channel): channel for position, channel in enumerate(filled)}
+
+
+def _is_time(column: Column, channel: Any) -> bool:
+    return _kind(channel) == "M" or channels.is_time(column)
+
+
+def gauges_in_tdms(file: IO[bytes]) -> list[Column]:
+    _, found = _channels(file)
+    return [column for column, channel in found.items() if not _is_time(column, channel)]
+
+
+def open_tdms(file: IO[bytes], options: RecordOptions) -> Source:
+    tdms, found = _channels(file)
     columns = list(found)
-    times = [column for column, channel in found.items() if _kind(channel) == "M" or channels.is_time(column)]
+    times = [column for column, channel in found.items() if _is_time(column, channel)]
     if options.time_column is not None:
         times = [column_named(columns, options.time_column, "/time_column")]
     by_path = {channel.path: column for column, channel in found.items()}

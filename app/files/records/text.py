@@ -37,6 +37,11 @@ def open_table(file: IO[bytes], options: RecordOptions) -> Source:
     return _Samples(file, options).source()
 
 
+def gauges_in_table(file: IO[bytes], options: RecordOptions) -> tuple[list[Column], list[str]]:
+    """The columns that could be the gauge; and, in long form, the gauges that the first rows name."""
+    return _Samples(file, options).choices()
+
+
 class _Samples:
     """A table's first rows show which columns are gauges, and which are times."""
 
@@ -81,13 +86,21 @@ class _Samples:
         times = self._cells[self._times[0]] if self._times else []
         return label_column({column: self._cells[column] for column in candidates if self._cells[column]}, times)
 
-    def _gauge(self) -> Column:
+    def _gauges(self) -> list[Column]:
         cells, others = self._cells, self._others
         # A named column that is empty so far may be a gauge that wakes later.
         gauges = [c for c in others if _has_numbers(cells[c]) or (c.name and not cells[c])] or others
-        gauges = [c for c in gauges if not _is_counter(c, cells[c], self._table)] or gauges
+        return [c for c in gauges if not _is_counter(c, cells[c], self._table)] or gauges
+
+    def choices(self) -> tuple[list[Column], list[str]]:
+        label = self._label(self._others) if len(self._others) > 1 else None
+        names = list(dict.fromkeys(self._cells[label])) if label else []
+        return [column for column in self._gauges() if column != label], names
+
+    def _gauge(self) -> Column:
+        gauges = self._gauges()
         if len(gauges) > 1 and self._options.sensor is not None:
-            label = self._label(others)
+            label = self._label(self._others)
             gauges = [column for column in gauges if column != label]
         gauge = channels.gauge_of(self._table.columns, gauges, self._options)
         if gauge in self._stamps + self._dates:
