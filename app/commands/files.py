@@ -19,6 +19,7 @@ DateOrder = Annotated[str | None, typer.Option(help="dmy or mdy, where no date s
 HeaderRow = Annotated[int | None, typer.Option(help="The header's row, from 1.")]
 Scale = Annotated[list[str] | None, typer.Option(help="A factor that converts a column, as field:FACTOR. Repeat it.")]
 PackedDegrees = Annotated[str | None, typer.Option(help="For positions as DDMMSS, the hemispheres: NE, NW, SE or SW.")]
+Ignore = Annotated[list[str] | None, typer.Option(help="A column that is not to be read. Repeat it.")]
 SimilarIds = Annotated[bool, typer.Option("--similar-ids", help="Let ids differ in case alone.")]
 UnreadableAsEmpty = Annotated[
     bool, typer.Option("--unreadable-as-empty", help="In a register, take unreadable cells as empty, and list them.")
@@ -57,6 +58,7 @@ def evaluate(
     unreadable_as_empty: UnreadableAsEmpty = False,
     scale: Scale = None,
     packed_degrees: PackedDegrees = None,
+    ignore: Ignore = None,
 ) -> None:
     """Evaluate a file and print the result as JSON. It needs no database."""
     from app.definitions.errors import parse
@@ -65,7 +67,9 @@ def evaluate(
 
     with refusing(file.name):
         flags = _given(sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order)
-        flags |= _given(scale=scale, packed_degrees=packed_degrees, unreadable_as_empty=unreadable_as_empty)
+        flags |= _given(
+            ignore=ignore, scale=scale, packed_degrees=packed_degrees, unreadable_as_empty=unreadable_as_empty
+        )
         table = parse(ImportOptions, flags | _given(map=map_, header_row=header_row, similar_ids=similar_ids))
         options = _given(method=method, as_of=as_of, horizon_years=horizon_years, seed=seed)
         _print(evaluate_file(file.read(), options, table, {other.name: other.read() for other in more or ()}))
@@ -88,6 +92,7 @@ def import_(
     unreadable_as_empty: UnreadableAsEmpty = False,
     scale: Scale = None,
     packed_degrees: PackedDegrees = None,
+    ignore: Ignore = None,
 ) -> None:
     """Store a network, all of it or none, and print the report as JSON. Spanlife may be running or not."""
     from app.definitions.errors import parse
@@ -98,7 +103,7 @@ def import_(
 
     settings = settings_from(data_dir=data_dir)
     flags = _given(sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal, date_order=date_order)
-    flags |= _given(scale=scale, packed_degrees=packed_degrees)
+    flags |= _given(ignore=ignore, scale=scale, packed_degrees=packed_degrees)
     with refusing(file.name), tempfile.TemporaryFile() as copy, opened_database(settings) as database:
         options = parse(
             ImportOptions,

@@ -13,6 +13,8 @@ class ImportOptions(TableOptions):
     """Check, and say what would change, but store nothing."""
     map: Annotated[list[Text], Field(max_length=100)] = Field(default_factory=list)
     """Your own column for a field, as `field:Your title`. Repeat it for each. An id given twice is joined with /."""
+    ignore: Annotated[list[Text], Field(max_length=100)] = Field(default_factory=list)
+    """A column of bridges or details that is not to be read, although it has a field's title. Repeat it for each."""
     similar_ids: bool = False
     """Take ids in a table that differ only in case, spacing or a final point for different ones."""
     unreadable_as_empty: bool = False

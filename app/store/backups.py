@@ -27,7 +27,15 @@ _FORMAT = 1
 _MANIFEST = "spanlife-backup.json"
 _PIECE_BYTES = 2**20
 _LEAVING_SECONDS = 1  # the server takes a moment to notice that a client has left
-_OWN_DATA = (tables.bridges, tables.entries, tables.defaults, tables.jobs, tables.recurring_jobs, tables.api_keys)
+_OWN_DATA = (
+    tables.bridges,
+    tables.entries,
+    tables.defaults,
+    tables.mappings,
+    tables.jobs,
+    tables.recurring_jobs,
+    tables.api_keys,
+)
 # What the migrations make beside the declared tables, in an order in which it can be dropped.
 _DROP_THE_REST = text("""
     WITH own AS (SELECT oid FROM pg_namespace WHERE nspname = current_schema())

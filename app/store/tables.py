@@ -83,6 +83,16 @@ entries = Table(
 # The owner's target, uncertainty and inspection for the details that name none, each as JSON.
 defaults = Table("defaults", metadata, Column("field", Text, primary_key=True), _required("body", Text))
 
+# How the upload page reads an owner's own columns. The options are those of an import, as JSON.
+mappings = Table(
+    "mappings",
+    metadata,
+    Column("name", Text, primary_key=True),
+    _required("headers", ARRAY(Text)),
+    _required("options", Text),
+    _required("saved_at", DateTime(timezone=True)),
+)
+
 # What each record that names a series adds to it. The series' entry is their sum.
 series_records = Table(
     "series_records",

@@ -9,7 +9,7 @@ from app.definitions.references import BRIDGE_TYPE, Reference
 from app.definitions.screening import BridgeType
 
 
-def _likeness(code: str) -> str:
+def likeness(code: str) -> str:
     return re.sub(r"[\s_\u2010-\u2015-]+", " ", unicodedata.normalize("NFKC", code).casefold())
 
 
@@ -19,11 +19,11 @@ class TypeIndex:
         self._types = {name.id: entry for name, entry in sorted(library.items()) if isinstance(entry, BridgeType)}
         own = [id_ for id_ in self._types if Reference(BRIDGE_TYPE, id_) not in catalogue()]
         # A later one wins: the owner's word over the catalogue's, and an alias over an id that is only spelt alike.
-        self._ids = {_likeness(id_): id_ for id_ in (*self._types, *own)}
-        self._ids |= {_likeness(alias): id_ for id_ in (*self._types, *own) for alias in self._types[id_].aliases}
+        self._ids = {likeness(id_): id_ for id_ in (*self._types, *own)}
+        self._ids |= {likeness(alias): id_ for id_ in (*self._types, *own) for alias in self._types[id_].aliases}
 
     def id_of(self, code: str | None) -> str | None:
-        return code if code is None or code in self._types else self._ids.get(_likeness(code))
+        return code if code is None or code in self._types else self._ids.get(likeness(code))
 
     def type_of(self, type_id: str) -> BridgeType:
         """With its members, also where it is based on another."""

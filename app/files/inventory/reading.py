@@ -102,7 +102,8 @@ class NetworkTable(NetworkFile):
                 continue
             used = [column for columns in sheet.matches.values() for column in columns]
             used += entries.lines.values() if entries else ()
-            self._note(table, sheet, used, FIELDS_OF[entries.kind] if entries else FIELDS)
+            ignored = [column for column in map(table.find, options.ignore) if column]
+            self._note(table, sheet, [*used, *ignored], FIELDS_OF[entries.kind] if entries else FIELDS)
             self.faults += map(sheet.named_in, [*table.hidden_faults(used), *table.cut_short()])
             if entries:
                 rows = rows_of(table, entries, options, self.faults)

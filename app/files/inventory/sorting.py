@@ -1,6 +1,6 @@
 """What each table of an import holds: bridges and details, or one kind of entry."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import IO, NamedTuple
 
 from app.definitions.errors import InvalidInput, did_you_mean
@@ -33,8 +33,9 @@ def _tables(file: IO[bytes], others: Mapping[str, IO[bytes]], options: ImportOpt
     return tables
 
 
-def _sorted(table: Table, name: str | None, mapping: dict[str, list[str]]) -> Sorted:
-    matches = matches_of(table, mapping)
+def _sorted(table: Table, name: str | None, mapping: dict[str, list[str]], ignore: Sequence[str]) -> Sorted:
+    ignored = set(map(table.find, ignore))
+    matches = {name: own for name, own in matches_of(table, mapping).items() if ignored.isdisjoint(own)}
     is_bare_id = "bridge_id" in matches and "bridge_id" not in mapping and key_of(matches["bridge_id"][0].title) == "id"
     may_hold_entries = "bridge_id" not in matches or (is_bare_id and not matches.keys() & {"route", "year_built"})
     entries = entry_sheet(table, name, mapping) if may_hold_entries and "detail_id" not in matches else None
@@ -43,10 +44,18 @@ def _sorted(table: Table, name: str | None, mapping: dict[str, list[str]]) -> So
     return Sorted(table, entries.sheet if entries else Sheet(name, matches), entries)
 
 
-def sheets_in(file: IO[bytes], others: Mapping[str, IO[bytes]], options: ImportOptions) -> list[Sorted]:
+def sorted_tables(file: IO[bytes], others: Mapping[str, IO[bytes]], options: ImportOptions) -> list[Sorted]:
     tables, mapping = _tables(file, others, options), mapping_of(options.map)
-    sheets = [_sorted(table, name if len(tables) > 1 else None, mapping) for name, table in tables.items()]
-    titles = [column.title for table in tables.values() for column in table.columns]
+    return [_sorted(own, name if len(tables) > 1 else None, mapping, options.ignore) for name, own in tables.items()]
+
+
+def sheets_in(file: IO[bytes], others: Mapping[str, IO[bytes]], options: ImportOptions) -> list[Sorted]:
+    """Raises InvalidInput if an option names a column that is not there, or no table can be read."""
+    sheets, mapping = sorted_tables(file, others, options), mapping_of(options.map)
+    titles = [column.title for each in sheets for column in each.table.columns]
+    for title in options.ignore:
+        if not any(each.table.find(title) for each in sheets):
+            raise InvalidInput.at("/ignore", f"there is no column '{title}'.{did_you_mean(title, titles)}")
     matched = {name for each in sheets for name in each.sheet.matches}
     for name in mapping.keys() - matched:
         wanted = "' and '".join(mapping[name])
