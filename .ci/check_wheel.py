@@ -1,4 +1,4 @@
-"""Build the wheel, install it outside the checkout, and see the demo rank its bridges on the packaged PostgreSQL."""
+"""Build the wheel, install it outside the checkout, and try its library and its demo, on the packaged PostgreSQL."""
 
 import json
 import os
@@ -12,6 +12,23 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PATIENCE_SECONDS = 240
+NOTEBOOK = """
+import sys
+from importlib.resources import files
+
+import spanlife
+
+assert spanlife.__file__.startswith(sys.prefix), spanlife.__file__
+assert all(files(package).joinpath("py.typed").is_file() for package in ("spanlife", "app"))
+period = {"from_year": 1950, "cycles_per_day": 300, "spectrum": {"kind": "constant", "range_mpa": 30}}
+detail = {"curve": "en1993-71", "loading": {"kind": "spectra", "periods": [period]}}
+beta = spanlife.evaluate(detail, as_of="2027-01-01").beta
+(row,) = spanlife.rank({"bridges": [{"id": "b", "details": [{"id": "d", **detail}]}]}, as_of="2027-01-01")
+assert round(beta, 2) == 3.93 and row["beta"] == beta, (beta, row)
+assert spanlife.plan_inspections(detail).holds_target
+assert spanlife.count_cycles([0, 30, 0]).ranges_mpa == [30]
+assert not {"fastapi", "starlette", "sqlalchemy", "psycopg"} & sys.modules.keys()
+"""
 
 
 def by_uv_or_pip(by_uv: list[str | Path], by_pip: list[str | Path]) -> None:
@@ -48,6 +65,8 @@ def ranked_bridges(spanlife: Path, folder: Path) -> set[str]:
                     page = direct.open(url[0].removesuffix("v1/ranking")).read().decode()
                     for path in re.findall(r'"(/static/[^"]+)"', page):  # raises if the wheel lacks one
                         direct.open(url[0].removesuffix("/v1/ranking") + path)
+                    for path in ("/manual", "/manual/glossary", "/manual/network.png"):
+                        direct.open(url[0].removesuffix("/v1/ranking") + path)
                     return {item["bridge_id"] for item in json.load(direct.open(url[0]))["items"] if item["beta"]}
             return set()
         finally:
@@ -57,7 +76,9 @@ def ranked_bridges(spanlife: Path, folder: Path) -> set[str]:
 
 
 with tempfile.TemporaryDirectory() as name:
-    bridges = ranked_bridges(install(Path(name)), Path(name))
+    command = install(Path(name))
+    subprocess.run([command.with_name("python"), "-I", "-c", NOTEBOOK], cwd=name, check=True)
+    bridges = ranked_bridges(command, Path(name))
 if not bridges >= {"mahanadi", "baitarani", "krishna"}:
     sys.exit(f"The installed demo ranked only {sorted(bridges)}.")
 print(f"The installed demo ranked {len(bridges)} bridges.")

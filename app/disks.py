@@ -7,10 +7,9 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-import psycopg
-
 TRIAL_BYTES = 2**19  # a disk that cannot take this much counts as full
 _POSTGRESQL_ROOM_BYTES = 2**24 + TRIAL_BYTES  # it stops if it cannot begin the next 16 MiB file of its log
+_DISK_FULL = "53100"  # PostgreSQL's code. The library reads files too, and loads no database driver.
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
@@ -22,7 +21,7 @@ def _with_causes(error: BaseException | None) -> Iterator[BaseException]:
 
 
 def is_full_database(error: BaseException) -> bool:
-    return any(isinstance(cause, psycopg.errors.DiskFull) for cause in _with_causes(error))
+    return any(getattr(cause, "sqlstate", None) == _DISK_FULL for cause in _with_causes(error))
 
 
 def is_full_disk(error: BaseException) -> bool:

@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from app.assessment.case_inputs import CaseInputs, case_of_request, in_groups
 from app.assessment.evaluation import check, evaluate
@@ -10,11 +11,13 @@ from app.assessment.inputs.defaults import check_defaults
 from app.assessment.inputs.screening import marked
 from app.assessment.inputs.targets import criterion_of
 from app.assessment.inspections.findings import history_for
+from app.assessment.inspections.planning import no_plan
 from app.assessment.loading.series import with_series
 from app.assessment.network.ranking import keys_of
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import no_answer
 from app.assessment.screening.screener import Screener
+from app.assessment.work import check_plan
 from app.catalogue import Library, catalogue, with_catalogue
 from app.definitions.defaults import NO_DEFAULTS
 from app.definitions.errors import InvalidInput, faults_under, parse
@@ -30,6 +33,18 @@ from app.files.opening import is_json
 from app.files.screened_bridges import screened, to_check, wanted_on, with_structure
 
 _Ids = tuple[str, str]  # of a bridge and its detail
+
+
+class Evaluated(NamedTuple):
+    bridge: NetworkBridge  # without its details
+    detail_id: str
+    detail_name: str | None
+    result: Json
+
+
+class EvaluatedNetwork(NamedTuple):
+    details: list[Evaluated]  # in the file's order
+    without_details: list[str]  # the ids of such bridges
 
 
 def evaluate_file(
@@ -73,6 +88,18 @@ def _inputs_on(file: NetworkFile, position: int, bridge: NetworkBridge, library:
 
 
 def _ranked(file: NetworkFile, options: Options) -> list[Json]:
+    evaluated = evaluate_network(file, options).details
+    items = ({"bridge_id": each.bridge.id, "detail_id": each.detail_id, **each.result} for each in evaluated)
+    return sorted(items, key=lambda item: keys_of(item).beta_governing)
+
+
+def _check(case: Case, options: Options, plan: bool) -> None:
+    check(case, options)
+    if plan:
+        check_plan(case, options)
+
+
+def evaluate_network(file: NetworkFile, options: Options, *, plan: bool = False) -> EvaluatedNetwork:
     library = with_catalogue(with_series(file.entries()))
     screener = Screener(library)
     screener.types.check_aliases()
@@ -80,12 +107,12 @@ def _ranked(file: NetworkFile, options: Options) -> list[Json]:
     file.keep_structures_of(lambda _: ())
     with file.in_its_defaults():
         check_defaults(file.defaults or NO_DEFAULTS, library)
-    items: list[Json] = []
+    evaluated = EvaluatedNetwork([], [])
     for given in file.batches():
         batch = {position: with_structure(bridge, None, file) for position, bridge in given.items()}
         wanted = {position: wanted_on(bridge, screened(bridge, screener, file)) for position, bridge in batch.items()}
         checked = {position: to_check(bridge, wanted[position]) for position, bridge in batch.items()}
-        valid = file.resolved(checked, library, lambda case: check(case, options))
+        valid = file.resolved(checked, library, lambda case: _check(case, options, plan))
         resolved = {(bridge.id, detail.id): case for bridge, detail, case in valid if not detail.screening}
         if not file.faults:
             inputs: dict[_Ids, CaseInputs] = {}
@@ -93,12 +120,19 @@ def _ranked(file: NetworkFile, options: Options) -> list[Json]:
                 details = [*(detail for detail in bridge.details if not detail.screening), *wanted[position].values()]
                 whole = _inputs_on(file, position, bridge.model_copy(update={"details": details}), library)
                 inputs |= {(bridge.id, id_): each for id_, each in whole.items()}
-            items += _items(inputs, resolved, options)
+                if not whole:
+                    evaluated.without_details.append(bridge.id)
+            results = _results(inputs, resolved, options, plan)
+            bridges = {bridge.id: bridge.model_copy(update={"details": []}) for bridge in batch.values()}
+            for (bridge_id, id_), each in inputs.items():
+                evaluated.details.append(Evaluated(bridges[bridge_id], id_, each.detail.name, results[bridge_id, id_]))
     file.finish()
-    return sorted(items, key=lambda item: keys_of(item).beta_governing)
+    return evaluated
 
 
-def _items(inputs: Mapping[_Ids, CaseInputs], resolved: Mapping[_Ids, Case], options: Options) -> list[Json]:
+def _results(
+    inputs: Mapping[_Ids, CaseInputs], resolved: Mapping[_Ids, Case], options: Options, plan: bool
+) -> dict[_Ids, Json]:
     """A screening detail is not among the `resolved`, as a fault of its own must not refuse the file."""
     cases, results = {}, {}
     for ids, each in inputs.items():
@@ -106,13 +140,18 @@ def _items(inputs: Mapping[_Ids, CaseInputs], resolved: Mapping[_Ids, Case], opt
             cases[ids] = each.completed(resolved[ids], options.day)
             continue
         try:
-            check(case := each.case(options.day), options)
+            _check(case := each.case(options.day), options, plan)
             cases[ids] = case
         except InvalidInput as error:
-            condition = history_for(each.detail, each.findings, options.day).condition
+            history = history_for(each.detail, each.findings, options.day)
             result = no_answer(
-                f"The detail cannot be evaluated: {error}", criterion_of(each.detail, each.library), options, condition
+                f"The detail cannot be evaluated: {error}",
+                criterion_of(each.detail, each.library),
+                options,
+                history.condition,
             )
             results[ids] = result | marked(result, each.detail)
-    results |= zip(cases, evaluate(list(cases.values()), options), strict=True)
-    return [{"bridge_id": bridge_id, "detail_id": id_, **results[bridge_id, id_]} for bridge_id, id_ in inputs]
+            if plan:
+                results[ids]["inspection_plan"] = no_plan(results[ids], history)
+    results |= zip(cases, evaluate(list(cases.values()), options, plan=plan), strict=True)
+    return results

@@ -13,6 +13,7 @@ from pathlib import Path
 import griffe
 
 import app
+import spanlife
 from app.definitions.base import Answer
 
 ROOT = Path(app.__file__).parents[1]
@@ -28,6 +29,7 @@ NAMED = (
     "app.main:create_app",
     "app.reliability.fleet:Fleet",
     "app.settings:Settings",
+    *(f"spanlife:{name}" for name in spanlife.__all__ if not name.startswith("_")),
 )
 FILES = ("benchmarks/*.py", "docs/*.md", "*.md", "Makefile", "Dockerfile")
 _IMPORT = re.compile(r"from (app[\w.]*) import (\([^)]*\)|[\w, ]+)")  # some stand in strings and shell commands
