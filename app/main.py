@@ -1,6 +1,8 @@
 """The web application."""
 
 import warnings
+from functools import cache
+from typing import Any
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
@@ -34,6 +36,7 @@ from app.api import (
     workings,
 )
 from app.api.concurrency_limit import Listening
+from app.api.lazy_routes import add_routes, prepare_routes
 from app.api.middleware import Envelope
 from app.api.openapi import completed
 from app.api.service import Service
@@ -59,7 +62,6 @@ def create_app(service: Service) -> FastAPI:
         description=_DESCRIPTION,
         redoc_url=None,
         separate_input_output_schemas=False,
-        generate_unique_id_function=lambda route: route.name,
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0, "tryItOutEnabled": True},
     )
     app.state.service = service
@@ -92,12 +94,17 @@ def create_app(service: Service) -> FastAPI:
         health.router,
         health.metrics_router,
     ):
-        app.include_router(router)
+        add_routes(app, router)
     site.install(app)
     app.add_middleware(Listening)
     app.add_middleware(Envelope)
     app.add_middleware(PagesForBrowsers)
     problems.install(app)
     generated = app.openapi
-    app.openapi = lambda: app.openapi_schema or completed(generated())  # type: ignore[method-assign]
+
+    def document() -> dict[str, Any]:
+        prepare_routes(app)
+        return completed(generated())
+
+    app.openapi = cache(document)  # type: ignore[method-assign]
     return app

@@ -11,6 +11,7 @@ from starlette.exceptions import HTTPException
 
 from app.api.access import Caller, Doorkeeper
 from app.api.bodies import with_json_body
+from app.api.lazy_routes import LazyRouter
 from app.api.problems import DOCUMENTED
 from app.definitions.access import KeyScope
 from app.definitions.errors import Fault, InvalidInput, did_you_mean, pointer_to
@@ -74,4 +75,10 @@ class _StrictRoute(APIRoute):
 def new_router(tag: str, prefix: str = "/v1", *, needs: Needs = "write") -> APIRouter:
     """Under `write`, a GET needs only `read`. Give `read` where no route stores anything."""
     route_class = type("Route", (_StrictRoute,), {"needs": needs})
-    return APIRouter(prefix=prefix, tags=[tag], route_class=route_class, responses=DOCUMENTED)
+    return LazyRouter(
+        prefix=prefix,
+        tags=[tag],
+        route_class=route_class,
+        responses=DOCUMENTED,
+        generate_unique_id_function=lambda route: route.name,
+    )

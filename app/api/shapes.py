@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from app.definitions import examples as example
 from app.definitions.axle_logs import AxleLogSummary
-from app.definitions.base import Answer, Definition, Id, examples
+from app.definitions.base import WITHOUT_SOURCE, Answer, Definition, Id, examples
 from app.definitions.details import Detail
 from app.definitions.entry_kinds import ENTRY_KINDS, EntryKind
 from app.definitions.inspections import Finding
@@ -23,8 +23,7 @@ Item = TypeVar("Item")
 
 
 class List(Answer, Generic[Item]):
-    # Pydantic would search the call stack for the docstrings of each List[...], which takes seconds at every start.
-    model_config = ConfigDict(use_attribute_docstrings=False)
+    model_config = WITHOUT_SOURCE  # each List[...] is a model
 
     items: list[Item] = Field(description="This page's items.")
     next: str | None = Field(description="The URL of the next page, or null on the last.")
@@ -32,6 +31,8 @@ class List(Answer, Generic[Item]):
 
 class _Echoed(Definition):
     """What GET gave can be sent back with PUT."""
+
+    model_config = ConfigDict(defer_build=True)  # until its route is first used
 
     id: Id | None = None
     """Its id. A PUT may leave it out; if not, it must be the path's."""
@@ -55,7 +56,9 @@ class StoredEntry(_Echoed):
 
 def stored_shape(kind: EntryKind, example: Json) -> type[BaseModel]:
     bases = kind.model, StoredEntry
-    return create_model(f"Stored{kind.title}", __base__=bases, __module__=__name__, __config__=examples(example))
+    return create_model(
+        f"Stored{kind.title}", __base__=bases, __module__=__name__, __config__=examples(example) | WITHOUT_SOURCE
+    )
 
 
 class StoredRecord(Record, StoredEntry):

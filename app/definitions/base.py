@@ -18,14 +18,16 @@ from pydantic import (
 from pydantic_core import CoreSchema, PydanticCustomError
 
 
-def _stop_at_first_bad_number(part: Any) -> None:
+def _stop_at_first_bad_number(part: Any, model: type) -> None:
     """An error for each of some millions of numbers would fill the memory."""
     if isinstance(part, dict):
+        if part.get("type") == "model" and part["cls"] is not model:
+            return  # that model has seen to its own
         if part.get("type") == "list" and part.get("items_schema", {}).get("type") == "float":
             part["fail_fast"] = True
         part = list(part.values())
     for inner in part if isinstance(part, list | tuple) else ():
-        _stop_at_first_bad_number(inner)
+        _stop_at_first_bad_number(inner, model)
 
 
 class Definition(BaseModel):
@@ -36,7 +38,7 @@ class Definition(BaseModel):
     @classmethod
     def __get_pydantic_core_schema__(cls, source: type[BaseModel], handler: GetCoreSchemaHandler) -> CoreSchema:
         schema = handler(source)
-        _stop_at_first_bad_number(handler.resolve_ref_schema(schema))
+        _stop_at_first_bad_number(handler.resolve_ref_schema(schema), cls)
         return schema
 
     def to_json(self) -> str:
@@ -47,7 +49,12 @@ class Definition(BaseModel):
 class Answer(BaseModel):
     """The documented shape of an answer. Later releases may add fields."""
 
-    model_config = ConfigDict(use_attribute_docstrings=True)
+    # Most serve only the OpenAPI document, so a start does not wait for their validators.
+    model_config = ConfigDict(use_attribute_docstrings=True, defer_build=True)
+
+
+# For a model that a function makes. Pydantic would search the whole call stack for its source, which is slow.
+WITHOUT_SOURCE = ConfigDict(use_attribute_docstrings=False)
 
 
 def refusal(message: str, *at: str | int) -> PydanticCustomError:

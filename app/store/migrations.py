@@ -2,11 +2,8 @@
 
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, Engine
 
 from app.assessment.results.reporting import ENGINE_VERSION
@@ -16,6 +13,9 @@ from app.store.current_ranking import mark_stale
 from app.store.database import Lock, editing, lock
 from app.store.tables import details
 
+if TYPE_CHECKING:
+    from alembic.config import Config
+
 _OLDEST_POSTGRESQL = 15
 
 
@@ -24,7 +24,9 @@ def _scripts_folder() -> Path:
     return in_wheel if in_wheel.is_dir() else Path(__file__).parents[2] / "alembic"
 
 
-def alembic_config(connection: Connection | None = None) -> Config:
+def alembic_config(connection: Connection | None = None) -> "Config":
+    from alembic.config import Config  # slow to import, and most starts have nothing to migrate
+
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(_scripts_folder()).replace("%", "%%"))
     return config
@@ -32,17 +34,24 @@ def alembic_config(connection: Connection | None = None) -> Config:
 
 @cache
 def revisions() -> list[str]:
-    """Newest first."""
-    return [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
+    """Newest first. Each begins the name of its file."""
+    scripts = (_scripts_folder() / "versions").glob("[0-9]*.py")
+    return sorted((script.name.partition("_")[0] for script in scripts), reverse=True)
+
+
+def _stored_revision(connection: Connection) -> str | None:
+    if connection.exec_driver_sql("SELECT to_regclass('alembic_version')").scalar() is None:
+        return None
+    return connection.exec_driver_sql("SELECT string_agg(version_num, ', ') FROM alembic_version").scalar()
 
 
 def is_migrated(connection: Connection) -> bool:
-    return MigrationContext.configure(connection).get_current_revision() == revisions()[0]
+    return _stored_revision(connection) == revisions()[0]
 
 
 def revision_of(connection: Connection) -> str | None:
     """None for an empty database. A newer release's is refused."""
-    revision = MigrationContext.configure(connection).get_current_revision()
+    revision = _stored_revision(connection)
     if revision is not None and revision not in revisions():
         raise SetupError(
             f"The database has the schema '{revision}', which this release does not know. It belongs to a newer "
@@ -55,8 +64,10 @@ def migrate(database: Engine) -> None:
     with database.begin() as connection:
         check_server(connection)
         lock(connection, Lock.MIGRATIONS)
-        revision_of(connection)
-        command.upgrade(alembic_config(connection), "head")
+        if revision_of(connection) != revisions()[0]:
+            from alembic import command
+
+            command.upgrade(alembic_config(connection), "head")
         current = facts.read(connection, facts.ENGINE_VERSION) == ENGINE_VERSION
         has_lapsed = lapses.has_lapsed(connection)
     if not current:

@@ -11,6 +11,7 @@ from starlette.datastructures import FormData
 from starlette.exceptions import HTTPException
 
 from app.api import problems
+from app.api.lazy_routes import LazyRouter
 from app.api.lists import mark_for_excel
 from app.api.routing import logged_as
 from app.web import cookies, forms, problem_page
@@ -87,7 +88,7 @@ def new_pages(*, public: bool = False, limit_bytes: int = forms.MAX_FORM_BYTES, 
     Without `reads_forms`, a POST needs no token, and only its origin shows that it came from our own pages.
     """
     settings = {"public": public, "limit_bytes": limit_bytes, "reads_forms": reads_forms}
-    return APIRouter(route_class=type("Route", (_PageRoute,), settings))
+    return LazyRouter(route_class=type("Route", (_PageRoute,), settings), include_in_schema=False)
 
 
 async def _form(request: Request) -> FormData:

@@ -3,6 +3,7 @@
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
+from app.api.lazy_routes import add_routes
 from app.web.pages import (
     bridge,
     bridge_editing,
@@ -28,9 +29,9 @@ from app.web.pages import (
 def install(app: FastAPI) -> None:
     of_a_detail = bridge_editing, detail, findings, bridge_inspections, inheritance, what_if, comparisons
     for page in (network, measurements, imports, bridge, *of_a_detail, schedule, jobs, scenarios, exports, signing_in):
-        app.include_router(page.router, include_in_schema=False)
-    app.include_router(manual.router, include_in_schema=False)
-    app.include_router(signing_in.out_router, include_in_schema=False)
+        add_routes(app, page.router)
+    add_routes(app, manual.router)
+    add_routes(app, signing_in.out_router)
     for page in (catalogue,):
-        app.include_router(page.router, include_in_schema=False)
+        add_routes(app, page.router)
     app.mount("/static", StaticFiles(packages=[("app.web", "static")]))

@@ -3,11 +3,12 @@ from importlib.resources import files
 
 import pytest
 from alembic import command
+from alembic.script import ScriptDirectory
 
 from app.settings import SetupError
 from app.store.changes import made_by
 from app.store.idempotency import once
-from app.store.migrations import alembic_config, is_migrated, migrate
+from app.store.migrations import alembic_config, is_migrated, migrate, revisions
 from tests.harness import ROOT, run
 
 
@@ -71,3 +72,7 @@ def test_an_idempotency_key_from_before_they_had_callers_stays_its_senders(datab
 
     assert [answer("a", 7, "system"), answer("b", None, "SPANLIFE_ADMIN_KEY"), answer("c", None, None)] == [1, 1, 1]
     assert answer("a", 8, "system") == 2
+
+
+def test_the_files_are_named_for_their_revisions():
+    assert revisions() == [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
