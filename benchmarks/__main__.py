@@ -4,12 +4,17 @@ import argparse
 import importlib
 import os
 import platform
+import sys
+import time
 
 from benchmarks.table import print_rows
 
 GROUPS = (
+    "headline",
+    "starting",
     "kernels",
     "service",
+    "scale",
     "files",
     "waiting",
     "traffic",
@@ -39,4 +44,6 @@ if unknown := set(arguments.groups) - {*GROUPS, *ON_REQUEST}:
 print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 for group in arguments.groups or GROUPS:
     print(f"\n## {group}\n")
+    began = time.perf_counter()
     print_rows(importlib.import_module(f"benchmarks.{group}").rows(arguments.quick))
+    print(f"{group} took {time.perf_counter() - began:.0f} s", file=sys.stderr)

@@ -35,7 +35,7 @@ def _seconds(details: list[Json], server: Server) -> list[float]:
 
 
 def rows(quick: bool = False) -> Iterator[Row]:
-    count = 200 if quick else 5000
+    count = 200 if quick else 1000
     # An import keeps the findings on record, so each fleet has those of the one before.
     fleets = {
         "no findings": fleet.details(count),

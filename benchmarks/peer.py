@@ -12,13 +12,15 @@ from typing import Any, NamedTuple
 import openturns as ot
 from scipy import stats
 
-from benchmarks.peer_functions import LimitState, distribution
+from benchmarks.peer_functions import LimitState
+from benchmarks.peer_members import Member, MemberLimitState
 
-Detail = dict[str, Any]
+Detail = dict[str, Any] | Member
 STANDARD_ERROR = 0.01
 _SOLVERS = {"Abdo-Rackwitz": ot.AbdoRackwitz, "SQP": ot.SQP, "Cobyla": ot.Cobyla}
 _TRIAL_DETAILS = 4
-_START = (-1, -1, 2.5, 2, 0, 0, 0, 0)  # in standard deviations from the means
+# Of the search, in standard deviations from the means, by the number of variables.
+_STARTS = {8: (-1, -1, 2.5, 2, 0, 0, 0, 0), 3: (-2, -1, 2)}
 
 ot.TBB.SetThreadsNumber(1)
 ot.Log.Show(ot.Log.NONE)
@@ -41,8 +43,13 @@ class Timing(NamedTuple):
     set_up: SetUp
 
 
+def _model(detail: Detail) -> LimitState | MemberLimitState:
+    return MemberLimitState(detail) if isinstance(detail, Member) else LimitState(detail)
+
+
 def _event(detail: Detail, set_up: SetUp) -> ot.ThresholdEvent:
-    function, variables = LimitState(detail).function(set_up.form), distribution(detail)
+    model = _model(detail)
+    function, variables = model.function(set_up.form), model.distribution()
     if set_up.in_standard_space:
         function = ot.ComposedFunction(function, variables.getInverseIsoProbabilisticTransformation())
         variables = ot.Normal(variables.getDimension())
@@ -53,7 +60,8 @@ def _design_point(event: ot.ThresholdEvent, set_up: SetUp) -> ot.FORMResult:
     solver = _SOLVERS[set_up.solver]()
     # On the way to failure: at the means, a cut-off or a damage limit can leave the search no gradient.
     variables = event.getAntecedent().getDistribution()
-    shifts = zip(variables.getMean(), variables.getStandardDeviation(), _START, strict=True)
+    start = _STARTS[variables.getDimension()]
+    shifts = zip(variables.getMean(), variables.getStandardDeviation(), start, strict=True)
     solver.setStartingPoint([mean + deviations * sd for mean, sd, deviations in shifts])
     solver.setMaximumCallsNumber(5000)
     solver.setMaximumIterationNumber(50)
@@ -110,12 +118,13 @@ def _time(method: Callable[[Detail, SetUp], float], details: Sequence[Detail], s
 
 def _fastest(method: Callable[[Detail, SetUp], float], details: Sequence[Detail], set_ups: list[SetUp]) -> SetUp:
     """Among those that answer most often."""
-    trials = [_time(method, details[:_TRIAL_DETAILS], set_up) for set_up in set_ups]
+    tried = details[: max(_TRIAL_DETAILS, len(details) // 5)]
+    trials = [_time(method, tried, set_up) for set_up in set_ups]
     return min(trials, key=lambda trial: (sum(map(math.isnan, trial.betas)), trial.seconds)).set_up
 
 
 def _fastest_search(details: Sequence[Detail]) -> SetUp:
-    choices = itertools.product(LimitState(details[0]).forms(), _SOLVERS, [0], (False, True))
+    choices = itertools.product(_model(details[0]).forms(), _SOLVERS, [0], (False, True))
     return _fastest(form_beta, details, [SetUp(*choice) for choice in choices])
 
 
@@ -125,13 +134,13 @@ def time_form(details: Sequence[Detail]) -> Timing:
 
 def time_sampling(details: Sequence[Detail]) -> Timing:
     search = _fastest_search(details)
-    choices = itertools.product(LimitState(details[0]).forms(), (250, 1000))
+    choices = itertools.product(_model(details[0]).forms(), (250, 1000))
     set_ups = [search._replace(form=form, block=block) for form, block in choices]
     return _time(sampled_beta, details, _fastest(sampled_beta, details, set_ups))
 
 
 def time_crude(details: Sequence[Detail], samples: int) -> Timing:
-    choices = itertools.product(LimitState(details[0]).forms(), (1000, 10_000))
+    choices = itertools.product(_model(details[0]).forms(), (1000, 10_000))
     set_ups = [SetUp(form, "", block) for form, block in choices]
     best = _fastest(lambda detail, set_up: crude_beta(detail, set_up, 20_000), details[:2], set_ups)
     return _time(lambda detail, set_up: crude_beta(detail, set_up, samples), details, best)

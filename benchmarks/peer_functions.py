@@ -35,6 +35,7 @@ def _marginal(quantity: dict[str, Any]) -> ot.Distribution:
 
 class LimitState:
     def __init__(self, detail: dict[str, Any]) -> None:
+        self._detail = detail
         curve, periods = detail["curve"], detail["loading"]["periods"]
         self.random_slope = isinstance(curve["slope"], dict)
         self.damage_limit = detail["damage_rule"] == "damage_limit"
@@ -54,6 +55,9 @@ class LimitState:
             np.vstack([(by_period * self.sorted[:, None] ** power)[::-1].cumsum(axis=0)[::-1], np.zeros(4)])
             for power in (0, self.slope, self.slope + 2)
         )
+
+    def distribution(self) -> ot.JointDistribution:
+        return distribution(self._detail)
 
     def forms(self) -> list[str]:
         if self.damage_limit:

@@ -19,6 +19,7 @@ import orjson
 import psutil
 
 from app.store.embedded import EmbeddedServer
+from benchmarks.released import ROOT
 
 Json = dict[str, Any]
 DETAILS_PER_BRIDGE = 20
@@ -122,18 +123,29 @@ class Server:
             done.set()
 
 
-@contextlib.contextmanager
-def serving(workers: int = 2) -> Iterator[Server]:
+def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    # Never the user's own database or webhook.
-    environment = {name: value for name, value in os.environ.items() if "SPANLIFE_" not in name or "CACHE" in name}
+        return int(probe.getsockname()[1])
+
+
+def own_environment() -> dict[str, str]:
+    """Never the user's own database or webhook."""
+    return {name: value for name, value in os.environ.items() if "SPANLIFE_" not in name or "CACHE" in name}
+
+
+@contextlib.contextmanager
+def serving(workers: int = 2, source: Path = ROOT) -> Iterator[Server]:
+    """`source` is the checkout to run. Any release gets the same build of PostgreSQL."""
+    port = free_port()
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         database = stack.enter_context(EmbeddedServer(folder))
         command = [sys.executable, "-m", "app", "serve", f"--port={port}", f"--workers={workers}", "--data-dir", folder]
         log = stack.enter_context((folder / "log").open("w"))
-        process = stack.enter_context(psutil.Popen(command, env=environment, stdout=log, stderr=subprocess.STDOUT))
+        environment = own_environment() | {"SPANLIFE_DATABASE_URL": database.url}
+        process = stack.enter_context(
+            psutil.Popen(command, cwd=source, env=environment, stdout=log, stderr=subprocess.STDOUT)
+        )
         stack.callback(process.terminate)
         client = stack.enter_context(httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=3600, trust_env=False))
         server = Server(process, client, folder, database.url)

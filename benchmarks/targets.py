@@ -23,7 +23,7 @@ def _seconds(details: list[Json], server: Server) -> list[float]:
 
 
 def rows(quick: bool = False) -> Iterator[Row]:
-    count = 200 if quick else 5000
+    count = 200 if quick else 1000
     clean = {"date": str(today() - timedelta(days=500)), "finding": "no_crack"}
     # An import keeps the findings on record, so the inspected fleet comes last.
     fleets = {
