@@ -12,7 +12,7 @@ from app.api.conditions import Conditional
 from app.api.lists import Listed
 from app.api.requests import CREATED, Using, path_id
 from app.api.routing import new_router
-from app.api.shapes import List, StoredAxleLog
+from app.api.shapes import List, MergePatch, StoredAxleLog
 from app.api.writing import edit_entries
 from app.definitions import examples
 from app.definitions.axle_logs import AxleLogOptions
@@ -21,6 +21,7 @@ from app.definitions.references import AXLE_LOG, Reference
 from app.definitions.results import Json
 from app.edits.common import Saved
 from app.edits.entries import remove_entry, save_entry
+from app.edits.patches import patch_entry
 from app.files.axle_logs.reading import read_axle_log
 from app.store import entries
 from app.store.database import reading
@@ -59,6 +60,15 @@ async def put_axle_log(
         log = await anyio.to_thread.run_sync(read_axle_log, body, options, limiter=service.readings)
     name = Reference(AXLE_LOG, id)
     return await edit_entries(service, lambda connection: _shown(save_entry(connection, name, log, conditions.check)))
+
+
+@router.patch(_ONE, response_model=StoredAxleLog)
+async def patch_axle_log(service: Using, id: LogId, patch: MergePatch, conditions: Conditional) -> Response:
+    """Change its `name`, `source` or `evidence`. The rest follows from its file."""
+    name = Reference(AXLE_LOG, id)
+    return await edit_entries(
+        service, lambda connection: _shown(patch_entry(connection, name, patch.root, conditions.check))
+    )
 
 
 @router.get("/axle-logs", response_model=List[StoredAxleLog])

@@ -5,12 +5,14 @@ from fastapi import Response
 from app.api.answers import as_saved, tagged
 from app.api.conditions import Conditional
 from app.api.lists import Listed
-from app.api.requests import CREATED, BridgeId, DetailId, Filtered, Using, check_id
+from app.api.metadata import OfDetails, wanted_by
+from app.api.requests import CREATED, BridgeId, BridgesFiltered, DetailId, Using, check_id
 from app.api.routing import new_router
-from app.api.shapes import List, StoredBridge, StoredDetail
+from app.api.shapes import List, MergePatch, StoredBridge, StoredDetail
 from app.api.writing import edit_bridge
 from app.edits.bridges import remove_bridge, save_bridge
 from app.edits.details import remove_detail, save_detail
+from app.edits.patches import patch_bridge, patch_detail
 from app.store import bridges, details
 from app.store.database import reading
 
@@ -20,7 +22,7 @@ DETAIL = f"{BRIDGE}/details/{{detail_id:id}}"
 
 
 @router.get("/bridges", response_model=List[StoredBridge])
-def list_bridges(listed: Listed, chosen: Filtered) -> Response:
+def list_bridges(listed: Listed, chosen: BridgesFiltered) -> Response:
     """The bridges, by id."""
     return listed(lambda connection, window: bridges.page(connection, chosen, window))
 
@@ -31,6 +33,16 @@ async def put_bridge(service: Using, bridge_id: BridgeId, bridge: StoredBridge, 
     check_id("id", bridge.id, bridge_id)
     return await edit_bridge(
         service, bridge_id, lambda connection: as_saved(save_bridge(connection, bridge_id, bridge, conditions.check))
+    )
+
+
+@router.patch(BRIDGE, response_model=StoredBridge, name="patch_bridge")
+async def change_bridge(service: Using, bridge_id: BridgeId, patch: MergePatch, conditions: Conditional) -> Response:
+    """Change the fields that the patch names, and leave the rest."""
+    return await edit_bridge(
+        service,
+        bridge_id,
+        lambda connection: as_saved(patch_bridge(connection, bridge_id, patch.root, conditions.check)),
     )
 
 
@@ -48,22 +60,37 @@ async def delete_bridge(service: Using, bridge_id: BridgeId, conditions: Conditi
 
 
 @router.get(f"{BRIDGE}/details", response_model=List[StoredDetail])
-def list_details(listed: Listed, bridge_id: BridgeId) -> Response:
+def list_details(listed: Listed, bridge_id: BridgeId, metadata: OfDetails) -> Response:
     """A bridge's details, by id."""
-    return listed(lambda connection, window: details.page(connection, bridges.get(connection, bridge_id).pk, window))
+    wanted = wanted_by(metadata)
+    return listed(
+        lambda connection, window: details.page(connection, bridges.get(connection, bridge_id).pk, window, wanted)
+    )
 
 
 @router.put(DETAIL, response_model=StoredDetail, responses=CREATED)
 async def put_detail(
     service: Using, bridge_id: BridgeId, detail_id: DetailId, detail: StoredDetail, conditions: Conditional
 ) -> Response:
-    """Create or replace a detail on a stored bridge. Any change but to its `name` makes its result stale."""
+    """Create or replace a detail on a stored bridge. Its `name`, `costs` and `metadata` make no result stale."""
     check_id("id", detail.id, detail_id)
     check_id("bridge_id", detail.bridge_id, bridge_id)
     return await edit_bridge(
         service,
         bridge_id,
         lambda connection: as_saved(save_detail(connection, bridge_id, detail_id, detail, conditions.check)),
+    )
+
+
+@router.patch(DETAIL, response_model=StoredDetail, name="patch_detail")
+async def change_detail(
+    service: Using, bridge_id: BridgeId, detail_id: DetailId, patch: MergePatch, conditions: Conditional
+) -> Response:
+    """Change the fields that the patch names, and leave the rest. The outcome is checked as a whole detail."""
+    return await edit_bridge(
+        service,
+        bridge_id,
+        lambda connection: as_saved(patch_detail(connection, bridge_id, detail_id, patch.root, conditions.check)),
     )
 
 

@@ -1,4 +1,4 @@
-"""The catalogue and the user's own entries. Every kind has the same four routes."""
+"""The catalogue and the user's own entries. Every kind has the same five routes."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any
@@ -10,12 +10,13 @@ from app.api.conditions import Conditional
 from app.api.lists import Listed
 from app.api.requests import CREATED, Using, check_id, path_id
 from app.api.routing import new_router
-from app.api.shapes import List, stored_shape
+from app.api.shapes import List, MergePatch, stored_shape
 from app.api.writing import edit_entries
 from app.definitions.base import Id
 from app.definitions.entry_kinds import ENTRY_KINDS
 from app.definitions.references import Reference
 from app.edits.entries import remove_entry, save_entry
+from app.edits.patches import patch_entry
 from app.store import entries
 from app.store.database import reading
 
@@ -36,6 +37,14 @@ def _add_routes(router: APIRouter, kind: str, path: str, shape: Any) -> None:
         name = Reference(kind, id)
         return await edit_entries(
             service, lambda connection: as_saved(save_entry(connection, name, entry, conditions.check))
+        )
+
+    @router.patch(one, response_model=shape, name=f"patch_{kind}")
+    async def change_entry(service: Using, id: EntryId, patch: MergePatch, conditions: Conditional) -> Response:
+        """Change the fields that the patch names in one of your own, and leave the rest."""
+        name = Reference(kind, id)
+        return await edit_entries(
+            service, lambda connection: as_saved(patch_entry(connection, name, patch.root, conditions.check))
         )
 
     @router.get(one, response_model=shape, name=f"get_{kind}")

@@ -10,7 +10,7 @@ from app.api.answers import answer, etag_of, tagged
 from app.api.bridges import DETAIL
 from app.api.conditions import Conditional
 from app.api.lists import Listed
-from app.api.requests import BridgeId, DetailId, Filtered, IdempotencyKey, Using, path_number
+from app.api.requests import BridgeId, DetailId, DetailsFiltered, IdempotencyKey, Using, path_number
 from app.api.routing import new_router
 from app.api.shapes import FindingRevision, List, StoredFinding
 from app.api.writing import edit_findings
@@ -59,7 +59,7 @@ def list_findings(listed: Listed, bridge_id: BridgeId, detail_id: DetailId, with
 
 
 @router.get("/inspections", response_model=List[StoredFinding])
-def list_all_findings(listed: Listed, chosen: Filtered, withdrawn: Withdrawn = False) -> Response:
+def list_all_findings(listed: Listed, chosen: DetailsFiltered, withdrawn: Withdrawn = False) -> Response:
     """The network's findings, the last recorded first. Record many at once with POST /v1/imports."""
     return listed(lambda connection, window: findings.page(connection, chosen, window, withdrawn=withdrawn))
 

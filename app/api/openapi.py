@@ -45,4 +45,6 @@ def completed(document: dict[str, Any]) -> dict[str, Any]:
                 parameter |= {"required": True, "examples": {"example": {"value": parameter["schema"]["examples"][0]}}}
         if body := operation.get("requestBody", {}).get("content", {}).get("application/json"):
             body["example"] = schemas[body["schema"]["$ref"].rpartition("/")[2]]["examples"][0]
+    for content in (path["patch"]["requestBody"]["content"] for path in document["paths"].values() if "patch" in path):
+        content["application/merge-patch+json"] = content["application/json"]
     return document

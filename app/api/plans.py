@@ -9,7 +9,7 @@ from app.api.bridges import DETAIL
 from app.api.cases import evaluated, stored_case
 from app.api.concurrency_limit import answer_when_free
 from app.api.lists import Listed, ListedOrCalendar
-from app.api.requests import BridgeId, DetailId, Filtered, Using
+from app.api.requests import BridgeId, DetailId, DetailsFiltered, Using
 from app.api.routing import new_router
 from app.api.shapes import List
 from app.assessment.case_inputs import case_of_request
@@ -84,7 +84,7 @@ def get_plan(service: Using, bridge_id: BridgeId, detail_id: DetailId) -> Respon
 
 
 async def _due(
-    bridges: Filtered,
+    bridges: DetailsFiltered,
     overdue: Annotated[bool | None, Query(description="True: only those due before today. False: the others.")] = None,
     due_before: Annotated[Date | None, Query(description="Only those due before this date.")] = None,
     action_required: Annotated[bool | None, Query(description="True: only those whose plan is not enough.")] = None,
@@ -124,7 +124,9 @@ def get_schedule(
 
 @router.get("/inspection-schedule/workload", response_model=List[YearsWork])
 def get_workload(
-    listed: Listed, chosen: Filtered, years: Annotated[int, Query(ge=1, le=100, description="From this year on.")] = 10
+    listed: Listed,
+    chosen: DetailsFiltered,
+    years: Annotated[int, Query(ge=1, le=100, description="From this year on.")] = 10,
 ) -> Response:
     """The inspections and decisions of each year, if every plan is kept to. Overdue ones count in this year."""
     return listed(lambda connection, _: Page(planned_visits.workload(connection, chosen, years), None))

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Depends, Query, Request, Response
 
 from app.api.lists import ListedOrMapped
-from app.api.requests import Filtered
+from app.api.requests import DetailsFiltered
 from app.api.routing import new_router
 from app.api.shapes import BridgeToMeasure, RankedBridge, RankedDetail, Ranking
 from app.assessment.network.ranking import Order
@@ -22,7 +22,7 @@ _ABOUT_ORDER = (
 
 
 async def _selection(
-    bridges: Filtered,
+    bridges: DetailsFiltered,
     verdict: Annotated[list[Verdict], Query(default_factory=list, description="Only any of these verdicts.")],
     below_target: Annotated[
         bool | None, Query(description="True: only those below target, cracked or unknown. False: only the others.")
@@ -79,7 +79,7 @@ def rank_bridges(listed: ListedOrMapped, selection: Selected) -> Response:
 @router.get("/ranking/measurements", response_model=Ranking[BridgeToMeasure])
 def rank_measurements(
     listed: ListedOrMapped,
-    bridges: Filtered,
+    bridges: DetailsFiltered,
     screening: Annotated[
         bool | None, Query(description="True: only those that rest on screening. False: only the others.")
     ] = None,

@@ -12,7 +12,7 @@ from app.api.conditions import Conditional
 from app.api.lists import Listed
 from app.api.requests import CREATED, Using, path_id
 from app.api.routing import new_router
-from app.api.shapes import List, ListedRecord, StoredRecord
+from app.api.shapes import List, ListedRecord, MergePatch, StoredRecord
 from app.api.writing import edit_entries
 from app.assessment.loading.residue import with_caution
 from app.definitions import examples
@@ -22,6 +22,7 @@ from app.definitions.records import Record, RecordChange, RecordOptions
 from app.definitions.references import RECORD, Reference
 from app.definitions.results import Json
 from app.edits.entries import remove_entry, save_entry
+from app.edits.patches import patch_entry
 from app.edits.record_series import move_record, remove_series
 from app.files.records.reading import read_record
 from app.store import entries, record_series
@@ -66,6 +67,15 @@ async def put_record(
     name = Reference(RECORD, id)
     return await edit_entries(
         service, lambda connection: as_saved(save_entry(connection, name, record, conditions.check))
+    )
+
+
+@router.patch(_ONE, response_model=StoredRecord)
+async def patch_record(service: Using, id: RecordId, patch: MergePatch, conditions: Conditional) -> Response:
+    """Change its `name`, `source`, `evidence` or `series`. The rest follows from its file."""
+    name = Reference(RECORD, id)
+    return await edit_entries(
+        service, lambda connection: as_saved(patch_entry(connection, name, patch.root, conditions.check))
     )
 
 

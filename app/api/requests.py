@@ -6,6 +6,7 @@ from urllib.parse import unquote
 from fastapi import Depends, Header, Path, Query, Request
 from starlette.convertors import StringConvertor, register_url_convertor
 
+from app.api.metadata import OfBridges, OfDetails, wanted_by
 from app.api.service import Service
 from app.definitions.base import Id
 from app.definitions.errors import InvalidInput
@@ -54,6 +55,18 @@ async def _bridge_filter(
 
 Using = Annotated[Service, Depends(_service)]
 Filtered = Annotated[BridgeFilter, Depends(_bridge_filter)]
+
+
+async def _with_bridge_metadata(chosen: Filtered, metadata: OfBridges) -> BridgeFilter:
+    return chosen._replace(metadata=wanted_by(metadata))
+
+
+async def _with_detail_metadata(chosen: Filtered, metadata: OfDetails) -> BridgeFilter:
+    return chosen._replace(detail_metadata=wanted_by(metadata))
+
+
+BridgesFiltered = Annotated[BridgeFilter, Depends(_with_bridge_metadata)]
+DetailsFiltered = Annotated[BridgeFilter, Depends(_with_detail_metadata)]  # its query needs `detail_conditions`
 BridgeId = Annotated[Id, path_id("bridge", "example-1")]
 DetailId = Annotated[Id, path_id("detail", "stringer-1")]
 IdempotencyKey = Annotated[

@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Any, Generic, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, create_model
+from pydantic import BaseModel, ConfigDict, Field, RootModel, create_model
 
 from app.definitions import examples as example
 from app.definitions.axle_logs import AxleLogSummary
@@ -47,6 +47,12 @@ class StoredDetail(Detail, _Echoed):
 
     bridge_id: Id | None = None
     """Its bridge's id. A PUT may leave it out; if not, it must be the path's."""
+
+
+class MergePatch(RootModel[dict[str, Any]]):
+    """A JSON merge patch (RFC 7396). Objects merge field by field, null removes a field, and a list is replaced."""
+
+    model_config = examples({"name": "Another name"})
 
 
 class StoredEntry(_Echoed):

@@ -13,6 +13,7 @@ from app.definitions.curves import CurveOrId
 from app.definitions.entries import named_by
 from app.definitions.inspections import Finding, Inspection, LocationCount
 from app.definitions.loading import SpectraLoading
+from app.definitions.metadata import Metadata
 from app.definitions.references import CURVE, PRESET, TARGET, Reference
 from app.definitions.roles import Role
 from app.definitions.sections import Corrosion, SectionHistory, SectionYear, ThicknessMm, with_marks
@@ -95,6 +96,14 @@ class Detail(Definition):
         before = stored.section_history if stored else None
         return self.model_copy(update={"section_history": with_marks(self.section_history, before or (), year)})
 
+    def with_metadata(self, metadata: Metadata | None) -> Self:
+        if metadata is None and "metadata" not in self.model_fields_set:
+            return self
+        changed = self.model_copy(update={"metadata": metadata})
+        if metadata is None:
+            changed.model_fields_set.discard("metadata")
+        return changed
+
     @model_validator(mode="after")
     def _keep_one_target(self) -> Self:
         if self.target is not None:  # a stored copy of its figure would contradict it once the entry is changed
@@ -107,6 +116,8 @@ class Detail(Definition):
 
     costs: Annotated[DetailCosts | None, Role.DESCRIPTION] = None
     """For a programme of work: its own costs, in place of its bridge's and the programme's."""
+    metadata: Annotated[Metadata | None, Role.DESCRIPTION] = None
+    """Your own JSON object, of up to 16 KiB. It is kept and exported, lists can select by it, and no figure uses it."""
 
     def references(self, findings: Sequence[Finding] = ()) -> list[Reference]:
         """The entries that it names, and that these findings of it name."""

@@ -13,6 +13,7 @@ from app.definitions.defaults import Defaults
 from app.definitions.details import Detail
 from app.definitions.entry_kinds import ENTRY_KINDS, EntryKind
 from app.definitions.inspections import MAX_FINDINGS, Findings
+from app.definitions.metadata import Metadata
 from app.definitions.records import Record
 from app.definitions.references import CURVE, PRESET, RECORD, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE
 from app.definitions.roles import Role
@@ -40,6 +41,8 @@ class Bridge(Definition):
     """Its type, span and traffic, as a register has them. Spanlife makes its screening details from that."""
     costs: Annotated[BridgeCosts | None, Role.DESCRIPTION] = None
     """For a programme of work: its own costs, in place of the programme's."""
+    metadata: Annotated[Metadata | None, Role.DESCRIPTION] = None
+    """Your own JSON object, of up to 16 KiB. It is kept and exported, lists can select by it, and no figure uses it."""
 
 
 class Identified(Definition):

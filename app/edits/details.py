@@ -40,19 +40,21 @@ def save_detail(
 
 
 def _written_back(connection: Connection, bridge_id: str, detail_id: str, detail: Detail, check: Precondition) -> Saved:
-    """A screening detail may be sent back as it was read. A change would be lost at its bridge's next."""
-    bridges.lock(connection, bridge_id)
+    """A screening detail may be sent back with other metadata. Any other change would be lost at its bridge's next."""
+    bridge = bridges.lock(connection, bridge_id)
     stored = details.find(connection, bridge_id, detail_id)
     check(details.as_json(stored) if stored else None)
-    if stored is None or Detail.model_validate_json(stored.body).model_dump() != detail.model_dump(
-        include=set(Detail.model_fields)
-    ):
+    kept = Detail.model_validate_json(stored.body).with_metadata(detail.metadata) if stored else None
+    if kept is None or kept.model_dump() != detail.model_dump(include=set(Detail.model_fields)):
         raise InvalidInput.at(
             "/screening",
             "a screening detail follows its bridge's structure, so change that. To make the detail your own, give "
             "it a real section in place of sized_by, or leave screening out",
         )
-    return Saved(details.as_json(stored), created=False)
+    new = details.NewDetail.of(detail_id, kept)
+    if details.change_by(stored, new) != "unchanged":
+        details.write(connection, [(bridge.pk, new)])
+    return Saved(details.as_json(details.get(connection, bridge_id, detail_id)), created=False)
 
 
 def _check(connection: Connection, detail: Detail, year_built: int | None) -> None:

@@ -49,14 +49,19 @@ def as_listed(id_: str, detail: Detail, listed: NetworkDetail | None = None) -> 
 
 
 def wanted_on(
-    bridge: NetworkBridge, made: Screened, own_ids: Collection[str] = (), inspected: Mapping[str, Inspected] = {}
+    bridge: NetworkBridge,
+    made: Screened,
+    own_ids: Collection[str] = (),
+    inspected: Mapping[str, Inspected] = {},
+    metadata: Mapping[str, Json] = {},
 ) -> dict[str, NetworkDetail]:
-    """Its screening details, each with the findings that the file lists. The last two are of the stored bridge."""
+    """Its screening details, each with the findings that the file lists. The last three are of the stored bridge."""
     listed = {detail.id: detail for detail in bridge.details if detail.screening}
     own = {*own_ids, *(detail.id for detail in bridge.details if not detail.screening)}
     with_findings = {id_: Inspected(detail, detail.inspections) for id_, detail in listed.items() if detail.inspections}
     wanted = made.details(own, with_findings | dict(inspected))
-    return {id_: as_listed(id_, detail, listed.get(id_)) for id_, detail in wanted.items()}
+    kept = {**metadata, **{id_: detail.metadata for id_, detail in listed.items()}}
+    return {id_: as_listed(id_, detail.with_metadata(kept.get(id_)), listed.get(id_)) for id_, detail in wanted.items()}
 
 
 def to_check(bridge: NetworkBridge, wanted: Mapping[str, NetworkDetail]) -> NetworkBridge:

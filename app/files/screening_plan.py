@@ -11,6 +11,7 @@ from app.catalogue import Library
 from app.definitions.errors import InvalidInput
 from app.definitions.network import NetworkBridge, NetworkDetail
 from app.definitions.references import BRIDGE_TYPE
+from app.definitions.results import Json
 from app.files.network import NetworkFile
 from app.files.screened_bridges import as_listed, screened, to_check, wanted_on, with_structure
 from app.priority import let_findings_pass
@@ -54,11 +55,12 @@ class ScreeningPlanner:
         keys = {position: rows[begun[position].id].pk for position in concerned if begun[position].id in rows}
         states = details.states_on(self._connection, keys.values())
         inspected = screening.inspected(self._connection, states)
+        metadata = details.screening_metadata(self._connection, keys.values())
         for position in concerned:
             let_findings_pass()
             pk = keys.get(position)
-            own, with_findings = ({}, {}) if pk is None else (states[pk], inspected[pk])
-            begun[position] = self._plan(position, begun[position], own, with_findings)
+            own, with_findings, kept = ({}, {}, {}) if pk is None else (states[pk], inspected[pk], metadata[pk])
+            begun[position] = self._plan(position, begun[position], own, with_findings, kept)
         return begun
 
     def complete(self, batch: Mapping[int, NetworkBridge]) -> dict[int, NetworkBridge]:
@@ -74,9 +76,10 @@ class ScreeningPlanner:
         bridge: NetworkBridge,
         states: Mapping[str, DetailState],
         inspected: Mapping[str, Inspected],
+        metadata: Mapping[str, Json],
     ) -> NetworkBridge:
         made, stored_own = screened(bridge, self._screener, self._file), screening.own_ids(states)
-        wanted = wanted_on(bridge, made, stored_own, inspected)
+        wanted = wanted_on(bridge, made, stored_own, inspected, metadata)
         own = [detail for detail in bridge.details if not detail.screening]
         notes = []
         for listed in (detail for detail in bridge.details if detail.screening):

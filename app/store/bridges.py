@@ -19,12 +19,13 @@ from app.store.database import among
 from app.store.details import DetailState, Written, delete_details
 from app.store.errors import NotFound
 from app.store.locking import lock_bridges
+from app.store.metadata import Wanted, of_bridges, of_bridges_or_details, of_details
 from app.store.paging import Page, Window, fetch_page
 from app.store.rows import all_rows, first_row, reader
 from app.store.tables import bridge_standings, bridges, details, standings
 
 _FIELDS = tuple(Bridge.model_fields)
-_AS_JSON = ("structure", "costs")
+_AS_JSON = ("structure", "costs", "metadata")
 
 
 class BridgeRow(NamedTuple):
@@ -39,6 +40,7 @@ class BridgeRow(NamedTuple):
     structure: str | None  # as JSON
     out_of_scope: bool
     costs: str | None  # as JSON
+    metadata: str | None  # as JSON
     deleted: bool
 
 
@@ -56,6 +58,8 @@ class BridgeFilter(NamedTuple):
     ids: tuple[str, ...] = ()
     routes: tuple[str, ...] = ()
     tags: tuple[str, ...] = ()
+    metadata: Wanted = ()  # the bridge's own
+    detail_metadata: Wanted = ()  # a detail's or its bridge's
 
     @classmethod
     def of(cls, scope: Scope) -> "BridgeFilter":
@@ -69,7 +73,11 @@ class BridgeFilter(NamedTuple):
         ]
         if self.tags:
             conditions.append(bridges.c.tags.overlap(list(self.tags)))
-        return conditions
+        return [*conditions, *of_bridges(self.metadata), *of_bridges_or_details(self.detail_metadata)]
+
+    def detail_conditions(self, detail_pk: ColumnElement[int]) -> list[ColumnElement[bool]]:
+        """What a list of details needs beside `conditions`, which select whole bridges."""
+        return of_details(self.detail_metadata, detail_pk)
 
 
 def as_json(row: BridgeRow) -> Json:
@@ -87,7 +95,8 @@ def costs_of(row: BridgeRow) -> BridgeCosts | None:
 
 def _columns(bridge: Bridge) -> Json:
     values = {name: getattr(bridge, name) for name in _FIELDS}
-    return values | {name: values[name] and values[name].model_dump_json(exclude_none=True) for name in _AS_JSON}
+    parts = {name: values[name] and values[name].model_dump_json(exclude_none=True) for name in ("structure", "costs")}
+    return values | parts | {"metadata": None if bridge.metadata is None else orjson.dumps(bridge.metadata).decode()}
 
 
 def find(connection: Connection, bridge_id: str) -> BridgeRow | None:
@@ -155,6 +164,7 @@ def merged(row: BridgeRow | None, bridge: Bridge) -> Bridge:
     values = {name: getattr(bridge, name) for name in _FIELDS}
     if row is not None and not row.deleted:
         stored = row._asdict() | {"structure": structure_of(row), "costs": costs_of(row)}
+        stored["metadata"] = row.metadata and orjson.loads(row.metadata)
         values |= {name: stored[name] for name in _FIELDS if name not in bridge.model_fields_set}
     return Bridge.model_construct(**values)
 

@@ -11,7 +11,9 @@ from sqlalchemy import (
     Connection,
     Double,
     LargeBinary,
+    Text,
     bindparam,
+    cast,
     delete,
     exists,
     func,
@@ -20,7 +22,7 @@ from sqlalchemy import (
     tuple_,
     update,
 )
-from sqlalchemy.dialects.postgresql import ARRAY, insert
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB, insert
 
 from app.definitions.details import Detail
 from app.definitions.references import Reference
@@ -33,13 +35,15 @@ from app.store.errors import NotFound
 from app.store.groups import IN_CRACKED_GROUP, GroupKey, members_of, unsettle
 from app.store.inspection_histories import findings_of
 from app.store.locking import lock_bridges, share_entries
+from app.store.metadata import Wanted, of_details
 from app.store.paging import Page, Window, fetch_page
 from app.store.revisions import mark_inherited
 from app.store.rows import all_rows, first_row
 from app.store.tables import bridges, details, documents, entries, findings, results, schedule, standings, uses
 from app.store.uses import write_uses
 
-_WHOLE = select(details, bridges.c.id.label("bridge_id"), bridges.c.year_built, documents.c.body).select_from(
+_READ = [column for column in details.c if column is not details.c.metadata]  # the document has that too
+_WHOLE = select(*_READ, bridges.c.id.label("bridge_id"), bridges.c.year_built, documents.c.body).select_from(
     details.join(bridges).join(documents)
 )
 
@@ -84,12 +88,16 @@ class NewDetail(NamedTuple):
     location_count: int
     group_name: str | None
     group_correlation: float
+    metadata: str | None  # as JSON
 
     @classmethod
     def of(cls, detail_id: str, detail: Detail) -> "NewDetail":
         body = detail.model_dump_json(exclude_unset=True, exclude={"id", "bridge_id"})
         likeness = detail.count, detail.group, detail.group_correlation
-        return cls(detail_id, detail.name, Document.of(body), detail.references(), detail.screening, *likeness)
+        metadata = None if detail.metadata is None else orjson.dumps(detail.metadata).decode()
+        return cls(
+            detail_id, detail.name, Document.of(body), detail.references(), detail.screening, *likeness, metadata
+        )
 
 
 def as_json(row: DetailRow) -> Json:
@@ -129,8 +137,8 @@ def inspected_in(connection: Connection, groups: Collection[GroupKey], but: Coll
     return all_rows(connection, DetailRow, _WHOLE.where(members_of(groups), has_findings, ~among(details.c.pk, but)))
 
 
-def page(connection: Connection, bridge_pk: int, window: Window) -> Page:
-    query = _WHOLE.where(details.c.bridge_pk == bridge_pk, ~details.c.deleted)
+def page(connection: Connection, bridge_pk: int, window: Window, wanted: Wanted = ()) -> Page:
+    query = _WHOLE.where(details.c.bridge_pk == bridge_pk, ~details.c.deleted, *of_details(wanted, details.c.pk))
     return fetch_page(connection, query, [details.c.id], window, DetailRow, as_json)
 
 
@@ -164,6 +172,15 @@ def states_on(connection: Connection, bridge_pks: Collection[int]) -> dict[int, 
 
 def definitions(connection: Connection, detail_pks: Collection[int]) -> dict[int, Detail]:
     return {row.pk: Detail.model_validate_json(row.body) for row in by_keys(connection, list(detail_pks))}
+
+
+def screening_metadata(connection: Connection, bridge_pks: Collection[int]) -> dict[int, dict[str, Json]]:
+    """Of these bridges' screening details that have any, by their bridge's key and their id."""
+    which = among(details.c.bridge_pk, bridge_pks), details.c.metadata.is_not(None), details.c.screening
+    found: dict[int, dict[str, Json]] = {pk: {} for pk in bridge_pks}
+    for row in all_rows(connection, DetailRow, _WHOLE.where(*which, ~details.c.deleted)):
+        found[row.bridge_pk][row.id] = orjson.loads(row.body)["metadata"]
+    return found
 
 
 def in_doubt(connection: Connection, detail_pks: Collection[int]) -> set[int]:
@@ -215,6 +232,7 @@ def write(connection: Connection, given: Sequence[tuple[int, NewDetail]]) -> Non
         "location_count": numbers(new.location_count for new in changed.values()),
         "group_name": texts(new.group_name for new in changed.values()),
         "group_correlation": literal([new.group_correlation for new in changed.values()], ARRAY(Double)),
+        "metadata": cast(texts(new.metadata for new in changed.values()), ARRAY(JSONB)),
     }
     unsettle_groups(connection, _with_ids(changed))
     statement = insert(details).from_select(list(columns), select(*map(func.unnest, columns.values())))
@@ -224,7 +242,10 @@ def write(connection: Connection, given: Sequence[tuple[int, NewDetail]]) -> Non
             "name": statement.excluded.name,
             "document": statement.excluded.document,
             "screening": statement.excluded.screening,
-            **{name: statement.excluded[name] for name in ("location_count", "group_name", "group_correlation")},
+            **{
+                name: statement.excluded[name]
+                for name in ("location_count", "group_name", "group_correlation", "metadata")
+            },
             "deleted": False,
             "unsettled": details.c.cracked | details.c.unsettled,
             **NEXT_VERSION,
@@ -256,9 +277,10 @@ def _write_descriptions(connection: Connection, given: Mapping[tuple[int, str], 
         new = given[bridge_pk, detail_id]
         if _without_descriptions(body) == _without_descriptions(new.document.body):
             written.append((bridge_pk, detail_id))
-            values.append({"key": pk, "name": new.name, "document": new.document.hash})
+            values.append({"key": pk, "name": new.name, "document": new.document.hash, "as_json": new.metadata})
     if values:
-        connection.execute(update(details).where(details.c.pk == bindparam("key")), values)
+        statement = update(details).where(details.c.pk == bindparam("key"))
+        connection.execute(statement.values(metadata=cast(bindparam("as_json", type_=Text), JSONB)), values)
     return written
 
 

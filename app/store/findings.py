@@ -67,7 +67,10 @@ def by_numbers(connection: Connection, numbers: Collection[int]) -> list[Finding
 
 def page(connection: Connection, of: int | BridgeFilter, window: Window, *, withdrawn: bool) -> Page:
     """Of one detail by its key, or of some bridges. The last recorded comes first."""
-    conditions = [findings.c.detail_pk == of] if isinstance(of, int) else [~details.c.deleted, *of.conditions()]
+    if isinstance(of, int):
+        conditions = [findings.c.detail_pk == of]
+    else:
+        conditions = [~details.c.deleted, *of.conditions(), *of.detail_conditions(details.c.pk)]
     query = _WITH_NAMES.where(findings.c.withdrawn == withdrawn, *conditions)
     return fetch_page(connection, query, [findings.c.pk], window, FindingRow, as_json, descending=True)
 

@@ -149,7 +149,8 @@ def _live(selection: Selection) -> Query:
     chosen = chosen.where(*selection.screening_conditions(standings.c.screening))
     if selection.bridges.routes:
         chosen = chosen.where(standings.c.route.in_(selection.bridges.routes))
-    if selection.bridges.ids or selection.bridges.tags:
+    chosen = chosen.where(*selection.bridges.detail_conditions(standings.c.detail_pk))
+    if selection.bridges.ids or selection.bridges.tags or selection.bridges.metadata:
         chosen = chosen.where(standings.c.bridge_pk.in_(select(bridges.c.pk).where(*selection.bridges.conditions())))
     if selection.search or selection.only_stale:
         found = select(details.c.pk).join(bridges).where(*matching(selection.search))
@@ -177,6 +178,7 @@ def _unevaluated(selection: Selection, order: Order) -> Query:
         .select_from(details.join(bridges).join(bridge_standings))
         .where(text("unevaluated > 0"), ~details.c.deleted, ~ranked)
         .where(*selection.bridges.conditions(), *matching(selection.search))
+        .where(*selection.bridges.detail_conditions(details.c.pk))
         .where(*selection.screening_conditions(details.c.screening))
     )
 
@@ -248,6 +250,7 @@ def of_job(connection: Connection, job_id: int, selection: Selection, order: Ord
         raise Gone(f"Results of job {job_id} have been pruned, so its ranking would be incomplete.")
     chosen = _in_job(job_id, selection.bridges).where(*selection.verdict_conditions(results.c.verdict))
     chosen = chosen.where(*selection.screening_conditions(details.c.screening | results.c.screening))
+    chosen = chosen.where(*selection.bridges.detail_conditions(details.c.pk))
     return _detail_page(connection, results, chosen, order, window)
 
 

@@ -51,6 +51,7 @@ class Due(NamedTuple):
             conditions.append(
                 schedule.c.bridge_pk.in_(select(bridges.c.pk).where(*self.bridges.conditions()).correlate(None))
             )
+        conditions += self.bridges.detail_conditions(schedule.c.detail_pk)
         if self.overdue is not None:
             conditions.append(schedule.c.due < today() if self.overdue else schedule.c.due >= today())
         if self.due_before:

@@ -72,9 +72,10 @@ def inspected(
 def _changes(connection: Connection, screened: Mapping[int, Screened], giving_way: str | None) -> dict[int, _Changes]:
     states = details.states_on(connection, screened.keys())
     with_findings, changes = inspected(connection, states), {}
+    metadata = details.screening_metadata(connection, screened.keys())
     for pk, own in states.items():
         wanted = screened[pk].details(own_ids(own) - {giving_way}, with_findings[pk])
-        made = [NewDetail.of(id_, detail) for id_, detail in wanted.items()]
+        made = [NewDetail.of(id_, detail.with_metadata(metadata[pk].get(id_))) for id_, detail in wanted.items()]
         changes[pk] = _Changes(
             [new for new in made if details.change_by(own.get(new.id), new) != "unchanged"],
             [own[id_].pk for id_ in screening_ids(own) - wanted.keys()],

@@ -119,6 +119,7 @@ bridges = Table(
     _required("deleted", Boolean, server_default="false"),
     Column("structure", Text),  # as JSON
     Column("costs", Text),  # as JSON
+    Column("metadata", Text),  # as JSON
     _required("out_of_scope", Boolean, server_default="false"),  # its type has no fatigue-prone steel
     Index("bridges_route", "route"),
     Index("bridges_tags", "tags", postgresql_using="gin", postgresql_with={"fastupdate": "off"}),
@@ -145,7 +146,15 @@ details = Table(
     _required("location_count", Integer, server_default="1"),
     Column("group_name", Text),
     _required("group_correlation", Double, server_default="0.5"),
+    Column("metadata", JSONB),  # for selecting by it
     UniqueConstraint("bridge_pk", "id"),
+    Index(
+        "details_metadata",
+        "metadata",
+        postgresql_using="gin",
+        postgresql_ops={"metadata": "jsonb_path_ops"},
+        postgresql_where=text("metadata IS NOT NULL"),
+    ),
     Index("details_cracked", "bridge_pk", "group_name", postgresql_where=text("cracked")),
     Index("details_unsettled", "pk", postgresql_where=text("unsettled")),
     Index("details_changed", "changed_after_job"),
@@ -285,7 +294,16 @@ findings = Table(
     _required("detail_pk", BigInteger, ForeignKey("details.pk")),
     _required("body", Text),
     _required("withdrawn", Boolean, server_default="false"),
+    Column("external_id", Text),  # as in its body
+    Column("last_sent", Text),  # the body that its source system last sent under that id
     Index("findings_detail", "detail_pk"),
+    Index(
+        "findings_external_id",
+        "detail_pk",
+        "external_id",
+        unique=True,
+        postgresql_where=text("external_id IS NOT NULL"),
+    ),
 )
 
 finding_revisions = Table(

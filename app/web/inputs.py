@@ -26,6 +26,7 @@ _UNITS = {"mpa_sqrt_mm": "MPa√mm", "mpa_per_kn": "MPa/kN", "mpa": "MPa", "mm":
 _UNITS |= {"m": "m", "m2": "m²", "m3": "m³", "mm_per_cycle": "mm a cycle"}
 # The others are listed as they are given.
 _SET_OUT = {
+    "metadata",
     "screening",
     "assumed",
     "screening_cov",

@@ -44,6 +44,7 @@ OTHER_VALUES = {
     "screening": True,
     "costs": {"renewal": 1000},
     "screening_cov": 0.2,
+    "metadata": {"curve": "theirs"},
 }
 KNEED = PLAIN | {"curve": PLAIN["curve"] | {"knee_cycles": 5e6}}
 CLEAN = [Finding.model_validate({"date": "2020-01-01", "finding": "no_crack"})]

@@ -41,11 +41,12 @@ class Side(NamedTuple):
 
     def with_defaults(self) -> Json:
         """So that a default that is spelt out is no change."""
-        return Evaluation.model_validate(self.written_out).model_dump(mode="json", exclude={"as_of"}, exclude_none=True)
+        no_input: Json = {"as_of": True, "detail": {"metadata"}}
+        return Evaluation.model_validate(self.written_out).model_dump(mode="json", exclude=no_input, exclude_none=True)
 
     def as_stored(self) -> Json:
         return {
-            "detail": self.inputs.detail.model_dump(mode="json", exclude_none=True),
+            "detail": self.inputs.detail.model_dump(mode="json", exclude={"metadata"}, exclude_none=True),
             "year_built": self.inputs.year_built,
             "inspections": [finding.model_dump(mode="json", exclude_none=True) for finding in self.inputs.findings],
             **self.options.model_dump(mode="json", exclude={"as_of"}, exclude_none=True),

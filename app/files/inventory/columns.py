@@ -98,6 +98,16 @@ _LISTED = (
     _field("screening_assumed", "detail", "tags", "assumed"),
     _field("screening_missing", "detail", "tags", "missing"),
     _field("screening_cov", "detail", "number"),
+    _field("bridge_costs", "bridge", "json", "costs"),
+    _field("target", "detail", "json"),
+    _field("section_history", "detail", "list"),
+    _field("corrosion", "detail", "json"),
+    _field("section_year", "detail", "number"),
+    _field("thickness_mm", "detail", "number"),
+    _field("gamma_mf", "detail", "factor"),
+    _field("costs", "detail", "json"),
+    _field("bridge_metadata", "bridge", "json", "metadata"),
+    _field("metadata", "detail", "json", "", "detail_metadata"),
 )
 
 

@@ -93,6 +93,8 @@ def _take(matches: Matches, name: str, columns: Iterable[Column | None]) -> None
 def matches_of(table: Table, mapping: dict[str, list[str]]) -> Matches:
     matches = match(table, mapping, FIELDS)
     # Bare titles belong to what a row is about.
+    if "metadata" in matches and "detail_id" not in matches and "metadata" not in mapping:
+        matches.setdefault("bridge_metadata", matches.pop("metadata"))
     for name, title in (
         ("bridge_id", "id"),
         ("detail_name" if "detail_id" in matches else "bridge_name", "name"),

@@ -154,6 +154,8 @@ class Merger:
             detail.pop("screening", None)  # with a loading of its own, it replaces a screening detail
         same = _essence(detail) == _essence(stored)
         about = {"id": lines[0].values["detail_id"], "inspections": findings}
+        if same and detail.get("metadata") is not None:  # its nulls and spaces are the owner's, and count
+            stored = stored | {"metadata": detail["metadata"]}
         return (stored if same else detail) | about | {"as_stored": any(line.is_as_stored for line in lines)}
 
     def _lay_member(

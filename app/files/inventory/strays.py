@@ -8,7 +8,7 @@ from app.files.tables import Column, Table
 from app.files.tables.cells import numbers_in
 
 _Matches = dict[str, list[Column]]
-_OBJECTS = ("corrosion", "costs", "bridge_costs")
+_OBJECTS = ("corrosion", "costs", "bridge_costs", "metadata", "bridge_metadata")
 _NUMBERS = ("locations", "section_year", "thickness_mm")
 # Each means nothing without one of these beside it.
 _BESIDE = {

@@ -40,6 +40,7 @@ def _ranking_of(connection: Connection, bridge_id: str) -> Json:
     ranked = list(every_item(connection, lambda _, window: ranking.live(connection, chosen, "beta_governing", window)))
     return {
         "bridge": bridge,
+        "own_metadata": bridges.as_json(bridge).get("metadata"),
         "whole": next(iter(ranking.of_bridges(connection, chosen, Window(1)).items), None),
         "ranked": schedule.beside(connection, ranked),
         "unevaluated": list(every_item(connection, lambda _, window: ranking.unevaluated(connection, chosen, window))),

@@ -51,6 +51,7 @@ def _stored(service: Service, bridge_id: str, detail_id: str) -> Json:
         detail = details.get(connection, bridge_id, detail_id)
         return on_record(connection, detail) | {
             "bridge": bridges.get(connection, bridge_id),
+            "own_metadata": details.as_json(detail).get("metadata"),
             "history": results.page(connection, detail.pk, Window(_MOST_RESULTS)),
             "choices": entry_ids(connection),
         }

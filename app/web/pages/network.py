@@ -31,7 +31,8 @@ class BridgeQuery(forms.Form):
     bridge: Id | None = None
 
     def bridges(self) -> BridgeFilter:
-        return BridgeFilter(*((value,) if value else () for value in (self.bridge, self.route, self.tag)))
+        ids, routes, tags = ((value,) if value else () for value in (self.bridge, self.route, self.tag))
+        return BridgeFilter(ids, routes, tags)
 
     def filters(self) -> dict[str, object]:
         """For the links that keep them."""
