@@ -1,9 +1,9 @@
 """Following ids into the library."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any, TypeVar
 
-from app.catalogue import Library
+from app.catalogue import Library, SettledLibrary
 from app.definitions.entries import Sourced
 from app.definitions.entry_kinds import KIND_NAMED_BY
 from app.definitions.errors import InvalidInput, did_you_mean
@@ -35,6 +35,16 @@ def made_from(
         place, detail = error.faults[0][:2]
         where = f" at {place}" if place else ""
         raise InvalidInput.at(pointer, f"in the {Reference(kind, given)}{where}: {detail}") from None
+
+
+def made_once(library: Library, key: Hashable, make: Callable[[], _Made]) -> _Made:
+    """For what depends on nothing but the entries that `key` names. Callers must not change it."""
+    if not isinstance(library, SettledLibrary):
+        return make()
+    if key not in library.made:
+        library.made[key] = make()
+    made: _Made = library.made[key]
+    return made
 
 
 def all_named(references: Iterable[Reference], library: Library) -> dict[Reference, Sourced]:

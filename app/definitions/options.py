@@ -29,6 +29,7 @@ def today() -> date:
 
 
 @lru_cache(maxsize=4096)
+@lru_cache(maxsize=4096)
 def year_of(day: date) -> float:
     days_in_year = 366 if calendar.isleap(day.year) else 365
     return day.year + (day.timetuple().tm_yday - 1) / days_in_year

@@ -2,7 +2,8 @@
 
 import threading
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import cachetools
@@ -17,14 +18,23 @@ def _size(value: Any) -> int:
     return _OVERHEAD_BYTES + 2 * sum(array.nbytes for array in arrays)
 
 
-_kept: cachetools.LRUCache[Any, Any] = cachetools.LRUCache(_BYTES, _size)
+# The oldest goes first. Keeping the order of use would cost more, at every reading, than to count one anew.
+_kept: cachetools.FIFOCache[Any, Any] = cachetools.FIFOCache(_BYTES, _size)
 _lock = threading.Lock()
-
-
-def _key(name: str, *arguments: object) -> tuple[object, ...]:
-    return name, *arguments
 
 
 def remembered(function: _Function) -> _Function:
     """For a function that returns arrays in a tuple or a dataclass. Callers must not change them."""
-    return cast(_Function, cachetools.cached(_kept, partial(_key, function.__qualname__), _lock)(function))
+
+    @wraps(function)
+    def remembering(*arguments: object) -> Any:
+        key = function, arguments
+        try:
+            return _kept[key]
+        except KeyError:
+            value = function(*arguments)
+        with _lock, suppress(ValueError):  # it is too large to keep
+            return _kept.setdefault(key, value)
+        return value
+
+    return cast(_Function, remembering)

@@ -12,11 +12,13 @@ import numpy as np
 from scipy import special
 
 from app.assessment.inputs.cracks import path_of, pod_table, technique_of, technique_used
+from app.assessment.inspections.dates import PlannedInspections
 from app.assessment.inspections.tracing import Tracing
 from app.assessment.resolving import Case
 from app.definitions.inspections import Technique
 from app.definitions.options import year_of
-from app.fatigue.compiled import Floats, Integers
+from app.fatigue.compiled import Floats
+from app.fatigue.traffic import total_by
 from app.reliability.fleet import Fleet, LimitState, periods_of
 from app.reliability.inspection.bayes import NoDetection, beta_of_log, no_detection
 from app.reliability.inspection.damage_histories import damage_histories, normals
@@ -24,9 +26,11 @@ from app.reliability.inspection.hazards import with_hazards
 from app.reliability.inspection.pod import LEAST_MISSED, missed_in_survivors
 from app.reliability.inspection.rupture import missed_shares
 from app.reliability.inspection.time_to_failure import TimeToFailure
-from app.reliability.inspection.yearly import cycles_by_period, subdivided, with_years
+from app.reliability.inspection.yearly import subdivided, with_years
 from app.reliability.probability.estimate import OK
 from app.reliability.stopping import checkpoint
+
+_NO_INSPECTIONS = PlannedInspections(np.empty(0), np.empty(0, dtype=np.int64))
 
 
 def _past_inspections(case: Case) -> list[tuple[float, Technique]]:
@@ -100,8 +104,9 @@ class BayesianUpdate:
     def damages(self, years: Floats) -> Floats:
         """The linear damage by these years, in the details that fail last. Zero if no history is known."""
         shares, rates = self._failures.shares, self._failures.rates
-        step = max(np.flatnonzero(shares[:, 0] > 0), default=0)
-        return np.asarray(cycles_by_period(self._periods, years) @ (shares[step] @ rates[step]))
+        step = max((step for step, share in enumerate(shares[:, 0].tolist()) if share > 0), default=0)
+        per_cycle = shares[step] @ rates[step]
+        return np.array([total_by(self._periods, per_cycle, year) for year in years.tolist()])
 
     def use(self, techniques: Sequence[Technique]) -> None:
         """Take these for the planned inspections."""
@@ -117,21 +122,25 @@ class BayesianUpdate:
         """What no number of inspections can get below."""
         return math.log(self._least) - self.so_far.log_probability
 
-    def log_factors(self, planned_years: Floats, techniques: Integers) -> Floats:
-        """On each time step's probability, from the findings and these inspections. `techniques` count as in `use`."""
-        if not (planned_years.size or self._past_years.size):
-            return np.zeros(self.prior.years.size - 1)
+    def log_factors(self, plans: Sequence[PlannedInspections]) -> Floats:
+        """On each time step's probability, from the findings and a plan's inspections: a row for each plan.
+
+        Their techniques count as in `use`.
+        """
         checkpoint()
-        years = np.concatenate((self._past_years, planned_years))
-        numbers = np.concatenate((self._past_numbers, self._numbers[techniques]))
-        prior, paces = self.prior, self._paces
-        missed = missed_shares(
-            self._periods, prior.years, prior.betas, self._failures, paces, self._pod, years, numbers
-        )
+        years, numbers, sizes = [], [], []
+        for plan in plans:
+            years += self._past_years, plan.years
+            numbers += self._past_numbers, self._numbers[plan.techniques]
+            sizes.append(self._past_years.size + plan.years.size)
+        prior, series = self.prior, (np.concatenate(years), np.concatenate(numbers), np.array(sizes))
+        missed = missed_shares(self._periods, prior.years, prior.betas, self._failures, self._paces, self._pod, *series)
         return np.asarray(np.log(missed) - self.so_far.log_probability)
 
     def log_factors_uninspected(self) -> Floats:
-        return self.log_factors(np.empty(0), np.empty(0, dtype=np.int64))
+        if not self._past_years.size:
+            return np.zeros(self.prior.years.size - 1)
+        return np.asarray(self.log_factors([_NO_INSPECTIONS])[0])
 
 
 def updated_annual_beta(

@@ -2,6 +2,7 @@
 
 import math
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ def due_fields(due: Due, as_of: date) -> Json:
     return {"next_due": str(max(due.on, as_of)), "next_kind": due.kind, "overdue_since": overdue_since}
 
 
+@lru_cache(maxsize=1024)
 def after(day: date, days: float) -> date:
     return day + timedelta(days=math.floor(min(days + _ROUNDING_DAYS, (date.max - day).days)))
 
@@ -51,10 +53,11 @@ def first_due(history: InspectionHistory, main: date, supplementary_days: float 
     return Due(main, "main")
 
 
+@lru_cache(maxsize=64)  # most details share the dates of the round intervals
 def planned_inspections(
     first_main: float, interval_days: float, first_second: float, second_days: float | None, end: float
 ) -> PlannedInspections:
-    """Those before the year `end`."""
+    """Those before the year `end`. Callers must not change them."""
     mains = np.arange(first_main, end, interval_days / DAYS_PER_YEAR)
     if second_days is None:
         return PlannedInspections(mains, np.zeros(mains.size, dtype=np.int64))

@@ -10,6 +10,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -93,10 +94,11 @@ class Risk(NamedTuple):
         return self.beta_governing - self.criterion.beta
 
 
-def risk_of(years: Floats, log_probabilities: Floats, criterion: Criterion) -> Risk:
-    """How a plan is judged. `log_probabilities` are of a rupture in each step; under `annual` the steps are yearly."""
-    log_failed = np.logaddexp.accumulate(log_probabilities)
-    return Risk(years, log_failed, beta_of_log(log_failed[-1]), criterion, index_on(criterion.basis, years, log_failed))
+def _risk_of(years: Floats, log_failed: Floats, criterion: Criterion) -> Risk:
+    """How a plan is judged. Under `annual` the steps are yearly."""
+    beta = beta_of_log(log_failed[-1])
+    governing = index_on(criterion.basis, years, log_failed) if criterion.credits_survival else beta
+    return Risk(years, log_failed, beta, criterion, governing)
 
 
 class Trials:
@@ -121,28 +123,44 @@ class Trials:
         second = inspection_of(case.detail).supplementary
         update.use([technique, technique_of(second.technique, case.library)] if second else [technique])
         self._log_factors = update.log_factors_uninspected()
-        self.uninspected = self._risk(self._log_factors, self.shortest)
-        self.at_best = self._risk(np.array(update.log_least_factor), self.shortest)  # no interval can do better
+        self.uninspected = self._risk(self._log_failed(self._log_factors), self.shortest)
         self.may_wait = meets_target and self.uninspected.margin >= 0
+        self._second_days, self._end = supplementary_days(case), float(update.prior.years[-1])
         self._tried: dict[float, Risk] = {}
 
-    def _risk(self, log_factors: Floats, interval_days: float) -> Risk:
+    @cached_property
+    def at_best(self) -> Risk:
+        """No interval can do better."""
+        return self._risk(self._log_failed(self._update.log_least_factor), self.shortest)
+
+    def _log_failed(self, log_factors: Floats | float) -> Floats:
+        """From now to the end of each time step."""
+        return np.logaddexp.accumulate(self._update.prior.log_probabilities + log_factors, -1)
+
+    def _risk(self, log_failed: Floats, interval_days: float) -> Risk:
         """A plan that would let survival lapse cannot count on it."""
-        prior, criterion = self._update.prior, self._target
+        criterion = self._target
         if criterion.credits_survival and not is_kept_shown(self._case, self._technique, interval_days):
             criterion = criterion.without_survival()
-        return risk_of(prior.years, prior.log_probabilities + log_factors, criterion)
+        return _risk_of(self._update.prior.years, log_failed, criterion)
+
+    def _planned(self, interval_days: float) -> dates.PlannedInspections:
+        history, as_of, second_days = self._case.history, self._as_of, self._second_days
+        main = second = max(dates.main_due(history, interval_days, as_of, may_wait=self.may_wait), as_of)
+        if second_days:
+            second = max(dates.after(history.last or as_of, second_days), as_of)
+        return dates.planned_inspections(year_of(main), interval_days, year_of(second), second_days, self._end)
+
+    def try_together(self, intervals_days: Sequence[float]) -> None:
+        """Quicker than one by one, for intervals that will be asked for."""
+        log_factors = self._update.log_factors([self._planned(days) for days in intervals_days])
+        log_failed = self._log_failed(np.minimum(log_factors, self._log_factors))
+        for row, days in enumerate(intervals_days):
+            self._tried[days] = self._risk(log_failed[row], days)
 
     def at(self, interval_days: float) -> Risk:
         if interval_days not in self._tried:
-            history, as_of, second_days = self._case.history, self._as_of, supplementary_days(self._case)
-            main = second = max(dates.main_due(history, interval_days, as_of, may_wait=self.may_wait), as_of)
-            if second_days:
-                second = max(dates.after(history.last or as_of, second_days), as_of)
-            end = self._update.prior.years[-1]
-            planned = dates.planned_inspections(year_of(main), interval_days, year_of(second), second_days, end)
-            log_factors = np.minimum(self._update.log_factors(*planned), self._log_factors)
-            self._tried[interval_days] = self._risk(log_factors, interval_days)
+            self.try_together([interval_days])
         return self._tried[interval_days]
 
     def _steps(self, *, is_short_too: bool = True) -> list[float]:

@@ -94,15 +94,17 @@ def _critical_integral(path: CrackPath) -> float:
     return float(path.integral_to(np.array([path.critical_mm]))[0])
 
 
-def _moments(periods: Sequence[Period], exponent: float) -> Floats:
-    return np.array([loading_of(period, np.ones(1)).moment(exponent) for period in periods])
+def _moment(period: Period, exponent: float) -> float:
+    """The mean of S^m."""
+    ranges_mpa, weights, _ = period.spectrum
+    return float(weights.dot((ranges_mpa * math.exp(period.log_load_scale)) ** exponent) / np.add.reduce(weights))
 
 
 def shares_per_cycle(case: Case, state: LimitState, periods: Sequence[Period]) -> Floats:
     """The share of Ψ(critical) that one cycle of each period adds, with C and every random factor at 1."""
     path = path_of(case.detail)
     fixed = math.exp(path.exponent * state.constants.log_stress_factor) * fixed_volume(case, state)
-    return fixed * _moments(periods, path.exponent) / _critical_integral(path)
+    return np.array([_moment(period, path.exponent) for period in periods]) * (fixed / _critical_integral(path))
 
 
 def median_pace_ratio(case: Case, state: LimitState, period: int) -> float:
@@ -112,10 +114,8 @@ def median_pace_ratio(case: Case, state: LimitState, period: int) -> float:
     log_intercept = log_resistance
     if constants.by_strength:
         log_intercept = constants.log_reference_cycles + constants.slope * log_resistance
-    loading = loading_of(state.periods[period], np.ones(1))
     with np.errstate(all="ignore"):
-        by_paris = median_of(coefficient_of(crack_of(case.detail).paris)) * loading.moment(path.exponent)
-        log_ratio = (
-            np.log(by_paris / _critical_integral(path)) + log_intercept - np.log(loading.moment(constants.slope))
-        )
-        return float(np.exp(log_ratio))
+        moment = _moment(state.periods[period], path.exponent)
+        on_curve = moment if constants.slope == path.exponent else _moment(state.periods[period], constants.slope)
+        by_paris = median_of(coefficient_of(crack_of(case.detail).paris)) * moment
+        return float(np.exp(np.log(by_paris / _critical_integral(path)) + log_intercept - np.log(on_curve)))

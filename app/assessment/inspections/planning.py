@@ -15,6 +15,8 @@ from app.assessment.inspections.intervals import (
     supplementary_days,
 )
 from app.assessment.inspections.rates import Rates, days_to_threshold, rates_of
+from app.assessment.inspections.remedies import by_renewal
+from app.assessment.inspections.renewal import renewal_scales
 from app.assessment.inspections.uncracked import PlanCheck, Planner
 from app.assessment.inspections.updating import Subject
 from app.assessment.inspections.years_ahead import YearsAhead, years_ahead
@@ -33,17 +35,26 @@ def plans_of(
     year = year_of(as_of)
     thresholds = _days_to_threshold(subjects, year, method, options)
     wanted = [None if each.ahead or _is_urgent(each) else (each.case, each.state) for each in subjects]
-    plans = []
+    drafts, all_rates = [], [rates_of(subject.case, year) for subject in subjects]
     for detail_index, (subject, ahead) in enumerate(zip(subjects, years_ahead(wanted, fleet, options), strict=True)):
-        ahead, rates, draft = subject.ahead or ahead, rates_of(subject.case, year), None
+        ahead, rates, draft = subject.ahead or ahead, all_rates[detail_index], None
         if ahead and not _is_urgent(subject):
             planner = _planner(subject, ahead, rates, thresholds.get(detail_index, math.nan), as_of)
-            draft = planner.plan((), None) if subject.growth else planner.plan(compared, options)
+            draft = planner.plan(() if subject.growth else compared, seeks_remedies=not subject.growth)
         if subject.growth:
             draft = plan_for_crack(subject.case, subject.growth, draft, as_of)
         assert draft is not None
-        plans.append(_completed(subject, draft, rates, as_of))
-    return plans
+        drafts.append(draft)
+    _add_renewals(subjects, drafts, options)
+    return [_completed(*each, as_of) for each in zip(subjects, drafts, all_rates, strict=True)]
+
+
+def _add_renewals(subjects: Sequence[Subject], drafts: Sequence[Draft], options: Options) -> None:
+    """To the drafts for which remedies were sought."""
+    places = [place for place, draft in enumerate(drafts) if "remedies" in draft.fields]
+    for place, scale in zip(places, renewal_scales([subjects[place] for place in places], options), strict=True):
+        if scale:
+            drafts[place].fields["remedies"].append(by_renewal(scale))
 
 
 def checks_of(subjects: Sequence[Subject], fleet: Fleet, method: int, options: Options) -> list[PlanCheck]:

@@ -5,7 +5,6 @@ the reference period, only the failures that it would now meet within that share
 """
 
 import math
-from bisect import bisect_left
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
@@ -18,26 +17,24 @@ from app.assessment.inspections.bayesian_updating import BayesianUpdate
 from app.assessment.inspections.drafts import label_of
 from app.assessment.inspections.intervals import Risk, Trials
 from app.assessment.inspections.survival import shows_survival
-from app.assessment.model.limit_states import limit_state
 from app.assessment.resolving import Case
 from app.definitions.inspections import Technique
-from app.definitions.options import Options
 from app.definitions.quantities import mean_of
 from app.definitions.results import Json
-from app.reliability.analysis.solve import solve
-from app.reliability.fleet import pack
-from app.reliability.probability import estimate as code
 from app.reliability.probability.variables import SLOPE
 
 _KEENER_TECHNIQUES = ("magnetic-particle", "ultrasonic")  # of the catalogue; good conditions cannot be chosen
 _USUAL_LEAST_DAYS = 91.0  # an interval below both this and the fallback gains next to nothing
 _STEPS_OF_STRESS = 20  # a scale is rounded down to a twentieth
-_HEAVIER_SCALES = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3)
 _SLOPE_DEVIATIONS = 2  # a random slope is taken this far below its mean, where a lower stress helps least
 
 
 def _remedy(kind: str, technique: Technique | str | None, days: float | None, scale: float | None = None) -> Json:
     return {"kind": kind, "technique": technique and label_of(technique), "interval_days": days, "stress_scale": scale}
+
+
+def by_renewal(scale: float) -> Json:
+    return _remedy("renewal", None, None, scale)
 
 
 class Remedies(NamedTuple):
@@ -46,16 +43,14 @@ class Remedies(NamedTuple):
     as_of: date
     is_survival_seen: bool
 
-    def all(self, trials: Trials, days: float, options: Options) -> list[Json]:
-        """`trials` are of its own technique, and `days` is the interval at which it is inspected as things stand."""
+    def without_renewal(self, trials: Trials, days: float) -> list[Json]:
+        """It uses up `trials`, which are of its own technique. `days` is its interval as things stand."""
         planned, section, risk = planned_technique(self.case.detail), self.case.section, trials.at(days)
         found: list[Json] = []
         if section is None or section.rusted_away_year > risk.years[-1]:
             found += self._by_inspecting(planned, trials, days)
             if scale := self._stress_scale(risk):
                 found.append(_remedy("lower_stress", planned, days, scale))
-        if scale := self._renewal_scale(options):
-            found.append(_remedy("renewal", None, None, scale))
         return found
 
     def _longest(self, technique: Technique | str, least_days: float, *, is_seen: bool) -> float | None:
@@ -94,7 +89,7 @@ class Remedies(NamedTuple):
             damages = self.update.damages(risk.years)
             if not damages[-1] > damages[0]:
                 return None
-            reached = np.interp(allowed, np.append(0.0, np.exp(risk.log_probabilities)), damages)
+            reached = np.interp(allowed, [0.0, *np.exp(risk.log_probabilities).tolist()], damages)
             share = (reached - damages[0]) / (damages[-1] - damages[0])
         steps = math.floor(_STEPS_OF_STRESS * share ** (1 / self._least_slope()))
         return min(steps, _STEPS_OF_STRESS - 1) / _STEPS_OF_STRESS or None
@@ -104,31 +99,3 @@ class Remedies(NamedTuple):
         deviation = sum(variable.marginal.sd for variable in self.case.variables if variable.role == SLOPE)
         slope = max(mean_of(curve.slope) - _SLOPE_DEVIATIONS * deviation, mean_of(curve.slope) / 2)
         return min(slope, curve.slope_after_knee or slope)
-
-    def _renewal_scale(self, options: Options) -> float | None:
-        """The largest at which a new member holds the target from new, uninspected, through the reference period."""
-        history, end = self.case.history, self.update.prior.years[-1]
-        renewed = history._replace(renewed_on=self.as_of, replaced_on=(*history.replaced_on, self.as_of))
-        fleet = pack([limit_state(self.case.with_history(renewed))])
-        needed = self.case.target.without_survival().beta
-        if self.case.group:
-            needed = max(needed, self.case.group.beta_needed(needed))
-
-        def holds(scale: float) -> bool:
-            details = fleet.details.copy()
-            details["log_stress_factor"] += math.log(scale)
-            figures = solve(
-                fleet._replace(details=details),
-                code.LINE_SAMPLING,
-                np.array([[end]]),
-                np.zeros(1),
-                tolerance=options.beta_tolerance,
-                seed=options.seed,
-            )
-            ((status, beta, _),) = figures.estimates[0].tolist()
-            return bool(status == code.IMPOSSIBLE or (status == code.OK and beta >= needed))
-
-        if holds(1.0):
-            return 1.0
-        place = bisect_left(_HEAVIER_SCALES, True, key=holds)
-        return _HEAVIER_SCALES[place] if place < len(_HEAVIER_SCALES) else None

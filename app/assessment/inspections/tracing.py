@@ -5,6 +5,7 @@ there to find for far too long. `app.reliability.inspection.pod` has the equatio
 values for each group of failures, and one for each survivor.
 """
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -75,14 +76,13 @@ class Tracing:
         It is the greater of two: for the details that fail first, and for the median detail.
         """
         failing = self._failing
-        known = np.flatnonzero(failing.shares[:, 0] > 0)
-        if self._by_paris or not known.size:
+        step = next((step for step, share in enumerate(failing.shares[:, 0].tolist()) if share > 0), None)
+        if self._by_paris or step is None:
             return 0.0
-        step = known[0]
         period = max(p for p, each in enumerate(self._state.periods) if each.from_year < self._years[step + 1])
-        by_share = failing.shares[step] @ failing.rates[step, :, period]
-        load = np.exp(min(failing.shares[step] @ failing.log_loads[step, :, 0], _GREATEST_LOG))
-        (per_cycle,) = shares_per_cycle(self._case, self._state, [self._state.periods[period]])
+        by_share = failing.shares[step].dot(failing.rates[step, :, period])
+        load = math.exp(min(failing.shares[step].dot(failing.log_loads[step, :, 0]), _GREATEST_LOG))
+        per_cycle = shares_per_cycle(self._case, self._state, [self._state.periods[period]])[0]
         by_paris = median_of(self._coefficient) * load * per_cycle
         return float(
             np.fmax(by_paris / by_share if by_share else 0, median_pace_ratio(self._case, self._state, period))

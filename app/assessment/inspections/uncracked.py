@@ -17,7 +17,7 @@ from app.assessment.inspections.survival import shows_survival
 from app.assessment.resolving import Case
 from app.assessment.results.reporting import finite, status_of
 from app.definitions.inspections import Technique
-from app.definitions.options import Options, year_of
+from app.definitions.options import year_of
 from app.definitions.results import Json
 from app.fatigue.traffic import DAYS_PER_YEAR
 from app.reliability.inspection.bayes import beta_of_log
@@ -49,20 +49,22 @@ class Planner(NamedTuple):
     has_outlived_model: bool
     survival_seen_until: date | None = None  # None unless a target on the years ahead applies
 
-    def plan(self, compared: Sequence[Technique | str], options: Options | None) -> Draft:
-        """With `options`, it seeks remedies too."""
+    def plan(self, compared: Sequence[Technique | str], *, seeks_remedies: bool) -> Draft:
         comparisons = [
             {"technique": label_of(other), **self._choose(other).interval.fields(self.rates)} for other in compared
         ]
-        interval, trials, risk = self._choose(planned_technique(self.case.detail))
+        interval, trials, risk = self._choose(planned_technique(self.case.detail), CURVE_DAYS)
         status = self.prior.status or (code.OK if trials else code.IMPOSSIBLE)
         fields: Json = {"status": status_of(status), "comparisons": comparisons}
         if trials and risk:
             fields |= self._curves(trials, risk)
             fields |= {"target_beta": risk.criterion.beta, "governing_basis": risk.criterion.basis}
         fallback = self._fallback(trials) if interval.days is None else None
-        if not interval.holds_target and (days := fallback.days if fallback else interval.days):
-            fields["remedies"] = self._remedies(trials, days, options)
+        days = fallback.days if fallback else interval.days
+        # No remedy can be shown with a model that the bridge contradicts.
+        if seeks_remedies and not interval.holds_target and days and trials and self.update and self._is_trusted:
+            remedies = Remedies(self.case, self.update, self.as_of, self.survival_seen_until is not None)
+            fields["remedies"] = remedies.without_renewal(trials, days)
         if self.case.history.needs_watching and (interval.days or 0) > dates.WATCH_DAYS:
             # The watch earns no credit, or an arrested crack would turn a plan that fails into one that holds.
             interval = interval._replace(days=dates.WATCH_DAYS)
@@ -85,13 +87,6 @@ class Planner(NamedTuple):
         if risk and risk.margin < 0:
             return PlanCheck(None, risk.margin)
         return PlanCheck(None, -math.inf if self.prior.status in (code.OK, code.CERTAIN) else math.nan)
-
-    def _remedies(self, trials: Trials | None, days: float, options: Options | None) -> list[Json]:
-        """None can be shown with a model that the bridge contradicts. It uses up `trials`."""
-        if not (options and trials and self.update and self._is_trusted):
-            return []
-        remedies = Remedies(self.case, self.update, self.as_of, self.survival_seen_until is not None)
-        return remedies.all(trials, days, options)
 
     def _before_lapse(self, main: date) -> date:
         """The last main inspection may be later than the last one that showed survival."""
@@ -118,7 +113,7 @@ class Planner(NamedTuple):
     def _is_trusted(self) -> bool:
         return not (self.has_outlived_model or self.case.history.has_unexplained_crack)
 
-    def _choose(self, technique: Technique | str) -> _Choice:
+    def _choose(self, technique: Technique | str, also_tried: Sequence[float] = ()) -> _Choice:
         if self.update is None:
             cannot_fail = self.prior.status == code.OK and not self.has_outlived_model
             days = self._days_by_rule(longest_days(self.case) if cannot_fail else None)
@@ -132,6 +127,8 @@ class Planner(NamedTuple):
             meets_target=self.meets_target,
             is_survival_seen=self.survival_seen_until is not None,
         )
+        if also_tried:
+            trials.try_together(also_tried)
         if inspection_of(self.case.detail).rule == "reliability" and not self.has_outlived_model:
             days, risk = trials.longest_that_holds()
         else:
@@ -177,7 +174,7 @@ class Planner(NamedTuple):
                     "beta_rupture": finite(beta_of_log(planned)),
                 }
                 for year, without, planned in zip(
-                    years, uninspected.log_probabilities, risk.log_probabilities, strict=True
+                    years, uninspected.log_probabilities.tolist(), risk.log_probabilities.tolist(), strict=True
                 )
             ],
         }

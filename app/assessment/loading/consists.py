@@ -1,10 +1,11 @@
 """A train as a row of axles, however it was given."""
 
+from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
 from app.catalogue import Library
-from app.catalogue.looking_up import made_from
+from app.catalogue.looking_up import made_from, made_once
 from app.definitions.errors import InvalidInput
 from app.definitions.references import TRAIN, VEHICLE
 from app.definitions.trains import KN_PER_TONNE, MAX_AXLES, MAX_TRAIN_M, Train, Vehicle
@@ -38,7 +39,8 @@ def running(given: Train | str, library: Library, pointer: str) -> Consist:
             raise InvalidInput.at("/distributed_kn_per_m", "makes it a load model, which cannot run as traffic")
         return consist_of(train, library)
 
-    return made_from(Train, TRAIN, given, library, pointer, make)
+    made = partial(made_from, Train, TRAIN, given, library, pointer, make)
+    return made_once(library, (TRAIN, given), made) if isinstance(given, str) else made()
 
 
 def _coupled(train: Train, library: Library) -> tuple[list[float], list[float]]:

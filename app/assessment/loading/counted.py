@@ -29,6 +29,10 @@ _SAME_RANGE = 1e-9  # ranges that differ by less than this share differ by round
 _MAX_EXACT_RANGES = 4000
 _BIN_WIDTH = 1e-3  # in ln S, where there are more: damage stays within 0.001 %
 _LOGGED_BINS = 2000  # even ones: fine where a cut-off may bite, and few for the many small ranges
+_FIRST = np.array([True])
+# Copying these is several times quicker than constructing a model.
+_NO_SPECTRUM = HistogramSpectrum(kind="histogram", ranges_mpa=[0.0], counts=[1.0])
+_NO_PERIOD = SpectrumPeriod(from_year=0.0, load_scale=1.0, cycles_per_day=0.0, spectrum=_NO_SPECTRUM)
 
 
 class MeanStress(NamedTuple):
@@ -78,6 +82,10 @@ def ranges_of(together: tuple[Passage, ...], mean_stress: MeanStress | None) -> 
             for p in together
         ]
         (lows, highs), scale = meeting_cycles(*crossings), 1.0
+    return _ranges_mpa(lows, highs, scale, mean_stress)
+
+
+def _ranges_mpa(lows: Floats, highs: Floats, scale: Floats | float, mean_stress: MeanStress | None) -> Floats:
     if mean_stress is None:
         return (highs - lows) * abs(scale)
     return mean_stress.ranges_mpa(lows * scale, highs * scale)
@@ -113,41 +121,59 @@ def _of_log(crossing: Crossing, scale: float, mean_stress: MeanStress | None) ->
 
 
 def period_of(traffic_period: PeriodPassages, mean_stress: MeanStress | None) -> SpectrumPeriod:
+    passages = traffic_period.passages
+    if passages and not (traffic_period.meetings_per_day or any(passage.crossing for passage in passages)):
+        return _period(traffic_period, *_each_alone(passages, mean_stress))
     return period_with(
         traffic_period, [(per_day, counted(together, mean_stress)) for per_day, together in traffic_period.events()]
     )
 
 
+def _each_alone(passages: list[Passage], mean_stress: MeanStress | None) -> tuple[Floats, Floats]:
+    """As `ranges_of` for all of them at once, with each range's cycles a day."""
+    cycles = [stress_history.cycles(passage.line, passage.service.consist.axles) for passage in passages]
+    lows, highs = map(np.concatenate, zip(*cycles, strict=True))
+    of_passages = np.array([[p.mpa_per_unit for p in passages], [p.per_day for p in passages]])
+    repeated = of_passages.repeat([each.lows.size for each in cycles], axis=1)
+    return _ranges_mpa(lows, highs, repeated[0], mean_stress), repeated[1]
+
+
 def period_with(traffic_period: PeriodPassages, events: Iterable[tuple[float, Counted]]) -> SpectrumPeriod:
+    running = [(per_day, own) for per_day, own in events if per_day > 0]
+    ranges_mpa = np.concatenate([np.empty(0), *(own.ranges_mpa for _, own in running)])
+    per_day = np.concatenate([np.empty(0), *(per_day * own.counts for per_day, own in running)])
+    return _period(traffic_period, ranges_mpa, per_day)
+
+
+def _period(traffic_period: PeriodPassages, all_ranges_mpa: Floats, each_per_day: Floats) -> SpectrumPeriod:
     """The load scale is already in the ranges, since two tracks may differ in it."""
-    ranges_mpa, per_day = _merged([event for event in events if event[0] > 0 and event[1].counts.size])
-    spectrum = HistogramSpectrum.model_construct(
-        kind="histogram", ranges_mpa=ranges_mpa or [0.0], counts=per_day or [1.0]
+    ranges_mpa, per_day = _merged(all_ranges_mpa, each_per_day)
+    spectrum = (
+        _NO_SPECTRUM.model_copy(update={"ranges_mpa": ranges_mpa, "counts": per_day}) if per_day else _NO_SPECTRUM
     )
-    return SpectrumPeriod.model_construct(
-        from_year=traffic_period.from_year,
-        to_year=traffic_period.to_year if traffic_period.to_year < math.inf else None,
-        growth_per_year=traffic_period.growth_per_year,
-        load_scale=1.0,
-        cycles_per_day=math.fsum(per_day),
-        trains_per_day=math.fsum(passage.per_day for passage in traffic_period.passages),
-        spectrum=spectrum,
+    return _NO_PERIOD.model_copy(
+        update={
+            "from_year": traffic_period.from_year,
+            "to_year": traffic_period.to_year if traffic_period.to_year < math.inf else None,
+            "growth_per_year": traffic_period.growth_per_year,
+            "cycles_per_day": math.fsum(per_day),
+            "trains_per_day": math.fsum([passage.per_day for passage in traffic_period.passages]),
+            "spectrum": spectrum,
+        }
     )
 
 
-def _merged(events: list[tuple[float, Counted]]) -> tuple[list[float], list[float]]:
+def _merged(ranges: Floats, weights: Floats) -> tuple[list[float], list[float]]:
     """Ascending ranges, each once, with their cycles a day."""
-    if not events:
+    if not ranges.size:
         return [], []
-    ranges = np.concatenate([own.ranges_mpa for _, own in events])
-    weights = np.concatenate([per_day * own.counts for per_day, own in events])
     order = ranges.argsort(kind="stable")
     ranges, weights = ranges[order], weights[order]
-    starts = np.flatnonzero(np.concatenate(([True], ranges[1:] > ranges[:-1] * (1 + _SAME_RANGE))))
+    (starts,) = np.concatenate((_FIRST, ranges[1:] > ranges[:-1] * (1 + _SAME_RANGE))).nonzero()
     if starts.size <= _MAX_EXACT_RANGES:
         return ranges[starts].tolist(), np.add.reduceat(weights, starts).tolist()
     bins = np.floor(np.log(np.maximum(ranges, 1e-300)) / _BIN_WIDTH)
-    starts = np.flatnonzero(np.concatenate(([True], bins[1:] > bins[:-1])))
+    starts = np.flatnonzero(np.concatenate((_FIRST, bins[1:] > bins[:-1])))
     starts = np.union1d(starts, ranges.searchsorted(ranges[-1]))  # the largest range stays exact
     totals = np.add.reduceat(weights, starts)
     return (np.add.reduceat(weights * ranges, starts) / totals).tolist(), totals.tolist()

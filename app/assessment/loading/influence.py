@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple, assert_never
 
+import numpy as np
+
 from app.assessment.loading.sizing import sized_mpa_per_unit
 from app.catalogue import Library
 from app.catalogue.looking_up import look_up
@@ -56,8 +58,8 @@ def influence_of(given: InfluenceLine | str, loading: Dynamics, library: Library
         span_m = given.spans_m[0] if given.kind == "beam" else given.span_m
         sized = sized_mpa_per_unit(line, given.sized_by, length_m or span_m, library, f"{pointer}/sized_by")
         section, mpa_per_unit = abs(mpa_per_unit) / sized, math.copysign(sized, mpa_per_unit)
-    influence = Influence(line, mpa_per_unit, length_m, loading.sleeper_spacing_m)
-    return influence._replace(section_modulus_m3=section) if in_bending else influence._replace(area_m2=section)
+    modulus_m3, area_m2 = (section, None) if in_bending else (None, section)
+    return Influence(line, mpa_per_unit, length_m, loading.sleeper_spacing_m, modulus_m3, area_m2)
 
 
 def _effect_line(given: BeamLine | CrossGirderLine | TrussLine) -> ScaledLine:
@@ -84,7 +86,7 @@ def _own_length_m(given: BeamLine | CrossGirderLine | TrussLine) -> float | None
 
 
 def _stressed(scaled: ScaledLine, pointer: str) -> ScaledLine:
-    if not (scaled.scale and (scaled.line.before.any() or scaled.line.after.any())):
+    if not (scaled.scale and (np.count_nonzero(scaled.line.before) or np.count_nonzero(scaled.line.after))):
         raise InvalidInput.at(pointer, "is zero everywhere, so no train would stress the detail")
     return scaled
 

@@ -114,9 +114,10 @@ class BridgeTraffic(NamedTuple):
 def bridge_traffic(loading: TrafficLoading, library: Library, year_built: int | None) -> BridgeTraffic:
     """Raises InvalidInput, with pointers from the loading."""
     influences, timetables = [], []
-    make = partial(timetables_of, library=library, year_built=year_built)
     for pointer, track in loading.tracks().items():
         influences.append(influence_of(track.influence_line, loading, library, f"{pointer}/influence_line"))
+        id_ = track.traffic if isinstance(track.traffic, str) else None
+        make = partial(timetables_of, library=library, year_built=year_built, id_=id_)
         timetables.append(made_from(Traffic, TRAFFIC, track.traffic, library, f"{pointer}/traffic", make))
     return on_timetables(loading, influences, timetables)
 
@@ -133,7 +134,8 @@ def on_timetables(
         if len(traffic_periods) > MAX_PERIODS or corners > MAX_CORNERS:
             message = f"is limited to {MAX_PERIODS} periods and {MAX_CORNERS:,} corners (axles × points) in all"
             raise InvalidInput.at("/traffic", message)
-    _check_logged_corners(traffic_periods)
+    if any(service.logged for track in timetables for timetable in track for service in timetable.services):
+        _check_logged_corners(traffic_periods)
     return BridgeTraffic(influences, timetables, traffic_periods)
 
 
@@ -151,16 +153,15 @@ def _period_passages(
 def passages_of(
     loading: TrafficLoading, track: int, influence: Influence, direction: Direction, timetable: Timetable
 ) -> Iterator[Passage]:
+    as_met: dict[bool, Line] = {}
     for service in timetable.services:
         speed_kmh, factor, crossing = _running(loading, influence, service)
         ways = (False, True) if "both" in (direction, service.direction) else (direction != service.direction,)
         for in_reverse in ways if service.per_day > _NO_TRAINS else ():
-            line, mpa_per_unit = (
-                influence.met(in_reverse=in_reverse),
-                influence.mpa_per_unit * factor * service.load_scale,
-            )
-            per_day = service.per_day / len(ways)
-            mpa_per_unit *= timetable.load_scale
+            if in_reverse not in as_met:
+                as_met[in_reverse] = influence.met(in_reverse=in_reverse)
+            line, per_day = as_met[in_reverse], service.per_day / len(ways)
+            mpa_per_unit = influence.mpa_per_unit * factor * service.load_scale * timetable.load_scale
             own = crossing._replace(line=line) if crossing else None
             yield Passage(track, service, in_reverse, per_day, line, speed_kmh, factor, mpa_per_unit, own)
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 from app.assessment.loading.consists import Consist, running
 from app.assessment.loading.logged import Logged, logged_in
 from app.catalogue import Library
-from app.catalogue.looking_up import made_from
+from app.catalogue.looking_up import made_from, made_once
 from app.definitions.axle_logs import AxleLog
 from app.definitions.errors import InvalidInput
 from app.definitions.records import Caution
@@ -51,6 +52,8 @@ class Timetable(NamedTuple):
 
     def between(self, from_year: float, to_year: float) -> "Timetable":
         """A part of it, with the rates that it has reached by then."""
+        if (from_year, to_year) == (self.from_year, self.to_year):
+            return self
         growth = growth_factor(math.log1p(self.growth_per_year), from_year - self.from_year)
         grown = self if growth == 1 else self.scaled(growth)
         return grown._replace(from_year=from_year, to_year=to_year)
@@ -90,19 +93,29 @@ def _step_years(log_growth: float, years_run: float) -> float:
     return max(first, math.sqrt(2 * first * years_of_trains))
 
 
-def timetables_of(traffic: Traffic, library: Library, year_built: int | None) -> list[Timetable]:
-    """In order of time, from the bridge's building on. Raises InvalidInput, with pointers from the traffic."""
+def _in_order(periods: list[TrafficPeriod], library: Library) -> list[Timetable]:
+    timetables = [
+        part
+        for index, period in enumerate(periods)
+        for part in _timetable(period, index, library).beside(_steady(period, index, library))
+    ]
+    return sorted(timetables, key=lambda timetable: timetable.from_year)
+
+
+def timetables_of(
+    traffic: Traffic, library: Library, year_built: int | None, id_: str | None = None
+) -> list[Timetable]:
+    """In order of time, from the bridge's building on. Raises InvalidInput, with pointers from the traffic.
+
+    With its id in the library, all the details under it share the work.
+    """
     if traffic.periods is None:
         if year_built is None:
             message = "a mix has no years. Name it as the mix of a period with a from_year, or give the year_built"
             raise InvalidInput.at("", message)
         return [Timetable(float(year_built), math.inf, 0.0, 1.0, mix_of(traffic, library))]
-    timetables = [
-        part
-        for index, period in enumerate(traffic.periods)
-        for part in _timetable(period, index, library).beside(_steady(period, index, library))
-    ]
-    timetables.sort(key=lambda timetable: timetable.from_year)
+    make = partial(_in_order, traffic.periods, library)
+    timetables = make() if id_ is None else list(made_once(library, (TRAFFIC, id_), make))
     if year_built is None:
         return timetables
     if timetables[-1].to_year <= year_built:

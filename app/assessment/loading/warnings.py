@@ -26,9 +26,10 @@ def about_traffic(loading: TrafficLoading, on_bridge: BridgeTraffic, uncertainty
         message = f"A train's axles lie over {_LONGEST_SPACING_M:g} m apart. Their positions must be in m."
         yield notice("axles_far_apart", message)
     for track, influence in zip(loading.tracks().values(), on_bridge.influences, strict=True):
+        if not isinstance(track.influence_line, PointsLine | str):
+            continue
         positions_m = influence.line.points()[0]
-        by_points = isinstance(track.influence_line, PointsLine | str)
-        if by_points and (length_m := positions_m[-1] - positions_m[0]) >= LONGEST_LIKELY_LINE_M:
+        if (length_m := positions_m[-1] - positions_m[0]) >= LONGEST_LIKELY_LINE_M:
             message = f"An influence line is {length_m:,.0f} m long. If its positions_m are in mm or cm, β is wrong."
             yield notice("influence_line_long", message)
     if loading.dynamic_factor == ANNEX_D and any((p.speed_kmh or 0) > ANNEX_D_UP_TO_KMH for p in passages):

@@ -6,10 +6,12 @@ itself.
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 ANNEX_D_UP_TO_KMH = 200.0
 
 
+@lru_cache(maxsize=256)  # most trains on a bridge share a few speeds
 def fatigue_factor(speed_kmh: float, length_m: float) -> float:
     """For real trains (Annex D): 1 + (φ′ + φ″ / 2) / 2."""
     k = speed_kmh / 3.6 / (160 if length_m <= 20 else 47.16 * length_m**0.408)

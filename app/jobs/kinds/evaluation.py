@@ -1,12 +1,14 @@
 """An evaluation: a result and a plan for each detail, which enter the ranking and the schedule if it is published."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from sqlalchemy import Connection, Engine
 
 from app.assessment.evaluation import evaluate
 from app.assessment.inspections.planning import no_plan
 from app.assessment.resolving import Case
+from app.definitions.errors import InvalidInput
 from app.definitions.jobs import JobRequest
 from app.definitions.results import Json, notice
 from app.jobs.crashes import watched_outcomes
@@ -29,6 +31,8 @@ def _evaluated(cases: Sequence[Case], request: JobRequest) -> list[Json]:
     """A detail whose plan is too much work keeps its result, and the schedule asks for action on it."""
     if not request.plan_inspections:
         return evaluate(cases, request)
+    with suppress(InvalidInput):  # raised before any work is done, and seldom
+        return evaluate(cases, request, plan=True)
     reasons = [why_no_plan(case, request) for case in cases]
     planned = iter(evaluate([case for case, why in zip(cases, reasons, strict=True) if not why], request, plan=True))
     return [_unplanned(case, why, request) if why else next(planned) for case, why in zip(cases, reasons, strict=True)]

@@ -54,6 +54,11 @@ class Inspections(NamedTuple):
     ends: Integers  # for each technique, past its last inspection before the failure
 
 
+class Missed(NamedTuple):
+    chance: float
+    earliest: int  # the number of the first inspection that had a part in it; past the last if none had
+
+
 @allocating
 def sorted_inspections(techniques: Integers, technique_count: int) -> Inspections:
     starts, numbers = np.zeros(technique_count + 1, np.int64), np.empty(techniques.size, np.int64)
@@ -69,7 +74,7 @@ def sorted_inspections(techniques: Integers, technique_count: int) -> Inspection
     return Inspections(techniques, numbers, starts, np.empty(technique_count, np.int64), ends)
 
 
-@inner
+@inlined
 def _life_left(damage_curve: Floats, damage_left: float) -> float:
     """1 − δ, where D is this share short of its value at failure."""
     if damage_curve.size == 0:
@@ -93,7 +98,7 @@ def damage_left_at(damage_curve: Floats, life_left: float) -> float:
     return 1.0
 
 
-@inner
+@inlined
 def too_short_from(history: CrackHistory, number: int, visible_life: float, visible_from: float) -> float:
     """The D at failure from which the crack was too short for this inspection.
 
@@ -112,17 +117,19 @@ def too_short_from(history: CrackHistory, number: int, visible_life: float, visi
 @inlined
 def _missed_by_one(pod: PodTable, history: CrackHistory, t: int, number: int, failure: float) -> float:
     cells = pod.probabilities.shape[1] - 1
-    left = _life_left(history.damage_curve, max(1 - history.damages[number] / failure, 0.0))
-    left = max(left, history.product * (history.paris_sums[number] + history.paris_slope * (failure - history.start)))
-    place = math.sqrt(left / pod.visible_lives[t]) * cells
+    left = _life_left(history.damage_curve, max(1 - history.damages[number] * (1 / failure), 0.0))
+    if history.product > 0:
+        to_failure = history.paris_sums[number] + history.paris_slope * (failure - history.start)
+        left = max(left, history.product * to_failure)
+    place = math.sqrt(left * (cells**2 / pod.visible_lives[t]))
     if not place < cells:
         return 1.0
     j = int(place)
     return float(1 - pod.probabilities[t, j] - (pod.probabilities[t, j + 1] - pod.probabilities[t, j]) * (place - j))
 
 
-@inner
-def missed_by_all(pod: PodTable, history: CrackHistory, inspections: Inspections, failure: float) -> float:
+@inlined
+def missed_by_all(pod: PodTable, history: CrackHistory, inspections: Inspections, failure: float) -> Missed:
     """By the inspections from `oldest` up to `ends`, of a crack that fails where D is `failure`.
 
     Detection falls steadily with an inspection's age, so the two ends of a block bound all of it, and the cost hardly
@@ -130,6 +137,7 @@ def missed_by_all(pod: PodTable, history: CrackHistory, inspections: Inspections
     """
     blind = pod.blind_shares
     missed, product, negligible = blind[0], 1.0, _NEGLIGIBLE * blind[0] + LEAST_MISSED
+    earliest = inspections.numbers.size
     for t in range(blind.size):
         place, size, later = inspections.ends[t], 1, 1.0
         while place > inspections.oldest[t] and product >= negligible:
@@ -147,8 +155,10 @@ def missed_by_all(pod: PodTable, history: CrackHistory, inspections: Inspections
             if inspections.ends[t] - place >= _SINGLE_INSPECTIONS and 4 * spread <= _BLOCK_SPREAD * later:
                 size *= 2
             later = earlier
+        if place < inspections.ends[t]:
+            earliest = min(earliest, inspections.numbers[place])
         missed += ((blind[t + 1] if t + 1 < blind.size else 1.0) - blind[t]) * product
-    return float(missed)
+    return Missed(missed, earliest)
 
 
 def missed_in_survivors(pod: PodTable, lives_left: Floats, techniques: Integers) -> Floats:

@@ -12,6 +12,7 @@ from scipy import special
 
 from app.assessment.inputs.cracks import technique_of
 from app.assessment.inspections.crack_life import failures_of
+from app.assessment.inspections.dates import PlannedInspections
 from app.assessment.inspections.years_ahead import YearsAhead
 from app.assessment.programmes.timing import Series
 from app.assessment.resolving import Case
@@ -79,7 +80,9 @@ class Inspected:
         if technique != self._in_use:
             self._update.use([technique_of(technique, self._library)])
             self._in_use = technique
-        log_factors = self._update.log_factors(self._start + years, np.zeros(years.size, np.int64))
+        (log_factors,) = self._update.log_factors(
+            [PlannedInspections(self._start + years, np.zeros(years.size, np.int64))]
+        )
         return self._by_year(np.minimum(log_factors, self._least))
 
     def ruptures(self, technique: str, series: Series) -> Floats:
