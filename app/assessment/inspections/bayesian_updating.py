@@ -17,7 +17,7 @@ from app.assessment.inspections.tracing import Tracing
 from app.assessment.resolving import Case
 from app.definitions.inspections import Technique
 from app.definitions.options import year_of
-from app.fatigue.compiled import Floats
+from app.fatigue.compiled import Floats, Integers
 from app.fatigue.traffic import total_by
 from app.reliability.fleet import Fleet, LimitState, periods_of
 from app.reliability.inspection.bayes import NoDetection, beta_of_log, no_detection
@@ -128,7 +128,9 @@ class BayesianUpdate:
         Their techniques count as in `use`.
         """
         checkpoint()
-        years, numbers, sizes = [], [], []
+        years: list[Floats] = []
+        numbers: list[Integers] = []
+        sizes = []
         for plan in plans:
             years += self._past_years, plan.years
             numbers += self._past_numbers, self._numbers[plan.techniques]

@@ -104,7 +104,7 @@ def shares_per_cycle(case: Case, state: LimitState, periods: Sequence[Period]) -
     """The share of Ψ(critical) that one cycle of each period adds, with C and every random factor at 1."""
     path = path_of(case.detail)
     fixed = math.exp(path.exponent * state.constants.log_stress_factor) * fixed_volume(case, state)
-    return np.array([_moment(period, path.exponent) for period in periods]) * (fixed / _critical_integral(path))
+    return np.array([fixed * _moment(period, path.exponent) / _critical_integral(path) for period in periods])
 
 
 def median_pace_ratio(case: Case, state: LimitState, period: int) -> float:

@@ -87,7 +87,7 @@ def ranges_of(together: tuple[Passage, ...], mean_stress: MeanStress | None) -> 
 
 def _ranges_mpa(lows: Floats, highs: Floats, scale: Floats | float, mean_stress: MeanStress | None) -> Floats:
     if mean_stress is None:
-        return (highs - lows) * abs(scale)
+        return np.asarray((highs - lows) * np.abs(scale))
     return mean_stress.ranges_mpa(lows * scale, highs * scale)
 
 

@@ -57,6 +57,17 @@ def test_dense_inspections_past_and_planned_equal_the_product_over_each_of_them(
     assert plan["beta_rupture"] == pytest.approx(stats.norm.isf(rupture), abs=0.01)
 
 
+@pytest.mark.parametrize("interval_years", [0.02, 0.25, 1])
+@pytest.mark.parametrize("half_mm", [5, 60])
+def test_gaps_that_are_interpolated_miss_as_many_cracks_as_each_one_integrated(half_mm, interval_years):
+    technique = {"half_mm": half_mm, "exponent": 2, "max": 0.3}
+    plan = planned(2, technique, [], interval_years)
+    within = YEAR + 25 * (np.arange(4181) + 0.5) / 4181
+    ahead = np.arange(year_of(date.fromisoformat(plan["next_due"])), YEAR + 25, interval_years)
+    expected = np.average(missed(technique, ahead, within), weights=LIFE.pdf(within - BUILT))
+    assert 1 - plan["detection_probability"] == pytest.approx(expected, rel=0.01)
+
+
 def test_under_the_damage_limit_many_weak_inspections_weigh_as_few_strong_ones():
     """δ is interpolated between many inspections, and computed at each of a few."""
     limit = {
