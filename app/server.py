@@ -1,12 +1,14 @@
 """Starting and stopping the parts of a running Spanlife in the right order."""
 
 import gc
+import importlib
 import logging
 import signal
 import socket
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
 from app.api.access import Doorkeeper, is_loopback
@@ -103,6 +105,7 @@ def _serving(run: Running, listener: socket.socket) -> Iterator[None]:
 
 def _warm(service: Service) -> None:
     warm_up()
+    service.compilation.call_off()
     gc.freeze()  # or a full collection, which an import sets off, walks every library and holds up all requests
     service.warm.set()
     _log.info("ready")
@@ -116,13 +119,18 @@ def running(settings: Settings, *, http: bool) -> Iterator[Running]:
             signal.signal(number, lambda *_: threading.Thread(target=stopping.set).start())
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(settings.host, settings.port)) if http else None
-        database = stack.enter_context(opened_database(settings))
+        with ThreadPoolExecutor(1) as meanwhile:  # PostgreSQL takes a moment to start
+            if http:
+                meanwhile.submit(importlib.import_module, "app.main")
+            database = stack.enter_context(opened_database(settings))
         service = Service(settings, database.engine, Doorkeeper(database.engine, settings), stopping=stopping)
         if listener and not (service.doorkeeper.has_usable_key() or is_loopback(listener.getsockname()[0])):
             raise SetupError(
                 f"Listening on {settings.host} needs an API key, or anyone could change the data. Make one with "
                 "`spanlife keys create NAME --scope admin`, or set SPANLIFE_ADMIN_KEY."
             )
+        service.compilation.stand_by()
+        stack.callback(service.compilation.call_off)
         supervisor = stack.enter_context(Supervisor(settings, database.url))
         run = Running(service, _url_of(listener) if listener else None, database, supervisor)
         if listener:

@@ -49,7 +49,11 @@ def ready(service: Using) -> Response:
         return unavailable("The database is not available. Try again shortly.")
     if not is_current:
         return unavailable("The database's schema is not this release's.")
-    return answer(_HEALTHY) if service.warm.is_set() else unavailable("The kernels are being compiled.")
+    if service.warm.is_set():
+        return answer(_HEALTHY)
+    if (percent := service.compilation.percent) is None:
+        return unavailable("The kernels are being loaded.")
+    return unavailable(f"The kernels are being compiled, as at every first start. About {percent} % is done.")
 
 
 @metrics_router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})

@@ -9,6 +9,7 @@ from sqlalchemy import Engine
 
 from app.api.access import Doorkeeper
 from app.files.kept import KeptFiles
+from app.jobs.compiling import Compilation
 from app.settings import Settings
 
 
@@ -18,6 +19,7 @@ class Service:
     database: Engine
     doorkeeper: Doorkeeper
     warm: threading.Event = field(default_factory=threading.Event)
+    compilation: Compilation = field(default_factory=Compilation)
     stopping: threading.Event = field(default_factory=threading.Event)
     # Evaluations queue here, so that they never take all the threads from the other routes.
     evaluations: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(4))

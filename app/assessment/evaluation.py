@@ -39,6 +39,7 @@ from app.fatigue.warm_up import warm_up_histories
 from app.reliability.analysis.figures import at_means
 from app.reliability.analysis.solve import solve
 from app.reliability.fleet import Fleet, pack, periods_of
+from app.reliability.inspection.damage_histories import damage_histories, normals
 from app.reliability.probability.estimate import ANNUAL, CRUDE_SAMPLING, FORM, FOSM, LINE_SAMPLING, TIMELINE, Estimate
 
 _BATCH = 250  # bounds the memory that a large network takes
@@ -185,4 +186,12 @@ def warm_up() -> None:
     case = resolve(Detail.model_validate(examples.DETAIL), catalogue())
     evaluate([case], Options(timeline=Timeline(cycles=[1e6])), plan=True)
     evaluate([case], Options(sampling="crude", samples=100))
+    warm_up_histories()
+
+
+def warm_up_last_kernels() -> None:
+    """The large ones that `warm_up` comes to late, so that a second process can compile them meanwhile."""
+    case = resolve(Detail.model_validate(examples.DETAIL), catalogue())
+    fleet = pack([limit_state(case, nominal_periods(case))])
+    damage_histories(fleet, 0, np.array([2000.0, 2001.0]), 3.0, np.empty(0), normals(0, len(case.variables)))
     warm_up_histories()

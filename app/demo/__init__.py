@@ -4,7 +4,7 @@ import json
 from importlib.resources import files
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskProgressColumn, TextColumn
 from sqlalchemy import Connection
 
 from app.definitions.jobs import ACTIVE_STATES, JobRequest, Scope
@@ -58,10 +58,26 @@ def _job_for(run: Running, chosen: BridgeFilter) -> jobs.JobRow | None:
         return submit(connection, run.service.settings, request)
 
 
+def _wait_for_kernels(run: Running, console: Console) -> bool:
+    warm, compilation = run.service.warm, run.service.compilation
+    if not run.wait(lambda: warm.is_set() or compilation.percent is not None):
+        return False
+    if warm.is_set():
+        return True
+    console.print("Compiling the kernels. This takes about a minute, the first time only.")
+    with Progress(TextColumn("Compiling"), BarColumn(), TaskProgressColumn(), console=console) as progress:
+        bar = progress.add_task("", total=100)
+
+        def is_warm() -> bool:
+            progress.update(bar, completed=100 if warm.is_set() else compilation.percent)
+            return warm.is_set()
+
+        return run.wait(is_warm)
+
+
 def show(run: Running, console: Console, *, beside_own_data: bool) -> None:
     database = run.service.database
-    console.print("Compiling the kernels. This takes a minute or two, the first time only.")
-    if not run.wait(run.service.warm.is_set):
+    if not _wait_for_kernels(run, console):
         return
     with editing_details(database, run.service.settings) as connection:
         chosen = BridgeFilter(ids=load_examples(connection, beside_own_data=beside_own_data))

@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import llvmlite
 import numba
@@ -77,12 +77,15 @@ def _sources_digest(module: str) -> str:
     return _digest(sorted(digests.items()))
 
 
+def cache_root() -> Path:
+    return Path(os.environ.get("SPANLIFE_CACHE_DIR") or platformdirs.user_cache_dir("spanlife"))
+
+
 def _folder(codegen: Any) -> Path:
     """One for each kind of processor and each set of versions, so that machines can share the cache."""
-    root = os.environ.get("SPANLIFE_CACHE_DIR") or platformdirs.user_cache_dir("spanlife")
     python = sys.implementation.cache_tag, getattr(sys, "abiflags", "")
     target = _digest(codegen.magic_tuple(), python, llvmlite.__version__, np.__version__)
-    return Path(root) / f"numba-{numba.__version__}-{target}"
+    return cache_root() / f"numba-{numba.__version__}-{target}"
 
 
 @cache
@@ -106,6 +109,9 @@ def _loaded(context: Any, code: tuple[str, str, tuple[bytes, bytes]], function: 
 class KernelCache(NullCache):  # type: ignore[misc]
     """Of one kernel. No fault of the cache is the caller's: the kernel is then compiled anew."""
 
+    fill: ClassVar[Callable[[], None] | None] = None
+    """Called when a kernel is missing, to have other processes compile it. If they do not, this process does."""
+
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"
         # Read now, on import: an upgrade may replace the files before the kernel is first called.
@@ -115,6 +121,13 @@ class KernelCache(NullCache):  # type: ignore[misc]
         return _folder(codegen) / f"{self._name}-{_digest(self._sources, signature)}"
 
     def load_overload(self, signature: object, context: Any) -> Any:
+        compiled = self._read(signature, context)
+        if compiled is None and KernelCache.fill:
+            KernelCache.fill()
+            return self._read(signature, context)
+        return compiled
+
+    def _read(self, signature: object, context: Any) -> Any:
         try:
             content = self._path(signature, context.codegen()).read_bytes()
         except OSError:

@@ -1,5 +1,6 @@
 from fastapi import FastAPI
 from fastapi.routing import APIRoute
+from starlette.routing import Mount, Route
 from starlette.testclient import TestClient
 
 from app.api.lazy_routes import LazyRouter, add_routes, prepare_routes
@@ -29,4 +30,6 @@ def test_only_the_route_that_is_asked_for_is_prepared():
 def test_every_route_and_page_can_be_prepared():
     app = create_app(None)
     prepare_routes(app)
+    # `include_router` would serve a lazy router's functions bare, without admitting the caller.
+    assert all(isinstance(route, Route | Mount) for route in app.routes)
     assert {"/", "/ready", "/v1/ranking"} <= {route.path for route in app.routes if isinstance(route, APIRoute)}

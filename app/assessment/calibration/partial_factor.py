@@ -11,7 +11,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, assert_never
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from app.assessment.model.cumulative_traffic import cycles_of
 from app.assessment.model.limit_states import design_fleet, nominal_periods
@@ -171,7 +172,7 @@ def _least(cost: Callable[[float], float], low: float, high: float) -> float:
     if not low < high:
         return low
     low, high = np.clip([low, high], *np.log(FACTORS)).tolist()
-    best = optimize.minimize_scalar(cost, bounds=(low, high), options={"xatol": _CLOSE})
+    best = scipy.optimize.minimize_scalar(cost, bounds=(low, high), options={"xatol": _CLOSE})
     return float(best.x) if math.isfinite(best.fun) else math.nan
 
 

@@ -8,7 +8,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from app.assessment.model.limit_states import limit_state
 from app.assessment.resolving import Case, resolve
@@ -72,7 +73,11 @@ class RequiredStrength:
 
         if not excess(_LOG_STRENGTHS[0]) > 0:
             return 0.0
-        return math.exp(optimize.brentq(excess, *_LOG_STRENGTHS, xtol=1e-9)) if excess(_LOG_STRENGTHS[1]) < 0 else None
+        return (
+            math.exp(scipy.optimize.brentq(excess, *_LOG_STRENGTHS, xtol=1e-9))
+            if excess(_LOG_STRENGTHS[1]) < 0
+            else None
+        )
 
     def scatter(self, year: float, at_means_mpa: float) -> Scatter | None:
         if not (self._rough_sd and at_means_mpa):

@@ -14,7 +14,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from app.assessment.inputs.cracks import inspection_of, technique_of
 from app.assessment.inputs.targets import Criterion
@@ -206,7 +207,7 @@ class Trials:
         return None
 
     def _refined(self, margin: Callable[[float], float], holding: float, failing: float, share: float) -> float:
-        optimize.brentq(margin, holding, failing, xtol=_CLOSE_DAYS, rtol=share)
+        scipy.optimize.brentq(margin, holding, failing, xtol=_CLOSE_DAYS, rtol=share)
         best = max(days for days in self._tried if holding <= days < failing and margin(days) >= 0)
         whole = float(math.floor(best))
         return whole if whole > holding and margin(whole) >= 0 else best

@@ -6,7 +6,8 @@ On x = S / S_max, the mean μ gives q = μ·c and r = (1 − μ)·c. The sum c t
 import math
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from app.assessment.loading.measured import histogram_of, record_of
 from app.assessment.model.damage import damages_by
@@ -78,7 +79,7 @@ def _fitted(ranges_mpa: Floats, counts: Floats, request: SpectrumFitRequest, slo
             f"no beta distribution with shapes from {SHAPES[0]:g} to {SHAPES[1]:g} fits these ranges. "
             "If most of them are noise, raise gate_mpa",
         )
-    total = optimize.brentq(excess, least, most)
+    total = scipy.optimize.brentq(excess, least, most)
     return BetaSpectrum(kind="beta", max_range_mpa=top_mpa, q=mean * total, r=(1 - mean) * total)
 
 

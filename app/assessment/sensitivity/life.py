@@ -10,7 +10,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import interpolate, special
+import scipy
+from scipy import special
 
 from app.assessment.inputs.cracks import path_of
 from app.assessment.inspections.contradictions import with_unexplained_crack
@@ -160,7 +161,7 @@ def _by_damage(case: Case, options: Options, year: float) -> _Lives | None:
     if betas is None:
         return None
     loads = np.array(sorted(betas))
-    curve = interpolate.PchipInterpolator(loads, np.maximum.accumulate([-betas[load] for load in loads]))
+    curve = scipy.interpolate.PchipInterpolator(loads, np.maximum.accumulate([-betas[load] for load in loads]))
     fine = np.linspace(loads[:-1], loads[1:], _POINTS_A_SPAN).T.ravel()
     fine_z = np.maximum.accumulate(curve(fine))
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from scipy import optimize
+import scipy
 
 FACTORS = (0.01, 100.0)
 _CLOSE = 1e-6  # in the factor's logarithm
@@ -42,7 +42,7 @@ def largest_log_factor(
             if far == end:
                 return math.inf if holds else -math.inf
             near, step = far, 2 * step
-        root = optimize.brentq(known, near, far, xtol=close)
+        root = scipy.optimize.brentq(known, near, far, xtol=close)
     except _NoAnswer:
         return math.nan
     return max(log_factor for log_factor, value in tried.items() if value >= 0 and log_factor <= root + close)

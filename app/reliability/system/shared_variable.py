@@ -16,7 +16,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from app.fatigue.compiled import Floats
 from app.reliability.system.series import beta_given
@@ -159,7 +160,7 @@ class SharedVariable:
 
             needed = _SURE_BETA
             if margin(_SURE_BETA) > 0:
-                needed = optimize.brentq(margin, target_beta, _SURE_BETA, xtol=_CLOSE_BETA)
+                needed = scipy.optimize.brentq(margin, target_beta, _SURE_BETA, xtol=_CLOSE_BETA)
             self._betas_needed[key] = needed
         return self._betas_needed[key]
 

@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import optimize, special
+from scipy import special
 
 from app.definitions.errors import InvalidInput
 from app.fatigue.compiled import Floats
@@ -83,7 +84,9 @@ def maximum_likelihood(sample: Sample, slope: float | None) -> Line:
         weights = np.where(runouts, hazard(z) * (hazard(z) - z), 1.0)
         return np.asarray((rows.T * weights) @ rows + failures / parameters[-1] ** 2 * np.outer(last, last))
 
-    best = optimize.minimize(cost, last, jac=gradient, hess=information, method="trust-exact", options={"gtol": 1e-8}).x
+    best = scipy.optimize.minimize(
+        cost, last, jac=gradient, hess=information, method="trust-exact", options={"gtol": 1e-8}
+    ).x
     inverse = np.linalg.inv(information(best))
     if not gradient(best) @ inverse @ gradient(best) < 1e-8:
         raise InvalidInput.at("/tests", "no maximum of the likelihood was found for these tests. Fix the slope")

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, sparse
+import scipy
 
 from app.assessment.programmes.search.alternatives import (
     WORK,
@@ -62,10 +62,10 @@ class _Model:
         self._entries.append((len(self._limits), switch, -self.uppers[variables[0]]))
         self.limit_sum(variables, -np.inf, 0.0)
 
-    def constraint(self, width: int) -> optimize.LinearConstraint:
+    def constraint(self, width: int) -> "scipy.optimize.LinearConstraint":
         rows, columns, values = zip(*self._entries, strict=True)
-        matrix = sparse.csr_matrix((values, (rows, columns)), shape=(len(self._limits), width))
-        return optimize.LinearConstraint(matrix, *np.array(self._limits).T)
+        matrix = scipy.sparse.csr_matrix((values, (rows, columns)), shape=(len(self._limits), width))
+        return scipy.optimize.LinearConstraint(matrix, *np.array(self._limits).T)
 
 
 def _add_units(model: _Model, problem: Problem, rows: Integers, units: Integers) -> None:
@@ -121,17 +121,17 @@ def solve_for(problem: Problem, others: Choice, rows: Integers, size: float, eff
 
 def _run(
     problem: Problem, model: _Model, fixed_score: float, fixed_spend: Floats, size: float, effort: Effort
-) -> optimize.OptimizeResult:
+) -> "scipy.optimize.OptimizeResult":
     """Two more variables come last: one fixed at 1, which carries the others' score, and the level budget."""
     years, count = fixed_spend.size, len(model.scores)
     left = -fixed_spend if problem.budgets is None else problem.budgets - fixed_spend
     money = max(size if problem.budgets is None else float(left.max()), 1.0) / _SCALE
     level = np.full(years, -1.0 if problem.budgets is None else 0.0)
     spend = np.column_stack((np.array(model.spend).T / money, np.zeros(years), level))
-    return optimize.milp(
+    return scipy.optimize.milp(
         np.array([*model.scores, fixed_score, money]) * _SCALE / size,
         integrality=np.append(np.ones(count), (0, 0)),
-        bounds=optimize.Bounds(np.append(np.zeros(count), (1, 0)), [*model.uppers, 1, np.inf]),
-        constraints=(model.constraint(count + 2), optimize.LinearConstraint(spend, ub=left / money)),
+        bounds=scipy.optimize.Bounds(np.append(np.zeros(count), (1, 0)), [*model.uppers, 1, np.inf]),
+        constraints=(model.constraint(count + 2), scipy.optimize.LinearConstraint(spend, ub=left / money)),
         options={"mip_rel_gap": effort.gap, "node_limit": effort.nodes, "time_limit": effort.seconds},
     )

@@ -9,7 +9,7 @@ small for any network.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, sparse
+import scipy
 
 from app.assessment.programmes.search.alternatives import (
     Accounts,
@@ -51,11 +51,11 @@ def _mixed(problem: Problem, scores: Floats, spend: Floats) -> Mixture | None:
     money = max(float(spend.sum(axis=1).max(axis=1).min()), float(spend.mean()), 1.0)
     unit = money if problem.budgets is None else max(float(scores.sum(axis=1).min()), 1e-4 * float(scores.max()), 1e-9)
     level = np.full((years, 1), -1.0 if problem.budgets is None else 0.0)  # the last variable is the level budget
-    found = optimize.linprog(  # type: ignore[call-overload]  # its stubs know no sparse matrix
+    found = scipy.optimize.linprog(  # type: ignore[call-overload]  # its stubs know no sparse matrix
         np.append(scores.ravel() / unit, 1.0),
         A_ub=np.hstack((spend.reshape(-1, years).T / money, level)),
         b_ub=np.zeros(years) if problem.budgets is None else problem.budgets / money,
-        A_eq=sparse.hstack((*[sparse.identity(blocks)] * choices, sparse.coo_matrix((blocks, 1)))),
+        A_eq=scipy.sparse.hstack((*[scipy.sparse.identity(blocks)] * choices, scipy.sparse.coo_matrix((blocks, 1)))),
         b_eq=np.ones(blocks),
         method="highs-ds",
         options={"presolve": False},

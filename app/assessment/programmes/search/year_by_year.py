@@ -6,8 +6,8 @@ holds is then fixed. It may end with no choice, where inspections that were begu
 """
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import optimize, sparse
 
 from app.assessment.programmes.search.alternatives import Choice, accounts_of, bridges_of, whole_units
 from app.assessment.programmes.search.bridge_choice import choose_alone
@@ -64,15 +64,17 @@ def _knapsack(values: Floats, spend: Floats, budget: float, tolerance: float, de
     if not offers.size:
         return taken if room >= 0 else None
     money = float(np.abs(extra_spend).max()) / _SCALE
-    one_each = sparse.csr_matrix((np.ones(offers.size), (bridges, np.arange(offers.size))))
+    one_each = scipy.sparse.csr_matrix((np.ones(offers.size), (bridges, np.arange(offers.size))))
     # A constant of 1, which is all but the whole objective, makes HiGHS's relative gap an absolute one.
-    found = optimize.milp(
+    found = scipy.optimize.milp(
         np.append(extra_values[offers, bridges] / tolerance, _SCALE),
         integrality=np.ones(offers.size + 1, np.int64),
-        bounds=optimize.Bounds(np.append(np.zeros(offers.size), 1), 1),
+        bounds=scipy.optimize.Bounds(np.append(np.zeros(offers.size), 1), 1),
         constraints=(
-            optimize.LinearConstraint(np.append(extra_spend[offers, bridges] / money, 0), ub=room / money),
-            optimize.LinearConstraint(sparse.hstack((one_each, sparse.csr_matrix((one_each.shape[0], 1)))), ub=1),
+            scipy.optimize.LinearConstraint(np.append(extra_spend[offers, bridges] / money, 0), ub=room / money),
+            scipy.optimize.LinearConstraint(
+                scipy.sparse.hstack((one_each, scipy.sparse.csr_matrix((one_each.shape[0], 1)))), ub=1
+            ),
         ),
         options={"mip_rel_gap": 1 / _SCALE, "node_limit": _NODES, "time_limit": deadline.seconds_left},
     )
