@@ -16,7 +16,7 @@ from app.api.shapes import FindingRevision, List, StoredFinding
 from app.api.writing import edit_findings
 from app.definitions.base import Text
 from app.definitions.results import Json
-from app.edits.findings import correct, record, withdraw
+from app.edits.findings import correct, receive, withdraw
 from app.store import details, findings
 from app.store.database import reading
 from app.store.idempotency import once
@@ -26,9 +26,12 @@ _ALL, _ONE = f"{DETAIL}/inspections", f"{DETAIL}/inspections/{{number}}"
 Number = Annotated[int, path_number("finding")]
 Withdrawn = Annotated[bool, Query(description="List the withdrawn ones in place of those that stand.")]
 Reason = Annotated[Text | None, Query(description="Why, for the finding's history.")]
+_KNOWN: dict[int | str, Json] = {
+    200: {"description": "Its `external_id` is known, so none was added.", "model": StoredFinding}
+}
 
 
-@router.post(_ALL, status_code=201, response_model=StoredFinding)
+@router.post(_ALL, status_code=201, response_model=StoredFinding, responses=_KNOWN)
 async def record_finding(
     request: Request,
     service: Using,
@@ -37,15 +40,22 @@ async def record_finding(
     finding: StoredFinding,
     key: IdempotencyKey = None,
 ) -> Response:
-    """Record a finding. A crack puts the detail first in the ranking before this answers."""
+    """Record a finding. A crack puts the detail first in the ranking before this answers.
+
+    With a known `external_id`, new values correct that finding, and those that were last sent change nothing.
+    """
     fingerprint = hashlib.sha256(f"{request.url.path} {finding.to_json()}".encode()).digest()
 
     def change(connection: Connection) -> Json:
-        return once(connection, key, fingerprint, lambda: record(connection, bridge_id, detail_id, finding))
+        saved = receive(connection, bridge_id, detail_id, finding)
+        return saved.resource if saved.created else saved.resource | {"status": 200}
 
-    recorded = await edit_findings(service, bridge_id, change)
+    recorded = await edit_findings(
+        service, bridge_id, lambda connection: once(connection, key, fingerprint, lambda: change(connection))
+    )
+    status = recorded.pop("status", 201)  # it is kept with the answer, for a repeat under its key
     location = f"{request.scope['raw_path'].decode('latin-1')}/{recorded['id']}"
-    return answer(recorded, 201, {"Location": location, "ETag": etag_of(recorded)})
+    return answer(recorded, status, {"Location": location, "ETag": etag_of(recorded)})
 
 
 @router.get(_ALL, response_model=List[StoredFinding])

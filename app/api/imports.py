@@ -38,7 +38,10 @@ _BODY: dict[str, Any] = {
 async def import_a_network(
     request: Request, service: Using, options: Annotated[ImportOptions, Query()], key: IdempotencyKey = None
 ) -> Response:
-    """Create or update a network and its entries from JSON, CSV or xlsx: all or none. Nothing is deleted."""
+    """Create or update a network and its entries from JSON, CSV or xlsx: all or none.
+
+    Nothing is deleted without `retire_missing`. Read `notes`: they name the stored fields that the import erases.
+    """
     with tempfile.TemporaryFile() as body:
         await spool_body(request, body, MAX_IMPORT_BYTES)
         work = partial(import_file, service.database, service.settings, body, options, key)

@@ -291,7 +291,7 @@ Counts: Any = create_model(
 
 
 class ImportedChange(Answer):
-    change: Literal["created", "updated"]
+    change: Literal["created", "updated", "retired"]
     """What happened to it, or would."""
     kind: str
     """`bridge`, `detail`, `finding`, or a kind of entry."""
@@ -331,7 +331,9 @@ class ImportReport(Counts):
     unchanged: Counts
     """Those that were stored as they are."""
     changes: list[ImportedChange]
-    """The first 1,000 that are new or differ."""
+    """All that are retired, and then the first 1,000 that are new or differ."""
+    retired: Counts | None = None
+    """With `retire_missing`: those that the file lacks, and that leave the network. They are not in the totals."""
     unused_columns: list[str]
     """A table's columns that were not read."""
     notes: list[str]

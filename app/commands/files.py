@@ -80,6 +80,10 @@ def import_(
         typer.FileBinaryRead, typer.Argument(metavar="FILE", help="CSV, xlsx or JSON. - is standard input.")
     ],
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would change, but store nothing.")] = False,
+    merge: Annotated[bool, typer.Option("--merge", help="Keep what the file leaves out or blank.")] = False,
+    retire_missing: Annotated[
+        bool, typer.Option("--retire-missing", help="Retire what the file lacks on the routes that it names.")
+    ] = False,
     data_dir: DataDir = None,
     map_: Map = None,
     sheet: Sheet = None,
@@ -112,6 +116,8 @@ def import_(
                 map=map_,
                 header_row=header_row,
                 dry_run=dry_run,
+                merge=merge,
+                retire_missing=retire_missing,
                 similar_ids=similar_ids,
                 unreadable_as_empty=unreadable_as_empty,
             ),

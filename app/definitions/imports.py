@@ -23,3 +23,7 @@ class ImportOptions(TableOptions):
     """A factor that converts a column, as `field:factor`: `range_mpa:6.895` for ksi, `range_mpa:2` for amplitudes."""
     packed_degrees: Literal["NE", "NW", "SE", "SW"] | None = None
     """Positions are packed as DDMMSS or DDMMSSss, and those without a sign lie in these hemispheres."""
+    merge: bool = False
+    """Take each bridge and detail as a merge patch, so that what the file leaves out or blank stays as it is."""
+    retire_missing: bool = False
+    """Retire what the file lacks on the routes that it names, as DELETE does. With `merge`, only whole bridges."""

@@ -115,6 +115,9 @@ class Finding(Definition):
     locations: LocationCount | None = None
     """For `repaired` or `replaced`: how many of the detail's `count` locations the work covers. It is required where
     there are several. The damage restarts only once all have been renewed."""
+    external_id: Id | None = None
+    """The source system's own id, unique within the detail. Sent again with new values, it corrects this finding.
+    Sent again as it was last sent, it changes nothing. A correction that leaves it out keeps it."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -127,6 +130,13 @@ class Finding(Definition):
         if self.locations is not None and not self.is_work:
             raise refusal("can be given only with the finding repaired or replaced", "locations")
         return self
+
+    def says_the_same_as(self, other: "Finding") -> bool:
+        """Spanlife fills in a technique that this one leaves out, so the other's may be any."""
+        fields = Finding.model_fields.keys() - {"inherited", "external_id"}
+        if not self.technique:
+            fields.remove("technique")
+        return self.model_dump(include=fields) == other.model_dump(include=fields)
 
     @property
     def is_work(self) -> bool:
@@ -154,7 +164,13 @@ class Recorded(NamedTuple):
     number: int
     withdrawn: bool
     versions: list[Finding]  # all that it has said, oldest first
+    last_sent: Finding | None = None  # by its source system, under its external_id
 
     @property
     def finding(self) -> Finding:
         return self.versions[-1]
+
+    @property
+    def is_corrected_here(self) -> bool:
+        """Whether it differs from what its source system last sent."""
+        return self.last_sent is not None and not self.last_sent.says_the_same_as(self.finding)

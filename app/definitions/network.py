@@ -12,7 +12,7 @@ from app.definitions.costs import BridgeCosts
 from app.definitions.defaults import Defaults
 from app.definitions.details import Detail
 from app.definitions.entry_kinds import ENTRY_KINDS, EntryKind
-from app.definitions.inspections import MAX_FINDINGS, Findings
+from app.definitions.inspections import MAX_FINDINGS, Finding, Findings
 from app.definitions.metadata import Metadata
 from app.definitions.records import Record
 from app.definitions.references import CURVE, PRESET, RECORD, TECHNIQUE, TRAFFIC, TRAIN, VEHICLE
@@ -52,10 +52,20 @@ class Identified(Definition):
 
 class NetworkDetail(Detail, Identified):
     inspections: Findings = Field(default_factory=list, exclude=True)
-    """Findings to add. One that is on record already, or was withdrawn, is not added again."""
+    """Findings to add. One that is on record already, or was withdrawn, is not added again. One with a known
+    `external_id` and new values is corrected."""
     as_stored: bool = Field(False, exclude=True)
     """Set by an export where an import would refuse or alter the detail: after its traffic was moved past a finding's
     date, say. It is then stored as it is, and `notes` tells what does not fit."""
+
+    @model_validator(mode="after")
+    def _check_external_ids(self) -> Self:
+        first: dict[str, Finding] = {}
+        for index, finding in enumerate(self.inspections):
+            if finding.external_id and not finding.says_the_same_as(first.setdefault(finding.external_id, finding)):
+                message = f"'{finding.external_id}' is already the id of another finding of this detail"
+                raise refusal(message, "inspections", index, "external_id")
+        return self
 
 
 class NetworkRecord(Record, Identified):
@@ -88,7 +98,7 @@ def _check_unique(field: str, items: Sequence[Identified]) -> None:
 
 class NetworkBridge(Bridge, Identified):
     details: list[NetworkDetail] = Field(default_factory=list, max_length=_MOST)
-    """Its details. Stored ones that are not listed stay as they are."""
+    """Its details. Stored ones that are not listed stay as they are, unless the import retires them."""
     inspections: list[BridgeInspection] = Field(default_factory=list, max_length=MAX_FINDINGS, exclude=True)
     """Clean inspections of the whole bridge to add, as findings of its details."""
 
@@ -100,7 +110,8 @@ class NetworkBridge(Bridge, Identified):
 
 class _Bridges(Definition):
     bridges: list[NetworkBridge]
-    """The bridges. A field that is left out keeps its stored value; each detail is replaced whole."""
+    """The bridges. A field that is left out keeps its stored value; each detail is replaced whole, unless the
+    import merges."""
     defaults: Defaults | None = None
     """The owner's defaults, which replace the stored ones (see /v1/defaults). Left out, those stay."""
 

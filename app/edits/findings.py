@@ -1,5 +1,7 @@
 """Recording, correcting and withdrawing findings."""
 
+from typing import assert_never
+
 from sqlalchemy import Connection
 
 from app.assessment.inputs.cracks import technique_of
@@ -11,19 +13,59 @@ from app.definitions.errors import InvalidInput
 from app.definitions.inspections import Finding
 from app.definitions.options import today
 from app.definitions.results import Json
-from app.edits.common import Precondition, unconditional
-from app.store import bridges, changes, details, findings
+from app.edits.common import Precondition, Saved, unconditional
+from app.files.sent_findings import Resent, Sent, sorted_out
+from app.store import bridges, changes, defaults, details, findings
 from app.store.cases import defaults_followed, load_details
 from app.store.details import DetailRow
 from app.store.findings import Decision
+from app.store.inspection_histories import on_record
 from app.store.locking import share_entries
 
 
 def record(connection: Connection, bridge_id: str, detail_id: str, finding: Finding) -> Json:
+    return receive(connection, bridge_id, detail_id, finding).resource
+
+
+def receive(connection: Connection, bridge_id: str, detail_id: str, finding: Finding) -> Saved:
+    """It adds none if its `external_id` is known."""
+    if finding.external_id:  # a repeat is not checked again, since the detail may have changed
+        read = details.get(connection, bridge_id, detail_id)
+        if _sorted_out(connection, read, finding) == Sent([], []):
+            return _as_it_stands(connection, read, finding.external_id)
     row, detail = _checked_and_locked(connection, bridge_id, detail_id, finding)
+    if finding.external_id and not (sent := _sorted_out(connection, row, finding)).new:
+        for resent in sent.resent:
+            take_resent(connection, row, resent)
+        return _as_it_stands(connection, row, finding.external_id)
     (number,) = findings.add(connection, [(row.pk, finding)], {row.pk: detail})
     changes.add_outcome({"finding_id": number})
-    return findings.as_json(findings.get(connection, row.pk, number))
+    return Saved(findings.as_json(findings.get(connection, row.pk, number)), created=True)
+
+
+def _sorted_out(connection: Connection, row: DetailRow, finding: Finding) -> Sent:
+    return sorted_out([finding], on_record(connection, [row.pk]).get(row.pk, []))
+
+
+def _as_it_stands(connection: Connection, row: DetailRow, external_id: str) -> Saved:
+    stored = findings.by_external_id(connection, row.pk, external_id)
+    changes.add_outcome({"finding_id": stored.pk})
+    return Saved(findings.as_json(stored), created=False)
+
+
+def take_resent(connection: Connection, row: DetailRow, resent: Resent) -> None:
+    """The finding has been checked, and its bridge is locked."""
+    detail = defaults.read(connection).applied_to(Detail.model_validate_json(row.body))
+    before, finding = findings.get(connection, row.pk, resent.recorded.number), resent.finding
+    if resent.effect == "corrects":
+        if not finding.technique and "inspection" in defaults_followed(connection, row):
+            finding = finding.model_copy(update={"technique": resent.recorded.finding.technique})  # never a keener one
+        findings.revise(connection, before, detail, finding, "Its source system has sent new values.")
+    elif resent.effect == "identifies":
+        findings.identify(connection, before, detail, str(finding.external_id))
+    elif resent.effect != "agrees":
+        assert_never(resent.effect)
+    findings.note_sent(connection, findings.get(connection, row.pk, before.pk), finding, detail)
 
 
 def correct(

@@ -14,10 +14,12 @@ from typing import IO
 from sqlalchemy import Connection, Engine
 
 from app.definitions.imports import ImportOptions
-from app.definitions.network import ENTRY_FIELDS
 from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.edits.defaults import save_defaults
+from app.edits.findings import take_resent
+from app.edits.import_report import MOST_LISTED, Report
+from app.edits.retiring import notes_on_retiring, retire, retirements
 from app.files.import_plan import BridgePlan, Planner
 from app.files.network import NetworkFile
 from app.files.opening import open_network
@@ -30,65 +32,32 @@ from app.store.details import Written
 from app.store.idempotency import once
 from app.store.locking import MANY_BRIDGES, PATIENCE_SECONDS, begin_writing, claim_bridges, retried, share_entries
 
-_CHANGES = ("created", "updated", "unchanged")
-_KINDS = {"bridge": "bridges", "detail": "details", **ENTRY_FIELDS, "finding": "inspections"}
 _LARGE = 1000
-_MOST_LISTED = 1000
 _PLAN_IN_MEMORY_BYTES = 2**24
 _PATIENCE_SECONDS = 600  # it may have to wait for another import
 # Once it has its bridges, an import has too much to lose to give way at once.
 _WHILE_WRITING = MANY_BRIDGES._replace(lock_ms=PATIENCE_SECONDS * 1000)
 
 
-class _Report:
-    def __init__(self, entry_changes: Mapping[Reference, Written], unchanged: Mapping[str, int]) -> None:
-        self.counts = {kind: Counter(unchanged=unchanged.get(kind, 0)) for kind in _KINDS}
-        self._listed: list[Json] = []
-        self._notes: list[str] = []
-        for reference, change in entry_changes.items():
-            self._add(reference.kind, change, reference.id)
-
-    def _add(self, kind: str, change: str, id_: str, bridge_id: str | None = None) -> None:
-        self.counts[kind][change] += 1
-        if change != "unchanged" and len(self._listed) < _MOST_LISTED:
-            self._listed.append({"change": change, "kind": kind, "id": id_, "bridge_id": bridge_id})
-
-    def add(self, plans: Sequence[BridgePlan]) -> None:
-        for bridge in plans:
-            self._add("bridge", bridge.change, bridge.id)
-            self.counts["detail"]["unchanged"] += bridge.unchanged_details
-            self.counts["finding"]["unchanged"] += bridge.unchanged_findings
-            self._notes += bridge.notes[: _MOST_LISTED - len(self._notes)]
-        for bridge in plans:
-            for detail in bridge.details:
-                self._add("detail", detail.change, detail.id, bridge.id)
-        for bridge in plans:
-            for detail in bridge.details:
-                for _ in detail.findings:
-                    self._add("finding", "created", detail.id, bridge.id)
-
-    def as_json(self) -> Json:
-        totals = {name: self.counts[kind].total() for kind, name in _KINDS.items()}
-        parts = {change: {name: self.counts[kind][change] for kind, name in _KINDS.items()} for change in _CHANGES}
-        return {**totals, **parts, "changes": self._listed, "notes": self._notes}
-
-
 class _Plan:
     """The whole file's. The bridges that change are kept in `spool`, as a fleet may not fit into memory."""
 
-    def __init__(self, snapshot: Connection, file: NetworkFile, spool: IO[bytes]) -> None:
+    def __init__(self, snapshot: Connection, file: NetworkFile, spool: IO[bytes], *, retire_missing: bool) -> None:
         self._spool, self._batch_count = spool, 0
         self.unchanged: Counter[str] = Counter()
         self.stamps: dict[str, Stamp] = {}
         self.positions: dict[str, int] = {}
         self.screening_basis = screening.basis_of(snapshot)
-        planner = Planner(snapshot, file)
+        planner = Planner(snapshot, file, lists=retire_missing)
         for batch in planner.batches():
             self._keep(batch)
         planner.check_followers()
         self.stored_defaults, self.listed = planner.stored_defaults, planner.listed
         self.entries, self.entry_changes, self.named = planner.entries, planner.entry_changes, planner.named
         self.entry_hashes = entries.hashes_of(snapshot, self.named)
+        self.entry_erasures = planner.entry_erasures
+        self.listing = planner.listing if retire_missing else None
+        self.retirements = retirements(snapshot, self.listing) if self.listing else []
 
     def _keep(self, batch: Sequence[BridgePlan]) -> None:
         for bridge in batch:
@@ -118,45 +87,54 @@ def import_file(
 
 def _imported(connection: Connection, file: IO[bytes], options: ImportOptions) -> Json:
     network = open_network(file, options)
-    report = import_network(connection, network, dry_run=options.dry_run)
-    changes.add_outcome({name: report[name] for name in ("created", "updated", "changes")})
-    notes = list(dict.fromkeys([*network.register.notes()[: _MOST_LISTED // 2], *report["notes"], *network.notes]))[
-        :_MOST_LISTED
-    ]
+    done = _import(connection, network, dry_run=options.dry_run, retire_missing=options.retire_missing)
+    report = done.as_json()
+    changes.add_outcome({name: report[name] for name in ("created", "updated", "retired", "changes")})
+    first = [*done.first_notes(), *network.register.notes()[: MOST_LISTED // 2]]
+    notes = list(dict.fromkeys([*first, *report["notes"], *network.notes]))[:MOST_LISTED]
     report |= network.register.as_json()
     return report | {"dry_run": options.dry_run, "unused_columns": network.unused_columns, "notes": notes}
 
 
 def import_network(connection: Connection, file: NetworkFile, *, dry_run: bool = False) -> Json:
     """In the caller's transaction, which must be one of `editing_details`."""
+    return _import(connection, file, dry_run=dry_run, retire_missing=False).as_json()
+
+
+def _import(connection: Connection, file: NetworkFile, *, dry_run: bool, retire_missing: bool) -> Report:
     with tempfile.SpooledTemporaryFile(_PLAN_IN_MEMORY_BYTES) as spool:
         with reading(connection.engine) as snapshot:
-            plan = _Plan(snapshot, file, spool)
+            plan = _Plan(snapshot, file, spool, retire_missing=retire_missing)
         if file.defaults and (changed := file.defaults.differing_from(plan.stored_defaults)):
             note = f"The file changes the owner's defaults ({', '.join(changed)})"
             file.notes.insert(0, f"{note}, for every stored detail that names none. Their results turn stale.")
         if dry_run:
-            report = _Report(plan.entry_changes, plan.unchanged)
+            report = Report(plan.entry_changes, plan.unchanged, merges=file.merges)
+            report.erasures.add(plan.entry_erasures)
             for batch in plan.batches():
                 report.add(batch)
-            return report.as_json()
+            if plan.listing:
+                report.add_retired(plan.retirements, notes_on_retiring(plan.listing, plan.retirements))
+            return report
 
-        def attempt() -> Json:
+        def attempt() -> Report:
             with connection.begin_nested():
-                return _carry_out(connection, file, plan).as_json()
+                return _carry_out(connection, file, plan)
 
         return retried(connection.engine, attempt, _PATIENCE_SECONDS)
 
 
-def _carry_out(connection: Connection, file: NetworkFile, plan: _Plan) -> _Report:
+def _carry_out(connection: Connection, file: NetworkFile, plan: _Plan) -> Report:
     begin_writing(connection, MANY_BRIDGES)
     if any(change != "unchanged" for change in plan.entry_changes.values()):
         lock(connection, Lock.ENTRIES)
     share_entries(connection, plan.named)
-    bridge_pks = claim_bridges(connection, plan.stamps.keys())
+    retiring = {each.bridge.id for each in plan.retirements}
+    bridge_pks = claim_bridges(connection, [*plan.stamps, *(retiring - plan.stamps.keys())])
     begin_writing(connection, _WHILE_WRITING)
     entry_changes, batches = _brought_up_to_date(connection, file, plan)
-    report = _Report(entry_changes, plan.unchanged)
+    report = Report(entry_changes, plan.unchanged, merges=file.merges)
+    report.erasures.add(plan.entry_erasures)
     for name in (name for name, change in entry_changes.items() if change == "created"):
         entries.write(connection, name, plan.entries[name])
     screened: list[int] = []
@@ -175,6 +153,10 @@ def _carry_out(connection: Connection, file: NetworkFile, plan: _Plan) -> _Repor
     screening.follow_entries(connection, [name for name, change in entry_changes.items() if change != "unchanged"])
     if screened:
         screening.catch_up(connection, plan.screening_basis, screened)
+    if plan.listing:  # found anew under the locks, since a crack may have been recorded in the meantime
+        going = retirements(connection, plan.listing, only=retiring)
+        retire(connection, going)
+        report.add_retired(going, notes_on_retiring(plan.listing, going))
     if file.defaults:
         begin_writing(connection, MANY_BRIDGES)  # all writers queue behind it, so it must not wait long
         save_defaults(connection, file.defaults, replaced=plan.listed)
@@ -214,6 +196,11 @@ def _write(connection: Connection, plans: Sequence[BridgePlan], bridge_pks: Mapp
         details.delete_details(connection, among(tables.details.c.pk, dropped))
     planned = [(bridge_pks[bridge.id], detail) for bridge in plans for detail in bridge.details]
     details.write(connection, [(bridge_pk, detail.new) for bridge_pk, detail in planned if detail.new])
+    for bridge in plans:
+        for detail in (detail for detail in bridge.details if detail.resent):
+            row = details.get(connection, bridge.id, detail.id)
+            for resent in detail.resent:
+                take_resent(connection, row, resent)
     if inspected := [(bridge_pk, detail) for bridge_pk, detail in planned if detail.findings]:
         states = details.states_on(connection, {bridge_pk for bridge_pk, _ in inspected})
         new = [(states[pk][detail.id].pk, finding) for pk, detail in inspected for finding in detail.findings]

@@ -1,6 +1,6 @@
 """What an import would change. Finding that out is most of its work, and needs no lock."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -17,10 +17,14 @@ from app.definitions.network import Bridge, NetworkBridge, NetworkDetail
 from app.definitions.options import today, year_of
 from app.definitions.references import Reference
 from app.files.bridge_inspections import findings_of_bridge
+from app.files.erasures import Erasure
+from app.files.import_losses import Rewritten, erased_of_entry, losses_of
 from app.files.inventory.texts import likeness
-from app.files.listed_findings import new_findings, notes_on
+from app.files.listed_findings import notes_on
+from app.files.listing import ListedBridge, Listing
 from app.files.network import NetworkFile
 from app.files.screening_plan import ScreeningPlan, ScreeningPlanner
+from app.files.sent_findings import Resent, notes_on_corrections, sorted_out
 from app.priority import let_findings_pass
 from app.store import bridges, defaults, details, entries, findings, record_series
 from app.store.bridges import BridgeRow, Stamp
@@ -35,6 +39,7 @@ class DetailPlan(NamedTuple):
     change: Written
     new: NewDetail | None  # None if it is unchanged
     findings: list[Finding]  # to add, each with its technique
+    resent: Sequence[Resent] = ()
 
 
 class BridgePlan(NamedTuple):
@@ -48,6 +53,7 @@ class BridgePlan(NamedTuple):
     notes: list[str]
     stamp: Stamp  # of the stored bridge that this was planned on
     screening: ScreeningPlan | None = None  # for a bridge that has or had a structure
+    erasures: Sequence[Erasure] = ()
 
     @property
     def changes_something(self) -> bool:
@@ -57,9 +63,12 @@ class BridgePlan(NamedTuple):
 class Planner:
     """Plans a file against the network as `connection` sees it. Faults gather in the file."""
 
-    def __init__(self, connection: Connection, file: NetworkFile, *, locking: bool = False) -> None:
-        """With `locking`, the entries that it reads stay as they are until the transaction ends."""
-        self._connection, self._file = connection, file
+    def __init__(
+        self, connection: Connection, file: NetworkFile, *, locking: bool = False, lists: bool = False
+    ) -> None:
+        """With `locking`, the entries that it reads stay as they are until the transaction ends. With `lists`, it
+        fills in `listing`."""
+        self._connection, self._file, self._lists = connection, file, lists
         self._stored_ids = cache(partial(bridges.all_ids, connection))
         self._alike_ids = cache(lambda: {likeness(id_): id_ for id_ in self._stored_ids()})
         self.entries = file.entries(partial(entries.library_for, connection, locking=locking))
@@ -69,11 +78,13 @@ class Planner:
         updated = [name for name, change in self.entry_changes.items() if change == "updated"]
         for name in updated:
             entries.check_users(connection, name, instead=self.entries)
+        self.entry_erasures = [erased_of_entry(connection, name, self.entries[name]) for name in updated]
         self._screening = ScreeningPlanner(connection, file, self.entries)
         self.stored_defaults = defaults.read(connection)
         self._defaults = file.defaults or self.stored_defaults
         self._checks_followers = bool(fields_changed(connection, Change(self._defaults, self.entries)))
         self.listed: set[DetailIds] = set()  # only if the file changes a default
+        self.listing = Listing(only_bridges=file.merges)
         # The entries on which the plan rests.
         self.named: set[Reference] = set()
         self._rest_on(self.entries.keys(), self._library_for(self.entries))
@@ -88,10 +99,16 @@ class Planner:
         if only is None:
             self._file.compare_ids(lambda kind: entries.own_ids(self._connection, kind) if kind else self._stored_ids())
             self._file.keep_structures_of(partial(bridges.with_structure, self._connection))
-        for batch in self._file.batches(partial(details.bodies_on, self._connection), only):
+        if self._file.merges:
+            self._file.stored_bridges = partial(bridges.fields_of, self._connection)
+        bodies_on = details.bodies_to_merge_on if self._file.merges else details.bodies_on
+        for batch in self._file.batches(partial(bodies_on, self._connection), only):
             rows = bridges.by_ids(self._connection, [bridge.id for bridge in batch.values()])
-            batch = {position: _with_stored_year(bridge, rows.get(bridge.id)) for position, bridge in batch.items()}
-            batch = self._screening.begin(batch, rows)
+            kept = self._kept_of(rows)
+            if self._lists:
+                self._list(batch.values(), kept)
+            batch = {position: _with_stored_year(bridge, kept.get(bridge.id)) for position, bridge in batch.items()}
+            batch = self._screening.begin(batch, kept)
             named = {name for bridge in batch.values() for d in bridge.details for name in d.references(d.inspections)}
             library = self._library_for([*named, *self._defaults.references()])
             self._file.check(batch, library, self._defaults)
@@ -102,6 +119,18 @@ class Planner:
                     self.listed.update(_checked_or_new(batch, plans))
                 yield plans
         self._file.finish()
+
+    def _kept_of(self, rows: Mapping[str, BridgeRow]) -> Mapping[str, BridgeRow]:
+        """The rows whose fields stay where the file leaves them out. A merge takes up a retired bridge's again."""
+        return {id_: row._replace(deleted=False) for id_, row in rows.items()} if self._file.merges else rows
+
+    def _list(self, batch: Iterable[NetworkBridge], kept: Mapping[str, BridgeRow]) -> None:
+        for bridge in batch:
+            if bridge.route:
+                self.listing.routes.add(bridge.route)
+            route = bridges.merged(kept.get(bridge.id), bridge).route
+            own = bridge.details if self._file.lists_details(bridge) else ()
+            self.listing.bridges[bridge.id] = ListedBridge(route, frozenset(detail.id for detail in own))
 
     def check_followers(self) -> None:
         """After all batches: the stored details that the file does not list must take what it does to the defaults."""
@@ -123,15 +152,32 @@ class Planner:
             if (state := stored[rows[bridge.id].pk].get(detail.id)) and (detail.inspections or state.deleted)
         ]
         recorded = on_record(self._connection, to_read)
-        plans = []
+        plans, kept = [], self._kept_of(rows)
         for position, bridge in batch.items():
             row = rows.get(bridge.id)
-            plan = _bridge_plan(position, bridge, row, stored[row.pk] if row else {}, recorded, self._defaults)
+            fields = bridges.merged(kept.get(bridge.id), bridge)
+            plan = _bridge_plan(position, bridge, fields, row, stored[row.pk] if row else {}, recorded, self._defaults)
             plan = plan._replace(screening=self._screening.plans.get(position))
             if (row is None or row.deleted) and (other := self._alike_ids().get(likeness(bridge.id))):
                 plan.notes.append(f"'{bridge.id}' is a new bridge, beside the stored '{other}'.")
             plans.append(self._inspected(plan, bridge, stored[row.pk] if row else {}) if bridge.inspections else plan)
-        return plans
+        return self._with_losses(plans, rows, stored)
+
+    def _with_losses(
+        self, plans: list[BridgePlan], rows: Mapping[str, BridgeRow], states: Mapping[int, Mapping[str, DetailState]]
+    ) -> list[BridgePlan]:
+        rewritten = {
+            plan.id: Rewritten(row, states[row.pk], plan.fields, [each.new for each in plan.details if each.new])
+            for plan in plans
+            if plan.changes_something and (row := rows.get(plan.id))
+        }
+        losses = losses_of(self._connection, rewritten, merges=self._file.merges)
+        return [
+            plan._replace(notes=[*own.notes, *plan.notes], erasures=own.erasures)
+            if (own := losses.get(plan.id))
+            else plan
+            for plan in plans
+        ]
 
     def _inspected(self, plan: BridgePlan, bridge: NetworkBridge, states: Mapping[str, DetailState]) -> BridgePlan:
         """With the inspections of the whole bridge, which come after all else that the file says of it."""
@@ -144,7 +190,7 @@ class Planner:
         defined |= {each.id: Detail.model_validate_json(each.new.document.body) for each in plan.details if each.new}
         defined = {id_: self._defaults.applied_to(detail) for id_, detail in defined.items()}
         planned = {each.id: each for each in plan.details}
-        own = {id_: [each.finding for each in recorded.get(id_, ()) if not each.withdrawn] for id_ in defined}
+        own = {id_: _standing(recorded.get(id_, ()), planned[id_].resent if id_ in planned else ()) for id_ in defined}
         for each in plan.details:
             own[each.id] += each.findings
         named = {name for id_, detail in defined.items() for name in detail.references(own[id_])}
@@ -163,6 +209,14 @@ class Planner:
             unchanged_details=plan.unchanged_details - len(now_planned),
             unchanged_findings=plan.unchanged_findings + added.unchanged,
         )
+
+
+def _standing(recorded: Sequence[Recorded], resent: Sequence[Resent]) -> list[Finding]:
+    """With the file's corrections."""
+    corrected = {each.recorded.number: each.finding for each in resent if each.effect == "corrects"}
+    return [
+        corrected.get(each.number, each.finding) for each in recorded if each.number in corrected or not each.withdrawn
+    ]
 
 
 def _with_planned_work_marked(
@@ -199,6 +253,7 @@ def _with_stored_year(bridge: NetworkBridge, row: BridgeRow | None) -> NetworkBr
 def _bridge_plan(
     position: int,
     bridge: NetworkBridge,
+    fields: Bridge,
     row: BridgeRow | None,
     states: Mapping[str, DetailState],
     recorded: Mapping[int, list[Recorded]],
@@ -213,12 +268,13 @@ def _bridge_plan(
         plan = _detail_plan(detail, state, own, owners)
         if state is None and (other := alike_ids().get(likeness(detail.id))):
             notes.append(f"'{detail.id}' is a new detail on '{bridge.id}', beside the stored '{other}'.")
-        if plan.new or plan.findings:
+        if plan.new or plan.findings or plan.resent:
             planned.append(plan)
+            notes += notes_on_corrections(f"'{detail.id}' on '{bridge.id}'", plan.resent)
             notes += notes_on(f"'{detail.id}' on '{bridge.id}'", plan.findings, own, created=plan.change == "created")
     notes += _groups_that_look_alike(bridge)
-    fields = bridges.merged(row, bridge)
-    listed, added = (sum(len(d.inspections) for d in bridge.details), sum(len(plan.findings) for plan in planned))
+    listed = sum(len(detail.inspections) for detail in bridge.details)
+    added = sum(len(plan.findings) + len(plan.resent) for plan in planned)
     return BridgePlan(
         position=position,
         id=bridge.id,
@@ -245,10 +301,10 @@ def _groups_that_look_alike(bridge: NetworkBridge) -> Iterator[str]:
 def _detail_plan(
     detail: NetworkDetail, state: DetailState | None, recorded: Sequence[Recorded], owners: Defaults
 ) -> DetailPlan:
-    new, added = NewDetail.of(detail.id, detail), []
+    new, added, resent = NewDetail.of(detail.id, detail), [], list[Resent]()
     if detail.inspections:
-        listed = new_findings(detail.inspections, recorded, with_repeats=detail.as_stored)
+        listed, resent = sorted_out(detail.inspections, recorded, as_stored=detail.as_stored)
         added = [findings.with_technique(finding, owners.applied_to(detail)) for finding in listed]
         findings.check_count(len(added) + sum(not each.withdrawn for each in recorded))
     change = details.change_by(state, new)
-    return DetailPlan(detail.id, change, None if change == "unchanged" else new, added)
+    return DetailPlan(detail.id, change, None if change == "unchanged" else new, added, resent)

@@ -33,7 +33,7 @@ def new_findings(
     return [listed[position] for position in sorted(new)]
 
 
-def _is_same(listed: Finding, other: Finding) -> bool:
+def is_same(listed: Finding, other: Finding) -> bool:
     """A field that the file leaves out, such as the technique, may be anything."""
     stated = ((name, value) for name, value in listed if value is not None and name not in _NOT_COMPARED)
     return all(getattr(other, name) == value for name, value in stated)
@@ -46,7 +46,7 @@ def _without_repeats(of_a_day: dict[int, Finding]) -> dict[int, Finding]:
     for position, finding in of_a_day.items():
         if of_one_kind and of_one_kind[-1].finding != finding.finding:
             of_one_kind = []
-        if not any(_is_same(finding, other) for other in of_one_kind):
+        if not any(is_same(finding, other) for other in of_one_kind):
             kept[position] = finding
             of_one_kind.append(finding)
     return kept
@@ -57,8 +57,8 @@ def _new_in_a_day(listed: dict[int, Finding], on_record: Sequence[Recorded]) -> 
     last_remedy = max((n for n, finding in listed.items() if finding.finding in _REMEDIES), default=-1)
     new: list[int] = []
     for position, finding in listed.items():
-        alike = [each for each in on_record if any(_is_same(finding, version) for version in each.versions)]
-        times_listed = sum(1 for n, other in listed.items() if n <= position and _is_same(finding, other))
+        alike = [each for each in on_record if any(is_same(finding, version) for version in each.versions)]
+        times_listed = sum(1 for n, other in listed.items() if n <= position and is_same(finding, other))
         is_left_open = finding.finding in _CRACKS and position > last_remedy
         if len(alike) < times_listed:
             new.append(position)
@@ -70,7 +70,7 @@ def _new_in_a_day(listed: dict[int, Finding], on_record: Sequence[Recorded]) -> 
 
 
 def _was_revised(recorded: Recorded, listed: Finding) -> bool:
-    return recorded.withdrawn or not _is_same(listed, recorded.finding)
+    return recorded.withdrawn or not is_same(listed, recorded.finding)
 
 
 def _remedy_on(day: date, on_record: Sequence[Recorded], after: int = 0) -> bool:
@@ -103,14 +103,16 @@ def notes_on(place: str, new: Sequence[Finding], on_record: Sequence[Recorded], 
                 others = renewals[0] if len(renewals) == 1 else f"{renewals[0]} and last {renewals[-1]}"
                 yield (
                     f"{place} is now {finding.finding} on {finding.date}, and was also {others}. All stand, and the "
-                    "damage counts from the latest. If one is a mistake, withdraw it: an import corrects no finding."
+                    "damage counts from the latest. If one is a mistake, withdraw it: an import corrects no finding "
+                    "without an external_id."
                 )
             renewals.append(f"{finding.finding} on {finding.date}")
         elif finding.finding == "repaired" and (repairs := [e for e in standing if e.finding.finding == "repaired"]):
             yield (
                 f"{place} is now repaired on {finding.date}, and was also repaired on {repairs[-1].finding.date} "
                 f"(finding {repairs[-1].number}). Both stand, and each ends the cracks before it. If one is a "
-                "mistake, withdraw it: an import corrects no finding."
+                "mistake, withdraw it: an import corrects no finding "
+                "without an external_id."
             )
         elif finding.finding in _CRACKS and _remedy_on(finding.date, on_record):
             yield (

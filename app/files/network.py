@@ -31,6 +31,8 @@ _DETAILS_A_BATCH = 2000
 
 # For these bridges: each stored detail's JSON, by its bridge and its id.
 StoredDetails = Callable[[Sequence[str]], Mapping[str, Mapping[str, str]]]
+# These bridges' own fields, by id.
+StoredBridges = Callable[[Sequence[str]], Mapping[str, Json]]
 # The ids of the stored entries of a kind, or with None those of the bridges.
 StoredIds = Callable[[str | None], Collection[str]]
 # Those of some bridges that are stored with a structure.
@@ -41,6 +43,8 @@ class NetworkFile:
     """Faults gather in `faults` while the batches are read; `finish` raises them all."""
 
     is_table = False
+    merges = False  # whether its bridges and details are patches
+    stored_bridges: StoredBridges = staticmethod(lambda _: {})  # an import that merges sets it
 
     def __init__(self, data: bytes | mmap.mmap) -> None:
         self.register = RegisterReport()
@@ -92,6 +96,9 @@ class NetworkFile:
     def keep_structures_of(self, having_one: WithStructure) -> None:
         """A table with no type column may have a `rating` for its own ends. It counts only for these bridges."""
 
+    def lists_details(self, bridge: NetworkBridge) -> bool:
+        return bool(bridge.details)
+
     def _bridges(self, positions: Sequence[int], stored: StoredDetails) -> Iterator[Any]:
         """As JSON, or as its text."""
         return (self._items[position] for position in positions)
@@ -107,7 +114,7 @@ class NetworkFile:
         for index, item in zip(positions, self._bridges(positions, stored), strict=True):
             let_findings_pass()
             try:
-                item = _parsed(item) if isinstance(item, msgspec.Raw) else item
+                item = parsed(item) if isinstance(item, msgspec.Raw) else item
                 batch[index] = bridge = parse(NetworkBridge, item)
                 size += 1 + len(bridge.details)
                 if first.setdefault(bridge.id, index) != index:
@@ -248,7 +255,7 @@ def _could_be_stored(detail: NetworkDetail) -> bool:
     return all(finding.date <= today() for finding in detail.inspections)
 
 
-def _parsed(text: msgspec.Raw | bytes | mmap.mmap, max_parts: int = MAX_PARTS) -> Any:
+def parsed(text: msgspec.Raw | bytes | mmap.mmap, max_parts: int = MAX_PARTS) -> Any:
     if len(text) > MAX_PARSED_BYTES:
         limit = f"{MAX_PARSED_BYTES // 2**20} MiB"
         raise InvalidInput.at(
@@ -266,7 +273,7 @@ def _outline(data: bytes | mmap.mmap) -> Any:
                 text = text[len(codecs.BOM_UTF8) :]
             parts = msgspec.json.decode(text, type=dict[str, msgspec.Raw])
             return {
-                name: msgspec.json.decode(part, type=list[msgspec.Raw]) if name == "bridges" else _parsed(part)
+                name: msgspec.json.decode(part, type=list[msgspec.Raw]) if name == "bridges" else parsed(part)
                 for name, part in parts.items()
             }
-    return _parsed(data, 20 * MAX_PARTS)
+    return parsed(data, 20 * MAX_PARTS)

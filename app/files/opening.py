@@ -7,6 +7,7 @@ from typing import IO
 
 from app.definitions.imports import ImportOptions
 from app.files.inventory.reading import NetworkTable
+from app.files.merging_file import MergingFile
 from app.files.network import NetworkFile
 from app.files.tables.formats import refuse_other_format
 
@@ -24,4 +25,5 @@ def open_network(file: IO[bytes], options: ImportOptions) -> NetworkFile:
     """`file` is one on disk."""
     if not is_json(file):
         return NetworkTable(file, options)
-    return NetworkFile(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if file.seek(0, 2) else b"")
+    data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if file.seek(0, 2) else b""
+    return MergingFile(data) if options.merge else NetworkFile(data)

@@ -132,6 +132,11 @@ def by_ids(connection: Connection, bridge_ids: Collection[str]) -> dict[str, Bri
     return {row.id: row for row in rows}
 
 
+def fields_of(connection: Connection, bridge_ids: Collection[str]) -> dict[str, Json]:
+    """Deleted ones' too."""
+    return {id_: as_json(row) for id_, row in by_ids(connection, bridge_ids).items()}
+
+
 def with_structure(connection: Connection, bridge_ids: Collection[str]) -> set[str]:
     return {id_ for id_, row in by_ids(connection, bridge_ids).items() if structure_of(row)}
 
@@ -200,6 +205,10 @@ def set_out_of_scope(connection: Connection, by_key: Mapping[int, bool]) -> None
 
 def remove(connection: Connection, bridge_pk: int) -> None:
     """It leaves lists and rankings, with its details. Their results stay."""
-    delete_details(connection, details.c.bridge_pk == bridge_pk)
-    connection.execute(update(bridges).where(bridges.c.pk == bridge_pk).values(deleted=True, out_of_scope=False))
-    connection.execute(delete(bridge_standings).where(bridge_standings.c.bridge_pk == bridge_pk))
+    remove_all(connection, [bridge_pk])
+
+
+def remove_all(connection: Connection, bridge_pks: Collection[int]) -> None:
+    delete_details(connection, among(details.c.bridge_pk, bridge_pks))
+    connection.execute(update(bridges).where(among(bridges.c.pk, bridge_pks)).values(deleted=True, out_of_scope=False))
+    connection.execute(delete(bridge_standings).where(among(bridge_standings.c.bridge_pk, bridge_pks)))

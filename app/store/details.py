@@ -161,6 +161,19 @@ def bodies_on(connection: Connection, bridge_ids: Sequence[str]) -> dict[str, di
     return bodies
 
 
+def bodies_to_merge_on(connection: Connection, bridge_ids: Sequence[str]) -> dict[str, dict[str, str]]:
+    """As `bodies_on`, with the owner's own deleted details: one that comes back takes up what it had."""
+    query = _WHOLE.where(among(bridges.c.id, bridge_ids), ~(details.c.deleted & details.c.screening))
+    bodies: dict[str, dict[str, str]] = defaultdict(dict)
+    for row in all_rows(connection, DetailRow, query):
+        bodies[row.bridge_id][row.id] = row.body
+    return bodies
+
+
+def ever_cracked(connection: Connection, detail_pks: Collection[int]) -> list[int]:
+    return list(connection.scalars(select(details.c.pk).where(details.c.cracked, among(details.c.pk, detail_pks))))
+
+
 def states_on(connection: Connection, bridge_pks: Collection[int]) -> dict[int, dict[str, DetailState]]:
     """Their details' rows, the deleted ones too, by their bridge's key and their id."""
     columns = (details.c[name] for name in DetailState._fields)

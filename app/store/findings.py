@@ -61,6 +61,14 @@ def get(connection: Connection, detail_pk: int, number: int) -> FindingRow:
     return row
 
 
+def by_external_id(connection: Connection, detail_pk: int, external_id: str) -> FindingRow:
+    query = _WITH_NAMES.where(findings.c.external_id == external_id, findings.c.detail_pk == detail_pk)
+    row = first_row(connection, FindingRow, query)
+    if row is None:
+        raise NotFound(f"This detail has no finding with the external_id '{external_id}'.")
+    return row
+
+
 def by_numbers(connection: Connection, numbers: Collection[int]) -> list[FindingRow]:
     return all_rows(connection, FindingRow, _WITH_NAMES.where(among(findings.c.pk, numbers)).order_by(findings.c.pk))
 
@@ -104,7 +112,11 @@ def add(connection: Connection, new: Sequence[tuple[int, Finding]], owners: Mapp
         return []
     in_force = defaults.read(connection)
     rows = [{"detail_pk": pk, "body": _body(finding, in_force.applied_to(owners[pk]))} for pk, finding in new]
-    numbers = connection.scalars(insert(findings).returning(findings.c.pk, sort_by_parameter_order=True), rows).all()
+    sent = [
+        row | {"external_id": finding.external_id, "last_sent": row["body"] if finding.external_id else None}
+        for row, (_, finding) in zip(rows, new, strict=True)
+    ]
+    numbers = connection.scalars(insert(findings).returning(findings.c.pk, sort_by_parameter_order=True), sent).all()
     first = [{"finding_pk": n, "change": "recorded", "body": row["body"]} for n, row in zip(numbers, rows, strict=True)]
     connection.execute(insert(finding_revisions), first)
     _follow(connection, {pk: owners[pk] for pk, _ in new})
@@ -119,9 +131,37 @@ def revise(
         revision = Revision(row.pk, row.body, withdrawn=True)
     else:
         revision = Revision(row.pk, _body(_completed(finding, Finding.model_validate_json(row.body), detail), detail))
+        if finding.external_id:
+            _identify(connection, row, finding.external_id)
     if revision != (row.pk, row.body, row.withdrawn):
         write_revisions(connection, [revision], reason)
         _follow(connection, {row.detail_pk: detail})
+
+
+def _identify(connection: Connection, row: FindingRow, external_id: str) -> None:
+    holder = select(findings.c.pk).where(findings.c.detail_pk == row.detail_pk, findings.c.external_id == external_id)
+    number = connection.scalar(holder)
+    if number is None:
+        connection.execute(
+            update(findings).where(findings.c.pk == row.pk).values(external_id=external_id, last_sent=None)
+        )
+    elif number != row.pk:
+        raise Conflict(f"'{external_id}' is already the external_id of finding {number} of this detail.")
+
+
+def identify(connection: Connection, row: FindingRow, detail: Detail, external_id: str) -> None:
+    """It stays as it is otherwise, withdrawn or not."""
+    _identify(connection, row, external_id)
+    body = orjson.dumps(orjson.loads(row.body) | {"external_id": external_id}).decode()
+    write_revisions(connection, [Revision(row.pk, body, row.withdrawn)], "Its source system has sent its id.")
+    _follow(connection, {row.detail_pk: detail})
+
+
+def note_sent(connection: Connection, row: FindingRow, sent: Finding, detail: Detail) -> None:
+    """`row` is as it stands after that sending."""
+    technique = sent.technique or Finding.model_validate_json(row.body).technique
+    body = _body(sent.model_copy(update={"technique": technique}), detail)
+    connection.execute(update(findings).where(findings.c.pk == row.pk).values(last_sent=body))
 
 
 def _completed(correction: Finding, before: Finding, detail: Detail) -> Finding:
@@ -130,6 +170,8 @@ def _completed(correction: Finding, before: Finding, detail: Detail) -> Finding:
     has_main_technique = before.supplementary and before.technique == planned_technique(detail)
     if not correction.technique and correction.supplementary == before.supplementary and not has_main_technique:
         kept["technique"] = before.technique
+    if before.external_id and not correction.external_id:
+        kept["external_id"] = before.external_id
     if before.inherited and "inherited" not in correction.model_fields_set:
         kept["inherited"] = True
     return correction.model_copy(update=kept)

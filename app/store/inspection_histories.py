@@ -21,13 +21,15 @@ def findings_of(connection: Connection, detail_pks: Iterable[int]) -> dict[int, 
 
 def on_record(connection: Connection, detail_pks: Iterable[int]) -> dict[int, list[Recorded]]:
     """As `findings_of`, with the withdrawn ones and every earlier version."""
-    query = select(findings.c.detail_pk, findings.c.pk, findings.c.withdrawn, finding_revisions.c.body)
+    own_columns = findings.c.detail_pk, findings.c.pk, findings.c.withdrawn, findings.c.last_sent
+    query = select(*own_columns, finding_revisions.c.body)
     query = query.select_from(findings.join(finding_revisions)).where(among(findings.c.detail_pk, detail_pks))
     found: dict[int, list[Recorded]] = defaultdict(list)
-    for detail_pk, number, withdrawn, body in connection.execute(query.order_by(findings.c.pk, finding_revisions.c.pk)):
+    query = query.order_by(findings.c.pk, finding_revisions.c.pk)
+    for detail_pk, number, withdrawn, sent, body in connection.execute(query):
         own = found[detail_pk]
         if not own or own[-1].number != number:
-            own.append(Recorded(number, withdrawn, []))
+            own.append(Recorded(number, withdrawn, [], Finding.model_validate_json(sent) if sent else None))
         own[-1].versions.append(Finding.model_validate_json(body))
     return dict(found)
 

@@ -108,6 +108,7 @@ _LISTED = (
     _field("costs", "detail", "json"),
     _field("bridge_metadata", "bridge", "json", "metadata"),
     _field("metadata", "detail", "json", "", "detail_metadata"),
+    _field("external_id", "finding", "text", "", "finding_external_id"),
 )
 
 

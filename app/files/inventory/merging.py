@@ -11,11 +11,12 @@ from app.definitions.bridge_inspections import WHOLE_BRIDGE
 from app.definitions.errors import Fault, InvalidInput, pointer_to
 from app.definitions.results import Json
 from app.definitions.sections import MAX_SECTION_STEPS
-from app.files.inventory.columns import FIELDS, Owner
+from app.files.inventory.columns import FIELDS, REGISTER, Owner
 from app.files.inventory.members import MEMBER_NAMES, defines_line, has_own_size, lay_target, loading_of, put
 from app.files.inventory.register import bridge_of
 from app.files.inventory.rows import Line, look_alikes
 from app.files.mending import STAND_IN_LOADING
+from app.files.patches import patched_field
 
 _SPECTRUM = ("range_mpa", "ranges_mpa", "counts", "spectrum", "record_series")
 
@@ -32,7 +33,7 @@ def _has(line: Line, owner: Owner) -> bool:
     return any(FIELDS[name].owner == owner for name in line.values)
 
 
-def _define_detail(lines: Sequence[Line]) -> bool:
+def define_detail(lines: Sequence[Line]) -> bool:
     given = {name for line in lines for name in line.values} - {"detail_id", "detail_name"}
     return any(FIELDS[name].owner in ("detail", "period", "step") for name in given)
 
@@ -46,11 +47,35 @@ def _essence(value: Any) -> Any:
     return " ".join(value.split()) if isinstance(value, str) else value
 
 
+def _as_patches(values: Json, stored: Json) -> Json:
+    """With each cell of JSON laid on the stored part that it stands for."""
+    laid = dict(values)
+    for name in (name for name, value in values.items() if isinstance(value, dict)):
+        part: Any = stored
+        for field in FIELDS[name].path:
+            part = part.get(field) if isinstance(part, dict) else None
+        is_assumed = stored.get("screening") and FIELDS[name].path != ("metadata",)
+        laid[name] = patched_field(FIELDS[name].path[-1], None if is_assumed else part, values[name])
+    return laid
+
+
+def _on_bridge(values: Json, stored: Json) -> Json:
+    """Without its blanks. Only a register's blanks stay where they begin a structure, so that it ranks as unknown."""
+    kept = {
+        name: value
+        for name, value in values.items()
+        if value is not None or (FIELDS[name] in REGISTER and "structure" not in stored)
+    }
+    whole = kept.get("bridge_structure")  # it is laid on the stored one later, field by field
+    return _as_patches(kept, stored) | ({} if whole is None else {"bridge_structure": whole})
+
+
 class Merger:
     """It keeps the cell that each part came from, so that a fault found later can name it."""
 
-    def __init__(self, faults: list[Fault], notes: list[str]) -> None:
-        self._faults, self._notes = faults, notes
+    def __init__(self, faults: list[Fault], notes: list[str], *, merges: bool = False) -> None:
+        """Where it `merges`, a blank cell clears nothing, and a cell of JSON is a merge patch."""
+        self._faults, self._notes, self._merges = faults, notes, merges
         self._sources: dict[str, tuple[Line, str | None]] = {}
 
     def located(self, fault: Fault) -> Fault:
@@ -72,7 +97,7 @@ class Merger:
                 if FIELDS[name].owner != owner or name in skipped:
                     continue
                 value, place = line.values.get(name), pointer + pointer_to(*FIELDS[name].path)
-                if values.get(name) is None and (value is not None or "finding" not in line.values):
+                if values.get(name) is None and (value is not None or self._blank_counts(line, name)):
                     values[name] = value
                     self._sources[place] = line, name
                 elif value is not None and value != values[name]:
@@ -80,12 +105,19 @@ class Merger:
                     self._faults.append(line.fault(name, f"differs from row {first}, which is of the same {owner}"))
         return values
 
-    def bridge(self, lines: Sequence[Line], stored: Mapping[str, str], *, similar_ids: bool) -> Json:
-        """`stored` holds the JSON of the bridge's details, by id."""
+    def _blank_counts(self, line: Line, name: str) -> bool:
+        if "finding" in line.values:
+            return False
+        # A period that the table leaves open must not keep a stored end, or its traffic would stop there.
+        return not self._merges or name == "to_year" or FIELDS[name].owner == "bridge"
+
+    def bridge(self, lines: Sequence[Line], stored: Mapping[str, str], fields: Json, *, similar_ids: bool) -> Json:
+        """`stored` holds the JSON of the bridge's details, by id. `fields` are its own stored ones, for merging."""
         is_register = any(
             "bridge_type" in line.sheet.matches and "detail_id" not in line.sheet.matches for line in lines
         )
-        bridge = bridge_of(self._values(lines, "bridge", ""), is_register=is_register)
+        values = self._values(lines, "bridge", "")
+        bridge = bridge_of(_on_bridge(values, fields) if self._merges else values, is_register=is_register)
         if "tags" in bridge:
             bridge["tags"] = bridge["tags"] or []
         by_detail = defaultdict(list)
@@ -94,7 +126,7 @@ class Merger:
                 by_detail[line.values["detail_id"]].append(line)
             elif any(FIELDS[name].owner not in ("bridge", "row") for name in line.values):
                 self._faults.append(line.fault("detail_id", "is required, as the row says more than its bridge"))
-        if WHOLE_BRIDGE in by_detail and WHOLE_BRIDGE not in stored and not _define_detail(by_detail[WHOLE_BRIDGE]):
+        if WHOLE_BRIDGE in by_detail and WHOLE_BRIDGE not in stored and not define_detail(by_detail[WHOLE_BRIDGE]):
             bridge["inspections"] = [
                 self._inspection(line, f"/inspections/{n}") for n, line in enumerate(by_detail.pop(WHOLE_BRIDGE))
             ]
@@ -107,7 +139,9 @@ class Merger:
 
     def _inspection(self, line: Line, pointer: str) -> Json:
         """Of the whole bridge."""
-        values = self._values([line], "finding", pointer, ["cause"])
+        values = self._values([line], "finding", pointer, ["cause", "external_id"])
+        if "external_id" in line.values:
+            self._notes.append("An inspection of a whole bridge keeps no external_id, so no later file can correct it.")
         if values.get("finding") != "no_crack":
             message = f"must be no_crack, as {WHOLE_BRIDGE} is the whole bridge. Give any other finding its detail's id"
             self._faults.append(line.fault("finding", message))
@@ -117,6 +151,8 @@ class Merger:
 
     def _detail(self, lines: Sequence[Line], stored: Json, pointer: str) -> Json:
         values, detail = self._values(lines, "detail", pointer, ["detail_id"]), dict(stored)
+        if self._merges:
+            values = _as_patches(values, stored)
         loading = values.pop("loading", None)
         if values.get("screening") is None and not loading:  # only a whole detail is the owner's by a blank
             values.pop("screening", None)
@@ -206,7 +242,7 @@ class Merger:
                 self._faults.append(line.fault("stress_scale", "cannot stand beside section_history"))
         if steps:
             detail["section_history"] = steps
-        elif not is_given and any(
+        elif not (is_given or self._merges) and any(
             "stress_scale" in line.sheet.matches and "finding" not in line.values for line in lines
         ):
             detail.pop("section_history", None)

@@ -8,7 +8,7 @@ from typing import IO
 from app.catalogue import Library, catalogue
 from app.definitions.errors import MAX_FAULTS, Fault, InvalidInput, did_you_mean
 from app.definitions.imports import ImportOptions
-from app.definitions.network import ENTRY_FIELDS
+from app.definitions.network import ENTRY_FIELDS, NetworkBridge
 from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.files.inventory.columns import FIELDS, Field
@@ -19,7 +19,7 @@ from app.files.inventory.entries.traffic import TrafficReader, named_in
 from app.files.inventory.entries.trains import trains_of
 from app.files.inventory.matching import mismatches, scales_of
 from app.files.inventory.members import MEMBER_NAMES
-from app.files.inventory.merging import Merger
+from app.files.inventory.merging import Merger, define_detail
 from app.files.inventory.register import begins_screening, of_bridge_rows, only_updating
 from app.files.inventory.rows import Line, Sheet, lines_of, look_alikes
 from app.files.inventory.sorting import sheets_in
@@ -65,7 +65,7 @@ class NetworkTable(NetworkFile):
                 raise InvalidInput.at("", f"a table is limited to {MAX_ROWS:,} rows. Split it")
             if len(self.faults) >= MAX_FAULTS:
                 self.finish()
-        self._similar_ids = options.similar_ids
+        self._similar_ids, self.merges = options.similar_ids, options.merge
         self._mergers: dict[int, Merger] = {}
         self._entries["trains"] += trains_of(self._entry_rows["trains"], self.faults)
         self._entries["influence_lines"] += lines_of_rows(self._entry_rows["influence_lines"], self.faults, self.notes)
@@ -198,14 +198,23 @@ class NetworkTable(NetworkFile):
         else:
             self._defaults = line
 
+    def lists_details(self, bridge: NetworkBridge) -> bool:
+        """The rows of findings name some details, and do not say that there are no others."""
+        lines = [line for line in self._by_bridge.get(bridge.id, ()) if "detail_id" in line.values]
+        return any("finding" not in line.values for line in lines) or define_detail(lines)
+
     def _bridges(self, positions: Sequence[int], stored: StoredDetails) -> Iterator[Json]:
         numbered = ((position, self._items[position]) for position in positions)
         while group := list(islice(numbered, _BRIDGES_AT_ONCE)):
             bodies = stored([bridge_id for _, bridge_id in group])
+            fields = self.stored_bridges([bridge_id for _, bridge_id in group])
             for index, bridge_id in group:
-                self._mergers[index] = Merger(self.faults, self.notes)
+                self._mergers[index] = Merger(self.faults, self.notes, merges=self.merges)
                 yield self._mergers[index].bridge(
-                    self._by_bridge[bridge_id], bodies.get(bridge_id, {}), similar_ids=self._similar_ids
+                    self._by_bridge[bridge_id],
+                    bodies.get(bridge_id, {}),
+                    fields.get(bridge_id, {}),
+                    similar_ids=self._similar_ids,
                 )
 
     def _forget_places(self) -> None:

@@ -44,6 +44,11 @@ def _never_fitting(table: Table, matches: _Matches, names: Collection[str]) -> s
     return undecided & filled
 
 
+def _stands_without_finding(table: Table, matches: _Matches, name: str) -> bool:
+    own, finding = matches[name][0].position, matches["finding"][0].position
+    return any(row.cells[own] and not row.cells[finding] for row in table.rows())
+
+
 def without_strays(table: Table, matches: _Matches, mapped: Collection[str]) -> _Matches:
     def is_bare(name: str) -> bool:
         return name in matches and name not in mapped
@@ -56,6 +61,8 @@ def without_strays(table: Table, matches: _Matches, mapped: Collection[str]) -> 
         strays.update(_COMMON_OF_BRIDGES)
     elif "finding" in matches and of_details <= {"detail_id", "detail_name", *_COMMON_OF_DETAILS}:
         strays.update(_COMMON_OF_DETAILS)  # a list of findings, where `group` may be the inspectors'
+    if is_bare("external_id") and _stands_without_finding(table, matches, "external_id"):
+        strays.add("external_id")  # a bridge's or a detail's, by which one finding would overwrite another
     strays.update(name for name, others in _BESIDE.items() if not others & matches.keys())
     strays |= _never_fitting(table, matches, [n for n in _JUDGED_BY_CELLS if is_bare(n) and n not in strays])
     return {name: columns for name, columns in matches.items() if not (name in strays and is_bare(name))}
