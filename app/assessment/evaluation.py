@@ -14,10 +14,10 @@ from app.assessment.groups.locations import beta_any
 from app.assessment.inputs.screening import marked
 from app.assessment.inspections.governing import apply_targets
 from app.assessment.inspections.group_updating import apply_group, own_beta_needed
-from app.assessment.inspections.intervals import planned_to_horizon
+from app.assessment.inspections.intervals import is_past_inspecting, planned_to_horizon
 from app.assessment.inspections.planning import checks_of, plans_of
 from app.assessment.inspections.uncracked import PlanCheck
-from app.assessment.inspections.updating import Subject, apply_findings
+from app.assessment.inspections.updating import Subject, apply_findings, meets_target
 from app.assessment.model.code_factors import with_gamma_mf
 from app.assessment.model.limit_states import design_fleet, limit_state, nominal_periods
 from app.assessment.resolving import Case, resolve
@@ -26,7 +26,7 @@ from app.assessment.results.figures import ImportanceFactor, LoadingTotals, Summ
 from app.assessment.results.hashing import input_hash
 from app.assessment.results.measuring import chance_to_hold
 from app.assessment.results.timelines import check_timeline, cycles_at, timeline_years
-from app.assessment.work import check_plan, check_work
+from app.assessment.work import Work, check_plan, check_work
 from app.catalogue import catalogue
 from app.definitions import examples
 from app.definitions.details import Detail
@@ -46,11 +46,12 @@ _BATCH = 250  # bounds the memory that a large network takes
 METHODS = {"fosm": FOSM, "form": FORM, "monte_carlo": LINE_SAMPLING}
 
 
-def check(case: Case, options: Options) -> None:
+def check(case: Case, options: Options) -> Work:
     """Raises InvalidInput, with pointers from the detail, if the case cannot be evaluated with these options."""
-    check_work(case, options)
+    work = check_work(case, options)
     if options.timeline:
         check_timeline(case, options.timeline, options.year)
+    return work
 
 
 def evaluate(
@@ -68,9 +69,9 @@ def evaluate(
     options = options.dated()
     cases = [_with_target(case.seen_in(options.year), options) for case in cases]
     for case in cases:
-        check(case, options)
+        work = check(case, options)
         if plan:
-            check_plan(case, options, len(compared))
+            work.check_with_plan(len(compared))
     results = []
     for start in range(0, len(cases), _BATCH):
         subjects, fleet = _batch(cases[start : start + _BATCH], options, annual)
@@ -93,6 +94,24 @@ def check_plans(cases: Sequence[Case], options: Options) -> list[PlanCheck]:
         subjects, fleet = _batch(cases[start : start + _BATCH], options, annual=False)
         checks += checks_of(subjects, fleet, METHODS[options.method], options)
     return checks
+
+
+def intervals_holding(cases: Sequence[Case], results: Sequence[Json], options: Options) -> list[float | None]:
+    """The days of `check_plans`, for cases within the limits whose results are known, and contradict no model."""
+    options = options.dated()
+    judged: dict[int, Subject] = {}
+    others: dict[int, Case] = {}
+    for place, (case, result) in enumerate(zip(cases, results, strict=True)):
+        if case.target.credits_survival or result["planned_work_year"] is not None:  # its plan sees it otherwise
+            others[place] = case
+        elif not is_past_inspecting(case, result, options.beta_tolerance):
+            seen = case.seen_in(options.year)
+            judged[place] = Subject(seen, limit_state(seen), result, None, meets_target(result), False)
+    checks = dict(zip(others, check_plans(list(others.values()), options), strict=True))
+    if subjects := list(judged.values()):
+        fleet = pack([subject.state for subject in subjects])
+        checks |= zip(judged, checks_of(subjects, fleet, METHODS[options.method], options), strict=True)
+    return [checks[place].interval_days if place in checks else None for place in range(len(cases))]
 
 
 def _with_target(case: Case, options: Options) -> Case:

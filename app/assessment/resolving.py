@@ -74,11 +74,15 @@ class Case(NamedTuple):
 
     def seen_in(self, year: float) -> "Case":
         """The year tells planned work from work that is done, or overdue."""
+        if year == self.section_view.as_of_year:
+            return self
         return self._replace(section_view=self.section_view._replace(as_of_year=year))
 
     @property
     def planned_work_year(self) -> float | None:
         """Of the first change of section that lies ahead."""
+        if not self.detail.section_history:
+            return None
         return next((step.from_year for step in planned_steps(self.detail, self.section_view)), None)
 
     def without_planned_work(self) -> "Case":

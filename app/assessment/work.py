@@ -4,6 +4,7 @@ Work is counted in steps of about 20 ns. The factors are fitted to timings, and 
 """
 
 import math
+import operator
 from typing import assert_never
 
 from app.assessment.inputs.cracks import crack_of, inspection_of
@@ -74,11 +75,11 @@ class Work:
 
     def __init__(self, case: Case, options: Options) -> None:
         self._case, self._options = case, options
-        ranges, self._widening, parts = range_count(case), 0.0, part_counts(case)
-        self._periods = sum(parts)
+        sizes, parts = [_ranges_in(period.spectrum) for period in case.periods], part_counts(case)
+        ranges, self._widening, self._periods = sum(sizes), 0.0, sum(parts)
         if ranges > MAX_RANGES_IN_ALL:
             raise InvalidInput.at("/loading", f"is limited to {MAX_RANGES_IN_ALL:,} ranges in all of its periods")
-        in_parts = sum(count * _ranges_in(period.spectrum) for count, period in zip(parts, case.periods, strict=True))
+        in_parts = sum(map(operator.mul, parts, sizes))
         if in_parts > MAX_WIDENED_RANGES:  # a crack's growth and the charts take each part by itself
             message = (
                 f"is limited to {MAX_WIDENED_RANGES:,} ranges, counted again for each step of its changing section"
@@ -94,6 +95,7 @@ class Work:
                 "Give fewer of them, or fewer periods",
             )
         self._ranges, self._table, self._draw = ranges, _STEPS_A_RANGE * ranges, self._steps_a_draw(ranges)
+        self._sampled = self._sampled_draws()
 
     def _steps_a_draw(self, ranges: int) -> float:
         size, periods = len(self._case.variables), self._periods
@@ -125,7 +127,7 @@ class Work:
         elif options.method == "form":
             draws = self._search_draws()
         elif options.method == "monte_carlo":
-            draws = self._sampled_draws()
+            draws = self._sampled
         else:
             assert_never(options.method)
         return self._widening + count * (self._table + draws * self._draw)
@@ -142,8 +144,8 @@ class Work:
             work += _STEPS_A_PERIOD_OF_GROWTH * (self._periods - ended)
         if self._case.target.credits_survival:
             changes = sum(period.from_year > self._options.year for period in self._case.periods)
-            work += (_STEPS_AHEAD + 3 * changes) * (2 * self._table + 2 * self._sampled_draws() * self._draw)
-        return work + len(history.ended_cracks) * (self._widening + self._table + self._sampled_draws() * self._draw)
+            work += (_STEPS_AHEAD + 3 * changes) * (2 * self._table + 2 * self._sampled * self._draw)
+        return work + len(history.ended_cracks) * (self._widening + self._table + self._sampled * self._draw)
 
     def _inspections_tried(self, years: float) -> float:
         """Over all the intervals that one technique is tried at."""
@@ -165,13 +167,16 @@ class Work:
             year < period.from_year < year + years for period in (*case.periods, *(case.detail.section_history or ()))
         )
         time_steps = 4 + changes + min(6 * changes, years / 2)
-        sampling = time_steps * (2 * self._table + 3 * self._sampled_draws() * self._draw) + self._survivors()
+        sampling = time_steps * (2 * self._table + 3 * self._sampled * self._draw) + self._survivors()
         histories = min(self._periods, 3) if case.rule.is_linear else 8
         if crack_of(case.detail).has_growth_law:
             histories *= _PARIS_PACES
         techniques = len({finding.technique for finding in case.history.no_detections})
         steps_an_inspection = _STEPS_AN_INSPECTION + techniques + time_steps / 4
         return sampling + (1 + compared) * histories * self._inspections_tried(years) * steps_an_inspection
+
+    def check_with_plan(self, compared: int) -> None:
+        check_total(self.evaluation() + self.plan(compared), "/inspection", _FEWER_INSPECTIONS)
 
     def life(self) -> float:
         """Its distribution. In the far tail, the search for the design point tries many steps of a cut-off."""
@@ -191,12 +196,13 @@ def check_total(work: float, pointer: str, advice: str) -> None:
         )
 
 
-def check_work(case: Case, options: Options) -> None:
+def check_work(case: Case, options: Options) -> Work:
     """Raises InvalidInput, with pointers from the detail."""
-    check_total(Work(case, options).evaluation(), "", _FEWER_SAMPLES)
+    work = Work(case, options)
+    check_total(work.evaluation(), "", _FEWER_SAMPLES)
+    return work
 
 
 def check_plan(case: Case, options: Options, compared: int = 0) -> None:
     """The same for its plan."""
-    work = Work(case, options)
-    check_total(work.evaluation() + work.plan(compared), "/inspection", _FEWER_INSPECTIONS)
+    Work(case, options).check_with_plan(compared)

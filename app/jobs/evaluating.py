@@ -22,6 +22,7 @@ from app.store.documents import Document
 from app.store.results import NewResult
 
 _log = logging.getLogger(__name__)
+_BATCH = 100  # details that are resolved and answered together; more would not stay in the processor's cache
 
 Outcome = Json | str  # a result, or the reason why there is none
 Answering = Callable[[Sequence[Case]], Sequence[Json]]  # gives one answer for each case
@@ -39,6 +40,11 @@ def _case(item: LoadedDetail, request: JobRequest) -> Case | str:
 
 
 def outcomes_of(items: Sequence[LoadedDetail], request: JobRequest, answer: Answering) -> list[Outcome]:
+    batches = (items[start : start + _BATCH] for start in range(0, len(items), _BATCH))
+    return [outcome for batch in batches for outcome in _outcomes_together(batch, request, answer)]
+
+
+def _outcomes_together(items: Sequence[LoadedDetail], request: JobRequest, answer: Answering) -> list[Outcome]:
     try:
         cases = [_case(item, request) for item in items]
         ready = [case for case in cases if isinstance(case, Case)]
@@ -48,7 +54,7 @@ def outcomes_of(items: Sequence[LoadedDetail], request: JobRequest, answer: Answ
         if len(items) == 1:
             _log.exception("detail failed", extra=fields(bridge_id=items[0].row.bridge_id, detail_id=items[0].row.id))
             return [f"The evaluation met an internal error ({type(error).__name__}). The worker's log has more."]
-    return [outcome for item in items for outcome in outcomes_of([item], request, answer)]
+    return [outcome for item in items for outcome in _outcomes_together([item], request, answer)]
 
 
 def unanswered(item: LoadedDetail, reason: str, request: JobRequest) -> Json:

@@ -1,5 +1,6 @@
 """From a detail's target to the criterion that its index must meet."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from app.catalogue import Library
@@ -25,11 +26,16 @@ class Criterion(NamedTuple):
         return Criterion("from_new", max(self.beta, DEFAULT_TARGET_BETA)) if self.credits_survival else self
 
 
+@lru_cache(maxsize=64)  # every step of an evaluation asks
+def _from_new(beta: float) -> Criterion:
+    return Criterion("from_new", beta)
+
+
 def criterion_of(detail: Detail, library: Library) -> Criterion:
     """Raises InvalidInput, with pointers from the detail."""
     target = detail.target
     if target is None:
-        return Criterion("from_new", detail.target_beta)
+        return _from_new(detail.target_beta)
     if isinstance(target, str):
         target = look_up(Target, Reference(TARGET, target), library, "/target")
     if detail.consequence == "local" and target.beta_local is not None:

@@ -6,7 +6,7 @@ This puts a case's findings and techniques in the terms of `app.reliability.insp
 import math
 from collections.abc import Sequence
 from copy import copy
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import special
@@ -18,12 +18,13 @@ from app.assessment.resolving import Case
 from app.definitions.inspections import Technique
 from app.definitions.options import year_of
 from app.fatigue.compiled import Floats, Integers
+from app.fatigue.fracture.growth import CrackPath
 from app.fatigue.traffic import total_by
 from app.reliability.fleet import Fleet, LimitState, periods_of
 from app.reliability.inspection.bayes import NoDetection, beta_of_log, no_detection
 from app.reliability.inspection.damage_histories import damage_histories, normals
 from app.reliability.inspection.hazards import with_hazards
-from app.reliability.inspection.pod import LEAST_MISSED, missed_in_survivors
+from app.reliability.inspection.pod import LEAST_MISSED, PodTable, missed_in_survivors
 from app.reliability.inspection.rupture import missed_shares
 from app.reliability.inspection.time_to_failure import TimeToFailure
 from app.reliability.inspection.yearly import subdivided, with_years
@@ -40,6 +41,17 @@ def _past_inspections(case: Case) -> list[tuple[float, Technique]]:
         for finding in case.history.no_detections
     )
     return list(dict.fromkeys(made))
+
+
+@lru_cache(maxsize=256)
+def _in_table(
+    path: CrackPath, planned: tuple[Technique, ...], past: tuple[Technique, ...]
+) -> tuple[PodTable, Integers, Integers]:
+    """The table of all these techniques, and the rows of the planned and of the past ones."""
+    known = sorted(dict.fromkeys([*planned, *past]), key=lambda each: each.blind_share)
+    rows = {technique: row for row, technique in enumerate(known)}
+    of_planned, of_past = (np.array([rows[each] for each in used], dtype=np.int64) for used in (planned, past))
+    return pod_table(path, tuple(known)), of_planned, of_past
 
 
 def with_group(prior: TimeToFailure, case: Case) -> TimeToFailure:
@@ -68,7 +80,7 @@ class BayesianUpdate:
         self._path, self._periods = path_of(case.detail), periods_of(fleet, detail_index)
         past = _past_inspections(case)
         self._past_years = np.array([year for year, _ in past], dtype=float)
-        self._past_techniques = [technique for _, technique in past]
+        self._past_techniques = tuple(technique for _, technique in past)
         # Two more years give the pace at which a survivor goes on.
         weighs_survivors = bool(past) and so_far is None
         traced_years = np.append(self._past_years, prior.years[-1] + np.arange(2)) if weighs_survivors else np.empty(0)
@@ -110,12 +122,8 @@ class BayesianUpdate:
 
     def use(self, techniques: Sequence[Technique]) -> None:
         """Take these for the planned inspections."""
-        known = sorted(dict.fromkeys([*techniques, *self._past_techniques]), key=lambda each: each.blind_share)
-        self._pod = pod_table(self._path, tuple(known))
-        self._least = max(known[0].blind_share, LEAST_MISSED)
-        numbers = {technique: number for number, technique in enumerate(known)}
-        self._numbers = np.array([numbers[each] for each in techniques], dtype=np.int64)
-        self._past_numbers = np.array([numbers[each] for each in self._past_techniques], dtype=np.int64)
+        self._pod, self._numbers, self._past_numbers = _in_table(self._path, tuple(techniques), self._past_techniques)
+        self._least = max(float(self._pod.blind_shares[0]), LEAST_MISSED)
 
     @property
     def log_least_factor(self) -> float:

@@ -14,18 +14,19 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 from scipy import special
 
-from app.assessment.inputs.cracks import inspection_of, technique_of
+from app.assessment.inputs.cracks import inspection_of, planned_technique, technique_of
 from app.assessment.inputs.targets import Criterion
 from app.assessment.inspections import dates
 from app.assessment.inspections.bayesian_updating import BayesianUpdate
+from app.assessment.inspections.interval_search import whole_days_holding
 from app.assessment.inspections.rates import rates_of
 from app.assessment.inspections.survival import is_kept_shown, years_shown
 from app.assessment.resolving import Case
 from app.definitions.inspections import MAX_REFERENCE_YEARS, Rule, Technique
 from app.definitions.options import year_of
+from app.definitions.results import Json
 from app.fatigue.compiled import Floats
 from app.fatigue.traffic import DAYS_PER_YEAR
 from app.reliability.inspection.bayes import beta_of_log
@@ -33,9 +34,10 @@ from app.reliability.inspection.yearly import index_on
 
 CURVE_DAYS = tuple(years * DAYS_PER_YEAR for years in (0.5, 1, 2, 3, 6, 12))  # as Brühwiler and Kunz, figure 3
 _SHORT_DAYS = (91.0, 45.0, 22.0, 11.0)  # the search goes on by halves
-_CLOSE_DAYS, _CLOSE_SHARE = 0.5, 1e-3  # an interval is given in whole days
+_CLOSE_SHARE = 1e-3  # of the interval, where that is more than a day
 _NEARLY_BEST = 0.1  # in β: what a fallback may give away for a longer interval
 _AT_BEST = 0.002  # in β: this near to what the blind share allows, no shorter interval is tried
+_CLEARLY = 5  # standard errors of β
 _FALLBACK_SHARE = 0.02  # of the interval: there it changes β by about 0.002
 
 
@@ -81,6 +83,23 @@ def fixed_days(case: Case, year: float) -> float | None:
         return inspection.interval_years * DAYS_PER_YEAR
     per_day = rates_of(case, year).cycles_per_day
     return min((inspection.interval_cycles or 0) / per_day, MAX_REFERENCE_YEARS * DAYS_PER_YEAR) if per_day else None
+
+
+def is_past_inspecting(case: Case, result: Json, tolerance: float) -> bool:
+    """Whether the cracks that no technique of its plan ever sees are clearly too many for a target from new.
+
+    That needs no plan, whose reference period must reach the result's horizon.
+    """
+    now, later = result["beta"], result["beta_horizon"]
+    if now is None or later is None or result["method"] != "monte_carlo" or case.history.findings or case.group:
+        return False
+    second = inspection_of(case.detail).supplementary
+    techniques = [planned_technique(case.detail), *([second.technique] if second else [])]
+    blind_share = min(technique_of(each, case.library).blind_share for each in techniques)
+    # Each index is moved so far that the plan's own samples cannot say otherwise.
+    doubt = _CLEARLY * max(result["beta_standard_error"] or 0.0, tolerance)
+    failing = special.ndtr(-later - doubt) - special.ndtr(doubt - now)
+    return bool(blind_share * failing > special.ndtr(-case.target.beta))
 
 
 class Risk(NamedTuple):
@@ -202,12 +221,6 @@ class Trials:
         failing = None
         for days in steps:
             if margin(days) >= 0:
-                return self._refined(margin, days, failing, share) if failing else days
+                return whole_days_holding(margin, days, failing, share) if failing else days
             failing = days
         return None
-
-    def _refined(self, margin: Callable[[float], float], holding: float, failing: float, share: float) -> float:
-        scipy.optimize.brentq(margin, holding, failing, xtol=_CLOSE_DAYS, rtol=share)
-        best = max(days for days in self._tried if holding <= days < failing and margin(days) >= 0)
-        whole = float(math.floor(best))
-        return whole if whole > holding and margin(whole) >= 0 else best

@@ -40,7 +40,12 @@ class Calibration(NamedTuple):
 def coefficient_of(paris: Paris) -> float | Marginal:
     if paris.coefficient_mm_per_cycle:
         return fixed_or_random(paris.coefficient_mm_per_cycle)
-    mean = _COEFFICIENT * _PIVOT ** (_EXPONENT - paris.exponent)
+    return _usual_coefficient(paris.exponent)
+
+
+@lru_cache(maxsize=16)
+def _usual_coefficient(exponent: float) -> Marginal:
+    mean = _COEFFICIENT * _PIVOT ** (_EXPONENT - exponent)
     return variables.lognormal(mean, _COV * mean)
 
 

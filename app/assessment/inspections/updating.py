@@ -41,16 +41,21 @@ def _years_left(end_year: float, year: float) -> float | None:
     return max(end_year - year, 0.0) if end_year - year <= LIFE_LIMIT_YEARS else None
 
 
+def meets_target(result: Json) -> bool:
+    """At `as_of`."""
+    return result["verdict"] in ("holds", "below_target_by_horizon")
+
+
 def apply_findings(
     result: Json, case: Case, state: LimitState, fleet: Fleet, detail_index: int, year: float, seed: int
 ) -> Subject:
     """`result` holds the figures from new. That the detail stands is a finding too."""
     history, growth = case.history, None
-    meets_target, outlived = result["verdict"] in ("holds", "below_target_by_horizon"), has_outlived_model(result)
+    is_met, outlived = meets_target(result), has_outlived_model(result)
     if outlived:
         result["warnings"].append(OUTLIVED_MODEL)
     if not (history.findings or history.group):
-        return Subject(case, state, result, growth, meets_target, outlived)
+        return Subject(case, state, result, growth, is_met, outlived)
     result["condition"] = history.condition
     result["warnings"] += about_findings(case)
     case = with_unexplained_crack(case, seed)
@@ -66,7 +71,7 @@ def apply_findings(
     elif (history.no_detections or history.group) and result["beta_annual"] is not None:
         beta, annual = math.inf if result["beta"] is None else result["beta"], result["beta_annual"]
         result["beta_annual"] = updated_annual_beta(case, state, fleet, detail_index, year, beta, annual, seed)
-    return Subject(case, state, result, growth, meets_target, outlived)
+    return Subject(case, state, result, growth, is_met, outlived)
 
 
 def _by_growth(case: Case, crack: Measured, growth: Growth, year: float) -> Json:

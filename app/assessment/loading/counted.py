@@ -7,6 +7,7 @@ bins up to its largest, which stays exact.
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +19,13 @@ from app.definitions.errors import InvalidInput
 from app.definitions.influence import BeamLine, CrossGirderLine
 from app.definitions.loading import HistogramSpectrum, SpectrumPeriod
 from app.definitions.traffic import TrafficLoading
-from app.fatigue.compiled import Floats
+from app.fatigue.compiled import Floats, Integers
 from app.fatigue.damage.mean_stress import Material, ranges_at_zero_ratio
+from app.fatigue.influence.lines import Line
 from app.fatigue.memory import remembered
 from app.fatigue.passages import stress_history
 from app.fatigue.passages.meetings import TrackPassage, meeting_cycles
+from app.fatigue.passages.stress_history import Axles
 
 _ANY_SPEED_KMH = 100.0  # only the ratio of two speeds matters
 _SAME_RANGE = 1e-9  # ranges that differ by less than this share differ by rounding alone
@@ -120,34 +123,48 @@ def _of_log(crossing: Crossing, scale: float, mean_stress: MeanStress | None) ->
     return Counted(sums[totals > 0] / totals[totals > 0], np.asarray(totals[totals > 0], float))
 
 
+class _Merging(NamedTuple):
+    """How the cycles of several passages become one spectrum, however often each passes."""
+
+    ranges_mpa: list[float]  # ascending, each once
+    passages: Integers  # of every cycle, in the order of their ranges
+    starts: Integers  # each range's first place among those
+
+
+@lru_cache(maxsize=4)  # periods in a row often run the same trains
+def _merging(passages: tuple[tuple[Line, Axles, float], ...], mean_stress: MeanStress | None) -> _Merging:
+    """Each passage is a line, a train, and the MPa for a unit of the line."""
+    cycles = [stress_history.cycles(line, axles) for line, axles, _ in passages]
+    lows, highs = map(np.concatenate, zip(*cycles, strict=True))
+    owners = np.arange(len(cycles)).repeat([each.lows.size for each in cycles])
+    ranges_mpa = _ranges_mpa(lows, highs, np.array([scale for _, _, scale in passages])[owners], mean_stress)
+    order = ranges_mpa.argsort(kind="stable")
+    ranges_mpa = ranges_mpa[order]
+    starts = _starts_of(ranges_mpa)
+    return _Merging(ranges_mpa[starts].tolist(), owners[order], starts)
+
+
 def period_of(traffic_period: PeriodPassages, mean_stress: MeanStress | None) -> SpectrumPeriod:
     passages = traffic_period.passages
     if passages and not (traffic_period.meetings_per_day or any(passage.crossing for passage in passages)):
-        return _period(traffic_period, *_each_alone(passages, mean_stress))
+        merging = _merging(tuple([(p.line, p.service.consist.axles, p.mpa_per_unit) for p in passages]), mean_stress)
+        if 0 < len(merging.ranges_mpa) <= _MAX_EXACT_RANGES:  # the same as below, and several times quicker
+            per_day = np.add.reduceat(np.array([p.per_day for p in passages])[merging.passages], merging.starts)
+            return _period(traffic_period, merging.ranges_mpa, per_day.tolist())
     return period_with(
         traffic_period, [(per_day, counted(together, mean_stress)) for per_day, together in traffic_period.events()]
     )
-
-
-def _each_alone(passages: list[Passage], mean_stress: MeanStress | None) -> tuple[Floats, Floats]:
-    """As `ranges_of` for all of them at once, with each range's cycles a day."""
-    cycles = [stress_history.cycles(passage.line, passage.service.consist.axles) for passage in passages]
-    lows, highs = map(np.concatenate, zip(*cycles, strict=True))
-    of_passages = np.array([[p.mpa_per_unit for p in passages], [p.per_day for p in passages]])
-    repeated = of_passages.repeat([each.lows.size for each in cycles], axis=1)
-    return _ranges_mpa(lows, highs, repeated[0], mean_stress), repeated[1]
 
 
 def period_with(traffic_period: PeriodPassages, events: Iterable[tuple[float, Counted]]) -> SpectrumPeriod:
     running = [(per_day, own) for per_day, own in events if per_day > 0]
     ranges_mpa = np.concatenate([np.empty(0), *(own.ranges_mpa for _, own in running)])
     per_day = np.concatenate([np.empty(0), *(per_day * own.counts for per_day, own in running)])
-    return _period(traffic_period, ranges_mpa, per_day)
+    return _period(traffic_period, *_merged(ranges_mpa, per_day))
 
 
-def _period(traffic_period: PeriodPassages, all_ranges_mpa: Floats, each_per_day: Floats) -> SpectrumPeriod:
+def _period(traffic_period: PeriodPassages, ranges_mpa: list[float], per_day: list[float]) -> SpectrumPeriod:
     """The load scale is already in the ranges, since two tracks may differ in it."""
-    ranges_mpa, per_day = _merged(all_ranges_mpa, each_per_day)
     spectrum = (
         _NO_SPECTRUM.model_copy(update={"ranges_mpa": ranges_mpa, "counts": per_day}) if per_day else _NO_SPECTRUM
     )
@@ -163,13 +180,18 @@ def _period(traffic_period: PeriodPassages, all_ranges_mpa: Floats, each_per_day
     )
 
 
+def _starts_of(ascending: Floats) -> Integers:
+    """Where each range first appears."""
+    return np.concatenate((_FIRST[: ascending.size], ascending[1:] > ascending[:-1] * (1 + _SAME_RANGE))).nonzero()[0]
+
+
 def _merged(ranges: Floats, weights: Floats) -> tuple[list[float], list[float]]:
     """Ascending ranges, each once, with their cycles a day."""
     if not ranges.size:
         return [], []
     order = ranges.argsort(kind="stable")
     ranges, weights = ranges[order], weights[order]
-    (starts,) = np.concatenate((_FIRST, ranges[1:] > ranges[:-1] * (1 + _SAME_RANGE))).nonzero()
+    starts = _starts_of(ranges)
     if starts.size <= _MAX_EXACT_RANGES:
         return ranges[starts].tolist(), np.add.reduceat(weights, starts).tolist()
     bins = np.floor(np.log(np.maximum(ranges, 1e-300)) / _BIN_WIDTH)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from app.assessment.evaluation import check_plans, evaluate
+from app.assessment.evaluation import evaluate, intervals_holding
 from app.assessment.inspections.contradictions import is_contradicted, with_unexplained_crack
 from app.assessment.inspections.intervals import planned_to_horizon, reference_years, under_rule
 from app.assessment.loading.consists import running
@@ -177,6 +177,7 @@ def _intervals_needed(
 ) -> list[float | None]:
     """Plans cost time, so they are made only where they decide the outcome."""
     planned: dict[int, Case] = {}
+    known: list[Json] = []
     for index, (case, result, checked) in enumerate(zip(cases, results, checks, strict=True)):
         if isinstance(case, str) or isinstance(result, str) or checked.capacity_exceeded:
             continue
@@ -184,10 +185,11 @@ def _intervals_needed(
             inspected = under_rule(planned_to_horizon(case, options.horizon_years), "reliability")
             if _can_be_planned(inspected, options):
                 planned[index] = inspected
+                known.append(result)
             else:
                 result["warnings"].append(_NOT_PLANNED)
-    found = dict(zip(planned, check_plans(list(planned.values()), options), strict=True))
-    return [found[index].interval_days if index in found else None for index in range(len(cases))]
+    found = dict(zip(planned, intervals_holding(list(planned.values()), known, options), strict=True))
+    return [found.get(index) for index in range(len(cases))]
 
 
 def _can_be_planned(case: Case, options: Options) -> bool:

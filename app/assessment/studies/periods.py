@@ -1,7 +1,9 @@
 """A case's periods, cut, scaled and joined."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +12,9 @@ from app.assessment.loading.counted import mean_stress_of, period_of
 from app.assessment.loading.passages import Passage, bridge_traffic
 from app.assessment.resolving import Case
 from app.definitions.loading import SpectrumPeriod
+from app.fatigue.compiled import Floats
 from app.fatigue.traffic import growth_factor
+from app.reliability.fleet import Variable
 from app.reliability.probability.variables import PERIOD_VOLUME
 
 Periods = list[SpectrumPeriod]
@@ -19,6 +23,8 @@ _APART = 1e-9  # keeps the correlations of two copies of a variable positive def
 
 
 def busier(period: SpectrumPeriod, factor: float) -> SpectrumPeriod:
+    if factor == 1:
+        return period
     trains = period.trains_per_day and period.trains_per_day * factor
     return period.model_copy(update={"cycles_per_day": period.cycles_per_day * factor, "trains_per_day": trains})
 
@@ -95,11 +101,23 @@ def under(case: Case, periods: Periods) -> Case:
         return case._replace(periods=periods)
     common = len(case.variables) - len(case.periods)
     starts = [period.from_year for period in case.periods]
-    owners = np.maximum(np.searchsorted(starts, [period.from_year for period in periods], side="right") - 1, 0)
-    volumes = [case.variables[common]._replace(name=f"volume_{p + 1}", period=p) for p in range(len(periods))]
-    sources = [*range(common), *(common + owners).tolist()]
-    rows = (np.eye(len(case.variables)) if case.cholesky is None else case.cholesky)[sources]
-    cholesky = None
-    if case.cholesky is not None or len(set(sources)) < len(sources):
-        cholesky = np.asarray(np.linalg.cholesky(rows @ rows.T * (1 - _APART) + np.eye(len(rows)) * _APART), float)
+    owners = [max(bisect_right(starts, period.from_year) - 1, 0) for period in periods]
+    _, marginal, role, *_ = case.variables[common]
+    volumes = [Variable(f"volume_{p + 1}", marginal, role, p) for p in range(len(periods))]
+    sources = (*range(common), *(common + owner for owner in owners))
+    if case.cholesky is None:
+        cholesky = _of_independent(len(case.variables), sources)
+    else:
+        cholesky = _of_copies(case.cholesky, sources)
     return case._replace(periods=periods, variables=case.variables[:common] + volumes, cholesky=cholesky)
+
+
+def _of_copies(cholesky: Floats, sources: tuple[int, ...]) -> Floats:
+    """The Cholesky factor of variables that are copies of these."""
+    rows = cholesky[list(sources)]
+    return np.asarray(np.linalg.cholesky(rows @ rows.T * (1 - _APART) + np.eye(len(rows)) * _APART), float)
+
+
+@lru_cache(maxsize=16)
+def _of_independent(count: int, sources: tuple[int, ...]) -> Floats | None:
+    return _of_copies(np.eye(count), sources) if len(set(sources)) < len(sources) else None
