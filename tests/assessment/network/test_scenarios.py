@@ -5,7 +5,9 @@ from datetime import timedelta
 
 import pytest
 
-from app.assessment.network.scenarios import compare
+from app.assessment.evaluation import evaluate
+from app.assessment.inspections.intervals import is_past_inspecting
+from app.assessment.network.scenarios import before_and_after, compare
 from app.definitions.options import Options
 from app.definitions.scenarios import ScenarioReport, TrafficChange
 from app.store import scenarios
@@ -243,3 +245,17 @@ def test_new_trains_are_checked_by_their_static_effect_and_their_tonnage(api):
     assert "On 2 detail(s) the new traffic" in api.get(f"/scenarios/{report['id']}").text
     as_much = run(api, as_of=AS_OF, method="form", traffic=running(250, 4), volume_scale=2)
     assert "traffic_reduced" not in codes(as_much)
+
+
+def test_an_interval_is_that_of_the_whole_plan_even_where_no_plan_is_made():
+    options, change = Options.model_validate({"as_of": AS_OF}), TrafficChange(from_year=2030, load_scale=1.1)
+    cases = [case_of(made_up.detail(period(range_mpa, 300, 1900))) for range_mpa in range(28, 66, 2)]
+    changed = [before_and_after(case, change, options).after for case in cases]
+    pairs = zip(compare(cases, change, options), evaluate(changed, options, plan=True), strict=True)
+    days = [
+        (compared["interval_days"], result["inspection_plan"]["interval_days"], is_past_inspecting(case, result, 0.01))
+        for case, (compared, result) in zip(changed, pairs, strict=True)
+        if result["verdict"] != "holds" and result["beta"] > 0
+    ]
+    assert all(compared == planned for compared, planned, _ in days)
+    assert {(True, False), (False, True)} <= {(bool(planned), is_past) for _, planned, is_past in days}
