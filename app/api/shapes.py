@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, RootModel, create_model
 
 from app.definitions import examples as example
 from app.definitions.axle_logs import AxleLogSummary
-from app.definitions.base import WITHOUT_SOURCE, Answer, Definition, Id, examples
+from app.definitions.base import Answer, Definition, Id, examples
 from app.definitions.details import Detail
 from app.definitions.entry_kinds import ENTRY_KINDS, EntryKind
 from app.definitions.inspections import Finding
@@ -23,8 +23,6 @@ Item = TypeVar("Item")
 
 
 class List(Answer, Generic[Item]):
-    model_config = WITHOUT_SOURCE  # each List[...] is a model
-
     items: list[Item] = Field(description="This page's items.")
     next: str | None = Field(description="The URL of the next page, or null on the last.")
 
@@ -62,9 +60,7 @@ class StoredEntry(_Echoed):
 
 def stored_shape(kind: EntryKind, example: Json) -> type[BaseModel]:
     bases = kind.model, StoredEntry
-    return create_model(
-        f"Stored{kind.title}", __base__=bases, __module__=__name__, __config__=examples(example) | WITHOUT_SOURCE
-    )
+    return create_model(f"Stored{kind.title}", __base__=bases, __module__=__name__, __config__=examples(example))
 
 
 class StoredRecord(Record, StoredEntry):

@@ -202,7 +202,9 @@ def _timeline(timeline: Timeline, periods: Structs, years: Floats, estimates: li
 
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache."""
-    case = resolve(Detail.model_validate(examples.DETAIL), catalogue())
+    # A fixed interval takes the same kernels as the search for one, which would load SciPy's optimisers too.
+    detail = examples.DETAIL | {"inspection": {"rule": "fixed", "interval_years": 2}}
+    case = resolve(Detail.model_validate(detail), catalogue())
     evaluate([case], Options(timeline=Timeline(cycles=[1e6])), plan=True)
     evaluate([case], Options(sampling="crude", samples=100))
     warm_up_histories()

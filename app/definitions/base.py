@@ -17,6 +17,8 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema, PydanticCustomError
 
+from app.definitions.docstrings import describe_fields
+
 
 def _stop_at_first_bad_number(part: Any, model: type) -> None:
     """An error for each of some millions of numbers would fill the memory."""
@@ -31,12 +33,11 @@ def _stop_at_first_bad_number(part: Any, model: type) -> None:
 
 
 class Definition(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", strict=True, allow_inf_nan=False, frozen=True, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True)
 
     @classmethod
     def __get_pydantic_core_schema__(cls, source: type[BaseModel], handler: GetCoreSchemaHandler) -> CoreSchema:
+        describe_fields(cls)
         schema = handler(source)
         _stop_at_first_bad_number(handler.resolve_ref_schema(schema), cls)
         return schema
@@ -50,11 +51,12 @@ class Answer(BaseModel):
     """The documented shape of an answer. Later releases may add fields."""
 
     # Most serve only the OpenAPI document, so a start does not wait for their validators.
-    model_config = ConfigDict(use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(defer_build=True)
 
-
-# For a model that a function makes. Pydantic would search the whole call stack for its source, which is slow.
-WITHOUT_SOURCE = ConfigDict(use_attribute_docstrings=False)
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: type[BaseModel], handler: GetCoreSchemaHandler) -> CoreSchema:
+        describe_fields(cls)
+        return handler(source)
 
 
 def refusal(message: str, *at: str | int) -> PydanticCustomError:

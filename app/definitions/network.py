@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, create_model, model_validator
 
 from app.definitions import examples as example
-from app.definitions.base import WITHOUT_SOURCE, Definition, Id, Text, YearBuilt, examples, refusal
+from app.definitions.base import Definition, Id, Text, YearBuilt, examples, refusal
 from app.definitions.bridge_inspections import BridgeInspection
 from app.definitions.costs import BridgeCosts
 from app.definitions.defaults import Defaults
@@ -75,9 +75,7 @@ class NetworkRecord(Record, Identified):
 
 # Each kind of entry as a network lists it, with its id.
 _LISTED: dict[str, Any] = {RECORD: NetworkRecord} | {
-    kind.name: create_model(
-        f"Network{kind.title}", __base__=(kind.model, Identified), __module__=__name__, __config__=WITHOUT_SOURCE
-    )
+    kind.name: create_model(f"Network{kind.title}", __base__=(kind.model, Identified), __module__=__name__)
     for kind in ENTRY_KINDS.values()
     if kind.name != RECORD
 }
@@ -125,7 +123,6 @@ def _list_of(kind: EntryKind) -> Any:
 _BridgesAndEntries = create_model(
     "_BridgesAndEntries",
     __base__=_Bridges,
-    __config__=WITHOUT_SOURCE,
     **{kind.field: _list_of(kind) for kind in ENTRY_KINDS.values()},
 )
 

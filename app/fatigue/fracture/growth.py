@@ -10,7 +10,6 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from app.fatigue.compiled import Floats
 from app.fatigue.fracture.shapes import Shape
@@ -19,6 +18,11 @@ from app.fatigue.traffic import years_at_first_rate
 _GRID_POINTS = 2001  # in ln a, for Ψ
 _SHORTEST = 1e-3  # of the initial flaw; it keeps a draw of zero length finite
 _NODES = np.linspace(0, 1, 65) ** 2  # in ln a; dense at the start, where growth may barely have begun
+
+
+def _running_integral(values: Floats, steps: Floats | float) -> Floats:
+    """By trapezoids, from 0. SciPy's would load its optimisers too, at every start."""
+    return np.append(0.0, np.cumsum(steps * (values[1:] + values[:-1]) / 2))
 
 
 class CrackPath(NamedTuple):
@@ -31,7 +35,7 @@ class CrackPath(NamedTuple):
         """Lengths from the critical down to the initial, and 1 − δ at each, with δ = Ψ(a) / Ψ(critical)."""
         lengths_mm = np.geomspace(self.critical_mm, self.initial_mm, _GRID_POINTS)
         slowness = lengths_mm * (self.shape.factor(lengths_mm) * np.sqrt(lengths_mm)) ** -self.exponent
-        left = scipy.integrate.cumulative_trapezoid(slowness, initial=0)
+        left = _running_integral(slowness, 1.0)
         return lengths_mm, left / left[-1]
 
     def integral_to(self, lengths_mm: Floats) -> Floats:
@@ -39,7 +43,7 @@ class CrackPath(NamedTuple):
         logs = np.linspace(math.log(min(self.initial_mm, lengths_mm.min())), math.log(self.critical_mm), _GRID_POINTS)
         grid_mm = np.exp(logs)
         slowness = grid_mm * (self.shape.factor(grid_mm) * np.sqrt(np.pi * grid_mm)) ** -self.exponent
-        integrals = scipy.integrate.cumulative_trapezoid(slowness, logs, initial=0)
+        integrals = _running_integral(slowness, np.diff(logs))
         at_initial = float(np.interp(math.log(self.initial_mm), logs, integrals))
         return np.asarray(np.interp(np.log(lengths_mm), logs, integrals) - at_initial)
 
