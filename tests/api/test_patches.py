@@ -132,6 +132,12 @@ def test_metadata_reads_back_from_an_export(api, format):
     assert api.read(ONE)["metadata"] == api.read("/v1/bridges/a")["metadata"] == AWKWARD
 
 
+def test_an_export_has_its_new_columns_after_the_released_ones(api):
+    header = api.get("/v1/network?format=csv").text.splitlines()[0]
+    released = "screening_cov,bridge_costs,target,section_history,corrosion,section_year,thickness_mm,gamma_mf,costs"
+    assert f"{released},bridge_metadata,metadata,external_id" in header
+
+
 def test_a_screening_detail_keeps_its_metadata_as_it_follows_its_bridge(api):
     api.ok("PUT", "/v1/bridges/a", {"year_built": 1930, "structure": STRUCTURE})
     path = f"/v1/bridges/a/details/{api.all('/v1/bridges/a/details')[0]['id']}"
