@@ -95,7 +95,7 @@ def _notes(file: NetworkFile, without_details: list[str]) -> list[str]:
     notes = [*file.register.notes(), *file.notes]
     if file.unused_columns:
         notes.append(f"These columns were not read: {', '.join(file.unused_columns)}.")
-    if without_details:
+    if without_details := [id_ for id_ in without_details if id_ not in file.register.outcomes]:
         some = ", ".join(map(repr, without_details[:10]))
         notes.append(f"{len(without_details):,} bridge(s) have no details, and so no row and no verdict: {some}.")
     return notes

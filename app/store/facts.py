@@ -7,6 +7,7 @@ from app.store.tables import facts
 
 ENGINE_VERSION = "engine_version"  # of the release that started last
 EXAMPLES = "examples"  # the ids of the bridges that the demo added, as JSON
+TOUR = "tour"  # what the demo suggests to look at first, as JSON
 WEBHOOKS_GIVEN_UP = "webhooks_given_up"  # how many events
 WEBHOOK_GONE_AT = "webhook_gone_at"  # the Unix time at which the receiver last answered 410
 

@@ -1,8 +1,10 @@
 import json
+import re
 import socket
 
 import pytest
 
+from app.assessment.network.ranking import VERDICTS
 from app.definitions import examples
 from app.definitions.errors import InvalidInput
 from app.files.evaluating import evaluate_file
@@ -34,6 +36,24 @@ def test_a_network_file_is_ranked():
         evaluate_file(json.dumps(network | {"curves": []}).encode(), {})
 
 
+def assert_the_railway_shows_each_step(api):
+    assert len(api.all("/v1/bridges", tag="example-railway")) == 100
+    ranked = {(item["bridge_id"], item["detail_id"]): item for item in api.all("/v1/ranking")}
+    first_screen = list(ranked.values())[:12]
+    assert not any(own["code"] == "curve_not_for_decisions" for item in first_screen for own in item["warnings"])
+    assert {item["verdict"] for item in api.all("/v1/ranking", tag="example-railway")} == set(VERDICTS)
+    assert (ranked["ML-21", "stringer"]["verdict"], ranked["ML-21", "hanger"]["screening"]) == ("cracked", True)
+    assert (ranked["ML-07", "stringer"]["governing_basis"], ranked["ML-07", "stringer"]["screening"]) == (
+        "annual",
+        False,
+    )
+    (programme,) = api.all("/v1/programmes")
+    assert (programme["state"], programme["stale"]) == ("succeeded", False)
+    tour = re.search(r'<p class="tour">.*?</p>', api.get("/").text, re.DOTALL)[0]
+    stops = [url for url in re.findall(r'href="(.*?)"', tour) if "programmes" not in url]
+    assert [api.get(url).status_code for url in stops] == [200] * 6
+
+
 def test_the_demo_ranks_the_real_bridges_and_a_second_run_adds_nothing(spawn, tmp_path):
     def demo():
         return spawn("demo", "--data-dir", tmp_path / "data", "--workers", 1).says("Ctrl-C")
@@ -49,6 +69,7 @@ def test_the_demo_ranks_the_real_bridges_and_a_second_run_adds_nothing(spawn, tm
     assert all("made-up" in item["tags"] for item in first.api.all("/v1/bridges") if "measured" not in item["tags"])
     assert [item["status"] for item in ranking if item["bridge_id"] == "eurocode-girders"] == ["ok"] * 3
     assert all(word in first.log.read_text() for word in ("Evaluating", "Krishna", "not for decisions", "/docs"))
+    assert_the_railway_shows_each_step(first.api)
     assert first.stop() == 0
     second = demo()
     assert (second.api.all("/v1/ranking"), second.api.all("/v1/jobs")) == (ranking, jobs)
@@ -56,14 +77,15 @@ def test_the_demo_ranks_the_real_bridges_and_a_second_run_adds_nothing(spawn, tm
 
 def test_the_demo_keeps_out_of_a_users_data_unless_asked(spawn, database_url):
     api = spawn("serve", database_url=database_url, workers=0).ready().api
-    api.load(bridge("krishna", {"mine": detail()}))
+    api.load(bridge("krishna", {"mine": detail()}), {"id": "ML-01"})
     refused = run("demo", "--port", 0, database_url=database_url)
-    assert (refused.returncode, len(api.all("/v1/bridges"))) == (1, 1)
+    assert (refused.returncode, len(api.all("/v1/bridges"))) == (1, 2)
     assert "--add-to-my-data" in refused.stderr
     spawn("demo", "--add-to-my-data", database_url=database_url, workers=1).says("Ctrl-C")
     assert [item["id"] for item in api.all("/v1/bridges/krishna/details")] == ["mine"]
     assert len(api.ranked(bridge="mahanadi")) == 4
     assert api.ranked(bridge="krishna") == []
+    assert api.all("/v1/bridges", tag="example-railway") == []
 
 
 def test_a_port_in_use_gets_a_plain_message(tmp_path):

@@ -1,5 +1,6 @@
 """The network: its counts and its ranking."""
 
+import json
 from functools import partial
 from typing import Annotated, Literal
 
@@ -12,7 +13,7 @@ from app.assessment.network.ranking import VERDICTS, Order
 from app.definitions.base import Id, Text
 from app.definitions.jobs import ACTIVE_STATES
 from app.definitions.results import Json, Verdict
-from app.store import jobs, overview, ranking, schedule
+from app.store import bridges, facts, jobs, overview, ranking, schedule
 from app.store.bridges import BridgeFilter
 from app.store.database import reading
 from app.store.paging import Count, Page, Window
@@ -62,6 +63,12 @@ def _matches(connection: Connection, query: RankingQuery, totals: Json) -> int |
     return count(connection, query.selection())
 
 
+def _tour(connection: Connection) -> list[Json]:
+    """The demo's, for as long as its railway is there."""
+    tour = json.loads(facts.read(connection, facts.TOUR) or "{}")
+    return list(tour["stops"]) if tour and bridges.ids(connection, BridgeFilter(tags=(tour["tag"],))) else []
+
+
 @router.get("/")
 def show_network(request: Request, service: Using) -> Response:
     query = forms.read(RankingQuery, request.query_params)
@@ -92,6 +99,7 @@ def show_network(request: Request, service: Using) -> Response:
             found=found,
             unevaluated=above,
             unevaluated_matches=ranking.count_unevaluated(connection, selection) if above.items else None,
+            tour=_tour(connection),
             routes=overview.routes(connection),
             active_jobs=jobs.page(connection, list(ACTIVE_STATES), Window(_ACTIVE_JOBS)).items,
         )
