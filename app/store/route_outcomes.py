@@ -8,6 +8,7 @@ from typing import get_args
 
 from sqlalchemy import ColumnElement, Connection, Subquery, case, exists, func, select
 
+from app.definitions.jobs import Scope
 from app.definitions.results import Json
 from app.definitions.scenarios import ScenarioOutcome
 from app.store.bridges import BridgeFilter
@@ -49,7 +50,7 @@ def counts(connection: Connection, rows: Subquery) -> Json:
 
 def bridges_not_compared(connection: Connection, scenario_id: int, scope: Json) -> int:
     """Those in its scope today that it says nothing of. One with no fatigue-prone steel needs no details."""
-    chosen = BridgeFilter(ids=tuple(scope["bridges"] or ()), routes=(scope["route"],) if scope["route"] else ())
+    chosen = BridgeFilter.of(Scope.model_validate(scope))
     compared = exists().where(
         details.c.bridge_pk == bridges.c.pk,
         ~details.c.deleted,

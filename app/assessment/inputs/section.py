@@ -19,7 +19,7 @@ from app.fatigue.corrosion import LossLaw
 GREATEST_LOSS = 0.98  # as far as stresses follow it, which keeps them finite. At 1 the detail has failed
 _LEAST_LOSS = 1e-9  # less is none, and would put the years of greater losses past any float
 _UM_PER_MM = 1000
-_A_FIFTH_LESS = 0.8 + 1e-9  # with room for rounding
+A_FIFTH_LESS = 0.8 + 1e-9  # of the stresses, with room for rounding: the strengthening that ends a crack's doubt
 
 
 class Step(NamedTuple):
@@ -116,7 +116,7 @@ def _counted_steps(detail: Detail, view: SectionView) -> list[Step]:
 def has_cut_stresses_by_a_fifth(detail: Detail, since_year: float, as_of_year: float) -> bool:
     """By strengthening that is completed."""
     steps = _counted_steps(detail, SectionView(as_of_year))
-    return _scale_in(steps, as_of_year) <= _A_FIFTH_LESS * _scale_in(steps, since_year)
+    return _scale_in(steps, as_of_year) <= A_FIFTH_LESS * _scale_in(steps, since_year)
 
 
 def _described(detail: Detail, replaced_years: Sequence[float]) -> float:

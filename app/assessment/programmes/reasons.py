@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from scipy import special
 
+from app.assessment.inputs.section import A_FIFTH_LESS
 from app.assessment.programmes.lots import Lot
 from app.assessment.programmes.pricing.details import PricedUnit, Standing
 from app.assessment.programmes.timing import Series
@@ -14,7 +15,6 @@ ASSESS_FIRST = (
     "drawings."
 )
 RESTRICT = "Restrict the traffic."
-_A_FIFTH_LESS = 0.8  # of the stresses: the strengthening that ends the doubt about an unexplained crack
 _SHORT_INTERVALS = {2: "twice a year", 4: "every three months", 8: "about every six weeks"}
 _SHORT_INTERVALS |= {16: "about every three weeks", 48: "about every week"}
 
@@ -112,7 +112,7 @@ def _holding(lots: list[Lot]) -> str:
 
 
 def is_left_unexplained(standing: Standing, lots: list[Lot]) -> bool:
-    return standing.is_crack_unexplained and any(lot.stress_scale > _A_FIFTH_LESS for lot in lots)
+    return standing.is_crack_unexplained and any(lot.stress_scale > A_FIFTH_LESS for lot in lots)
 
 
 def _work_done(lots: list[Lot]) -> str:
