@@ -4,27 +4,48 @@ from fastapi import Response
 
 from app.api.answers import as_saved, tagged
 from app.api.conditions import Conditional
+from app.api.feed import ChangedSince, followable, followed
 from app.api.lists import Listed
 from app.api.metadata import OfDetails, wanted_by
+from app.api.ranking import Selected
 from app.api.requests import CREATED, BridgeId, BridgesFiltered, DetailId, Using, check_id
 from app.api.routing import new_router
 from app.api.shapes import List, MergePatch, StoredBridge, StoredDetail
 from app.api.writing import edit_bridge
+from app.definitions.changes import DeletedBridge, DeletedDetail
 from app.edits.bridges import remove_bridge, save_bridge
 from app.edits.details import remove_detail, save_detail
 from app.edits.patches import patch_bridge, patch_detail
-from app.store import bridges, details
+from app.store import bridges, details, network_details
 from app.store.database import reading
+from app.store.feed import changed
 
 router = new_router("Bridges and details")
 BRIDGE = "/bridges/{bridge_id:id}"
 DETAIL = f"{BRIDGE}/details/{{detail_id:id}}"
+_DETAILS = followable(List[StoredDetail], DeletedDetail)
 
 
-@router.get("/bridges", response_model=List[StoredBridge])
-def list_bridges(listed: Listed, chosen: BridgesFiltered) -> Response:
+@router.get("/bridges", response_model=followable(List[StoredBridge], DeletedBridge))
+def list_bridges(listed: Listed, chosen: BridgesFiltered, changed_since: ChangedSince = None) -> Response:
     """The bridges, by id."""
-    return listed(lambda connection, window: bridges.page(connection, chosen, window))
+    return followed(
+        listed,
+        changed_since,
+        lambda connection, window: bridges.page(connection, chosen, window),
+        lambda connection, since, window: changed.of_bridges(connection, chosen, since, window),
+    )
+
+
+@router.get("/details", response_model=_DETAILS)
+def list_all_details(listed: Listed, selection: Selected, changed_since: ChangedSince = None) -> Response:
+    """The details of the whole network, by their bridge's id and their own. One with no result counts as `unknown`."""
+    return followed(
+        listed,
+        changed_since,
+        lambda connection, window: network_details.page(connection, selection, window),
+        lambda connection, since, window: changed.of_details(connection, selection, since, window),
+    )
 
 
 @router.put(BRIDGE, response_model=StoredBridge, responses=CREATED)
@@ -59,12 +80,17 @@ async def delete_bridge(service: Using, bridge_id: BridgeId, conditions: Conditi
     await edit_bridge(service, bridge_id, lambda connection: remove_bridge(connection, bridge_id, conditions.check))
 
 
-@router.get(f"{BRIDGE}/details", response_model=List[StoredDetail])
-def list_details(listed: Listed, bridge_id: BridgeId, metadata: OfDetails) -> Response:
+@router.get(f"{BRIDGE}/details", response_model=_DETAILS)
+def list_details(
+    listed: Listed, bridge_id: BridgeId, metadata: OfDetails, changed_since: ChangedSince = None
+) -> Response:
     """A bridge's details, by id."""
     wanted = wanted_by(metadata)
-    return listed(
-        lambda connection, window: details.page(connection, bridges.get(connection, bridge_id).pk, window, wanted)
+    return followed(
+        listed,
+        changed_since,
+        lambda connection, window: details.page(connection, bridges.get(connection, bridge_id).pk, window, wanted),
+        lambda connection, since, window: changed.of_one_bridge(connection, bridge_id, wanted, since, window),
     )
 
 

@@ -9,20 +9,24 @@ from sqlalchemy import Connection
 from app.api.answers import answer, etag_of, tagged
 from app.api.bridges import DETAIL
 from app.api.conditions import Conditional
+from app.api.feed import ChangedSince, followable, followed
 from app.api.lists import Listed
 from app.api.requests import BridgeId, DetailId, DetailsFiltered, IdempotencyKey, Using, path_number
 from app.api.routing import new_router
 from app.api.shapes import FindingRevision, List, StoredFinding
 from app.api.writing import edit_findings
 from app.definitions.base import Text
+from app.definitions.changes import DeletedFinding
 from app.definitions.results import Json
 from app.edits.findings import correct, receive, withdraw
 from app.store import details, findings
 from app.store.database import reading
+from app.store.feed import changed
 from app.store.idempotency import once
 
 router = new_router("Inspections")
 _ALL, _ONE = f"{DETAIL}/inspections", f"{DETAIL}/inspections/{{number}}"
+_FINDINGS = followable(List[StoredFinding], DeletedFinding)
 Number = Annotated[int, path_number("finding")]
 Withdrawn = Annotated[bool, Query(description="List the withdrawn ones in place of those that stand.")]
 Reason = Annotated[Text | None, Query(description="Why, for the finding's history.")]
@@ -58,20 +62,40 @@ async def record_finding(
     return answer(recorded, status, {"Location": location, "ETag": etag_of(recorded)})
 
 
-@router.get(_ALL, response_model=List[StoredFinding])
-def list_findings(listed: Listed, bridge_id: BridgeId, detail_id: DetailId, withdrawn: Withdrawn = False) -> Response:
+@router.get(_ALL, response_model=_FINDINGS)
+def list_findings(
+    listed: Listed,
+    bridge_id: BridgeId,
+    detail_id: DetailId,
+    withdrawn: Withdrawn = False,
+    changed_since: ChangedSince = None,
+) -> Response:
     """A detail's findings, the last recorded first. They stay after the detail is deleted."""
-    return listed(
-        lambda connection, window: findings.page(
-            connection, details.get(connection, bridge_id, detail_id, or_deleted=True).pk, window, withdrawn=withdrawn
-        )
+
+    def key(connection: Connection) -> int:
+        return details.get(connection, bridge_id, detail_id, or_deleted=True).pk
+
+    return followed(
+        listed,
+        changed_since,
+        lambda connection, window: findings.page(connection, key(connection), window, withdrawn=withdrawn),
+        lambda connection, since, window: changed.of_findings(
+            connection, key(connection), since, window, withdrawn=withdrawn
+        ),
     )
 
 
-@router.get("/inspections", response_model=List[StoredFinding])
-def list_all_findings(listed: Listed, chosen: DetailsFiltered, withdrawn: Withdrawn = False) -> Response:
+@router.get("/inspections", response_model=_FINDINGS)
+def list_all_findings(
+    listed: Listed, chosen: DetailsFiltered, withdrawn: Withdrawn = False, changed_since: ChangedSince = None
+) -> Response:
     """The network's findings, the last recorded first. Record many at once with POST /v1/imports."""
-    return listed(lambda connection, window: findings.page(connection, chosen, window, withdrawn=withdrawn))
+    return followed(
+        listed,
+        changed_since,
+        lambda connection, window: findings.page(connection, chosen, window, withdrawn=withdrawn),
+        lambda connection, since, window: changed.of_findings(connection, chosen, since, window, withdrawn=withdrawn),
+    )
 
 
 @router.get(_ONE, response_model=StoredFinding)

@@ -7,20 +7,23 @@ from typing import Annotated
 
 import anyio
 from fastapi import Body, Query, Response
+from pydantic import Field
 from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
 from app.api.answers import answer
 from app.api.lists import Listed
+from app.api.ranking import Selected
 from app.api.requests import IdempotencyKey, Using, path_number
 from app.api.routing import new_router
 from app.api.service import Service
 from app.api.shapes import Failure, List
+from app.definitions.changes import JobChange
 from app.definitions.jobs import ACTIVE_STATES, Job, JobRequest, JobState
 from app.definitions.results import Json
 from app.jobs import submitting
 from app.jobs.kinds import kind_of_job
-from app.store import jobs
+from app.store import job_changes, jobs
 from app.store.idempotency import once
 from app.store.paging import Page, Window
 
@@ -29,6 +32,11 @@ JobId = Annotated[int, path_number("job")]
 _MAX_WAIT_SECONDS = 3600
 Wait = Annotated[float, Query(ge=0, le=_MAX_WAIT_SECONDS, description="Seconds to wait for the job's end.")]
 InStates = Annotated[list[JobState], Query(default_factory=list, description="Only jobs in any of these states.")]
+
+
+class JobChanges(List[JobChange]):
+    state: JobState = Field(description="The job's. Until it has ended, the list may grow, on any of its pages.")
+    published: bool = Field(description="Whether the job feeds the live ranking. If not, it changes nothing.")
 
 
 @router.post("/jobs", status_code=202, response_model=Job)
@@ -83,6 +91,17 @@ def list_failures(listed: Listed, job_id: JobId) -> Response:
         return kind_of_job(jobs.get(connection, job_id).kind).failures(connection, job_id, window)
 
     return listed(fetch)
+
+
+@router.get("/jobs/{job_id}/changes", response_model=JobChanges)
+def list_job_changes(listed: Listed, job_id: JobId, selection: Selected) -> Response:
+    """The details whose verdict or due date this job changed, with before and after. Filters go by after."""
+
+    def about(connection: Connection) -> Json:
+        job = jobs.get(connection, job_id)
+        return {"state": job.state, "published": job.published}
+
+    return listed(lambda connection, window: job_changes.page(connection, job_id, selection, window), about)
 
 
 @router.post("/jobs/{job_id}/cancel", response_model=Job)

@@ -117,7 +117,7 @@ def _listing(formats: Any) -> Any:
         request: Request,
         service: Using,
         limit: Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")] = 100,
-        cursor: Annotated[str | None, Query(max_length=4000, description="Where to go on; follow `next`.")] = None,
+        cursor: Annotated[str | None, Query(max_length=8000, description="Where to go on; follow `next`.")] = None,
         format: Annotated[formats, Query(description="Any but `json` gives the whole list, as a file.")] = "json",
     ) -> Lister:
         return Lister(request, service, Window(limit, cursor), format)

@@ -4,13 +4,17 @@ from typing import Annotated
 
 from fastapi import Depends, Query, Request, Response
 
+from app.api.feed import ChangedSince, followable, followed
 from app.api.lists import ListedOrMapped
 from app.api.requests import DetailsFiltered
 from app.api.routing import new_router
 from app.api.shapes import BridgeToMeasure, RankedBridge, RankedDetail, Ranking
 from app.assessment.network.ranking import Order
+from app.definitions.changes import DeletedRankedBridge, DeletedRankedDetail
+from app.definitions.errors import InvalidInput
 from app.definitions.results import Verdict
 from app.store import measurement_ranking, ranking
+from app.store.feed import changed
 from app.store.ranking import Selection
 
 router = new_router("Ranking")
@@ -37,24 +41,32 @@ async def _selection(
 Selected = Annotated[Selection, Depends(_selection)]
 
 
-@router.get("/ranking", response_model=Ranking[RankedDetail])
+@router.get("/ranking", response_model=followable(Ranking[RankedDetail], DeletedRankedDetail))
 def rank_details(
     listed: ListedOrMapped,
     selection: Selected,
     request: Request,
     order_by: Annotated[Order, Query(description=_ABOUT_ORDER)] = "beta",
     job: Annotated[int | None, Query(ge=1, lt=2**63, description="This job's ranking, not the live one.")] = None,
+    changed_since: ChangedSince = None,
 ) -> Response:
     """Details, worst first. In every order, the cracked come first, then those with no answer, and `no_damage` last."""
     if "order_by" not in request.query_params:
         order_by = "beta_governing"
     if job is None:
-        return listed(
+        return followed(
+            listed,
+            changed_since,
             lambda connection, window: ranking.live(connection, selection, order_by, window),
+            lambda connection, since, window: changed.of_ranking(connection, selection, order_by, since, window),
             lambda connection: {
                 **ranking.backlog(connection, selection.bridges),
                 "holds_by_screening": ranking.holds_by_screening(connection, selection.bridges),
             },
+        )
+    if changed_since is not None:
+        raise InvalidInput.at(
+            "/changed_since", f"follows the live ranking; leave out job, or see /v1/jobs/{job}/changes"
         )
     return listed(
         lambda connection, window: ranking.of_job(connection, job, selection, order_by, window),
@@ -62,11 +74,14 @@ def rank_details(
     )
 
 
-@router.get("/ranking/bridges", response_model=Ranking[RankedBridge])
-def rank_bridges(listed: ListedOrMapped, selection: Selected) -> Response:
+@router.get("/ranking/bridges", response_model=followable(Ranking[RankedBridge], DeletedRankedBridge))
+def rank_bridges(listed: ListedOrMapped, selection: Selected, changed_since: ChangedSince = None) -> Response:
     """Bridges by their worst detail, with bounds on β for each as a series system. One with no result is `unknown`."""
-    return listed(
+    return followed(
+        listed,
+        changed_since,
         lambda connection, window: ranking.of_bridges(connection, selection, window),
+        lambda connection, since, window: changed.of_bridge_ranking(connection, selection, since, window),
         lambda connection: {
             **ranking.backlog(connection, selection.bridges),
             "bridges_without_details": ranking.bridges_without_details(connection, selection.bridges),

@@ -20,7 +20,7 @@ from app.jobs.evaluating import new_results
 from app.jobs.kinds.common import CHUNK_SIZE
 from app.logs import log_context
 from app.settings import Settings
-from app.store import changes, current_ranking, details, jobs, results
+from app.store import changes, current_ranking, details, job_changes, jobs, results
 from app.store.cases import load_details
 from app.store.database import UNAVAILABLE
 
@@ -61,9 +61,9 @@ def rank_provisionally(connection: Connection) -> list[Pending]:
             )
             for each in new_results(items, [_PENDING] * len(items), request)
         ]
-        current_ranking.publish(
-            connection, results.store(connection, job_id, new, current=False), detail_pks, provisional=True
-        )
+        result_pks = results.store(connection, job_id, new, current=False)
+        with job_changes.recorded(connection, job_id, detail_pks):
+            current_ranking.publish(connection, result_pks, detail_pks, provisional=True)
         current_ranking.sum_up(connection, [item.row.bridge_pk for item in items])
         chunk = {"job_id": job_id, "number": 0}
         pending.append(Pending(job_id, queue.enqueue_later(connection, queue.CHUNKS, chunk, _WORKER_AFTER_SECONDS)))

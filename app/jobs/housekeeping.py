@@ -10,7 +10,7 @@ from app.definitions.options import today, year_of
 from app.jobs.queue import CHUNKS
 from app.logs import fields
 from app.settings import Settings
-from app.store import idempotency, jobs, planned_work, programmes, results, scenarios
+from app.store import idempotency, job_changes, jobs, planned_work, programmes, results, scenarios
 from app.store.database import Lock, try_lock
 from app.store.errors import Busy
 from app.store.locking import MANY_BRIDGES, retried, writing
@@ -72,6 +72,7 @@ def tidy(database: Engine, settings: Settings) -> bool:
             return False
         age = timedelta(days=settings.prune_after_days)
         count, had_scenario = results.prune(connection, age, _PRUNED_AT_ONCE), scenarios.prune_one(connection, age)
+        job_changes.prune(connection)
     if count:
         _log.info("results pruned", extra=fields(count=count))
     return count == _PRUNED_AT_ONCE or had_scenario

@@ -6,7 +6,7 @@ from sqlalchemy import Connection
 
 from app.jobs.webhooks import announce
 from app.settings import Settings
-from app.store import appointments, current_ranking
+from app.store import appointments, current_ranking, job_changes
 from app.store.results import NewResult
 
 _ANNOUNCED = ("cracked", "below_target")
@@ -19,10 +19,12 @@ def publish(
     """The details' bridges must be locked."""
     bridge_pks, by_key = {each.detail.bridge_pk for each in new}, {each.detail.pk: each for each in new}
     before = current_ranking.verdicts_of(connection, by_key) if settings.webhook_url else {}
-    published = [by_key[pk] for pk in current_ranking.publish(connection, result_pks, by_key)]
     stored = zip(new, result_pks, strict=True)
-    if plans := [appointments.NewPlan(each.detail, pk, each.plan, each.history) for each, pk in stored if each.plan]:
-        appointments.publish(connection, job_id, plans)
+    plans = [appointments.NewPlan(each.detail, pk, each.plan, each.history) for each, pk in stored if each.plan]
+    with job_changes.recorded(connection, job_id, by_key):
+        published = [by_key[pk] for pk in current_ranking.publish(connection, result_pks, by_key)]
+        if plans:
+            appointments.publish(connection, job_id, plans)
     current_ranking.sum_up(connection, bridge_pks)
     for verdict in _ANNOUNCED if settings.webhook_url else ():
         fallen = [

@@ -41,10 +41,13 @@ _DROP_THE_REST = text("""
     WITH own AS (SELECT oid FROM pg_namespace WHERE nspname = current_schema())
     SELECT 1, 'DROP TABLE ' || string_agg(oid::regclass::text, ', ') || ' CASCADE' FROM pg_class
     WHERE relnamespace IN (TABLE own) AND relkind = 'r'
-        AND (starts_with(relname, 'procrastinate_') OR relname = 'alembic_version')
+        AND (starts_with(relname, 'procrastinate_') OR relname IN ('alembic_version', 'feed_writers'))
     UNION ALL
     SELECT 2, 'DROP ROUTINE IF EXISTS ' || quote_ident(proname) FROM pg_proc
-    WHERE pronamespace IN (TABLE own) AND (starts_with(proname, 'procrastinate_') OR proname = 'refuse_update')
+    WHERE pronamespace IN (TABLE own) AND (starts_with(proname, 'procrastinate_') OR proname IN (
+        'refuse_update', 'feed_note_writer', 'feed_stamp_bridges', 'feed_stamp_details', 'feed_stamp_standings',
+        'feed_stamp_findings'
+    ))
     UNION ALL
     SELECT 3, 'DROP TYPE IF EXISTS ' || string_agg(oid::regtype::text, ', ') FROM pg_type
     WHERE typnamespace IN (TABLE own) AND starts_with(typname, 'procrastinate_') AND typtype IN ('c', 'e')

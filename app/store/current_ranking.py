@@ -14,6 +14,7 @@ from app.store.tables import COUNTED_VERDICTS, bridges, details, jobs, results, 
 from app.store.verdicts import BY_CODE, CODES, is_one_of, worst
 
 _KNOWN_VERDICT = func.coalesce(standings.c.verdict_before, standings.c.verdict)
+_STAMPS = ("changed_at", "created_at", "reclassified_at")  # the database keeps them
 NEXT_VERSION: dict[str, Any] = {
     "version": details.c.version + 1,
     "changed_after_job": select(func.coalesce(func.max(jobs.c.id), 0)).scalar_subquery(),
@@ -106,7 +107,7 @@ def publish(
     source: dict[str, Any] = {"bridge_pk": details.c.bridge_pk, "route": bridges.c.route, "result_pk": results.c.pk}
     source["verdict_before"] = literal(CODES["holds"] if provisional else None, SmallInteger)
     source["screening"] = results.c.screening | details.c.screening
-    source |= {column.name: results.c[column.name] for column in standings.c if column.name not in source}
+    source |= {each.name: results.c[each.name] for each in standings.c if each.name not in {*source, *_STAMPS}}
     fresh = (
         select(*source.values())
         .select_from(results.join(details).join(bridges))

@@ -55,6 +55,7 @@ class Selection(NamedTuple):
     search: str = ""
     only_stale: bool = False
     screening: bool | None = None  # only what rests on screening, or only what does not
+    detail_pks: Sequence[int] | None = None  # only these, in a list of details
 
     def _takes(self, verdict: Verdict) -> bool:
         return verdict in (self.verdicts or VERDICTS) and self.below_target in (None, verdict in BELOW_TARGET)
@@ -147,6 +148,8 @@ def _detail_page(connection: Connection, source: FromClause, chosen: Query, orde
 def _live(selection: Selection) -> Query:
     chosen = select(standings.c.result_pk).where(*selection.verdict_conditions(standings.c.verdict))
     chosen = chosen.where(*selection.screening_conditions(standings.c.screening))
+    if selection.detail_pks is not None:
+        chosen = chosen.where(among(standings.c.detail_pk, selection.detail_pks))
     if selection.bridges.routes:
         chosen = chosen.where(standings.c.route.in_(selection.bridges.routes))
     chosen = chosen.where(*selection.bridges.detail_conditions(standings.c.detail_pk))

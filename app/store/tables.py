@@ -52,6 +52,11 @@ def _created() -> Column[Any]:
     return _required("created_at", DateTime(timezone=True), server_default=func.now())
 
 
+def _stamp(name: str = "changed_at") -> Column[Any]:
+    """For the change feed. A trigger renews it."""
+    return _required(name, DateTime(timezone=True), server_default=func.now())
+
+
 def _screening() -> Column[Any]:
     return _required("screening", Boolean, server_default="false")
 
@@ -121,6 +126,8 @@ bridges = Table(
     Column("costs", Text),  # as JSON
     Column("metadata", Text),  # as JSON
     _required("out_of_scope", Boolean, server_default="false"),  # its type has no fatigue-prone steel
+    _stamp(),
+    Column("moved_at", DateTime(timezone=True)),  # its route, tags or metadata changed, or it was deleted
     Index("bridges_route", "route"),
     Index("bridges_tags", "tags", postgresql_using="gin", postgresql_with={"fastupdate": "off"}),
 )
@@ -147,6 +154,9 @@ details = Table(
     Column("group_name", Text),
     _required("group_correlation", Double, server_default="0.5"),
     Column("metadata", JSONB),  # for selecting by it
+    _stamp(),
+    _stamp("redefined_at"),  # its document changed, or it was deleted or revived
+    Column("deleted_or_revived_at", DateTime(timezone=True)),
     UniqueConstraint("bridge_pk", "id"),
     Index(
         "details_metadata",
@@ -193,6 +203,21 @@ jobs = Table(
     Column("started_at", DateTime(timezone=True)),
     Column("finished_at", DateTime(timezone=True)),
     _required("kind", Text, server_default="evaluation"),
+    _required("changes_kept", Boolean, server_default="true"),  # false if it is older than `job_changes`, or pruned
+)
+
+# What a job changed in `standings` and `schedule`. Checking foreign keys would cost more than writing the row.
+job_changes = Table(
+    "job_changes",
+    metadata,
+    Column("job_id", BigInteger, primary_key=True),
+    Column("detail_pk", BigInteger, primary_key=True),
+    Column("result_before", BigInteger),
+    _required("result_after", BigInteger),
+    Column("due_before", Date),
+    Column("due_after", Date),
+    Column("verdict_before", SmallInteger),
+    _required("verdict_after", SmallInteger),
 )
 
 # The work left. A chunk is deleted in the transaction that stores its results.
@@ -244,6 +269,9 @@ standings = Table(
     *_ranked(),
     Column("verdict_before", SmallInteger),  # while the result is provisional: the verdict that webhooks last knew
     _screening(),  # the result is a screening detail's, or the detail has become one since
+    _stamp(),
+    _created(),
+    Column("reclassified_at", DateTime(timezone=True)),  # its verdict or `screening` changed
     Index("standings_bridge", "bridge_pk"),
     Index("standings_route", "route"),
     Index("standings_lapsing", "survival_seen_until", postgresql_where=text("survival_seen_until IS NOT NULL")),
@@ -296,6 +324,7 @@ findings = Table(
     _required("withdrawn", Boolean, server_default="false"),
     Column("external_id", Text),  # as in its body
     Column("last_sent", Text),  # the body that its source system last sent under that id
+    _stamp(),
     Index("findings_detail", "detail_pk"),
     Index(
         "findings_external_id",
