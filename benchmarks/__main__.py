@@ -15,6 +15,7 @@ GROUPS = (
     "kernels",
     "service",
     "scale",
+    "feed",
     "files",
     "waiting",
     "traffic",

@@ -45,6 +45,11 @@ def _history(last: str, running: str) -> str:
     )"""
 
 
+# While this stays the same, so does the position. Planning the query for that costs a tenth of a ranking's page.
+_MOMENT = """concat_ws(
+    ' ', pg_current_snapshot(), pg_postmaster_start_time(), current_database(), 'feed_writers'::regclass::oid
+)"""
+_THIS_MOMENT = text(f"SELECT {_MOMENT}")
 _NOW = text(f"""
     WITH seen AS MATERIALIZED (
         SELECT last, ARRAY(
@@ -52,7 +57,7 @@ _NOW = text(f"""
         ) AS running
         FROM coalesce((SELECT xid FROM feed_writers WHERE {_OWN} ORDER BY xid DESC LIMIT 1), 0) AS last
     )
-    SELECT last, running, {_history("seen.last", "seen.running")} FROM seen
+    SELECT {_MOMENT}, last, running, {_history("seen.last", "seen.running")} FROM seen
 """)
 _THEN = text(f"SELECT {_history(':last', 'CAST(:running AS bigint[])')}")
 _FIRST_UNSEEN = text(f"""
@@ -97,6 +102,9 @@ class Since(NamedTuple):
         return (stamp >= self.first) & (stamp != all_(literal(list(self.seen), ARRAY(DateTime(timezone=True)))))
 
 
+_latest: dict[tuple[str, date], Position] = {}  # one at most, by its moment and day
+
+
 def _checksum(history: str, day: date, last_xid: int, running_xids: Sequence[int]) -> str:
     return hashlib.sha256(f"{history} {day} {last_xid} {list(running_xids)}".encode()).hexdigest()[:16]
 
@@ -104,8 +112,13 @@ def _checksum(history: str, day: date, last_xid: int, running_xids: Sequence[int
 def current(connection: Connection) -> Position:
     """Take it before reading the rows that it stands for."""
     day = today()
-    last_xid, running_xids, history = connection.execute(_NOW).one()
-    return Position(_checksum(history, day, last_xid, running_xids), day, last_xid, running_xids)
+    if known := _latest.get((connection.execute(_THIS_MOMENT).scalar_one(), day)):
+        return known
+    moment, last_xid, running_xids, history = connection.execute(_NOW).one()
+    position = Position(_checksum(history, day, last_xid, running_xids), day, last_xid, running_xids)
+    _latest.clear()
+    _latest[moment, day] = position
+    return position
 
 
 def since(connection: Connection, position: Position) -> Since:
