@@ -12,16 +12,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
+from app.assessment.evaluation import evaluate
 from app.assessment.model.limit_states import limit_state, nominal_periods
-from app.assessment.resolving import resolve
+from app.assessment.resolving import Case, resolve
 from app.catalogue import catalogue
 from app.definitions.details import Detail
-from app.definitions.options import year_of
+from app.definitions.options import Options, year_of
 from app.fatigue.compiled import Floats
 from app.reliability.analysis.solve import solve
 from app.reliability.fleet import Fleet, pack
 from app.reliability.probability.estimate import CRUDE_SAMPLING, FORM, LINE_SAMPLING, NOW, OK
-from benchmarks import fleet, peer
+from benchmarks import fleet, peer, varied
 from benchmarks.table import Row, target
 
 _NAMES = {"smooth": "smooth", "cutoff": "cut-off", "damage_limit": "damage limit", "random_slope": "random slope"}
@@ -31,6 +32,9 @@ _WHOLE_RESULT = (_YEAR, _YEAR + 1, _YEAR + 25)
 _REPEATS = 3
 _FORM_GAP = 0.01
 _CUTOFF_SLOWDOWN = 3
+_LEAST_SAMPLING_RATIOS = {"smooth": 200, "random_slope": 100}
+_SLOWEST_OVER_MEDIAN = 100
+_TIMED_AGAIN = 10  # of the slowest details, since a first call may also load a kernel or draw a table of samples
 
 
 class Timing(NamedTuple):
@@ -39,9 +43,12 @@ class Timing(NamedTuple):
     errors: Floats
 
 
+def _cases(details: Sequence[peer.Detail]) -> list[Case]:
+    return [resolve(Detail.model_validate(detail), catalogue()) for detail in details]
+
+
 def _packed(details: Sequence[peer.Detail]) -> Fleet:
-    cases = [resolve(Detail.model_validate(detail), catalogue()) for detail in details]
-    return pack([limit_state(case, nominal_periods(case)) for case in cases])
+    return pack([limit_state(case, nominal_periods(case)) for case in _cases(details)])
 
 
 def _time(packed: Fleet, method: int, years: Sequence[float], samples: int = 0) -> Timing:
@@ -85,7 +92,7 @@ def _form_row(what: str, ours: Timing, details: Sequence[peer.Detail], variant: 
 def _sampling_row(what: str, ours: Timing, details: Sequence[peer.Detail], variant: str) -> Row:
     theirs, count = peer.time_sampling(details), len(details)
     _check(what, ours.betas[:count] - theirs.betas, 4 * np.hypot(ours.errors[:count], peer.STANDARD_ERROR))
-    return _row(what, ours.seconds, theirs, 200 if variant == "smooth" else None)
+    return _row(what, ours.seconds, theirs, _LEAST_SAMPLING_RATIOS.get(variant))
 
 
 def _crude_row(what: str, details: Sequence[peer.Detail], samples: int, variant: str) -> Row:
@@ -99,9 +106,33 @@ def _crude_row(what: str, details: Sequence[peer.Detail], samples: int, variant:
     return what, rates[0], rates[1], f"{ratio:.1f} ×", target("8 ×", ratio >= 8) if variant == "smooth" else ""
 
 
+def _slowest_row(what: str, cases: Sequence[Case], plan: bool) -> Row:
+    """Each detail by itself, as a request evaluates it."""
+    options = Options(as_of=date.fromisoformat(fleet.AS_OF))
+
+    def seconds_for(case: Case) -> float:
+        start = time.process_time()
+        evaluate([case], options, plan=plan)
+        return time.process_time() - start
+
+    seconds = np.array([seconds_for(case) for case in cases])
+    for index in seconds.argsort()[-_TIMED_AGAIN:]:
+        seconds[index] = min(seconds[index], seconds_for(cases[index]))
+    slowest, median = float(seconds.max()), float(np.median(seconds))
+    reach = target(f"at most {_SLOWEST_OVER_MEDIAN} ×", slowest <= _SLOWEST_OVER_MEDIAN * median)
+    against = f"{_duration(median)} for the median"
+    return (
+        f"{what}, slowest of {len(cases):,} varied details",
+        _duration(slowest),
+        against,
+        f"{slowest / median:.0f} ×",
+        reach,
+    )
+
+
 def rows(quick: bool = False) -> Iterator[Row]:
     """(what, ours, peer, ratio, target). Times are for one detail."""
-    count, peer_count, samples = (200, 4, 50_000) if quick else (2000, 20, 500_000)
+    count, peer_count, samples = (200, 4, 50_000) if quick else (2000, 20, 200_000)
     smooth: dict[str, float] = {}
     for variant, name in _NAMES.items():
         details = fleet.details(count, variant)
@@ -118,3 +149,6 @@ def rows(quick: bool = False) -> Iterator[Row]:
             if variant == "cutoff":
                 reach = target(f"at most {_CUTOFF_SLOWDOWN} ×", slowdown <= _CUTOFF_SLOWDOWN)
                 yield f"{what}, cut-off over smooth", _duration(timing.seconds), "", f"{slowdown:.1f} ×", reach
+    cases = _cases(varied.details(200 if quick else 10_000))
+    yield _slowest_row("Whole result", cases, plan=False)
+    yield _slowest_row("Result and plan", cases[: len(cases) // 10], plan=True)

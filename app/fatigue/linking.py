@@ -11,7 +11,12 @@ from contextlib import contextmanager
 from graphlib import TopologicalSorter
 from typing import Any
 
-from llvmlite.binding import Linkage, create_new_module_pass_manager
+from llvmlite.binding import (
+    Linkage,
+    create_new_module_pass_manager,
+    create_pass_builder,
+    create_pipeline_tuning_options,
+)
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.typed_passes import InlineOverloads, NopythonRewrites
@@ -58,7 +63,21 @@ class _KernelCode(_Code):
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr and function.name.startswith(_COMPILED_BY_NUMBA):
                 function.linkage = Linkage.internal
+        self._optimise()
+
+    def _optimise(self) -> None:
         super()._optimize_final_module()
+
+
+class _LargeKernelCode(_KernelCode):
+    def _optimise(self) -> None:
+        """Its loops run over a few variables or periods. To unroll or vectorise them would only swell the code."""
+        options = create_pipeline_tuning_options(speed_level=2)
+        options.loop_unrolling = options.loop_vectorization = options.slp_vectorization = False
+        builder = create_pass_builder(self._codegen._tm, options)
+        passes = builder.getModulePassManager()
+        passes.add_refprune_pass()
+        passes.run(self._final_module, builder)
 
 
 class PartCompiler(Compiler):  # type: ignore[misc]
@@ -80,11 +99,17 @@ class PartCompiler(Compiler):  # type: ignore[misc]
 
 
 class KernelCompiler(Compiler):  # type: ignore[misc]
+    code_class = _KernelCode
+
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _KernelCode(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library = self.code_class(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
         with _without_collection():
             return super().compile_extra(function)
+
+
+class LargeKernelCompiler(KernelCompiler):
+    code_class = _LargeKernelCode
 
 
 @contextmanager

@@ -82,13 +82,14 @@ DETAIL = struct_type(
     cholesky_end=np.int64,
     # The rest is the kernels' working space.
     log_top_mpa=float,
-    table_slope=float,  # the slope that the sums over the ranges hold
+    table_slope=float,  # the slope that the sums over the ranges hold; NaN while they come from the series
+    series_centre=float,  # c in `slope_series`; NaN without a series
     x=float,  # the current draw: ln(B · S_top / S_knee),
     drawn_slope=float,  # m,
     drawn_log_resistance=float,  # ln R or ln K,
     drawn_log_volume=float,  # and ln(V / Δ)
 )
-_DETAIL_WORKING_SPACE = (0,) * 6
+_DETAIL_WORKING_SPACE = (0,) * 7
 
 
 class Fleet(NamedTuple):

@@ -57,12 +57,15 @@ def log_upper_bound(log_knee_cycles: float) -> float:
 
 @inner
 def log_life_used(periods: Structs, ranges: Structs, nodes: Structs, damage: Struct, draw: Draw) -> float:
-    """Period by period, δ moves from node to node until the period's cycles are spent."""
+    """Period by period, δ moves from node to node until the period's cycles are spent.
+
+    The threshold that it reports is the limit at the start of the period whose largest range lies nearest to its limit.
+    """
     x, slope, log_volume = draw.x, draw.slope, draw.log_volume
     kappa = math.exp(draw.log_knee_cycles) / REFERENCE_CYCLES
     volume = math.exp(max(min(log_volume, _GREATEST_LOG), _LEAST_LOG)) / REFERENCE_CYCLES
     ratio_of_top, power_of_top = math.exp(min(x, _GREATEST_LOG)), math.exp(min(slope * x, _GREATEST_LOG))
-    used, cell, top = 0.0, 0, -math.inf
+    used, cell, threshold, nearest_top = 0.0, 0, -x, -math.inf
     for p in range(periods.size):
         start, end = periods[p].start, periods[p].end
         cycles = periods[p].drawn_cycles * volume
@@ -70,9 +73,10 @@ def log_life_used(periods: Structs, ranges: Structs, nodes: Structs, damage: Str
             continue
         shift = periods[p].log_share_of_table
         top_ratio, top_power = ratio_of_top * periods[p].share_of_table, power_of_top * periods[p].upper_gain
-        top = max(top, ranges[end - 1].log_range + shift)
         if used < 1:
-            log_left = math.log1p(-used)
+            log_left, top = math.log1p(-used), ranges[end - 1].log_range + shift
+            if abs(top - (log_left - x)) < abs(nearest_top - threshold):
+                threshold, nearest_top = log_left - x, top
             limit = math.exp(slope * log_left)
             i = first_from(ranges, start, end, log_left - x - shift)  # the smallest range above the limit
             rate = (top_power * ranges[i].above - limit * ranges[i].share_above) / (kappa - limit)
@@ -101,6 +105,8 @@ def log_life_used(periods: Structs, ranges: Structs, nodes: Structs, damage: Str
                     cell += 1
         used += cycles * top_power * ranges[start].above / kappa  # past failure the limit is zero
 
-    damage.threshold = -x
-    damage.lowest_on, damage.highest_off = (top, -math.inf) if used > 0 else (math.inf, top)
+    damage.threshold = threshold
+    damage.lowest_on, damage.highest_off = (
+        (nearest_top, -math.inf) if nearest_top > threshold else (math.inf, nearest_top)
+    )
     return math.log(used)

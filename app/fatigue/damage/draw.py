@@ -23,10 +23,13 @@ class Draw(NamedTuple):
     log_cutoff_cycles: float  # infinite without a cut-off
     log_volume: float  # ln(V / Δ)
     exact_threshold: float  # MOVING, or a ln(S / S_top) at which to hold the cut-off still for unbinned ranges
+    # Both slopes less those of `slope_series`, where a linear rule is to take its sums from there; otherwise NaN.
+    slope_offset: float
+    offset_after_knee: float
 
 
 DAMAGE = struct_type(
-    # Every rule sets these three. Damage jumps where the threshold passes one of the two ranges.
+    # Every rule sets these three. Damage jumps, or sets in, where the threshold passes one of the two ranges.
     threshold=float,  # the ln(S / S_top) below which a range does no damage
     lowest_on=float,  # the nearest unbinned range above it; +∞ if there is none
     highest_off=float,  # the nearest below it; −∞ if there is none
@@ -42,6 +45,12 @@ def period_share(damage: Struct, period: Struct) -> float:
     """A period's share of the damage under a linear rule: from its ranges above the knee, and from those below."""
     share: float = damage.upper_weight * period.upper_damage + damage.lower_weight * period.lower_damage
     return share
+
+
+@inlined
+def distance_to_jump(damage: Struct) -> float:
+    """From the threshold to the nearest range on either side, in ln S."""
+    return float(min(damage.lowest_on - damage.threshold, damage.threshold - damage.highest_off))
 
 
 @inlined

@@ -9,18 +9,19 @@ It is the limit state of Imam et al. (2006). It takes no account of the order of
 
 import math
 
-from app.fatigue.compiled import Struct, Structs, inlined
+from app.fatigue.compiled import Floats, Struct, Structs, inlined
 from app.fatigue.damage.draw import Draw, threshold_for_exact_ranges
 from app.fatigue.damage.ranges import first_from
+from app.fatigue.damage.slope_series import ABOVE, BELOW, series_sum
 
 _GREATEST_LOG_GAIN = 200.0  # of the second slope over the first; it keeps the sum finite
 
 
 @inlined
-def log_life_used(periods: Structs, ranges: Structs, damage: Struct, draw: Draw) -> float:
+def log_life_used(periods: Structs, ranges: Structs, series: Floats, damage: Struct, draw: Draw) -> float:
     damage.threshold = -draw.x - (draw.log_cutoff_cycles - draw.log_knee_cycles) / draw.slope_after_knee
     exact_threshold = threshold_for_exact_ranges(damage, draw.exact_threshold)
-    log_sum = _log_sum(periods, ranges, damage, draw.x, draw.slope, draw.slope_after_knee, exact_threshold)
+    log_sum = _log_sum(periods, ranges, series, damage, draw, exact_threshold)
     return log_sum - draw.log_knee_cycles + draw.log_volume
 
 
@@ -31,16 +32,21 @@ def log_upper_bound(slope: float, slope_after_knee: float) -> float:
 
 
 @inlined
+def _sum_above(ranges: Structs, series: Floats, row: int, offset: float) -> float:
+    return float(ranges[row].above) if math.isnan(offset) else series_sum(series, row, ABOVE, offset)
+
+
+@inlined
+def _sum_below(ranges: Structs, series: Floats, row: int, offset: float) -> float:
+    return float(ranges[row].below) if math.isnan(offset) else series_sum(series, row, BELOW, offset)
+
+
+@inlined
 def _log_sum(
-    periods: Structs,
-    ranges: Structs,
-    damage: Struct,
-    x: float,
-    slope: float,
-    slope_after_knee: float,
-    exact_threshold: float,
+    periods: Structs, ranges: Structs, series: Floats, damage: Struct, draw: Draw, exact_threshold: float
 ) -> float:
     """ln(N_knee · Σ n / N). Binned ranges are cut off at `damage.threshold`, exact ones at `exact_threshold`."""
+    x, slope, slope_after_knee = draw.x, draw.slope, draw.slope_after_knee
     # The sums above and below the knee, and their rise with x as more of a bin passes the cut-off.
     upper = lower = upper_edge = lower_edge = 0.0
     damage.lowest_on, damage.highest_off = math.inf, -math.inf
@@ -62,14 +68,16 @@ def _log_sum(
             if first > start:
                 damage.highest_off = max(damage.highest_off, ranges[first - 1].log_range + shift)
         knee = first if slope_after_knee == slope else max(first_from(ranges, start, end, -x - shift), first)
-        above, below = ranges[knee].above, ranges[knee].below - ranges[first].below
+        above = _sum_above(ranges, series, knee, draw.slope_offset) if knee < end else 0.0
+        cut_off = _sum_below(ranges, series, first, draw.offset_after_knee) if first > start else 0.0
+        below = _sum_below(ranges, series, knee, draw.offset_after_knee) - cut_off
         upper_cycles, lower_cycles = cycles * period.upper_gain, cycles * period.lower_gain
         if off_share > 0 and knee == first:
-            straddling = ranges[first].share * ranges[first].power
+            straddling = above - _sum_above(ranges, series, first + 1, draw.slope_offset)
             above -= off_share * straddling
             upper_edge += upper_cycles * straddling / period.bin_width
         elif off_share > 0:
-            straddling = ranges[first + 1].below - ranges[first].below
+            straddling = _sum_below(ranges, series, first + 1, draw.offset_after_knee) - cut_off
             below -= off_share * straddling
             lower_edge += lower_cycles * straddling / period.bin_width
         period.upper_damage, period.lower_damage = upper_cycles * above, lower_cycles * below

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, Struct, Structs, allocating, inlined, inner, struct_type
+from app.fatigue.compiled import Floats, Struct, Structs, allocating, inlined, inner, struct_type, vectorised
 
 _LEAST_LOG = -700.0  # a smaller power would underflow
 
@@ -48,7 +48,6 @@ def _log_scale_of_rows(periods: Structs, first: int) -> float:
     for p in range(first, end):
         periods[p].log_share_of_table = periods[p].log_load_scale - log_scale
         periods[p].share_of_table = math.exp(periods[p].log_share_of_table)
-        periods[p].upper_gain = periods[p].lower_gain = 1.0
     return log_scale
 
 
@@ -79,7 +78,7 @@ def load_ranges(periods: Structs, ranges_mpa: Floats, weights: Floats) -> RangeT
             continue
         total = 0.0
         for i in range(period.source_start, period.source_end):
-            total += weights[i]
+            total += weights[np.uint64(i)]
         scale = math.exp(_log_scale_of_rows(periods, p)) / top
         period.start = row
         for i in range(period.source_start, period.source_end):
@@ -107,7 +106,7 @@ def new_powers(ranges: Structs) -> Floats:
     return powers
 
 
-@inner
+@vectorised
 def _raise(log_ratios: Floats, slope: float, powers: Floats) -> None:
     """e^x as (e^(x/1024))^1024, good to 10⁻¹² above 10⁻³⁰. Unlike math.exp, it compiles to vector instructions."""
     for i in range(powers.size):
@@ -119,15 +118,24 @@ def _raise(log_ratios: Floats, slope: float, powers: Floats) -> None:
         powers[i] = power
 
 
+@inlined
+def set_gains(periods: Structs, slope: float, slope_after_knee: float, upper_gain: float, lower_gain: float) -> None:
+    """The factors from the sums of a period's rows to its own, given those that all periods share."""
+    for p in range(periods.size):
+        period = periods[p]
+        period.upper_gain, period.lower_gain = upper_gain, lower_gain
+        if period.log_share_of_table < 0:
+            period.upper_gain *= math.exp(max(slope * period.log_share_of_table, _LEAST_LOG))
+            period.lower_gain *= math.exp(max(slope_after_knee * period.log_share_of_table, _LEAST_LOG))
+
+
 @inner
 def fill_sums(periods: Structs, ranges: Structs, powers: Floats, slope: float, slope_after_knee: float) -> None:
     _raise(powers[0], slope, powers[1])
     _raise(powers[0], slope_after_knee, powers[2])
+    set_gains(periods, slope, slope_after_knee, 1.0, 1.0)
     for p in range(periods.size):
         period = periods[p]
-        if period.log_share_of_table < 0:
-            period.upper_gain = math.exp(max(slope * period.log_share_of_table, _LEAST_LOG))
-            period.lower_gain = math.exp(max(slope_after_knee * period.log_share_of_table, _LEAST_LOG))
         if _shares_rows(periods, p):
             continue
         start, end = period.start, period.end

@@ -64,17 +64,21 @@ def new_nodes(code: int) -> Structs:
 
 
 @inlined
-def fill_tables(periods: Structs, ranges: Structs, powers: Floats, nodes: Structs, draw: Draw) -> None:
+def fill_tables(
+    periods: Structs, ranges: Structs, powers: Floats, nodes: Structs, slope: float, slope_after_knee: float
+) -> None:
     """All that depends on the slopes alone. It is called again only when they change."""
-    fill_sums(periods, ranges, powers, draw.slope, draw.slope_after_knee)
-    damage_limit.fill_nodes(nodes, draw.slope)
+    fill_sums(periods, ranges, powers, slope, slope_after_knee)
+    damage_limit.fill_nodes(nodes, slope)
 
 
 @inlined
-def log_life_used(code: int, periods: Structs, ranges: Structs, nodes: Structs, damage: Struct, draw: Draw) -> float:
+def log_life_used(
+    code: int, periods: Structs, ranges: Structs, series: Floats, nodes: Structs, damage: Struct, draw: Draw
+) -> float:
     """ln δ after each period's `drawn_cycles`; −∞ if they do no damage. It fills in `damage`, a row of DAMAGE."""
     if code == RuleCode.MINER:
-        return miner.log_life_used(periods, ranges, damage, draw)
+        return miner.log_life_used(periods, ranges, series, damage, draw)
     if code == RuleCode.DAMAGE_LIMIT:
         return damage_limit.log_life_used(periods, ranges, nodes, damage, draw)
     raise ValueError("this damage rule has no branch in log_life_used")

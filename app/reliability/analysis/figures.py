@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, Integers, Struct, Structs, inner, kernel, struct_type
+from app.fatigue.compiled import Floats, Integers, Struct, Structs, inner, large_kernel, struct_type
 from app.fatigue.damage.ranges import fill_sums, moment_of
 from app.fatigue.traffic import set_year
 from app.reliability.analysis.methods import Method, analyse, annual_from, remaining_life
@@ -69,7 +69,7 @@ def _has_traffic(model: Model, year: float, until: float) -> bool:
     return False
 
 
-@kernel
+@large_kernel
 def fill_figures(
     fleet: Fleet,
     selection: Integers,
@@ -120,7 +120,7 @@ def fill_figures(
                 )
 
 
-@kernel
+@large_kernel
 def at_means(fleet: Fleet, year: float) -> Structs:
     """A row of LOADING for each detail by `year`, with every variable at its mean."""
     loadings = np.zeros(fleet.details.size, LOADING)

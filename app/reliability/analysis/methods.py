@@ -155,7 +155,7 @@ def remaining_life(
     load, estimate = math.log(total_by(periods, moments, horizon_year)), horizon
     close = method.tolerance / _SHARE_OF_TOLERANCE if method.kind == LINE_SAMPLING else _FIRST_ORDER_TOLERANCE
 
-    for _ in range(_MOST_STEPS):
+    for attempt in range(_MOST_STEPS):
         if not _usable(estimate, target_beta):
             return RemainingLife(estimate.status, math.nan)
         margin = estimate.beta - target_beta
@@ -173,7 +173,8 @@ def remaining_life(
         if found or unsafe - safe < _CLOSED_BRACKET:
             load = load + step if found else safe
             return RemainingLife(OK, max(year_reaching(periods, moments, math.exp(load)) - year, _LEAST_LIFE_YEARS))
-        if safe == -math.inf and unsafe == math.inf:
+        is_level = step > last - load or (attempt > 0 and not step > 0)  # as it looks, β never reaches the target
+        if unsafe == math.inf and (safe == -math.inf or is_level):
             load = last
         elif unsafe == math.inf:
             load, reach = min(load + (min(step, _MOST_REACH * reach) if step > 0 else reach), last), 2 * reach

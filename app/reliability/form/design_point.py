@@ -12,12 +12,12 @@ import math
 from typing import NamedTuple
 
 from app.fatigue.compiled import Floats, inner
-from app.fatigue.damage.draw import MOVING
+from app.fatigue.damage.draw import MOVING, distance_to_jump
 from app.reliability.limit_state.function import Model, draw_on_line, set_line_direction
 from app.reliability.limit_state.gradient import (
     sensitivities_in_u,
     set_damage_sensitivities,
-    set_threshold_sensitivities,
+    set_jump_sensitivities,
 )
 from app.reliability.limit_state.root import Root, find_root
 from app.reliability.limit_state.vectors import assign, dot, normalise
@@ -27,6 +27,7 @@ PARALLEL = 1 - 1e-12  # the squared cosine from which two unit vectors count as 
 WORK_VECTORS = 5  # that a descent needs
 _MAX_STEPS = 300
 _TOLERANCE, _UNCHECKED_STEP = 1e-7, 1e-4  # of each root
+_AT_ONSET = 1e-5  # in ln S: this near to a fatigue limit, damage rises too steeply for a difference to follow it
 _LEAST_GAIN = 1e-6  # in β. A root is only good to _TOLERANCE, so two planes never agree more closely
 _GAIN_AT_JUMP = 100  # on a jump, short steps must promise this many times more, or they would creep along it
 _CONVERGED_GAIN = 1e-3  # in β: a descent that stalls with more than this in sight has not converged
@@ -74,8 +75,9 @@ def _move_to_surface(
         return Root(math.inf, 1.0, False)
     draw_on_line(model, radius)
     on_jump = on_jump or set_damage_sensitivities(model, MOVING) == -math.inf
+    on_jump = on_jump or (model.detail.has_fatigue_limit and distance_to_jump(model.damage[0]) < _AT_ONSET)
     if on_jump:
-        set_threshold_sensitivities(model)
+        set_jump_sensitivities(model)
     sensitivities_in_u(model, radius, normal)
     assign(normal, normal, beta_sign)
     if not 0 < normalise(normal) < math.inf:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from app.fatigue.compiled import Floats, allocating, inner, kernel
+from app.fatigue.compiled import Floats, allocating, inner, large_kernel
 from app.fatigue.damage.draw import period_share
 from app.fatigue.damage.ranges import moment_of
 from app.fatigue.traffic import set_year, total_by, total_by_each, year_reaching
@@ -280,7 +280,7 @@ def _draw_surviving(
             _trace_survivor(model, c, traced_years, rates, sums, drawn.used[line])
 
 
-@kernel
+@large_kernel
 def damage_histories(
     fleet: Fleet, detail_index: int, years: Floats, exponent: float, traced_years: Floats, samples: Floats
 ) -> tuple[FailureHistories, Survivors]:

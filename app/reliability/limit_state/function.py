@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, Struct, Structs, inlined, inner, pasted
-from app.fatigue.damage import rules
+from app.fatigue.compiled import Floats, Struct, Structs, allocating, inlined, inner, pasted
+from app.fatigue.damage import rules, slope_series
 from app.fatigue.damage.draw import DAMAGE, MOVING, Draw
-from app.fatigue.damage.ranges import load_ranges, new_powers
+from app.fatigue.damage.ranges import fill_sums, load_ranges, new_powers, set_gains
 from app.reliability.fleet import Fleet
 from app.reliability.probability.variables import (
     CRITICAL_DAMAGE,
@@ -42,9 +42,23 @@ class Model(NamedTuple):
     variables: Structs  # VARIABLE, one for each dimension of u
     ranges: Structs  # RANGE: the running sums over each period's spectrum
     powers: Floats  # working space for those sums
+    series: Floats  # the same sums as series in the slope; empty unless that is random
     nodes: Structs  # the damage rule's integration nodes, if it has any
     damage: Structs  # one row of DAMAGE: what the rule reported for the last draw
     cholesky: Floats  # L, row by row; empty for independent variables
+
+
+@allocating
+def _series_of(detail: Struct, periods: Structs, variables: Structs, ranges: Structs, powers: Floats) -> Floats:
+    has_random_slope = False
+    for i in range(variables.size):
+        has_random_slope = has_random_slope or variables[i].role == SLOPE
+    series = slope_series.new_series(ranges, has_random_slope and detail.is_linear)
+    detail.series_centre = math.nan
+    if series.size:
+        fill_sums(periods, ranges, powers, detail.slope, second_slope(detail, detail.slope))
+        detail.series_centre = slope_series.fill_series(periods, ranges, powers, series)
+    return series
 
 
 @pasted
@@ -52,13 +66,15 @@ def model_of(fleet: Fleet, index: int) -> Model:
     detail = fleet.details[index]
     periods = fleet.periods[detail.period_start : detail.period_end]
     ranges, detail.log_top_mpa = load_ranges(periods, fleet.ranges_mpa, fleet.weights)
+    variables, powers = fleet.variables[detail.variable_start : detail.variable_end], new_powers(ranges)
     detail.table_slope = math.nan
     return Model(
         detail,
         periods,
-        fleet.variables[detail.variable_start : detail.variable_end],
+        variables,
         ranges,
-        new_powers(ranges),
+        powers,
+        _series_of(detail, periods, variables, ranges, powers),
         rules.new_nodes(detail.rule_code),
         np.zeros(1, DAMAGE),
         fleet.cholesky[detail.cholesky_start : detail.cholesky_end],
@@ -115,23 +131,39 @@ def reduce_draw(model: Model) -> None:
     detail.drawn_log_resistance = log_resistance
 
 
+@inner
+def _fill_tables(model: Model) -> None:
+    detail, slope = model.detail, model.detail.drawn_slope
+    rules.fill_tables(model.periods, model.ranges, model.powers, model.nodes, slope, second_slope(detail, slope))
+    detail.table_slope = slope
+
+
 @inlined
 def log_life_used(model: Model, exact_threshold: float) -> float:
     """ln δ for the current draw. An `exact_threshold` other than MOVING holds the cut-off still."""
     detail, slope = model.detail, model.detail.drawn_slope
+    slope_after_knee, offset, offset_after_knee = second_slope(detail, slope), math.nan, math.nan
+    if slope != detail.table_slope:
+        if abs((slope - detail.slope) * detail.series_centre) <= slope_series.REACH:
+            offset, offset_after_knee = slope - detail.slope, slope_after_knee - second_slope(detail, detail.slope)
+            gain = math.exp(offset * detail.series_centre)
+            set_gains(model.periods, slope, slope_after_knee, gain, 1.0 if detail.slope_after_knee > 0 else gain)
+            detail.table_slope = math.nan
+        else:
+            _fill_tables(model)
     draw = Draw(
         detail.x,
         slope,
-        second_slope(detail, slope),
+        slope_after_knee,
         detail.log_knee_cycles,
         detail.log_cutoff_cycles,
         detail.drawn_log_volume,
         exact_threshold,
+        offset,
+        offset_after_knee,
     )
-    if slope != detail.table_slope:
-        rules.fill_tables(model.periods, model.ranges, model.powers, model.nodes, draw)
-        detail.table_slope = slope
-    return rules.log_life_used(detail.rule_code, model.periods, model.ranges, model.nodes, model.damage[0], draw)
+    periods, damage = model.periods, model.damage[0]
+    return rules.log_life_used(detail.rule_code, periods, model.ranges, model.series, model.nodes, damage, draw)
 
 
 @inner
@@ -157,9 +189,11 @@ def log_life_used_on_line(model: Model, c: float) -> float:
 
 @inner
 def log_life_used_at_means(model: Model) -> float:
+    """It leaves the sums over the ranges at the mean slope."""
     for i in range(model.variables.size):
         model.variables[i].log_value = math.log(model.variables[i].mean)
     reduce_draw(model)
+    _fill_tables(model)
     return log_life_used_not_inlined(model, MOVING)
 
 

@@ -7,7 +7,7 @@ otherwise a forward difference. On a discontinuity, the gradient of the cut-off'
 """
 
 from app.fatigue.compiled import Floats, inner
-from app.fatigue.damage.draw import period_share, threshold_for_exact_ranges
+from app.fatigue.damage.draw import MOVING, period_share, threshold_for_exact_ranges
 from app.reliability.limit_state.function import (
     GREATEST_LOG_SLOPE,
     LEAST_LOG_SLOPE,
@@ -55,25 +55,32 @@ def _apply_chain_rule(model: Model, by_x: float, by_volume: float, by_log_slope:
 
 
 @inner
-def set_damage_sensitivities(model: Model, exact_threshold: float) -> float:
-    """Set each `sensitivity` to d ln δ / d log_value between the jumps, and return ln δ."""
+def _response(model: Model, exact_threshold: float, of_threshold: bool) -> float:
+    """ln δ, or minus the threshold."""
+    value = log_life_used_not_inlined(model, exact_threshold)
+    return -float(model.damage[0].threshold) if of_threshold else value
+
+
+@inner
+def _set_sensitivities(model: Model, exact_threshold: float, of_threshold: bool) -> float:
+    """Those of `_response`, which it returns."""
     detail, damage, periods = model.detail, model.damage[0], model.periods
-    base = log_life_used_not_inlined(model, exact_threshold)
+    base = _response(model, exact_threshold, of_threshold)
     exact_threshold = threshold_for_exact_ranges(damage, exact_threshold)
     by_x, by_volume, by_log_slope = damage.exponent, 1.0, 0.0
     for i in range(model.variables.size):
         if model.variables[i].role == SLOPE:
             slope = detail.drawn_slope
             detail.drawn_slope = slope * (1 + _DIFFERENCE)
-            by_log_slope = (log_life_used_not_inlined(model, exact_threshold) - base) / _DIFFERENCE
+            by_log_slope = (_response(model, exact_threshold, of_threshold) - base) / _DIFFERENCE
             detail.drawn_slope = slope
-            log_life_used_not_inlined(model, exact_threshold)
+            _response(model, exact_threshold, of_threshold)
     if not detail.is_linear:
         x, log_volume = detail.x, detail.drawn_log_volume
         detail.x = x + _DIFFERENCE
-        by_x = (log_life_used_not_inlined(model, exact_threshold) - base) / _DIFFERENCE
+        by_x = (_response(model, exact_threshold, of_threshold) - base) / _DIFFERENCE
         detail.x, detail.drawn_log_volume = x, log_volume + _DIFFERENCE
-        by_volume = (log_life_used_not_inlined(model, exact_threshold) - base) / _DIFFERENCE
+        by_volume = (_response(model, exact_threshold, of_threshold) - base) / _DIFFERENCE
         detail.drawn_log_volume = log_volume
     _apply_chain_rule(model, by_x, by_volume, by_log_slope)
     for i in range(model.variables.size):
@@ -88,15 +95,24 @@ def set_damage_sensitivities(model: Model, exact_threshold: float) -> float:
         else:
             for p in range(first, end):
                 periods[p].drawn_cycles *= 1 + _DIFFERENCE
-            variable.sensitivity = (log_life_used_not_inlined(model, exact_threshold) - base) / _DIFFERENCE
+            variable.sensitivity = (_response(model, exact_threshold, of_threshold) - base) / _DIFFERENCE
             for p in range(first, end):
                 periods[p].drawn_cycles /= 1 + _DIFFERENCE
     return base
 
 
 @inner
+def set_damage_sensitivities(model: Model, exact_threshold: float) -> float:
+    """Set each `sensitivity` to d ln δ / d log_value between the jumps, and return ln δ."""
+    return _set_sensitivities(model, exact_threshold, False)
+
+
+@inner
 def set_threshold_sensitivities(model: Model) -> None:
-    """Set each `sensitivity` to −d threshold / d log_value: the way across a jump, towards damage."""
+    """Set each `sensitivity` to −d threshold / d log_value: the way across a jump, towards damage.
+
+    Of a threshold that falls as damage grows, it is the new detail's.
+    """
     detail = model.detail
     by_log_slope = 0.0
     if has_discontinuities(detail) and detail.slope_after_knee == 0:
@@ -104,6 +120,15 @@ def set_threshold_sensitivities(model: Model) -> None:
         by_log_slope = -(detail.log_cutoff_cycles - detail.log_knee_cycles) * detail.drawn_slope
         by_log_slope /= slope_after_knee**2
     _apply_chain_rule(model, 1.0, 0.0, by_log_slope)
+
+
+@inner
+def set_jump_sensitivities(model: Model) -> None:
+    """The same for the threshold of the current draw, which earlier damage may have lowered."""
+    if model.detail.is_linear:
+        set_threshold_sensitivities(model)
+    else:
+        _set_sensitivities(model, MOVING, True)
 
 
 @inner

@@ -10,6 +10,7 @@ import math
 from typing import NamedTuple
 
 from app.fatigue.compiled import inner
+from app.fatigue.damage.draw import distance_to_jump
 from app.reliability.limit_state.function import Model, log_life_used_on_line
 
 _MOST_STEPS = 200  # several times what bisection alone needs
@@ -44,6 +45,22 @@ def find_root(
     A last step of up to `unchecked_step` is not evaluated, if no jump is close and the secant's own error is within
     the tolerance.
     """
+    return follow_root(model, beta_sign, guess, gradient, low, high, tolerance, unchecked_step, 0.0)
+
+
+@inner
+def follow_root(
+    model: Model,
+    beta_sign: float,
+    guess: float,
+    gradient: float,
+    low: float,
+    high: float,
+    tolerance: float,
+    unchecked_step: float,
+    trusted_step: float,
+) -> Root:
+    """As `find_root`, where `gradient` was measured close by: a first step of up to `trusted_step` ends the search."""
     damage = model.damage[0]
     near, far = -math.inf, math.inf  # the bracket: outside the rare event, and inside it
     # At each end: the value, the cut-off's threshold, and the next range that the threshold would pass.
@@ -71,6 +88,10 @@ def find_root(
         step = -value / secant
         if abs(step) < (tolerance if known else closed) and abs(value) < _USUAL_GRADIENT * tolerance:
             return Root(min(max(c + step, near), far), secant, False)
+        if attempt == 0 and abs(step) < trusted_step and abs(value) < _GENTLE_GRADIENT * trusted_step:
+            is_clear = abs(value) < distance_to_jump(damage)  # the threshold moves by less than ln δ does
+            if is_clear and low < c + step < high:
+                return Root(c + step, secant, False)
         is_short = abs(step) < unchecked_step and abs(value) < _GENTLE_GRADIENT * unchecked_step
         if known and is_short and abs(step * (c - previous)) < _SECANT_ERROR * tolerance:
             ahead = damage.threshold + (damage.threshold - previous_threshold) * step / (c - previous)

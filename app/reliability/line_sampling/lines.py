@@ -14,7 +14,7 @@ from app.fatigue.compiled import Floats, inner
 from app.fatigue.traffic import swap_years
 from app.reliability.form.search import DesignPoints
 from app.reliability.limit_state.function import Model, correlated, load_sign, log_life_used_on_line
-from app.reliability.limit_state.root import find_root
+from app.reliability.limit_state.root import find_root, follow_root
 from app.reliability.limit_state.vectors import dot
 from app.reliability.probability.normal import cdf, log_cdf
 from app.reliability.probability.variables import SLOPE
@@ -22,6 +22,7 @@ from app.reliability.probability.variables import SLOPE
 REPLICATES = 32  # independent sets of lines, whose scatter gives the standard error
 _PILOT_LINES = 16  # are scanned, to see whether all must be
 _TOLERANCE, _UNCHECKED_STEP = 1e-4, 1e-2  # of each root
+_TRUSTED_SHARE = 0.3  # of an unchecked step: so far, this year's gradient may correct the guess at next year's root
 _SAME_JUMP = _TOLERANCE / 50  # two roots on one jump are this close
 _LOWEST_C, _REACH = -9.0, 7  # no probability is left below the one, or the other beyond the design point
 _SCAN_REACH = 25  # in radius squared beyond the design point, which leaves a few millionths of its probability
@@ -136,21 +137,23 @@ def add_lines(
     beta_sign, radius, gradient = points.beta_sign, points.radii[k], points.gradients[k]
     log_unit = log_cdf(-points.radii[0])
     unit, high, shift = math.exp(log_unit), radius + _REACH, 0.0
-    # A year's change is a small difference of two roots, so each must be checked.
-    unchecked_step = _UNCHECKED_STEP if sums.shape[0] == 1 else 0.0
     for line in range(samples.shape[0]):
         entry = place_line(model, points, k, samples[line], offset)
         if entry > high:
             continue
         low, replicate = max(entry, _LOWEST_C), line % REPLICATES
         c, slope, on_jump, earlier = radius, gradient, False, 0.0
+        unchecked_step = _UNCHECKED_STEP
+        if sums.shape[0] == 2:  # a year's change is a small difference of two roots, whose errors must be smaller still
+            unchecked_step = min(abs(shift), _UNCHECKED_STEP) if model.detail.is_linear else 0.0
         for later in range(sums.shape[0]):
             if scan:
                 score = _scan(model, beta_sign, entry, radius, log_unit).score
             else:
                 guess = c + shift if later and not on_jump else c
-                root, slope, stays_on_jump = find_root(
-                    model, beta_sign, guess, slope, low, high, _TOLERANCE, unchecked_step
+                trusted_step = _TRUSTED_SHARE * unchecked_step if later and not on_jump else 0.0
+                root, slope, stays_on_jump = follow_root(
+                    model, beta_sign, guess, slope, low, high, _TOLERANCE, unchecked_step, trusted_step
                 )
                 if later and not (on_jump or stays_on_jump) and abs(root - c) < 1:
                     shift = root - c

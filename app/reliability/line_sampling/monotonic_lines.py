@@ -21,7 +21,7 @@ from app.reliability.limit_state.function import (
     load_sign,
     log_life_used_on_line,
 )
-from app.reliability.limit_state.root import find_root
+from app.reliability.limit_state.root import Root, find_root
 from app.reliability.limit_state.vectors import dot, normalise
 from app.reliability.probability.normal import log_cdf, log_density, log_probability_between
 from app.reliability.probability.variables import PERIOD_VOLUME, SLOPE, log_floor_correction
@@ -30,6 +30,7 @@ FARTHEST_DRAW = 40.0  # in standard deviations; the probability beyond it is les
 _LEAST_STEP = 0.15  # so that the lines also meet failure modes in which other variables govern
 _TOLERANCE = 1e-4  # of a root
 _ANNUAL_TOLERANCE = 1e-8  # a year's score is a small difference of two roots
+_LONGEST_GUESS = 1.0  # at the distance from one root to the other, where the gradient is slight
 _THIN = 1e-6  # two roots closer than this are not told apart by searching for both
 
 
@@ -69,19 +70,20 @@ def project(vector: Floats, direction: Floats) -> float:
 
 
 @inner
-def _root(model: Model, guess: float, tolerance: float) -> float:
-    root = find_root(model, 1.0, guess, 1.0, -FARTHEST_DRAW, FARTHEST_DRAW, tolerance, 0.0).c
-    return math.copysign(FARTHEST_DRAW, root) if math.isinf(root) else root
+def _root(model: Model, guess: float, gradient: float, tolerance: float) -> Root:
+    c, gradient, on_jump = find_root(model, 1.0, guess, gradient, -FARTHEST_DRAW, FARTHEST_DRAW, tolerance, 0.0)
+    return Root(math.copysign(FARTHEST_DRAW, c) if math.isinf(c) else c, gradient, on_jump)
 
 
 @inner
-def _score_within_year(model: Model, root: float) -> LineScore:
+def _score_within_year(model: Model, root: float, gradient: float) -> LineScore:
     """Of surviving one year and failing by the other, on the current line."""
     c = root - _THIN
     used = log_life_used_on_line(model, c)
     swap_years(model.periods)
     used_later = log_life_used_on_line(model, c)
-    later_root = _root(model, c, _ANNUAL_TOLERANCE) if used_later >= 0 else root
+    guess = c - min(used_later / gradient, _LONGEST_GUESS)
+    later_root = _root(model, guess, gradient, _ANNUAL_TOLERANCE).c if used_later >= 0 else root
     swap_years(model.periods)
     if used_later >= 0:
         return LineScore(log_probability_between(later_root, root), min(max(later_root, 0.0), root))
@@ -99,11 +101,11 @@ def score_line(model: Model, lines: MonotonicLines, offset: Floats, guess: float
     for i in range(offset.size):
         model.variables[i].origin = correlated(model, offset, i)
         model.variables[i].step = correlated(model, lines.direction, i)
-    root = _root(model, guess, _ANNUAL_TOLERANCE if lines.annual else _TOLERANCE)
+    root, gradient, _ = _root(model, guess, 1.0, _ANNUAL_TOLERANCE if lines.annual else _TOLERANCE)
     if math.isnan(root):
         return LineScore(math.nan, guess)
     if lines.annual:
-        score, c = _score_within_year(model, root)
+        score, c = _score_within_year(model, root, gradient)
         draw_on_line(model, root)
         for i in range(offset.size):
             if load_sign(model.variables[i].role) < 0:  # next to zero, far fewer fail in a year than the floor lets

@@ -25,7 +25,7 @@ from app.reliability.line_sampling.exploration import explore
 from app.reliability.line_sampling.lines import REPLICATES, add_lines, is_monotonic, needs_scan
 from app.reliability.line_sampling.monotonic_lines import monotonic_lines
 from app.reliability.probability.estimate import IMPOSSIBLE, ITERATION_LIMIT, OK, SAMPLE_LIMIT, Estimate, exact
-from app.reliability.probability.normal import log_cdf, log_density, quantile_of_log
+from app.reliability.probability.normal import log_cdf, log_density, log_probability_between, quantile_of_log
 from app.reliability.probability.sobol import sobol_uniforms
 
 _FIRST_LINES = 2 * REPLICATES
@@ -37,6 +37,8 @@ _STEEP = 20.0  # d ln δ / dc at which the onset of damage at a fatigue limit is
 _LEAST_ERROR = 1e-5  # what finding the roots leaves, even where all lines agree
 _RARE_LINES_AT_JUMP = 1.4  # as Agresti and Coull add two cases to a small count
 _RARE_LINES_IF_CURVED = 0.2  # a knee or a curved surface changes a line's score far less than a jump does
+_TRIAL_LINES, _USUAL_ERROR = 1024, 0.01  # by then it shows whether _ANNUAL_LINES will bring the error down to this
+_FAIR_SHARE = 1 / 3  # of the most failures that a year could add: those that are missed then weigh much as they do in β
 _OUT_OF_REACH = 8  # times the tolerance; Sobol' points seldom beat the square-root law by more
 
 
@@ -112,6 +114,12 @@ def _is_out_of_reach(error: float, lines: int, most_lines: int, tolerance: float
     return not error * math.sqrt(lines / most_lines) < _OUT_OF_REACH * tolerance
 
 
+@inner
+def _may_be_uneven(model: Model, points: DesignPoints) -> bool:
+    """Whether a few lines can hold most of the probability. Importance sampling then takes over from a slow run."""
+    return bool(points.is_curved or has_discontinuities(model.detail) or model.detail.has_fatigue_limit)
+
+
 @allocating
 def _around_design_points(
     model: Model, points: DesignPoints, samples: Floats, tolerance: float, annual: bool
@@ -147,7 +155,9 @@ def _around_design_points(
         settled = not may_settle or yearly.standard_error <= tolerance or done >= _ANNUAL_LINES
         enough = standard_error <= tolerance
         out_of_reach = done >= _ANNUAL_LINES and _is_out_of_reach(standard_error, done, samples.shape[0], tolerance)
-        if (settled and enough) or out_of_reach or lines > samples.shape[0]:
+        foreseen = standard_error * math.sqrt(min(done / _ANNUAL_LINES, 1.0))
+        hands_over = done >= _TRIAL_LINES and foreseen > max(tolerance, _USUAL_ERROR) and _may_be_uneven(model, points)
+        if (settled and enough) or out_of_reach or hands_over or lines > samples.shape[0]:
             return Sampled(Estimate(OK if enough else SAMPLE_LIMIT, beta_sign * distance, standard_error), yearly)
 
 
@@ -201,17 +211,45 @@ def _overrules(second: Estimate, first: Estimate) -> bool:
     return second.status == OK or not (agree and first.standard_error < second.standard_error)
 
 
+@inner
+def _follows_beta(model: Model, points: DesignPoints, beta: float, log_within_year: float) -> bool:
+    """Whether the failures of the year lie where those so far do, so that lines which serve β serve them too.
+
+    Under a linear rule, no draw's δ grows by more than the cycles of the period that grow most. If the lines show a
+    fair share of the failures that this would add, no other draws can add many more.
+    """
+    if not model.detail.is_linear or points.is_curved or points.on_jump or points.beta_sign < 0:
+        return False
+    growth = 1.0
+    for p in range(model.periods.size):
+        if model.periods[p].other_cycles > 0:
+            growth = max(growth, model.periods[p].other_cycles / model.periods[p].cycles)
+    log_most = log_probability_between(beta - math.log(growth) / points.gradients[0], beta)
+    return log_within_year > log_most + math.log(_FAIR_SHARE)
+
+
 @allocating
 def _checked_annual(
-    model: Model, points: DesignPoints, samples: Floats, tolerance: float, now: Estimate, yearly: Estimate
+    model: Model,
+    points: DesignPoints,
+    samples: Floats,
+    tolerance: float,
+    now: Estimate,
+    yearly: Estimate,
+    has_missed: bool,
 ) -> Estimate:
-    """The annual index from the shared lines, unless importance sampling finds that they missed a part of it."""
+    """The annual index from the shared lines, unless importance sampling finds that they missed a part of it.
+
+    `has_missed` says that it found so for β.
+    """
     log_survival = log_cdf(now.beta)
     log_known = log_cdf(-yearly.beta) + log_survival
     is_noise = not log_known > log_cdf(-abs(now.beta)) + math.log(_LEAST_CHANGE)
     if is_noise or not yearly.standard_error <= max(2 * tolerance, _ROUGH_ERROR):
         log_known = -math.inf
-    elif _rare_lines_error(model, points) == 0:
+    elif _rare_lines_error(model, points) == 0 or (
+        not has_missed and _follows_beta(model, points, now.beta, log_known)
+    ):
         return yearly
     second = _around_peaks(model, points, samples, tolerance, True, log_known, log_survival)
     if is_noise:
@@ -236,8 +274,8 @@ def sample_lines(model: Model, points: DesignPoints, samples: Floats, tolerance:
     estimate, yearly = _around_design_points(model, points, samples, tolerance, annual and not at_onset)
     if at_onset and math.isfinite(estimate.beta):
         yearly = exact(OK, math.nan)
-    other_modes = may_have_other_modes(model, points.beta_sign)
-    if other_modes or has_discontinuities(model.detail) or (points.is_curved and estimate.status != OK):
+    other_modes, has_missed = may_have_other_modes(model, points.beta_sign), False
+    if other_modes or has_discontinuities(model.detail) or (_may_be_uneven(model, points) and estimate.status != OK):
         log_known = log_cdf(-points.beta_sign * estimate.beta) if estimate.status == OK else -math.inf
         for k in range(points.found if other_modes else 0):
             set_line_direction(model, points.directions[k])
@@ -245,8 +283,9 @@ def sample_lines(model: Model, points: DesignPoints, samples: Floats, tolerance:
                 log_known = -math.inf
         status, distance, error = _around_peaks(model, points, samples, tolerance, False, log_known, 0.0)
         second = Estimate(status, points.beta_sign * distance, error)
-        if _overrules(second, estimate):
+        has_missed = _overrules(second, estimate)
+        if has_missed:
             estimate = second
     if annual and yearly.status == OK:
-        yearly = _checked_annual(model, points, samples, tolerance, estimate, yearly)
+        yearly = _checked_annual(model, points, samples, tolerance, estimate, yearly, has_missed)
     return Sampled(estimate, yearly)

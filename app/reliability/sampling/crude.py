@@ -11,7 +11,7 @@ import math
 import numpy as np
 from scipy import special
 
-from app.fatigue.compiled import Floats, Integers, Structs, inner, kernel
+from app.fatigue.compiled import Floats, Integers, Structs, inner, large_kernel
 from app.fatigue.damage import rules
 from app.fatigue.damage.draw import MOVING
 from app.fatigue.damage.ranges import moment_of
@@ -128,7 +128,7 @@ def _count_block(model: Model, normals: Floats, cycles: Floats, first_failures: 
         counted += 1
 
 
-@kernel
+@large_kernel
 def _count_failures(
     fleet: Fleet, selection: Integers, normals: Floats, years: Floats, first_failures: Integers, enough: Integers
 ) -> None:

@@ -119,6 +119,22 @@ def test_the_annual_index_of_a_critical_damage_next_to_zero_equals_the_closed_fo
     assert result_of(made)["beta_annual"] == pytest.approx(stats.norm.isf(within_year), abs=0.01)
 
 
+def test_the_annual_index_holds_where_a_year_moves_each_line_by_a_very_different_amount():
+    made = detail(
+        period(9, 800, YEAR - 0.5, to_year=YEAR),
+        period(15, 750, YEAR),
+        curve={"slope": 4, "intercept": quantity("normal", 1.3e14, 0.46), "knee_cycles": 5e6, "slope_after_knee": 4},
+        uncertainty={
+            "critical_damage": quantity("gumbel", 1, 0.2),
+            "stress_factors": {"load": quantity("weibull", 1, 0.25)},
+        },
+    )
+    annual = Quadrature(made, along_resistance=True).hazard_index()
+    for seed in range(6):
+        result = result_of(made, seed=seed)
+        assert result["beta_annual"] == pytest.approx(annual, abs=4 * result["beta_annual_standard_error"])
+
+
 def fallen(before_mpa, after_mpa, critical_damage):
     return detail(
         period(before_mpa, from_year=1920, to_year=2000),
