@@ -174,3 +174,12 @@ class Recorded(NamedTuple):
     def is_corrected_here(self) -> bool:
         """Whether it differs from what its source system last sent."""
         return self.last_sent is not None and not self.last_sent.says_the_same_as(self.finding)
+
+
+class Resent(NamedTuple):
+    """A finding on record, which its source system has sent otherwise than last time."""
+
+    recorded: Recorded
+    finding: Finding  # as it was sent
+    # identifies: it was on record without an id. agrees: it needs no correction, but is now what was last sent.
+    effect: Literal["corrects", "identifies", "agrees"]

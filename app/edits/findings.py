@@ -1,6 +1,5 @@
 """Recording, correcting and withdrawing findings."""
 
-from typing import assert_never
 
 from sqlalchemy import Connection
 
@@ -14,8 +13,8 @@ from app.definitions.inspections import Finding
 from app.definitions.options import today
 from app.definitions.results import Json
 from app.edits.common import Precondition, Saved, unconditional
-from app.files.sent_findings import Resent, Sent, sorted_out
-from app.store import bridges, changes, defaults, details, findings
+from app.files.sent_findings import Sent, sorted_out
+from app.store import bridges, changes, details, findings
 from app.store.cases import defaults_followed, load_details
 from app.store.details import DetailRow
 from app.store.findings import Decision
@@ -35,8 +34,7 @@ def receive(connection: Connection, bridge_id: str, detail_id: str, finding: Fin
             return _as_it_stands(connection, read, finding.external_id)
     row, detail = _checked_and_locked(connection, bridge_id, detail_id, finding)
     if finding.external_id and not (sent := _sorted_out(connection, row, finding)).new:
-        for resent in sent.resent:
-            take_resent(connection, row, resent)
+        findings.take_resent(connection, sent.resent)
         return _as_it_stands(connection, row, finding.external_id)
     (number,) = findings.add(connection, [(row.pk, finding)], {row.pk: detail})
     changes.add_outcome({"finding_id": number})
@@ -51,21 +49,6 @@ def _as_it_stands(connection: Connection, row: DetailRow, external_id: str) -> S
     stored = findings.by_external_id(connection, row.pk, external_id)
     changes.add_outcome({"finding_id": stored.pk})
     return Saved(findings.as_json(stored), created=False)
-
-
-def take_resent(connection: Connection, row: DetailRow, resent: Resent) -> None:
-    """The finding has been checked, and its bridge is locked."""
-    detail = defaults.read(connection).applied_to(Detail.model_validate_json(row.body))
-    before, finding = findings.get(connection, row.pk, resent.recorded.number), resent.finding
-    if resent.effect == "corrects":
-        if not finding.technique and "inspection" in defaults_followed(connection, row):
-            finding = finding.model_copy(update={"technique": resent.recorded.finding.technique})  # never a keener one
-        findings.revise(connection, before, detail, finding, "Its source system has sent new values.")
-    elif resent.effect == "identifies":
-        findings.identify(connection, before, detail, str(finding.external_id))
-    elif resent.effect != "agrees":
-        assert_never(resent.effect)
-    findings.note_sent(connection, findings.get(connection, row.pk, before.pk), finding, detail)
 
 
 def correct(

@@ -17,7 +17,6 @@ from app.definitions.imports import ImportOptions
 from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.edits.defaults import save_defaults
-from app.edits.findings import take_resent
 from app.edits.import_report import MOST_LISTED, Report
 from app.edits.retiring import notes_on_retiring, retire, retirements
 from app.files.import_plan import BridgePlan, Planner
@@ -196,11 +195,7 @@ def _write(connection: Connection, plans: Sequence[BridgePlan], bridge_pks: Mapp
         details.delete_details(connection, among(tables.details.c.pk, dropped))
     planned = [(bridge_pks[bridge.id], detail) for bridge in plans for detail in bridge.details]
     details.write(connection, [(bridge_pk, detail.new) for bridge_pk, detail in planned if detail.new])
-    for bridge in plans:
-        for detail in (detail for detail in bridge.details if detail.resent):
-            row = details.get(connection, bridge.id, detail.id)
-            for resent in detail.resent:
-                take_resent(connection, row, resent)
+    findings.take_resent(connection, [each for _, detail in planned for each in detail.resent])
     if inspected := [(bridge_pk, detail) for bridge_pk, detail in planned if detail.findings]:
         states = details.states_on(connection, {bridge_pk for bridge_pk, _ in inspected})
         new = [(states[pk][detail.id].pk, finding) for pk, detail in inspected for finding in detail.findings]

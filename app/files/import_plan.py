@@ -12,7 +12,7 @@ from app.catalogue import Library
 from app.catalogue.looking_up import all_named
 from app.definitions.defaults import Defaults
 from app.definitions.details import Detail
-from app.definitions.inspections import Finding, Recorded
+from app.definitions.inspections import Finding, Recorded, Resent
 from app.definitions.network import Bridge, NetworkBridge, NetworkDetail
 from app.definitions.options import today, year_of
 from app.definitions.references import Reference
@@ -24,7 +24,7 @@ from app.files.listed_findings import notes_on
 from app.files.listing import ListedBridge, Listing
 from app.files.network import NetworkFile
 from app.files.screening_plan import ScreeningPlan, ScreeningPlanner
-from app.files.sent_findings import Resent, notes_on_corrections, sorted_out
+from app.files.sent_findings import notes_on_corrections, sorted_out
 from app.priority import let_findings_pass
 from app.store import bridges, defaults, details, entries, findings, record_series
 from app.store.bridges import BridgeRow, Stamp

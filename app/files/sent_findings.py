@@ -5,17 +5,10 @@ after night leaves an engineer's correction or withdrawal alone.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from app.definitions.inspections import Finding, Recorded
+from app.definitions.inspections import Finding, Recorded, Resent
 from app.files.listed_findings import is_same, new_findings
-
-
-class Resent(NamedTuple):
-    recorded: Recorded
-    finding: Finding  # as it was sent
-    # identifies: it was on record without an id. agrees: it needs no correction, but is now what was last sent.
-    effect: Literal["corrects", "identifies", "agrees"]
 
 
 class Sent(NamedTuple):

@@ -5,12 +5,12 @@ from datetime import datetime
 from typing import Literal, NamedTuple, assert_never
 
 import orjson
-from sqlalchemy import Connection, insert, select, update
+from sqlalchemy import Connection, bindparam, insert, select, update
 
 from app.assessment.inputs.cracks import planned_technique, technique_used
 from app.assessment.inspections.findings import history_for
 from app.definitions.details import Detail
-from app.definitions.inspections import MAX_FINDINGS, Finding
+from app.definitions.inspections import MAX_FINDINGS, Finding, Resent
 from app.definitions.results import Json
 from app.store import appointments, defaults
 from app.store.bridges import BridgeFilter
@@ -149,19 +149,34 @@ def _identify(connection: Connection, row: FindingRow, external_id: str) -> None
         raise Conflict(f"'{external_id}' is already the external_id of finding {number} of this detail.")
 
 
-def identify(connection: Connection, row: FindingRow, detail: Detail, external_id: str) -> None:
-    """It stays as it is otherwise, withdrawn or not."""
-    _identify(connection, row, external_id)
-    body = orjson.dumps(orjson.loads(row.body) | {"external_id": external_id}).decode()
-    write_revisions(connection, [Revision(row.pk, body, row.withdrawn)], "Its source system has sent its id.")
-    _follow(connection, {row.detail_pk: detail})
-
-
-def note_sent(connection: Connection, row: FindingRow, sent: Finding, detail: Detail) -> None:
-    """`row` is as it stands after that sending."""
-    technique = sent.technique or Finding.model_validate_json(row.body).technique
-    body = _body(sent.model_copy(update={"technique": technique}), detail)
-    connection.execute(update(findings).where(findings.c.pk == row.pk).values(last_sent=body))
+def take_resent(connection: Connection, resent: Sequence[Resent]) -> None:
+    """They have been checked. All at once, since a source that begins to send ids does so for its whole history."""
+    if not resent:
+        return
+    rows = {row.pk: row for row in by_numbers(connection, [each.recorded.number for each in resent])}
+    in_force, owners = defaults.read(connection), definitions(connection, {row.detail_pk for row in rows.values()})
+    corrected, identified, sendings = [], [], []
+    for recorded, sent, effect in resent:
+        row, before = rows[recorded.number], recorded.finding
+        detail = in_force.applied_to(owners[row.detail_pk])
+        # The owner's default may be a keener technique by now.
+        keeps_technique = effect != "corrects" or "inspection" in in_force.followed_by(owners[row.detail_pk])
+        if keeps_technique and not sent.technique:
+            sent = sent.model_copy(update={"technique": before.technique})
+        body = _body(_completed(sent, before, detail), detail)
+        if effect == "corrects":
+            corrected.append(Revision(row.pk, body))
+        elif effect == "identifies":  # it stays as it is otherwise, withdrawn or not
+            with_id = orjson.loads(row.body) | {"external_id": sent.external_id}
+            identified.append(Revision(row.pk, orjson.dumps(with_id).decode(), row.withdrawn))
+        elif effect != "agrees":
+            assert_never(effect)
+        sendings.append({"number": row.pk, "external_id": sent.external_id, "last_sent": body})
+    connection.execute(update(findings).where(findings.c.pk == bindparam("number")), sendings)
+    write_revisions(connection, corrected, "Its source system has sent new values.")
+    write_revisions(connection, identified, "Its source system has sent its id.")
+    if changed := {rows[each.number].detail_pk for each in (*corrected, *identified)}:
+        _follow(connection, {pk: owners[pk] for pk in changed})
 
 
 def _completed(correction: Finding, before: Finding, detail: Detail) -> Finding:

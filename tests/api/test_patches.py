@@ -115,6 +115,7 @@ def test_metadata_selects_and_makes_nothing_stale(api):
         (["owner:north"], []),
     ):
         assert sorted(api.ranked(metadata=wanted)) == sorted(api.ranked(metadata=wanted, job=job)) == ids
+        assert sorted(item["id"] for item in api.all("/v1/details", metadata=wanted)) == ids
         assert sorted(item["detail_id"] for item in api.all("/v1/inspection-schedule", metadata=wanted)) == ids
     assert [item["id"] for item in api.all("/v1/bridges", metadata="owner:South")] == ["b"]
     assert [item["id"] for item in api.all("/v1/bridges/a/details", metadata="asset:12")] == ["2"]
