@@ -2,7 +2,6 @@
 
 from sqlalchemy import Connection
 
-from app.definitions.references import CURVE, PRESET, TARGET, TECHNIQUE
 from app.definitions.results import Json
 from app.store import entries
 from app.store.paging import Window
@@ -11,11 +10,6 @@ from app.store.paging import Window
 def ids_of(connection: Connection, kind: str) -> list[str]:
     page = entries.page(connection, kind, Window(2000), shown=lambda entry: {"id": entry["id"]})
     return [item["id"] for item in page.items]
-
-
-def entry_ids(connection: Connection) -> dict[str, list[str]]:
-    """The curves, presets, techniques and targets, by their kind."""
-    return {kind: ids_of(connection, kind) for kind in (CURVE, PRESET, TECHNIQUE, TARGET)}
 
 
 def entry_options(connection: Connection, kind: str) -> list[tuple[str, str]]:

@@ -11,6 +11,7 @@ from app.web.pages import (
     catalogue,
     comparisons,
     detail,
+    detail_editing,
     exports,
     findings,
     imports,
@@ -27,8 +28,10 @@ from app.web.pages import (
 
 
 def install(app: FastAPI) -> None:
-    of_a_detail = bridge_editing, detail, findings, bridge_inspections, inheritance, what_if, comparisons
+    of_a_detail = detail, findings, bridge_inspections, inheritance, what_if, comparisons
     for page in (network, measurements, imports, bridge, *of_a_detail, schedule, jobs, scenarios, exports, signing_in):
+        add_routes(app, page.router)
+    for page in (bridge_editing, detail_editing):
         add_routes(app, page.router)
     add_routes(app, manual.router)
     add_routes(app, signing_in.out_router)

@@ -15,7 +15,7 @@ def test_a_bridge_is_added_once_and_never_over_another(reader, api):
     typed = {"id": "mill", "year_built": "1931", "structure-span_m": "12,5"}
     refused = reader.fill(form, typed | {"latitude": "95"})
     assert (refused.status, refused.marked(), refused.field("structure-span_m")) == (422, ["latitude"], "12,5")
-    assert "Latitude : must be at most 90" in refused.text
+    assert "Latitude: must be at most 90" in refused.text
     assert [reader.fill(form, typed).status for _ in range(2)] == [200, 200]
     assert api.read(URL)["structure"] == {"span_m": 12.5}
     changed = reader.fill(form, typed | {"year_built": "1932"})

@@ -97,7 +97,7 @@ def test_every_kind_of_detail_has_its_page_and_its_place_in_the_report(api, read
     for name in kinds:
         page = reader.open(f"/bridges/b/details/{name}")
         assert "β against time" in page.text, name
-        assert "None" not in page.text.replace("None is given", "").replace("replaced None", ""), name
+        assert "None" not in page.text.replace("None is given", ""), name
         assert "With the change" in reader.open(f"/bridges/b/details/{name}/what-if", load_scale=1.1).text
     report = reader.open("/bridges/b/report")
     assert report.ranked() == api.ranked()
@@ -119,7 +119,7 @@ def test_a_finding_is_refused_with_its_reason_and_recorded_once(api, reader):
     for _ in range(2):
         page = reader.submit(f"{PAGE}/inspections", **form, crack_length_mm="4", technique="ultrasonic")
     assert "Recorded: crack found on 2024-05-14" in page.text
-    assert page.rows("Findings") == [["2024-05-14", "✕ Crack found", "4", "ultrasonic", "Made up."]]
+    assert page.rows("Findings") == [["2024-05-14", "✕ Crack found", "4", "ultrasonic", "Made up.", "Correct Withdraw"]]
     assert list(page.chart("β against time"))[:1] == ["As if uncracked"]
     assert [item["verdict"] for item in api.all("/v1/ranking")] == ["cracked"]
 

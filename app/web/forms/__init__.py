@@ -4,7 +4,7 @@ from app.web.forms.editor import Confirmation, Editor, confirmation_page, form_p
 from app.web.forms.fields import OWN, Check, Choice, Columns, Day, Hidden, Names, Number, Numbers, Text
 from app.web.forms.form import Group, PageForm, Rows
 from app.web.forms.posting import MAX_FORM_BYTES, Query, filled, posted, read
-from app.web.forms.quantities import Quantity
+from app.web.forms.quantities import NameOrNumber, Quantity
 
 Form = Query
 
@@ -20,6 +20,7 @@ __all__ = [
     "Form",
     "Group",
     "Hidden",
+    "NameOrNumber",
     "Names",
     "Number",
     "Numbers",

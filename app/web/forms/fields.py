@@ -14,6 +14,14 @@ from app.web.forms.numbers import number_text, read_number
 
 OWN = "."  # chosen in place of an entry's id, where the definition has its own. No id can be a full stop
 _MOST_LINES_SHOWN = 5000
+# What a drawing may have in place of a field's unit, each with its power of ten.
+_OTHER_UNITS = {
+    "m": {"mm": -3, "cm": -2},
+    "m²": {"mm²": -6, "mm2": -6, "cm²": -4, "cm2": -4, "m2": 0},
+    "m³": {"mm³": -9, "mm3": -9, "cm³": -6, "cm3": -6, "m3": 0},
+    "mm": {"cm": 1},
+    "MPa": {"N/mm²": 0, "N/mm2": 0},
+}
 
 Options = Iterable[tuple[str, str]]
 Places = dict[str, "Part"]  # by their pointers in the definition
@@ -164,9 +172,10 @@ class Number(Part):
         return number_text(value, self.shift) if isinstance(value, int | float) else ""
 
     def from_text(self, text: str) -> Any:
-        bare = text.removesuffix(self.unit).removesuffix("%" if self.shift else "").strip() or text
-        number = read_number(bare, whole=self.whole)
-        return int(number) if self.whole else float(number.scaleb(-self.shift))
+        units = _OTHER_UNITS.get(self.unit, {}) | {self.unit: 0, "%" if self.shift else "": 0, "": 0}
+        unit = next(unit for unit in sorted(units, key=len, reverse=True) if text.endswith(unit))
+        number = read_number(text.removesuffix(unit).strip() or text, whole=self.whole)
+        return int(number) if self.whole else float(number.scaleb(units[unit] - self.shift))
 
 
 class Numbers(Number):
@@ -179,7 +188,7 @@ class Numbers(Number):
         return "; ".join(map(super().as_text, value))
 
     def from_text(self, text: str) -> Any:
-        parts = re.split(r";" if ";" in text else r",?\s+\+\s+|,?\s+", text.removesuffix(self.unit))
+        parts = re.split(r";" if ";" in text else r",?\s+\+\s+|,?\s+", text.removesuffix(f" {self.unit}"))
         return [Number.from_text(self, part.strip()) for part in parts if part.strip()]
 
 
@@ -267,6 +276,7 @@ class Choice(Part):
     """`options` are values with their words, or a kind of entry, or a function that loads them.
 
     Without `blank` or `required`, the first of fixed options is chosen. `own` offers OWN, for a Group to fill in.
+    `left_out` is the option that the definition takes where it says nothing.
     """
 
     control = "choice"
@@ -277,17 +287,18 @@ class Choice(Part):
         options: Mapping[Any, str] | str | Callable[[Connection], Options],
         *,
         own: str | None = None,
+        left_out: Any = None,
         **more: Any,
     ) -> None:
         super().__init__(label, **more)
-        self.source, self.own = options, own
+        self.source, self.own, self.left_out = options, own, left_out
         fixed = options if isinstance(options, Mapping) else {}
         self.values = {self.as_text(value): value for value in fixed}
         self.options = {self.as_text(value): words for value, words in fixed.items()}
         if self.blank is None and self.required:
             self.blank = "Choose"
         elif self.blank is None and self.default is None:
-            self.default = next(iter(fixed), None)
+            self.default = next(iter(fixed), None) if left_out is None else left_out
 
     def as_text(self, value: Any) -> str:
         if isinstance(value, dict):
@@ -301,6 +312,10 @@ class Choice(Part):
 
     def if_not_sent(self) -> str:
         return self.shown if self.blank is None else super().if_not_sent()
+
+    def value(self, pointer: str, places: Places) -> Any:
+        value = super().value(pointer, places)
+        return None if self.stored is None and value == self.left_out else value
 
     def from_text(self, text: str) -> Any:
         if text == OWN and self.own:

@@ -138,10 +138,16 @@ class PageForm(wtforms.Form):
 
     def document(self) -> Any:
         """The definition as JSON, with what was typed. Raises InvalidInput if a field cannot be read."""
-        document = copy.deepcopy(self.stored or {})
-        self.write(document, "", self._places)
+        document = self.draft()
         if any(part.errors for _, part in self.walk()):
             raise Marked([])
+        return document
+
+    def draft(self) -> Any:
+        """As `document`, without the fields that cannot be read."""
+        document = copy.deepcopy(self.stored or {})
+        self._places.clear()
+        self.write(document, "", self._places)
         return self.from_form(document)
 
     def parsed(self, model: type[_Model], *, without: tuple[str, ...] = ()) -> _Model:
@@ -160,6 +166,11 @@ class PageForm(wtforms.Form):
     def complaints(self) -> list[Complaint]:
         placed = [Complaint(part.id, label, text) for label, part in self.walk() for text in part.errors]
         return list(dict.fromkeys([*(Complaint(None, "", text) for text in self._unplaced), *placed]))
+
+    def in_words(self) -> dict[str, str]:
+        """What it holds, by each field's whole label."""
+        words = {label: part.in_words() for label, part in self.walk() if not isinstance(part, Group | Rows)}
+        return {label: text for label, text in words.items() if text}
 
     def reshaped(self) -> bool:
         """Whether it was sent only to add or remove a row, or to show the fields of another choice. That is done."""
@@ -202,7 +213,7 @@ def _remove(document: Json, path: list[str]) -> None:
         document.pop(key, None)
     elif isinstance(inner, dict) and rest[0] in inner:
         _remove(inner, rest)
-        if not inner:
+        if all(value is None for value in inner.values()):
             del document[key]
 
 

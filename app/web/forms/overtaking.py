@@ -9,7 +9,7 @@ import orjson
 from sqlalchemy import Connection
 
 from app.definitions.results import Json
-from app.web.forms.form import Change, Group, PageForm, Rows, version_of
+from app.web.forms.form import Change, Group, PageForm, version_of
 
 _Form = TypeVar("_Form", bound=PageForm)
 _MOST_BYTES_SEEN = 2**22
@@ -58,11 +58,6 @@ def _typed(texts: dict[str, str]) -> dict[str, str]:
     return {name: text for name, text in texts.items() if not name.endswith("-origin")}
 
 
-def _in_words(form: PageForm) -> dict[str, str]:
-    words = {label: part.in_words() for label, part in form.walk() if not isinstance(part, Group | Rows)}
-    return {label: text for label, text in words.items() if text}
-
-
 def _short(text: str) -> str:
     return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"
 
@@ -76,7 +71,7 @@ def caught_up(connection: Connection, kind: type[_Form], sent: Mapping[str, str]
     else:
         seen = kind(_seen(sent) or theirs.texts(), stored).offer(connection)
         form = kind(_merged(kind(sent, stored), seen, theirs), stored).offer(connection)
-        before, now, in_form = _in_words(seen), _in_words(theirs), _in_words(form)
+        before, now, in_form = seen.in_words(), theirs.in_words(), form.in_words()
         form.overtaken = "changed"
         form.their_changes = [
             Change(label, *(_short(side.get(label, "")) for side in (before, now, in_form)))

@@ -1,5 +1,6 @@
-"""The fields of a quantity: a number, or a distribution."""
+"""Fields for a place that holds a number or something else: a distribution, or the name of a rule."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from app.definitions.results import Json
@@ -49,4 +50,28 @@ class Quantity(Group):
         value = super().value(pointer, places)
         if not isinstance(value, dict):
             places[pointer] = self.form.part("value")
+        return value
+
+
+class NameOrNumber(Group):
+    """One of some `names`, or a number in a field with the label `number`."""
+
+    def __init__(self, label: str, names: Mapping[str, str], number: str, *, hint: str = "", **options: Any) -> None:
+        required, blank = options.get("required", False), options.pop("blank", None)
+
+        class Fields(PageForm):
+            rule = Choice(label, {**names, "number": "A number of your own"}, hint=hint, blank=blank, required=required)
+            value = Number(number, required=True, when=("rule", "number"))
+
+            def to_form(self, stored: Any) -> Json:
+                return {"rule": stored} if isinstance(stored, str) else {"rule": "number", "value": stored}
+
+            def from_form(self, document: Json) -> Any:
+                return document.get("value" if document.get("rule") == "number" else "rule")
+
+        super().__init__(Fields, **options)
+
+    def value(self, pointer: str, places: Places) -> Any:
+        value = super().value(pointer, places)
+        places[pointer] = self.form.part("value" if self.form.part("rule").text == "number" else "rule")
         return value

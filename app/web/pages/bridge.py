@@ -23,10 +23,9 @@ from app.store.database import reading
 from app.store.details import DetailRow
 from app.store.paging import Window
 from app.web.analysis import attempt
-from app.web.choices import entry_ids
+from app.web.declared.findings import BridgeInspectionForm
 from app.web.inputs import Inputs, inputs_of
 from app.web.pages.detail import on_record
-from app.web.pages.findings import new_form_id
 from app.web.rendering import render
 from app.web.routing import new_pages
 
@@ -48,9 +47,9 @@ def _ranking_of(connection: Connection, bridge_id: str) -> Json:
 
 
 @router.get(BRIDGE)
-def show_bridge(request: Request, service: Using, bridge_id: BridgeId) -> Response:
+def show_bridge(request: Request, service: Using, bridge_id: BridgeId, done: str = "") -> Response:
     with reading(service.database) as connection:
-        form: Json = {"choices": entry_ids(connection), "form_id": new_form_id()}
+        form: Json = {"form": BridgeInspectionForm().offer(connection), "done": done}
         return render(request, "bridge.html", **form, **_ranking_of(connection, bridge_id))
 
 

@@ -15,18 +15,13 @@ from app.definitions.results import Json
 from app.edits.bridges import remove_bridge, save_bridge
 from app.edits.common import Precondition
 from app.store import bridges, details
-from app.store.bridges import BridgeRow
+from app.web.crumbs import BRIDGES, to_bridge
 from app.web.declared.bridges import BridgeForm, NewBridgeForm
 from app.web.forms import Confirmation, Editor, PageForm, confirmation_page, form_page
 from app.web.links import bridge_url, with_query
 from app.web.routing import Posted, new_pages, see_other
 
 router = new_pages()
-_ALL = ("Bridges", "/bridges")
-
-
-def crumbs_to(bridge: BridgeRow) -> list[tuple[str, str]]:
-    return [_ALL, (bridge.name or bridge.id, bridge_url(bridge.id))]
 
 
 def new_id(form: PageForm) -> str:
@@ -44,7 +39,7 @@ def _stored(bridge_id: str, connection: Connection) -> Json:
 
 def _adding(request: Request, service: Service) -> Editor[NewBridgeForm]:
     def page(_: Connection, form: NewBridgeForm) -> Response:
-        return form_page(request, form, "Add a bridge", "Add the bridge", [_ALL], section="Bridges")
+        return form_page(request, form, "Add a bridge", "Add the bridge", [BRIDGES], section="Bridges")
 
     return Editor(request, service, NewBridgeForm, page)
 
@@ -71,7 +66,7 @@ def _editing(request: Request, service: Service, bridge_id: str) -> Editor[Bridg
     def page(connection: Connection, form: BridgeForm) -> Response:
         bridge = bridges.get(connection, bridge_id)
         title, lede = f"Edit {bridge.name or bridge.id}", f"Its id is {bridge.id}."
-        return form_page(request, form, title, "Save", crumbs_to(bridge), lede=lede, section="Bridges")
+        return form_page(request, form, title, "Save", to_bridge(bridge), lede=lede, section="Bridges")
 
     return Editor(request, service, BridgeForm, page, read=partial(_stored, bridge_id))
 
@@ -109,7 +104,7 @@ def _deleting(request: Request, service: Service, bridge_id: str) -> Editor[Conf
         ]
         title = f"Delete {bridge.name or bridge.id}?"
         return confirmation_page(
-            request, form, title, "Delete the bridge", crumbs_to(bridge), consequences, section="Bridges"
+            request, form, title, "Delete the bridge", to_bridge(bridge), consequences, section="Bridges"
         )
 
     return Editor(request, service, Confirmation, page, read=read)

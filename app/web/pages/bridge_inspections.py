@@ -1,62 +1,55 @@
 """Recording one clean inspection of a whole bridge."""
 
-import hashlib
+from functools import partial
 
 from fastapi import Request, Response
 from sqlalchemy import Connection
-from starlette.concurrency import run_in_threadpool
 
 from app.api.bridges import BRIDGE
 from app.api.requests import BridgeId, Using
+from app.api.service import Service
 from app.api.writing import edit_findings
 from app.definitions.bridge_inspections import BridgeInspection
-from app.definitions.errors import InvalidInput, parse
 from app.definitions.results import Json
 from app.edits.bridge_inspections import record_for_bridge
 from app.store import bridges
 from app.store.database import reading
-from app.store.idempotency import once
-from app.web import forms
-from app.web.choices import entry_ids
-from app.web.pages.findings import new_form_id
+from app.web.crumbs import to_bridge
+from app.web.declared.findings import BridgeInspectionForm
+from app.web.forms import Editor, form_page
 from app.web.rendering import render
 from app.web.routing import Posted, new_pages
 
 router = new_pages()
 
 
-class InspectionForm(forms.Form):
-    """The types alone. `BridgeInspection` checks the rest."""
+def _recording(request: Request, service: Service, bridge_id: str) -> Editor[BridgeInspectionForm]:
+    def page(connection: Connection, form: BridgeInspectionForm) -> Response:
+        bridge = bridges.get(connection, bridge_id)
+        about = f"Inspection of {bridge.name or bridge.id}", "Record that no crack was found", to_bridge(bridge)
+        return form_page(request, form, *about, refused="The inspection was not recorded.")
 
-    date: str
-    technique: str
-    supplementary: bool = False
-    note: str | None = None
+    return Editor(request, service, BridgeInspectionForm, page)
+
+
+@router.get(f"{BRIDGE}/inspections")
+def show_bridge_inspection_form(request: Request, service: Using, bridge_id: BridgeId) -> Response:
+    return _recording(request, service, bridge_id).show()
 
 
 @router.post(f"{BRIDGE}/inspections")
-async def submit_bridge_inspection(request: Request, service: Using, bridge_id: BridgeId, form: Posted) -> Response:
+async def submit_bridge_inspection(request: Request, service: Using, bridge_id: BridgeId, sent: Posted) -> Response:
     """It answers with what was recorded and left out. A reload records nothing twice."""
-    given = forms.filled(form)
-    form_id = given.get("form_id") or new_form_id()
 
-    def change(connection: Connection) -> Json:
-        inspection = parse(BridgeInspection, forms.read(InspectionForm, form).model_dump(exclude_unset=True))
-        digest = hashlib.sha256(f"{form_id} {bridge_id} {inspection.to_json()}".encode())
-        return once(
-            connection,
-            digest.hexdigest(),
-            digest.digest(),
-            lambda: record_for_bridge(connection, bridge_id, inspection),
-        )
-
-    def page(status: int, outcome: Json) -> Response:
+    def done(recorded: Json) -> Response:
         with reading(service.database) as connection:
-            about: Json = {"bridge": bridges.get(connection, bridge_id), "choices": entry_ids(connection)}
-        return render(request, "bridge_inspection.html", status, given=given, form_id=new_form_id(), **about, **outcome)
+            return render(
+                request, "bridge_inspection.html", bridge=bridges.get(connection, bridge_id), recorded=recorded
+            )
 
-    try:
-        recorded = await edit_findings(service, bridge_id, change)
-    except InvalidInput as error:
-        return await run_in_threadpool(page, 422, {"faults": error.faults, "recorded": None})
-    return await run_in_threadpool(page, 200, {"faults": [], "recorded": recorded})
+    return await _recording(request, service, bridge_id).save(
+        sent,
+        partial(edit_findings, service, bridge_id),
+        lambda connection, form, _: record_for_bridge(connection, bridge_id, form.parsed(BridgeInspection)),
+        done,
+    )

@@ -21,9 +21,10 @@ from app.store.details import DetailRow
 from app.store.errors import Busy, NotFound
 from app.store.paging import Window
 from app.web.analysis import analyse, attempt
-from app.web.choices import entry_ids
+from app.web.declared.findings import FindingForm
+from app.web.declared.what_if import WhatIfForm
 from app.web.inputs import inputs_of
-from app.web.pages.findings import new_form_id
+from app.web.pages.findings import fitted
 from app.web.rendering import render
 from app.web.routing import new_pages
 
@@ -53,13 +54,20 @@ def _stored(service: Service, bridge_id: str, detail_id: str) -> Json:
             "bridge": bridges.get(connection, bridge_id),
             "own_metadata": details.as_json(detail).get("metadata"),
             "history": results.page(connection, detail.pk, Window(_MOST_RESULTS)),
-            "choices": entry_ids(connection),
+            "finding_form": fitted(FindingForm().offer(connection), detail),
+            "what_if_form": WhatIfForm().offer(connection),
         }
 
 
 @router.get(DETAIL)
 async def show_detail(
-    request: Request, service: Using, bridge_id: BridgeId, detail_id: DetailId, train: str = "", recorded: str = ""
+    request: Request,
+    service: Using,
+    bridge_id: BridgeId,
+    detail_id: DetailId,
+    train: str = "",
+    recorded: str = "",
+    done: str = "",
 ) -> Response:
     def recomputed() -> Json:
         case = stored_case(service, bridge_id, detail_id, WhatIf())
@@ -74,6 +82,4 @@ async def show_detail(
         now = str(error)
     stored = await run_in_threadpool(_stored, service, bridge_id, detail_id)
     new = next((item for item in stored["findings"] if str(item["id"]) == recorded), None)
-    return await run_in_threadpool(
-        render, request, "detail.html", now=now, recorded=new, form_id=new_form_id(), **stored
-    )
+    return await run_in_threadpool(render, request, "detail.html", now=now, recorded=new, done=done, **stored)

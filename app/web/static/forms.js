@@ -19,7 +19,7 @@ async function reshape(form, button) {
     form.replaceWith(fresh);
     unfolded.forEach((id) => document.getElementById(id)?.setAttribute("open", ""));
     fresh.querySelector("[autofocus]")?.focus();
-    fresh.dispatchEvent(new Event("change", { bubbles: true }));
+    fresh.dispatchEvent(new Event("reshaped", { bubbles: true }));
   } catch (error) {
     form.inert = false;
     button.after(failure(`That could not be done. ${error.message}`));
