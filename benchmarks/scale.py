@@ -94,7 +94,7 @@ def _page_milliseconds(*pages: tuple[Server, str]) -> list[float]:
     for _ in range(25):
         for own, (server, url) in zip(times, pages, strict=True):
             start = time.perf_counter()
-            server.client.get(url).raise_for_status()
+            server.client.get(url, headers={"Cache-Control": "no-cache"}).raise_for_status()  # made anew each time
             own.append(time.perf_counter() - start)
     return [1e3 * statistics.median(own) for own in times]
 

@@ -11,10 +11,14 @@ from app.definitions.results import Json
 from app.edits.common import Saved
 
 
+def as_json(content: Any) -> bytes:
+    return orjson.dumps(content, option=orjson.OPT_UTC_Z)
+
+
 def answer(
     content: Any, status: int = 200, headers: Mapping[str, str] | None = None, media_type: str = "application/json"
 ) -> Response:
-    return Response(orjson.dumps(content, option=orjson.OPT_UTC_Z), status, headers, media_type)
+    return Response(as_json(content), status, headers, media_type)
 
 
 def etag_of(resource: Json) -> str:

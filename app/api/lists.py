@@ -13,16 +13,17 @@ from sqlalchemy import Connection
 from starlette.concurrency import iterate_in_threadpool
 from starlette.types import Receive, Scope, Send
 
-from app.api.answers import answer
+from app.api.answers import as_json
 from app.api.columns import columns_of, with_governing_first
 from app.api.proxies import callers_url
 from app.api.requests import Using
 from app.api.service import Service
+from app.definitions.options import today
 from app.definitions.results import Json
 from app.files.calendar import write_calendar
 from app.files.geojson import write_geojson
 from app.files.sheets import write_csv, write_xlsx
-from app.store.database import reading
+from app.store.database import moment_of, reading
 from app.store.paging import Page, Window
 
 Fetch = Callable[[Connection, Window], Page]
@@ -85,6 +86,23 @@ class Lister(NamedTuple):
     service: Service
     window: Window
     format: str
+    is_popular: bool = False
+
+    def popular(self) -> "Lister":
+        """For a list that depends only on its URL, the date and what is stored. Its pages are kept for others."""
+        return self._replace(is_popular="no-cache" not in self.request.headers.get("cache-control", ""))
+
+    def _page(self, connection: Connection, fetch: Fetch, counts: Callable[[Connection], Json]) -> bytes:
+        url = callers_url(self.request)
+
+        def made() -> bytes:
+            items, cursor = fetch(connection, self.window)
+            following = cursor and str(url.include_query_params(cursor=cursor))
+            return as_json({"items": items, "next": following, **counts(connection)})
+
+        if not self.is_popular:
+            return made()
+        return self.service.recent_pages.get((str(url), today(), moment_of(connection)), made)
 
     def __call__(
         self,
@@ -96,9 +114,7 @@ class Lister(NamedTuple):
         """`counts` go beside a page's items, and into a file's headers. `shape` is the route's own unless given."""
         with reading(self.service.database) as connection:
             if self.format == "json":
-                items, cursor = fetch(connection, self.window)
-                following = cursor and str(callers_url(self.request).include_query_params(cursor=cursor))
-                return answer({"items": items, "next": following, **counts(connection)})
+                return Response(self._page(connection, fetch, counts), media_type="application/json")
             route, (media_type, write) = self.request.scope["route"], FORMATS[self.format]
             write = calendar if self.format == "ics" else write
             columns = columns_of(shape or get_args(route.response_model.model_fields["items"].annotation)[0])

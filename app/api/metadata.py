@@ -5,9 +5,9 @@ from contextlib import suppress
 from typing import Annotated, Any
 
 import orjson
-from fastapi import Query
 from pydantic import Field
 
+from app.api.parameters import repeated
 from app.definitions.base import Text
 from app.definitions.errors import InvalidInput, parse
 from app.definitions.network import Bridge
@@ -17,10 +17,10 @@ from app.store.metadata import Wanted
 _MOST_FILTERS = 50
 _FORMS = "as `key:value`, or as a JSON object that it must contain. Different keys must all match, and of one key any."
 _Filters = Annotated[list[Text], Field(max_length=_MOST_FILTERS)]
-OfBridges = Annotated[_Filters, Query(default_factory=list, description=f"Only bridges with this metadata, {_FORMS}")]
+OfBridges = Annotated[_Filters, repeated(f"Only bridges with this metadata, {_FORMS}")]
 OfDetails = Annotated[
     _Filters,
-    Query(default_factory=list, description=f"Only details with this metadata, or whose bridge has it, {_FORMS}"),
+    repeated(f"Only details with this metadata, or whose bridge has it, {_FORMS}"),
 ]
 
 

@@ -6,6 +6,7 @@ from fastapi import Depends, Query, Request, Response
 
 from app.api.feed import ChangedSince, followable, followed
 from app.api.lists import ListedOrMapped
+from app.api.parameters import repeated
 from app.api.requests import DetailsFiltered
 from app.api.routing import new_router
 from app.api.shapes import BridgeToMeasure, RankedBridge, RankedDetail, Ranking
@@ -27,7 +28,7 @@ _ABOUT_ORDER = (
 
 async def _selection(
     bridges: DetailsFiltered,
-    verdict: Annotated[list[Verdict], Query(default_factory=list, description="Only any of these verdicts.")],
+    verdict: Annotated[list[Verdict], repeated("Only any of these verdicts.")],
     below_target: Annotated[
         bool | None, Query(description="True: only those below target, cracked or unknown. False: only the others.")
     ] = None,
@@ -51,6 +52,7 @@ def rank_details(
     changed_since: ChangedSince = None,
 ) -> Response:
     """Details, worst first. In every order, the cracked come first, then those with no answer, and `no_damage` last."""
+    listed = listed.popular()
     if "order_by" not in request.query_params:
         order_by = "beta_governing"
     if job is None:
@@ -59,10 +61,7 @@ def rank_details(
             changed_since,
             lambda connection, window: ranking.live(connection, selection, order_by, window),
             lambda connection, since, window: changed.of_ranking(connection, selection, order_by, since, window),
-            lambda connection: {
-                **ranking.backlog(connection, selection.bridges),
-                "holds_by_screening": ranking.holds_by_screening(connection, selection.bridges),
-            },
+            lambda connection: ranking.counts_of_details(connection, selection.bridges),
         )
     if changed_since is not None:
         raise InvalidInput.at(
@@ -78,7 +77,7 @@ def rank_details(
 def rank_bridges(listed: ListedOrMapped, selection: Selected, changed_since: ChangedSince = None) -> Response:
     """Bridges by their worst detail, with bounds on β for each as a series system. One with no result is `unknown`."""
     return followed(
-        listed,
+        listed.popular(),
         changed_since,
         lambda connection, window: ranking.of_bridges(connection, selection, window),
         lambda connection, since, window: changed.of_bridge_ranking(connection, selection, since, window),

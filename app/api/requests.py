@@ -3,10 +3,11 @@
 from typing import Annotated, Any
 from urllib.parse import unquote
 
-from fastapi import Depends, Header, Path, Query, Request
+from fastapi import Depends, Header, Path, Request
 from starlette.convertors import StringConvertor, register_url_convertor
 
 from app.api.metadata import OfBridges, OfDetails, wanted_by
+from app.api.parameters import repeated
 from app.api.service import Service
 from app.definitions.base import Id
 from app.definitions.errors import InvalidInput
@@ -46,9 +47,9 @@ async def _service(request: Request) -> Service:
 
 
 async def _bridge_filter(
-    route: Annotated[list[Id], Query(default_factory=list, description="Only bridges on any of these routes.")],
-    bridge: Annotated[list[Id], Query(default_factory=list, description="Only these bridges, by id.")],
-    tag: Annotated[list[Id], Query(default_factory=list, description="Only bridges with any of these tags.")],
+    route: Annotated[list[Id], repeated("Only bridges on any of these routes.")],
+    bridge: Annotated[list[Id], repeated("Only these bridges, by id.")],
+    tag: Annotated[list[Id], repeated("Only bridges with any of these tags.")],
 ) -> BridgeFilter:
     return BridgeFilter(tuple(bridge), tuple(route), tuple(tag))
 

@@ -8,6 +8,7 @@ import anyio
 from sqlalchemy import Engine
 
 from app.api.access import Doorkeeper
+from app.api.recent_pages import RecentPages
 from app.files.kept import KeptFiles
 from app.jobs.compiling import Compilation
 from app.settings import Settings
@@ -29,4 +30,5 @@ class Service:
     edits: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(4))
     findings: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(8))
     cracks: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(16))
+    recent_pages: RecentPages = field(default_factory=RecentPages)
     lines: WeakValueDictionary[tuple[str, ...], anyio.Lock] = field(default_factory=WeakValueDictionary)

@@ -1,5 +1,7 @@
 """Connections, locks, and the few things that SQLAlchemy leaves to the driver."""
 
+import selectors
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
@@ -9,8 +11,10 @@ import psycopg
 import sqlalchemy
 from psycopg import sql
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
+from psycopg_pool import ConnectionPool
 from sqlalchemy import BigInteger, ColumnElement, Connection, Engine, Table, Text, any_, func, literal, select
 from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from app.store.sessions import configure
 
@@ -20,6 +24,7 @@ UNAVAILABLE = (
     sqlalchemy.exc.TimeoutError,
     psycopg.OperationalError,
 )
+_TRUSTED_SECONDS = 0.2  # a server that vanishes without a word is not replaced so soon
 LOCK_CLASS = 0x5350414E  # "SPAN"
 
 
@@ -46,14 +51,36 @@ def open_database(url: str) -> Engine:
         configure(connection)
         return connection
 
-    return sqlalchemy.create_engine(
-        "postgresql+psycopg://",
-        creator=connect,
-        pool_pre_ping=True,
-        pool_size=10,
-        max_overflow=30,
-        hide_parameters=True,
+    engine = sqlalchemy.create_engine(
+        "postgresql+psycopg://", creator=connect, pool_size=10, max_overflow=30, hide_parameters=True
     )
+    sqlalchemy.event.listen(engine, "checkin", _note_return)
+    sqlalchemy.event.listen(engine, "checkout", _check_alive)
+    return engine
+
+
+def _note_return(_: object, entry: ConnectionPoolEntry) -> None:
+    entry.info["returned_at"] = time.monotonic()
+
+
+def _check_alive(connection: psycopg.Connection[Any], entry: ConnectionPoolEntry, _: object) -> None:
+    """As SQLAlchemy's `pool_pre_ping`, without the round trip for a connection that was in use a moment ago.
+
+    A server that ends a connection says so first, and that can be seen without asking.
+    """
+    now = time.monotonic()
+    idle_seconds = now - entry.info.get("returned_at", now)
+    try:
+        if idle_seconds > _TRUSTED_SECONDS or _has_message(connection):
+            ConnectionPool.check_connection(connection)
+    except psycopg.Error as error:
+        raise sqlalchemy.exc.InvalidatePoolError from error  # the pool then connects anew
+
+
+def _has_message(connection: psycopg.Connection[Any]) -> bool:
+    with selectors.DefaultSelector() as selector:
+        selector.register(connection, selectors.EVENT_READ)
+        return bool(selector.select(0))
 
 
 @contextmanager
@@ -61,6 +88,12 @@ def reading(database: Engine) -> Iterator[Connection]:
     """Every query in it sees the same moment."""
     with database.connect() as connection:
         yield connection.execution_options(isolation_level="REPEATABLE READ")
+
+
+def moment_of(connection: Connection) -> str:
+    """Which transactions it sees. Two readers with the same moment read the same in every table."""
+    moment = "SELECT pg_postmaster_start_time() || ' ' || pg_current_snapshot()"
+    return str(connection.exec_driver_sql(moment).scalar_one())
 
 
 @contextmanager

@@ -15,6 +15,8 @@ from app.store.paging import Page, Window, fetch_page
 from app.store.rows import all_rows, one_row
 from app.store.tables import api_keys
 
+_ALL = select(api_keys)  # built once, as every request runs it
+
 
 class KeyRow(NamedTuple):
     id: int
@@ -54,4 +56,4 @@ def page(connection: Connection, window: Window) -> Page:
 
 def by_hash(connection: Connection) -> dict[bytes, KeyRow]:
     """All of them, the revoked too."""
-    return {row.hash: row for row in all_rows(connection, KeyRow, select(api_keys))}
+    return {row.hash: row for row in all_rows(connection, KeyRow, _ALL)}

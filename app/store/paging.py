@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Subquery, func, literal, select, tuple_
+from sqlalchemy import ColumnElement, Connection, Subquery, bindparam, func, literal, select, tuple_
 
 from app.definitions.errors import InvalidInput
 from app.definitions.results import Json
@@ -62,9 +62,33 @@ def decode_cursor(cursor: str, kinds: Sequence[type]) -> list[Any]:
 
 def windowed(query: Query, keys: Sequence[ColumnElement[Any]], window: Window, *, descending: bool = False) -> Query:
     """One row more than the limit, which shows whether a next page exists."""
-    if window.cursor:
-        values = decode_cursor(window.cursor, [key.type.python_type for key in keys])
-        last = tuple_(*(literal(value, key.type) for value, key in zip(values, keys, strict=True)))
+    after = [literal(value, key.type) for value, key in zip(_values_after(keys, window), keys, strict=False)]
+    return _cut(query, keys, after, window, descending)
+
+
+def windowed_for_reuse(query: Query, keys: Sequence[ColumnElement[Any]], window: Window, has_cursor: bool) -> Query:
+    """As `windowed`, for a query that is built once. Each page runs it with its own `cursor_parameters`."""
+    after = [bindparam(f"after_{position}", type_=key.type) for position, key in enumerate(keys)]
+    return _cut(query, keys, after if has_cursor else [], window, descending=False)
+
+
+def cursor_parameters(keys: Sequence[ColumnElement[Any]], window: Window) -> Json:
+    return {f"after_{position}": value for position, value in enumerate(_values_after(keys, window))}
+
+
+def _values_after(keys: Sequence[ColumnElement[Any]], window: Window) -> list[Any]:
+    return decode_cursor(window.cursor, [key.type.python_type for key in keys]) if window.cursor else []
+
+
+def _cut(
+    query: Query,
+    keys: Sequence[ColumnElement[Any]],
+    after: Sequence[ColumnElement[Any]],
+    window: Window,
+    descending: bool,
+) -> Query:
+    if after:
+        last = tuple_(*after)
         if window.backward:
             query = query.where(tuple_(*keys) >= last if descending else tuple_(*keys) <= last)
         else:
@@ -89,10 +113,15 @@ def count_of(connection: Connection, query: Query) -> Count:
 
 
 def page_of(
-    connection: Connection, query: Query, window: Window, kind: type[Typed], item: Callable[[Typed], Json]
+    connection: Connection,
+    query: Query,
+    window: Window,
+    kind: type[Typed],
+    item: Callable[[Typed], Json],
+    parameters: Json | None = None,
 ) -> Page:
     """The query has been through `windowed`. Each row is read as a `kind`, and shown by `item`."""
-    result = connection.execute(query)
+    result = connection.execute(query, parameters)
     read, rows, cursor = reader(kind, result), result.all(), None
     if len(rows) > window.limit:
         last = rows[window.cursor_row]._asdict()

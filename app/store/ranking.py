@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from scipy import special
 from sqlalchemy import (
@@ -22,21 +23,32 @@ from sqlalchemy import (
 )
 
 from app.assessment.network.ranking import BELOW_TARGET, UNEVALUATED_KEY, VERDICTS, Order
-from app.definitions.results import Figures, Json, Verdict, notice
+from app.definitions.results import Json, Verdict, notice
 from app.store import jobs as job_store
 from app.store.bridges import BridgeFilter
 from app.store.database import among
 from app.store.errors import Conflict, Gone
-from app.store.paging import Count, Page, Window, count_of, fetch_page, order_of, page_of, windowed
+from app.store.paging import (
+    Count,
+    Page,
+    Window,
+    count_of,
+    cursor_parameters,
+    fetch_page,
+    order_of,
+    page_of,
+    windowed,
+    windowed_for_reuse,
+)
 from app.store.results import HAS_LAPSED, IS_STALE, NEVER_CURRENT
 from app.store.rows import Query
-from app.store.stored_answers import read_result
+from app.store.stored_answers import FIGURES, read_figures, read_result
 from app.store.systems import betas_of_systems
 from app.store.tables import bridge_standings, bridges, details, results, standings
 from app.store.verdicts import BY_CODE, CODES, is_one_of, severity
 
-_FIGURES = (*Figures.model_fields, "engine_version")
 _NOT_EVALUATED = "The detail has no result yet, which is not safe. Run a job."
+_NO_FIGURES: Json = dict.fromkeys(FIGURES)  # it keeps them in their order
 _NO_RESULT: Json = {
     "verdict": "unknown",
     "reason": _NOT_EVALUATED,
@@ -44,6 +56,7 @@ _NO_RESULT: Json = {
     "warnings": [notice("unevaluated", _NOT_EVALUATED)],
 }
 
+_QUERIES_KEPT = 64  # building one takes longer than running it
 _GOVERNING = ("beta_governing", "governing_basis", "target_beta", "governing_detail_id")
 
 
@@ -105,7 +118,7 @@ class _RankedBridgeRow(NamedTuple):
 
 
 def _detail_item(row: _RankedDetailRow) -> Json:
-    body = _NO_RESULT if row.body is None else read_result(row.body)
+    body = _NO_RESULT if row.body is None else read_figures(row.body)
     return {
         "bridge_id": row.bridge_id,
         "detail_id": row.detail_id,
@@ -117,14 +130,24 @@ def _detail_item(row: _RankedDetailRow) -> Json:
         "stale": bool(row.stale),
         "result_id": row.result_id,
         "job_id": row.job_id,
-        **{name: body.get(name) for name in _FIGURES},
+        **_NO_FIGURES,
+        **body,
         "screening": row.screening,
     }
 
 
+def _keys(source: FromClause, order: Order) -> list[ColumnElement[Any]]:
+    return [source.c[f"key_{order}"], source.c.detail_pk]
+
+
 def _detail_page(connection: Connection, source: FromClause, chosen: Query, order: Order, window: Window) -> Page:
-    # The page is cut from the index first, so that only its own rows are joined.
-    top = windowed(chosen, [source.c[f"key_{order}"], source.c.detail_pk], window).subquery()
+    query = _with_details(windowed(chosen, _keys(source, order), window), window)
+    return page_of(connection, query, window, _RankedDetailRow, _detail_item)
+
+
+def _with_details(page: Query, window: Window) -> Query:
+    """The page is cut from the index first, so that only its own rows are joined."""
+    top = page.subquery()
     joined = top.join(details, details.c.pk == top.c.sort_1).join(bridges)
     query = select(
         bridges.c.id.label("bridge_id"),
@@ -142,7 +165,7 @@ def _detail_page(connection: Connection, source: FromClause, chosen: Query, orde
         top.c.sort_0,
         top.c.sort_1,
     ).select_from(joined.outerjoin(results, results.c.pk == top.c.result_pk))
-    return page_of(connection, query.order_by(*order_of(top, window)), window, _RankedDetailRow, _detail_item)
+    return query.order_by(*order_of(top, window))
 
 
 def _live(selection: Selection) -> Query:
@@ -163,8 +186,18 @@ def _live(selection: Selection) -> Query:
     return chosen
 
 
+@lru_cache(_QUERIES_KEPT)
+def _live_page(selection: Selection, order: Order, window: Window, has_cursor: bool) -> Query:
+    return _with_details(windowed_for_reuse(_live(selection), _keys(standings, order), window, has_cursor), window)
+
+
 def live(connection: Connection, selection: Selection, order: Order, window: Window) -> Page:
-    return _detail_page(connection, standings, _live(selection), order, window)
+    if selection.detail_pks is not None:
+        return _detail_page(connection, standings, _live(selection), order, window)
+    hashable = selection._replace(verdicts=tuple(selection.verdicts))
+    query = _live_page(hashable, order, window._replace(cursor=None), bool(window.cursor))
+    parameters = cursor_parameters(_keys(standings, order), window)
+    return page_of(connection, query, window, _RankedDetailRow, _detail_item, parameters)
 
 
 def matching(search: str) -> list[ColumnElement[bool]]:
@@ -219,23 +252,42 @@ def bridges_without_details(connection: Connection, chosen: BridgeFilter, *, out
 
 def backlog(connection: Connection, chosen: BridgeFilter) -> Json:
     """How many of these bridges' details have no result, and how many a stale one."""
+    return connection.execute(_backlog(chosen)).one()._asdict()
+
+
+def _backlog(chosen: BridgeFilter) -> Query:
     query = select(
         *(func.coalesce(func.sum(bridge_standings.c[name]), 0).label(name) for name in ("unevaluated", "stale"))
     ).where(text("(unevaluated > 0 OR stale > 0)"))
     if any(chosen):
         query = query.select_from(bridge_standings.join(bridges)).where(*chosen.conditions())
-    return connection.execute(query).one()._asdict()
+    return query
 
 
 def holds_by_screening(connection: Connection, chosen: BridgeFilter, *, whole_bridges: bool = False) -> int:
     """How many of these bridges' details hold by screening alone; or how many of the bridges."""
+    return int(connection.execute(_holding_by_screening(chosen, whole_bridges)).scalar_one())
+
+
+def _holding_by_screening(chosen: BridgeFilter, whole_bridges: bool) -> Query:
     summary = bridge_standings.c
     query = select(func.coalesce(func.sum(summary.holds_by_screening), 0))
     if whole_bridges:
         query = select(func.count()).where(summary.verdict == CODES["holds"], summary.unevaluated == 0)
     if any(chosen):
         query = query.select_from(bridge_standings.join(bridges)).where(*chosen.conditions())
-    return int(connection.execute(query.where(text("holds_by_screening > 0"))).scalar_one())
+    return query.where(text("holds_by_screening > 0"))
+
+
+def counts_of_details(connection: Connection, chosen: BridgeFilter) -> Json:
+    """The `backlog` and `holds_by_screening`, which go with every page of the live ranking."""
+    return connection.execute(_counts_of_details(chosen)).one()._asdict()
+
+
+@lru_cache(_QUERIES_KEPT)
+def _counts_of_details(chosen: BridgeFilter) -> Query:
+    holding = _holding_by_screening(chosen, whole_bridges=False).scalar_subquery()
+    return select(_backlog(chosen).subquery(), holding.label("holds_by_screening"))
 
 
 def _in_job(job_id: int, chosen: BridgeFilter) -> Query:

@@ -6,14 +6,15 @@ So the default must mean "not known", never "safe".
 
 from collections.abc import Iterator
 from copy import copy
-from typing import NamedTuple, get_args
+from typing import Any, NamedTuple, TypedDict, get_args
 
+import msgspec
 import orjson
 from pydantic import BaseModel
 
 from app.assessment.inspections.advice import is_decision_due
 from app.definitions.plans import Plan
-from app.definitions.results import Json, Result
+from app.definitions.results import Figures, Json, Result
 
 
 class Additions(NamedTuple):
@@ -53,6 +54,9 @@ def complete(answer: Json, additions: Additions) -> None:
 
 
 _TO_RESULT, _TO_PLAN = additions_to(Result), additions_to(Plan)
+FIGURES = (*Figures.model_fields, "engine_version")  # the part of a result that a ranking shows
+_WITHIN_FIGURES = Additions({}, additions_to(Figures).within)
+_FIGURES_READER = msgspec.json.Decoder(TypedDict("Shown", dict.fromkeys(FIGURES, Any)))  # type: ignore[operator]
 
 
 def read_result(text: str) -> Json:
@@ -61,6 +65,17 @@ def read_result(text: str) -> Json:
     result.setdefault("beta_governing_horizon", result["beta_horizon"])
     complete(result, _TO_RESULT)
     return result
+
+
+def read_figures(text: str) -> Json:
+    """A result's `FIGURES`. The rest of it is skipped, which is several times as fast as reading it."""
+    try:
+        figures: Json = _FIGURES_READER.decode(text)
+    except msgspec.ValidationError:  # an older release's lacks some
+        result = read_result(text)
+        return {name: result.get(name) for name in FIGURES}
+    complete(figures, _WITHIN_FIGURES)
+    return figures
 
 
 def read_plan(text: str) -> Json:

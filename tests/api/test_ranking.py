@@ -130,3 +130,11 @@ def test_a_bridge_with_no_result_ranks_as_unknown_and_one_with_no_details_is_cou
         assert ("unknown" in exported.text, exported.headers["Spanlife-Bridges-Without-Details"]) == (True, "1")
     assert "no verdict: 2" in api.get("/").text
     assert all("Details with no result: 2" in api.get(f"/bridges/new{page}").text for page in ("", "/report"))
+
+
+def test_a_page_that_was_kept_is_not_given_after_any_write(api, network, sql):
+    for name in ("First", "Second"):
+        for _ in range(3):
+            api.read("/v1/ranking")
+        sql.execute("UPDATE bridges SET name = %s", [name])
+        assert {item["bridge_name"] for item in api.read("/v1/ranking")["items"]} == {name}
