@@ -24,7 +24,6 @@ from app.definitions.programmes import (
 from app.definitions.results import Json
 from app.edits import programmes as edits
 from app.files.programme_calendar import write_actions
-from app.jobs import submitting
 from app.store import programme_reports, programmes
 from app.store.database import reading
 from app.store.idempotency import once
@@ -77,9 +76,7 @@ def list_programme_actions(
 ) -> Response:
     """What is done, by date. It is a 409 until the programme has succeeded."""
     return listed(
-        lambda connection, window: programme_reports.actions(
-            connection, programme_id, bridges, window, year=year, kinds=tuple(action)
-        ),
+        programme_reports.Work(programme_id, bridges, year, tuple(action)).page,
         calendar=partial(write_actions, programme_id),
     )
 
@@ -93,19 +90,14 @@ def list_programme_details(
     unresolved: Annotated[bool | None, Query(description="True: only those that no budget settles.")] = None,
 ) -> Response:
     """Each detail with and without its work: the unresolved first, then the unfunded. It is a 409 until then."""
-    return listed(
-        lambda connection, window: programme_reports.of_details(
-            connection, programme_id, bridges, window, unfunded=unfunded, unresolved=unresolved
-        )
-    )
+    return listed(programme_reports.Details(programme_id, bridges, unfunded, unresolved).page)
 
 
 @router.post(f"{_ONE}/cancel", response_model=Programme)
 def cancel_programme(service: Using, programme_id: ProgrammeId) -> Response:
     """Stop it. It then has no answer. One that has ended stays as it is."""
     with service.database.begin() as connection:
-        programmes.state_of(connection, programme_id)  # the number may be that of another kind of job
-        submitting.cancel(connection, service.settings, programme_id)
+        edits.cancel_programme(connection, service.settings, programme_id)
         return answer(programmes.get(connection, programme_id))
 
 

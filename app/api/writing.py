@@ -51,6 +51,10 @@ async def edit_recurring_jobs(service: Service, work: Work[_Done]) -> _Done:
     return await _edit(service, _Line(("recurring jobs",), service.edits, ONE_BRIDGE), work)
 
 
+async def edit_jobs(service: Service, work: Work[_Done]) -> _Done:
+    return await _edit(service, _Line(("jobs",), service.edits, MANY_BRIDGES), work)
+
+
 async def _edit(service: Service, line: _Line, work: Work[_Done]) -> _Done:
     """`work` may be run several times, each in a transaction of its own."""
     waiting, turn = Waiting(), service.lines.setdefault(line.name, anyio.Lock())

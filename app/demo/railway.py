@@ -117,7 +117,7 @@ def programme() -> ProgrammeRequest:
         "strengthening": [{"stress_scale": 0.6, "cost": 18_000}],
         "failure": {"collapse": 20_000_000, "local": 400_000},
     }
-    given = {"name": "Main Line, with made-up costs", "scope": {"route": _MAIN_LINE}, "time_limit_seconds": 10}
+    given = {"name": "Main Line, with made-up costs", "scope": {"route": _MAIN_LINE}, "time_limit_seconds": 120}
     return ProgrammeRequest.model_validate(given | {"budget_per_year": 500_000, "currency": "EUR", "costs": costs})
 
 

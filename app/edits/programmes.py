@@ -1,4 +1,4 @@
-"""Accepting a programme of work."""
+"""Accepting and cancelling a programme of work."""
 
 from sqlalchemy import Connection
 
@@ -6,7 +6,7 @@ from app.definitions.errors import MAX_FAULTS, Fault, InvalidInput, did_you_mean
 from app.definitions.jobs import JobRequest
 from app.definitions.programmes import ProgrammeRequest
 from app.definitions.references import TECHNIQUE, Reference
-from app.jobs.submitting import check_scope, submit
+from app.jobs.submitting import cancel, check_scope, submit
 from app.settings import Settings
 from app.store import entries, programmes
 from app.store.paging import Window
@@ -26,6 +26,11 @@ def start_programme(connection: Connection, settings: Settings, request: Program
         raise InvalidInput.at("/scope", "selects no detail")
     programmes.create(connection, job.id, request, inputs)
     return job.id
+
+
+def cancel_programme(connection: Connection, settings: Settings, programme_id: int) -> None:
+    programmes.state_of(connection, programme_id)  # the number may be that of another kind of job
+    cancel(connection, settings, programme_id)
 
 
 def _check_techniques(connection: Connection, request: ProgrammeRequest, inputs: programmes.Inputs) -> None:

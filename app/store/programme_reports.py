@@ -1,10 +1,11 @@
 """A finished programme's answer, with its details and its actions."""
 
+from collections import defaultdict
 from datetime import date
 from typing import NamedTuple
 
 import orjson
-from sqlalchemy import ColumnElement, Connection, delete, select, update
+from sqlalchemy import ColumnElement, Connection, delete, func, select, update
 
 from app.assessment.programmes.reporting import Report
 from app.definitions.programmes import ActionKind
@@ -12,8 +13,9 @@ from app.definitions.results import Json
 from app.store.bridges import BridgeFilter
 from app.store.database import copy_into
 from app.store.errors import Conflict
-from app.store.paging import Page, Window, fetch_page
+from app.store.paging import Count, Page, Window, count_of, fetch_page
 from app.store.programmes import state_of
+from app.store.rows import Query
 from app.store.tables import bridges, details, programme_actions, programme_details, programme_units, programmes
 
 _NAMES = (bridges.c.id.label("bridge_id"), details.c.id.label("detail_id"))
@@ -70,50 +72,70 @@ def _check_answered(connection: Connection, programme_id: int) -> None:
         raise Conflict(f"Programme {programme_id} has no answer: its state is {state}.")
 
 
-def actions(
-    connection: Connection,
-    programme_id: int,
-    chosen: BridgeFilter,
-    window: Window,
-    *,
-    year: int | None = None,
-    kinds: tuple[ActionKind, ...] = (),
-) -> Page:
-    """By date, and then by bridge."""
-    _check_answered(connection, programme_id)
-    own = programme_actions.c
-    conditions: list[ColumnElement[bool]] = [own.job_id == programme_id, *chosen.conditions()]
-    if year is not None:
-        conditions.append(own.year == year)
-    if kinds:
-        conditions.append(own.action.in_(kinds))
-    query = select(*_NAMES, *(own[name] for name in _ACTION_COLUMNS)).select_from(
-        programme_actions.join(details).join(bridges)
-    )
-    return fetch_page(connection, query.where(*conditions), [own.position], window, _ActionRow, _ActionRow._asdict)
+class Work(NamedTuple):
+    """A selection of a programme's actions."""
+
+    programme_id: int
+    chosen: BridgeFilter
+    year: int | None = None
+    kinds: tuple[ActionKind, ...] = ()
+
+    def _query(self) -> Query:
+        own = programme_actions.c
+        conditions: list[ColumnElement[bool]] = [own.job_id == self.programme_id, *self.chosen.conditions()]
+        if self.year is not None:
+            conditions.append(own.year == self.year)
+        if self.kinds:
+            conditions.append(own.action.in_(self.kinds))
+        query = select(*_NAMES, *(own[name] for name in _ACTION_COLUMNS))
+        return query.select_from(programme_actions.join(details).join(bridges)).where(*conditions)
+
+    def page(self, connection: Connection, window: Window) -> Page:
+        """By date, and then by bridge."""
+        _check_answered(connection, self.programme_id)
+        keys = [programme_actions.c.position]
+        return fetch_page(connection, self._query(), keys, window, _ActionRow, _ActionRow._asdict)
+
+    def matches(self, connection: Connection) -> Count:
+        return count_of(connection, self._query())
+
+
+def spend(connection: Connection, programme_id: int) -> dict[tuple[int, str], float]:
+    """By the year, and by the kind of action or `visit`."""
+    own, spent = programme_actions.c, defaultdict[tuple[int, str], float](float)
+    query = select(own.year, own.action, func.sum(own.cost), func.sum(own.visit_cost)).group_by(own.year, own.action)
+    for year, action, cost, visit_cost in connection.execute(query.where(own.job_id == programme_id)):
+        spent[year, action] += cost
+        spent[year, "visit"] += visit_cost
+    return dict(spent)
 
 
 def _detail_json(row: _DetailRow) -> Json:
     return {"bridge_id": row.bridge_id, "detail_id": row.detail_id, **orjson.loads(row.body)}
 
 
-def of_details(
-    connection: Connection,
-    programme_id: int,
-    chosen: BridgeFilter,
-    window: Window,
-    *,
-    unfunded: bool | None = None,
-    unresolved: bool | None = None,
-) -> Page:
-    """The unresolved first, then the unfunded."""
-    _check_answered(connection, programme_id)
-    own = programme_details.c
-    flags = (
-        column == value
-        for column, value in ((own.unfunded, unfunded), (own.unresolved, unresolved))
-        if value is not None
-    )
-    query = select(*_NAMES, own.body).select_from(programme_details.join(details).join(bridges))
-    query = query.where(own.job_id == programme_id, *chosen.conditions(), *flags)
-    return fetch_page(connection, query, [own.position], window, _DetailRow, _detail_json)
+class Details(NamedTuple):
+    """A selection of a programme's details."""
+
+    programme_id: int
+    chosen: BridgeFilter
+    unfunded: bool | None = None
+    unresolved: bool | None = None
+    only_short: bool = False  # either of the two
+
+    def _query(self) -> Query:
+        own = programme_details.c
+        asked = (own.unfunded, self.unfunded), (own.unresolved, self.unresolved)
+        flags = [column == value for column, value in asked if value is not None]
+        if self.only_short:
+            flags.append(own.unfunded | own.unresolved)
+        query = select(*_NAMES, own.body).select_from(programme_details.join(details).join(bridges))
+        return query.where(own.job_id == self.programme_id, *self.chosen.conditions(), *flags)
+
+    def page(self, connection: Connection, window: Window) -> Page:
+        """The unresolved first, then the unfunded."""
+        _check_answered(connection, self.programme_id)
+        return fetch_page(connection, self._query(), [programme_details.c.position], window, _DetailRow, _detail_json)
+
+    def matches(self, connection: Connection) -> Count:
+        return count_of(connection, self._query())

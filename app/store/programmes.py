@@ -23,7 +23,7 @@ from app.store import entries
 from app.store.bridges import BridgeFilter
 from app.store.database import among, copy_into
 from app.store.errors import Conflict, NotFound
-from app.store.paging import Page, Window, fetch_page
+from app.store.paging import Count, Page, Window, count_of, fetch_page
 from app.store.rows import Query, first_row
 from app.store.tables import (
     bridges,
@@ -196,6 +196,10 @@ def page(connection: Connection, states: Sequence[JobState], window: Window) -> 
         lambda row: _as_json(connection, row, todays),
         descending=True,
     )
+
+
+def count(connection: Connection) -> Count:
+    return count_of(connection, select(programmes.c.job_id))
 
 
 def store_units(connection: Connection, job_id: int, of_details: Sequence[Sequence[Placed]]) -> None:

@@ -56,6 +56,13 @@ def count(value: float) -> str:
     return f"{value:,.0f}"
 
 
+def money(amount: float | None, currency: str | None = None) -> str:
+    if amount is None:
+        return UNKNOWN
+    digits = significant(amount) if 0 < amount < 100 and amount % 1 else count(amount)
+    return f"{digits} {currency}" if currency else digits
+
+
 def index(value: float | None, status: str = "ok") -> str:
     """A reliability index, or a ratio."""
     if value is None:

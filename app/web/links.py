@@ -33,6 +33,10 @@ def came_from(request: Request) -> str | None:
     return own_path(referrer.path + (f"?{referrer.query}" if referrer.query else ""))
 
 
+def recurring_url(recurring_id: str) -> str:
+    return f"/recurring-jobs/{quote(recurring_id, safe='')}"
+
+
 def with_query(path: str, given: Mapping[str, object] | None = None, **changes: object) -> str:
     """Empty values are left out."""
     query = urlencode({name: value for name, value in {**(given or {}), **changes}.items() if value})

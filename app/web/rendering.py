@@ -35,13 +35,15 @@ _templates = jinja2.Environment(
 )
 _DIGITS = (
     *("significant", "exact", "count", "index", "beta", "years", "life", "interval", "percent", "load_scale", "year"),
-    *("moment", "governing", "signed", "given"),
+    *("moment", "governing", "signed", "given", "money"),
 )
 _templates.filters |= {"structure": structure_text, "explained": explained}
 _templates.globals |= {"manual_url": manual_url, "term": term, "warning_url": warning_url}
 _templates.globals |= {"entry_url": entry_url, "called": called}
 _templates.filters |= {name: getattr(digits, name) for name in _DIGITS} | {"words": words, "tone": tone, "basis": basis}
-_templates.globals |= {name: getattr(links, name) for name in ("bridge_url", "detail_url", "with_query")}
+_templates.globals |= {
+    name: getattr(links, name) for name in ("bridge_url", "detail_url", "recurring_url", "with_query")
+}
 _templates.globals |= {"SIGNS": SIGNS, "VERSION": __version__, "ENGINE_VERSION": ENGINE_VERSION, "today": today}
 
 

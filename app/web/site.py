@@ -20,6 +20,8 @@ from app.web.pages import (
     manual,
     measurements,
     network,
+    programmes,
+    recurring,
     scenarios,
     schedule,
     signing_in,
@@ -35,6 +37,10 @@ def install(app: FastAPI) -> None:
         add_routes(app, page.router)
     add_routes(app, manual.router)
     add_routes(app, signing_in.out_router)
-    for page in (catalogue,):
+    for page in (
+        programmes,
+        recurring,
+        catalogue,
+    ):
         add_routes(app, page.router)
     app.mount("/static", StaticFiles(packages=[("app.web", "static")]))

@@ -50,8 +50,7 @@ def assert_the_railway_shows_each_step(api):
     (programme,) = api.all("/v1/programmes")
     assert (programme["state"], programme["stale"]) == ("succeeded", False)
     tour = re.search(r'<p class="tour">.*?</p>', api.get("/").text, re.DOTALL)[0]
-    stops = [url for url in re.findall(r'href="(.*?)"', tour) if "programmes" not in url]
-    assert [api.get(url).status_code for url in stops] == [200] * 6
+    assert [api.get(url).status_code for url in re.findall(r'href="(.*?)"', tour)] == [200] * 7
 
 
 def test_the_demo_ranks_the_real_bridges_and_a_second_run_adds_nothing(spawn, tmp_path):

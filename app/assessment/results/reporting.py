@@ -13,7 +13,7 @@ from app.reliability.probability.estimate import Estimate
 from app.reliability.sampling.crude import beta_lower_bound
 
 # Raise this with any change to a figure, a verdict or the catalogue: stored results then turn stale.
-ENGINE_VERSION = "3"
+ENGINE_VERSION = "4"
 
 _CERTAIN_PROBABILITIES: dict[int, float] = {code.IMPOSSIBLE: 0.0, code.CERTAIN: 1.0}
 _EXPLAINED: dict[int, tuple[str, str | None]] = {

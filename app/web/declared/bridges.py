@@ -21,12 +21,12 @@ class StructureForm(PageForm):
     traffic_history = Choice("History of the tonnage", TRAFFIC_HISTORY, blank="The default")
 
 
-class _InspectionCost(PageForm):
+class InspectionCost(PageForm):
     key = Choice("Technique", TECHNIQUE, required=True)
     value = Number("Cost of one location", _MONEY, required=True)
 
 
-class _Strengthening(PageForm):
+class Strengthening(PageForm):
     stress_scale = Number("Factor on the stresses", required=True, hint="0.7 for 30 % less.")
     cost = Number("Cost of one location", _MONEY, required=True)
 
@@ -35,8 +35,8 @@ class CostsForm(PageForm):
     renewal = Number("Renewal", _MONEY, hint="Of one location, like for like.")
     collapse = Number("A collapse", _MONEY, to="failure/collapse")
     local = Number("A local failure", _MONEY, to="failure/local")
-    inspection = Rows(_InspectionCost, "Inspections", "inspection cost", keyed=True)
-    strengthening = Rows(_Strengthening, "Heavier sections that may be chosen", "strengthening")
+    inspection = Rows(InspectionCost, "Inspections", "inspection cost", keyed=True)
+    strengthening = Rows(Strengthening, "Heavier sections that may be chosen", "strengthening")
 
 
 class BridgeCostsForm(CostsForm):

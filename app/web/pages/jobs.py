@@ -19,6 +19,7 @@ from app.store.database import reading
 from app.store.paging import Window
 from app.web import forms, lists
 from app.web.choices import ids_of
+from app.web.declared.recurring import in_words
 from app.web.rendering import render
 from app.web.routing import Posted, new_pages, see_other
 
@@ -50,6 +51,7 @@ def show_jobs(request: Request, service: Using) -> Response:
             "jobs.html",
             jobs=listed(partial(jobs.page, connection, []), jobs.count(connection), anchor="jobs"),
             scenarios=listed(of_scenarios, scenarios.count(connection), anchor="scenarios", prefix=_SCENARIOS),
+            in_words=in_words,
             recurring=recurring.page(connection, Window(_MOST_RECURRING)).items,
             trains=ids_of(connection, TRAIN),
             routes=overview.routes(connection),
