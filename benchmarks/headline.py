@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from benchmarks.running import Json, serving
 from benchmarks.table import Row, target
 
 _PEER_MEMBERS = 100
-_RANKING_SECONDS = 8
+_RANKING_SECONDS = 6
 # Both sides sample to a standard error of 0.01, so their differences scatter by at most 0.014.
 _MOST_SCATTER = 0.02
 
@@ -22,6 +23,7 @@ class Timed(NamedTuple):
     import_seconds: float
     job_seconds: float
     pages_a_second: float
+    built_pages_a_second: float  # when none may come from memory
     ranked: dict[tuple[str, str], Json]
 
 
@@ -37,8 +39,9 @@ def _timed(source: Path, body: bytes) -> Timed:
             url = page["next"]
         server.run_job(plan_inspections=False)  # for today, so that the live ranking has it
         paths, port = ["/v1/ranking?limit=100"], server.client.base_url.port or 80
-        answered = clients.latencies(port, paths, clients=8, seconds=_RANKING_SECONDS, pause_seconds=0)
-    return Timed(import_seconds, job_seconds, len(answered) / _RANKING_SECONDS, ranked)
+        ask = partial(clients.latencies, port, paths, clients=8, seconds=_RANKING_SECONDS, pause_seconds=0)
+        kept, built = (len(ask(anew=anew)) / _RANKING_SECONDS for anew in (False, True))
+    return Timed(import_seconds, job_seconds, kept, built, ranked)
 
 
 def _scatter(ours: list[float | None], theirs: list[float | None]) -> float:
@@ -83,5 +86,8 @@ def rows(quick: bool = False) -> Iterator[Row]:
 
     times = f"{new.import_seconds:.1f} s", f"0.1.1: {old.import_seconds:.1f} s"
     yield _faster(f"JSON import, {count:,} members", *times, old.import_seconds / new.import_seconds, 3)
-    rates = f"{new.pages_a_second:.0f} a second", f"0.1.1: {old.pages_a_second:.0f}"
-    yield _faster("ranking pages of 100, with 8 clients", *rates, new.pages_a_second / old.pages_a_second, 3)
+    for what, rate, old_rate in (
+        ("ranking pages of 100, with 8 clients, while nothing is written", new.pages_a_second, old.pages_a_second),
+        ("the same, with each page built anew", new.built_pages_a_second, old.built_pages_a_second),
+    ):
+        yield _faster(what, f"{rate:.0f} a second", f"0.1.1: {old_rate:.0f}", rate / old_rate, 3)

@@ -128,9 +128,10 @@ def free_port() -> int:
         return int(probe.getsockname()[1])
 
 
-def own_environment() -> dict[str, str]:
-    """Never the user's own database or webhook."""
-    return {name: value for name, value in os.environ.items() if "SPANLIFE_" not in name or "CACHE" in name}
+def own_environment(source: Path) -> dict[str, str]:
+    """Never the user's own database or webhook. The workers load the source too, and not what is installed."""
+    kept = {name: value for name, value in os.environ.items() if "SPANLIFE_" not in name or "CACHE" in name}
+    return kept | {"PYTHONPATH": str(source)}
 
 
 @contextlib.contextmanager
@@ -142,7 +143,7 @@ def serving(workers: int = 2, source: Path = ROOT) -> Iterator[Server]:
         database = stack.enter_context(EmbeddedServer(folder))
         command = [sys.executable, "-m", "app", "serve", f"--port={port}", f"--workers={workers}", "--data-dir", folder]
         log = stack.enter_context((folder / "log").open("w"))
-        environment = own_environment() | {"SPANLIFE_DATABASE_URL": database.url}
+        environment = own_environment(source) | {"SPANLIFE_DATABASE_URL": database.url}
         process = stack.enter_context(
             psutil.Popen(command, cwd=source, env=environment, stdout=log, stderr=subprocess.STDOUT)
         )

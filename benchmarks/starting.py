@@ -31,7 +31,7 @@ def _start(source: Path, folder: Path) -> Start:
     """As a user starts it: with its own database and two workers."""
     port = free_port()
     command = [sys.executable, "-m", "app", "serve", f"--port={port}", "--workers=2", "--data-dir", folder / "data"]
-    environment = own_environment() | {"SPANLIFE_CACHE_DIR": str(folder / "cache")}
+    environment = own_environment(source) | {"SPANLIFE_CACHE_DIR": str(folder / "cache")}
     with contextlib.ExitStack() as stack:
         log = stack.enter_context((folder / "log").open("w"))
         client = stack.enter_context(httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=600, trust_env=False))
