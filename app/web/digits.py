@@ -88,6 +88,14 @@ def governing(result: Json) -> str:
     return "failure certain" if result["verdict"] in ("cracked", "below_target") else "no damage"
 
 
+def stated(shown: str) -> str:
+    """An index as these functions show it, made fit to follow "β is"."""
+    return {
+        "no damage": "not finite, as there is no damage",
+        "failure certain": "not finite, as failure is certain",
+    }.get(shown, shown)
+
+
 def years(value: float | None, status: str = "ok") -> str:
     if value is None:
         return "> 10,000" if status == "beyond_limit" else UNKNOWN
@@ -105,6 +113,8 @@ def life(result: Json) -> str:
 def interval(days: float | None) -> str:
     if days is None:
         return "none holds"
+    if days < 2:
+        return "< 1 day" if days < 1 else "1 day"
     return f"{_down(days, 0)} days" if days < 730 else f"{_down(days / DAYS_PER_YEAR, 1)} years"
 
 

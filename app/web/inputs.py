@@ -1,5 +1,6 @@
 """A case's input and its sources, as lines of text."""
 
+import math
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
@@ -8,22 +9,31 @@ import orjson
 from app.assessment.inputs.cracks import inspection_of, path_of, planned_technique
 from app.assessment.resolving import Case
 from app.assessment.workings.section import standards_used
-from app.catalogue.looking_up import all_named
+from app.catalogue.looking_up import all_named, look_up
 from app.definitions.axle_logs import AxleLog
 from app.definitions.defaults import DefaultField
 from app.definitions.details import Detail
 from app.definitions.entries import Sourced, named_by
-from app.definitions.references import TECHNIQUE
+from app.definitions.references import TECHNIQUE, TRAFFIC, Reference
 from app.definitions.results import Json
 from app.definitions.targets import Target
-from app.web.digits import exact
+from app.definitions.traffic import Traffic
+from app.web.digits import exact, year
 from app.web.words import words
 
 _DESCRIPTIONS = {"name", "source", "evidence", "caution"}
 _BULK_OF_A_LOG = ("packed_trains", "heaviest_axles", "axle_load_histogram", "gaps", "left_out")
 _MOST_NUMBERS = 12
-_UNITS = {"mpa_sqrt_mm": "MPa√mm", "mpa_per_kn": "MPa/kN", "mpa": "MPa", "mm": "mm", "kn": "kN", "kmh": "km/h"}
-_UNITS |= {"m": "m", "m2": "m²", "m3": "m³", "mm_per_cycle": "mm a cycle"}
+_UNITS = {
+    "kn_per_m": "kN/m",
+    "mpa_sqrt_mm": "MPa√mm",
+    "mpa_per_kn": "MPa/kN",
+    "mpa": "MPa",
+    "mm": "mm",
+    "kn": "kN",
+    "kmh": "km/h",
+}
+_UNITS |= {"m": "m", "m2": "m²", "m3": "m³", "mm_per_cycle": "mm a cycle", "s": "s", "hz": "Hz"}
 # The others are listed as they are given.
 _SET_OUT = {
     "metadata",
@@ -53,7 +63,7 @@ class Inputs(NamedTuple):
     sources: list[tuple[str, str, str]]  # of what, the source, and how well it is confirmed
 
 
-def _label(field: str) -> str:
+def label_of(field: str) -> str:
     suffix = next((suffix for suffix in _UNITS if field.endswith(f"_{suffix}")), None)
     name = field.removesuffix(f"_{suffix}").replace("_", " ")
     return f"{name} ({_UNITS[suffix]})" if suffix else name
@@ -67,7 +77,9 @@ def as_text(value: Any) -> str:
             if field in ("kind", "distribution") and isinstance(part, str):
                 parts.append(part.replace("_", " "))
             elif part is not None and field not in ("source", "evidence", *_BULK_OF_A_LOG):
-                parts.append(f"{_label(field)} " + (f"[{as_text(part)}]" if isinstance(part, dict) else as_text(part)))
+                parts.append(
+                    f"{label_of(field)} " + (f"[{as_text(part)}]" if isinstance(part, dict) else as_text(part))
+                )
         return ", ".join(parts)
     if isinstance(value, list):
         if len(value) > _MOST_NUMBERS and isinstance(value[0], int | float):
@@ -89,27 +101,48 @@ def _figures(entry: Sourced) -> Json:
     return {field: value for field, value in _given(entry).items() if field not in _DESCRIPTIONS and value != {}}
 
 
-def _periods(periods: list[Json]) -> list[Line]:
-    return [
-        Line(
-            f"{exact(period['from_year'])} " + (f"to {exact(period['to_year'])}" if "to_year" in period else "on"),
-            as_text({field: value for field, value in period.items() if field not in ("from_year", "to_year")}),
+def _periods(periods: list[Json], since_year: float, track: str = "") -> list[Line]:
+    """Only what is counted: the part of each that lies after that year."""
+    lines = []
+    for period in sorted(periods, key=lambda period: period["from_year"]):
+        if period.get("to_year", math.inf) <= since_year:
+            continue
+        start = exact(period["from_year"]) if period["from_year"] >= since_year else year(since_year)
+        text = as_text({field: value for field, value in period.items() if field not in ("from_year", "to_year")})
+        if period["from_year"] < since_year and period.get("growth_per_year"):
+            text += f"; the numbers are those of {exact(period['from_year'])}, and grow from then"
+        lines.append(
+            Line(f"{track}{start} " + (f"to {exact(period['to_year'])}" if "to_year" in period else "on"), text)
         )
-        for period in sorted(periods, key=lambda period: period["from_year"])
-    ]
+    return lines
+
+
+def _traffic(given: Traffic | str, case: Case, since_year: float, track: str = "") -> list[Line]:
+    traffic = look_up(Traffic, Reference(TRAFFIC, given), case.library, "") if isinstance(given, str) else given
+    name, figures = given if isinstance(given, str) else traffic.name or "its own", _figures(traffic)
+    mix = [Line(f"{track}Trains", as_text(figures["trains"]))] if "trains" in figures else []
+    return [Line(f"{track}Traffic", name), *mix, *_periods(figures.get("periods", []), since_year, track)]
 
 
 def _loading(case: Case) -> list[Line]:
-    loading = case.detail.loading
+    loading, since_year, lines = case.detail.loading, case.history.new_since_year, []
     given = _given(loading)
+    if case.history.renewed_on:
+        lines.append(Line("Counted from", f"{case.history.renewed_on}, when the detail was renewed"))
     if loading.kind == "spectra":
-        return _periods(given["periods"])
-    lines = [Line(words(_label(f)), as_text(part)) for f, part in given.items() if f not in ("kind", "traffic")]
-    traffic = case.library[loading.references()[0]] if isinstance(loading.traffic, str) else loading.traffic
-    name = loading.traffic if isinstance(loading.traffic, str) else traffic.name or "its own"
-    figures = _figures(traffic)
-    mix = [Line("Trains", as_text(figures["trains"]))] if "trains" in figures else []
-    return [*lines, Line("Traffic", name), *mix, *_periods(figures.get("periods", [])), *_logs(case)]
+        return [*lines, *_periods(given["periods"], since_year)]
+    if case.year_built is not None and case.year_built > since_year:
+        since_year, lines = case.year_built, [Line("Counted from", f"{case.year_built}, when the bridge was built")]
+    set_out = ("kind", "traffic", "second_track")
+    lines = [*(Line(words(label_of(f)), as_text(part)) for f, part in given.items() if f not in set_out), *lines]
+    lines += _traffic(loading.traffic, case, since_year)
+    if loading.second_track:
+        track = {field: part for field, part in given["second_track"].items() if field != "traffic"}
+        lines += [
+            Line("Track 2", as_text(track)),
+            *_traffic(loading.second_track.traffic, case, since_year, "Track 2: "),
+        ]
+    return [*lines, *_logs(case)]
 
 
 def _logs(case: Case) -> list[Line]:

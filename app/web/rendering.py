@@ -35,7 +35,7 @@ _templates = jinja2.Environment(
 )
 _DIGITS = (
     *("significant", "exact", "count", "index", "beta", "years", "life", "interval", "percent", "load_scale", "year"),
-    *("moment", "governing", "signed", "given", "money"),
+    *("moment", "governing", "signed", "given", "money", "stated"),
 )
 _templates.filters |= {"structure": structure_text, "explained": explained}
 _templates.globals |= {"manual_url": manual_url, "term": term, "warning_url": warning_url}

@@ -8,6 +8,7 @@ from app.definitions.results import Json
 from app.web import digits
 
 _MOST_ROWS, _MOST_POINTS = 60, 3000
+_Points = Sequence[tuple[Any, ...]]
 
 
 class Axis(NamedTuple):
@@ -16,6 +17,7 @@ class Axis(NamedTuple):
     scale: Literal["linear", "logarithmic", "category", "year", "count"] = "linear"
     least: float | None = None
     most: float | None = None
+    heading: str | None = None  # in a table, where `text` brings its own unit
 
 
 class Series(NamedTuple):
@@ -38,7 +40,7 @@ class Chart(NamedTuple):
             return {"title": own.title, "scale": own.scale, "least": own.least, "most": own.most}
 
         def points(own: Series) -> list[list[Any]]:
-            kept = _extremes(own.points) if self.kind == "line" else own.points
+            kept = _thinned([own.points], _MOST_POINTS)[0] if self.kind == "line" else own.points
             return [[_plain(x), _plain(y), f"{self.x.text(x)}: {self.y.text(y)}", *more] for x, y, *more in kept]
 
         series = [own._asdict() | {"points": points(own)} for own in self.series]
@@ -47,14 +49,14 @@ class Chart(NamedTuple):
     def table(self) -> tuple[list[str], list[list[str]], bool]:
         """Its headings, its rows, and whether any were left out."""
         shown = [own for own in self.series if not own.guide]
-        kept = [_thinned(own.points) for own in shown]
-        thinned = any(len(own.points) > _MOST_ROWS for own in shown)
-        if len({tuple(point[0] for point in points) for points in kept}) == 1:
+        thinned, x_heading = any(len(own.points) > _MOST_ROWS for own in shown), self.x.heading or self.x.title
+        if len({tuple(point[0] for point in own.points) for own in shown}) == 1:
+            kept = _thinned([own.points for own in shown], _MOST_ROWS)
             rows = [[self.x.text(row[0][0]), *(self.y.text(p[1]) for p in row)] for row in zip(*kept, strict=True)]
-            return [self.x.title, *(f"{own.label}: {self.y.title}" for own in shown)], rows, thinned
-        pairs = zip(shown, kept, strict=True)
+            return [x_heading, *(f"{own.label}: {self.y.title}" for own in shown)], rows, thinned
+        pairs = [(own, _thinned([own.points], _MOST_ROWS)[0]) for own in shown]
         rows = [[own.label, self.x.text(p[0]), self.y.text(p[1])] for own, points in pairs for p in points]
-        return ["Line", self.x.title, self.y.title], rows, thinned
+        return ["Line", x_heading, self.y.title], rows, thinned
 
 
 class Missing(NamedTuple):
@@ -73,18 +75,14 @@ def _plain(value: Any) -> Any:
     return (float(f"{value:.7g}") if math.isfinite(value) else None) if isinstance(value, float) else value
 
 
-def _thinned(points: Sequence[tuple[Any, ...]]) -> Sequence[tuple[Any, ...]]:
-    if len(points) <= _MOST_ROWS:
-        return points
-    return [points[n * (len(points) - 1) // (_MOST_ROWS - 1)] for n in range(_MOST_ROWS)]
-
-
-def _extremes(points: Sequence[tuple[Any, ...]]) -> Sequence[tuple[Any, ...]]:
-    """Of a long line, the highest and the lowest point of each short stretch, so that no peak is lost."""
-    if len(points) <= _MOST_POINTS:
-        return points
-    step, kept = math.ceil(2 * len(points) / _MOST_POINTS), {0, len(points) - 1}
-    for start in range(0, len(points), step):
-        stretch = range(start, min(start + step, len(points)))
-        kept |= {choose(stretch, key=lambda n: points[n][1]) for choose in (min, max)}
-    return [points[n] for n in sorted(kept)]
+def _thinned(lines: Sequence[_Points], most: int) -> Sequence[_Points]:
+    """Of long lines over the same x: each one's highest and lowest point in each short stretch, so no peak is lost."""
+    length = len(lines[0])
+    if length <= most:
+        return lines
+    step, kept = math.ceil(2 * len(lines) * length / (most - 2)), {0, length - 1}
+    for points in lines:
+        for start in range(0, length, step):
+            known = [(points[n][1], n) for n in range(start, min(start + step, length)) if points[n][1] is not None]
+            kept |= {min(known)[1], max(known)[1]} if known else {start}
+    return [[points[n] for n in sorted(kept)] for points in lines]

@@ -1,5 +1,7 @@
 """The charts of a detail's reliability, and of what inspections buy."""
 
+import math
+import statistics
 from collections.abc import Callable, Sequence
 
 from app.definitions.results import Json
@@ -9,16 +11,19 @@ from app.web.charts.chart import Axis, Chart, Missing, Series, level
 from app.web.words import basis
 
 _YEAR = Axis("Year", digits.year, "year")
-_SHOWN_BETAS = (-3.0, 10.0)  # beyond them a few early points would flatten the rest
+_HIGHEST_SHOWN_BETA = 10.0  # beyond it a few early points would flatten the rest
 _GAPS = " Where a line is missing, β has no finite value or is not known."
 
 
 def _beta_axis(series: Sequence[Series], target: float) -> Axis:
-    values = [point[1] for own in series for point in own.points if point[1] is not None]
-    low, high = _SHOWN_BETAS
-    least = low if min(values) < low < sorted(values)[len(values) // 2] else None
-    most = max(high, target + 1) if max(values) > high > min(values) else None
-    return Axis("Reliability index β (–)", digits.index, least=least, most=most)
+    """A low β is never cut off. Only the highest are, and never more than half of a line."""
+    lines = [[point[1] for point in own.points if point[1] is not None] for own in series]
+    most = max(_HIGHEST_SHOWN_BETA, target + 1, *(math.ceil(statistics.median_high(line)) for line in lines))
+    return Axis("Reliability index β (–)", digits.index, most=most if max(map(max, lines)) > most else None)
+
+
+def _time_text(years: float) -> str:
+    return digits.interval(years * DAYS_PER_YEAR)
 
 
 def _against(title: str, x: Axis, series: Sequence[Series], result: Json, note: str) -> Chart | Missing:
@@ -32,7 +37,10 @@ def _against(title: str, x: Axis, series: Sequence[Series], result: Json, note: 
         guides = []
         note += f" The target of {target:g} is on another basis ({basis(result['target_basis'])}), and is not drawn."
     x = x._replace(least=min(xs), most=max(xs)) if x.least is None and min(xs) < max(xs) else x
-    return Chart(title, x, _beta_axis(series, target), [*series, *guides], note + _GAPS * gaps)
+    y = _beta_axis(series, target)
+    if y.most is not None:
+        note += f" A β above {y.most:g} is only in the table."
+    return Chart(title, x, y, [*series, *guides], note + _GAPS if gaps else note)
 
 
 def _lines(result: Json, profile: Sequence[Json], since: float, x_of: Callable[[float], float]) -> list[Series]:
@@ -86,7 +94,7 @@ def life(distribution: Json) -> Chart | Missing:
         return Missing(
             title, "Next to no life is left." if failed else "Next to no life ends, under the traffic given."
         )
-    x = Axis("Time from today (years)", digits.years, "logarithmic", points[0][0], points[-1][0])
+    x = Axis("Time from today (years)", _time_text, "logarithmic", points[0][0], points[-1][0], "Time from today")
     y = Axis("Failed by then (%)", lambda value: digits.significant(value, 2), least=0, most=100)
     basis = "By the growth of the crack on record" if distribution["basis"] == "crack_growth" else "By the S-N model"
     return Chart(
@@ -120,7 +128,7 @@ def by_interval(plan: Json) -> list[Chart | Missing]:
         curve = Series(plan["technique"], "marked", points([*plan["detection_curve"], plan]))
         return [curve, Series("The plan", "chosen", points([plan]))]
 
-    x = Axis("Interval between inspections (years)", "{:.1f}".format, least=0)
+    x = Axis("Interval between inspections (years)", _time_text, least=0, heading="Interval between inspections")
     y = Axis("Failures forestalled (%)", lambda value: digits.percent(value / 100), least=0, most=100)
     span = f"within {plan['reference_years']:g} years"
     note = f"The share of the failures {span} that inspections find in time."

@@ -21,8 +21,10 @@ from app.store.bridges import BridgeFilter
 from app.store.cases import cases_of_bridge, defaults_followed, load_details
 from app.store.database import reading
 from app.store.details import DetailRow
+from app.store.errors import Conflict
 from app.store.paging import Window
 from app.web.analysis import attempt
+from app.web.appendix import Appendix, Part
 from app.web.declared.findings import BridgeInspectionForm
 from app.web.inputs import Inputs, inputs_of
 from app.web.pages.detail import on_record
@@ -79,12 +81,22 @@ def _inputs(connection: Connection, row: DetailRow, stored: Json | None) -> Inpu
     return inputs_of(case, results.defaults_followed(connection, stored["id"]))
 
 
-def _chapter(connection: Connection, row: DetailRow) -> Json:
+def _in_appendix(connection: Connection, appendix: Appendix, row: DetailRow, result_id: int) -> Part | str:
+    try:
+        return appendix.add(
+            row.id, results.input_of(connection, result_id), results.inputs_behind(connection, result_id)
+        )
+    except Conflict as error:
+        return str(error)
+
+
+def _chapter(connection: Connection, row: DetailRow, appendix: Appendix) -> Json:
     chapter = on_record(connection, row)
     stored = chapter["stored"]
     earlier_id = stored and comparisons.id_before(connection, stored["id"], only_published=True)
     return chapter | {
         "inputs": attempt(lambda: _inputs(connection, row, stored)),
+        "in_appendix": stored and _in_appendix(connection, appendix, row, stored["id"]),
         "sides": earlier_id and comparisons.sides(connection, stored["id"], earlier_id),
     }
 
@@ -92,12 +104,13 @@ def _chapter(connection: Connection, row: DetailRow) -> Json:
 @router.get(f"{BRIDGE}/report")
 async def show_report(request: Request, service: Using, bridge_id: BridgeId) -> Response:
     def page() -> Response:
+        appendix = Appendix()
         with reading(service.database) as connection:
             ranked = _ranking_of(connection, bridge_id)
             rows = {row.id: row for row in details.on_bridges(connection, [bridge_id])}
             listed = [*ranked["ranked"], *ranked["unevaluated"]]
             cases = attempt(lambda: cases_of_bridge(connection, bridge_id, today()))
-            chapters = [_chapter(connection, rows[item["detail_id"]]) for item in listed]
+            chapters = [_chapter(connection, rows[item["detail_id"]], appendix) for item in listed]
             scenarios = outcomes.latest_of_bridge(connection, bridge_id, _SCENARIOS_IN_REPORT)
         for chapter in chapters:
             sides = chapter["sides"]
@@ -109,6 +122,7 @@ async def show_report(request: Request, service: Using, bridge_id: BridgeId) -> 
             request,
             "report.html",
             chapters=chapters,
+            appendix=appendix,
             scenarios=scenarios,
             sources=sorted(sources),
             staged=_stages(cases, bridge_id),

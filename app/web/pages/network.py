@@ -26,7 +26,7 @@ router = new_pages()
 _UNEVALUATED_ABOVE, _ACTIVE_JOBS, _MOST_ON_MAP = 5, 3, 5000
 
 
-class BridgeQuery(forms.Form):
+class BridgeQuery(forms.Query):
     route: Id | None = None
     tag: Id | None = None
     bridge: Id | None = None
