@@ -6,7 +6,19 @@ from datetime import date
 from typing import Any, NamedTuple
 
 import orjson
-from sqlalchemy import BigInteger, ColumnElement, Connection, FromClause, Subquery, Table, Text, case, func, select
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    Connection,
+    FromClause,
+    Subquery,
+    Table,
+    Text,
+    case,
+    func,
+    select,
+    true,
+)
 from sqlalchemy.dialects.postgresql import ARRAY, aggregate_order_by
 
 from app.assessment.network.new_service import ONE_TRACK, SPEED_LOWERED, SPEED_NOT_COUNTED
@@ -97,6 +109,7 @@ class Selection(NamedTuple):
     newly_below_target: bool | None = None
     outcomes: Sequence[ScenarioOutcome] = ()
     stops_service: bool | None = None
+    counted_as: str | None = None  # one of `counted`
 
     def conditions(self, of: FromClause, outcome: ColumnElement[str]) -> list[ColumnElement[bool]]:
         asked = (
@@ -106,6 +119,7 @@ class Selection(NamedTuple):
         )
         return [
             *([outcome.in_(self.outcomes)] if self.outcomes else []),
+            *([counted(of, outcome)[self.counted_as]] if self.counted_as else []),
             *self.bridges.conditions(),
             *(test if wanted else ~test for wanted, test in asked if wanted is not None),
         ]
@@ -254,8 +268,8 @@ def of_bridges(connection: Connection, scenario_id: int, chosen: Selection, wind
     )
 
 
-def _counts(connection: Connection, rows: Subquery) -> Json:
-    counted = {
+def _tests(rows: FromClause) -> dict[str, ColumnElement[bool]]:
+    return {
         "below_target_before": _fell_short_before(rows),
         "below_target": _falls_short(rows),
         "newly_below_target": _is_newly_below(rows),
@@ -264,8 +278,22 @@ def _counts(connection: Connection, rows: Subquery) -> Json:
         "holds_by_screening": rows.c.screening & ~_falls_short(rows),
         **{name: rows.c[name] for name in ("capacity_exceeded", "capacity_not_checked", "traffic_reduced")},
     }
+
+
+def counted(rows: FromClause, outcome: ColumnElement[str]) -> dict[str, ColumnElement[bool]]:
+    """What each of a report's counts takes in, of details or of bridges."""
+    return _tests(rows) | {
+        **{f"outcome_{name}": outcome == name for name in OUTCOMES},
+        "outcome_holds_by_screening": rows.c.screening & outcome.in_(HOLDING),
+        "stops_service": outcome.not_in(HOLDING),
+        "stale": rows.c.get("stale", _STALE),
+        "total": true(),
+    }
+
+
+def _counts(connection: Connection, rows: Subquery) -> Json:
     query = select(
-        func.count().label("total"), *(func.count().filter(test).label(name) for name, test in counted.items())
+        func.count().label("total"), *(func.count().filter(test).label(name) for name, test in _tests(rows).items())
     )
     return connection.execute(query.select_from(rows)).one()._asdict()
 

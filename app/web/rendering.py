@@ -1,5 +1,6 @@
 """Filling the templates. Everything is escaped, and a name that a template misspells is an error."""
 
+import secrets
 from functools import partial
 from typing import Any
 
@@ -45,6 +46,7 @@ _templates.globals |= {
     name: getattr(links, name) for name in ("bridge_url", "detail_url", "recurring_url", "with_query")
 }
 _templates.globals |= {"SIGNS": SIGNS, "VERSION": __version__, "ENGINE_VERSION": ENGINE_VERSION, "today": today}
+_templates.globals["random_id"] = partial(secrets.token_urlsafe, 16)
 
 
 def render(request: Request, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:

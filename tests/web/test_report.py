@@ -98,4 +98,3 @@ def test_the_appendix_has_every_figure_of_each_results_input_and_fits_the_paper(
         page.emulate_media(media=media)
         page.set_viewport_size({"width": width, "height": 900})
         assert page.evaluate("document.documentElement.scrollWidth") == width, media
-    page.pdf(path="/tmp/s/faults/report.pdf", format="A4")

@@ -1,44 +1,63 @@
 """Jobs: starting, watching and cancelling them."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import Literal
+from typing import TypeVar
 
 from fastapi import Request, Response
+from sqlalchemy import Connection
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import FormData
 
 from app.api.jobs import JobId
 from app.api.requests import Using
-from app.definitions.base import Id
-from app.definitions.errors import parse
-from app.definitions.jobs import JobRequest, Scope
-from app.definitions.options import MethodName
-from app.definitions.references import TRAIN
+from app.api.service import Service
+from app.definitions.jobs import JobRequest
+from app.definitions.results import Json
 from app.jobs import submitting
 from app.jobs.kinds import kind_of_job
-from app.store import jobs, overview, recurring, scenarios
+from app.store import jobs, recurring, scenarios
 from app.store.database import reading
 from app.store.paging import Window
 from app.web import forms, lists
-from app.web.choices import ids_of
+from app.web.declared.jobs import JobForm, ScenarioForm
 from app.web.declared.recurring import in_words
 from app.web.rendering import render
 from app.web.routing import Posted, new_pages, see_other
 
 router = new_pages()
+_Form = TypeVar("_Form", bound=forms.PageForm)
 _JOBS_A_PAGE, _MOST_RECURRING = 20, 1000
 _SCENARIOS = "scenarios_"
 _PLACES = (*lists.place_names(), *lists.place_names(_SCENARIOS))
 
 
-class JobForm(forms.Form):
-    which: Literal["stale", "all"] = "all"
-    route: Id | None = None
-    bridge: Id | None = None
-    method: MethodName = "monte_carlo"
-    horizon_years: float = 25.0
+async def started(
+    request: Request,
+    service: Service,
+    sent: FormData,
+    kind: type[_Form],
+    title: str,
+    button: str,
+    start: Callable[[Connection, _Form], str],
+) -> Response:
+    """Starts a job of any kind, once however often its form is sent. `start` gives the address of its page."""
 
-    def request(self) -> JobRequest:
-        scope = Scope(bridges=[self.bridge] if self.bridge else None, route=self.route, stale=self.which == "stale")
-        return parse(JobRequest, {"scope": scope, "method": self.method, "horizon_years": self.horizon_years})
+    def in_transaction(work: Callable[[Connection], Json]) -> Json:
+        with service.database.begin() as connection:
+            return work(connection)
+
+    def again(_: Connection, form: _Form) -> Response:
+        return forms.form_page(
+            request, form, title, button, [("Jobs", "/jobs")], section="Jobs", refused="Nothing was started."
+        )
+
+    return await forms.Editor(request, service, kind, again).save(
+        sent,
+        lambda work: run_in_threadpool(in_transaction, work),
+        lambda connection, form, _: {"url": start(connection, form)},
+        lambda answer: see_other(answer["url"]),
+    )
 
 
 @router.get("/jobs")
@@ -53,18 +72,19 @@ def show_jobs(request: Request, service: Using) -> Response:
             scenarios=listed(of_scenarios, scenarios.count(connection), anchor="scenarios", prefix=_SCENARIOS),
             in_words=in_words,
             recurring=recurring.page(connection, Window(_MOST_RECURRING)).items,
-            trains=ids_of(connection, TRAIN),
-            routes=overview.routes(connection),
+            job_form=JobForm().offer(connection),
+            scenario_form=ScenarioForm().offer(connection),
         )
 
 
 @router.post("/jobs")
-def submit_job(service: Using, form: Posted) -> Response:
-    asked = forms.read(JobForm, form).request()
-    with service.database.begin() as connection:
+async def submit_job(request: Request, service: Using, sent: Posted) -> Response:
+    def start(connection: Connection, form: JobForm) -> str:
+        asked = form.parsed(JobRequest)
         submitting.check_scope(connection, asked.scope)
-        job = submitting.submit(connection, service.settings, asked)
-    return see_other(f"/jobs/{job.id}")
+        return f"/jobs/{submitting.submit(connection, service.settings, asked).id}"
+
+    return await started(request, service, sent, JobForm, "Start a job", "Start the job", start)
 
 
 @router.get("/jobs/{job_id}")

@@ -19,6 +19,9 @@ from app.store.database import reading
 from app.store.paging import Count, Page, Window
 from app.web import forms, lists
 from app.web.charts import network as charts
+from app.web.declared.filters import RankingFilters
+from app.web.declared.jobs import JobForm
+from app.web.filtering import filtered
 from app.web.rendering import render
 from app.web.routing import new_pages
 
@@ -71,9 +74,8 @@ def _tour(connection: Connection) -> list[Json]:
 
 @router.get("/")
 def show_network(request: Request, service: Using) -> Response:
-    query = forms.read(RankingQuery, request.query_params)
-    selection, above = query.selection(), Page([], None)
-    with reading(service.database) as connection:
+    def page(connection: Connection, form: forms.PageForm, query: RankingQuery) -> Response:
+        selection, above = query.selection(), Page([], None)
         totals = overview.totals(connection)
         if not totals["bridges"]:
             return render(request, "beginning.html")
@@ -93,6 +95,7 @@ def show_network(request: Request, service: Using) -> Response:
             request,
             "network.html",
             query=query,
+            form=form,
             counts=totals | schedule.counts(connection, BridgeFilter()),
             without_details=ranking.bridges_without_details(connection, BridgeFilter()),
             out_of_scope=ranking.bridges_without_details(connection, BridgeFilter(), out_of_scope=True),
@@ -100,9 +103,11 @@ def show_network(request: Request, service: Using) -> Response:
             unevaluated=above,
             unevaluated_matches=ranking.count_unevaluated(connection, selection) if above.items else None,
             tour=_tour(connection),
-            routes=overview.routes(connection),
+            job_form=JobForm().offer(connection),
             active_jobs=jobs.page(connection, list(ACTIVE_STATES), Window(_ACTIVE_JOBS)).items,
         )
+
+    return filtered(request, service, RankingFilters, RankingQuery, page)
 
 
 @router.get("/overview")

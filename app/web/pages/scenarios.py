@@ -1,57 +1,90 @@
 """Scenarios: starting one, and what it found."""
 
+from functools import partial
+from typing import Literal
+
 from fastapi import Request, Response
+from sqlalchemy import Connection
 
 from app.api.requests import Using
 from app.api.scenarios import ScenarioId
-from app.definitions.base import Id
-from app.definitions.errors import InvalidInput, parse
-from app.definitions.jobs import ACTIVE_STATES, Scope
+from app.definitions.errors import parse
+from app.definitions.jobs import ACTIVE_STATES
+from app.definitions.results import Json
 from app.definitions.scenarios import ScenarioRequest
 from app.jobs.submitting import submit_scenario
-from app.store import outcomes, scenarios
-from app.store.database import reading
+from app.store import outcomes, scenario_changes, scenarios
 from app.store.paging import Window
-from app.web import forms
+from app.web import forms, lists
+from app.web.declared.filters import SCENARIO_COUNTS, ScenarioFilters
+from app.web.declared.jobs import ScenarioForm
+from app.web.filtering import filtered
+from app.web.pages.jobs import started
 from app.web.rendering import render
-from app.web.routing import Posted, new_pages, see_other
+from app.web.routing import Posted, new_pages
 
 router = new_pages()
-_INSPECTED, _SHOWN = outcomes.Selection(outcomes=["holds_with_inspections"]), Window(100)
+_INSPECTED, _BRIDGES_SHOWN = outcomes.Selection(outcomes=["holds_with_inspections"]), 10
 
 
-class ScenarioForm(forms.Form):
-    name: str | None = None
-    route: Id | None = None
-    load_scale: float | None = None
-    volume_scale: float | None = None
-    from_year: float | None = None
-    train: Id | None = None
-    per_day: float | None = None
-    line_speed_kmh: float | None = None
-
-    def request(self) -> ScenarioRequest:
-        given = self.model_dump(exclude_none=True, exclude={"route", "train", "per_day"})
-        if (self.train is None) != (self.per_day is None):
-            raise InvalidInput.at("/per_day" if self.train else "/train", "is required for a new service")
-        if self.train:
-            given["add_trains"] = [{"train": self.train, "per_day": self.per_day, "direction": "both"}]
-        return parse(ScenarioRequest, given | {"scope": Scope(route=self.route)})
+class ScenarioQuery(forms.Query):
+    of: Literal["details", "bridges"] = "details"
+    show: str = "below_target"
 
 
 @router.post("/scenarios")
-def submit(service: Using, form: Posted) -> Response:
-    asked = forms.read(ScenarioForm, form).request()
-    with service.database.begin() as connection:
-        number = submit_scenario(connection, service.settings, asked)
-    return see_other(f"/scenarios/{number}")
+async def submit(request: Request, service: Using, sent: Posted) -> Response:
+    def start(connection: Connection, form: ScenarioForm) -> str:
+        return f"/scenarios/{submit_scenario(connection, service.settings, form.parsed(ScenarioRequest))}"
+
+    return await started(request, service, sent, ScenarioForm, "Start a scenario", "Start the scenario", start)
+
+
+@router.post("/scenarios/{scenario_id}/again")
+async def submit_again(request: Request, service: Using, scenario_id: ScenarioId, sent: Posted) -> Response:
+    def start(connection: Connection, _: forms.Confirmation) -> str:
+        asked = parse(ScenarioRequest, scenarios.get(connection, scenario_id)["request"] | {"as_of": None})
+        return f"/scenarios/{submit_scenario(connection, service.settings, asked)}"
+
+    return await started(request, service, sent, forms.Confirmation, "Run the scenario again", "Try again", start)
+
+
+def _count(report: Json, query: ScenarioQuery) -> int:
+    noun = query.of.removesuffix("s")
+    counts, of_outcomes = report[f"{noun}_counts"], report[f"{noun}_outcomes"]
+    stopping = counts["total"] - of_outcomes["holds"] - of_outcomes["holds_with_inspections"]
+    more = {"stale": of_outcomes["stale"], "stops_service": stopping}
+    return int((counts | more | {f"outcome_{name}": count for name, count in of_outcomes.items()})[query.show])
+
+
+def _listed(request: Request, connection: Connection, report: Json, query: ScenarioQuery) -> lists.Listing:
+    chosen = outcomes.Selection(counted_as=query.show)
+    if query.of == "details":
+        fetch = partial(outcomes.of_details, connection, report["id"], chosen, "remaining_life")
+    else:
+        fetch = partial(outcomes.of_bridges, connection, report["id"], chosen)
+    return lists.listed(request, fetch, _count(report, query), ScenarioQuery.model_fields, anchor="list")
 
 
 @router.get("/scenarios/{scenario_id}")
 def show_scenario(request: Request, service: Using, scenario_id: ScenarioId) -> Response:
-    with reading(service.database) as connection:
+    def page(connection: Connection, form: forms.PageForm, query: ScenarioQuery) -> Response:
         scenario = scenarios.get(connection, scenario_id)
-        # The counts of a part would read as those of the whole.
-        report = None if scenario["state"] in ACTIVE_STATES else outcomes.report(connection, scenario_id)
-        inspected = outcomes.of_bridges(connection, scenario_id, _INSPECTED, _SHOWN).items if report else []
-    return render(request, "scenario.html", scenario=scenario, report=report, inspected=inspected)
+        if scenario["state"] in ACTIVE_STATES:  # the counts of a part would read as those of the whole
+            return render(request, "scenario.html", scenario=scenario, report=None)
+        report = outcomes.report(connection, scenario_id)
+        return render(
+            request,
+            "scenario.html",
+            scenario=scenario,
+            report=report,
+            changed=scenario_changes.since(connection, report),
+            stopping=report["stopping_bridges"][:_BRIDGES_SHOWN],
+            inspected=outcomes.of_bridges(connection, scenario_id, _INSPECTED, Window(_BRIDGES_SHOWN)).items,
+            form=form,
+            query=query,
+            shown=SCENARIO_COUNTS[query.show],
+            found=_listed(request, connection, report, query),
+        )
+
+    return filtered(request, service, ScenarioFilters, ScenarioQuery, page)

@@ -10,12 +10,14 @@ from sqlalchemy import Connection
 from app.api.lists import Fetch
 from app.api.requests import Using
 from app.definitions.base import Date
+from app.definitions.errors import InvalidInput
 from app.definitions.options import today
-from app.store import overview, planned_visits, schedule
-from app.store.database import reading
+from app.store import planned_visits, schedule
 from app.store.paging import Count
 from app.web import forms, lists
 from app.web.charts.network import workload
+from app.web.declared.filters import ScheduleFilters
+from app.web.filtering import filtered
 from app.web.pages.network import BridgeQuery
 from app.web.rendering import render
 from app.web.routing import new_pages
@@ -49,8 +51,11 @@ def _listed(request: Request, connection: Connection, query: ScheduleQuery) -> l
     matches: int | Count
     fetch: Fetch
     if query.first or query.last:
-        between = planned_visits.Between(due, query.first, query.last, by_bridge=by_bridge)
-        fetch, matches = between.page, between.count(connection)
+        try:
+            between = planned_visits.Between(due, query.first, query.last, by_bridge=by_bridge)
+            fetch, matches = between.page, between.count(connection)
+        except InvalidInput as error:  # which names the dates as the API does
+            raise InvalidInput.at("/last", error.faults[0].detail.replace(" from", " the first date")) from None
     elif by_bridge:
         fetch, matches = query.pages(), schedule.count_visits(connection, due)
     else:
@@ -60,8 +65,7 @@ def _listed(request: Request, connection: Connection, query: ScheduleQuery) -> l
 
 @router.get("/schedule")
 def show_schedule(request: Request, service: Using) -> Response:
-    query = forms.read(ScheduleQuery, request.query_params)
-    with reading(service.database) as connection:
+    def page(connection: Connection, form: forms.PageForm, query: ScheduleQuery) -> Response:
         counts = {
             show: schedule.count(connection, query.due(show)) for show in ("soon", "action_required", "decision_due")
         }
@@ -69,9 +73,11 @@ def show_schedule(request: Request, service: Using) -> Response:
             request,
             "schedule.html",
             query=query,
+            form=form,
             soon_days=_SOON_DAYS,
             counts=counts | schedule.counts(connection, query.bridges()),
             due=_listed(request, connection, query),
             workload=workload(planned_visits.workload(connection, query.bridges(), _WORKLOAD_YEARS)),
-            routes=overview.routes(connection),
         )
+
+    return filtered(request, service, ScheduleFilters, ScheduleQuery, page)

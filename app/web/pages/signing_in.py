@@ -6,7 +6,8 @@ from starlette.exceptions import HTTPException
 
 from app.api.requests import Using
 from app.store.database import UNAVAILABLE
-from app.web import cookies, forms
+from app.web import cookies
+from app.web.declared.signing_in import SignInForm
 from app.web.links import own_path
 from app.web.rendering import render
 from app.web.routing import Posted, new_pages, see_other
@@ -34,18 +35,19 @@ async def show_sign_in(request: Request, service: Using, next: str = "/") -> Res
 
 
 @router.post("/sign-in")
-async def sign_in(request: Request, service: Using, form: Posted) -> Response:
-    given = forms.filled(form)
+async def sign_in(request: Request, service: Using, sent: Posted) -> Response:
+    form = SignInForm(sent)
+    key, following = form.part("key").text, _own(form.part("next").text)
     try:
-        caller = await service.doorkeeper.admit(given.get("key"), "read")
+        caller = await service.doorkeeper.admit(key, "read")
     except HTTPException as error:
-        refusal = _REFUSALS.get(error.status_code, error.detail)
-        return render(request, "sign_in.html", error.status_code, next=_own(given.get("next")), refusal=refusal)
-    response = see_other(_own(given.get("next")))
+        refusal = _REFUSALS.get(error.status_code, error.detail) if key else "Enter your key."
+        return render(request, "sign_in.html", error.status_code, next=following, refusal=refusal, key_at_fault=True)
+    response = see_other(following)
     if old_ticket := cookies.ticket_of(request):
         await run_in_threadpool(service.doorkeeper.sign_out, old_ticket)
     if caller.name:
-        cookies.keep_ticket(request, response, await run_in_threadpool(service.doorkeeper.sign_in, given["key"]))
+        cookies.keep_ticket(request, response, await run_in_threadpool(service.doorkeeper.sign_in, key))
     return response
 
 
