@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import orjson
-from sqlalchemy import ColumnElement, Connection, bindparam, delete, func, literal, select, update
+from sqlalchemy import ColumnElement, Connection, bindparam, func, literal, select, update
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from app.definitions.costs import BridgeCosts
@@ -22,7 +22,8 @@ from app.store.locking import lock_bridges
 from app.store.metadata import Wanted, of_bridges, of_bridges_or_details, of_details
 from app.store.paging import Page, Window, fetch_page
 from app.store.rows import all_rows, first_row, reader
-from app.store.tables import bridge_standings, bridges, details, standings
+from app.store.spread import forget_bridges
+from app.store.tables import bridges, details, standings
 
 _FIELDS = tuple(Bridge.model_fields)
 _AS_JSON = ("structure", "costs", "metadata")
@@ -211,4 +212,4 @@ def remove(connection: Connection, bridge_pk: int) -> None:
 def remove_all(connection: Connection, bridge_pks: Collection[int]) -> None:
     delete_details(connection, among(details.c.bridge_pk, bridge_pks))
     connection.execute(update(bridges).where(among(bridges.c.pk, bridge_pks)).values(deleted=True, out_of_scope=False))
-    connection.execute(delete(bridge_standings).where(among(bridge_standings.c.bridge_pk, bridge_pks)))
+    forget_bridges(connection, bridge_pks)

@@ -8,6 +8,7 @@ from sqlalchemy.dialects.postgresql import insert
 
 from app.assessment.network.ranking import BELOW_TARGET, UNEVALUATED_KEY
 from app.definitions.results import Verdict
+from app.store import spread
 from app.store.database import among
 from app.store.groups import cracked_groups_of, members_of, unsettle
 from app.store.tables import COUNTED_VERDICTS, bridges, details, jobs, results, standings
@@ -42,13 +43,18 @@ _SUMS: dict[str, str] = {
     **{name: f"count(*) FILTER (WHERE s.verdict = {CODES[name]})" for name in COUNTED_VERDICTS},
     "screening": "count(*) FILTER (WHERE d.screening OR s.screening)",
     "holds_by_screening": f"count(*) FILTER (WHERE s.screening AND s.verdict = {CODES['holds']})",
+    "spread": f"array_agg({spread.CELL} ORDER BY d.pk) FILTER (WHERE s.detail_pk IS NOT NULL)",
+    # In decimals, as a sum of floats depends on its order.
+    "expected_changes": """CASE WHEN count(s.detail_pk) > 0
+        THEN coalesce(sum(CAST(s.chance_to_rise + s.chance_to_fall AS numeric(13, 12))), 0) END""",
     "planned": "(SELECT count(*) FROM schedule WHERE schedule.bridge_pk = bridge.pk)",
     "stale_plans": """(
         SELECT count(*) FROM schedule JOIN details planned ON planned.pk = schedule.detail_pk
         WHERE schedule.bridge_pk = bridge.pk AND planned.bridge_pk = bridge.pk AND schedule.version <> planned.version
     )""",
 }
-_SUM_UP = text(f"""
+_SUM_UP = text(
+    spread.keeping_count(f"""
     INSERT INTO bridge_standings (bridge_pk, {", ".join(_SUMS)})
     SELECT bridge.pk, summary.*
     FROM unnest(CAST(:pks AS bigint[])) AS bridge (pk), LATERAL (
@@ -57,7 +63,9 @@ _SUM_UP = text(f"""
         WHERE d.bridge_pk = bridge.pk AND NOT d.deleted
     ) AS summary
     ON CONFLICT (bridge_pk) DO UPDATE SET {", ".join(f"{name} = excluded.{name}" for name in _SUMS)}
+    RETURNING spread
 """)
+)
 
 
 def sum_up(connection: Connection, bridge_pks: Collection[int]) -> None:

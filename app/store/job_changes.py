@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import Connection, delete, select, text, update
+from sqlalchemy import ColumnElement, Connection, delete, select, text, update
 
 from app.definitions.results import Json
 from app.store import jobs as job_store
 from app.store.database import among
 from app.store.errors import Conflict, Gone
-from app.store.paging import Page, Window, fetch_page
+from app.store.paging import Count, Page, Window, count_of, fetch_page
 from app.store.ranking import Selection
 from app.store.stored_answers import read_result
 from app.store.tables import bridges, details, job_changes, jobs, results
@@ -89,6 +89,16 @@ def _item(row: _ChangeRow) -> Json:
     }
 
 
+def _has_changed() -> ColumnElement[bool]:
+    own = job_changes.c
+    return own.verdict_before.is_distinct_from(own.verdict_after) | own.due_before.is_distinct_from(own.due_after)
+
+
+def count(connection: Connection, job_id: int) -> Count:
+    query = select(job_changes).join(details, details.c.pk == job_changes.c.detail_pk)
+    return count_of(connection, query.where(job_changes.c.job_id == job_id, ~details.c.deleted, _has_changed()))
+
+
 def page(connection: Connection, job_id: int, selection: Selection, window: Window) -> Page:
     """The selection applies to the verdict after."""
     job = job_store.get(connection, job_id)
@@ -110,7 +120,7 @@ def page(connection: Connection, job_id: int, selection: Selection, window: Wind
         .select_from(job_changes.join(details, details.c.pk == own.detail_pk).join(bridges))
         .where(own.job_id == job_id, ~details.c.deleted, *selection.bridges.conditions())
         .where(*selection.bridges.detail_conditions(details.c.pk))
-        .where(own.verdict_before.is_distinct_from(own.verdict_after) | own.due_before.is_distinct_from(own.due_after))
+        .where(_has_changed())
         .where(*selection.verdict_conditions(own.verdict_after), *selection.screening_conditions(details.c.screening))
     )
     return fetch_page(connection, query, [own.detail_pk], window, _ChangeRow, _item)

@@ -1,16 +1,15 @@
-"""The network at a glance: its size, its routes, the spread of β, and where its bridges are."""
+"""The network at a glance: its size, its routes, and where its bridges are."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from sqlalchemy import Connection, case, func, select
+from sqlalchemy import Connection, func, select
 
-from app.assessment.network.ranking import BELOW_TARGET, GREATEST_INDEX, SHORT_OF_HOLDING
+from app.assessment.network.ranking import SHORT_OF_HOLDING
 from app.definitions.options import today
 from app.definitions.results import Json
 from app.store.rows import all_rows
-from app.store.tables import COUNTED_VERDICTS, bridge_standings, bridges, details, schedule, standings
-from app.store.verdicts import BY_CODE, CODES, is_one_of, severity
+from app.store.tables import COUNTED_VERDICTS, bridge_standings, bridges, schedule, standings
+from app.store.verdicts import BY_CODE, CODES
 
 _MOST_ROUTES = 1000
 _SUMMED = ("details", "unevaluated", "stale", "screening", "holds_by_screening", *COUNTED_VERDICTS)
@@ -24,7 +23,6 @@ class _PositionRow(NamedTuple):
     verdict: int | None
     open: bool
     screening: bool
-    placed: int  # how many bridges have a position
 
 
 def totals(connection: Connection) -> Json:
@@ -39,43 +37,40 @@ def totals(connection: Connection) -> Json:
 
 
 def routes(connection: Connection) -> list[str]:
-    query = select(bridges.c.route).where(~bridges.c.deleted, bridges.c.route.is_not(None)).distinct()
-    return list(connection.scalars(query.order_by(bridges.c.route).limit(_MOST_ROUTES)))
+    """It steps through the index from each route to the next, and so reads one bridge of each."""
+    first = (
+        select(bridges.c.route)
+        .where(~bridges.c.deleted, bridges.c.route.is_not(None))
+        .order_by(bridges.c.route)
+        .limit(1)
+    )
+    found = select(first.scalar_subquery().label("route")).cte(recursive=True)
+    following = first.where(bridges.c.route > found.c.route).correlate(found).scalar_subquery()
+    found = found.union_all(select(following).select_from(found).where(found.c.route.is_not(None)))
+    return list(connection.scalars(select(found.c.route).where(found.c.route.is_not(None)).limit(_MOST_ROUTES)))
 
 
-def spread(connection: Connection, edges: Sequence[float]) -> list[Json]:
-    """The ranked details, counted by verdict, staleness and `band`: the edges that the governing β reaches, if any."""
-    governing = case((func.abs(standings.c.key_beta_governing) <= GREATEST_INDEX, standings.c.key_beta_governing))
-    band = func.width_bucket(governing, list(edges)).label("band")
-    stale = (standings.c.version != details.c.version).label("stale")
-    query = select(standings.c.verdict, band, stale, standings.c.screening, func.count())
-    query = query.join(details, details.c.pk == standings.c.detail_pk)
-    query = query.group_by(standings.c.verdict, "band", "stale", standings.c.screening)
-    return [
-        {"verdict": BY_CODE[code], "band": number, "stale": is_stale, "screening": screening, "count": count}
-        for code, number, is_stale, screening, count in connection.execute(query)
-    ]
+def bridge_count(connection: Connection) -> int:
+    return connection.execute(select(func.count()).select_from(bridges).where(~bridges.c.deleted)).scalar_one()
 
 
 def positions(connection: Connection, limit: int) -> list[Json]:
-    """The bridges that have one, worst first. `open` says that one is not wholly evaluated, or stale or overdue."""
-
-    def item(row: _PositionRow) -> Json:
-        return {**row._asdict(), "verdict": None if row.verdict is None else BY_CODE[row.verdict]}
-
+    """The first of the ranking's bridges that have one. `open`: it is not wholly evaluated, or is stale or overdue."""
     summary = bridge_standings.c
-    overdue = bridges.c.pk.in_(select(schedule.c.bridge_pk).where(schedule.c.due < today()))
-    is_open = func.coalesce((summary.details == 0) | (summary.unevaluated > 0) | (summary.stale > 0) | overdue, True)
-    # The open ones come between those that are below target and the rest.
-    own = severity(summary.verdict)
-    place = case((is_one_of(summary.verdict, BELOW_TARGET), own), (is_open, len(BELOW_TARGET)), else_=own + 1)
-    query = (
+    soonest = select(func.min(schedule.c.due + 0)).where(
+        schedule.c.bridge_pk == bridges.c.pk
+    )  # + 0: by bridge, not date
+    is_behind = (summary.details == 0) | (summary.unevaluated > 0) | (summary.stale > 0)
+    is_open = func.coalesce(is_behind, True) | func.coalesce(soonest.scalar_subquery() < today(), False)
+    placed = (
         select(*(bridges.c[name] for name in ("id", "name", "latitude", "longitude")), summary.verdict)
-        .add_columns(is_open.label("open"), func.count().over().label("placed"))
-        .add_columns((func.coalesce(summary.screening, 0) > 0).label("screening"))
+        .add_columns(is_open.label("open"), (func.coalesce(summary.screening, 0) > 0).label("screening"))
         .select_from(bridges.outerjoin(bridge_standings))
-        .where(~bridges.c.out_of_scope | (summary.details > 0))
         .where(~bridges.c.deleted, bridges.c.latitude.is_not(None), bridges.c.longitude.is_not(None))
     )
-    query = query.order_by(place, summary.key_beta, bridges.c.pk).limit(limit)
-    return [item(row) for row in all_rows(connection, _PositionRow, query)]
+    ranked = placed.where(summary.key_beta.is_not(None)).order_by(summary.key_beta, summary.bridge_pk).limit(limit)
+    rows = all_rows(connection, _PositionRow, ranked)
+    if len(rows) < limit:
+        without_details = placed.where(summary.key_beta.is_(None), ~bridges.c.out_of_scope).order_by(bridges.c.pk)
+        rows += all_rows(connection, _PositionRow, without_details.limit(limit - len(rows)))
+    return [row._asdict() | {"verdict": None if row.verdict is None else BY_CODE[row.verdict]} for row in rows]

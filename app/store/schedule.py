@@ -214,13 +214,19 @@ def counts(connection: Connection, chosen: BridgeFilter) -> Json:
     """Of these bridges' details: those with no plan, those whose plan is stale, and those overdue."""
     summary = bridge_standings.c
     sums = (func.coalesce(func.sum(each), 0) for each in (summary.details - summary.planned, summary.stale_plans))
-    query = select(*sums).select_from(bridge_standings.join(bridges)).where(*chosen.conditions())
+    query = select(*sums)
+    if any(chosen):
+        query = query.select_from(bridge_standings.join(bridges)).where(*chosen.conditions())
     unplanned, stale = connection.execute(query).one()
     return {"unplanned": unplanned, "stale_plans": stale, "overdue": count(connection, Due(chosen, overdue=True))}
 
 
 def count(connection: Connection, due: Due) -> int:
     return connection.execute(select(func.count()).select_from(schedule).where(*due.conditions())).scalar_one()
+
+
+def count_details(connection: Connection, due: Due) -> Count:
+    return count_of(connection, select(schedule).where(*due.conditions()))
 
 
 def count_visits(connection: Connection, due: Due) -> Count:

@@ -129,6 +129,7 @@ bridges = Table(
     _stamp(),
     Column("moved_at", DateTime(timezone=True)),  # its route, tags or metadata changed, or it was deleted
     Index("bridges_route", "route"),
+    Index("bridges_placed", "pk", postgresql_where=text("latitude IS NOT NULL")),
     Index("bridges_tags", "tags", postgresql_using="gin", postgresql_with={"fastupdate": "off"}),
 )
 
@@ -306,6 +307,11 @@ bridge_standings = Table(
         postgresql_include=["holds_by_screening"],
         postgresql_where=text("holds_by_screening > 0"),
     ),
+    Column("spread", ARRAY(Integer)),  # see `spread`
+    Column(
+        "expected_changes", Double
+    ),  # the details that measuring would take across their target; null with no result
+    Index("bridge_standings_to_measure", text("(- expected_changes)"), "bridge_pk"),
     Index("bridge_standings_by_beta", "key_beta", "bridge_pk"),
     Index(
         "bridge_standings_behind",
@@ -314,6 +320,8 @@ bridge_standings = Table(
         postgresql_where=text("unevaluated > 0 OR stale > 0"),
     ),
 )
+
+spread_counts = Table("spread_counts", metadata, _required("cell", Integer), _required("details", Integer))
 
 findings = Table(
     "findings",
@@ -371,6 +379,10 @@ schedule = Table(
     Column("fallback_days", Double),
     Column("fallback_due", Date),
     Index("schedule_bridge", "bridge_pk"),
+    *(
+        Index(f"schedule_{name}", "due", "detail_pk", postgresql_where=text(name))
+        for name in ("action_required", "decision_due")
+    ),
     Index("schedule_by_due", "due", "detail_pk"),
 )
 

@@ -31,6 +31,7 @@ _MOST_IN_A_LINE = 12  # numbers
 _MOST_LOGGED_AXLES = 10_000  # about twenty pages
 # These decide nothing. The envelope is a sketch of the signal, and the report's sources have the evidence.
 _LEFT_OUT = ("evidence", "envelope", "costs", "metadata", "external_id", "packed_trains")
+_CODES = {"method", "sampling", "damage_rule", "finding", "kind", "basis", "residue", "member", "mean_stress"}
 _NOUNS = {"PointsLine": "Influence line", "AxleLog": "Axle log", "Curve": "S-N curve"}
 
 
@@ -66,6 +67,8 @@ def _fields(model: BaseModel) -> Json:
     values = {name: getattr(model, name) for name in type(model).model_fields if name not in _LEFT_OUT}
     if isinstance(model, Detail) and model.target is not None:
         del values["target_beta"]
+    for name in values.keys() & _CODES:
+        values[name] = values[name] and values[name].replace("_", " ")
     return {name: value for name, value in values.items() if value not in (None, [], {})}
 
 
@@ -138,7 +141,7 @@ class Appendix:
         self._fill(part, evaluation)
         for name, assumed in (("crack", crack_of(detail)), ("inspection", inspection_of(detail))):
             if getattr(detail, name) is None:
-                part.lines.append((words(name), Cell(self._pieces(assumed), assumed=True)))
+                part.lines.append((_capital(name), Cell(self._pieces(assumed), assumed=True)))
         if isinstance(technique := planned_technique(detail), str):
             pieces = self._pieces(technique_of(technique, inputs.library))
             part.lines.append(("Technique of inspection", Cell(pieces, assumed=True)))
@@ -161,7 +164,7 @@ class Appendix:
             for name, part in (_fields(value) if isinstance(value, BaseModel) else value).items():
                 label = label_of(name) if isinstance(value, BaseModel) else str(name)
                 if name in ("kind", "distribution") and isinstance(part, str):
-                    pieces += [", ", part.replace("_", " ")]
+                    pieces += [", ", part]
                 elif isinstance(part, BaseModel | dict | list) and not _stands_apart(part):
                     pieces += [", ", f"{label} (", *self._pieces(part), ")"]
                 else:

@@ -99,6 +99,7 @@ def test_search_filters_and_exports_select_what_the_api_does(api, reader):
     ] == ["late"]
     workload = [(str(year["year"]), year["inspections"]) for year in api.all("/v1/inspection-schedule/workload")]
     assert schedule.chart("Workload by year")["Locations inspected"] == workload
+    assert reader.open("/schedule/workload").chart("Workload by year") == schedule.chart("Workload by year")
     assert len(reader.open("/schedule", group_by="bridge").rows("Visits")) == 3
 
 
@@ -107,7 +108,9 @@ def test_the_ranking_goes_on_over_pages_and_its_counts_follow_a_job_and_a_findin
     assert reader.open("/").tiles()["Unevaluated"] == 60
     assert reader.submit("/jobs", which="stale", method="form").response.url.path == "/jobs/1"
     api.finish(1)
-    assert "60 of 60 details" in reader.open("/jobs/1").text
+    job = reader.open("/jobs/1")
+    assert ("60 of 60 details" in job.text, "60 details , page 1 of 2" in job.text) == (True, True)
+    assert job.rows("Changes")[0][2:4] == ["No result", "Holds"]
     first = reader.open("/")
     assert first.ranked() + reader.open(first.link("Next page")).ranked() == api.ranked()
     reader.submit("/bridges/b0/details/d0/inspections", date=str(today()), finding="crack", crack_length_mm="3")
@@ -121,6 +124,10 @@ def test_the_counts_follow_every_kind_of_change(api, reader):
         page, ranked = reader.open("/"), api.all("/v1/ranking")
         for label, verdict in VERDICT_TILES.items():
             assert page.tiles()[label] == sum(item["verdict"] == verdict for item in ranked), label
+        spread = reader.open("/overview").chart("The spread of β")
+        drawn = {label: sum(count for _, count in points) for label, points in spread.items()}
+        assert sum(drawn.values()) == len(ranked) + page.tiles()["Unevaluated"]
+        assert all(drawn.get(label, 0) == page.tiles()[label] for label in ("Cracked", "No answer", "Below target"))
         assert re.findall(r"(\d+) with no plan", page.text) == ([str(unplanned)] if unplanned else [])
         assert api.read("/v1/inspection-schedule")["unplanned"] == unplanned
 

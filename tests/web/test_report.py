@@ -87,7 +87,7 @@ def test_the_appendix_has_every_figure_of_each_results_input_and_fits_the_paper(
 
     body, appendix = report.text.split("Appendix A")
     assert all(
-        words in appendix for words in ("Train 'ore'", "Technique 'own-eye'", "183.5; 193.25 2.25", "29.5 · 311")
+        words in appendix for words in ("Train 'ore'", "Technique 'own-eye'", "183.5; 193.25 2.25", "29.5 | 311")
     )
     assert appendix.count("Half (mm) 17.3") == 1
     assert "no: before the bridge was built 1871 1899" in appendix

@@ -58,3 +58,17 @@ def test_the_inputs_of_a_selection_are_those_of_its_details_alone(api, reader):
         exported = reader.get(reader.open("/", search=search).link("Its inputs")).content
         cells = {cell for row in openpyxl.load_workbook(io.BytesIO(exported)).active.values for cell in row}
         assert cells & {"north", "south", "chord", "cleat", "web"} == expected
+
+
+def test_a_new_service_of_two_trains_names_the_bridge_that_stops_it(api, reader):
+    api.ok("PUT", "/v1/trains/ore", axle(900))
+    api.load(bridge("weak", {"d": under_traffic()}, route="N"), bridge("other", {"d": under_traffic()}, route="S"))
+    empty = reader.fill(reader.open("/jobs"), form="service-form")
+    assert (empty.status, "must have at least one train" in empty.text) == (422, True)
+    two = reader.fill(
+        empty, {"add_trains-0-train": "ore", "add_trains-0-per_day": "900"}, route="N", reshape="add:add_trains"
+    )
+    reader.fill(two, {"add_trains-1-train": "ore", "add_trains-1-per_day": "3", "add_trains-1-direction": "reverse"})
+    runs = api.read("/v1/scenarios/1", wait=170)["request"]["add_trains"]
+    assert [(run["per_day"], run["direction"]) for run in runs] == [(900, "both"), (3, "reverse")]
+    assert [row[1] for row in reader.open("/scenarios/1").rows("Bridges that stop the service")] == ["weak"]

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 from app.assessment.network.ranking import BELOW_TARGET, VERDICTS
 from app.definitions.results import Json
+from app.store.spread import EDGES
 from app.web import digits
 from app.web.charts.chart import Axis, Chart, Missing, Series
 from app.web.links import bridge_url
 from app.web.words import tone, words
 
-EDGES = [n / 2 for n in range(2, 15)]
 _BANDS = [f"< {EDGES[0]:g}", *(f"{low:g}–{high:g}" for low, high in pairwise(EDGES)), f"≥ {EDGES[-1]:g}"]
 _WITHOUT_BETA = {"cracked": "Cracked", "unknown": "No answer", "unevaluated": "Unevaluated"}
 _NO_DAMAGE = "No damage"
@@ -52,7 +52,8 @@ def _kinds(open_label: str) -> list[tuple[str, str, str]]:
     return [*kinds[: len(BELOW_TARGET)], ("open", open_label, "plain"), *kinds[len(BELOW_TARGET) :]]
 
 
-def positions(placed: Sequence[Json], bridges: int) -> Chart | Missing:
+def positions(placed: Sequence[Json], bridges: int | None) -> Chart | Missing:
+    """The number of `bridges` is None where more have a position than are given."""
     title = "Bridges by position"
     if not placed:
         return Missing(title, "No bridge has a position. Give latitude and longitude in the table that you upload.")
@@ -62,11 +63,11 @@ def positions(placed: Sequence[Json], bridges: int) -> Chart | Missing:
         points = [(b["longitude"], b["latitude"], b["name"] or b["id"], bridge_url(b["id"])) for b in own]
         if points:
             series.append(Series(label, look, points))
-    total, notes = placed[0]["placed"], ["Each by its worst detail."]
-    if total > len(placed):
-        notes.append(f"Only the worst {len(placed):,} of {total:,} are drawn.")
-    if bridges > total:
-        notes.append(f"Not drawn, for want of a position: {bridges - total:,} of {bridges:,}.")
+    notes = ["Each by its worst detail."]
+    if bridges is None:
+        notes.append(f"Only the {len(placed):,} that rank worst are drawn. The map under Bridges has them all.")
+    elif bridges > len(placed):
+        notes.append(f"Not drawn, for want of a position: {bridges - len(placed):,} of {bridges:,}.")
     axes = Axis("Longitude (° east)", "{:.3f}".format), Axis("Latitude (° north)", "{:.3f}".format)
     return Chart(title, *axes, series, " ".join(notes), "map")
 

@@ -1,12 +1,13 @@
-"""The forms that start a job and a scenario."""
+"""The forms that start a job, a scenario, and the check of a new service."""
 
 from typing import Any
 
+from app.definitions.errors import InvalidInput
 from app.definitions.options import Options
 from app.definitions.references import TRAIN
 from app.definitions.results import Json
 from app.web.choices import route_options
-from app.web.forms import Choice, Hidden, Number, PageForm, Text
+from app.web.forms import Choice, Hidden, Number, PageForm, Rows, Text
 
 _HORIZON_YEARS = Options().horizon_years
 
@@ -42,3 +43,23 @@ class ScenarioForm(PageForm):
         if "add_trains" not in document:
             return document
         return document | {"add_trains": [document["add_trains"]["0"] | {"direction": "both"}]}
+
+
+class AddedTrainForm(PageForm):
+    train = Choice("Train", TRAIN, required=True)
+    per_day = Number("Trains", "a day", required=True, hint="On each track")
+    direction = Choice("Direction", {"both": "Half each way", "forward": "Forward", "reverse": "In reverse"})
+    speed_kmh = Number("Speed", "km/h", blank="The train's own")
+
+
+class NewServiceForm(PageForm):
+    name = Text("Name of the service", default="New service")
+    route = Choice("Route", route_options, blank="All routes", to="scope/route")
+    from_year = Number("From the year", blank="Today")
+    horizon_years = Number("Horizon", "years", default=_HORIZON_YEARS, hint="It must reach past the first year")
+    add_trains = Rows(AddedTrainForm, "Its trains", "train", least=1)
+
+    def from_form(self, document: Json) -> Any:
+        if not document.get("add_trains"):
+            raise InvalidInput.at("/add_trains", "must have at least one train")
+        return document

@@ -16,11 +16,13 @@ from app.definitions.jobs import JobRequest
 from app.definitions.results import Json
 from app.jobs import submitting
 from app.jobs.kinds import kind_of_job
-from app.store import jobs, recurring, scenarios
+from app.store import job_changes, jobs, recurring, scenarios
 from app.store.database import reading
+from app.store.errors import Gone
 from app.store.paging import Window
+from app.store.ranking import Selection
 from app.web import forms, lists
-from app.web.declared.jobs import JobForm, ScenarioForm
+from app.web.declared.jobs import JobForm, NewServiceForm, ScenarioForm
 from app.web.declared.recurring import in_words
 from app.web.rendering import render
 from app.web.routing import Posted, new_pages, see_other
@@ -28,7 +30,7 @@ from app.web.routing import Posted, new_pages, see_other
 router = new_pages()
 _Form = TypeVar("_Form", bound=forms.PageForm)
 _JOBS_A_PAGE, _MOST_RECURRING = 20, 1000
-_SCENARIOS = "scenarios_"
+_SCENARIOS, _CHANGES = "scenarios_", "changes_"
 _PLACES = (*lists.place_names(), *lists.place_names(_SCENARIOS))
 
 
@@ -73,6 +75,7 @@ def show_jobs(request: Request, service: Using) -> Response:
             in_words=in_words,
             recurring=recurring.page(connection, Window(_MOST_RECURRING)).items,
             job_form=JobForm().offer(connection),
+            service_form=NewServiceForm().offer(connection),
             scenario_form=ScenarioForm().offer(connection),
         )
 
@@ -87,6 +90,20 @@ async def submit_job(request: Request, service: Using, sent: Posted) -> Response
     return await started(request, service, sent, JobForm, "Start a job", "Start the job", start)
 
 
+def _changes(request: Request, connection: Connection, job: Json) -> lists.Listing | None:
+    """None where the job has no such record."""
+    if job["kind"] != "evaluation" or not (job["published"] and job["done"] and job["finished_at"]):
+        return None
+    fetch, matches = (
+        partial(job_changes.page, connection, job["id"], Selection()),
+        job_changes.count(connection, job["id"]),
+    )
+    try:
+        return lists.listed(request, fetch, matches, lists.place_names(), anchor="changes", prefix=_CHANGES)
+    except Gone:
+        return None
+
+
 @router.get("/jobs/{job_id}")
 def show_job(request: Request, service: Using, job_id: JobId) -> Response:
     with reading(service.database) as connection:
@@ -94,8 +111,9 @@ def show_job(request: Request, service: Using, job_id: JobId) -> Response:
         if job["kind"] == "scenario":
             return see_other(f"/scenarios/{job_id}")
         fetch = partial(kind_of_job(job["kind"]).failures, connection, job_id)
-        failures = lists.listed(request, fetch, job["failed"], anchor="failures")
-    return render(request, "job.html", job=job, failures=failures)
+        failures = lists.listed(request, fetch, job["failed"], lists.place_names(_CHANGES), anchor="failures")
+        changes = _changes(request, connection, job)
+    return render(request, "job.html", job=job, failures=failures, changes=changes)
 
 
 @router.post("/jobs/{job_id}/cancel")

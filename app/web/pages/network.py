@@ -13,7 +13,7 @@ from app.assessment.network.ranking import VERDICTS, Order
 from app.definitions.base import Id, Text
 from app.definitions.jobs import ACTIVE_STATES
 from app.definitions.results import Json, Verdict
-from app.store import bridges, facts, jobs, overview, ranking, schedule
+from app.store import bridges, facts, jobs, overview, ranking, schedule, spread
 from app.store.bridges import BridgeFilter
 from app.store.database import reading
 from app.store.paging import Count, Page, Window
@@ -26,7 +26,7 @@ from app.web.rendering import render
 from app.web.routing import new_pages
 
 router = new_pages()
-_UNEVALUATED_ABOVE, _ACTIVE_JOBS, _MOST_ON_MAP = 5, 3, 5000
+_UNEVALUATED_ABOVE, _ACTIVE_JOBS, _MOST_ON_MAP = 5, 3, 150
 
 
 class BridgeQuery(forms.Query):
@@ -112,9 +112,10 @@ def show_network(request: Request, service: Using) -> Response:
 
 @router.get("/overview")
 def show_overview(request: Request, service: Using) -> Response:
-    """These charts read every detail and bridge, so the first page fetches them once it is shown."""
+    """The first page fetches these charts once it is shown."""
     with reading(service.database) as connection:
-        totals = overview.totals(connection)
-        spread = charts.spread(overview.spread(connection, charts.EDGES), totals["unevaluated"])
-        positions = charts.positions(overview.positions(connection, _MOST_ON_MAP), totals["bridges"])
-    return render(request, "overview.html", charts=[spread, positions])
+        unevaluated = ranking.backlog(connection, BridgeFilter())["unevaluated"]
+        placed = overview.positions(connection, _MOST_ON_MAP + 1)
+        in_all = overview.bridge_count(connection) if len(placed) <= _MOST_ON_MAP else None
+        drawn = [charts.spread(spread.groups(connection), unevaluated), charts.positions(placed[:_MOST_ON_MAP], in_all)]
+    return render(request, "overview.html", charts=drawn)

@@ -17,11 +17,11 @@ from app.store import outcomes, scenario_changes, scenarios
 from app.store.paging import Window
 from app.web import forms, lists
 from app.web.declared.filters import SCENARIO_COUNTS, ScenarioFilters
-from app.web.declared.jobs import ScenarioForm
+from app.web.declared.jobs import NewServiceForm, ScenarioForm
 from app.web.filtering import filtered
 from app.web.pages.jobs import started
 from app.web.rendering import render
-from app.web.routing import Posted, new_pages
+from app.web.routing import Posted, new_pages, see_other
 
 router = new_pages()
 _INSPECTED, _BRIDGES_SHOWN = outcomes.Selection(outcomes=["holds_with_inspections"]), 10
@@ -38,6 +38,21 @@ async def submit(request: Request, service: Using, sent: Posted) -> Response:
         return f"/scenarios/{submit_scenario(connection, service.settings, form.parsed(ScenarioRequest))}"
 
     return await started(request, service, sent, ScenarioForm, "Start a scenario", "Start the scenario", start)
+
+
+@router.post("/new-service")
+async def submit_service(request: Request, service: Using, sent: Posted) -> Response:
+    def start(connection: Connection, form: NewServiceForm) -> str:
+        return f"/scenarios/{submit_scenario(connection, service.settings, form.parsed(ScenarioRequest))}"
+
+    return await started(request, service, sent, NewServiceForm, "A new service on a route", "Check the service", start)
+
+
+@router.get("/new-service")
+@router.get("/scenarios")
+def show_forms() -> Response:
+    """Where a refused form leaves the browser."""
+    return see_other("/jobs")
 
 
 @router.post("/scenarios/{scenario_id}/again")

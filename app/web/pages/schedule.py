@@ -15,8 +15,9 @@ from app.definitions.options import today
 from app.store import planned_visits, schedule
 from app.store.paging import Count
 from app.web import forms, lists
+from app.web.charts.chart import Chart
 from app.web.charts.network import workload
-from app.web.declared.filters import ScheduleFilters
+from app.web.declared.filters import BridgeFilters, ScheduleFilters
 from app.web.filtering import filtered
 from app.web.pages.network import BridgeQuery
 from app.web.rendering import render
@@ -59,8 +60,22 @@ def _listed(request: Request, connection: Connection, query: ScheduleQuery) -> l
     elif by_bridge:
         fetch, matches = query.pages(), schedule.count_visits(connection, due)
     else:
-        fetch, matches = query.pages(), schedule.count(connection, due)
+        fetch, matches = query.pages(), schedule.count_details(connection, due)
     return lists.listed(request, partial(fetch, connection), matches, ScheduleQuery.model_fields, anchor="due")
+
+
+def _workload(connection: Connection, query: BridgeQuery) -> Chart:
+    return workload(planned_visits.workload(connection, query.bridges(), _WORKLOAD_YEARS))
+
+
+@router.get("/schedule/workload")
+def show_workload(request: Request, service: Using) -> Response:
+    """It follows every plan for ten years, so the page of a large schedule fetches it once it is shown."""
+
+    def page(connection: Connection, _: forms.PageForm, query: BridgeQuery) -> Response:
+        return render(request, "workload.html", workload=_workload(connection, query))
+
+    return filtered(request, service, BridgeFilters, BridgeQuery, page)
 
 
 @router.get("/schedule")
@@ -77,7 +92,9 @@ def show_schedule(request: Request, service: Using) -> Response:
             soon_days=_SOON_DAYS,
             counts=counts | schedule.counts(connection, query.bridges()),
             due=_listed(request, connection, query),
-            workload=workload(planned_visits.workload(connection, query.bridges(), _WORKLOAD_YEARS)),
+            workload=_workload(connection, query)
+            if schedule.count_details(connection, query.due(None)).is_exact
+            else None,
         )
 
     return filtered(request, service, ScheduleFilters, ScheduleQuery, page)
