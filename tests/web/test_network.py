@@ -219,11 +219,11 @@ def test_markup_stays_text_and_any_id_has_its_pages(api, reader):
 def test_bad_input_gets_a_page_that_names_the_place(api, reader):
     api.load(bridge("b", {"d": detail()}))
     for path, status, words in (
-        ("/?show=safe", 422, "Show : must be one of those in its list"),
-        ("/?search=%00", 422, "Search :"),
+        ("/?show=safe", 422, "Show: must be one of those in its list"),
+        ("/?search=%00", 422, "Search:"),
         ("/?cursor=x", 422, "cursor"),
-        ("/schedule?route=%00", 422, "Route :"),
-        ("/schedule?first=2030-01-01", 422, "To : is required with the first date"),
+        ("/schedule?route=%00", 422, "Route:"),
+        ("/schedule?first=2030-01-01", 422, "To: is required with the first date"),
         ("/exports/ranking?format=csv&verdict=cracked", 422, "no file was made"),
         ("/exports/ranking?format=pdf", 422, "format"),
         ("/jobs/x", 422, "job_id"),
@@ -239,8 +239,8 @@ def test_bad_input_gets_a_page_that_names_the_place(api, reader):
         assert (page.status, words in page.text, "<main" in page.source) == (status, True, True), (path, page.text)
     for path, fields, words in (
         ("/jobs", {"route": "nowhere"}, "no bridge is on a route"),
-        ("/jobs", {"horizon_years": "-1"}, "Horizon : must be at least 0"),
-        ("/scenarios", {"train": "en1991-2-type-1"}, "Added trains : is required"),
+        ("/jobs", {"horizon_years": "-1"}, "Horizon: must be at least 0"),
+        ("/scenarios", {"train": "en1991-2-type-1"}, "Added trains: is required"),
         ("/scenarios", {}, "changes nothing"),
     ):
         page = reader.submit(path, **fields)
