@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Mapping as ByCode
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Engine
 
 from app.assessment.screening.types import likeness
 from app.catalogue import catalogue
@@ -11,7 +11,11 @@ from app.definitions.errors import InvalidInput, parse
 from app.definitions.references import BRIDGE_TYPE, Reference
 from app.definitions.results import Json
 from app.definitions.screening import BridgeType
+from app.edits.common import Precondition, unconditional
+from app.jobs.at_once import editing_details
+from app.settings import Settings
 from app.store import entries, mappings, screening
+from app.store.locking import MANY_BRIDGES, begin_writing, retried
 from app.store.mappings import Mapping
 
 MAX_MAPPINGS = 200
@@ -21,7 +25,7 @@ def version_of(mapping: Mapping) -> str:
     return hashlib.sha256(f"{mapping.name} {mapping.options.to_json()}".encode()).hexdigest()[:32]
 
 
-def save_mapping(connection: Connection, mapping: Mapping, replacing: str | None) -> None:
+def _save_mapping(connection: Connection, mapping: Mapping, replacing: str | None) -> None:
     """It replaces another of its name only if `replacing` is the version of that one."""
     entries.begin_editing(connection)
     kept = {each.name: each for each in mappings.every(connection)}
@@ -31,6 +35,13 @@ def save_mapping(connection: Connection, mapping: Mapping, replacing: str | None
     if mapping.name not in kept and len(kept) >= MAX_MAPPINGS:
         raise InvalidInput.at("/name", f"no more than {MAX_MAPPINGS} mappings are kept. Delete one first")
     mappings.write(connection, mapping)
+
+
+def remove_mapping(connection: Connection, name: str, check: Precondition = unconditional) -> None:
+    """The type codes stay, as stored bridges have them."""
+    entries.begin_editing(connection)
+    check(mappings.get(connection, name).options.model_dump())
+    mappings.remove(connection, name)
 
 
 def _holder(own: dict[str, Json], type_id: str) -> Json:
@@ -48,7 +59,23 @@ def _holder(own: dict[str, Json], type_id: str) -> Json:
     return own[new_id]
 
 
-def assign_type_codes(connection: Connection, types: ByCode[str, str]) -> None:
+def keep(
+    database: Engine, settings: Settings, mapping: Mapping | None, replacing: str | None, types: ByCode[str, str]
+) -> None:
+    """Both or neither, in a transaction of its own."""
+
+    def attempt() -> None:
+        with editing_details(database, settings) as connection:
+            begin_writing(connection, MANY_BRIDGES)
+            if mapping:
+                _save_mapping(connection, mapping, replacing)
+            if types:
+                _assign_type_codes(connection, types)
+
+    retried(database, attempt)
+
+
+def _assign_type_codes(connection: Connection, types: ByCode[str, str]) -> None:
     """Each code comes to mean that type, also for the bridges that are stored with it already."""
     entries.begin_editing(connection)
     own = {each.pop("id"): each for each in entries.own(connection, BRIDGE_TYPE)}

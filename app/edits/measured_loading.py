@@ -19,6 +19,7 @@ class Measured(Definition):
     trains_per_day: float | None = None
     passages: int | None = None
     growth_per_year: float | None = None
+    load_scale: float | None = None
     curve: Id | None = None
     """In place of the detail's own."""
     section_year: float | None = None
@@ -56,7 +57,7 @@ def measured_detail(row: DetailRow, record: Reference, use: Measured, first_traf
     spectrum = {"kind": "record", "series" if record.kind == SERIES else "record_id": record.id}
     period = {
         "from_year": from_year,
-        **use.model_dump(include={"trains_per_day", "growth_per_year"}, exclude_none=True),
+        **use.model_dump(include={"trains_per_day", "growth_per_year", "load_scale"}, exclude_none=True),
         "spectrum": spectrum | use.model_dump(include={"passages"}, exclude_none=True),
     }
     detail |= use.model_dump(include={"curve", "section_year"}, exclude_none=True)

@@ -25,13 +25,17 @@ class RouteChange(NamedTuple):
     members: int  # the owner's own details that take it
     by_spectra: int  # details that no train loads, and that stay as they are
     second_tracks: int  # details whose second track stays as it is
+    built_earlier: int  # bridges that change, and that are older than the traffic's first period
+    first_year_built: int | None  # of those
 
 
 def planned(connection: Connection, route: str, traffic_id: str) -> RouteChange:
-    entries.get(connection, Reference(TRAFFIC, traffic_id))
+    periods = entries.get(connection, Reference(TRAFFIC, traffic_id)).get("periods") or ()
+    first_year = min((period["from_year"] for period in periods), default=0)
     ids = bridges.ids(connection, BridgeFilter(routes=(route,)))
     changed: dict[str, Json] = {}
-    for id_, row in bridges.by_ids(connection, ids).items():
+    rows = bridges.by_ids(connection, ids)
+    for id_, row in sorted(rows.items()):
         if (structure := bridges.structure_of(row)) and structure.traffic != traffic_id and not row.out_of_scope:
             kept = structure.model_dump(exclude_none=True, exclude={"million_tonnes_per_year"})
             changed[id_] = {"id": id_, "structure": kept | {"traffic": traffic_id}}
@@ -50,7 +54,9 @@ def planned(connection: Connection, route: str, traffic_id: str) -> RouteChange:
             changed.setdefault(own.bridge_id, {"id": own.bridge_id}).setdefault("details", []).append(detail)
             members += 1
     stamps = bridges.stamps(connection, changed.keys())
-    return RouteChange(list(changed.values()), stamps, len(ids), screened, members, by_spectra, second_tracks)
+    earlier = [year for id_ in changed if (year := rows[id_].year_built) and year < first_year]
+    counts = len(ids), screened, members, by_spectra, second_tracks, len(earlier)
+    return RouteChange(list(changed.values()), stamps, *counts, min(earlier, default=None))
 
 
 def put_on_route(database: Engine, settings: Settings, change: RouteChange) -> None:

@@ -120,6 +120,13 @@ def ids(connection: Connection, chosen: BridgeFilter, limit: int | None = None) 
     return list(connection.scalars(select(bridges.c.id).where(~bridges.c.deleted, *chosen.conditions()).limit(limit)))
 
 
+def like(connection: Connection, search: str, limit: int) -> list[BridgeRow]:
+    """Some that have this text in their id or name. One with just that id comes first."""
+    has_it = bridges.c.id.icontains(search, autoescape=True) | bridges.c.name.icontains(search, autoescape=True)
+    query = select(bridges).where(~bridges.c.deleted, has_it, bridges.c.id != search).order_by(bridges.c.id)
+    return [*filter(None, [find(connection, search)]), *all_rows(connection, BridgeRow, query.limit(limit))][:limit]
+
+
 def lock(connection: Connection, bridge_id: str) -> BridgeRow:
     """As `get`, and no one else can change it, its details or their findings until the transaction ends."""
     if not lock_bridges(connection, bridges.c.id == bridge_id):

@@ -9,6 +9,7 @@ from app.catalogue import catalogue
 from app.definitions.defaults import DefaultField
 from app.definitions.references import Reference
 from app.store import defaults
+from app.store.database import among
 from app.store.entries import get
 from app.store.paging import Page, Window, decode_cursor, encode_cursor
 from app.store.tables import bridges, details, documents, entries, entry_uses, uses
@@ -66,8 +67,12 @@ def users_of(connection: Connection, name: Reference, limit: int) -> Users:
     while latest := [each for each in latest if each not in reached]:
         reached.update(latest)
         latest = _naming(connection, latest)
-    some = select(uses.c.detail_pk).where(tuple_(uses.c.kind, uses.c.id).in_(reached)).limit(limit + 1)
-    detail_pks = list(connection.scalars(some))
+    found: set[int] = set()
+    for kind in {each.kind for each in reached}:
+        names_one = (uses.c.kind == kind) & among(uses.c.id, [each.id for each in reached if each.kind == kind])
+        # In the order of the index, so that it stops at the limit.
+        found.update(connection.scalars(select(uses.c.detail_pk).where(names_one).order_by(uses.c.id).limit(limit + 1)))
+    detail_pks = sorted(found)
     query = select(bridges.c.id, details.c.id).select_from(details.join(bridges))
     rows = connection.execute(query.where(details.c.pk.in_(detail_pks[:limit])))
     return Users(

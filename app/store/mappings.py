@@ -7,6 +7,7 @@ from sqlalchemy import Connection, delete, func, select
 from sqlalchemy.dialects.postgresql import insert
 
 from app.definitions.imports import ImportOptions
+from app.store.errors import NotFound
 from app.store.tables import mappings
 
 
@@ -16,9 +17,11 @@ class Mapping(NamedTuple):
     options: ImportOptions
 
     def fits(self, headers: Collection[str]) -> bool:
-        """A file of the same columns, or one that has all of the owner's own titles that it names."""
-        named = {pair.partition(":")[2] for pair in self.options.map}
-        return set(headers) == set(self.headers) or (bool(named) and named <= set(headers))
+        """A file of the same columns, or one with the owner's own title for an id and all others that it names."""
+        pairs = [pair.partition(":") for pair in self.options.map]
+        names_an_id = any(field.endswith("_id") for field, _, _ in pairs)
+        named = {*(title for _, _, title in pairs), *self.options.ignore}
+        return set(headers) == set(self.headers) or (names_an_id and named <= set(headers))
 
 
 def every(connection: Connection) -> list[Mapping]:
@@ -27,8 +30,11 @@ def every(connection: Connection) -> list[Mapping]:
     return [Mapping(row.name, row.headers, ImportOptions.model_validate_json(row.options)) for row in rows]
 
 
-def find(connection: Connection, name: str) -> Mapping | None:
-    return next((each for each in every(connection) if each.name == name), None)
+def get(connection: Connection, name: str) -> Mapping:
+    found = next((each for each in every(connection) if each.name == name), None)
+    if found is None:
+        raise NotFound(f"There is no mapping '{name}'.")
+    return found
 
 
 def write(connection: Connection, mapping: Mapping) -> None:

@@ -9,6 +9,7 @@ from app.web.pages import (
     bridge_editing,
     bridge_inspections,
     catalogue,
+    catalogue_editing,
     comparisons,
     detail,
     detail_editing,
@@ -21,7 +22,11 @@ from app.web.pages import (
     measurements,
     network,
     programmes,
+    record_uploads,
+    record_use,
+    records,
     recurring,
+    route_traffic,
     scenarios,
     schedule,
     signing_in,
@@ -37,10 +42,8 @@ def install(app: FastAPI) -> None:
         add_routes(app, page.router)
     add_routes(app, manual.router)
     add_routes(app, signing_in.out_router)
-    for page in (
-        programmes,
-        recurring,
-        catalogue,
-    ):
+    for page in (programmes, recurring):
+        add_routes(app, page.router)
+    for page in (catalogue_editing, route_traffic, catalogue, records, record_uploads, record_use):
         add_routes(app, page.router)
     app.mount("/static", StaticFiles(packages=[("app.web", "static")]))

@@ -65,6 +65,8 @@ def test_a_round_trip_from_the_embedded_database_to_an_external_one(tmp_path, da
             json.loads(command("import", tmp_path / "network.csv", data_dir=data_dir).stdout)["created"]["bridges"] == 1
         )
         command("keys", "create", "tests", data_dir=data_dir)
+        with psycopg.connect(embedded.url) as connection:
+            connection.execute("INSERT INTO mappings VALUES ('register', %s, '{}', now())", [['Nr, "alt"', "Typ"]])
         command("backup", file, data_dir=data_dir)
         before = contents(embedded.url)
         with pytest.raises(SetupError, match="--overwrite"):
@@ -74,6 +76,7 @@ def test_a_round_trip_from_the_embedded_database_to_an_external_one(tmp_path, da
     after = contents(database_url)
     assert [row for row in after["changes"] if row not in before["changes"]] != []
     assert after | {"changes": before["changes"]} == before
+    assert len(after["mappings"]) == 1
     assert sum("hanger" in row for (row,) in after["details"]) >= 1  # a screening detail
 
     with pytest.raises(SetupError, match="already holds data"):

@@ -7,6 +7,9 @@ from app.definitions.traffic import Traffic
 from app.web.catalogue.drawings import drawing_of
 from app.web.catalogue.figures import figures_of
 from app.web.catalogue.kinds import KINDS
+from app.web.declared.entries import entry_form
+from app.web.pages.catalogue import as_entry
+from tests.harness import bridge, detail, under_traffic
 
 
 def drawn(entry):
@@ -60,3 +63,64 @@ def test_the_lists_give_sources_and_can_be_searched_and_paged(api, reader):
     assert "1 entry" in found.text
     assert reader.open(found.link("a/&lt;b&gt;")).chart("Axles") == {"Axle": [(1, 0), (1, 250), (1, 0)]}
     assert [reader.get(path).status_code for path in ("/catalogue/nothing", "/catalogue/curves/none")] == [404, 404]
+
+
+def test_a_form_that_is_sent_untouched_changes_no_entry():
+    for name, entry in catalogue().items():
+        stored, kind = entry.model_dump(mode="json", exclude_unset=True), entry_form(name.kind, is_new=False)
+        assert kind(kind(None, stored).texts(), stored).parsed(type(entry)) == entry, name
+
+
+@pytest.mark.parametrize("kind", KINDS.values(), ids=lambda kind: kind.path)
+def test_an_entry_of_each_kind_can_be_typed_in_copied_and_deleted(api, reader, kind):
+    example = ENTRY_KINDS[kind.name].example
+    if kind.name == TRAIN:  # its example has a vehicle in place, which a form only keeps
+        example = example | {"vehicles": example["vehicles"][:1]}
+    typed = entry_form(kind.name, is_new=False)(None, example).texts()
+    page = reader.fill(reader.open(f"/catalogue/new/{kind.path}"), typed, id="a/b")
+    assert page.status == 200, page.text
+    model, stored = ENTRY_KINDS[kind.name].model, api.read(f"/v1/{kind.path}/a%2Fb")
+    assert as_entry(kind.name, stored) == model.model_validate(example)
+    assert reader.fill(reader.open(page.link("Copy")), id="a/b").marked() == ["id"]
+    assert "Deleted: a/b" in reader.fill(reader.open(page.link("Delete"))).text
+
+
+def test_a_changed_copy_does_not_claim_the_originals_source_and_one_in_use_names_its_users(api, reader):
+    form = reader.open(reader.open("/catalogue/targets/bruehwiler-kunz").link("Copy and edit"))
+    assert reader.fill(form, id="ours", beta="11").marked() == ["beta"]
+    page = reader.fill(form, id="ours", beta="4,2")
+    assert "How sure it is A copy, whose figures may have been changed." in page.text
+    api.load(bridge("b", {"named": detail(target="ours")}))
+    shown = reader.fill(reader.open("/catalogue/defaults"), {"target": "ours", "inspection-max_interval_years": "4"})
+    assert api.read("/v1/defaults") == {"target": "ours", "inspection": {"max_interval_years": 4}}
+    assert "β 4.2, from new" in shown.text
+    refusal = reader.open(page.link("Delete")).text
+    assert "The default target" in refusal
+    assert "named on b" in refusal
+
+    editing = reader.open(page.link("Edit"))
+    api.ok("PUT", "/v1/targets/ours", api.read("/v1/targets/ours") | {"basis": "annual"})
+    overtaken = reader.fill(editing, beta="4.4")
+    assert overtaken.status == 409
+    reader.fill(overtaken)
+    assert api.read("/v1/targets/ours").items() >= {"basis": "annual", "beta": 4.4}.items()
+    assert reader.get("/catalogue/targets/bruehwiler-kunz/edit").status_code == 409
+
+
+def test_a_traffic_is_put_on_a_route_as_it_was_shown(api, reader):
+    structure = {"type": "rolled-beam", "span_m": 6, "million_tonnes_per_year": 3}
+    api.load(
+        bridge("screened", {}, route="north", year_built=1930, structure=structure),
+        bridge("own", {"trains": under_traffic(), "spectra": detail()}, route="north", year_built=1960),
+        bridge("other", {}, route="south", year_built=1930, structure=structure),
+    )
+    api.ok("PUT", "/v1/traffic/ours", {"periods": [{"from_year": 1950, "mix": "en1991-2-light"}]})
+    page = reader.open("/catalogue/traffic/ours/route", route="north")
+    assert "Bridges that are older than this traffic: 1." in page.text
+    api.load(bridge("late", {}, route="north", year_built=1990, structure=structure))
+    page = reader.fill(page, form="confirm")
+    assert page.status == 409
+    assert "girder-midspan on screened" in reader.fill(page, form="confirm").text
+    assert api.read("/v1/bridges/screened")["structure"] == {"type": "rolled-beam", "span_m": 6, "traffic": "ours"}
+    assert api.read("/v1/bridges/own/details/trains")["loading"]["traffic"] == "ours"
+    assert api.read("/v1/bridges/other")["structure"] == structure

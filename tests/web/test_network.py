@@ -150,7 +150,7 @@ def test_an_upload_shows_its_errors_or_its_dry_run_and_stores_only_when_told(api
 
     refused = upload("lots", dry_run="false")
     assert (refused.status, refused.rows("Errors")[0][:2]) == (422, ["2", "range_mpa"])
-    assert "decimal=" in upload('"1,250"').rows("Errors")[0][2]
+    assert "“Decimal mark”" in upload('"1,250"').rows("Errors")[0][2]
     checked = upload('"1,250"', decimal="comma")
     assert checked.rows("Changes") == [["New", "Bridge", "b", ""], ["New", "Detail", "d", "b"]]
     assert "The column 'colour' was not used" in checked.text

@@ -4,6 +4,7 @@ import re
 import pytest
 
 from app.definitions.access import KeyRequest
+from app.definitions.examples import AXLE_LOG_TEXT, RECORD_TEXT
 from app.store import keys
 from app.store.database import open_database
 from tests.harness import bridge, detail
@@ -68,6 +69,16 @@ def test_the_cookie_is_no_key_and_a_copy_of_it_ends_with_signing_out(reader, sec
     reader.submit("/sign-out")
     assert reader.open("/").response.url.path == "/sign-in"
     assert api.get("/", headers=copy).headers["location"] == "/sign-in"
+
+
+def test_the_catalogue_and_the_records_offer_a_reader_nothing_to_change(reader, secrets, api):
+    for path, body in (("records/r?unit=mpa", RECORD_TEXT), ("axle-logs/l?days=1", AXLE_LOG_TEXT)):
+        api.put(f"/v1/{path}", content=body, headers={"Authorization": f"Bearer {secrets['write']}"})
+    reader.submit("/sign-in", key=secrets["read"])
+    entries = ("", "/curves", "/traffic/en1991-2-light", "/new/trains", "/defaults")
+    for path in ("/imports", "/records", "/records/r", "/axle-logs/l", *(f"/catalogue{rest}" for rest in entries)):
+        main = reader.open(path).source.partition("<main")[2]
+        assert ('method="post"' in main, 'class="actions"' in main) == (False, False), path
 
 
 def test_a_sign_in_lasts_twelve_hours(reader, secrets, sql):

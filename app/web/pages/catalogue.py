@@ -44,7 +44,7 @@ def as_entry(kind_name: str, stored: Json) -> Sourced:
 def entries_listed(request: Request, connection: Connection, kind_name: str, search: str) -> lists.Listing:
     ids = entry_lists.matching(connection, kind_name, search)
     fetch = partial(entry_lists.page, connection, kind_name, ids)
-    return lists.listed(request, fetch, len(ids), filters=("search",), size=_PAGE_SIZE)
+    return lists.listed(request, fetch, len(ids), filters=("search", "deleted"), size=_PAGE_SIZE)
 
 
 def _defaults(connection: Connection) -> list[Fact]:
@@ -65,7 +65,15 @@ def show_catalogue(request: Request, service: Using) -> Response:
     with reading(service.database) as connection:
         own, in_force = entry_lists.own_counts(connection), _defaults(connection)
     listed = Counter(name.kind for name in catalogue())
-    return render(request, "catalogue/index.html", sections=SECTIONS, own=own, listed=listed, defaults=in_force)
+    return render(
+        request,
+        "catalogue/index.html",
+        sections=SECTIONS,
+        own=own,
+        listed=listed,
+        defaults=in_force,
+        done=request.query_params.get("done"),
+    )
 
 
 @router.get("/catalogue/{kind_path}")
@@ -81,7 +89,15 @@ def list_entries(request: Request, service: Using, kind_path: str) -> Response:
     ]
     # Neighbours often share their source, which is then told once.
     groups = [list(own) for _, own in groupby(rows, lambda row: (row["entry"].source, row["entry"].evidence))]
-    return render(request, "catalogue/list.html", kind=kind, search=query.search, found=found, groups=groups)
+    return render(
+        request,
+        "catalogue/list.html",
+        kind=kind,
+        search=query.search,
+        found=found,
+        groups=groups,
+        deleted=request.query_params.get("deleted"),
+    )
 
 
 @router.get(ENTRY)
@@ -103,4 +119,5 @@ def show_entry(request: Request, service: Using, kind_path: str, entry_id: Entry
         figures=figures_of(entry, library),
         drawing=drawing_of(entry, library),
         users=users,
+        done=request.query_params.get("done"),
     )

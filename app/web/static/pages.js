@@ -84,29 +84,9 @@ async function watch(place) {
   if (place.closest("[data-reload-at-end]")) location.reload();
 }
 
-// In place, so that the file stays chosen between its check and its import.
-async function submitInPlace(event) {
-  const form = event.target;
-  event.preventDefault();
-  if (form.ariaBusy === "true") return;
-  const outcome = document.getElementById(form.dataset.inPlace);
-  const body = new FormData(form, event.submitter);
-  form.ariaBusy = "true";
-  outcome.replaceChildren("Reading the file…");
-  try {
-    outcome.replaceChildren(...(await fetchPart(outcome.id, form.action, { method: "POST", body })).childNodes);
-  } catch (error) {
-    const lost = "No answer came. If you have saved the file since you chose it, choose it again.";
-    outcome.replaceChildren(failure(error instanceof TypeError ? lost : error.message));
-  }
-  form.ariaBusy = "false";
-  outcome.focus();
-}
-
 drawCharts(document);
 document.querySelectorAll("[data-load]").forEach(load);
 document.querySelectorAll("[data-watch]").forEach(watch);
-document.querySelectorAll("form[data-in-place]").forEach((form) => form.addEventListener("submit", submitInPlace));
 document.querySelectorAll("[data-print]").forEach((button) => {
   button.hidden = false;
   button.addEventListener("click", () => print());
