@@ -29,7 +29,7 @@ from app.store.database import among, copy_into
 from app.store.details import DetailRow
 from app.store.documents import Document, bodies_of, store_few
 from app.store.errors import Conflict, NotFound
-from app.store.paging import Page, Window, fetch_page
+from app.store.paging import Count, Page, Window, count_of, fetch_page
 from app.store.rows import Typed, first_row
 from app.store.stored_answers import read_plan, read_result
 from app.store.tables import bridges, details, jobs, results, schedule, standings
@@ -242,6 +242,10 @@ def input_of(connection: Connection, result_id: int) -> Json:
 def page(connection: Connection, detail_pk: int, window: Window) -> Page:
     query = _WITH_NAMES.where(results.c.detail_pk == detail_pk)
     return fetch_page(connection, query, [results.c.job_id], window, _ResultRow, _as_json, descending=True)
+
+
+def count(connection: Connection, detail_pk: int) -> Count:
+    return count_of(connection, select(results).where(results.c.detail_pk == detail_pk))
 
 
 def history(connection: Connection, detail_pk: int, window: Window) -> Page:

@@ -53,9 +53,17 @@ def test_each_list_counts_its_matches_and_pages_forward_and_back(api, reader, se
 def test_an_unknown_filter_is_named_and_bridges_of_one_name_can_be_told_apart(api, reader):
     api.load(*(bridge(id_, {"d": detail()}, name="Mill Lane") for id_ in ("ECM1/12", "ECM1/13")))
     api.evaluate_all(method="fosm")
-    for path in ("/", "/schedule", "/measurements", "/jobs", "/jobs/1"):
+    for path in ("/", "/schedule", "/measurements", "/jobs", "/jobs/1", "/bridges/ECM1%2F12/details/d"):
         assert "Nothing here is filtered by verdict=cracked" in reader.open(path, verdict="cracked").text, path
         assert "not understood" not in reader.open(path, verdict="").text
     assert "filtered by route=A ." in reader.open("/?route=A&route=B").text
     for path in ("/", "/schedule", "/schedule?group_by=bridge", "/measurements"):
         assert all(f"Mill Lane ECM1/{n}" in reader.open(path).text for n in (12, 13)), path
+
+
+def test_a_details_earlier_results_can_all_be_reached(api, reader):
+    api.load(bridge("b", {"d": detail()}))
+    for job in [api.ok("POST", "/v1/jobs", {"method": "fosm", "plan_inspections": False}) for _ in range(26)]:
+        api.finish(job["id"])
+    pages = walk(reader, reader.open("/bridges/b/details/d"), "Next page")
+    assert [int(row[1]) for page in pages for row in page.rows("Results")] == list(range(26, 0, -1))

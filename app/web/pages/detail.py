@@ -1,6 +1,7 @@
 """A detail: its stored result, and the work behind it."""
 
 from contextlib import suppress
+from functools import partial
 
 from fastapi import Request, Response
 from sqlalchemy import Connection
@@ -20,6 +21,7 @@ from app.store.database import reading
 from app.store.details import DetailRow
 from app.store.errors import Busy, NotFound
 from app.store.paging import Window
+from app.web import lists
 from app.web.analysis import analyse, attempt
 from app.web.declared.findings import FindingForm
 from app.web.declared.what_if import WhatIfForm
@@ -29,7 +31,7 @@ from app.web.rendering import render
 from app.web.routing import new_pages
 
 router = new_pages()
-_MOST_RESULTS = 25
+_RESULTS_A_PAGE = 25
 _COMPILING = "Spanlife is still compiling its kernels. Reload this page in a minute."
 
 
@@ -47,13 +49,20 @@ def on_record(connection: Connection, detail: DetailRow) -> Json:
     return {"detail": detail, "stored": results.live(connection, detail.pk), "plan": plan, "findings": found}
 
 
-def _stored(service: Service, bridge_id: str, detail_id: str) -> Json:
+def _stored(request: Request, service: Service, bridge_id: str, detail_id: str) -> Json:
     with reading(service.database) as connection:
         detail = details.get(connection, bridge_id, detail_id)
         return on_record(connection, detail) | {
             "bridge": bridges.get(connection, bridge_id),
             "own_metadata": details.as_json(detail).get("metadata"),
-            "history": results.page(connection, detail.pk, Window(_MOST_RESULTS)),
+            "history": lists.listed(
+                request,
+                partial(results.page, connection, detail.pk),
+                results.count(connection, detail.pk),
+                ("train", "recorded", "done"),
+                size=_RESULTS_A_PAGE,
+                anchor="history",
+            ),
             "finding_form": fitted(FindingForm().offer(connection), detail),
             "what_if_form": WhatIfForm().offer(connection),
         }
@@ -80,6 +89,6 @@ async def show_detail(
         now = await when_free(service, lambda: attempt(recomputed)) if service.warm.is_set() else _COMPILING
     except Busy as error:
         now = str(error)
-    stored = await run_in_threadpool(_stored, service, bridge_id, detail_id)
+    stored = await run_in_threadpool(_stored, request, service, bridge_id, detail_id)
     new = next((item for item in stored["findings"] if str(item["id"]) == recorded), None)
     return await run_in_threadpool(render, request, "detail.html", now=now, recorded=new, done=done, **stored)
