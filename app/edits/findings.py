@@ -1,6 +1,5 @@
 """Recording, correcting and withdrawing findings."""
 
-
 from sqlalchemy import Connection
 
 from app.assessment.inputs.cracks import technique_of

@@ -19,6 +19,7 @@ from app.reliability.form.starts import (
     PROBES_PER_ARC,
     SAME_RADIUS,
     STARTS_PER_VARIABLE,
+    improve_start,
     may_be_curved,
     may_have_other_modes,
     may_hide_point,
@@ -31,7 +32,7 @@ from app.reliability.form.starts import (
     start_on_arc,
 )
 from app.reliability.limit_state.function import Model, has_discontinuities, log_life_used_on_line, set_line_direction
-from app.reliability.limit_state.vectors import assign
+from app.reliability.limit_state.vectors import assign, dot
 
 _FULL_STEP, _SHORT_STEP = 1.0, 0.1  # from a restart, a full step could go back to the design point already known
 _ANY_GRADIENT = 1.0  # the guess where none is known
@@ -109,6 +110,10 @@ def _start_along_gradient(model: Model, search: _Search) -> _Progress:
     gradient = start_along_gradient(model, search.beta_sign, search.point)
     if gradient == 0:
         return progress
+    is_smooth = model.detail.is_linear and not has_discontinuities(model.detail)
+    radius = math.sqrt(dot(search.point, search.point))
+    if is_smooth and not may_be_curved(model, search.beta_sign, radius, gradient):
+        gradient = improve_start(model, search.beta_sign, search.point, gradient, search.work[0])
     descent = descend(model, search.beta_sign, search.point, gradient, FARTHEST, _FULL_STEP, search.work)
     return _record(search, progress, descent)
 

@@ -36,6 +36,7 @@ STARTS_PER_VARIABLE = 5
 _LEADS, _STAYS, _IMPROVES, _LEADS_ON_STEEP_SLOPE, _LEADS_ON_FLAT_SLOPE = range(STARTS_PER_VARIABLE)
 _FEW_PERIODS = 8  # with more, a search along each one's volume would make the cost grow with their square
 _LEAST_GUESS, _GREATEST_GUESS = 1e-6, 8.0  # of β from the origin's gradient, which says little of the far tail
+_MOST_PLAIN_STEPS, _LAST_PLAIN_STEP = 8, 4e-3  # after such a step, the descent seldom needs one of its own
 _TOWARDS_NEAREST = 0.25  # a start along one variable leans this far to the nearest point, so that its ray meets g = 0
 _SLOPE_LEAN = 0.7  # the same, to a steeper or a flatter S-N curve
 _IMPROVEMENT = 0.5  # of the one variable that improves, as each of the rest worsens by 1
@@ -63,6 +64,31 @@ def start_along_gradient(model: Model, beta_sign: float, point: Floats) -> float
     if not 0 < gradient < math.inf:
         return 0.0
     assign(point, point, beta_sign * min(max(abs(value) / gradient, _LEAST_GUESS), _GREATEST_GUESS))
+    return gradient
+
+
+@inner
+def improve_start(model: Model, beta_sign: float, point: Floats, gradient: float, normal: Floats) -> float:
+    """By plain steps of Hasofer and Lind, for as long as they close in. Returns the gradient's length there.
+
+    They are not brought back to the surface, so each costs a third of a descent's. `normal` is working space.
+    """
+    longest = math.sqrt(dot(point, point))
+    for _ in range(_MOST_PLAIN_STEPS):
+        set_line_direction(model, point)
+        draw_on_line(model, 1.0)
+        value = set_damage_sensitivities(model, MOVING)
+        sensitivities_in_u(model, 1.0, normal)
+        length = normalise(normal)
+        along = dot(normal, point)
+        depth = along - value / length
+        step = math.sqrt(max(depth**2 - 2 * depth * along + dot(point, point), 0.0))
+        if not (beta_sign * depth > 0 and step < longest):
+            break
+        assign(point, normal, depth)
+        gradient, longest = length, step / 2
+        if step < _LAST_PLAIN_STEP:
+            break
     return gradient
 
 

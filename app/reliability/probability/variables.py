@@ -166,6 +166,8 @@ def log_value_at(variable: Struct, z: float) -> float:
     if variable.family == LOGNORMAL:
         log_value: float = variable.location + variable.scale * z
         return log_value
+    if variable.family == NORMAL and variable.location + variable.scale * z > _FLOOR * variable.scale:
+        return math.log(variable.location + variable.scale * z)
     return _log_value_of_others(variable, z)
 
 
