@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, func, literal, select
 
-from app.assessment.inspections.dates import COINCIDING
 from app.assessment.inspections.series import ONCE, Series
 from app.definitions.errors import InvalidInput
 from app.definitions.options import today
 from app.definitions.plans import InspectionKind
 from app.definitions.results import Json
 from app.fatigue.compiled import Integers
+from app.reliability.inspection.planned import COINCIDING
 from app.store import schedule as next_dates
 from app.store.bridges import BridgeFilter
 from app.store.database import among

@@ -11,6 +11,7 @@ from app.assessment.inspections import dates
 from app.definitions.options import today
 from app.definitions.plans import InspectionKind
 from app.definitions.results import Json
+from app.reliability.inspection.planned import COINCIDING
 from app.store.bridges import BridgeFilter
 from app.store.database import among
 from app.store.errors import NotFound
@@ -35,7 +36,7 @@ INSPECTION_DUE = case(
 )
 MAIN_DAYS = func.coalesce(schedule.c.interval_days, schedule.c.fallback_days)
 # Supplementary inspections start again after each main one.
-STEP_DAYS = MAIN_DAYS / func.greatest(func.ceil(MAIN_DAYS / schedule.c.supplementary_days - dates.COINCIDING), 1)
+STEP_DAYS = MAIN_DAYS / func.greatest(func.ceil(MAIN_DAYS / schedule.c.supplementary_days - COINCIDING), 1)
 
 
 class Due(NamedTuple):

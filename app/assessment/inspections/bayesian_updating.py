@@ -7,31 +7,38 @@ import math
 from collections.abc import Sequence
 from copy import copy
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from app.assessment.inputs.cracks import path_of, pod_table, technique_of, technique_used
-from app.assessment.inspections.dates import PlannedInspections
 from app.assessment.inspections.tracing import Tracing
 from app.assessment.resolving import Case
 from app.definitions.inspections import Technique
 from app.definitions.options import year_of
-from app.fatigue.compiled import Floats, Integers
+from app.fatigue.compiled import Floats
 from app.fatigue.fracture.growth import CrackPath
 from app.fatigue.traffic import total_by
 from app.reliability.fleet import Fleet, LimitState, periods_of
 from app.reliability.inspection.bayes import NoDetection, beta_of_log, no_detection
 from app.reliability.inspection.damage_histories import damage_histories, normals
 from app.reliability.inspection.hazards import with_hazards
+from app.reliability.inspection.planned import PlannedInspections, TechniqueRows, fill_ruptures
 from app.reliability.inspection.pod import LEAST_MISSED, PodTable, missed_in_survivors
-from app.reliability.inspection.rupture import missed_shares
 from app.reliability.inspection.time_to_failure import TimeToFailure
 from app.reliability.inspection.yearly import subdivided, with_years
 from app.reliability.probability.estimate import OK
 from app.reliability.stopping import checkpoint
 
-_NO_INSPECTIONS = PlannedInspections(np.empty(0), np.empty(0, dtype=np.int64))
+_NO_INSPECTIONS = PlannedInspections(first_main=0.0, interval_years=1.0, end=0.0)
+
+
+class Ruptures(NamedTuple):
+    """Each array has a row for each plan, and a column for each time step."""
+
+    log_factors: Floats  # on the step's probability of failure
+    log_probabilities: Floats  # of rupture, from now to the step's end
 
 
 def _past_inspections(case: Case) -> list[tuple[float, Technique]]:
@@ -46,12 +53,12 @@ def _past_inspections(case: Case) -> list[tuple[float, Technique]]:
 @lru_cache(maxsize=256)
 def _in_table(
     path: CrackPath, planned: tuple[Technique, ...], past: tuple[Technique, ...]
-) -> tuple[PodTable, Integers, Integers]:
-    """The table of all these techniques, and the rows of the planned and of the past ones."""
+) -> tuple[PodTable, TechniqueRows]:
+    """The table of all these techniques, and their rows in it."""
     known = sorted(dict.fromkeys([*planned, *past]), key=lambda each: each.blind_share)
     rows = {technique: row for row, technique in enumerate(known)}
     of_planned, of_past = (np.array([rows[each] for each in used], dtype=np.int64) for used in (planned, past))
-    return pod_table(path, tuple(known)), of_planned, of_past
+    return pod_table(path, tuple(known)), TechniqueRows(of_past, of_planned)
 
 
 def with_group(prior: TimeToFailure, case: Case) -> TimeToFailure:
@@ -95,7 +102,7 @@ class BayesianUpdate:
             self.use(())
         if weighs_survivors:
             lives_left = self.tracing.life_left(survivors, traced_years, seed)
-            missed = missed_in_survivors(self._pod, lives_left, self._past_numbers)
+            missed = missed_in_survivors(self._pod, lives_left, self._rows.past)
             self.so_far = no_detection(
                 prior.log_probabilities, self.log_factors_uninspected(), survivors.weights, missed, least=self._least
             )
@@ -122,7 +129,7 @@ class BayesianUpdate:
 
     def use(self, techniques: Sequence[Technique]) -> None:
         """Take these for the planned inspections."""
-        self._pod, self._numbers, self._past_numbers = _in_table(self._path, tuple(techniques), self._past_techniques)
+        self._pod, self._rows = _in_table(self._path, tuple(techniques), self._past_techniques)
         self._least = max(float(self._pod.blind_shares[0]), LEAST_MISSED)
 
     @property
@@ -130,27 +137,34 @@ class BayesianUpdate:
         """What no number of inspections can get below."""
         return math.log(self._least) - self.so_far.log_probability
 
-    def log_factors(self, plans: Sequence[PlannedInspections]) -> Floats:
-        """On each time step's probability, from the findings and a plan's inspections: a row for each plan.
-
-        Their techniques count as in `use`.
-        """
+    def ruptures(self, plans: Sequence[PlannedInspections], log_most_factors: Floats) -> Ruptures:
+        """Under the findings and each plan, with the techniques in `use`. No step's factor exceeds its most."""
         checkpoint()
-        years: list[Floats] = []
-        numbers: list[Integers] = []
-        sizes = []
-        for plan in plans:
-            years += self._past_years, plan.years
-            numbers += self._past_numbers, self._numbers[plan.techniques]
-            sizes.append(self._past_years.size + plan.years.size)
-        prior, series = self.prior, (np.concatenate(years), np.concatenate(numbers), np.array(sizes))
-        missed = missed_shares(self._periods, prior.years, prior.betas, self._failures, self._paces, self._pod, *series)
-        return np.asarray(np.log(missed) - self.so_far.log_probability)
+        prior, shape = self.prior, (len(plans), log_most_factors.size)
+        found = Ruptures(np.empty(shape), np.empty(shape))
+        fill_ruptures(
+            self._periods,
+            prior.years,
+            prior.betas,
+            prior.log_probabilities,
+            self._failures,
+            self._paces,
+            self._pod,
+            self._past_years,
+            self._rows,
+            self.so_far.log_probability,
+            np.array(plans),
+            log_most_factors,
+            *found,
+        )
+        return found
 
     def log_factors_uninspected(self) -> Floats:
+        """On each time step's probability, from the findings."""
+        steps = self.prior.years.size - 1
         if not self._past_years.size:
-            return np.zeros(self.prior.years.size - 1)
-        return np.asarray(self.log_factors([_NO_INSPECTIONS])[0])
+            return np.zeros(steps)
+        return np.asarray(self.ruptures([_NO_INSPECTIONS], np.full(steps, math.inf)).log_factors[0])
 
 
 def updated_annual_beta(

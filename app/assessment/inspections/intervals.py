@@ -14,7 +14,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from app.assessment.inputs.cracks import inspection_of, planned_technique, technique_of
 from app.assessment.inputs.targets import Criterion
@@ -30,6 +29,7 @@ from app.definitions.results import Json
 from app.fatigue.compiled import Floats
 from app.fatigue.traffic import DAYS_PER_YEAR
 from app.reliability.inspection.bayes import beta_of_log
+from app.reliability.inspection.planned import PlannedInspections
 from app.reliability.inspection.yearly import index_on
 
 CURVE_DAYS = tuple(years * DAYS_PER_YEAR for years in (0.5, 1, 2, 3, 6, 12))  # as Brühwiler and Kunz, figure 3
@@ -98,8 +98,8 @@ def is_past_inspecting(case: Case, result: Json, tolerance: float) -> bool:
     blind_share = min(technique_of(each, case.library).blind_share for each in techniques)
     # Each index is moved so far that the plan's own samples cannot say otherwise.
     doubt = _CLEARLY * max(result["beta_standard_error"] or 0.0, tolerance)
-    failing = special.ndtr(-later - doubt) - special.ndtr(doubt - now)
-    return bool(blind_share * failing > special.ndtr(-case.target.beta))
+    failing = _probability(later + doubt) - _probability(now - doubt)
+    return blind_share * failing > _probability(case.target.beta)
 
 
 class Risk(NamedTuple):
@@ -114,9 +114,13 @@ class Risk(NamedTuple):
         return self.beta_governing - self.criterion.beta
 
 
+def _probability(beta: float) -> float:
+    return math.erfc(beta / math.sqrt(2)) / 2
+
+
 def _risk_of(years: Floats, log_failed: Floats, criterion: Criterion) -> Risk:
     """How a plan is judged. Under `annual` the steps are yearly."""
-    beta = beta_of_log(log_failed[-1])
+    beta = beta_of_log(log_failed.item(-1))
     governing = index_on(criterion.basis, years, log_failed) if criterion.credits_survival else beta
     return Risk(years, log_failed, beta, criterion, governing)
 
@@ -155,7 +159,7 @@ class Trials:
 
     def _log_failed(self, log_factors: Floats | float) -> Floats:
         """From now to the end of each time step."""
-        return np.logaddexp.accumulate(self._update.prior.log_probabilities + log_factors, -1)
+        return np.logaddexp.accumulate(self._update.prior.log_probabilities + log_factors)
 
     def _risk(self, log_failed: Floats, interval_days: float) -> Risk:
         """A plan that would let survival lapse cannot count on it."""
@@ -164,19 +168,20 @@ class Trials:
             criterion = criterion.without_survival()
         return _risk_of(self._update.prior.years, log_failed, criterion)
 
-    def _planned(self, interval_days: float) -> dates.PlannedInspections:
+    def _planned(self, interval_days: float) -> PlannedInspections:
         history, as_of, second_days = self._case.history, self._as_of, self._second_days
-        main = second = max(dates.main_due(history, interval_days, as_of, may_wait=self.may_wait), as_of)
-        if second_days:
-            second = max(dates.after(history.last or as_of, second_days), as_of)
-        return dates.planned_inspections(year_of(main), interval_days, year_of(second), second_days, self._end)
+        main = max(dates.main_due(history, interval_days, as_of, may_wait=self.may_wait), as_of)
+        mains = year_of(main), interval_days / DAYS_PER_YEAR, self._end
+        if second_days is None:
+            return PlannedInspections(*mains)
+        second = max(dates.after(history.last or as_of, second_days), as_of)
+        return PlannedInspections(*mains, year_of(second), second_days / DAYS_PER_YEAR)
 
     def try_together(self, intervals_days: Sequence[float]) -> None:
         """Quicker than one by one, for intervals that will be asked for."""
-        log_factors = self._update.log_factors([self._planned(days) for days in intervals_days])
-        log_failed = self._log_failed(np.minimum(log_factors, self._log_factors))
+        ruptures = self._update.ruptures(list(map(self._planned, intervals_days)), self._log_factors)
         for row, days in enumerate(intervals_days):
-            self._tried[days] = self._risk(log_failed[row], days)
+            self._tried[days] = self._risk(ruptures.log_probabilities[row], days)
 
     def at(self, interval_days: float) -> Risk:
         if interval_days not in self._tried:
@@ -208,10 +213,11 @@ class Trials:
         best = max((risk.beta_governing for risk in self._tried.values()), default=-math.inf)
         if best < self.at_best.beta_governing - _AT_BEST:
             best = max(best, self.at(self.shortest).beta_governing)
+        allowed = _probability(best - _NEARLY_BEST)
 
         def margin(days: float) -> float:
             """In probability, which rises nearly in step with a short interval, so that few need trying."""
-            return float(special.ndtr(_NEARLY_BEST - best) - special.ndtr(-self.at(days).beta_governing))
+            return allowed - _probability(self.at(days).beta_governing)
 
         steps = [*self._steps(is_short_too=False), self.shortest]
         return self._longest_with(margin, steps, _FALLBACK_SHARE) or self.shortest

@@ -1,7 +1,6 @@
 """A detail's law of crack growth: as it is given, as a found crack has corrected it, and as a plan takes it."""
 
 import math
-from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
@@ -17,6 +16,7 @@ from app.definitions.options import year_of
 from app.definitions.quantities import fixed_or_random
 from app.fatigue.compiled import Floats
 from app.fatigue.fracture.growth import CrackPath, Draws, Loading
+from app.fatigue.fracture.moments import mean_power
 from app.fatigue.fracture.pace import GREATEST_FACTOR, fastest_pace
 from app.reliability.fleet import LimitState, Period
 from app.reliability.probability import variables
@@ -24,6 +24,7 @@ from app.reliability.probability.variables import PERIOD_VOLUME, RESISTANCE, STR
 
 # The JCSS code's upper branch for steel in air. Another exponent is turned about this ΔK, in MPa√mm.
 _COEFFICIENT, _EXPONENT, _COV, _PIVOT = 5.86e-13, 2.88, 0.6, 500.0
+_GREATEST_LOG = 700.0  # of a float
 
 
 class Calibration(NamedTuple):
@@ -60,7 +61,7 @@ def median_of(quantity: float | Marginal) -> float:
 
 
 def _median_factor(state: LimitState, role: int, period: int = 0) -> float:
-    return math.prod(median_of(v.marginal) for v in state.variables if v.role == role and period in v.periods)
+    return math.prod([median_of(v.marginal) for v in state.variables if v.role == role and period in v.periods])
 
 
 def fixed_volume(case: Case, state: LimitState) -> float:
@@ -102,14 +103,14 @@ def _critical_integral(path: CrackPath) -> float:
 def _moment(period: Period, exponent: float) -> float:
     """The mean of S^m."""
     ranges_mpa, weights, _ = period.spectrum
-    return float(weights.dot((ranges_mpa * math.exp(period.log_load_scale)) ** exponent) / np.add.reduce(weights))
+    return mean_power(ranges_mpa, weights, math.exp(period.log_load_scale), exponent)
 
 
-def shares_per_cycle(case: Case, state: LimitState, periods: Sequence[Period]) -> Floats:
-    """The share of Ψ(critical) that one cycle of each period adds, with C and every random factor at 1."""
+def share_per_cycle(case: Case, state: LimitState, period: Period) -> float:
+    """The share of Ψ(critical) that one cycle of the period adds, with C and every random factor at 1."""
     path = path_of(case.detail)
     fixed = math.exp(path.exponent * state.constants.log_stress_factor) * fixed_volume(case, state)
-    return np.array([fixed * _moment(period, path.exponent) / _critical_integral(path) for period in periods])
+    return fixed * _moment(period, path.exponent) / _critical_integral(path)
 
 
 def median_pace_ratio(case: Case, state: LimitState, period: int) -> float:
@@ -119,8 +120,9 @@ def median_pace_ratio(case: Case, state: LimitState, period: int) -> float:
     log_intercept = log_resistance
     if constants.by_strength:
         log_intercept = constants.log_reference_cycles + constants.slope * log_resistance
-    with np.errstate(all="ignore"):
-        moment = _moment(state.periods[period], path.exponent)
-        on_curve = moment if constants.slope == path.exponent else _moment(state.periods[period], constants.slope)
-        by_paris = median_of(coefficient_of(crack_of(case.detail).paris)) * moment
-        return float(np.exp(np.log(by_paris / _critical_integral(path)) + log_intercept - np.log(on_curve)))
+    by_paris = median_of(coefficient_of(crack_of(case.detail).paris)) * _moment(state.periods[period], path.exponent)
+    on_curve = _moment(state.periods[period], constants.slope)
+    if not (by_paris > 0 and on_curve > 0):
+        return 0.0
+    log_ratio = math.log(by_paris) - math.log(_critical_integral(path)) + log_intercept - math.log(on_curve)
+    return math.exp(min(log_ratio, _GREATEST_LOG))

@@ -18,7 +18,7 @@ from app.assessment.inspections.paris import (
     logs_at,
     median_of,
     median_pace_ratio,
-    shares_per_cycle,
+    share_per_cycle,
 )
 from app.assessment.resolving import Case
 from app.fatigue.compiled import Floats
@@ -29,6 +29,7 @@ from app.reliability.probability.variables import Marginal
 
 _Z = np.arange(-3, 5.6, 0.5)  # longer above, since the fast cracks are the ones that escape
 _WEIGHTS = special.softmax(-(_Z**2) / 2)
+_ONE_VALUE = np.ones(1)
 _GREATEST_LOG = 300.0  # keeps a product finite
 
 
@@ -44,9 +45,10 @@ class Tracing:
         crack = crack_of(case.detail)
         self._by_paris, self._coefficient = crack.has_growth_law, coefficient_of(crack.paris)
         if self._by_paris:
-            self.paces = ParisPaces(shares_per_cycle(case, state, state.periods), self._products(), _WEIGHTS)
+            per_cycle = np.array([share_per_cycle(case, state, period) for period in state.periods])
+            self.paces = ParisPaces(per_cycle, self._products(), _WEIGHTS)
         else:
-            self.paces = ParisPaces(np.zeros(len(state.periods)), np.zeros((*failing.shares.shape, 1)), np.ones(1))
+            self.paces = ParisPaces(np.zeros(len(state.periods)), np.zeros((*failing.shares.shape, 1)), _ONE_VALUE)
 
     def _products(self) -> Floats:
         """C · B^m · V at each z. The two scatters add as squares, which is exact where both are lognormal."""
@@ -80,10 +82,10 @@ class Tracing:
         if self._by_paris or step is None:
             return 0.0
         period = max(p for p, each in enumerate(self._state.periods) if each.from_year < self._years[step + 1])
-        by_share = failing.shares[step].dot(failing.rates[step, :, period])
-        load = math.exp(min(failing.shares[step].dot(failing.log_loads[step, :, 0]), _GREATEST_LOG))
-        per_cycle = shares_per_cycle(self._case, self._state, [self._state.periods[period]])[0]
+        shares = failing.shares[step]
+        by_share = float(shares.dot(failing.rates[step, :, period]))
+        load = math.exp(min(shares.dot(failing.log_loads[step, :, 0]), _GREATEST_LOG))
+        per_cycle = share_per_cycle(self._case, self._state, self._state.periods[period])
         by_paris = median_of(self._coefficient) * load * per_cycle
-        return float(
-            np.fmax(by_paris / by_share if by_share else 0, median_pace_ratio(self._case, self._state, period))
-        )
+        of_median = median_pace_ratio(self._case, self._state, period)
+        return max(of_median, by_paris / by_share) if by_share else of_median

@@ -146,8 +146,10 @@ def _period_passages(
         timetable and list(passages_of(loading, number, influences[number], track.direction, timetable))
         for number, (track, timetable) in enumerate(zip(loading.tracks().values(), period, strict=True))
     ]
-    quieter = min(sum(passage.per_day for passage in track or ()) for track in tracks)
-    return PeriodPassages(*next(filter(None, period))[:3], tracks, quieter * (loading.meeting_share or 0.0))
+    meetings_per_day = 0.0
+    if loading.meeting_share:
+        meetings_per_day = loading.meeting_share * min(sum(p.per_day for p in track or ()) for track in tracks)
+    return PeriodPassages(*next(filter(None, period))[:3], tracks, meetings_per_day)
 
 
 def passages_of(
@@ -216,11 +218,11 @@ def _meeting_size(track: list[Passage]) -> _Size:
 
 
 def _checked_corners(traffic_period: PeriodPassages) -> int:
-    tracks = [[passage for passage in track or () if not passage.crossing] for track in traffic_period.tracks]
+    tracks = [[p.corners for p in track or () if not p.crossing] for track in traffic_period.tracks]
     corners = 0
     for track, other in zip(tracks, tracks[::-1], strict=True):
         histories = 1 + len(other) if traffic_period.meetings_per_day else 1  # alone, and with each train that it meets
-        corners += histories * sum(passage.corners for passage in track)
+        corners += histories * sum(track)
     if corners > MAX_CORNERS_IN_A_PERIOD:
         raise InvalidInput.at(
             "/traffic",

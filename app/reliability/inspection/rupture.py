@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.fatigue.compiled import Floats, Integers, Structs, allocating, inlined, inner, kernel
+from app.fatigue.compiled import Floats, Integers, Structs, allocating, inlined, inner
 from app.fatigue.traffic import cycles_by, total_by_each
 from app.reliability.inspection.damage_histories import FailureHistories
 from app.reliability.inspection.pod import (
@@ -241,7 +241,7 @@ def _least_faster_product(periods: Structs, rates: Floats, per_cycle: Floats, ye
 
 
 @allocating
-def _fill_missed(
+def fill_missed_shares(
     periods: Structs,
     years: Floats,
     betas: Floats,
@@ -252,7 +252,11 @@ def _fill_missed(
     techniques: Integers,
     missed: Floats,
 ) -> None:
-    """For one series of inspections."""
+    """Fill in `missed`, a share for each time step.
+
+    `years` are the ends of the steps, and `betas` the index from new at each. `inspection_years` ascend, and
+    `techniques` holds each inspection's row of `pod`.
+    """
     visible_from = np.empty(pod.visible_lives.size)
     inspections = sorted_inspections(techniques, pod.visible_lives.size)
     places = _places_of(periods, inspection_years)
@@ -264,7 +268,8 @@ def _fill_missed(
     count = 0
     for step in range(missed.size):
         if not (failures.shares[step, 0] > 0 and abs(betas[step + 1]) < math.inf):
-            continue  # no history is known, so no inspection earns credit
+            missed[step] = 1.0  # no history is known, so no inspection earns credit
+            continue
         while count < inspection_years.size and inspection_years[count] < years[step + 1]:
             count += 1
         for k in range(count):
@@ -290,29 +295,3 @@ def _fill_missed(
                     of_history = _missed_in_step(pod, history, inspections, runs, ends, visible_from)
                     share += failures.shares[step, group] * weight * of_history
         missed[step] = max(share, LEAST_MISSED)
-
-
-@kernel
-def missed_shares(
-    periods: Structs,
-    years: Floats,
-    betas: Floats,
-    failures: FailureHistories,
-    paces: ParisPaces,
-    pod: PodTable,
-    inspection_years: Floats,
-    techniques: Integers,
-    sizes: Integers,
-) -> Floats:
-    """A row for each series of inspections, with a share for each time step.
-
-    `years` are the ends of the steps, and `betas` the index from new at each. The series have these `sizes`, and follow
-    each other in `inspection_years`, where each ascends. `techniques` holds each inspection's row of `pod`.
-    """
-    missed, start = np.ones((sizes.size, years.size - 1)), 0
-    for row in range(sizes.size):
-        end = start + sizes[row]
-        own_years, own_techniques = inspection_years[start:end], techniques[start:end]
-        _fill_missed(periods, years, betas, failures, paces, pod, own_years, own_techniques, missed[row])
-        start = end
-    return missed

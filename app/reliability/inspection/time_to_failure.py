@@ -40,7 +40,7 @@ class TimeToFailure(NamedTuple):
     @property
     def has_failures(self) -> bool:
         """False where failure is impossible, certain or unknown."""
-        return self.status == code.OK and bool(self.log_probabilities.max() > -math.inf)
+        return self.status == code.OK and max(self.log_probabilities.tolist()) > -math.inf
 
 
 class _Hazard(NamedTuple):
@@ -86,15 +86,24 @@ def times_to_failure(
         for row, start, (at_start, within) in zip(rows, ends[:, 0].tolist(), figures.estimates.tolist(), strict=True):
             if not math.isnan(start):
                 row.append((Estimate(*at_start), Estimate(*within)))
-    return [None if own is None else _chained(own, row) for own, row in zip(years, rows, strict=True)]
+    hazards = [[_hazard(*pair) for pair in row] for row in rows]
+    # All details at once, each with steps of no hazard after its own.
+    steps = max(map(len, rows))
+    within = np.array([[each.beta for each in own] + [math.inf] * (steps - len(own)) for own in hazards])
+    log_survivals = np.concatenate((np.zeros((len(rows), 1)), special.log_ndtr(within).cumsum(axis=1)), axis=1)
+    log_probabilities = log_survivals[:, :-1] + special.log_ndtr(-within)
+    today = np.array([[row[0][0].beta if row else math.nan] for row in rows])
+    betas = special.ndtri_exp(special.log_ndtr(today) + log_survivals)
+    return [
+        None if own is None else _chained(own, rows[n][0][0], hazards[n], betas[n], log_probabilities[n])
+        for n, own in enumerate(years)
+    ]
 
 
-def _chained(years: Floats, row: list[tuple[Estimate, Estimate]]) -> TimeToFailure:
-    today, hazards = row[0][0], [_hazard(*pair) for pair in row]
+def _chained(
+    years: Floats, today: Estimate, hazards: list[_Hazard], betas: Floats, log_probabilities: Floats
+) -> TimeToFailure:
     has_beta_today = today.status in (code.OK, code.IMPOSSIBLE)
     status = max(hazard.status for hazard in hazards) if has_beta_today else today.status
-    within = [hazard.beta for hazard in hazards]
-    log_survivals = np.append(0.0, special.log_ndtr(within).cumsum())
-    log_probabilities = log_survivals[:-1] + special.log_ndtr(np.negative(within))
-    betas = special.ndtri_exp(special.log_ndtr(today.beta) + log_survivals)
-    return TimeToFailure(status, years, betas, log_probabilities, any(hazard.is_rough for hazard in hazards))
+    is_rough = any(hazard.is_rough for hazard in hazards)
+    return TimeToFailure(status, years, betas[: years.size], log_probabilities[: len(hazards)], is_rough)

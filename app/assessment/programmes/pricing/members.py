@@ -12,12 +12,12 @@ from scipy import special
 
 from app.assessment.inputs.cracks import technique_of
 from app.assessment.inspections.crack_life import failures_of
-from app.assessment.inspections.dates import PlannedInspections
 from app.assessment.inspections.years_ahead import YearsAhead
 from app.assessment.programmes.timing import Series
 from app.assessment.resolving import Case
 from app.fatigue.compiled import Floats
 from app.reliability.fleet import LimitState
+from app.reliability.inspection.planned import PlannedInspections
 from app.reliability.probability.estimate import CERTAIN
 
 
@@ -76,22 +76,21 @@ class Inspected:
             by_year[year:], by_year[year] = 0.0, max(1 - by_year[:year].sum(), 0.0)
         return by_year
 
-    def _on(self, technique: str, years: Floats) -> Floats:
+    def _on(self, technique: str, first_year: float, interval_years: float, end: float) -> Floats:
+        """The years count from the start."""
         if technique != self._in_use:
             self._update.use([technique_of(technique, self._library)])
             self._in_use = technique
-        (log_factors,) = self._update.log_factors(
-            [PlannedInspections(self._start + years, np.zeros(years.size, np.int64))]
-        )
-        return self._by_year(np.minimum(log_factors, self._least))
+        plan = PlannedInspections(self._start + first_year, interval_years, self._start + end)
+        return self._by_year(self._update.ruptures([plan], self._least).log_factors[0])
 
     def ruptures(self, technique: str, series: Series) -> Floats:
         end = min(series.end_year, self._years) - series.interval_years / series.per_year / 1000
-        return self._on(technique, np.arange(series.first_year, end, series.interval_years))
+        return self._on(technique, series.first_year, series.interval_years, end)
 
     def found(self, technique: str, counts: Floats) -> Floats:
         """Given the year of failure, the inspections are taken to be independent."""
-        alone = np.array([self._on(technique, np.array([float(year)])) for year in range(counts.shape[1])])
+        alone = np.array([self._on(technique, year, 1.0, year + 0.5) for year in range(counts.shape[1])])
         missed = np.divide(alone, self.uninspected, out=np.ones_like(alone), where=self.uninspected > 0)
         log_missed = np.log(np.clip(missed, np.finfo(float).tiny, 1))
         so_far = -np.expm1((counts[:, :, None] * log_missed).cumsum(axis=1)) @ self.uninspected
