@@ -12,7 +12,7 @@ from app.assessment.inputs.inspection_history import InspectionHistory
 from app.assessment.inputs.screening import check_complete, with_screening_scatter
 from app.assessment.inputs.section import Section, SectionView, planned_steps, section_of
 from app.assessment.inputs.targets import Criterion, check_target, criterion_of
-from app.assessment.loading.periods import resolve_loading
+from app.assessment.loading.periods import plainly_resolves, resolve_loading
 from app.catalogue import Library
 from app.catalogue.looking_up import look_up, without_ids
 from app.definitions.curves import Curve
@@ -115,6 +115,22 @@ def curve_of(given: Curve | str, library: Library) -> Curve:
 
 def resolve(detail: Detail, library: Library, year_built: int | None = None) -> Case:
     """Raises InvalidInput, with pointers from the detail."""
+    curve, uncertainty = _checked_model(detail, library)
+    periods, warnings = resolve_loading(detail.loading, curve, uncertainty, library, year_built)
+    variables = _variables(curve, uncertainty, len(periods))
+    cholesky = _cholesky(curve, uncertainty, variables)
+    return Case(detail, curve, uncertainty, periods, variables, cholesky, year_built, library, warnings)
+
+
+def check_resolves(detail: Detail, library: Library, year_built: int | None = None) -> None:
+    """Raises what `resolve` does. For the usual member under trains it counts no cycles, and so is much quicker."""
+    curve, uncertainty = _checked_model(detail, library)
+    is_correlated = uncertainty.correlations or curve.slope_intercept_correlation
+    if is_correlated or not plainly_resolves(detail.loading, curve, uncertainty, library, year_built):
+        resolve(detail, library, year_built)
+
+
+def _checked_model(detail: Detail, library: Library) -> tuple[Curve, Uncertainty]:
     check_complete(detail)
     curve = curve_of(detail.curve, library)
     if isinstance(detail.uncertainty, str):
@@ -130,10 +146,7 @@ def resolve(detail: Detail, library: Library, year_built: int | None = None) -> 
         raise InvalidInput.at(pointer, message)
     check_inspection(detail, library)
     check_target(detail, library)
-    periods, warnings = resolve_loading(detail.loading, curve, uncertainty, library, year_built)
-    variables = _variables(curve, uncertainty, len(periods))
-    cholesky = _cholesky(curve, uncertainty, variables)
-    return Case(detail, curve, uncertainty, periods, variables, cholesky, year_built, library, warnings)
+    return curve, uncertainty
 
 
 def with_model(case: Case, curve: Curve, uncertainty: Uncertainty) -> Case:

@@ -266,7 +266,7 @@ def _bridge_plan(
         state = states.get(detail.id)
         own = recorded.get(state.pk, ()) if state else ()
         plan = _detail_plan(detail, state, own, owners)
-        if state is None and (other := alike_ids().get(likeness(detail.id))):
+        if state is None and states and (other := alike_ids().get(likeness(detail.id))):
             notes.append(f"'{detail.id}' is a new detail on '{bridge.id}', beside the stored '{other}'.")
         if plan.new or plan.findings or plan.resent:
             planned.append(plan)

@@ -11,7 +11,7 @@ import msgspec
 from app.assessment.case_inputs import CaseInputs
 from app.assessment.inputs.cracks import path_of
 from app.assessment.inputs.entries import entries_of
-from app.assessment.resolving import Case
+from app.assessment.resolving import Case, check_resolves
 from app.catalogue import Library
 from app.definitions.defaults import NO_DEFAULTS, Defaults
 from app.definitions.entry_kinds import ENTRY_KINDS
@@ -195,7 +195,7 @@ class NetworkFile:
         """For an import. A detail that comes `as_stored` is taken with the faults that a stored one can have."""
         for pointer, bridge, detail in self._details(batch):
             try:
-                _checked(detail, bridge, library, defaults)
+                _check(detail, bridge, library, defaults)
             except InvalidInput as error:
                 if detail.as_stored and _could_be_stored(detail):
                     self.notes.append(f"'{detail.id}' on '{bridge.id}' is taken as it was stored, although {error}")
@@ -244,6 +244,15 @@ def _as_given(detail: NetworkDetail) -> Json:
 def _checked(detail: NetworkDetail, bridge: NetworkBridge, library: Library, defaults: Defaults) -> Case:
     with defaults.explaining(detail):
         return CaseInputs(defaults.applied_to(detail), bridge.year_built, detail.inspections, library).checked()
+
+
+def _check(detail: NetworkDetail, bridge: NetworkBridge, library: Library, defaults: Defaults) -> None:
+    """As `_checked`. Only findings need the case itself."""
+    if detail.inspections:
+        _checked(detail, bridge, library, defaults)
+        return
+    with defaults.explaining(detail):
+        check_resolves(defaults.applied_to(detail), library, bridge.year_built)
 
 
 def _could_be_stored(detail: NetworkDetail) -> bool:

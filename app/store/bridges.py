@@ -5,7 +5,18 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import orjson
-from sqlalchemy import ColumnElement, Connection, bindparam, func, literal, select, update
+from sqlalchemy import (
+    JSON,
+    ColumnElement,
+    Connection,
+    Text,
+    cast,
+    func,
+    literal,
+    literal_column,
+    select,
+    update,
+)
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from app.definitions.costs import BridgeCosts
@@ -193,8 +204,12 @@ def write(connection: Connection, given: Mapping[str, Bridge]) -> None:
     if not given:
         return
     stored = by_ids(connection, given.keys())
-    values = [{"key": stored[id_].pk} | _columns(new) for id_, new in given.items()]
-    connection.execute(update(bridges).where(bridges.c.pk == bindparam("key")).values(deleted=False), values)
+    # One statement for all, which takes a quarter of the time of one for each.
+    as_text = orjson.dumps([{"pk": stored[id_].pk} | _columns(new) for id_, new in given.items()]).decode()
+    listed = func.json_populate_recordset(literal_column("NULL::bridges"), cast(literal(as_text, Text), JSON))
+    rows = listed.table_valued("pk", *_FIELDS)
+    values = {name: rows.c[name] for name in _FIELDS}
+    connection.execute(update(bridges).where(bridges.c.pk == rows.c.pk).values(deleted=False, **values))
     existing = [(row, given[row.id]) for row in stored.values() if not row.deleted]
     if rerouted := [row.pk for row, new in existing if new.route != row.route]:
         on_bridge = (standings.c.bridge_pk == bridges.c.pk) & among(bridges.c.pk, rerouted)

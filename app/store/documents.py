@@ -4,11 +4,13 @@ import hashlib
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sqlalchemy import Connection, LargeBinary, func, literal, select
-from sqlalchemy.dialects.postgresql import ARRAY, insert
+from sqlalchemy import Connection, func, select
+from sqlalchemy.dialects.postgresql import insert
 
 from app.store.database import among
 from app.store.tables import documents
+
+_SEPARATOR = "\x1e"  # JSON cannot hold it unescaped
 
 
 class Document(NamedTuple):
@@ -21,14 +23,10 @@ class Document(NamedTuple):
 
 
 def store_many(connection: Connection, new: Iterable[Document]) -> None:
-    bodies = dict(new)
-    for known in connection.scalars(select(documents.c.hash).where(among(documents.c.hash, bodies))):
-        del bodies[known]
-    if bodies:
-        # As bytes, since the driver takes long to escape each quote in an array of JSON texts.
-        hashes, encoded = list(bodies), [body.encode() for body in bodies.values()]
-        keys, values = (func.unnest(literal(part, ARRAY(LargeBinary))) for part in (hashes, encoded))
-        rows = select(keys, func.convert_from(values, "UTF8"))
+    # As one text, since the driver takes long to escape each item of an array.
+    if bodies := _SEPARATOR.join(dict(new).values()):
+        body = func.string_to_table(bodies, _SEPARATOR).column_valued("body")
+        rows = select(func.sha256(func.convert_to(body, "UTF8")), body)
         connection.execute(insert(documents).from_select(["hash", "body"], rows).on_conflict_do_nothing())
 
 

@@ -113,13 +113,38 @@ class BridgeTraffic(NamedTuple):
 
 def bridge_traffic(loading: TrafficLoading, library: Library, year_built: int | None) -> BridgeTraffic:
     """Raises InvalidInput, with pointers from the loading."""
+    return on_timetables(loading, *_tracks_of(loading, library, year_built))
+
+
+def is_plainly_valid(loading: TrafficLoading, library: Library, year_built: int | None) -> bool:
+    """True only if `bridge_traffic` would raise nothing, and quick for the usual loading. False says nothing.
+
+    Raises InvalidInput as that does, for a fault in the line or the traffic itself.
+    """
+    if loading.second_track:
+        return False
+    (influence,), (timetables,) = _tracks_of(loading, library, year_built)
+    services = [service for timetable in timetables for service in timetable.services]
+    if len(timetables) > MAX_PERIODS or any(service.logged for service in services):
+        return False
+    if loading.dynamic_factor == ANNEX_D:
+        has_speeds = loading.line_speed_kmh or all(service.speed_kmh for service in services)
+        if not has_speeds or influence.determinant_length_m is None:
+            return False
+    axles_both_ways = 2 * sum(len(service.consist.loads_kn) for service in services)
+    return axles_both_ways * influence.met(in_reverse=False).positions_um.size <= MAX_CORNERS_IN_A_PERIOD
+
+
+def _tracks_of(
+    loading: TrafficLoading, library: Library, year_built: int | None
+) -> tuple[list[Influence], list[list[Timetable]]]:
     influences, timetables = [], []
     for pointer, track in loading.tracks().items():
         influences.append(influence_of(track.influence_line, loading, library, f"{pointer}/influence_line"))
         id_ = track.traffic if isinstance(track.traffic, str) else None
         make = partial(timetables_of, library=library, year_built=year_built, id_=id_)
         timetables.append(made_from(Traffic, TRAFFIC, track.traffic, library, f"{pointer}/traffic", make))
-    return on_timetables(loading, influences, timetables)
+    return influences, timetables
 
 
 def on_timetables(

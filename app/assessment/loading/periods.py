@@ -5,7 +5,7 @@ from typing import NamedTuple, assert_never, cast
 from app.assessment.loading import warnings
 from app.assessment.loading.counted import mean_stress_of, period_of
 from app.assessment.loading.measured import measured_period
-from app.assessment.loading.passages import bridge_traffic
+from app.assessment.loading.passages import bridge_traffic, is_plainly_valid
 from app.assessment.loading.two_tracks import grow_apart
 from app.catalogue import Library
 from app.definitions.curves import Curve
@@ -36,6 +36,20 @@ def resolve_loading(
         if loading.kind == "traffic":
             return _traffic(loading, curve, uncertainty, library, year_built)
         assert_never(loading)
+
+
+def plainly_resolves(
+    loading: SpectraLoading | TrafficLoading,
+    curve: Curve,
+    uncertainty: Uncertainty,
+    library: Library,
+    year_built: int | None,
+) -> bool:
+    """True only if `resolve_loading` would raise nothing. It counts no cycles, and False says nothing."""
+    if loading.kind != "traffic" or uncertainty.period_volume_factor is not None:
+        return False
+    with faults_under("/loading"):
+        return mean_stress_of(curve, loading) is None and is_plainly_valid(loading, library, year_built)
 
 
 def _spectra(loading: SpectraLoading, curve: Curve, uncertainty: Uncertainty, library: Library) -> ResolvedLoading:
