@@ -16,12 +16,16 @@ class Mapping(NamedTuple):
     headers: list[str]  # of the file for which it was made
     options: ImportOptions
 
+    @property
+    def titles(self) -> list[str]:
+        """Of the columns that it names."""
+        return list(dict.fromkeys([*(pair.partition(":")[2] for pair in self.options.map), *self.options.ignore]))
+
     def fits(self, headers: Collection[str]) -> bool:
         """A file of the same columns, or one with the owner's own title for an id and all others that it names."""
-        pairs = [pair.partition(":") for pair in self.options.map]
-        names_an_id = any(field.endswith("_id") for field, _, _ in pairs)
-        named = {*(title for _, _, title in pairs), *self.options.ignore}
-        return set(headers) == set(self.headers) or (names_an_id and named <= set(headers))
+        names_an_id = any(pair.partition(":")[0].endswith("_id") for pair in self.options.map)
+        is_alike = bool(headers) and set(headers) == set(self.headers)
+        return is_alike or (names_an_id and set(self.titles) <= set(headers))
 
 
 def every(connection: Connection) -> list[Mapping]:

@@ -26,7 +26,6 @@ from app.store.database import reading
 from app.store.errors import Busy, Conflict
 from app.store.mappings import Mapping
 from app.web.declared.imports import (
-    NO_MAPPING,
     ImportForm,
     TypeCode,
     field_of_code,
@@ -38,6 +37,7 @@ from app.web.uploads import stem_of
 
 Asked = Literal["check", "keep", "import"]
 _MOST_CODES = 200
+_OF_THE_LAYOUT = {"sheet", "encoding", "delimiter", "header_row"}
 # These are decided anew for each file, as they can cost data or hide a slip.
 _OF_ONE_FILE = {"dry_run", "merge", "retire_missing", "similar_ids"}
 
@@ -79,6 +79,7 @@ def types_and_codes(connection: Connection, seen: Survey) -> tuple[dict[str, str
 class Turn:
     def __init__(self, service: Service, kept: KeptFile, texts: dict[str, str]) -> None:
         self._service, self._kept = service, kept
+        self._by_layout: dict[str, Survey | None] = {}
         self.outcome = Outcome(texts | {"upload": kept.token})
         with kept.opened() as file:
             self._digest = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
@@ -95,46 +96,54 @@ class Turn:
         except (Conflict, Busy) as error:
             self.outcome.faults, self.outcome.is_refused = [Fault("", str(error))], True
         if self.outcome.is_refused and self.outcome.seen is None:
-            self.outcome.seen = self._plain_survey()  # so that the lists can put it right
+            self.outcome.seen = self._unmapped(ImportOptions())  # so that the lists can put it right
         return self.outcome
 
     def _survey(self, options: ImportOptions) -> Survey | None:
         with self._kept.opened() as file:
             return None if is_json(file) else survey(file, options)
 
-    def _plain_survey(self) -> Survey | None:
-        with suppress(InvalidInput):
-            return self._survey(ImportOptions())
-        return None
+    def _unmapped(self, options: ImportOptions) -> Survey | None:
+        """With no more of these options than it takes to find the header."""
+        layout = ImportOptions.model_validate(options.model_dump(include=_OF_THE_LAYOUT, exclude_none=True))
+        if (key := layout.to_json()) not in self._by_layout:
+            self._by_layout[key] = None
+            with suppress(InvalidInput):
+                self._by_layout[key] = self._survey(layout)
+        return self._by_layout[key]
+
+    def _headers(self, options: ImportOptions) -> set[str]:
+        seen = self._unmapped(options)
+        return set(seen.headers if seen else ())
+
+    def _fitting(self, stored: list[Mapping]) -> tuple[Mapping | None, bool]:
+        """The best, and whether it is beyond doubt: the only one for just these columns, and with no factor."""
+        fitting = [each for each in stored if each.fits(self._headers(each.options))]
+        alike = [each for each in fitting if set(each.headers) == self._headers(each.options)]
+        return next(iter(alike or fitting), None), len(alike) == 1 and not alike[0].options.scale
 
     def _choose_mapping(self, *, is_new_file: bool) -> bool:
         """Whether the file can be imported unseen with what the form then says."""
         texts = self.outcome.texts
         with reading(self._service.database) as connection:
-            stored = mappings.every(connection)
-        other, mapping, is_as_before = texts.pop("other_mapping", ""), None, False
-        if other:
-            mapping = next((each for each in stored if each.name == other), None)
-        elif is_new_file and (stored or "name" in texts) and (seen := self._plain_survey()):
-            own, headers = ImportForm(texts).options(), seen.examples.keys()
-            named = {*(pair.partition(":")[2] for pair in own.map), *own.ignore}
-            if named and "name" in texts and not named <= headers:
-                other = NO_MAPPING  # the lists were set for a file of another kind
-            if other or not (own.map or own.scale or own.ignore):
-                fitting = [each for each in stored if each.fits(headers)]
-                alike = [each for each in fitting if set(each.headers) == headers]
-                mapping = next(iter(alike or fitting), None)
-                is_as_before = len(alike) == 1 and not alike[0].options.scale
-        if other:
+            stored = {each.name: each for each in mappings.every(connection)}
+        other = texts.pop("other_mapping", "")
+        mapping, is_sure, starts_afresh = stored.get(other), False, bool(other)
+        if is_new_file and not other:
+            own = Mapping("", [], ImportForm(texts).options())
+            # The lists may have been set for an earlier file of another kind.
+            starts_afresh = bool(own.titles) and "name" in texts and not set(own.titles) <= self._headers(own.options)
+            if starts_afresh or not (own.titles or own.options.scale):
+                mapping, is_sure = self._fitting(list(stored.values()))
+        if starts_afresh:
             texts = {name: text for name, text in texts.items() if name in {*_OF_ONE_FILE, "upload", "form_id"}}
         if mapping:
             texts = texts_for(mapping.options) | {name: text for name, text in texts.items() if text}
             texts |= {"name": mapping.name, "mapping_version": version_of(mapping)}
             self.outcome.read_with = mapping.name
-        names = {each.name for each in stored}
-        suggested = [stem_of(self._kept), *(f"{stem_of(self._kept)} {n}" for n in range(2, len(names) + 3))]
-        self.outcome.texts = {"name": next(name for name in suggested if name not in names)} | texts
-        return is_as_before if mapping else not other
+        suggested = [stem_of(self._kept), *(f"{stem_of(self._kept)} {n}" for n in range(2, len(stored) + 2))]
+        self.outcome.texts = {"name": next(name for name in suggested if name not in stored)} | texts
+        return is_sure if mapping else not starts_afresh
 
     def _options(self) -> ImportOptions:
         options = ImportForm(self.outcome.texts).options()
@@ -158,7 +167,7 @@ class Turn:
         if asked == "check" or not (name and seen and is_worth_keeping):
             return None
         try:
-            mapping = Mapping(parse(Identified, {"id": name}).id, list(seen.examples), kept)
+            mapping = Mapping(parse(Identified, {"id": name}).id, seen.headers, kept)
         except InvalidInput as error:
             raise InvalidInput.at("/name", error.faults[0].detail) from None
         is_unchanged = version_of(mapping) == self.outcome.texts.get("mapping_version")

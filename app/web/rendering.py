@@ -40,7 +40,7 @@ _DIGITS = (
 )
 _templates.filters |= {"structure": structure_text, "explained": explained}
 _templates.globals |= {"manual_url": manual_url, "term": term, "warning_url": warning_url}
-_templates.globals |= {"entry_url": entry_url, "called": called, "new_form_id": secrets.token_urlsafe}
+_templates.globals |= {"entry_url": entry_url, "called": called}
 _templates.filters |= {name: getattr(digits, name) for name in _DIGITS} | {"words": words, "tone": tone, "basis": basis}
 _templates.globals |= {
     name: getattr(links, name) for name in ("bridge_url", "detail_url", "recurring_url", "with_query")

@@ -124,3 +124,26 @@ def test_a_traffic_is_put_on_a_route_as_it_was_shown(api, reader):
     assert api.read("/v1/bridges/screened")["structure"] == {"type": "rolled-beam", "span_m": 6, "traffic": "ours"}
     assert api.read("/v1/bridges/own/details/trains")["loading"]["traffic"] == "ours"
     assert api.read("/v1/bridges/other")["structure"] == structure
+
+
+def test_a_bridge_type_in_use_names_its_bridges(api, reader):
+    api.ok("PUT", "/v1/bridge-types/ours", {"based_on": "masonry", "aliases": ["M"]})
+    api.load(bridge("arch", {}, structure={"type": "m"}))
+    assert "in use by the bridges 'arch'" in reader.fill(reader.open("/catalogue/bridge-types/ours/delete")).text
+
+
+@pytest.mark.parametrize(
+    ("path", "entry"),
+    [
+        ("curves", {"slope": 0.1, "intercept": 1e100, "knee_cycles": 1, "cutoff_cycles": 1}),
+        ("curves", {"slope": {"distribution": "normal", "mean": 3, "sd": 30}, "strength_mpa": 1e-300}),
+        ("traffic", {"periods": [{"from_year": 0, "growth_per_year": 0.5, "mix": "en1991-2-light"}]}),
+        ("traffic", {"periods": [{"from_year": 19_000, "trains": []}]}),
+        ("traffic", {"trains": []}),
+        ("inspection-techniques", {"half_mm": 1000, "exponent": 100, "min_length_mm": 1e5, "blind_share": 1}),
+        ("uncertainty-presets", {}),
+    ],
+)
+def test_an_extreme_entry_still_has_its_page(api, reader, path, entry):
+    api.ok("PUT", f"/v1/{path}/odd", entry)
+    assert "Your own" in reader.open(f"/catalogue/{path}/odd").text

@@ -73,6 +73,14 @@ def test_a_refused_file_leaves_no_mapping_or_code_and_no_mapping_is_overwritten_
     assert api.all("/v1/bridges") == []
 
 
+def test_a_mapping_of_trains_is_taken_for_such_trains_alone(api, reader):
+    table = "Remark,Remark,Remark\nZug,Last,axle_position_m\nore,{},0\n"
+    upload(reader, table.format(200), header_row="2", map="train_id:Zug\naxle_load_kn:Last", dry_run="false")
+    upload(reader, table.format(250), dry_run="false")
+    assert api.read("/v1/trains/ore")["axle_loads_kn"] == [250]
+    assert "Imported." in upload(reader, "train_id,axle_load_kn,axle_position_m\nb,200,0\n", dry_run="false").text
+
+
 def test_a_mapping_comes_back_into_the_form_as_it_was_sent():
     sent = {"column_bridge_id": "=a:b", "column_bridge_id_2": "=c", "factor_million_tonnes_per_year": "0.000001"}
     sent |= {"map": "group:Team", "scale": "height_m:0,3", "header_row": "0"}

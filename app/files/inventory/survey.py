@@ -16,15 +16,16 @@ _ROWS_SAMPLED, _EXAMPLES = 50, 2
 
 
 class Survey(NamedTuple):
+    headers: list[str]  # of all sheets. The rest is of those that hold no trains, traffic or influence lines
     examples: dict[str, list[str]]  # some cells of each column, by its title
     found: dict[str, list[str]]  # the titles that serve as each field, also where `ignore` names them
     type_codes: Counter[str]  # the rows that have each
 
 
 def survey(file: IO[bytes], options: ImportOptions) -> Survey:
-    """Of the sheets that do not hold trains, traffic or influence lines."""
-    seen = Survey({}, {}, Counter())
+    seen = Survey([], {}, {}, Counter())
     for each in sorted_tables(file, {}, options.model_copy(update={"ignore": []})):
+        seen.headers.extend(column.title for column in each.table.columns if column.name)
         if each.entries:
             continue
         rows = list(islice(each.table.rows(), _ROWS_SAMPLED))

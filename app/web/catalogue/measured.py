@@ -103,6 +103,7 @@ def of_record(record: Record) -> Shown:
 
 def of_log(log: AxleLog) -> Shown:
     heaviest = [[each.train_id, count(each.row), significant(each.axle_load_kn, 4)] for each in log.heaviest_axles]
+    classes = [[exact(each.from_kn), exact(each.to_kn), count(each.axles)] for each in log.axle_load_histogram]
     left_out = [[each.train_id, count(each.row), each.column, each.reason] for each in log.left_out]
     gaps = [[count(each.row), significant(each.days)] for each in log.gaps]
     return Shown(
@@ -124,6 +125,7 @@ def of_log(log: AxleLog) -> Shown:
         ],
         [
             Table("The heaviest axles", ["Train", ">Row", ">Load (kN)"], heaviest),
+            Table("Axles by class of load", [">From (kN)", ">To (kN)", ">Axles"], classes),
             Table("Trains left out", ["Train", ">Row", "Column", "What is impossible"], left_out),
             Table("Gaps of over a day", [">Before row", ">Length (days)"], gaps),
         ],

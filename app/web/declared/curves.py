@@ -25,7 +25,9 @@ class CurveForm(PageForm):
         "Intercept K", "cycles·MPaᵐ", required=True, when=("given_by", "intercept"), hint="Not its logarithm."
     )
     reference_cycles = Number("Reference cycles", blank="2·10⁶")
-    characteristic_strength_mpa = Number("Design strength", "MPa", blank="The 2.3 % quantile")
+    characteristic_strength_mpa = Number(
+        "Design strength", "MPa", blank="The 2.3 % quantile", hint="For code checks. β follows the strength above."
+    )
     knee_cycles = Number("Knee", "cycles", blank="None", hint="Past it, the second slope holds.")
     slope_after_knee = Number("Second slope", blank="m + 2")
     cutoff_cycles = Number("Cut-off", "cycles", blank="None", hint="Smaller ranges do no damage.")

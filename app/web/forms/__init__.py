@@ -6,8 +6,6 @@ from app.web.forms.form import Group, PageForm, Rows
 from app.web.forms.posting import MAX_FORM_BYTES, Query, filled, posted, read
 from app.web.forms.quantities import NameOrNumber, Quantity
 
-Form = Query
-
 __all__ = [
     "MAX_FORM_BYTES",
     "OWN",
@@ -17,7 +15,6 @@ __all__ = [
     "Confirmation",
     "Day",
     "Editor",
-    "Form",
     "Group",
     "Hidden",
     "NameOrNumber",

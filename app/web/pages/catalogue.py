@@ -14,6 +14,7 @@ from app.catalogue import catalogue
 from app.definitions.base import Id, Text
 from app.definitions.entries import Sourced
 from app.definitions.entry_kinds import ENTRY_MODELS
+from app.definitions.errors import InvalidInput
 from app.definitions.inspections import Inspection
 from app.definitions.references import PRESET, TARGET, Reference
 from app.definitions.results import Json
@@ -23,6 +24,7 @@ from app.web import forms, lists
 from app.web.catalogue.drawings import drawing_of
 from app.web.catalogue.figures import Fact, figures_of, inspection_facts, named
 from app.web.catalogue.kinds import SECTIONS, kind_at
+from app.web.charts.chart import Chart, Missing
 from app.web.rendering import render
 from app.web.routing import new_pages
 
@@ -32,7 +34,7 @@ EntryId = Annotated[Id, path_id("entry", "my-entry")]
 _PAGE_SIZE, USERS_LISTED = 100, 20
 
 
-class ListQuery(forms.Form):
+class ListQuery(forms.Query):
     search: Annotated[Text, Field(max_length=200)] = ""
 
 
@@ -109,6 +111,10 @@ def show_entry(request: Request, service: Using, kind_path: str, entry_id: Entry
         library = entries.library_for(connection, [name])
         users = entry_lists.users_of(connection, name, USERS_LISTED)
     entry = library[name]
+    try:
+        drawing: Chart | Missing | None = drawing_of(entry, library)
+    except InvalidInput as error:  # its page must still open, so that it can be put right
+        drawing = Missing("It cannot be drawn", error.faults[0].detail)
     return render(
         request,
         "catalogue/entry.html",
@@ -117,7 +123,7 @@ def show_entry(request: Request, service: Using, kind_path: str, entry_id: Entry
         is_own=not stored["catalogue"],
         entry=entry,
         figures=figures_of(entry, library),
-        drawing=drawing_of(entry, library),
+        drawing=drawing,
         users=users,
         done=request.query_params.get("done"),
     )
