@@ -25,6 +25,7 @@ _SERVICE_VARIABLE = re.compile(
     r"(\w+_)?(SERVICE_HOST|SERVICE_PORT(_\w+)?|PORT_\d+_(TCP|UDP|SCTP)(_PROTO|_PORT|_ADDR)?)"
 )
 _SERVICE_ADDRESS = re.compile(r"(tcp|udp|sctp)://\S+")
+_TILES = re.compile(r"https?://[A-Za-z0-9.-]+(:[0-9]+)?/([^\s{}]|\{([zxyr]|-y)\})*")
 
 
 class SetupError(Exception):
@@ -52,6 +53,17 @@ class Settings(BaseSettings):
     webhook_url: HttpUrl | None = None
     webhook_secret: SecretStr | None = None
     prune_after_days: Annotated[float, Field(gt=0, le=100_000)] | None = None
+    map_tiles_url: str | None = None
+    map_attribution: str | None = None
+
+    @field_validator("map_tiles_url")
+    @classmethod
+    def _check_tiles(cls, url: str | None) -> str | None:
+        if url and not (_TILES.fullmatch(url) and all(place in url for place in ("{z}", "{x}", "y}"))):
+            raise refusal(
+                "must name one server and hold {z}, {x} and {y}, as https://tiles.example/{z}/{x}/{y}.png does"
+            )
+        return url
 
     @field_validator("port", mode="before")
     @classmethod

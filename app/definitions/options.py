@@ -1,7 +1,7 @@
 """How and when to evaluate."""
 
 import calendar
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
@@ -22,13 +22,18 @@ _POINTS = Field(min_length=1, max_length=MAX_TIMELINE_POINTS)
 Volume = Annotated[float, Field(ge=0, le=1e15)]  # of cycles or trains
 Seed = Annotated[int, Field(ge=0, le=2**63 - 1), WHOLE]
 HorizonYears = Annotated[float, Field(ge=0, le=1000)]
+_EASTERNMOST_ZONE = timedelta(hours=14)
 
 
 def today() -> date:
     return datetime.now(UTC).date()
 
 
-@lru_cache(maxsize=4096)
+def latest_date(day: date) -> date:
+    """The latest that a finding can bear, seen from that day. Today, it may be tomorrow already east of UTC."""
+    return max(day, (datetime.now(UTC) + _EASTERNMOST_ZONE).date()) if day == today() else day
+
+
 @lru_cache(maxsize=4096)
 def year_of(day: date) -> float:
     days_in_year = 366 if calendar.isleap(day.year) else 365

@@ -3,7 +3,7 @@
 from sqlalchemy import Connection
 
 from app.assessment.inputs.cracks import technique_of
-from app.assessment.inspections.findings import check_finding, check_locations
+from app.assessment.inspections.findings import check_date, check_finding, check_locations
 from app.assessment.resolving import curve_of
 from app.catalogue import Library
 from app.definitions.details import Detail
@@ -129,8 +129,7 @@ def _check(connection: Connection, row: DetailRow, finding: Finding) -> Detail:
 
 
 def _check_alone(finding: Finding, library: Library) -> None:
-    if finding.date > today():
-        raise InvalidInput.at("/date", f"{finding.date} lies in the future, after {today()}")
+    check_date(finding.date, today())
     if finding.technique:
         technique_of(finding.technique, library, "/technique")
     if finding.curve:

@@ -17,7 +17,7 @@ from app.definitions.defaults import NO_DEFAULTS, Defaults
 from app.definitions.entry_kinds import ENTRY_KINDS
 from app.definitions.errors import MAX_FAULTS, Fault, InvalidInput, parse
 from app.definitions.network import Network, NetworkBridge, NetworkDetail
-from app.definitions.options import today
+from app.definitions.options import latest_date, today
 from app.definitions.references import Reference
 from app.definitions.results import Json
 from app.files.json_text import MAX_PARTS, read_json
@@ -261,7 +261,7 @@ def _could_be_stored(detail: NetworkDetail) -> bool:
         path_of(detail)
     except InvalidInput:
         return False
-    return all(finding.date <= today() for finding in detail.inspections)
+    return all(finding.date <= latest_date(today()) for finding in detail.inspections)
 
 
 def parsed(text: msgspec.Raw | bytes | mmap.mmap, max_parts: int = MAX_PARTS) -> Any:

@@ -11,7 +11,8 @@ from typing import Any
 
 from sqlalchemy import Connection, Engine
 
-from app.definitions.jobs import ACTIVE_STATES
+from app.definitions.jobs import ACTIVE_STATES, JobRequest
+from app.definitions.options import today
 from app.jobs.crashes import CRASHES_TO_GIVE_UP
 from app.jobs.ending import LAST_PHASE, after_all_details
 from app.jobs.kinds import kind_of_job
@@ -82,9 +83,12 @@ def _take(database: Engine, job_id: int, number: int) -> ChunkRow | None:
 def _load(database: Engine, chunk: ChunkRow) -> list[LoadedDetail]:
     with reading(database) as connection:
         rows = details.by_keys(connection, chunk.detail_pks)
+        # A job that runs past midnight must not rank a detail as it was before a crack.
+        day = JobRequest.model_validate_json(chunk.request).day if chunk.published else today()
+        as_today = day if day < today() else None
         if len(chunk.crashes) >= CRASHES_TO_GIVE_UP:  # reading their definitions may be what crashes
-            return load_details(connection, rows, definition_of=lambda _: None)
-        return load_details(connection, rows)
+            return load_details(connection, rows, definition_of=lambda _: None, as_today=as_today)
+        return load_details(connection, rows, as_today=as_today)
 
 
 def _storing(settings: Settings, kind: KindOfJob[Any], chunk: ChunkRow, answers: Sequence[DetailAnswer]) -> _Store:

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from sqlalchemy import Connection
 
 from app.assessment.case_inputs import CaseInputs, Group
+from app.assessment.inputs.inspection_history import brought_forward
 from app.assessment.inspections.findings import history_for
 from app.assessment.resolving import Case
 from app.assessment.stages.bridge import Unresolved
@@ -67,14 +68,18 @@ def load_details(
     also_named: Iterable[Reference] = (),
     defaults: Defaults | None = None,
     with_groups: bool = True,
+    as_today: date | None = None,
 ) -> list[LoadedDetail]:
     """In the order of `rows`, with a few queries for any number of them.
 
     `definition_of`, `findings` by the detail's key, and `defaults` stand in for what is stored.
     The library holds `also_named` too. Only what evaluates nothing may do without the groups.
+    `as_today` is a day that has ended but is still ranked as today: the next day's findings count on it.
     """
     if findings is None:
         findings = findings_of(connection, [row.pk for row in rows])
+    if as_today:
+        findings = {pk: brought_forward(own, as_today) for pk, own in findings.items()}
     if defaults is None:
         defaults = read_defaults(connection)
     parts, all_named = [], set(also_named)
@@ -86,7 +91,7 @@ def load_details(
         parts.append((row, detail, own, named))
     library = entries.library_for(connection, all_named)
     loaded = [LoadedDetail(*part, library, defaults=defaults) for part in parts]
-    return _in_groups(connection, loaded) if with_groups else loaded
+    return _in_groups(connection, loaded, as_today) if with_groups else loaded
 
 
 def _group_of(loaded: LoadedDetail) -> GroupKey | None:
@@ -94,7 +99,7 @@ def _group_of(loaded: LoadedDetail) -> GroupKey | None:
     return GroupKey(loaded.row.bridge_pk, name) if name else None
 
 
-def _in_groups(connection: Connection, loaded: list[LoadedDetail]) -> list[LoadedDetail]:
+def _in_groups(connection: Connection, loaded: list[LoadedDetail], as_today: date | None) -> list[LoadedDetail]:
     """Groups that have had no crack cost one query in all."""
     keys = [_group_of(each) if each.detail else None for each in loaded]
     if not any(keys):
@@ -108,7 +113,7 @@ def _in_groups(connection: Connection, loaded: list[LoadedDetail]) -> list[Loade
         return loaded
     others = details.inspected_in(connection, cracked, but=[each.row.pk for each in loaded])
     members = defaultdict(list)
-    for each in (*loaded, *load_details(connection, others, with_groups=False)):
+    for each in (*loaded, *load_details(connection, others, with_groups=False, as_today=as_today)):
         if each.findings and not each.row.deleted:
             members[_group_of(each)].append(each)
     groups: dict[GroupKey | None, Group] = {key: _group(members[key]) for key in cracked}

@@ -99,7 +99,7 @@ def preview_of(
             draft = form.draft()
             preview["sketches"] = [] if preview["compiling"] else _sketches(connection, draft)
             detail = settled(definition(form))
-            row = _row(connection, bridge_id, detail_id or "".join(filter(str.isprintable, draft["id"])))
+            row = _row(connection, bridge_id, detail_id or "".join(filter(str.isprintable, draft.get("id", ""))))
             detail = detail.marked(as_stored(row), year_of(today()))
             (changed,) = load_details(connection, [row._replace(deleted=False)], definition_of=lambda _: detail)
             present = load_details(connection, [row]) if detail_id else []

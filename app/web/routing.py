@@ -75,7 +75,9 @@ class _PageRoute(APIRoute):
             except problems.TRANSLATED as error:
                 response = await _refusal(request, error)
             mark_for_excel(response)
-            response.headers.update(PAGE_HEADERS)
+            for name, value in PAGE_HEADERS.items():
+                if name != "Content-Security-Policy" or name not in response.headers:  # the map may allow tiles
+                    response.headers[name] = value
             cookies.keep_form_secret(request, response)
             return response
 

@@ -8,6 +8,7 @@ from app.web.pages import (
     bridge,
     bridge_editing,
     bridge_inspections,
+    bridges,
     catalogue,
     catalogue_editing,
     comparisons,
@@ -38,7 +39,7 @@ def install(app: FastAPI) -> None:
     of_a_detail = detail, findings, bridge_inspections, inheritance, what_if, comparisons
     for page in (network, measurements, imports, bridge, *of_a_detail, schedule, jobs, scenarios, exports, signing_in):
         add_routes(app, page.router)
-    for page in (bridge_editing, detail_editing):
+    for page in (bridges, bridge_editing, detail_editing):
         add_routes(app, page.router)
     add_routes(app, manual.router)
     add_routes(app, signing_in.out_router)

@@ -62,6 +62,9 @@ def test_a_screening_detail_becomes_ones_own_and_comes_back(reader, api):
     assert own.keys().isdisjoint({"screening", "screening_cov"})
     assert set() < set(own["assumed"]) < set(before["assumed"])
 
+    reader.fill(reader.open(f"{url}/edit"), confirmed="true")
+    assert api.read(f"/v1{url}") == {key: value for key, value in own.items() if key != "assumed"}
+
     asked = reader.open(f"{url}/delete")
     assert "The screening detail that it replaced comes back" in asked.text
     assert [reader.fill(asked).status for _ in range(2)] == [200, 200]

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple, assert_never
 
+from pydantic import Field
+
 from app.assessment.inputs.group_evidence import GroupEvidence
 from app.definitions.cracks import ASSUMED_CRITICAL_MM
 from app.definitions.inspections import Finding
-from app.definitions.options import year_of
-from app.definitions.results import Condition
+from app.definitions.options import latest_date, year_of
+from app.definitions.results import Condition, Json
 from app.fatigue.fracture.pace import has_grown
 
 
@@ -124,12 +126,34 @@ class InspectionHistory(NamedTuple):
         return history._replace(unexplained=self.unexplained, group=self.group)
 
 
+class _BroughtForward(Finding):
+    dated: date = Field(exclude=True)
+
+
+def brought_forward(findings: Sequence[Finding], day: date) -> list[Finding]:
+    """East of UTC, a finding of today can bear tomorrow's date. It counts at once, as the last of this day."""
+    kept, moved = [], []
+    for finding in findings:
+        if (finding.date - day).days == 1:
+            fields: Json = dict(finding) | {"date": day, "dated": finding.date}
+            moved.append(_BroughtForward.model_construct(finding.model_fields_set, **fields))
+        else:
+            kept.append(finding)
+    return [*kept, *moved]
+
+
+def date_on_record(finding: Finding) -> date:
+    return finding.dated if isinstance(finding, _BroughtForward) else finding.date
+
+
 def history_of(
     findings: Sequence[Finding], as_of: date = date.max, critical_mm: float = ASSUMED_CRITICAL_MM, locations: int = 1
 ) -> InspectionHistory:
     """Later findings are left out. Those of one day count in the order given."""
     if not findings:
         return InspectionHistory()
+    if latest_date(as_of) > as_of:
+        findings = brought_forward(findings, as_of)
     known = sorted((finding for finding in findings if finding.date <= as_of), key=lambda finding: finding.date)
     history = InspectionHistory(tuple(known), locations=locations)
     for finding in known:

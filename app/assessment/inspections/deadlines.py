@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from app.assessment.inputs.inspection_history import InspectionHistory
+from app.assessment.inputs.inspection_history import InspectionHistory, date_on_record
 from app.assessment.inspections.dates import Due
 from app.definitions.inspections import Finding
 from app.definitions.plans import InspectionKind
@@ -63,7 +63,7 @@ def deadline_of(due: Due, history: InspectionHistory, *, is_planned: bool, is_co
 
 def _described(finding: Finding) -> str:
     """What of it bears on a date."""
-    return f"{finding.date} {finding.finding} {finding.cause} {bool(finding.curve)}"
+    return f"{date_on_record(finding)} {finding.finding} {finding.cause} {bool(finding.curve)}"
 
 
 def _from_day(history: InspectionHistory, since: date | None, takes_any: bool) -> list[Finding]:

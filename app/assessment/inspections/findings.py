@@ -13,7 +13,7 @@ from app.definitions.curves import Curve
 from app.definitions.details import Detail
 from app.definitions.errors import Fault, InvalidInput
 from app.definitions.inspections import Finding
-from app.definitions.options import year_of
+from app.definitions.options import latest_date, year_of
 from app.definitions.results import Json
 
 
@@ -34,10 +34,14 @@ def check_locations(detail: Detail, finding: Finding) -> None:
         raise InvalidInput.at("/locations", f"must be at most the detail's count, which is {detail.count:,}")
 
 
+def check_date(found_on: date, day: date) -> None:
+    if found_on > latest_date(day):
+        raise InvalidInput.at("/date", f"{found_on} lies in the future, after {day}")
+
+
 def check_finding(case: Case, finding: Finding, latest: date) -> None:
     """Raises InvalidInput, with pointers from the finding. The case's library holds what it names."""
-    if finding.date > latest:
-        raise InvalidInput.at("/date", f"{finding.date} lies in the future, after {latest}")
+    check_date(finding.date, latest)
     if year_of(finding.date) < (first_year := case.first_traffic_year) < math.inf:
         raise InvalidInput.at("/date", f"{finding.date} is before the detail's first traffic, in {first_year:g}")
     check_locations(case.detail, finding)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from app.assessment.case_inputs import CaseInputs
 from app.assessment.inputs.cracks import planned_technique, technique_of, technique_used
 from app.assessment.inspections.contradictions import with_unexplained_crack
-from app.assessment.inspections.findings import history_for
+from app.assessment.inspections.findings import check_date, history_for
 from app.assessment.screening.screener import WITHOUT_TYPE
 from app.catalogue import Library
 from app.definitions.bridge_inspections import BridgeInspection
@@ -28,8 +28,7 @@ class Findings(NamedTuple):
 
 def findings_from(inspection: BridgeInspection, details: Mapping[str, CaseInputs], library: Library) -> Findings:
     """`library` holds what the inspection names. Raises InvalidInput, with pointers from the inspection."""
-    if inspection.date > today():
-        raise InvalidInput.at("/date", f"{inspection.date} lies in the future, after {today()}")
+    check_date(inspection.date, today())
     technique = technique_of(inspection.technique, library, "/technique")
     if not details:
         raise InvalidInput.at("/details", "the bridge has no details to record an inspection of")

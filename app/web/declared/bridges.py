@@ -13,7 +13,7 @@ class StructureForm(PageForm):
     tracks = Number("Tracks", whole=True)
     line_speed_kmh = Number("Line speed", "km/h")
     traffic = Choice("Traffic", TRAFFIC, blank="From the tonnage", hint="Of one track, past and future.")
-    million_tonnes_per_year = Number("Or tonnage", "million tonnes a year", hint="Today's, on the busiest track.")
+    million_tonnes_per_year = Number("Or tonnage", "Mt a year", hint="Million tonnes today, on the busiest track.")
     joints = Choice("Joints", {"riveted": "Riveted", "welded": "Welded", "bolted": "Bolted"}, blank=_FROM_YEAR)
     material = Choice("Material", {"wrought_iron": "Wrought iron", "steel": "Steel"}, blank=_FROM_YEAR)
     rating = Number("Load rating", blank="By its design rules", hint="At 1 it just carries load model 71 with Φ₂.")

@@ -1,6 +1,7 @@
 """A detail, whole."""
 
 from app.definitions.references import CURVE, PRESET, TARGET
+from app.definitions.results import Json
 from app.web.declared.bridges import CostsForm
 from app.web.declared.curves import CurveForm, TargetForm, UncertaintyForm
 from app.web.declared.inspection import CrackForm, InspectionForm
@@ -91,7 +92,7 @@ class _Checks(PageForm):
 
 
 class DetailForm(PageForm):
-    name = Text("Name", hint="What people call it.")
+    name = Text("Name", wide=True)
     loading = Group(LoadingForm, "Member and loading", required=True)
     strength = Group(_Strength, "Fatigue strength", to="")
     reliability = Group(_Reliability, "Uncertainty and target", to="")
@@ -111,6 +112,15 @@ class DetailForm(PageForm):
         folded=True,
         hint="For a programme of work. What is blank is the bridge's or the programme's.",
     )
+    confirmed = Check(
+        "I have checked what screening assumed, and it is no longer an assumption",
+        to=None,
+        wide=True,
+        hint="Results then stop warning of it. A size by rating also loses screening's wider scatter, which raises β.",
+    )
+
+    def from_form(self, document: Json) -> Json:
+        return {key: value for key, value in document.items() if key != "assumed" or not self.confirmed.text}
 
 
 class NewDetailForm(DetailForm):

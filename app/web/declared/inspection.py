@@ -73,4 +73,4 @@ class InspectionForm(PageForm):
     min_interval_days = Number("Shortest interval", "days", blank="7", hint="Below it, the plan asks for action.")
     reference_years = Number("Reference period", "years", blank="25", hint="Over which rupture is counted.")
     second_technique = Choice("Supplementary technique", TECHNIQUE, blank="None", to="supplementary/technique")
-    second_interval = Number("Supplementary interval", "years", to="supplementary/interval_years")
+    second_interval = Number("Its interval", "years", to="supplementary/interval_years")

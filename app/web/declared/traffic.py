@@ -24,7 +24,7 @@ class TrafficPeriodForm(PeriodForm):
     mix = Choice("Mix of trains", TRAFFIC, blank="None")
     axle_log = Choice("Or an axle-load log", AXLE_LOG, blank="None")
     trains_per_day = Number("Scaled to", "trains a day", blank="Not scaled")
-    million_tonnes_per_year = Number("Or scaled to", "million tonnes a year", blank="Not scaled")
+    million_tonnes_per_year = Number("Or scaled to", "Mt a year", blank="Not scaled", hint="Million gross tonnes.")
     trains = Rows(RunForm, "Single trains", "train")
 
 

@@ -252,8 +252,11 @@ class Group(Part):
     @property
     def is_open(self) -> bool:
         inner = [part for _, part in self.form.walk()]
-        has_content = any(part.errors or part.focused or (part.stored and part.text) for part in inner)
-        return has_content or bool(self.errors) or not self.is_untouched
+        if self.errors or not self.is_untouched or any(part.errors or part.focused for part in inner):
+            return True
+        if self.when:  # the choice before it already says that it holds something
+            return self.stored is None
+        return any(part.stored and part.text for part in inner)
 
     def texts(self) -> dict[str, str]:
         return self.form.texts()

@@ -27,7 +27,7 @@ def _recording(request: Request, service: Service, bridge_id: str) -> Editor[Bri
     def page(connection: Connection, form: BridgeInspectionForm) -> Response:
         bridge = bridges.get(connection, bridge_id)
         about = f"Inspection of {bridge.name or bridge.id}", "Record that no crack was found", to_bridge(bridge)
-        return form_page(request, form, *about, refused="The inspection was not recorded.")
+        return form_page(request, form, *about, refused="The inspection was not recorded.", section="Bridges")
 
     return Editor(request, service, BridgeInspectionForm, page)
 

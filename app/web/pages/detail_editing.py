@@ -58,6 +58,8 @@ def _page(
         detail = details.get(connection, bridge_id, detail_id)
         about = on_record(connection, detail) | {"crumbs": to_detail(connection, detail)}
         about["explained"] = about["stored"] and comparisons.id_before(connection, about["stored"]["id"])
+    if not (form.stored or {}).get("assumed"):
+        del form["confirmed"]
     return render(request, "detail_form.html", form=form, bridge=bridge, preview=preview, **about)
 
 
@@ -68,6 +70,8 @@ async def _previewed(editor: Editor[_Form], sent: Mapping[str, Any], bridge_id: 
         request, service = editor.request, editor.service
         with reading(service.database) as connection:
             form = editor.as_sent(connection, sent).offer(connection)
+        if detail_id is None:
+            form.part("id").required = False  # β does not depend on it
         preview = preview_of(service, bridge_id, detail_id, form, _definition)
         if request.headers.get("spanlife-in-place"):
             return render(request, "parts/preview.html", preview=preview, form=form)
@@ -153,7 +157,9 @@ def _deleting(request: Request, service: Service, bridge_id: str, detail_id: str
         if stored and stored["verdict"] == "cracked":
             consequences.append("It is cracked. If it was mended or renewed, record that as a finding instead.")
         crumbs = to_detail(connection, detail)
-        return confirmation_page(request, form, f"Delete {detail_id}?", "Delete the detail", crumbs, consequences)
+        return confirmation_page(
+            request, form, f"Delete {detail_id}?", "Delete the detail", crumbs, consequences, section="Bridges"
+        )
 
     return Editor(request, service, Confirmation, page, read)
 

@@ -72,7 +72,9 @@ def _recording(request: Request, service: Service, bridge_id: str, detail_id: st
     def page(connection: Connection, form: FindingForm) -> Response:
         detail = details.get(connection, bridge_id, detail_id)
         about = "Record a finding", "Record the finding", to_detail(connection, detail)
-        return form_page(request, fitted(form, detail), *about, refused="The finding was not recorded.")
+        return form_page(
+            request, fitted(form, detail), *about, refused="The finding was not recorded.", section="Bridges"
+        )
 
     return Editor(request, service, FindingForm, page)
 
@@ -115,7 +117,9 @@ def _correcting(
         else:
             about = f"Correct finding {number}", "Save the correction"
             lede = "Correct only a mistake. If a crack has grown or was repaired, record a new finding."
-        return form_page(request, fitted(form, detail), *about, to_detail(connection, detail), lede=lede)
+        return form_page(
+            request, fitted(form, detail), *about, to_detail(connection, detail), lede=lede, section="Bridges"
+        )
 
     return Editor(request, service, CorrectionForm, page, read)
 
@@ -161,7 +165,13 @@ def _withdrawing(
             consequences.append("Withdraw a crack only if it was never there. If it was mended, record the repair.")
         crumbs = to_detail(connection, details.get(connection, bridge_id, detail_id))
         return confirmation_page(
-            request, form, f"Withdraw finding {number}?", "Withdraw the finding", crumbs, consequences
+            request,
+            form,
+            f"Withdraw finding {number}?",
+            "Withdraw the finding",
+            crumbs,
+            consequences,
+            section="Bridges",
         )
 
     return Editor(request, service, WithdrawalForm, page, read)

@@ -1,9 +1,10 @@
-// Renews the sketch and β beside a detail's form, a moment after each change.
+// Renews the sketch and β beside a detail's form, a moment after each change, and asks before typing is lost.
 "use strict";
 
 const PAUSE_MS = 500;
 let previewTimer;
 let previewsAsked = 0;
+let isUnsaved = false;
 
 function outdatePreview() {
   clearTimeout(previewTimer);
@@ -29,15 +30,18 @@ async function renewPreview() {
 if (document.getElementById("preview")) {
   for (const kind of ["input", "reshaped"]) {
     document.addEventListener(kind, () => {
+      isUnsaved = true;
       outdatePreview();
       previewTimer = setTimeout(renewPreview, PAUSE_MS);
     });
   }
   document.addEventListener("submit", (event) => {
     clearTimeout(previewTimer);
+    if (!event.submitter?.name) isUnsaved = false;
     if (event.submitter?.name !== "preview") return;
     event.preventDefault();
     renewPreview();
   });
+  addEventListener("beforeunload", (event) => isUnsaved && event.preventDefault());
   renewPreview();
 }
