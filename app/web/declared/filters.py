@@ -1,7 +1,9 @@
 """The forms that narrow a list."""
 
+from app.store.bridge_finder import STANDINGS
 from app.web.choices import route_options
 from app.web.forms import Choice, Day, PageForm, Text
+from app.web.words import words
 
 
 class BridgeFilters(PageForm):
@@ -38,6 +40,16 @@ class RankingFilters(BridgeFilters):
             "beta_annual": "β annual",
             "remaining_life": "Remaining life",
         },
+    )
+
+
+class FinderFilters(BridgeFilters):
+    search = Text("Search", blank="Name, id, route or tag", leading=True, wide=True)
+    show = Choice(
+        "Show",
+        {name: words(name) for name in STANDINGS} | {"no_position": "With no position"},
+        blank="All bridges",
+        leading=True,
     )
 
 

@@ -12,11 +12,12 @@ from pydantic import Field
 from app.api.requests import Using
 from app.definitions.base import Text
 from app.definitions.errors import InvalidInput
-from app.store import bridge_finder, bridges, overview
+from app.store import bridge_finder, bridges
 from app.store.bridge_finder import STANDINGS, Area, Search, Standing
 from app.store.database import reading
 from app.web import forms, lists
 from app.web.clusters import clusters, extent
+from app.web.declared.filters import FinderFilters
 from app.web.pages.network import BridgeQuery
 from app.web.rendering import PAGE_HEADERS, render
 from app.web.routing import new_pages
@@ -69,8 +70,7 @@ def show_bridges(request: Request, service: Using, deleted: Annotated[Text, Fiel
             query=query,
             found=found,
             looks=_LOOKS,
-            shows=[*((name, words(name)) for name in STANDINGS), ("no_position", "With no position")],
-            routes=overview.routes(connection),
+            form=FinderFilters(request.query_params).offer(connection),
             deleted=deleted if deleted and not bridges.find(connection, deleted) else None,
             tiles_url=settings.map_tiles_url,
             attribution=settings.map_attribution,
