@@ -1,18 +1,16 @@
 """Axle-load logs. An answer leaves out the packed trains, which only an export needs."""
 
-import tempfile
 from typing import Annotated
 
-import anyio
 from fastapi import Query, Request, Response
 
 from app.api.answers import tagged
-from app.api.bodies import spool_body
 from app.api.conditions import Conditional
 from app.api.lists import Listed
 from app.api.requests import CREATED, Using, path_id
 from app.api.routing import new_router
 from app.api.shapes import List, MergePatch, StoredAxleLog
+from app.api.uploads import file_body, read_upload
 from app.api.writing import edit_entries
 from app.definitions import examples
 from app.definitions.axle_logs import AxleLogOptions
@@ -30,13 +28,6 @@ router = new_router("Trains and traffic")
 MAX_LOG_BYTES = 4 * 2**30
 LogId = Annotated[Id, path_id("axle log", "my-axle-log")]
 _ONE = "/axle-logs/{id:id}"
-_BODY = {
-    "required": True,
-    "content": {
-        "text/csv": {"schema": {"type": "string"}, "example": examples.AXLE_LOG_TEXT},
-        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
-    },
-}
 
 
 def _summary(stored: Json) -> Json:
@@ -47,7 +38,7 @@ def _shown(saved: Saved) -> Response:
     return tagged(_summary(saved.resource), created=saved.created, tag_of=saved.resource)
 
 
-@router.put(_ONE, response_model=StoredAxleLog, responses=CREATED, openapi_extra={"requestBody": _BODY})
+@router.put(_ONE, response_model=StoredAxleLog, responses=CREATED, openapi_extra=file_body(examples.AXLE_LOG_TEXT))
 async def put_axle_log(
     request: Request, service: Using, id: LogId, options: Annotated[AxleLogOptions, Query()], conditions: Conditional
 ) -> Response:
@@ -55,9 +46,7 @@ async def put_axle_log(
 
     A change makes the results of its users stale. A bad row is refused by row and column, and nothing is stored.
     """
-    with tempfile.TemporaryFile() as body:
-        await spool_body(request, body, MAX_LOG_BYTES)
-        log = await anyio.to_thread.run_sync(read_axle_log, body, options, limiter=service.readings)
+    log = await read_upload(request, service, MAX_LOG_BYTES, lambda body: read_axle_log(body, options))
     name = Reference(AXLE_LOG, id)
     return await edit_entries(service, lambda connection: _shown(save_entry(connection, name, log, conditions.check)))
 

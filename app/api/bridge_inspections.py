@@ -1,12 +1,12 @@
 """One clean inspection of a whole bridge."""
 
-import hashlib
 
 from fastapi import Request, Response
 from sqlalchemy import Connection
 
 from app.api.answers import answer
 from app.api.bridges import BRIDGE
+from app.api.idempotency import fingerprint_of
 from app.api.requests import BridgeId, IdempotencyKey, Using
 from app.api.routing import new_router
 from app.api.shapes import StoredFinding
@@ -39,7 +39,7 @@ async def record_bridge_inspection(
     request: Request, service: Using, bridge_id: BridgeId, inspection: BridgeInspection, key: IdempotencyKey = None
 ) -> Response:
     """Record a clean inspection of all of a bridge's details, or of some. It leaves a cracked detail as it is."""
-    fingerprint = hashlib.sha256(f"{request.url.path} {inspection.to_json()}".encode()).digest()
+    fingerprint = fingerprint_of(request, inspection)
 
     def change(connection: Connection) -> Json:
         return once(connection, key, fingerprint, lambda: record_for_bridge(connection, bridge_id, inspection))

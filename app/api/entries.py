@@ -1,4 +1,4 @@
-"""The catalogue and the user's own entries. Every kind has the same five routes."""
+"""The catalogue and the user's own entries. Every kind has the same routes."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any

@@ -1,6 +1,5 @@
 """Findings: recording, correcting and listing them."""
 
-import hashlib
 from typing import Annotated
 
 from fastapi import Query, Request, Response
@@ -10,6 +9,7 @@ from app.api.answers import answer, etag_of, tagged
 from app.api.bridges import DETAIL
 from app.api.conditions import Conditional
 from app.api.feed import ChangedSince, followable, followed
+from app.api.idempotency import fingerprint_of
 from app.api.lists import Listed
 from app.api.requests import BridgeId, DetailId, DetailsFiltered, IdempotencyKey, Using, path_number
 from app.api.routing import new_router
@@ -48,7 +48,7 @@ async def record_finding(
 
     With a known `external_id`, new values correct that finding, and those that were last sent change nothing.
     """
-    fingerprint = hashlib.sha256(f"{request.url.path} {finding.to_json()}".encode()).digest()
+    fingerprint = fingerprint_of(request, finding)
 
     def change(connection: Connection) -> Json:
         saved = receive(connection, bridge_id, detail_id, finding)

@@ -1,18 +1,16 @@
 """Importing and exporting a network."""
 
-import tempfile
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-import anyio
 from fastapi import Query, Request, Response
 
 from app.api.answers import answer
-from app.api.bodies import spool_body
 from app.api.lists import FORMATS, download
 from app.api.requests import IdempotencyKey, Using
 from app.api.routing import new_router
 from app.api.shapes import ImportReport
+from app.api.uploads import file_body, read_upload
 from app.definitions.imports import ImportOptions
 from app.edits.imports import import_file
 from app.files.exporting import NetworkFormat, export_network
@@ -25,15 +23,10 @@ MAX_IMPORT_BYTES = 2**30
 _NETWORK = {"schema": {"$ref": "#/components/schemas/Network"}}
 _FILES = {FORMATS[name][0]: {"schema": {"type": "string", "format": "binary"}} for name in ("csv", "xlsx")}
 _TABLE = "bridge_id,detail_id,curve,from_year,range_mpa,cycles_per_day\nexample-2,chord,en1993-71,1935,35,40\n"
-_BODY: dict[str, Any] = {
-    "application/json": {**_NETWORK},
-    "text/csv": {"schema": {"type": "string"}, "example": _TABLE},
-    "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
-}
 
 
 @router.post(
-    "/imports", response_model=ImportReport, openapi_extra={"requestBody": {"required": True, "content": _BODY}}
+    "/imports", response_model=ImportReport, openapi_extra=file_body(_TABLE, {"application/json": {**_NETWORK}})
 )
 async def import_a_network(
     request: Request, service: Using, options: Annotated[ImportOptions, Query()], key: IdempotencyKey = None
@@ -42,10 +35,8 @@ async def import_a_network(
 
     Nothing is deleted without `retire_missing`. Read `notes`: they name the stored fields that the import erases.
     """
-    with tempfile.TemporaryFile() as body:
-        await spool_body(request, body, MAX_IMPORT_BYTES)
-        work = partial(import_file, service.database, service.settings, body, options, key)
-        return answer(await anyio.to_thread.run_sync(work, limiter=service.readings))
+    work = partial(import_file, service.database, service.settings, options=options, idempotency_key=key)
+    return answer(await read_upload(request, service, MAX_IMPORT_BYTES, work))
 
 
 @router.get("/imports/template", response_class=Response, responses={200: {"content": _FILES}})

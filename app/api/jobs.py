@@ -1,6 +1,5 @@
 """Jobs: starting, watching and cancelling them."""
 
-import hashlib
 import time
 from collections.abc import Callable
 from typing import Annotated
@@ -12,6 +11,7 @@ from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
 from app.api.answers import answer
+from app.api.idempotency import submitted_once
 from app.api.lists import Listed
 from app.api.ranking import Selected
 from app.api.requests import IdempotencyKey, Using, path_number
@@ -24,7 +24,6 @@ from app.definitions.results import Json
 from app.jobs import submitting
 from app.jobs.kinds import kind_of_job
 from app.store import job_changes, jobs
-from app.store.idempotency import once
 from app.store.paging import Page, Window
 
 router = new_router("Jobs")
@@ -46,11 +45,11 @@ def start_job(
     """Evaluate stored details on the workers, and keep the results."""
     with service.database.begin() as connection:
 
-        def submit() -> Json:
+        def submit() -> int:
             submitting.check_scope(connection, request.scope)
-            return {"id": submitting.submit(connection, service.settings, request).id}
+            return submitting.submit(connection, service.settings, request).id
 
-        job_id = once(connection, key, hashlib.sha256(request.model_dump_json().encode()).digest(), submit)["id"]
+        job_id = submitted_once(connection, key, request, submit)
         return answer(jobs.as_json(jobs.get(connection, job_id)), 202, {"Location": f"/v1/jobs/{job_id}"})
 
 

@@ -1,6 +1,5 @@
 """Programmes: what to inspect, renew and strengthen in each year, under a budget."""
 
-import hashlib
 from functools import partial
 from typing import Annotated
 
@@ -8,6 +7,7 @@ from fastapi import Query, Response
 from starlette.concurrency import run_in_threadpool
 
 from app.api.answers import answer
+from app.api.idempotency import submitted_once
 from app.api.jobs import InStates, Wait, awaited
 from app.api.lists import Listed, ListedOrCalendar
 from app.api.requests import Filtered, IdempotencyKey, Using, path_number
@@ -26,7 +26,6 @@ from app.edits import programmes as edits
 from app.files.programme_calendar import write_actions
 from app.store import programme_reports, programmes
 from app.store.database import reading
-from app.store.idempotency import once
 
 router = new_router("Programmes")
 ProgrammeId = Annotated[int, path_number("programme", example=3)]
@@ -36,11 +35,10 @@ _ONE = "/programmes/{programme_id}"
 @router.post("/programmes", status_code=202, response_model=Programme)
 def start_programme(service: Using, request: ProgrammeRequest, key: IdempotencyKey = None) -> Response:
     """Propose the work of the coming years, as a job. No detail, finding or schedule is changed."""
-    fingerprint = hashlib.sha256(request.model_dump_json().encode()).digest()
     with service.database.begin() as connection:
-        number = once(
-            connection, key, fingerprint, lambda: {"id": edits.start_programme(connection, service.settings, request)}
-        )["id"]
+        number = submitted_once(
+            connection, key, request, lambda: edits.start_programme(connection, service.settings, request)
+        )
         return answer(programmes.get(connection, number), 202, {"Location": f"/v1/programmes/{number}"})
 
 

@@ -1,18 +1,16 @@
 """Measured records."""
 
-import tempfile
 from typing import Annotated
 
-import anyio
 from fastapi import Query, Request, Response
 
 from app.api.answers import as_saved, tagged
-from app.api.bodies import spool_body
 from app.api.conditions import Conditional
 from app.api.lists import Listed
 from app.api.requests import CREATED, Using, path_id
 from app.api.routing import new_router
 from app.api.shapes import List, ListedRecord, MergePatch, StoredRecord
+from app.api.uploads import file_body, read_upload
 from app.api.writing import edit_entries
 from app.assessment.loading.residue import with_caution
 from app.definitions import examples
@@ -33,13 +31,6 @@ MAX_RECORD_BYTES = 16 * 2**30
 RecordId = Annotated[Id, path_id("record", "my-record")]
 SeriesId = Annotated[Id, path_id("series", "my-series")]
 _ONE, _SERIES = "/records/{id:id}", "/record-series/{id:id}"
-_BODY = {
-    "required": True,
-    "content": {
-        "text/csv": {"schema": {"type": "string"}, "example": examples.RECORD_TEXT},
-        "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
-    },
-}
 
 
 def _cautioned(stored: Json) -> Json:
@@ -53,7 +44,7 @@ def _summary(stored: Json) -> Json:
     return {name: value for name, value in _cautioned(stored).items() if name in ListedRecord.model_fields}
 
 
-@router.put(_ONE, response_model=StoredRecord, responses=CREATED, openapi_extra={"requestBody": _BODY})
+@router.put(_ONE, response_model=StoredRecord, responses=CREATED, openapi_extra=file_body(examples.RECORD_TEXT))
 async def put_record(
     request: Request, service: Using, id: RecordId, options: Annotated[RecordOptions, Query()], conditions: Conditional
 ) -> Response:
@@ -61,9 +52,7 @@ async def put_record(
 
     A change makes the results of its users stale, and of its series' users. 409 says why it cannot join a series.
     """
-    with tempfile.TemporaryFile() as body:
-        await spool_body(request, body, MAX_RECORD_BYTES)
-        record = await anyio.to_thread.run_sync(read_record, body, options, limiter=service.readings)
+    record = await read_upload(request, service, MAX_RECORD_BYTES, lambda body: read_record(body, options))
     name = Reference(RECORD, id)
     return await edit_entries(
         service, lambda connection: as_saved(save_entry(connection, name, record, conditions.check))

@@ -1,6 +1,5 @@
 """Scenarios: what a change in traffic would do to the network."""
 
-import hashlib
 from collections.abc import Callable
 from typing import Annotated
 
@@ -9,6 +8,7 @@ from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
 from app.api.answers import answer
+from app.api.idempotency import submitted_once
 from app.api.jobs import InStates, Wait, awaited
 from app.api.lists import Listed
 from app.api.requests import Filtered, IdempotencyKey, Using, path_number
@@ -27,7 +27,6 @@ from app.definitions.scenarios import (
 from app.jobs.submitting import submit_scenario
 from app.store import outcomes, scenarios
 from app.store.database import reading
-from app.store.idempotency import once
 
 router = new_router("Scenarios")
 ScenarioId = Annotated[int, path_number("scenario", example=2)]
@@ -37,11 +36,10 @@ _ONE = "/scenarios/{scenario_id}"
 @router.post("/scenarios", status_code=202, response_model=Scenario)
 def start_scenario(service: Using, request: ScenarioRequest, key: IdempotencyKey = None) -> Response:
     """Compare stored details with and without a change in traffic, as a job. The ranking and the schedule stay."""
-    fingerprint = hashlib.sha256(request.model_dump_json().encode()).digest()
     with service.database.begin() as connection:
-        number = once(
-            connection, key, fingerprint, lambda: {"id": submit_scenario(connection, service.settings, request)}
-        )["id"]
+        number = submitted_once(
+            connection, key, request, lambda: submit_scenario(connection, service.settings, request)
+        )
         return answer(scenarios.get(connection, number), 202, {"Location": f"/v1/scenarios/{number}"})
 
 
