@@ -29,6 +29,8 @@ from app.store.paging import Count, Page, Window, count_of, fetch_page
 from app.store.rows import Query, first_row, one_row
 from app.store.tables import bridges, chunks, details, jobs, schedule, standings
 
+# What a scenario or a programme shows of its job.
+PROGRESS_FIELDS = ("id", "state", "total", "done", "failed", "created_at", "finished_at")
 _ACTIVE = jobs.c.state.in_(ACTIVE_STATES)
 
 

@@ -23,6 +23,7 @@ from app.store import entries
 from app.store.bridges import BridgeFilter
 from app.store.database import among, copy_into
 from app.store.errors import Conflict, NotFound
+from app.store.jobs import PROGRESS_FIELDS
 from app.store.paging import Count, Page, Window, count_of, fetch_page
 from app.store.rows import Query, first_row
 from app.store.tables import (
@@ -36,9 +37,8 @@ from app.store.tables import (
     programmes,
 )
 
-_OF_JOB = ("id", "state", "total", "done", "failed", "created_at", "finished_at")
 _WITH_JOB = select(
-    programmes.c.request, programmes.c.fingerprint, programmes.c.answer, *(jobs.c[name] for name in _OF_JOB)
+    programmes.c.request, programmes.c.fingerprint, programmes.c.answer, *(jobs.c[name] for name in PROGRESS_FIELDS)
 ).select_from(programmes.join(jobs))
 _UNITS_AT_ONCE = 500
 
@@ -175,7 +175,7 @@ def _as_json(connection: Connection, row: _ProgrammeRow, todays: dict[str, Input
         {"id": row.id}
         | dict.fromkeys(Programme.model_fields)
         | answer
-        | {name: getattr(row, name) for name in _OF_JOB}
+        | {name: getattr(row, name) for name in PROGRESS_FIELDS}
         | own
     )
 

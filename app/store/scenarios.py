@@ -17,14 +17,14 @@ from app.definitions.scenarios import ScenarioRequest, TrafficChange
 from app.store.database import copy_into
 from app.store.details import DetailRow
 from app.store.errors import Conflict, NotFound
+from app.store.jobs import PROGRESS_FIELDS
 from app.store.paging import Count, Page, Window, count_of, fetch_page
 from app.store.results import NEVER_CURRENT
 from app.store.rows import first_row
 from app.store.tables import jobs, outcomes, scenarios
 from app.store.verdicts import CODES
 
-_OF_JOB = ("id", "state", "total", "done", "failed", "created_at", "finished_at")
-_WITH_JOB = select(scenarios.c.request, scenarios.c.warnings, *(jobs.c[name] for name in _OF_JOB)).select_from(
+_WITH_JOB = select(scenarios.c.request, scenarios.c.warnings, *(jobs.c[name] for name in PROGRESS_FIELDS)).select_from(
     scenarios.join(jobs)
 )
 
@@ -66,7 +66,7 @@ def as_json(row: _ScenarioRow) -> Json:
         "warnings": orjson.loads(row.warnings),
         "request": request,
     }
-    return {name: getattr(row, name) for name in _OF_JOB} | own
+    return {name: getattr(row, name) for name in PROGRESS_FIELDS} | own
 
 
 def get(connection: Connection, scenario_id: int) -> Json:

@@ -15,7 +15,7 @@ from app.fatigue.compiled import Floats, Integers
 from app.files.axle_logs.columns import LogColumns
 from app.files.records.channels import EPOCH
 from app.files.tables import Row, Table
-from app.files.tables.cells import MOMENT, NO_VALUE, numbers_in, quoted
+from app.files.tables.cells import MOMENT, NO_VALUE, numbers_in, quoted, seconds_since_midnight
 from app.files.tables.dates import Dates
 
 _FIRST_S, _LAST_S = -2_208_988_800, 16_725_225_600  # the years 1900 and 2500
@@ -58,11 +58,7 @@ class Times:
             return self._midnight_of(time, row) if is_date else self._counted(time, row)
         if moment is None or int(moment["hour"]) > 24:
             raise InvalidInput.in_cell(row, self._columns.times[-1].title, f"{quoted(time)} is not a time of day")
-        day, hour, minute, second, half, offset, offset_minutes = moment.groups()
-        hours = int(hour) % 12 + (12 if half.upper() == "PM" else 0) if half else int(hour)
-        seconds = hours * 3600 + int(minute) * 60 + float((second or "0").replace(",", "."))
-        if offset:
-            seconds -= int(offset) * 3600 + int(offset[0] + (offset_minutes or "0")) * 60
+        day, seconds = moment["date"], seconds_since_midnight(moment)
         self._has_hours = True
         if day or has_own_date:
             return self._midnight_of(date if has_own_date else day, row) + seconds

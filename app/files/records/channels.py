@@ -12,7 +12,7 @@ from app.fatigue.compiled import Floats, Integers
 from app.files.tables import Column
 from app.files.tables.choosing import column_named, titles_of
 from app.files.tables.headers import plain
-from app.files.tables.units import unit_in, unit_named
+from app.files.tables.units import seconds_in, unit_in, unit_named
 
 TIME_NAMES = frozenset(
     {"time", "timestamp", "datetime", "elapsed", "seconds", "zeit", "temps", "tiempo", "tid", "tijd"}
@@ -47,16 +47,11 @@ def _words(column: Column) -> list[str]:
     return re.findall(r"[^\W\d_]+", plain(column.name))
 
 
-def _seconds_in(text: str) -> float | None:
-    unit = unit_named(text)
-    return unit.factor if unit and unit.quantity == "time" else None
-
-
 def is_time(column: Column) -> bool:
     words = set(_words(column))
     if "t" in words and not re.search(r"\d", column.name):
         units = (words - {"t", "in"}) | ({column.unit} if column.unit else set())
-        if all(map(_seconds_in, units)):
+        if all(map(seconds_in, units)):
             return True
     shown = unit_in(column, "stress", "strain")
     return bool(words & TIME_NAMES) and not (shown and shown.quantity in _UNITS)
@@ -67,8 +62,8 @@ def is_counter(column: Column) -> bool:
 
 
 def seconds_per_unit(column: Column, options: RecordOptions) -> float | None:
-    shown = _seconds_in(column.unit or "".join(_words(column)[-1:]))
-    given = _seconds_in(options.time_unit) if options.time_unit else None
+    shown = seconds_in(column.unit or "".join(_words(column)[-1:]))
+    given = seconds_in(options.time_unit) if options.time_unit else None
     if given and shown and shown != given:
         raise InvalidInput.at("/time_unit", f"is {options.time_unit}, but the header says '{column.title}'")
     return given or shown

@@ -11,7 +11,7 @@ from app.definitions.records import SECONDS_PER_DAY
 from app.definitions.tables import DateOrder
 from app.fatigue.compiled import Floats, Integers
 from app.files.records.channels import EPOCH
-from app.files.tables.cells import MOMENT, NO_VALUE, dates_in, quoted
+from app.files.tables.cells import MOMENT, NO_VALUE, dates_in, quoted, seconds_since_midnight
 
 _EPOCH = EPOCH.toordinal()
 _PLAIN_ISO_LENGTH = len("2025-04-03 08:30")
@@ -51,15 +51,11 @@ class Clock:
         moment = MOMENT.fullmatch(text)
         if moment is None:
             raise InvalidInput.in_cell(row, self._column, f"{quoted(text)} is not a time")
-        day, hour, minute, second, half, offset, offset_minutes = moment.groups()
-        hours = int(hour) % 12 + (12 if half.upper() == "PM" else 0) if half else int(hour)
-        seconds = hours * 3600 + int(minute) * 60 + float((second or "0").replace(",", "."))
-        if second is None and day is None:
+        day, seconds = moment["date"], seconds_since_midnight(moment)
+        if moment["second"] is None and day is None:
             raise InvalidInput.in_cell(
                 row, self._column, f"{quoted(text)} may be hours or minutes. Give sample_rate_hz"
             )
-        if offset:
-            seconds -= int(offset) * 3600 + int(offset[0] + (offset_minutes or "0")) * 60
         past_midnight = seconds < self._last - SECONDS_PER_DAY / 2
         if day is None:
             if past_midnight:

@@ -30,6 +30,16 @@ MOMENT = re.compile(
 )
 
 
+def seconds_since_midnight(moment: re.Match[str]) -> float:
+    """Of a match of `MOMENT`. They are in UTC if it has an offset."""
+    _, hour, minute, second, half, offset, offset_minutes = moment.groups()
+    hours = int(hour) % 12 + (12 if half.upper() == "PM" else 0) if half else int(hour)
+    seconds = hours * 3600 + int(minute) * 60 + float((second or "0").replace(",", "."))
+    if offset:
+        seconds -= int(offset) * 3600 + int(offset[0] + (offset_minutes or "0")) * 60
+    return seconds
+
+
 def number_in(text: str, mark: str) -> float | None:
     """The number, if the text is one under this decimal mark."""
     text = text if text.isascii() else text.translate(_SIGNS | FULL_WIDTH)

@@ -31,6 +31,13 @@ class Block(NamedTuple):
     texts: list[NDArray[np.str_]]
 
 
+class _Wanted(NamedTuple):
+    table: Table
+    numbers: Numbers
+    as_numbers: Sequence[Column]
+    as_texts: Sequence[Column]
+
+
 def blocks(
     table: Table,
     numbers: Numbers,
@@ -46,10 +53,11 @@ def blocks(
     short texts in which empty cells are ordinary: neither then slows the reading down.
     """
     lines, row_number = data_lines or table.data_lines()
+    wanted = _Wanted(table, numbers, as_numbers, as_texts)
     size, widths = _FIRST_BLOCK_CHARACTERS, dict.fromkeys(as_texts, TEXT_CHARACTERS)
     while taken := _take(lines, size):
         at_once = _with_blanks if has_blanks else _at_once
-        if block := at_once(table, numbers, as_numbers, as_texts, widths, taken, row_number):
+        if block := at_once(wanted, widths, taken, row_number):
             row_number += len(taken)
         else:
             rows, left = [], iter(taken)
@@ -85,16 +93,9 @@ def _take(lines: Iterator[str], characters: int) -> list[str]:
     return taken
 
 
-def _at_once(
-    table: Table,
-    numbers: Numbers,
-    as_numbers: Sequence[Column],
-    as_texts: Sequence[Column],
-    widths: Mapping[Column, int],
-    lines: list[str],
-    row_number: int,
-) -> Block | None:
+def _at_once(wanted: _Wanted, widths: Mapping[Column, int], lines: list[str], row_number: int) -> Block | None:
     """None if anything in the lines is out of the ordinary. `widths` are those that the texts are likely to fit."""
+    table, numbers, as_numbers, as_texts = wanted
     marks, text = {numbers.mark_of(column) for column in as_numbers}, "".join(lines)
     if (COMMA in marks and (POINT in marks or table.delimiter == COMMA)) or text.count('"') % 2 or text.isspace():
         return None
@@ -116,32 +117,23 @@ def _at_once(
         return None
     for column, width in widths.items():
         if width < TEXT_CHARACTERS and np.strings.str_len(texts[str(column.position)]).max() == width:  # it may be cut
-            return _at_once(
-                table, numbers, as_numbers, as_texts, dict.fromkeys(as_texts, TEXT_CHARACTERS), lines, row_number
-            )
+            return _at_once(wanted, dict.fromkeys(as_texts, TEXT_CHARACTERS), lines, row_number)
     stripped = [np.strings.strip(texts[str(column.position)]) for column in as_texts]
     return Block(row_number + np.arange(len(lines)), values, stripped)
 
 
-def _with_blanks(
-    table: Table,
-    numbers: Numbers,
-    as_numbers: Sequence[Column],
-    as_texts: Sequence[Column],
-    widths: Mapping[Column, int],
-    lines: list[str],
-    row_number: int,
-) -> Block | None:
-    if block := _at_once(table, numbers, as_numbers, as_texts, widths, lines, row_number):
+def _with_blanks(wanted: _Wanted, widths: Mapping[Column, int], lines: list[str], row_number: int) -> Block | None:
+    """As `_at_once`, but an empty cell is not out of the ordinary."""
+    if block := _at_once(wanted, widths, lines, row_number):
         return block
-    text, mark, blank = "".join(lines), table.delimiter, str(_BLANK)
+    text, mark, blank = "".join(lines), wanted.table.delimiter, str(_BLANK)
     if mark == SPACES or blank in text or f"\n{mark}" in f"\n{text}":  # a whole row may be empty
         return None
     for _ in range(2):  # the second time for blanks side by side
         text = text.replace(mark + mark, mark + blank + mark)
-    if lines[0].count(mark) < len(table.columns):
+    if lines[0].count(mark) < len(wanted.table.columns):
         text = text.replace(f"{mark}\n", f"{mark}{blank}\n")
-    block = _at_once(table, numbers, as_numbers, as_texts, widths, io.StringIO(text).readlines(), row_number)
+    block = _at_once(wanted, widths, io.StringIO(text).readlines(), row_number)
     if block:
         for values in block.numbers:
             values[values == _BLANK] = math.nan

@@ -123,6 +123,12 @@ def unit_named(text: str) -> Unit | None:
     return _unit_named(text) if len(text) <= 40 else None
 
 
+def seconds_in(text: str) -> float | None:
+    """The seconds in the unit that the text spells, if that is one of time."""
+    unit = unit_named(text)
+    return unit.factor if unit and unit.quantity == "time" else None
+
+
 @lru_cache(maxsize=1024)
 def _unit_named(text: str) -> Unit | None:
     key = _key(text)

@@ -16,7 +16,7 @@ from app.files.tables.cells import is_value
 from app.files.tables.delimiters import SINGLE
 from app.files.tables.headers import Header
 from app.files.tables.table import Layout
-from app.files.tables.units import unit_named
+from app.files.tables.units import seconds_in
 
 SIGNATURE = re.compile(r'"?HBM_CATMAN_DATAFILE')
 _COUNT = re.compile(r'"?(CHANNELS|SEPARATOR|MAXLINES): *(\d{1,12})\b')
@@ -29,7 +29,7 @@ _NUMBERED = re.compile(r" +CH *= *\d+$")
 class _Catman(Logged):
     def __init__(self, layout: Layout, notes: list[list[str]], stated_rows: int) -> None:
         super().__init__(layout)
-        self.times = [column for column in layout.header.columns if _seconds_in(column.unit)]
+        self.times = [column for column in layout.header.columns if seconds_in(column.unit)]
         self._stated_rows = stated_rows
         self._steps = {n: step for cells in notes for n, text in enumerate(cells) if (step := _STEP.match(text))}
         self._starts = {n: start for cells in notes for n, text in enumerate(cells) if (start := _START.match(text))}
@@ -43,7 +43,7 @@ class _Catman(Logged):
 
     def step_s(self, gauge: Column) -> float | None:
         step = self._steps.get(gauge.position)
-        return (number(step[1]) or 0) * _seconds_in(step[2]) or None if step else None
+        return (number(step[1]) or 0) * (seconds_in(step[2]) or 0) or None if step else None
 
     def epoch_s(self, gauge: Column, order: DateOrder | None) -> float | None:
         start = self._starts.get(gauge.position)
@@ -57,11 +57,6 @@ class _Catman(Logged):
             return []
         message = f"The file ends at row {last_row}, after {rows:,} of the {self._stated_rows:,} lines that it states."
         return [notice("record_cut_short", message)]
-
-
-def _seconds_in(text: str) -> float:
-    unit = unit_named(text)
-    return unit.factor if unit and unit.quantity == "time" else 0.0
 
 
 def _are_samples(cells: list[str]) -> bool:
