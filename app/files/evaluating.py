@@ -31,6 +31,7 @@ from app.files.json_text import read_json
 from app.files.network import NetworkFile
 from app.files.opening import is_json
 from app.files.screened_bridges import screened, to_check, wanted_on, with_structure
+from app.files.sent_findings import sorted_out
 
 _Ids = tuple[str, str]  # of a bridge and its detail
 
@@ -78,10 +79,10 @@ def evaluate_file(
 
 def _inputs_on(file: NetworkFile, position: int, bridge: NetworkBridge, library: Library) -> dict[str, CaseInputs]:
     defaults = file.defaults or NO_DEFAULTS
-    inputs = {
-        each.id: CaseInputs(defaults.applied_to(each), bridge.year_built, each.inspections, library)
-        for each in bridge.details
-    }
+    inputs = {}
+    for each in bridge.details:
+        findings = sorted_out(each.inspections, (), as_stored=each.as_stored).new  # as in an import, repeats count once
+        inputs[each.id] = CaseInputs(defaults.applied_to(each), bridge.year_built, findings, library)
     for id_, added in findings_of_bridge(file, position, bridge, inputs, library, {}).findings.items():
         inputs[id_] = inputs[id_]._replace(findings=[*inputs[id_].findings, *added])
     return in_groups(inputs)

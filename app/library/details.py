@@ -8,14 +8,29 @@ from app.assessment.case_inputs import case_of_request
 from app.assessment.inputs.cracks import technique_of
 from app.assessment.resolving import Case
 from app.definitions.details import Detail
-from app.definitions.errors import faults_under, parse
+from app.definitions.errors import InvalidInput, faults_under, parse
 from app.definitions.groups import LikeDetail
 from app.definitions.inspections import Finding, Technique
 from app.definitions.network import Network
 from app.definitions.options import Evaluation
 from app.definitions.plans import Plan, PlanRequest
-from app.definitions.results import Result
+from app.definitions.results import Json, Result
 from app.library.arguments import EvaluationOptions, Given, as_json, own_entries
+
+_OF_ITS_LISTING = ("id", "bridge_id", "as_stored")
+
+
+def _request(given: Given) -> Json:
+    """A detail may come as a network or the service lists it: with its ids, and with its findings inside."""
+    request: Json = as_json(given)
+    if isinstance(request["detail"], dict):
+        detail = {name: value for name, value in request["detail"].items() if name not in _OF_ITS_LISTING}
+        if own := detail.pop("inspections", None):
+            if request["inspections"]:
+                raise InvalidInput.at("/inspections", "cannot stand beside the detail's own. Give them in one place")
+            request["inspections"] = own
+        request["detail"] = detail
+    return request
 
 
 def _case(request: Evaluation, entries: Network | Given | None) -> Case:
@@ -37,7 +52,7 @@ def evaluate(
     Read the result's `verdict` and `warnings` before its `beta`, which is None where there is no answer.
 
     Args:
-        detail: The detail, as the API takes it.
+        detail: The detail, as the API takes it or a network lists it.
         inspections: Its findings up to `as_of`, in any order.
         year_built: Its bridge's year. Traffic from before it is not counted.
         like_details: What the other details of its group have shown.
@@ -48,7 +63,7 @@ def evaluate(
         InvalidInput: With the place and the cause of each fault.
     """
     given = {"detail": detail, "inspections": inspections, "year_built": year_built, "like_details": like_details}
-    request = parse(Evaluation, as_json(given | options))
+    request = parse(Evaluation, _request(given | options))
     case = _case(request, entries)
     with faults_under("/detail"):
         return Result.model_validate(evaluation.evaluate([case], request)[0])
@@ -70,7 +85,7 @@ def plan_inspections(
     `compare_techniques` are other techniques to try. The other arguments are those of `evaluate`.
     """
     given = {"detail": detail, "inspections": inspections, "year_built": year_built, "like_details": like_details}
-    request = parse(PlanRequest, as_json(given | options | {"compare_techniques": compare_techniques}))
+    request = parse(PlanRequest, _request(given | options | {"compare_techniques": compare_techniques}))
     case = _case(request, entries)
     for index, technique in enumerate(request.compare_techniques):
         technique_of(technique, case.library, f"/compare_techniques/{index}")

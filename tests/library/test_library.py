@@ -139,3 +139,26 @@ def test_a_count_is_the_services_and_a_peers(api, tmp_path):
     for own in (spanlife.count_cycles(stress_mpa, gate_mpa=2), spanlife.read_record(path, unit="mpa", gate_mpa=2)):
         assert (own.ranges_mpa, own.counts, own.missing_samples) == (served["ranges_mpa"], served["counts"], 10)
         assert [each.code for each in own.warnings] == [each["code"] for each in served["warnings"]] != []
+
+
+def test_a_detail_may_come_as_it_is_listed_and_its_crack_counts():
+    network = {"bridges": [bridge("a", {"1": detail(5, inspections=[CRACK])})]}
+    listed = network["bridges"][0]["details"][0]
+    expected = spanlife.evaluate(detail(5), inspections=[CRACK], as_of=DAY)
+    assert expected.verdict == "cracked"
+    for given in (listed, listed | {"bridge_id": "a"}, spanlife.Network.model_validate(network).bridges[0].details[0]):
+        assert spanlife.evaluate(given, as_of=DAY) == expected
+    assert spanlife.plan_inspections(listed, as_of=DAY) == spanlife.plan_inspections(detail(5), [CRACK], as_of=DAY)
+    with pytest.raises(spanlife.InvalidInput, match="one place"):
+        spanlife.evaluate(listed, inspections=[CLEAN])
+
+
+@pytest.mark.parametrize("ids", [{}, {"external_id": "R-1"}])
+def test_a_repeated_finding_counts_once_as_in_an_import(ids):
+    half = {"date": "2024-06-01", "finding": "replaced", "locations": 5} | ids
+
+    def ranked(*findings):
+        return spanlife.rank({"bridges": [bridge("a", {"1": detail(27, count=10, inspections=findings)})]}, as_of=DAY)
+
+    assert ranked(half, half) == ranked(half)
+    assert ranked(half, half | {"date": "2024-06-02", "external_id": "R-2"})[0]["beta"] > ranked(half)[0]["beta"]
