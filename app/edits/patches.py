@@ -18,7 +18,7 @@ from app.edits.common import Precondition, Saved, unconditional
 from app.edits.details import save_detail
 from app.edits.entries import save_entry
 from app.files.patches import detail_to_patch, patched
-from app.store import bridges, details, entries
+from app.store import bridges, defaults, details, entries
 
 # The rest of these was counted from a file, and would contradict itself if a part were changed.
 _NOT_COUNTED = {RECORD: (*Sourced.model_fields, "series"), AXLE_LOG: tuple(Sourced.model_fields)}
@@ -61,7 +61,8 @@ def _patch_as_read(connection: Connection, bridge_id: str, detail_id: str, patch
         if orjson.dumps(stored) != orjson.dumps(read):
             raise _ChangedMeanwhile
 
-    merged = patched(detail_to_patch(orjson.loads(row.body), patch), patch, Detail.model_fields)
+    stored = detail_to_patch(orjson.loads(row.body), patch, defaults.read(connection))
+    merged = patched(stored, patch, Detail.model_fields)
     return save_detail(connection, bridge_id, detail_id, parse(Detail, merged), is_as_read)
 
 

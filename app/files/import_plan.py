@@ -24,7 +24,7 @@ from app.files.listed_findings import notes_on
 from app.files.listing import ListedBridge, Listing
 from app.files.network import NetworkFile
 from app.files.screening_plan import ScreeningPlan, ScreeningPlanner
-from app.files.sent_findings import notes_on_corrections, sorted_out
+from app.files.sent_findings import notes_on_corrections, sorted_out, standing
 from app.priority import let_findings_pass
 from app.store import bridges, defaults, details, entries, findings, record_series
 from app.store.bridges import BridgeRow, Stamp
@@ -101,6 +101,7 @@ class Planner:
             self._file.keep_structures_of(partial(bridges.with_structure, self._connection))
         if self._file.merges:
             self._file.stored_bridges = partial(bridges.fields_of, self._connection)
+            self._file.defaults_in_force = self._defaults
         bodies_on = details.bodies_to_merge_on if self._file.merges else details.bodies_on
         for batch in self._file.batches(partial(bodies_on, self._connection), only):
             rows = bridges.by_ids(self._connection, [bridge.id for bridge in batch.values()])
@@ -190,7 +191,7 @@ class Planner:
         defined |= {each.id: Detail.model_validate_json(each.new.document.body) for each in plan.details if each.new}
         defined = {id_: self._defaults.applied_to(detail) for id_, detail in defined.items()}
         planned = {each.id: each for each in plan.details}
-        own = {id_: _standing(recorded.get(id_, ()), planned[id_].resent if id_ in planned else ()) for id_ in defined}
+        own = {id_: standing(recorded.get(id_, ()), planned[id_].resent if id_ in planned else ()) for id_ in defined}
         for each in plan.details:
             own[each.id] += each.findings
         named = {name for id_, detail in defined.items() for name in detail.references(own[id_])}
@@ -209,14 +210,6 @@ class Planner:
             unchanged_details=plan.unchanged_details - len(now_planned),
             unchanged_findings=plan.unchanged_findings + added.unchanged,
         )
-
-
-def _standing(recorded: Sequence[Recorded], resent: Sequence[Resent]) -> list[Finding]:
-    """With the file's corrections."""
-    corrected = {each.recorded.number: each.finding for each in resent if each.effect == "corrects"}
-    return [
-        corrected.get(each.number, each.finding) for each in recorded if each.number in corrected or not each.withdrawn
-    ]
 
 
 def _with_planned_work_marked(
@@ -270,7 +263,7 @@ def _bridge_plan(
             notes.append(f"'{detail.id}' is a new detail on '{bridge.id}', beside the stored '{other}'.")
         if plan.new or plan.findings or plan.resent:
             planned.append(plan)
-            notes += notes_on_corrections(f"'{detail.id}' on '{bridge.id}'", plan.resent)
+            notes += notes_on_corrections(f"'{detail.id}' on '{bridge.id}'", detail, own, plan.resent)
             notes += notes_on(f"'{detail.id}' on '{bridge.id}'", plan.findings, own, created=plan.change == "created")
     notes += _groups_that_look_alike(bridge)
     listed = sum(len(detail.inspections) for detail in bridge.details)

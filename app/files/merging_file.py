@@ -7,6 +7,7 @@ from typing import Any
 import msgspec
 import orjson
 
+from app.definitions.defaults import Defaults
 from app.definitions.errors import InvalidInput, parse
 from app.definitions.network import Bridge, Identified, NetworkDetail
 from app.definitions.results import Json
@@ -28,7 +29,7 @@ class MergingFile(NetworkFile):
             valid = [id_ for id_ in ids if id_]
             fields, bodies = self.stored_bridges(valid), stored(valid)
             for id_, item in zip(ids, group, strict=True):
-                yield _bridge(item, fields.get(id_, {}), bodies.get(id_, {})) if id_ else item
+                yield _bridge(item, fields.get(id_, {}), bodies.get(id_, {}), self.defaults_in_force) if id_ else item
 
 
 def _readable(item: Any) -> Any:
@@ -45,19 +46,19 @@ def _id_of(item: Any) -> str | None:
         return None
 
 
-def _bridge(patch: Json, stored: Json, bodies: Mapping[str, str]) -> Json:
+def _bridge(patch: Json, stored: Json, bodies: Mapping[str, str], defaults: Defaults) -> Json:
     """Only the fields that the patch names, since any import keeps the rest of a bridge."""
     bridge = dict(patch)
     for name in patch.keys() & Bridge.model_fields.keys():
         value = patched_field(name, stored.get(name), patch[name])
         bridge[name] = Bridge.model_fields[name].get_default(call_default_factory=True) if value is None else value
     if isinstance(patch.get("details"), list):
-        bridge["details"] = [_detail(each, bodies) for each in patch["details"]]
+        bridge["details"] = [_detail(each, bodies, defaults) for each in patch["details"]]
     return bridge
 
 
-def _detail(patch: Any, bodies: Mapping[str, str]) -> Any:
+def _detail(patch: Any, bodies: Mapping[str, str], defaults: Defaults) -> Any:
     if not (isinstance(patch, dict) and isinstance(patch.get("id"), str)):
         return patch
     stored = orjson.loads(bodies.get(patch["id"], "{}"))
-    return patched(detail_to_patch(stored, patch), patch, NetworkDetail.model_fields)
+    return patched(detail_to_patch(stored, patch, defaults), patch, NetworkDetail.model_fields)

@@ -45,6 +45,7 @@ class NetworkFile:
     is_table = False
     merges = False  # whether its bridges and details are patches
     stored_bridges: StoredBridges = staticmethod(lambda _: {})  # an import that merges sets it
+    defaults_in_force: Defaults = NO_DEFAULTS  # and these
 
     def __init__(self, data: bytes | mmap.mmap) -> None:
         self.register = RegisterReport()

@@ -1,7 +1,8 @@
 """JSON merge patches (RFC 7396) on definitions, for PATCH and for imports that merge.
 
-The result is that of the RFC wherever that is a valid definition. Beyond it, a part whose `kind` changes drops the
-stored fields that the new kind does not have, so that the sender need not know them.
+There are two steps beyond the RFC. A part whose `kind` changes drops the stored fields that the new kind does not have,
+so that the sender need not know them. And a patch within a detail's `uncertainty` or `inspection` is laid on the preset
+or default that is in force, so that adding a factor does not take the scatter away.
 """
 
 from collections import defaultdict
@@ -12,6 +13,7 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from app.definitions.base import Definition
+from app.definitions.defaults import Defaults
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput, parse
 from app.definitions.results import Json
@@ -56,7 +58,24 @@ def patched(stored: Json, patch: Json, known: Collection[str]) -> Json:
     return merged | {name: None for name, value in patch.items() if value is None and name not in known}
 
 
-def detail_to_patch(stored: Json, patch: Json) -> Json:
+def detail_to_patch(stored: Json, patch: Json, defaults: Defaults) -> Json:
+    return with_parts_in_force(_own_part(stored, patch), patch, defaults)
+
+
+def with_parts_in_force(stored: Json, patch: Json, defaults: Defaults) -> Json:
+    """The detail, with the preset or default that it follows written out wherever the patch changes a part of that."""
+    if "loading" not in stored:  # a new detail is as its patch says
+        return stored
+    detail, uncertainty, inspection = dict(stored), patch.get("uncertainty"), patch.get("inspection")
+    if isinstance(uncertainty, dict) and uncertainty and "preset" not in uncertainty:
+        in_force = (defaults.as_json() | stored).get("uncertainty", Detail.model_fields["uncertainty"].default)
+        detail["uncertainty"] = {"preset": in_force} if isinstance(in_force, str) else in_force
+    if isinstance(inspection, dict) and inspection and stored.get("inspection") is None and defaults.inspection:
+        detail["inspection"] = defaults.as_json()["inspection"]
+    return detail
+
+
+def _own_part(stored: Json, patch: Json) -> Json:
     """A whole detail takes a screening detail's place with none of its assumptions. So does any change to one that is
     unknown, whose curve and loading only stand in for real ones."""
     if not stored.get("screening") or patch.get("screening"):

@@ -7,6 +7,8 @@ after night leaves an engineer's correction or withdrawal alone.
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from app.assessment.inspections.findings import history_for
+from app.definitions.details import Detail
 from app.definitions.inspections import Finding, Recorded, Resent
 from app.files.listed_findings import is_same, new_findings
 
@@ -59,13 +61,46 @@ def _identified(listed: Sequence[Finding], unknown: dict[str, Finding], on_recor
     return identified
 
 
-def notes_on_corrections(place: str, resent: Sequence[Resent]) -> Iterator[str]:
-    """Of those that undo an engineer's decision, or take a crack off the record."""
-    for recorded, sent, _ in (each for each in resent if each.effect == "corrects"):
+def standing(on_record: Sequence[Recorded], resent: Sequence[Resent] = ()) -> list[Finding]:
+    """The findings that count, with these corrections."""
+    corrected = {each.recorded.number: each.finding for each in resent if each.effect == "corrects"}
+    return [
+        corrected.get(each.number, each.finding) for each in on_record if each.number in corrected or not each.withdrawn
+    ]
+
+
+def _has_open_crack(detail: Detail, findings: Sequence[Finding]) -> bool:
+    history = history_for(detail, findings)
+    return bool(history.crack or history.arrested)
+
+
+def notes_on_corrections(
+    place: str, detail: Detail, on_record: Sequence[Recorded], resent: Sequence[Resent]
+) -> Iterator[str]:
+    """Of those that undo an engineer's decision, or make less of a crack."""
+    corrections = [each for each in resent if each.effect == "corrects"]
+    for recorded, sent, _ in corrections:
         name = f"The finding '{sent.external_id}' of {place} comes with new values"
         if recorded.withdrawn:
             yield f"{name}, and stands again, although it was withdrawn. If it is still a mistake, withdraw it again."
         elif recorded.is_corrected_here:
             yield f"{name}, which replace a correction made in Spanlife. Its history has both."
-        elif recorded.finding.finding == "crack" and sent.finding != "crack":
-            yield f"{name}: what was a crack is now {sent.finding}."
+        if not recorded.withdrawn and (lessened := _lessened(recorded.finding, sent)):
+            yield f"{name}: {lessened}."
+    if (
+        corrections
+        and _has_open_crack(detail, standing(on_record))
+        and not _has_open_crack(detail, standing(on_record, corrections))
+    ):
+        ids = ", ".join(f"'{each.finding.external_id}'" for each in corrections)
+        yield f"{place} had an open crack, which the new values of {ids} end. If it is still there, record it again."
+
+
+def _lessened(before: Finding, after: Finding) -> str | None:
+    if before.finding == "crack" and after.finding != "crack":
+        return f"what was a crack is now {after.finding}"
+    if before.finding == "arrested_crack" and after.finding not in ("crack", "arrested_crack"):
+        return f"what was an arrested crack is now {after.finding}"
+    if before.finding == "crack" and before.cause == "fatigue" and after.cause != "fatigue":
+        return "the crack is no longer put down to fatigue, and so does not count against the model"
+    return None

@@ -267,3 +267,63 @@ def test_a_column_of_the_details_own_external_ids_is_not_taken_for_the_findings(
     api.load(bridge("a", {"1": detail()}))
     table = "bridge_id,detail_id,external_id,date,finding\na,1,D7,,\na,1,D7,2020-01-01,no_crack\n"
     assert send(api, table)["unused_columns"] == ["external_id"]
+
+
+LOSS = {"stress_factors": {"loss": 1.05}}
+
+
+def patch_by(api, way, patch):
+    if way == "patch":
+        api.ok("PATCH", ONE, patch)
+    elif way == "json":
+        send(api, [bridge("a", {"1": patch})], merge=True)
+    else:
+        cells = ['"' + json.dumps(value).replace('"', '""') + '"' for value in patch.values()]
+        send(api, f"bridge_id,detail_id,{','.join(patch)}\na,1,{','.join(cells)}\n", merge=True)
+    return api.read(ONE)
+
+
+@pytest.mark.parametrize("way", ["patch", "json", "table"])
+def test_a_patch_that_adds_a_stress_factor_keeps_the_scatter_in_force(api, way):
+    def beta():
+        return api.ok("POST", f"{ONE}/evaluations", {"method": "form"})["beta"]
+
+    send(api, [bridge("a", {"1": SOURCES})])
+    before = beta()
+    assert patch_by(api, way, {"uncertainty": LOSS})["uncertainty"] == {"preset": "standard", **LOSS}
+    assert beta() < before
+    api.ok("PUT", ONE, SOURCES | {"uncertainty": "hot-spot"})
+    assert patch_by(api, way, {"uncertainty": LOSS})["uncertainty"] == {"preset": "hot-spot", **LOSS}
+    api.ok("PUT", ONE, SOURCES)
+    assert patch_by(api, way, {"uncertainty": {"preset": None, **LOSS}})["uncertainty"] == LOSS
+    api.ok("PUT", ONE, SOURCES)
+    owners = {"uncertainty": {"preset": "hot-spot"}, "inspection": {"technique": "visual-difficult"}}
+    api.ok("PUT", "/v1/defaults", owners)
+    after = patch_by(api, way, {"uncertainty": LOSS, "inspection": ENGINEERS["inspection"]})
+    assert after["uncertainty"] == owners["uncertainty"] | LOSS
+    assert after["inspection"] == owners["inspection"] | ENGINEERS["inspection"]
+
+
+def test_a_merged_column_of_intervals_keeps_the_owners_technique_and_a_new_detail_is_as_sent(api):
+    send(api, [bridge("a", {"1": SOURCES})])
+    api.ok("PUT", "/v1/defaults", {"inspection": {"technique": "visual-difficult"}})
+    send(api, "bridge_id,detail_id,inspection_rule,interval_years\na,1,fixed,2\n", merge=True)
+    assert api.read(ONE)["inspection"] == {"technique": "visual-difficult", **ENGINEERS["inspection"]}
+    send(api, [bridge("a", {"2": SOURCES | {"uncertainty": LOSS}})], merge=True)
+    assert api.read("/v1/bridges/a/details/2")["uncertainty"] == LOSS
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "words"),
+    [
+        (CRACK | {"date": "2024-07-01"}, CRACK, "had an open crack"),
+        (CRACK | {"date": "2024-07-01", "finding": "arrested_crack"}, CLEAN, "was an arrested crack"),
+        (CRACK, CRACK | {"cause": "other"}, "no longer put down to fatigue"),
+    ],
+)
+def test_a_correction_that_makes_less_of_a_crack_is_noted(api, before, after, words):
+    def sent(finding):
+        return [bridge("a", {"1": SOURCES | {"inspections": [REPAIR, finding | {"external_id": "R-1"}]}})]
+
+    send(api, sent(before))
+    assert noted(send(api, sent(after), dry_run=True), "'R-1'", words)

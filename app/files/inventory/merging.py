@@ -8,6 +8,7 @@ from typing import Any
 import orjson
 
 from app.definitions.bridge_inspections import WHOLE_BRIDGE
+from app.definitions.defaults import Defaults
 from app.definitions.errors import Fault, InvalidInput, pointer_to
 from app.definitions.results import Json
 from app.definitions.sections import MAX_SECTION_STEPS
@@ -16,7 +17,7 @@ from app.files.inventory.members import MEMBER_NAMES, defines_line, has_own_size
 from app.files.inventory.register import bridge_of
 from app.files.inventory.rows import Line, look_alikes
 from app.files.mending import STAND_IN_LOADING
-from app.files.patches import patched_field
+from app.files.patches import patched_field, with_parts_in_force
 
 _SPECTRUM = ("range_mpa", "ranges_mpa", "counts", "spectrum", "record_series")
 
@@ -47,6 +48,15 @@ def _essence(value: Any) -> Any:
     return " ".join(value.split()) if isinstance(value, str) else value
 
 
+def _as_patch(values: Json) -> Json:
+    """The cells of a detail, each at its place."""
+    patch: Json = {}
+    for name in sorted(values, key=lambda name: len(FIELDS[name].path)):
+        if values[name] is not None:
+            put(patch, FIELDS[name].path, values[name])
+    return patch
+
+
 def _as_patches(values: Json, stored: Json) -> Json:
     """With each cell of JSON laid on the stored part that it stands for."""
     laid = dict(values)
@@ -73,9 +83,9 @@ def _on_bridge(values: Json, stored: Json) -> Json:
 class Merger:
     """It keeps the cell that each part came from, so that a fault found later can name it."""
 
-    def __init__(self, faults: list[Fault], notes: list[str], *, merges: bool = False) -> None:
+    def __init__(self, faults: list[Fault], notes: list[str], defaults: Defaults, *, merges: bool = False) -> None:
         """Where it `merges`, a blank cell clears nothing, and a cell of JSON is a merge patch."""
-        self._faults, self._notes, self._merges = faults, notes, merges
+        self._faults, self._notes, self._defaults, self._merges = faults, notes, defaults, merges
         self._sources: dict[str, tuple[Line, str | None]] = {}
 
     def located(self, fault: Fault) -> Fault:
@@ -152,7 +162,8 @@ class Merger:
     def _detail(self, lines: Sequence[Line], stored: Json, pointer: str) -> Json:
         values, detail = self._values(lines, "detail", pointer, ["detail_id"]), dict(stored)
         if self._merges:
-            values = _as_patches(values, stored)
+            detail = dict(with_parts_in_force(stored, _as_patch(values), self._defaults))
+            values = _as_patches(values, detail)
         loading = values.pop("loading", None)
         if values.get("screening") is None and not loading:  # only a whole detail is the owner's by a blank
             values.pop("screening", None)

@@ -209,7 +209,7 @@ class NetworkTable(NetworkFile):
             bodies = stored([bridge_id for _, bridge_id in group])
             fields = self.stored_bridges([bridge_id for _, bridge_id in group])
             for index, bridge_id in group:
-                self._mergers[index] = Merger(self.faults, self.notes, merges=self.merges)
+                self._mergers[index] = Merger(self.faults, self.notes, self.defaults_in_force, merges=self.merges)
                 yield self._mergers[index].bridge(
                     self._by_bridge[bridge_id],
                     bodies.get(bridge_id, {}),
