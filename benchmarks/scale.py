@@ -32,6 +32,9 @@ _WEB_PAGES = {
     "a bridge": "/bridges/UB-0007",
     "a detail's form": "/bridges/UB-0007/details/girder-midspan/edit",
     "a detail": "/bridges/UB-0007/details/girder-midspan",
+    "the schedule by bridge": "/schedule?group_by=bridge",
+    "its workload": "/schedule/workload",
+    "a search": "/?search=UB-0007",
     "where to measure": "/measurements",
     "jobs": "/jobs",
 }

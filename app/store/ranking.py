@@ -178,6 +178,9 @@ def _live(selection: Selection) -> Query:
     chosen = chosen.where(*selection.bridges.detail_conditions(standings.c.detail_pk))
     if selection.bridges.ids or selection.bridges.tags or selection.bridges.metadata:
         chosen = chosen.where(standings.c.bridge_pk.in_(select(bridges.c.pk).where(*selection.bridges.conditions())))
+    if selection.only_stale:  # so that the details of the other bridges are not read
+        behind = select(bridge_standings.c.bridge_pk).where(text("(unevaluated > 0 OR stale > 0) AND stale > 0"))
+        chosen = chosen.where(standings.c.bridge_pk == func.any(func.array(behind.scalar_subquery())))
     if selection.search or selection.only_stale:
         found = select(details.c.pk).join(bridges).where(*matching(selection.search))
         if selection.only_stale:

@@ -7,11 +7,6 @@ from app.store import entries, overview
 from app.store.paging import Window
 
 
-def ids_of(connection: Connection, kind: str) -> list[str]:
-    page = entries.page(connection, kind, Window(2000), shown=lambda entry: {"id": entry["id"]})
-    return [item["id"] for item in page.items]
-
-
 def route_options(connection: Connection) -> list[tuple[str, str]]:
     return [(route, route) for route in overview.routes(connection)]
 

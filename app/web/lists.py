@@ -69,7 +69,7 @@ def _fetched(fetch: Callable[[Window], Page], place: _Place, size: int) -> tuple
 def listed(
     request: Request,
     fetch: Callable[[Window], Page],
-    matches: int | Count,
+    matches: int | Count | Callable[[], int | Count],
     filters: Collection[str] = (),
     *,
     size: int = PAGE_SIZE,
@@ -79,6 +79,7 @@ def listed(
 ) -> Listing:
     """The page of a list that the address asks for.
 
+    Where counting the `matches` is dear, give a function, which is not called if one page holds them all.
     `filters` has every other name that the page reads from its address, and the links keep those. A second list on a
     page takes a `prefix`, and each list then has the other's `place_names` among its filters. The links lead to the
     element with the id `anchor`, at the request's own path unless another is given.
@@ -86,6 +87,8 @@ def listed(
     given = {name: value for name, value in request.query_params.items() if value.strip()}
     place = parse(_Place, {name: given[prefix + name] for name in _Place.model_fields if prefix + name in given})
     items, before, last = _fetched(fetch, place, size)
+    if callable(matches):
+        matches = matches() if before or last else len(items)
     count = Count(matches) if isinstance(matches, int) else matches
     number = place.page if before else 1
 

@@ -85,7 +85,7 @@ def show_network(request: Request, service: Using) -> Response:
             fetch = partial(ranking.live, connection, selection, query.order_by)
         else:
             fetch = partial(ranking.unevaluated, connection, selection)
-        matches = _matches(connection, query, totals)
+        matches = partial(_matches, connection, query, totals)
         found = lists.listed(request, fetch, matches, RankingQuery.model_fields, anchor="ranking")
         if ranked:
             found = found._replace(items=schedule.beside(connection, found.items))

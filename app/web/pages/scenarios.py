@@ -3,17 +3,20 @@
 from functools import partial
 from typing import Literal
 
+import orjson
 from fastapi import Request, Response
 from sqlalchemy import Connection
 
 from app.api.requests import Using
 from app.api.scenarios import ScenarioId
+from app.api.service import Service
 from app.definitions.errors import parse
 from app.definitions.jobs import ACTIVE_STATES
 from app.definitions.results import Json
 from app.definitions.scenarios import ScenarioRequest
 from app.jobs.submitting import submit_scenario
 from app.store import outcomes, scenario_changes, scenarios
+from app.store.database import moment_of
 from app.store.paging import Window
 from app.web import forms, lists
 from app.web.declared.filters import SCENARIO_COUNTS, ScenarioFilters
@@ -64,6 +67,16 @@ async def submit_again(request: Request, service: Using, scenario_id: ScenarioId
     return await started(request, service, sent, forms.Confirmation, "Run the scenario again", "Try again", start)
 
 
+def _summary(service: Service, connection: Connection, scenario_id: int) -> Json:
+    """Its report, with the first bridges that need inspections. That sums every detail, so it is kept for paging."""
+
+    def made() -> bytes:
+        inspected = outcomes.of_bridges(connection, scenario_id, _INSPECTED, Window(_BRIDGES_SHOWN)).items
+        return orjson.dumps(outcomes.report(connection, scenario_id) | {"inspected_bridges": inspected})
+
+    return dict(orjson.loads(service.recent_pages.get(("scenario", scenario_id, moment_of(connection)), made)))
+
+
 def _count(report: Json, query: ScenarioQuery) -> int:
     noun = query.of.removesuffix("s")
     counts, of_outcomes = report[f"{noun}_counts"], report[f"{noun}_outcomes"]
@@ -87,7 +100,7 @@ def show_scenario(request: Request, service: Using, scenario_id: ScenarioId) -> 
         scenario = scenarios.get(connection, scenario_id)
         if scenario["state"] in ACTIVE_STATES:  # the counts of a part would read as those of the whole
             return render(request, "scenario.html", scenario=scenario, report=None)
-        report = outcomes.report(connection, scenario_id)
+        report = _summary(service, connection, scenario_id)
         return render(
             request,
             "scenario.html",
@@ -95,7 +108,7 @@ def show_scenario(request: Request, service: Using, scenario_id: ScenarioId) -> 
             report=report,
             changed=scenario_changes.since(connection, report),
             stopping=report["stopping_bridges"][:_BRIDGES_SHOWN],
-            inspected=outcomes.of_bridges(connection, scenario_id, _INSPECTED, Window(_BRIDGES_SHOWN)).items,
+            inspected=report["inspected_bridges"],
             form=form,
             query=query,
             shown=SCENARIO_COUNTS[query.show],
