@@ -1,8 +1,6 @@
 """The web application."""
 
 import warnings
-from functools import cache
-from typing import Any
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
@@ -36,9 +34,9 @@ from app.api import (
     workings,
 )
 from app.api.concurrency_limit import Listening
-from app.api.lazy_routes import add_routes, prepare_routes
+from app.api.lazy_routes import add_routes
 from app.api.middleware import Envelope
-from app.api.openapi import completed
+from app.api.openapi import serve_document
 from app.api.service import Service
 from app.priority import switch_threads_often
 from app.web import site
@@ -100,11 +98,5 @@ def create_app(service: Service) -> FastAPI:
     app.add_middleware(Envelope)
     app.add_middleware(PagesForBrowsers)
     problems.install(app)
-    generated = app.openapi
-
-    def document() -> dict[str, Any]:
-        prepare_routes(app)
-        return completed(generated())
-
-    app.openapi = cache(document)  # type: ignore[method-assign]
+    serve_document(app)
     return app

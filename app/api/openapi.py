@@ -1,8 +1,15 @@
 """The OpenAPI document."""
 
+import threading
+from functools import cache
 from typing import Any
 
+from fastapi import FastAPI, Request
+from fastapi.responses import JSONResponse
+from starlette.routing import Route
+
 from app.api import problems
+from app.api.lazy_routes import prepare_routes
 from app.api.lists import FORMATS
 from app.definitions.curve_fits import CurveFitRequest
 from app.definitions.network import Network
@@ -14,6 +21,23 @@ _IF_NONE_MATCH = {
     "description": "The ETag that you read. If it has not changed since, 304.",
     "schema": {"type": "string"},
 }
+
+
+def serve_document(app: FastAPI) -> None:
+    """Making it takes seconds, once. FastAPI's own route would hold up every other request meanwhile."""
+    generated, making = app.openapi, threading.Lock()
+
+    @cache
+    def document() -> dict[str, Any]:
+        prepare_routes(app)
+        return completed(generated())
+
+    def in_a_thread(_: Request) -> JSONResponse:
+        with making:
+            return JSONResponse(document())
+
+    app.openapi = document  # type: ignore[method-assign]
+    app.router.routes.insert(0, Route("/openapi.json", in_a_thread, include_in_schema=False))
 
 
 def completed(document: dict[str, Any]) -> dict[str, Any]:
