@@ -2,6 +2,7 @@
 
 A page's `sh` blocks that start with curl, cat or `spanlife evaluate` are run in order. A `json` block straight after
 one is an excerpt of its output, true to the digits shown. A list may be cut short, but `[]` means that it is empty.
+A `csv` block is saved first, under the name that ends the text before it.
 """
 
 import ast
@@ -20,6 +21,7 @@ from tests.harness import ROOT, SPANLIFE, environment
 MANUAL = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PAGES = [*MANUAL, ROOT / "CONTRIBUTING.md"]
 EXAMPLE = re.compile(r"```sh\n((?:curl|cat|spanlife evaluate) .*?)```\n(?:\n```json\n(.*?)```)?", re.DOTALL)
+SAVED_FILE = re.compile(r"`([\w-]+\.csv)`:\n\n```csv\n(.*?)```", re.DOTALL)
 PREAMBLE = f"""
 set -e
 curl() {{ command curl --fail-with-body --silent --show-error --noproxy '*' "$@"; }}
@@ -55,6 +57,8 @@ def test_an_excerpt_that_differs_is_caught(shown, whole):
 @pytest.mark.skipif(not shutil.which("curl"), reason="the docs' examples need curl")
 @pytest.mark.parametrize("page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda p: p.name)
 def test_the_examples_run_and_give_what_is_shown(api, page, tmp_path):
+    for name, text in SAVED_FILE.findall(page.read_text()):
+        (tmp_path / name).write_text(text)
     for commands, excerpt in EXAMPLE.findall(page.read_text()):
         script = PREAMBLE + commands.replace("http://127.0.0.1:8000", str(api.base_url).rstrip("/"))
         outcome = subprocess.run(["sh", "-c", script], cwd=tmp_path, env=environment(), capture_output=True, text=True)
