@@ -1,6 +1,5 @@
 """One clean inspection of a whole bridge."""
 
-
 from fastapi import Request, Response
 from sqlalchemy import Connection
 

@@ -37,7 +37,7 @@ def test_a_programme_from_its_form_to_a_years_work(api, weak, reader):
     programme = api.read(f"/v1{url}", wait=60)
     assert (programme["request"]["budget_per_year"], programme["request"]["discount_rate"]) == (40_000, 0.03)
 
-    page = reader.open(url)
+    page = reader.open(f"/jobs/{programme['id']}")
     assert "It does not hold every target" in page.text
     assert [row[2] for row in page.rows("The money by year")] == [f"{own:,.0f}" for own in programme["spend_per_year"]]
     by_kind = page.chart("The spend by year").values()

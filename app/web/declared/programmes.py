@@ -1,15 +1,10 @@
 """A programme of work: its scope, its money and its costs."""
 
-from sqlalchemy import Connection
 
 from app.definitions.results import Json
-from app.store import overview
+from app.web.choices import route_options
 from app.web.declared.bridges import InspectionCost, Strengthening
 from app.web.forms import Choice, Day, Group, Names, Number, Numbers, PageForm, Rows, Text
-
-
-def routes(connection: Connection) -> list[tuple[str, str]]:
-    return [(route, route) for route in overview.routes(connection)]
 
 
 class _Amounts(Numbers):
@@ -36,7 +31,7 @@ class _Search(PageForm):
 
 class ProgrammeForm(PageForm):
     name = Text("Name")
-    route = Choice("Route", routes, to="scope/route", blank="The whole network")
+    route = Choice("Route", route_options, to="scope/route", blank="The whole network")
     years = Number("Years", whole=True, default=10, required=True)
     currency = Text("Currency", hint="Of every amount here, such as EUR. Nothing is converted.")
     budget_per_year = _Amounts(

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from app.definitions.errors import InvalidInput
 from app.definitions.results import Json
-from app.web.declared.programmes import routes
+from app.web.choices import route_options
 from app.web.forms import Check, Choice, Number, PageForm, Text
 
 _WEEKDAYS = {str((number + 1) % 7): name for number, name in enumerate(calendar.day_name)}  # cron's Sunday is 0
@@ -67,7 +67,7 @@ class RecurringJobForm(PageForm):
         "Cron expression", required=True, when=("repeat", "cron"), hint="Minute, hour, day, month and day of the week."
     )
     timezone = Choice("Time zone", _all_zones, default="UTC")
-    route = Choice("Route", routes, to="job/scope/route", blank="The whole network")
+    route = Choice("Route", route_options, to="job/scope/route", blank="The whole network")
     horizon_years = Number("Horizon", "years", to="job/horizon_years", blank="25")
     stale = Check(
         "Only stale and unevaluated details",

@@ -6,12 +6,12 @@ from typing import TypeVar
 
 from fastapi import Request, Response
 from sqlalchemy import Connection
-from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import FormData
 
 from app.api.jobs import JobId
 from app.api.requests import Using
 from app.api.service import Service
+from app.api.writing import edit_jobs
 from app.definitions.jobs import JobRequest
 from app.definitions.results import Json
 from app.jobs import submitting
@@ -45,10 +45,6 @@ async def started(
 ) -> Response:
     """Starts a job of any kind, once however often its form is sent. `start` gives the address of its page."""
 
-    def in_transaction(work: Callable[[Connection], Json]) -> Json:
-        with service.database.begin() as connection:
-            return work(connection)
-
     def again(_: Connection, form: _Form) -> Response:
         return forms.form_page(
             request, form, title, button, [("Jobs", "/jobs")], section="Jobs", refused="Nothing was started."
@@ -56,7 +52,7 @@ async def started(
 
     return await forms.Editor(request, service, kind, again).save(
         sent,
-        lambda work: run_in_threadpool(in_transaction, work),
+        partial(edit_jobs, service),
         lambda connection, form, _: {"url": start(connection, form)},
         lambda answer: see_other(answer["url"]),
     )
@@ -110,6 +106,8 @@ def show_job(request: Request, service: Using, job_id: JobId) -> Response:
         job = jobs.as_json(jobs.get(connection, job_id))
         if job["kind"] == "scenario":
             return see_other(f"/scenarios/{job_id}")
+        if job["kind"] == "programme" and not job["pruned"]:
+            return see_other(f"/programmes/{job_id}")
         fetch = partial(kind_of_job(job["kind"]).failures, connection, job_id)
         failures = lists.listed(request, fetch, job["failed"], lists.place_names(_CHANGES), anchor="failures")
         changes = _changes(request, connection, job)

@@ -8,11 +8,12 @@ from app.api.service import Service
 from app.definitions.errors import Fault, InvalidInput
 from app.definitions.references import TRAFFIC, Reference
 from app.edits.route_traffic import RouteChange, planned, put_on_route
-from app.store import entries, overview
+from app.store import entries
 from app.store.database import reading
 from app.store.errors import Conflict
 from app.web.catalogue.figures import figures_of
 from app.web.catalogue.kinds import entry_url
+from app.web.choices import route_options
 from app.web.forms import Choice, PageForm
 from app.web.forms.form import version_of
 from app.web.pages.catalogue import EntryId
@@ -25,7 +26,7 @@ _CHANGED = "The route or the traffic has changed since you saw this page. Look a
 
 
 class _RouteForm(PageForm):
-    route = Choice("Route", lambda connection: [(each, each) for each in overview.routes(connection)], required=True)
+    route = Choice("Route", route_options, required=True)
 
 
 def _of_its_bridge(fault: Fault, change: RouteChange) -> Fault:
