@@ -37,6 +37,7 @@ _WEB_PAGES = {
     "a search": "/?search=UB-0007",
     "where to measure": "/measurements",
     "jobs": "/jobs",
+    "a curve, with its users": "/catalogue/curves/en1993-71",
 }
 _GOAL_SECONDS = 20
 

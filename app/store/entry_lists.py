@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import orjson
 from sqlalchemy import Connection, cast, func, or_, select, tuple_
 from sqlalchemy.dialects.postgresql import JSON
 
@@ -10,7 +11,6 @@ from app.definitions.defaults import DefaultField
 from app.definitions.references import Reference
 from app.store import defaults
 from app.store.database import among
-from app.store.entries import get
 from app.store.paging import Page, Window, decode_cursor, encode_cursor
 from app.store.tables import bridges, details, documents, entries, entry_uses, uses
 
@@ -51,7 +51,13 @@ def page(connection: Connection, kind: str, ids: list[str], window: Window) -> P
     else:
         end = start + window.limit
         cursor = encode_cursor([end - 1]) if end < len(ids) else None
-    return Page([get(connection, Reference(kind, id_)) for id_ in ids[start:end]], cursor)
+    shown = ids[start:end]
+    query = select(entries.c.id, documents.c.body).join(documents).where(entries.c.kind == kind)
+    own = {row.id: row.body for row in connection.execute(query.where(among(entries.c.id, shown)))}
+    bodies = {id_: own.get(id_) or catalogue()[Reference(kind, id_)].to_json() for id_ in shown}
+    return Page(
+        [{"id": id_, "catalogue": id_ not in own, **orjson.loads(body)} for id_, body in bodies.items()], cursor
+    )
 
 
 def _naming(connection: Connection, names: list[Reference]) -> list[Reference]:

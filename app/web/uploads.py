@@ -30,7 +30,7 @@ def newly_kept(request: Request, service: Service, sent: FormData) -> KeptFile |
     if not isinstance(upload, UploadFile) or not (upload.size or upload.filename):
         return None
     if not upload.size:
-        raise InvalidInput.at("/file", "is empty")
+        raise InvalidInput.at("/file", "is empty. Choose another")
     name = "".join(filter(str.isprintable, upload.filename or "")).strip()[:_MOST_CHARACTERS_OF_A_NAME]
     kept = KeptFile(upload.file, name or "upload", _owner(request))
     service.uploads.keep(kept)
@@ -60,7 +60,7 @@ def in_words_of(form: PageForm, text: str) -> str:
         is_named_already = f"{name} " in text[: found.start()]
         return value if is_named_already else f"{value} for “{part.label.text}”"
 
-    return _OPTION.sub(words, text)
+    return _OPTION.sub(words, text.partition(". With curl,")[0])
 
 
 def faults_in_words(form: PageForm, faults: list[Fault]) -> list[Fault]:

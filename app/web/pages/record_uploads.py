@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 import anyio
 from fastapi import Request, Response
 from sqlalchemy import Connection
+from starlette.exceptions import HTTPException
 
 from app.api.records import MAX_RECORD_BYTES
 from app.api.requests import Using
@@ -21,7 +22,6 @@ from app.definitions.results import Json
 from app.edits.common import Precondition
 from app.edits.entries import save_entry
 from app.files.axle_logs.reading import read_axle_log
-from app.files.kept import KeptFile
 from app.files.records.gauges import Gauges, gauges_in
 from app.files.records.reading import read_record
 from app.store.errors import NotFound
@@ -117,16 +117,12 @@ class _Upload:
         return entry if "store" in sent else self.page(form, entry)
 
 
-def _url(what: What, kept: KeptFile) -> str:
-    return f"/uploads/{what}/{kept.token}"
-
-
 @router.post("/uploads/{what}")
 def upload_file(request: Request, service: Using, what: What, sent: Posted) -> Response:
-    kept = uploads.newly_kept(request, service, sent)
-    if kept is None:
-        raise InvalidInput.at("/file", "is missing. Go back, and choose one")
-    return see_other(_url(what, kept))
+    with suppress(InvalidInput):
+        if kept := uploads.newly_kept(request, service, sent):
+            return see_other(f"/uploads/{what}/{kept.token}")
+    raise HTTPException(422, "The file is missing or empty. Go back, and choose another.")
 
 
 @router.get("/uploads/{what}/{token}")
