@@ -17,6 +17,8 @@ def test_progress_moves_under_the_keyboards_focus(page, api, gate, sql):
         expect(page.locator("main")).to_contain_text("Queued")
         page.keyboard.press("Tab")
         page.get_by_role(role, name=name).focus()
+        # It must go on after its first look.
+        page.wait_for_event("requestfinished", lambda request: "/jobs" in request.url)
         sql.execute("UPDATE jobs SET state = 'running'")
         expect(page.locator("main")).to_contain_text("Running")
         expect(page.locator("main")).not_to_contain_text("waits for a worker")

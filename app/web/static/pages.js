@@ -86,7 +86,7 @@ async function watch(place) {
 
 drawCharts(document);
 document.querySelectorAll("[data-load]").forEach(load);
-document.querySelectorAll("[data-watch]").forEach(watch);
+document.querySelectorAll("[data-watch]:not([data-watch] *)").forEach(watch); // an inner part moves with the outer
 document.querySelectorAll("[data-print]").forEach((button) => {
   button.hidden = false;
   button.addEventListener("click", () => print());
