@@ -154,6 +154,10 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
     factors = map(ImportanceFactor._make, figures.importance_factors.tolist())
     option_fields, option_text = reporting.option_fields(options), options.model_dump_json().encode()
 
+    # Each in a loop of its own, whose code then stays in the processor's cache.
+    hashes = [input_hash(case, option_text) for case in cases]
+    notices = [warnings.about_input(case, options, year) for case in cases]
+
     subjects = []
     rows = zip(cases, figures.estimates.tolist(), summaries, at_mean, by_design, strict=True)
     for detail_index, (case, estimates, summary, mean, design) in enumerate(rows):
@@ -167,8 +171,7 @@ def _batch(cases: Sequence[Case], options: Options, annual: bool) -> tuple[list[
             periods, later = periods_of(fleet, detail_index), years[detail_index, TIMELINE:]
             result["timeline"] = _timeline(options.timeline, periods, later, estimates[TIMELINE:])
         result |= option_fields
-        result["input_hash"] = input_hash(case, option_text)
-        result["warnings"] = warnings.about_input(case, options, year)
+        result["input_hash"], result["warnings"] = hashes[detail_index], notices[detail_index]
         result |= marked(result, case.detail)
         apply_group(result, case)
         subjects.append(apply_findings(result, case, states[detail_index], fleet, detail_index, year, options.seed))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from app.assessment.inputs.section import Section, SectionView, planned_steps, s
 from app.assessment.inputs.targets import Criterion, check_target, criterion_of
 from app.assessment.loading.periods import plainly_resolves, resolve_loading
 from app.catalogue import Library
-from app.catalogue.looking_up import look_up, without_ids
+from app.catalogue.looking_up import look_up, made_once, without_ids
 from app.definitions.curves import Curve
 from app.definitions.details import Detail
 from app.definitions.entry_kinds import KIND_NAMED_BY
@@ -117,8 +118,11 @@ def resolve(detail: Detail, library: Library, year_built: int | None = None) -> 
     """Raises InvalidInput, with pointers from the detail."""
     curve, uncertainty = _checked_model(detail, library)
     periods, warnings = resolve_loading(detail.loading, curve, uncertainty, library, year_built)
-    variables = _variables(curve, uncertainty, len(periods))
-    cholesky = _cholesky(curve, uncertainty, variables)
+    make = partial(_random_model, curve, uncertainty, len(periods))
+    if isinstance(detail.curve, str) and isinstance(detail.uncertainty, str) and detail.screening_cov is None:
+        variables, cholesky = made_once(library, (CURVE, detail.curve, detail.uncertainty, len(periods)), make)
+    else:
+        variables, cholesky = make()
     return Case(detail, curve, uncertainty, periods, variables, cholesky, year_built, library, warnings)
 
 
@@ -151,10 +155,13 @@ def _checked_model(detail: Detail, library: Library) -> tuple[Curve, Uncertainty
 
 def with_model(case: Case, curve: Curve, uncertainty: Uncertainty) -> Case:
     """The same periods under another curve or other factors."""
-    variables = _variables(curve, uncertainty, len(case.periods))
-    return case._replace(
-        curve=curve, uncertainty=uncertainty, variables=variables, cholesky=_cholesky(curve, uncertainty, variables)
-    )
+    variables, cholesky = _random_model(curve, uncertainty, len(case.periods))
+    return case._replace(curve=curve, uncertainty=uncertainty, variables=variables, cholesky=cholesky)
+
+
+def _random_model(curve: Curve, uncertainty: Uncertainty, period_count: int) -> tuple[list[Variable], Floats | None]:
+    variables = _variables(curve, uncertainty, period_count)
+    return variables, _cholesky(curve, uncertainty, variables)
 
 
 def _with_preset(own: Uncertainty, library: Library) -> Uncertainty:

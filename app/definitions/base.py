@@ -107,9 +107,12 @@ def _iso_date(value: object) -> object:
     raise refusal("must be a date that exists, written YYYY-MM-DD")
 
 
+_OBJECTS = (dict, Definition)
+
+
 def _object_or_plain(value: object) -> str:
     """Picks a union's branch, so that an error speaks of the form that the user meant."""
-    return "<object>" if isinstance(value, dict | Definition) else "<plain>"
+    return "<object>" if isinstance(value, _OBJECTS) else "<plain>"
 
 
 _Plain = TypeVar("_Plain")

@@ -153,7 +153,7 @@ class Planner(NamedTuple):
                 assert_never(inspection.rule)
 
     def _interval(self, trials: Trials, days: float | None, risk: Risk) -> Interval:
-        detection = -math.expm1(risk.log_probabilities[-1] - trials.uninspected.log_probabilities[-1])
+        detection = -math.expm1(risk.log_probabilities.item(-1) - trials.uninspected.log_probabilities.item(-1))
         section = self.case.section  # no inspection for cracks saves one that rusts away
         lasts = section is None or section.rusted_away_year > self.prior.years[-1]
         holds = self._is_trusted and bool(lasts) and days is not None and risk.margin >= 0
