@@ -14,7 +14,7 @@ from app.assessment.network.ranking import Order
 from app.definitions.changes import DeletedRankedBridge, DeletedRankedDetail
 from app.definitions.errors import InvalidInput
 from app.definitions.results import Verdict
-from app.store import measurement_ranking, ranking
+from app.store import bridge_ranking, measurement_ranking, ranking
 from app.store.feed import changed
 from app.store.ranking import Selection
 
@@ -79,7 +79,7 @@ def rank_bridges(listed: ListedOrMapped, selection: Selected, changed_since: Cha
     return followed(
         listed.popular(),
         changed_since,
-        lambda connection, window: ranking.of_bridges(connection, selection, window),
+        lambda connection, window: bridge_ranking.page(connection, selection, window),
         lambda connection, since, window: changed.of_bridge_ranking(connection, selection, since, window),
         lambda connection: {
             **ranking.backlog(connection, selection.bridges),

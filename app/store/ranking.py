@@ -1,11 +1,9 @@
-"""Reading the rankings of details and of bridges."""
+"""Reading the ranking of details, live or of one job, and the counts that go with it."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from scipy import special
 from sqlalchemy import (
     BigInteger,
     ColumnElement,
@@ -13,7 +11,6 @@ from sqlalchemy import (
     Double,
     FromClause,
     Text,
-    case,
     cast,
     func,
     null,
@@ -34,7 +31,6 @@ from app.store.paging import (
     Window,
     count_of,
     cursor_parameters,
-    fetch_page,
     order_of,
     page_of,
     windowed,
@@ -42,10 +38,9 @@ from app.store.paging import (
 )
 from app.store.results import HAS_LAPSED, IS_STALE, NEVER_CURRENT
 from app.store.rows import Query
-from app.store.stored_answers import FIGURES, read_figures, read_result
-from app.store.systems import betas_of_systems
+from app.store.stored_answers import FIGURES, read_figures
 from app.store.tables import bridge_standings, bridges, details, results, standings
-from app.store.verdicts import BY_CODE, CODES, is_one_of, severity
+from app.store.verdicts import BY_CODE, CODES, is_one_of
 
 _NOT_EVALUATED = "The detail has no result yet, which is not safe. Run a job."
 _NO_FIGURES: Json = dict.fromkeys(FIGURES)  # it keeps them in their order
@@ -57,7 +52,6 @@ _NO_RESULT: Json = {
 }
 
 _QUERIES_KEPT = 64  # building one takes longer than running it
-_GOVERNING = ("beta_governing", "governing_basis", "target_beta", "governing_detail_id")
 
 
 class Selection(NamedTuple):
@@ -98,23 +92,6 @@ class _RankedDetailRow(NamedTuple):
     result_id: int | None
     job_id: int | None
     body: str | None
-
-
-class _RankedBridgeRow(NamedTuple):
-    id: str
-    name: str | None
-    route: str | None
-    latitude: float | None
-    longitude: float | None
-    overall: int  # the code of its verdict
-    worst_detail_id: str
-    worst_beta: float | None
-    beta: float | None  # the least of its details'
-    log_survival: float | None
-    details: int
-    unevaluated: int
-    stale: int
-    screening: int
 
 
 def _detail_item(row: _RankedDetailRow) -> Json:
@@ -319,77 +296,6 @@ def backlog_of_job(connection: Connection, job_id: int, chosen: BridgeFilter) ->
     stale += connection.execute(counted.where(results.c.version == NEVER_CURRENT)).scalar_one()
     stale += connection.execute(counted.where(HAS_LAPSED, results.c.version == details.c.version)).scalar_one()
     return {"unevaluated": job.total - job.done - job.failed, "stale": stale}
-
-
-def _bridge_item(row: _RankedBridgeRow) -> Json:
-    lower = None
-    if row.log_survival is not None and row.beta is not None:
-        lower = min(float(special.ndtri_exp(row.log_survival)), row.beta)
-    return {
-        "bridge_id": row.id,
-        "bridge_name": row.name,
-        "route": row.route,
-        "latitude": row.latitude,
-        "longitude": row.longitude,
-        "verdict": BY_CODE[row.overall],
-        "worst_detail_id": row.worst_detail_id,
-        "beta": row.worst_beta,
-        "beta_upper_bound": row.beta,
-        "beta_lower_bound": lower if lower is not None and math.isfinite(lower) else None,
-        "details": row.details,
-        "unevaluated": row.unevaluated,
-        "stale": row.stale,
-        "screening": row.screening > 0,
-        "screening_details": row.screening,
-    }
-
-
-def of_bridges(connection: Connection, selection: Selection, window: Window) -> Page:
-    summary = bridge_standings.c
-    unproven = standings.c.detail_pk.is_(None)  # its worst detail is one with no result
-    overall = case((unproven, CODES["unknown"]), else_=summary.verdict)
-    query = (
-        select(
-            *(bridges.c[name] for name in ("id", "name", "route", "latitude", "longitude")),
-            *(summary[name] for name in ("details", "unevaluated", "stale", "screening", "beta", "log_survival")),
-            overall.label("overall"),
-            details.c.id.label("worst_detail_id"),
-            standings.c.beta.label("worst_beta"),
-        )
-        .select_from(bridge_standings.join(bridges))
-        .join(details, details.c.pk == summary.worst_detail_pk)
-        .outerjoin(standings, standings.c.detail_pk == summary.worst_detail_pk)
-        .where(*selection.bridges.conditions(), *selection.verdict_conditions(overall))
-        .where(*selection.screening_conditions(summary.screening > 0))
-    )
-    page = fetch_page(connection, query, [summary.key_beta, summary.bridge_pk], window, _RankedBridgeRow, _bridge_item)
-    _add_governing(connection, page.items)
-    _add_systems(connection, page.items)
-    return page
-
-
-def _add_governing(connection: Connection, items: Sequence[Json]) -> None:
-    """From the detail that sets the bridge's verdict. Where targets differ, that need not have the lowest index."""
-    first = select(standings.c.result_pk).where(standings.c.bridge_pk == bridges.c.pk)
-    first = first.order_by(severity(standings.c.verdict), standings.c.key_beta_governing, standings.c.detail_pk)
-    on_page = select(bridges.c.id, first.limit(1).scalar_subquery().label("result_pk"))
-    chosen = on_page.where(among(bridges.c.id, [item["bridge_id"] for item in items]), ~bridges.c.deleted).subquery()
-    query = select(chosen.c.id, details.c.id, results.c.body)
-    rows = connection.execute(query.select_from(chosen.join(results, results.c.pk == chosen.c.result_pk).join(details)))
-    governing = {id_: read_result(body) | {"governing_detail_id": detail_id} for id_, detail_id, body in rows}
-    for item in items:
-        own = governing.get(item["bridge_id"], {})
-        if own.get("verdict") != item["verdict"]:  # it is unknown for want of a result
-            own = {}
-        item |= {name: own.get(name) for name in _GOVERNING}
-
-
-def _add_systems(connection: Connection, items: Sequence[Json]) -> None:
-    """Without like details, the locations are independent, and the lower bound is the index itself."""
-    betas = betas_of_systems(connection, [item["bridge_id"] for item in items if item["beta_lower_bound"] is not None])
-    for item in items:
-        lower, beta = item["beta_lower_bound"], betas.get(item["bridge_id"])
-        item["beta_system"] = lower if beta is None else min(max(beta, lower), item["beta_upper_bound"])
 
 
 def verdict_counts(connection: Connection) -> dict[str, int]:

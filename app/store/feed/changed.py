@@ -13,9 +13,9 @@ from app.assessment.network.ranking import Order
 from app.definitions.changes import Reason
 from app.definitions.options import today
 from app.definitions.results import Json
+from app.store import bridge_ranking, network_details, ranking
 from app.store import bridges as bridge_store
 from app.store import findings as finding_store
-from app.store import network_details, ranking
 from app.store.bridges import BridgeFilter
 from app.store.database import among
 from app.store.errors import NotFound
@@ -188,7 +188,7 @@ def of_bridge_ranking(connection: Connection, selection: Selection, since: Since
 
     def read(pks: list[int]) -> list[Json]:
         chosen = _with_keys(connection, pks)._replace(detail_metadata=selection.bridges.detail_metadata)
-        items = ranking.of_bridges(connection, selection._replace(bridges=chosen), Window(len(pks))).items
+        items = bridge_ranking.page(connection, selection._replace(bridges=chosen), Window(len(pks))).items
         missing = sorted(set(chosen.ids) - {item["bridge_id"] for item in items})
         unranked.extend({"bridge_id": bridge_id, "reason": "left_filter"} for bridge_id in missing)
         return items

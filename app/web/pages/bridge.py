@@ -16,7 +16,7 @@ from app.assessment.work import MAX_WORK
 from app.definitions.options import today
 from app.definitions.results import Json
 from app.definitions.stages import StageOptions
-from app.store import bridges, comparisons, details, outcomes, ranking, results, schedule
+from app.store import bridge_ranking, bridges, comparisons, details, outcomes, ranking, results, schedule
 from app.store.bridges import BridgeFilter
 from app.store.cases import cases_of_bridge, defaults_followed, load_details
 from app.store.database import reading
@@ -42,7 +42,7 @@ def _ranking_of(connection: Connection, bridge_id: str) -> Json:
     return {
         "bridge": bridge,
         "own_metadata": bridges.as_json(bridge).get("metadata"),
-        "whole": next(iter(ranking.of_bridges(connection, chosen, Window(1)).items), None),
+        "whole": next(iter(bridge_ranking.page(connection, chosen, Window(1)).items), None),
         "ranked": schedule.beside(connection, ranked),
         "unevaluated": list(every_item(connection, lambda _, window: ranking.unevaluated(connection, chosen, window))),
     }
