@@ -13,6 +13,7 @@ from starlette.concurrency import run_in_threadpool
 from app.api.answers import answer
 from app.api.idempotency import submitted_once
 from app.api.lists import Listed
+from app.api.parameters import repeated
 from app.api.ranking import Selected
 from app.api.requests import IdempotencyKey, Using, path_number
 from app.api.routing import new_router
@@ -30,7 +31,7 @@ router = new_router("Jobs")
 JobId = Annotated[int, path_number("job")]
 _MAX_WAIT_SECONDS = 3600
 Wait = Annotated[float, Query(ge=0, le=_MAX_WAIT_SECONDS, description="Seconds to wait for the job's end.")]
-InStates = Annotated[list[JobState], Query(default_factory=list, description="Only jobs in any of these states.")]
+InStates = Annotated[list[JobState], repeated("Only jobs in any of these states.")]
 
 
 class JobChanges(List[JobChange]):

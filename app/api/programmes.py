@@ -10,6 +10,7 @@ from app.api.answers import answer
 from app.api.idempotency import submitted_once
 from app.api.jobs import InStates, Wait, awaited
 from app.api.lists import Listed, ListedOrCalendar
+from app.api.parameters import repeated
 from app.api.requests import Filtered, IdempotencyKey, Using, path_number
 from app.api.routing import new_router
 from app.api.shapes import List
@@ -69,7 +70,7 @@ def list_programme_actions(
     listed: ListedOrCalendar,
     programme_id: ProgrammeId,
     bridges: Filtered,
-    action: Annotated[list[ActionKind], Query(default_factory=list, description="Only actions of these kinds.")],
+    action: Annotated[list[ActionKind], repeated("Only actions of these kinds.")],
     year: Annotated[int | None, Query(ge=1, le=MAX_YEARS, description="Only this year of it, from 1.")] = None,
 ) -> Response:
     """What is done, by date. It is a 409 until the programme has succeeded."""

@@ -11,6 +11,7 @@ from app.api.answers import answer
 from app.api.idempotency import submitted_once
 from app.api.jobs import InStates, Wait, awaited
 from app.api.lists import Listed
+from app.api.parameters import repeated
 from app.api.requests import Filtered, IdempotencyKey, Using, path_number
 from app.api.routing import new_router
 from app.api.shapes import List, ScenarioList
@@ -63,7 +64,7 @@ async def get_scenario(service: Using, scenario_id: ScenarioId, wait: Wait = 0) 
 
 async def _selection(
     bridges: Filtered,
-    outcome: Annotated[list[ScenarioOutcome], Query(default_factory=list, description="Only any of these outcomes.")],
+    outcome: Annotated[list[ScenarioOutcome], repeated("Only any of these outcomes.")],
     below_target: Annotated[
         bool | None,
         Query(
