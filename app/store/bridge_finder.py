@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 from cachetools import LRUCache
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Connection, Text, case, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, LargeBinary, Text, case, func, literal, or_, select
 
 from app.assessment.network.ranking import BELOW_TARGET
 from app.definitions.options import today
@@ -35,6 +35,7 @@ Standing = Literal[
 ]
 STANDINGS: tuple[Standing, ...] = get_args(Standing)
 _ON_PAPER = ("curve_not_for_decisions", "model_contradicted")
+_PACKED = np.dtype([("pk", ">i8"), ("standing", ">i4"), ("longitude", ">f8"), ("latitude", ">f8")])
 _MOST_KEPT = 8  # searches, of some hundred kB each
 
 
@@ -87,7 +88,7 @@ def _standing() -> ColumnElement[int]:
         (is_empty & bridges.c.out_of_scope, "out_of_scope"),
         (is_empty, "no_details"),
         *((summary.verdict == CODES[verdict], verdict) for verdict in BELOW_TARGET),
-        (exists().where(schedule.c.bridge_pk == bridges.c.pk, schedule.c.due < today()), "overdue"),
+        (bridges.c.pk.in_(select(schedule.c.bridge_pk).where(schedule.c.due < today())), "overdue"),
         ((summary.unevaluated > 0) | (summary.stale > 0), "not_up_to_date"),
         (summary.verdict == CODES["below_target_by_horizon"], "below_target_by_horizon"),
         ((summary.verdict == CODES["holds"]) & (summary.screening > 0), "holds_by_screening"),
@@ -159,16 +160,17 @@ def placed(connection: Connection, search: Search) -> Placed:
 
 
 def _read_placed(connection: Connection, search: Search) -> Placed:
-    columns = bridges.c.pk, bridges.c.longitude, bridges.c.latitude, _standing()
-    query = select(
-        *(func.array_agg(column).filter(_HAS_POSITION) for column in columns), func.count().filter(~_HAS_POSITION)
-    )
+    """As packed bytes, since writing and parsing so many numbers as text takes longer than finding them."""
+    whole = func.int8send(bridges.c.pk, type_=LargeBinary).concat(func.int4send(_standing()))
+    packed = whole.concat(func.float8send(bridges.c.longitude)).concat(func.float8send(bridges.c.latitude))
+    query = select(func.string_agg(packed, literal(b""), type_=LargeBinary), func.count())
     query = query.select_from(bridges.outerjoin(bridge_standings)).where(*_conditions(search))
-    pks, longitudes, latitudes, places, unplaced = connection.execute(query).one()._asdict().values()
+    with_position, found = connection.execute(query).one()  # without a position, `packed` is null and is passed over
+    rows = np.frombuffer(with_position or b"", _PACKED)
     return Placed(
-        np.array(pks or (), np.int64),
-        np.array(longitudes or (), np.float64),
-        np.array(latitudes or (), np.float64),
-        np.array(places or (), np.int64),
-        unplaced,
+        rows["pk"].astype(np.int64),
+        rows["longitude"].astype(np.float64),
+        rows["latitude"].astype(np.float64),
+        rows["standing"].astype(np.int64),
+        found - rows.size,
     )

@@ -46,7 +46,7 @@ class BridgeCostsForm(CostsForm):
 class BridgeForm(PageForm):
     name = Text("Name")
     route = Text("Route", hint="The line that it carries.")
-    year_built = Number("Year built", whole=True, hint="No traffic counts before it.")
+    year_built = Number("Year built", whole=True, hint="No trains count before it.")
     latitude = Number("Latitude", "degrees north", hint="WGS 84. South is negative.")
     longitude = Number("Longitude", "degrees east", hint="West is negative.")
     tags = Names("Tags", hint="Labels of your own, one on each line.")

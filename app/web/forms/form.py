@@ -170,7 +170,9 @@ class PageForm(wtforms.Form):
     def in_words(self) -> dict[str, str]:
         """What it holds, by each field's whole label."""
         words = {label: part.in_words() for label, part in self.walk() if not isinstance(part, Group | Rows)}
-        return {label: text for label, text in words.items() if text}
+        rows = ((label, part) for label, part in self.walk() if isinstance(part, Row))
+        blank = tuple(f"{label}, " for label, row in rows if row.stored is None and row.is_untouched)
+        return {label: text for label, text in words.items() if text and not label.startswith(blank)}
 
     def reshaped(self) -> bool:
         """Whether it was sent only to add or remove a row, or to show the fields of another choice. That is done."""

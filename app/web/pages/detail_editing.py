@@ -148,7 +148,10 @@ def _deleting(request: Request, service: Service, bridge_id: str, detail_id: str
     def page(connection: Connection, form: Confirmation) -> Response:
         bridge, detail = bridges.get(connection, bridge_id), details.get(connection, bridge_id, detail_id)
         stored = results.live(connection, detail.pk)
-        if bridge.structure and detail_id in screening.needed_ids(connection, bridge, without=detail_id):
+        is_needed = bridge.structure and detail_id in screening.needed_ids(connection, bridge, without=detail_id)
+        if is_needed and detail.screening:
+            consequences = ["A screening detail cannot be deleted. Change or remove its bridge's structure instead."]
+        elif is_needed:
             consequences = ["The screening detail that it replaced comes back, and takes over its findings."]
         else:
             consequences = [
