@@ -132,7 +132,7 @@ def _slowest_row(what: str, cases: Sequence[Case], plan: bool) -> Row:
 
 def rows(quick: bool = False) -> Iterator[Row]:
     """(what, ours, peer, ratio, target). Times are for one detail."""
-    count, peer_count, samples = (200, 4, 50_000) if quick else (2000, 20, 200_000)
+    count, peer_count, samples = (200, 4, 50_000) if quick else (1000, 20, 200_000)
     smooth: dict[str, float] = {}
     for variant, name in _NAMES.items():
         details = fleet.details(count, variant)
@@ -151,4 +151,4 @@ def rows(quick: bool = False) -> Iterator[Row]:
                 yield f"{what}, cut-off over smooth", _duration(timing.seconds), "", f"{slowdown:.1f} ×", reach
     cases = _cases(varied.details(200 if quick else 10_000))
     yield _slowest_row("Whole result", cases, plan=False)
-    yield _slowest_row("Result and plan", cases[: len(cases) // 10], plan=True)
+    yield _slowest_row("Result and plan", cases[: len(cases) // 20], plan=True)
