@@ -6,7 +6,11 @@ import pytest
 
 from app.definitions.errors import InvalidInput
 from app.definitions.network import Bridge
-from app.web.declared.bridges import BridgeForm
+from app.web.declared.bridges import BridgeForm, CostsForm
+from app.web.declared.curves import CurveForm
+from app.web.declared.jobs import ScenarioForm
+from app.web.declared.programmes import ProgrammeForm
+from app.web.declared.recurring import NewRecurringJobForm
 from app.web.forms import Check, Choice, Columns, Number, Numbers, PageForm, Quantity, Rows
 from app.web.forms.numbers import read_number
 
@@ -22,6 +26,22 @@ from app.web.forms.numbers import read_number
 )
 def test_a_number_is_read_as_it_was_meant(typed, meant):
     assert float(read_number(typed)) == meant
+
+
+def test_money_and_cycles_with_a_point_between_thousands_are_not_read_as_a_thousandth():
+    for kind, name in ((ProgrammeForm, "budget_per_year"), (CostsForm, "collapse"), (CurveForm, "cutoff_cycles")):
+        with pytest.raises(ValueError, match="Write 400000 or 400"):
+            kind().part(name).from_text("400.000")
+    assert CostsForm().part("collapse").from_text("400.50") == 400.5
+
+
+@pytest.mark.parametrize("typed", ["", "x"])
+@pytest.mark.parametrize("kind", [ProgrammeForm, NewRecurringJobForm, ScenarioForm])
+def test_a_form_with_a_layout_of_its_own_marks_a_field_that_cannot_be_read(kind, typed):
+    form = kind(dict.fromkeys(kind().texts(), typed) | {"repeat": "monthly", "per_day": "x", "train": ""})
+    with pytest.raises(InvalidInput):
+        form.document()
+    assert form.complaints()
 
 
 @pytest.mark.parametrize(

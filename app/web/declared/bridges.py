@@ -23,24 +23,24 @@ class StructureForm(PageForm):
 
 class InspectionCost(PageForm):
     key = Choice("Technique", TECHNIQUE, required=True)
-    value = Number("Cost of one location", _MONEY, required=True)
+    value = Number("Cost of one location", _MONEY, large=True, required=True)
 
 
 class Strengthening(PageForm):
     stress_scale = Number("Factor on the stresses", required=True, hint="0.7 for 30 % less.")
-    cost = Number("Cost of one location", _MONEY, required=True)
+    cost = Number("Cost of one location", _MONEY, large=True, required=True)
 
 
 class CostsForm(PageForm):
-    renewal = Number("Renewal", _MONEY, hint="Of one location, like for like.")
-    collapse = Number("A collapse", _MONEY, to="failure/collapse")
-    local = Number("A local failure", _MONEY, to="failure/local")
+    renewal = Number("Renewal", _MONEY, large=True, hint="Of one location, like for like.")
+    collapse = Number("A collapse", _MONEY, large=True, to="failure/collapse")
+    local = Number("A local failure", _MONEY, large=True, to="failure/local")
     inspection = Rows(InspectionCost, "Inspections", "inspection cost", keyed=True)
     strengthening = Rows(Strengthening, "Heavier sections that may be chosen", "strengthening")
 
 
 class BridgeCostsForm(CostsForm):
-    visit = Number("A visit", _MONEY, leading=True, hint="Access and possession, paid once for each date.")
+    visit = Number("A visit", _MONEY, large=True, leading=True, hint="Access and possession, paid once for each date.")
 
 
 class BridgeForm(PageForm):

@@ -24,13 +24,13 @@ class CurveForm(PageForm):
     intercept = Quantity(
         "Intercept K", "cycles·MPaᵐ", required=True, when=("given_by", "intercept"), hint="Not its logarithm."
     )
-    reference_cycles = Number("Reference cycles", blank="2·10⁶")
+    reference_cycles = Number("Reference cycles", large=True, blank="2·10⁶")
     characteristic_strength_mpa = Number(
-        "Design strength", "MPa", blank="The 2.3 % quantile", hint="For code checks. β follows the strength above."
+        "Characteristic strength", "MPa", blank="The 2.3 % quantile", hint="For code checks. β does not follow it."
     )
-    knee_cycles = Number("Knee", "cycles", blank="None", hint="Past it, the second slope holds.")
+    knee_cycles = Number("Knee", "cycles", large=True, blank="None", hint="Past it, the second slope holds.")
     slope_after_knee = Number("Second slope", blank="m + 2")
-    cutoff_cycles = Number("Cut-off", "cycles", blank="None", hint="Smaller ranges do no damage.")
+    cutoff_cycles = Number("Cut-off", "cycles", large=True, blank="None", hint="Smaller ranges do no damage.")
     slope_intercept_correlation = Number("Correlation of slope and strength", blank="0")
     compression_factor = Number("Compression that counts", "%", blank="100", hint="60 is usual for riveted members.")
     mean_stress = Choice(

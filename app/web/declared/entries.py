@@ -5,6 +5,7 @@ from typing import Any
 
 from app.catalogue import catalogue
 from app.definitions import references as kind
+from app.definitions.errors import InvalidInput
 from app.definitions.results import Json
 from app.web.catalogue import words
 from app.web.declared.curves import CurveForm, TargetForm, UncertaintyForm
@@ -22,6 +23,18 @@ def _in_catalogue(kind_name: str) -> dict[str, str]:
 
 class _Curve(CurveForm):
     caution = Text("Caution", lines=2, wide=True, hint="A warning that every result on this curve carries.")
+    only_for_checks = Check("Change the characteristic strength alone, and leave β as it is", to=None, wide=True)
+
+    def from_form(self, document: Json) -> Json:
+        """Whoever types another category into a copy expects β to follow it."""
+        stored = self.stored or {}
+        before, now = stored.get("characteristic_strength_mpa"), document.get("characteristic_strength_mpa")
+        is_same_curve = all(stored.get(name) == document.get(name) for name in ("strength_mpa", "intercept"))
+        if stored and now and now != before and is_same_curve and not self.only_for_checks.text:
+            how = f" For another category, multiply the strength by {now / before:.4g} too." if before else ""
+            message = f"was changed alone, so β would stay as it is.{how} If you mean that, tick the box below"
+            raise InvalidInput.at("/characteristic_strength_mpa", message)
+        return document
 
 
 class _Preset(UncertaintyForm):

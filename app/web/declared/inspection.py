@@ -67,7 +67,7 @@ class InspectionForm(PageForm):
     )
     threshold_beta = Number("That β", blank="2", when=("rule", "beta_threshold"))
     interval_years = Number("Fixed interval", "years", when=("rule", "fixed"))
-    interval_cycles = Number("Or in stress cycles", when=("rule", "fixed"))
+    interval_cycles = Number("Or in stress cycles", large=True, when=("rule", "fixed"))
     technique = Choice("Technique", TECHNIQUE, blank="Visual, moderate")
     max_interval_years = Number("Longest interval", "years", blank="6")
     min_interval_days = Number("Shortest interval", "days", blank="7", hint="Below it, the plan asks for action.")

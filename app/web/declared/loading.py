@@ -48,7 +48,9 @@ class _Spectrum(PageForm):
 
 
 class _SpectrumPeriod(PeriodForm):
-    cycles_per_day = Number("Stress cycles", "a day", hint="Leave it blank for a record, which has its own rate.")
+    cycles_per_day = Number(
+        "Stress cycles", "a day", large=True, hint="Leave it blank for a record, which has its own rate."
+    )
     trains_per_day = Number("Trains", "a day")
     spectrum = Group(_Spectrum, required=True)
 

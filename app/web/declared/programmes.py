@@ -1,6 +1,5 @@
 """A programme of work: its scope, its money and its costs."""
 
-
 from app.definitions.results import Json
 from app.web.choices import route_options
 from app.web.declared.bridges import InspectionCost, Strengthening
@@ -15,10 +14,14 @@ class _Amounts(Numbers):
 
 
 class _Costs(PageForm):
-    visit = Number("A visit", required=True, hint="Access and possession, paid once for each bridge and date.")
-    renewal = Number("Renewal", required=True, hint="Of one location, like for like.")
-    collapse = Number("A collapse", required=True, to="failure/collapse", hint="All that it would cost.")
-    local = Number("A local failure", required=True, to="failure/local", hint="Where only the member fails.")
+    visit = Number(
+        "A visit", large=True, required=True, hint="Access and possession, paid once for each bridge and date."
+    )
+    renewal = Number("Renewal", large=True, required=True, hint="Of one location, like for like.")
+    collapse = Number("A collapse", large=True, required=True, to="failure/collapse", hint="All that it would cost.")
+    local = Number(
+        "A local failure", large=True, required=True, to="failure/local", hint="Where only the member fails."
+    )
     inspection = Rows(InspectionCost, "Inspections that may be chosen", "technique", keyed=True, least=1)
     strengthening = Rows(Strengthening, "Heavier sections that may be chosen", "strengthening")
 
@@ -35,7 +38,7 @@ class ProgrammeForm(PageForm):
     years = Number("Years", whole=True, default=10, required=True)
     currency = Text("Currency", hint="Of every amount here, such as EUR. Nothing is converted.")
     budget_per_year = _Amounts(
-        "Budget a year", required=True, hint="One amount, or one for each year with ; between them."
+        "Budget a year", large=True, required=True, hint="One amount, or one for each year with ; between them."
     )
     discount_rate = Number("Discount rate", "% a year", default=0.03, required=True, hint="Real, without inflation.")
     costs = Group(_Costs, "Costs", hint="A bridge or a detail may have costs of its own, which come before these.")

@@ -160,13 +160,15 @@ class Day(Part):
 
 
 class Number(Part):
-    """With the unit "%", the definition holds the share: 0.12 for 12."""
+    """With the unit "%", the definition holds the share: 0.12 for 12. Money and cycles are `large`."""
 
     control = "number"
 
-    def __init__(self, label: str = "", unit: str = "", *, whole: bool = False, **options: Any) -> None:
+    def __init__(
+        self, label: str = "", unit: str = "", *, whole: bool = False, large: bool = False, **options: Any
+    ) -> None:
         super().__init__(label, unit, **options)
-        self.whole, self.shift = whole, 2 if unit.startswith("%") else 0
+        self.whole, self.large, self.shift = whole, large, 2 if unit.startswith("%") else 0
 
     def as_text(self, value: Any) -> str:
         return number_text(value, self.shift) if isinstance(value, int | float) else ""
@@ -174,7 +176,7 @@ class Number(Part):
     def from_text(self, text: str) -> Any:
         units = _OTHER_UNITS.get(self.unit, {}) | {self.unit: 0, "%" if self.shift else "": 0, "": 0}
         unit = next(unit for unit in sorted(units, key=len, reverse=True) if text.endswith(unit))
-        number = read_number(text.removesuffix(unit).strip() or text, whole=self.whole)
+        number = read_number(text.removesuffix(unit).strip() or text, whole=self.whole, large=self.large)
         return int(number) if self.whole else float(number.scaleb(units[unit] - self.shift))
 
 

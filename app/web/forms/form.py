@@ -138,17 +138,20 @@ class PageForm(wtforms.Form):
 
     def document(self) -> Any:
         """The definition as JSON, with what was typed. Raises InvalidInput if a field cannot be read."""
-        document = self.draft()
+        document = self._written()
         if any(part.errors for _, part in self.walk()):
-            raise Marked([])
-        return document
+            raise Marked([])  # before `from_form`, which may count on what is required
+        return self.from_form(document)
 
     def draft(self) -> Any:
         """As `document`, without the fields that cannot be read."""
+        return self.from_form(self._written())
+
+    def _written(self) -> Json:
         document = copy.deepcopy(self.stored or {})
         self._places.clear()
         self.write(document, "", self._places)
-        return self.from_form(document)
+        return document
 
     def parsed(self, model: type[_Model], *, without: tuple[str, ...] = ()) -> _Model:
         """`without` names places that are not the model's, such as a new bridge's id."""

@@ -14,8 +14,11 @@ _GROUPED = re.compile(r"([1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*
 _ONE_GROUP = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
-def read_number(text: str, *, whole: bool = False) -> Decimal:
-    """1.5, 1,5, 12 000, 1,200,000, 2e6 or 2·10⁶. Raises ValueError with the cause."""
+def read_number(text: str, *, whole: bool = False, large: bool = False) -> Decimal:
+    """1.5, 1,5, 12 000, 1,200,000, 2e6 or 2·10⁶. Raises ValueError with the cause.
+
+    A `large` quantity often runs to thousands, so that the point in 400.000 may be no decimal point.
+    """
     shown = text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…"
     unreadable = ValueError(f"must be a number, and “{shown}” is not one")
     plain, powers = _POWER.subn(lambda power: "e" if power.start() else "1e", shown)
@@ -23,7 +26,7 @@ def read_number(text: str, *, whole: bool = False) -> Decimal:
     if not found:
         raise unreadable
     sign, digits, exponent = found.groups()
-    number = _unsigned(digits, whole=whole, has_exponent=exponent is not None)
+    number = _unsigned(digits, whole=whole, large=large, has_exponent=exponent is not None)
     if number is None:
         raise unreadable
     value = Decimal(f"{sign}{number}e{exponent or 0}")
@@ -34,13 +37,13 @@ def read_number(text: str, *, whole: bool = False) -> Decimal:
     return value
 
 
-def _unsigned(digits: str, *, whole: bool, has_exponent: bool) -> str | None:
+def _unsigned(digits: str, *, whole: bool, large: bool, has_exponent: bool) -> str | None:
     if _ONE_GROUP.fullmatch(digits) and not has_exponent:
         thousands, decimal = re.sub(r"\D", "", digits), digits.replace(",", ".")
         # The pages write a decimal point, and a comma between thousands.
         if whole and "," in digits:
             return thousands
-        if whole or "," in digits:
+        if whole or large or "," in digits:
             decimal = decimal.rstrip("0").rstrip(".")
             raise ValueError(f"“{digits}” can be read in two ways. Write {thousands} or {decimal}")
     if _PLAIN.fullmatch(digits):
