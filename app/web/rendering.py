@@ -16,7 +16,7 @@ from app.web.catalogue.kinds import called, entry_url
 from app.web.inputs import structure_text
 from app.web.manual.sources import manual_url
 from app.web.manual.terms import explained, term, warning_url
-from app.web.words import SIGNS, basis, tone, words
+from app.web.words import SIGNS, basis, plainly, tone, words
 
 PAGE_HEADERS = {
     "Content-Security-Policy": (
@@ -38,7 +38,7 @@ _DIGITS = (
     *("significant", "exact", "count", "index", "beta", "years", "life", "interval", "percent", "load_scale", "year"),
     *("moment", "governing", "signed", "given", "money", "stated"),
 )
-_templates.filters |= {"structure": structure_text, "explained": explained}
+_templates.filters |= {"structure": structure_text, "explained": explained, "plainly": plainly}
 _templates.globals |= {"manual_url": manual_url, "term": term, "warning_url": warning_url}
 _templates.globals |= {"entry_url": entry_url, "called": called}
 _templates.filters |= {name: getattr(digits, name) for name in _DIGITS} | {"words": words, "tone": tone, "basis": basis}

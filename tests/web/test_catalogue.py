@@ -107,6 +107,16 @@ def test_a_changed_copy_does_not_claim_the_originals_source_and_one_in_use_names
     assert reader.get("/catalogue/targets/bruehwiler-kunz/edit").status_code == 409
 
 
+def test_another_category_in_a_copy_is_not_stored_with_the_old_strength_unasked(api, reader):
+    form = reader.open("/catalogue/new/curves", copy_of="en1993-112")
+    refused = reader.fill(form, id="ours", characteristic_strength_mpa="56")
+    assert refused.marked() == ["characteristic_strength_mpa"]
+    assert "multiply the strength by 0.5 too" in refused.text
+    assert reader.fill(refused, {"strength_mpa-median": "76.1"}).status == 200
+    assert reader.fill(refused, id="checks", only_for_checks="true").status == 200
+    assert api.read("/v1/curves/checks")["strength_mpa"] == api.read("/v1/curves/en1993-112")["strength_mpa"]
+
+
 def test_a_traffic_is_put_on_a_route_as_it_was_shown(api, reader):
     structure = {"type": "rolled-beam", "span_m": 6, "million_tonnes_per_year": 3}
     api.load(
@@ -114,8 +124,9 @@ def test_a_traffic_is_put_on_a_route_as_it_was_shown(api, reader):
         bridge("own", {"trains": under_traffic(), "spectra": detail()}, route="north", year_built=1960),
         bridge("other", {}, route="south", year_built=1930, structure=structure),
     )
-    api.ok("PUT", "/v1/traffic/ours", {"periods": [{"from_year": 1950, "mix": "en1991-2-light"}]})
+    api.ok("PUT", "/v1/traffic/ours", {"periods": [{"from_year": 1950, "to_year": 2000, "mix": "en1991-2-light"}]})
     page = reader.open("/catalogue/traffic/ours/route", route="north")
+    assert "No train runs from 2000 on. Those years do no damage." in page.text
     assert "Bridges that are older than this traffic: 1." in page.text
     api.load(bridge("late", {}, route="north", year_built=1990, structure=structure))
     page = reader.fill(page, form="confirm")

@@ -24,6 +24,15 @@ def weak(api):
     api.load(bridge("<b>/1", {"a": detail(60), "b": detail(58), "sound": detail(10)}, route="North"))
 
 
+def test_advice_for_an_unknown_type_names_no_route_of_the_api(api, reader):
+    api.load(bridge("b", {}, year_built=1930, structure={"type": "X", "span_m": 6, "million_tonnes_per_year": 3}))
+    reader.fill(reader.open("/new-programme"), TYPED)
+    (programme,) = api.all("/v1/programmes")
+    api.read(f"/v1/programmes/{programme['id']}", wait=60)
+    advice = "cannot be evaluated: The bridge type 'X' is not known. Give it a type on the upload page."
+    assert advice in reader.open(f"/programmes/{programme['id']}").text
+
+
 def test_a_programme_from_its_form_to_a_years_work(api, weak, reader):
     form = reader.open("/new-programme")
     refused = reader.fill(form, TYPED | {"budget_per_year": "1; 2", "costs-local": ""})
@@ -39,6 +48,7 @@ def test_a_programme_from_its_form_to_a_years_work(api, weak, reader):
 
     page = reader.open(f"/jobs/{programme['id']}")
     assert "It does not hold every target" in page.text
+    assert "Falls short" in reader.open("/programmes").text
     assert [row[2] for row in page.rows("The money by year")] == [f"{own:,.0f}" for own in programme["spend_per_year"]]
     by_kind = page.chart("The spend by year").values()
     assert [sum(y for _, y in year) for year in zip(*by_kind, strict=True)] == programme["spend_per_year"]

@@ -42,6 +42,7 @@ class Figures(NamedTuple):
     summary: str  # for a list
     facts: Sequence[Fact]
     tables: Sequence[Table] = ()
+    idle_years: str = ""  # of a traffic, once it has begun
 
 
 _PARAMETERS = {
@@ -256,6 +257,7 @@ def _traffic(traffic: Traffic, library: Library) -> Figures:
             Table("Periods", headings, [_period(period, library) for period in periods]),
             *(_runs(f"Listed trains, {_years(period)}", period.trains) for period in periods),
         ],
+        ", and ".join(gaps[1:]),
     )
 
 
