@@ -32,7 +32,7 @@ class _Curve(CurveForm):
         is_same_curve = all(stored.get(name) == document.get(name) for name in ("strength_mpa", "intercept"))
         if stored and now and now != before and is_same_curve and not self.only_for_checks.text:
             how = f" For another category, multiply the strength by {now / before:.4g} too." if before else ""
-            message = f"was changed alone, so β would stay as it is.{how} If you mean that, tick the box below"
+            message = f"was changed alone, so β would stay as it is.{how} To keep β, tick the box below"
             raise InvalidInput.at("/characteristic_strength_mpa", message)
         return document
 
