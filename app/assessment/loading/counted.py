@@ -6,30 +6,31 @@ bins up to its largest, which stays exact.
 """
 
 import math
-from collections.abc import Iterable
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.assessment.loading.logged import Crossing, cycles_of
 from app.assessment.loading.passages import Passage, PeriodPassages
+from app.definitions.base import unchecked_copy
 from app.definitions.curves import Curve
 from app.definitions.errors import InvalidInput
 from app.definitions.influence import BeamLine, CrossGirderLine
 from app.definitions.loading import HistogramSpectrum, SpectrumPeriod
 from app.definitions.traffic import TrafficLoading
-from app.fatigue.compiled import Floats, Integers
+from app.fatigue.compiled import Floats
 from app.fatigue.damage.mean_stress import Material, ranges_at_zero_ratio
-from app.fatigue.influence.lines import Line
 from app.fatigue.memory import remembered
 from app.fatigue.passages import stress_history
 from app.fatigue.passages.meetings import TrackPassage, meeting_cycles
-from app.fatigue.passages.stress_history import Axles
 
 _ANY_SPEED_KMH = 100.0  # only the ratio of two speeds matters
 _SAME_RANGE = 1e-9  # ranges that differ by less than this share differ by rounding alone
 _MAX_EXACT_RANGES = 4000
+_MAX_CYCLES_TOGETHER = 100_000  # bounds the memory that sorting all periods at once takes
 _BIN_WIDTH = 1e-3  # in ln S, where there are more: damage stays within 0.001 %
 _LOGGED_BINS = 2000  # even ones: fine where a cut-off may bite, and few for the many small ranges
 _FIRST = np.array([True])
@@ -123,34 +124,47 @@ def _of_log(crossing: Crossing, scale: float, mean_stress: MeanStress | None) ->
     return Counted(sums[totals > 0] / totals[totals > 0], np.asarray(totals[totals > 0], float))
 
 
-class _Merging(NamedTuple):
-    """How the cycles of several passages become one spectrum, however often each passes."""
+def periods_of(traffic_periods: Sequence[PeriodPassages], mean_stress: MeanStress | None) -> list[SpectrumPeriod]:
+    """The same as `period_of` each, and several times quicker for the usual traffic."""
+    spectra = _merged_together(traffic_periods, mean_stress)
+    if spectra is None:
+        return [period_of(traffic_period, mean_stress) for traffic_period in traffic_periods]
+    return [_period(each, *spectrum) for each, spectrum in zip(traffic_periods, spectra, strict=True)]
 
-    ranges_mpa: list[float]  # ascending, each once
-    passages: Integers  # of every cycle, in the order of their ranges
-    starts: Integers  # each range's first place among those
 
-
-@lru_cache(maxsize=4)  # periods in a row often run the same trains
-def _merging(passages: tuple[tuple[Line, Axles, float], ...], mean_stress: MeanStress | None) -> _Merging:
-    """Each passage is a line, a train, and the MPa for a unit of the line."""
-    cycles = [stress_history.cycles(line, axles) for line, axles, _ in passages]
-    lows, highs = map(np.concatenate, zip(*cycles, strict=True))
-    owners = np.arange(len(cycles)).repeat([each.lows.size for each in cycles])
-    ranges_mpa = _ranges_mpa(lows, highs, np.array([scale for _, _, scale in passages])[owners], mean_stress)
-    order = ranges_mpa.argsort(kind="stable")
+def _merged_together(
+    traffic_periods: Sequence[PeriodPassages], mean_stress: MeanStress | None
+) -> list[tuple[list[float], list[float]]] | None:
+    """As `_merged` for each period, in one sort. None with meetings, a log, no cycles, or very many."""
+    lows, highs, sizes, factors, period_ends, count = [], [], [], [], [], 0
+    for number, traffic_period in enumerate(traffic_periods):
+        for passage in traffic_period.passages:
+            if traffic_period.meetings_per_day or passage.crossing or count > _MAX_CYCLES_TOGETHER:
+                return None
+            own_lows, own_highs = stress_history.cycles(passage.line, passage.service.consist.axles)
+            lows.append(own_lows)
+            highs.append(own_highs)
+            sizes.append(own_lows.size)
+            factors += [number, passage.mpa_per_unit, passage.per_day]
+            count += own_lows.size
+        period_ends.append(count)
+    if not count:
+        return None
+    numbers, scales, per_day = np.array(factors).reshape(-1, 3).T.repeat(sizes, axis=1)
+    ranges_mpa = _ranges_mpa(np.concatenate(lows), np.concatenate(highs), scales, mean_stress)
+    order = np.lexsort((ranges_mpa, numbers))
     ranges_mpa = ranges_mpa[order]
-    starts = _starts_of(ranges_mpa)
-    return _Merging(ranges_mpa[starts].tolist(), owners[order], starts)
+    is_start = _is_start(ranges_mpa)
+    is_start[[end for end in period_ends if end < count]] = True
+    starts = is_start.nonzero()[0]
+    distinct, totals = ranges_mpa[starts].tolist(), np.add.reduceat(per_day[order], starts).tolist()
+    parts = list(pairwise([0, *starts.searchsorted(period_ends).tolist()]))
+    if any(end - start > _MAX_EXACT_RANGES for start, end in parts):
+        return None
+    return [(distinct[start:end], totals[start:end]) for start, end in parts]
 
 
 def period_of(traffic_period: PeriodPassages, mean_stress: MeanStress | None) -> SpectrumPeriod:
-    passages = traffic_period.passages
-    if passages and not (traffic_period.meetings_per_day or any(passage.crossing for passage in passages)):
-        merging = _merging(tuple([(p.line, p.service.consist.axles, p.mpa_per_unit) for p in passages]), mean_stress)
-        if 0 < len(merging.ranges_mpa) <= _MAX_EXACT_RANGES:  # the same as below, and several times quicker
-            per_day = np.add.reduceat(np.array([p.per_day for p in passages])[merging.passages], merging.starts)
-            return _period(traffic_period, merging.ranges_mpa, per_day.tolist())
     return period_with(
         traffic_period, [(per_day, counted(together, mean_stress)) for per_day, together in traffic_period.events()]
     )
@@ -165,24 +179,23 @@ def period_with(traffic_period: PeriodPassages, events: Iterable[tuple[float, Co
 
 def _period(traffic_period: PeriodPassages, ranges_mpa: list[float], per_day: list[float]) -> SpectrumPeriod:
     """The load scale is already in the ranges, since two tracks may differ in it."""
-    spectrum = (
-        _NO_SPECTRUM.model_copy(update={"ranges_mpa": ranges_mpa, "counts": per_day}) if per_day else _NO_SPECTRUM
-    )
-    return _NO_PERIOD.model_copy(
-        update={
+    spectrum = unchecked_copy(_NO_SPECTRUM, {"ranges_mpa": ranges_mpa, "counts": per_day}) if per_day else _NO_SPECTRUM
+    return unchecked_copy(
+        _NO_PERIOD,
+        {
             "from_year": traffic_period.from_year,
             "to_year": traffic_period.to_year if traffic_period.to_year < math.inf else None,
             "growth_per_year": traffic_period.growth_per_year,
             "cycles_per_day": math.fsum(per_day),
             "trains_per_day": math.fsum([passage.per_day for passage in traffic_period.passages]),
             "spectrum": spectrum,
-        }
+        },
     )
 
 
-def _starts_of(ascending: Floats) -> Integers:
-    """Where each range first appears."""
-    return np.concatenate((_FIRST[: ascending.size], ascending[1:] > ascending[:-1] * (1 + _SAME_RANGE))).nonzero()[0]
+def _is_start(ascending: Floats) -> NDArray[np.bool_]:
+    """Whether each range appears there first."""
+    return np.concatenate((_FIRST[: ascending.size], ascending[1:] > ascending[:-1] * (1 + _SAME_RANGE)))
 
 
 def _merged(ranges: Floats, weights: Floats) -> tuple[list[float], list[float]]:
@@ -191,7 +204,7 @@ def _merged(ranges: Floats, weights: Floats) -> tuple[list[float], list[float]]:
         return [], []
     order = ranges.argsort(kind="stable")
     ranges, weights = ranges[order], weights[order]
-    starts = _starts_of(ranges)
+    starts = _is_start(ranges).nonzero()[0]
     if starts.size <= _MAX_EXACT_RANGES:
         return ranges[starts].tolist(), np.add.reduceat(weights, starts).tolist()
     bins = np.floor(np.log(np.maximum(ranges, 1e-300)) / _BIN_WIDTH)

@@ -3,7 +3,7 @@
 from typing import NamedTuple, assert_never, cast
 
 from app.assessment.loading import warnings
-from app.assessment.loading.counted import mean_stress_of, period_of
+from app.assessment.loading.counted import mean_stress_of, periods_of
 from app.assessment.loading.measured import measured_period
 from app.assessment.loading.passages import bridge_traffic, is_plainly_valid
 from app.assessment.loading.two_tracks import grow_apart
@@ -92,5 +92,5 @@ def _traffic(
                     "has steady trains beside traffic that grows, so time is cut into steps, over which a "
                     "period_volume_factor would average out. Use volume_factor, or put the trains into the mix",
                 )
-    periods = [period_of(traffic_period, mean_stress) for traffic_period in on_bridge.traffic_periods]
+    periods = periods_of(on_bridge.traffic_periods, mean_stress)
     return ResolvedLoading(periods, list(warnings.about_traffic(loading, on_bridge, uncertainty)))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from app.assessment.loading import warnings
-from app.assessment.loading.counted import mean_stress_of, period_of
+from app.assessment.loading.counted import mean_stress_of, periods_of
 from app.assessment.loading.passages import BridgeTraffic, bridge_traffic, on_timetables
 from app.assessment.loading.timetables import Service, Timetable, timetables_of
 from app.assessment.resolving import Case
@@ -67,7 +67,7 @@ def new_service(case: Case, change: TrafficChange, year: float) -> NewService:
         notices.append(_SLOWED)
     if added and change.track == 2 and not loading.second_track:
         notices.append(_ON_ONLY_TRACK)
-    return NewService(on_bridge, [period_of(each, mean_stress) for each in on_bridge.traffic_periods], notices)
+    return NewService(on_bridge, periods_of(on_bridge.traffic_periods, mean_stress), notices)
 
 
 def _top_speed_kmh(on_bridge: BridgeTraffic, year: float) -> float:

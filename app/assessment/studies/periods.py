@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from app.assessment.loading.counted import mean_stress_of, period_of
+from app.assessment.loading.counted import mean_stress_of, periods_of
 from app.assessment.loading.passages import Passage, bridge_traffic
 from app.assessment.resolving import Case
 from app.definitions.loading import SpectrumPeriod
@@ -70,13 +70,11 @@ def recounted(case: Case, factor_of: Callable[[Passage], float]) -> Periods:
     def scaled(track: Sequence[Passage] | None) -> list[Passage] | None:
         return None if track is None else [p._replace(mpa_per_unit=p.mpa_per_unit * factor_of(p)) for p in track]
 
-    return [
-        period_of(
-            traffic_period._replace(tracks=list(map(scaled, traffic_period.tracks))),
-            mean_stress_of(case.curve, loading),
-        )
+    traffic_periods = [
+        traffic_period._replace(tracks=list(map(scaled, traffic_period.tracks)))
         for traffic_period in bridge_traffic(loading, case.library, case.year_built).traffic_periods
     ]
+    return periods_of(traffic_periods, mean_stress_of(case.curve, loading))
 
 
 def loaded(case: Case, factor: float) -> Periods:

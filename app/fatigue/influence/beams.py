@@ -7,6 +7,7 @@ An effect is that of a simple span, plus Σ c·M over the support moments, which
 Sagging moments and upward reactions are positive; shear is the moment's slope.
 """
 
+from itertools import accumulate
 from typing import Literal, assert_never
 
 import numpy as np
@@ -23,12 +24,12 @@ _TRIAL_CHORDS, _LEAST_CHORDS = 8, 4  # of a span: to gauge the line's range, and
 
 @remembered
 def beam(spans_m: tuple[float, ...], effect: Effect, at_m: float, left_of_support: bool) -> Line:
-    supports = micrometres(np.cumsum((0.0, *spans_m)))
-    lengths = np.diff(supports) / UM_PER_M
+    supports = micrometres(list(accumulate(spans_m, initial=0.0)))
+    lengths = (supports[1:] - supports[:-1]) / UM_PER_M
     at = min(round(at_m * UM_PER_M), int(supports[-1]))
     if effect == "reaction":
         at = int(supports[np.abs(supports - at).argmin()])
-    span = int(np.clip(supports.searchsorted(at, "left" if left_of_support else "right") - 1, 0, lengths.size - 1))
+    span = min(max(int(supports.searchsorted(at, "left" if left_of_support else "right")) - 1, 0), lengths.size - 1)
     weights = _support_weights(supports, lengths, effect, at, span)
 
     def sampled(counts: Integers) -> tuple[Integers, Floats]:
@@ -40,13 +41,15 @@ def beam(spans_m: tuple[float, ...], effect: Effect, at_m: float, left_of_suppor
         continuity = -(lengths[k] ** 2) * xi * (1 - xi) * (weights[k] * (2 - xi) + weights[k + 1] * (1 + xi))
         return x, _simple(supports, effect, at, span, x) + continuity
 
-    counts = np.ones(lengths.size, np.int64)
-    if weights.any():
-        sag = _SAG * np.ptp(sampled(_TRIAL_CHORDS * counts)[1])
+    if np.count_nonzero(weights):
+        sag = _SAG * np.ptp(sampled(np.full(lengths.size, _TRIAL_CHORDS))[1])
         # A chord of length h lies at most curvature · h² / 8 from the curve.
         curvatures = 6 * np.maximum(np.abs(weights[:-1]), np.abs(weights[1:]))
         counts = np.maximum(np.ceil(lengths * np.sqrt(curvatures / (8 * sag))).astype(np.int64), _LEAST_CHORDS)
-    x, values = sampled(counts)
+        x, values = sampled(counts)
+    else:  # straight between the supports and the section
+        x = np.array(sorted({*supports.tolist(), at}))
+        values = _simple(supports, effect, at, span, x)
     if effect == "shear":
         i = int(x.searchsorted(at))
         x, values = np.insert(x, i, at), np.insert(values, i, values[i] - 1)
@@ -58,7 +61,7 @@ def _simple(supports: Integers, effect: Effect, at: int, span: int, x: Integers)
     if effect == "reaction":
         return np.asarray(np.interp(x, supports, supports == at))
     start, end = supports[span : span + 2].tolist()
-    xi, place = np.clip((x - start) / (end - start), 0, 1), (at - start) / (end - start)
+    xi, place = np.minimum(np.maximum((x - start) / (end - start), 0.0), 1.0), (at - start) / (end - start)
     if effect == "shear":
         return np.asarray(np.where(x >= at, 1 - xi, 0 - xi))
     if effect == "moment":
