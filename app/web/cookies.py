@@ -26,7 +26,7 @@ def forget_ticket(response: Response) -> None:
     response.delete_cookie(_TICKET)
 
 
-def _token(request: Request, ticket: str | None) -> str:
+def token_for(request: Request, ticket: str | None) -> str:
     if not hasattr(request.state, "form_secret"):
         request.state.form_secret = request.cookies.get(_FORMS) or secrets.token_urlsafe(32)
     return hmac.new((ticket or "").encode(), request.state.form_secret.encode(), "sha256").hexdigest()
@@ -37,11 +37,11 @@ def form_token(request: Request) -> str:
 
     The form to sign in has no caller, and is bound to no ticket: another tab may sign in or out while it is open.
     """
-    return _token(request, ticket_of(request) if request.state.caller else None)
+    return token_for(request, ticket_of(request) if request.state.caller else None)
 
 
 def is_form_token(request: Request, given: object) -> bool:
-    valid = {form_token(request), _token(request, ticket_of(request))}
+    valid = {form_token(request), token_for(request, ticket_of(request))}
     sent = given.encode(errors="replace") if isinstance(given, str) else b""
     return any(hmac.compare_digest(sent, token.encode()) for token in valid)
 

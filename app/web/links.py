@@ -22,6 +22,12 @@ def own_path(path: str | None) -> str | None:
     return path if path and _OWN_PATH.fullmatch(path) else None
 
 
+def own_address(request: Request) -> str:
+    """Its path and query, as the browser sent them."""
+    path: str = request.scope["raw_path"].decode("latin-1")
+    return path + (f"?{query}" if (query := request.url.query) else "")
+
+
 def came_from(request: Request) -> str | None:
     """The page of ours whose link or form made the request."""
     try:

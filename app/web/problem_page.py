@@ -25,7 +25,7 @@ _DETAILS = {
     "Method Not Allowed": "This address does not take that kind of request, and nothing was stored. "
     "It may be one that only a form sends to.",
 }
-_PASSING = (429, 500, 503, 507)
+PASSING = (429, 500, 503, 507)
 
 
 def of(request: Request, problem: Json, *, for_programs: bool = False) -> Response:
@@ -38,7 +38,7 @@ def of(request: Request, problem: Json, *, for_programs: bool = False) -> Respon
         heading=_HEADINGS.get(status, "That cannot be done"),
         detail=_DETAILS.get(detail, detail),
         back=came_from(request),
-        may_pass=status in _PASSING and request.method == "GET",
+        may_pass=status in PASSING and request.method == "GET",
         offer_sign_in=status == 403 and not for_programs,
         for_programs=for_programs,
     )

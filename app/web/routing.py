@@ -14,8 +14,8 @@ from app.api import problems
 from app.api.lazy_routes import LazyRouter
 from app.api.lists import mark_for_excel
 from app.api.routing import logged_as
-from app.web import cookies, forms, problem_page
-from app.web.links import came_from, with_query
+from app.web import cookies, forms, problem_page, unsent
+from app.web.links import came_from, own_address, with_query
 from app.web.rendering import PAGE_HEADERS, render
 
 
@@ -23,22 +23,47 @@ def see_other(url: str) -> Response:
     return RedirectResponse(url, 303)
 
 
-def _ask_to_sign_in(request: Request) -> Response:
+def offer_to_send_again(
+    request: Request, form: unsent.Unsent, reason: str, *, ticket: str | None, back: str | None, status: int = 200
+) -> Response:
+    token = cookies.token_for(request, ticket)
+    return render(request, "unsent.html", status, unsent=form, reason=reason, token=token, back=back)
+
+
+async def _ask_to_sign_in(request: Request) -> Response:
     """Signing in leads back to the page that was asked for, or from which a form was sent or a file was fetched."""
     if request.method != "GET":
-        refusal = "You are not signed in, so nothing was stored. Sign in, and you are back on the same page."
-        return render(request, "sign_in.html", 401, next=came_from(request) or "/", refusal=refusal)
-    here = request.scope["raw_path"].decode("latin-1") + (f"?{query}" if (query := request.url.query) else "")
+        form = await unsent.of(request)
+        if "spanlife-in-place" in request.headers:
+            refusal = "You are no longer signed in. Send the form and then sign in: what you typed is kept."
+        elif form:
+            refusal = "You are not signed in, so nothing was stored yet. Sign in here, and what you typed is kept."
+        else:
+            refusal = "You are not signed in, so nothing was stored. Sign in, and you are back on the same page."
+        return render(request, "sign_in.html", 401, next=came_from(request) or "/", refusal=refusal, unsent=form)
+    here = own_address(request)
     if here.startswith("/exports/"):
         here = came_from(request) or here
     return see_other(with_query("/sign-in", next=None if here == "/" else here))
 
 
-async def _refusal(request: Request, error: Exception) -> Response:
+async def _refusal(request: Request, error: Exception, *, keeps_forms: bool) -> Response:
     answer = await problems.translate(request, error)
-    if answer.status_code == 401:
-        return _ask_to_sign_in(request)
-    response = problem_page.of(request, orjson.loads(bytes(answer.body)))
+    status, problem = answer.status_code, orjson.loads(bytes(answer.body))
+    if status == 401:
+        return await _ask_to_sign_in(request)
+    is_outdated = isinstance(error, forms.OutdatedForm)
+    form = await unsent.of(request) if keeps_forms and (is_outdated or status in problem_page.PASSING) else None
+    if form:
+        reason = (
+            "You have signed in anew since you opened the form. Send it once more."
+            if is_outdated
+            else problem["detail"]
+        )
+        ticket, back = cookies.ticket_of(request), came_from(request)
+        response = offer_to_send_again(request, form, reason, ticket=ticket, back=back, status=status)
+    else:
+        response = problem_page.of(request, problem)
     response.headers.update({name: value for name, value in answer.headers.items() if name == "retry-after"})
     return response
 
@@ -54,8 +79,7 @@ class _PageRoute(APIRoute):
         async def with_form(request: Request) -> Response:
             if request.method != "POST" or not self.reads_forms:
                 return await handle(request)
-            async with forms.posted(request, self.limit_bytes) as form:
-                request.state.form = form
+            async with forms.posted(request, self.limit_bytes):
                 return await handle(request)
 
         async def admitted(request: Request) -> Response:
@@ -73,7 +97,7 @@ class _PageRoute(APIRoute):
             try:
                 response = await admitted(request)
             except problems.TRANSLATED as error:
-                response = await _refusal(request, error)
+                response = await _refusal(request, error, keeps_forms=not self.public)  # a key is never sent back
             mark_for_excel(response)
             for name, value in PAGE_HEADERS.items():
                 if name != "Content-Security-Policy" or name not in response.headers:  # the map may allow tiles

@@ -148,6 +148,26 @@ def test_after_an_expired_sign_in_a_form_or_a_download_leads_back_to_its_page(re
     assert stored(sql) == 0
 
 
+def test_what_was_typed_outlasts_the_sign_in(reader, secrets, sql):
+    reader.headers["Origin"] = str(reader.base_url).rstrip("/")
+    reader.submit("/sign-in", key=secrets["write"])
+    first, second = (reader.open("/bridges/b/details/d/inspections") for _ in range(2))
+    note = '"><b>β & 100%'
+    sql.execute("UPDATE sign_ins SET created_at = now() - interval '13 hours'")
+    page = reader.fill(first, FINDING, note=note)
+    for key, status in (("spanlife_wrong", 401), (secrets["read"], 422), (secrets["write"], 200)):
+        page = reader.fill(page, form="sign-in", key=key)
+        assert (page.status, key in page.source, "<b>" in page.source, stored(sql)) == (status, False, False, 0)
+    assert reader.fill(page, form="unsent").rows("Findings")[0][4] == note
+
+    # The other tab's form is from before that sign-in.
+    page = reader.fill(second, FINDING, date="2025-01-02")
+    assert (page.status, "not stored yet" in page.text) == (403, True)
+    assert len(reader.fill(page, form="unsent").rows("Findings")) == 2
+    foreign = reader.post("/jobs", data={"route": "x"}, headers={"Origin": "https://example.org"})
+    assert (foreign.status_code, "unsent" in foreign.text) == (403, False)
+
+
 def test_a_form_is_limited_in_size_and_must_be_readable(reader):
     assert reader.submit("/jobs", route="x" * 2**20).status == 413
     assert reader.post("/imports", content=b"x", headers={"Content-Type": "multipart/form-data"}).status_code == 400

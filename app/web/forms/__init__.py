@@ -3,7 +3,7 @@
 from app.web.forms.editor import Confirmation, Editor, confirmation_page, form_page
 from app.web.forms.fields import OWN, Check, Choice, Columns, Day, Hidden, Names, Number, Numbers, Text
 from app.web.forms.form import Group, PageForm, Rows
-from app.web.forms.posting import MAX_FORM_BYTES, Query, filled, posted, read
+from app.web.forms.posting import MAX_FORM_BYTES, OutdatedForm, Query, filled, posted, read
 from app.web.forms.quantities import NameOrNumber, Quantity
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "Names",
     "Number",
     "Numbers",
+    "OutdatedForm",
     "PageForm",
     "Quantity",
     "Query",

@@ -19,6 +19,10 @@ _MAX_FIELDS = 10_000  # a hundred periods, each with its trains
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
+class OutdatedForm(HTTPException):
+    """Its token is not that of the present sign-in."""
+
+
 class Query(BaseModel):
     """The parameters of an address. They come as text."""
 
@@ -33,7 +37,7 @@ def read(model: type[_Model], given: Mapping[str, Any]) -> _Model:
     return parse(model, {name: value for name, value in filled(given).items() if name in model.model_fields})
 
 
-async def _parsed(request: Request, limit_bytes: int) -> FormData:
+async def parsed_form(request: Request, limit_bytes: int) -> FormData:
     async def body() -> AsyncGenerator[bytes, None]:
         async for piece in bounded_body(request, limit_bytes):
             yield piece
@@ -48,12 +52,13 @@ async def _parsed(request: Request, limit_bytes: int) -> FormData:
 
 @asynccontextmanager
 async def posted(request: Request, limit_bytes: int) -> AsyncIterator[FormData]:
-    """The request's form, if it came from one of our own pages."""
-    form = await _parsed(request, limit_bytes)
+    """The request's form, if it came from one of our own pages. It is also put into `request.state.form`."""
+    form = request.state.form = await parsed_form(request, limit_bytes)
     try:
         if not cookies.is_form_token(request, form.get("token")):
-            message = "The form has expired, or came from another site. Nothing was stored. Reload its page."
-            raise HTTPException(403, message)
+            raise OutdatedForm(
+                403, "The form has expired, or came from another site. Nothing was stored. Reload its page."
+            )
         yield form
     finally:
         await form.close()
