@@ -43,15 +43,6 @@ def signed(change: float | None) -> str:
     return UNKNOWN if change is None else f"{change:+.2f}".replace("-", "−") if round(change, 2) else "0.00"
 
 
-def given(value: object) -> str:
-    """Any part of an input."""
-    if isinstance(value, dict):
-        return "(" + ", ".join(f"{name}: {given(part)}" for name, part in value.items()) + ")"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(given, value)) + "]"
-    return "none" if value is None else exact(value) if isinstance(value, float) else str(value)
-
-
 def count(value: float) -> str:
     return f"{value:,.0f}"
 

@@ -34,6 +34,30 @@ _UNITS = {
     "kmh": "km/h",
 }
 _UNITS |= {"m": "m", "m2": "m²", "m3": "m³", "mm_per_cycle": "mm a cycle", "s": "s", "hz": "Hz"}
+_PLACES = {
+    "inspections": "finding",
+    "periods": "period",
+    "trains": "train",
+    "assumed": "assumption",
+    "at_m": "position (m)",
+    "per_day": "trains a day",
+    "curve": "S-N curve",
+    "target_beta": "target β",
+    "screening_cov": "scatter of screening",
+}
+_STRUCTURE = {
+    "type": "{}",
+    "span_m": "span {} m",
+    "tracks": "tracks: {}",
+    "joints": "{}",
+    "material": "{}",
+    "rating": "load rating {}",
+    "line_speed_kmh": "{} km/h",
+    "traffic": "traffic {}",
+    "million_tonnes_per_year": "{} Mt a year",
+    "design_rules": "design rules {}",
+    "traffic_history": "history of the tonnage {}",
+}
 # The others are listed as they are given.
 _SET_OUT = {
     "metadata",
@@ -74,7 +98,7 @@ def as_text(value: Any) -> str:
     if isinstance(value, dict):
         parts = []
         for field, part in value.items():
-            if field in ("kind", "distribution") and isinstance(part, str):
+            if field in ("kind", "distribution", "finding") and isinstance(part, str):
                 parts.append(part.replace("_", " "))
             elif part is not None and field not in ("source", "evidence", *_BULK_OF_A_LOG):
                 parts.append(
@@ -85,11 +109,26 @@ def as_text(value: Any) -> str:
         if len(value) > _MOST_NUMBERS and isinstance(value[0], int | float):
             return f"[{len(value):,} values from {exact(min(value))} to {exact(max(value))}]"
         return f"[{'; '.join(map(as_text, value))}]"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return exact(value) if isinstance(value, float) else str(value)
 
 
+def place_text(pointer: str) -> str:
+    """A place in a result's input. Rows are counted from 1."""
+    keys = [key.replace("~1", "/").replace("~0", "~") for key in pointer.removeprefix("/detail").split("/")[1:]]
+    text = "".join(
+        f" {int(key) + 1}" if key.isdecimal() else f", {_PLACES.get(key) or label_of(key)}" for key in keys
+    ).lstrip(", ")
+    return text[:1].upper() + text[1:]
+
+
 def structure_text(stored: str) -> str:
-    return as_text(orjson.loads(stored)) or "nothing is known of its structure"
+    structure = orjson.loads(stored)
+    given = (
+        words.format(as_text(structure[key])) for key, words in _STRUCTURE.items() if structure.get(key) is not None
+    )
+    return ", ".join(given).replace("wrought_iron", "wrought iron") or "nothing is known of its structure"
 
 
 def _given(definition: Any) -> Json:

@@ -13,10 +13,11 @@ from app.assessment.results.reporting import ENGINE_VERSION
 from app.definitions.options import today
 from app.web import cookies, digits, links
 from app.web.catalogue.kinds import called, entry_url
-from app.web.inputs import structure_text
+from app.web.inputs import as_text, place_text, structure_text
 from app.web.manual.sources import manual_url
 from app.web.manual.terms import explained, term, warning_url
-from app.web.words import SIGNS, basis, plainly, tone, words
+from app.web.notices import plainly
+from app.web.words import SIGNS, basis, tone, words
 
 PAGE_HEADERS = {
     "Content-Security-Policy": (
@@ -36,9 +37,10 @@ _templates = jinja2.Environment(
 )
 _DIGITS = (
     *("significant", "exact", "count", "index", "beta", "years", "life", "interval", "percent", "load_scale", "year"),
-    *("moment", "governing", "signed", "given", "money", "stated"),
+    *("moment", "governing", "signed", "money", "stated"),
 )
 _templates.filters |= {"structure": structure_text, "explained": explained, "plainly": plainly}
+_templates.filters |= {"as_text": as_text, "place": place_text}
 _templates.globals |= {"manual_url": manual_url, "term": term, "warning_url": warning_url}
 _templates.globals |= {"entry_url": entry_url, "called": called}
 _templates.filters |= {name: getattr(digits, name) for name in _DIGITS} | {"words": words, "tone": tone, "basis": basis}

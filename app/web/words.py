@@ -1,7 +1,5 @@
 """The API's names, in an engineer's words."""
 
-import re
-
 _WORDS = {
     "unknown": "No answer",
     "below_target_by_horizon": "Below by horizon",
@@ -17,11 +15,6 @@ _WORDS = {
     "horizon_years": "Horizon",
     "target_beta": "Target β",
 }
-_OF_THE_API = (
-    (re.compile(r"Store it, or make it an alias, under /v1/bridge-types"), "Give it a type on the upload page"),
-    (re.compile(r"(?<=cannot be evaluated: )/[\w/]+: "), ""),
-    (re.compile(r"a stress_scale of"), "a factor on the stresses of"),
-)
 # Beside each colour, so that colour is never the only sign.
 SIGNS = {"danger": "✕", "bad": "▼", "unknown": "?", "watch": "◆", "good": "✓", "plain": "○"}
 _TONES = {
@@ -49,13 +42,6 @@ _TONES = {
 
 def words(name: str) -> str:
     return _WORDS.get(name) or name[:1].upper() + name[1:].replace("_", " ")
-
-
-def plainly(message: str) -> str:
-    """A stored message, without what only a program's author can use."""
-    for pattern, plain in _OF_THE_API:
-        message = pattern.sub(plain, message)
-    return message
 
 
 def tone(name: str) -> str:

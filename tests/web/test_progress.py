@@ -29,6 +29,17 @@ def test_progress_moves_under_the_keyboards_focus(page, api, gate, sql):
     expect(page.locator("#job")).to_be_focused()
 
 
+def test_the_networks_counts_are_renewed_when_a_job_ends(page, api, gate):
+    api.load(bridge("b", {"d": detail(200, name=gate.name)}))
+    api.ok("POST", "/v1/jobs", {})
+    gate.held_worker()
+    page.goto("/")
+    below_target = page.locator(".tile", has_text="Below target").locator(".number")
+    expect(below_target).to_have_text("0")
+    gate.open()
+    expect(below_target).to_have_text("1")
+
+
 def test_a_job_that_stored_nothing_offers_no_new_ranking(api, reader, gate):
     api.load(bridge("b", {}))
     empty = reader.submit("/jobs")

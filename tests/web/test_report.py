@@ -93,8 +93,12 @@ def test_the_appendix_has_every_figure_of_each_results_input_and_fits_the_paper(
     assert "no: before the bridge was built 1871 1899" in appendix
     assert ("1871" in body, "1925 to 1960" in body, "Track 2: 1931 on" in body) == (False, True, True)
 
-    page.goto("/bridges/b/report")
-    for media, width in (("screen", 390), ("print", 688)):  # A4 less its margins
-        page.emulate_media(media=media)
-        page.set_viewport_size({"width": width, "height": 900})
-        assert page.evaluate("document.documentElement.scrollWidth") == width, media
+    structure = {"type": "half-through-girder", "span_m": 12.5, "million_tonnes_per_year": 12}
+    api.load(bridge("screened", {}, year_built=1905, structure=structure))  # its stages have words for figures
+    for bridge_id in ("b", "screened"):
+        page.goto(f"/bridges/{bridge_id}/report")
+        for media, width in (("screen", 390), ("print", 688)):  # A4 less its margins
+            page.emulate_media(media=media)
+            page.set_viewport_size({"width": width, "height": 900})
+            assert page.evaluate("document.documentElement.scrollWidth") == width, (bridge_id, media)
+    assert "half-through-girder, span 12.5 m, 12 Mt a year" in page.inner_text("main")

@@ -67,7 +67,7 @@ def positions(placed: Sequence[Json], bridges: int | None) -> Chart | Missing:
     if bridges is None:
         notes.append(f"Only the {len(placed):,} that rank worst are drawn. The map under Bridges has them all.")
     elif bridges > len(placed):
-        notes.append(f"Not drawn, for want of a position: {bridges - len(placed):,} of {bridges:,}.")
+        notes.append(f"Not drawn, as out of scope or for want of a position: {bridges - len(placed):,} of {bridges:,}.")
     axes = Axis("Longitude (° east)", "{:.3f}".format), Axis("Latitude (° north)", "{:.3f}".format)
     return Chart(title, *axes, series, " ".join(notes), "map")
 
@@ -77,8 +77,8 @@ def workload(years: Sequence[Json]) -> Chart:
         Series(label, look, [(str(year["year"]), year[name]) for year in years])
         for name, label, look in (
             ("inspections", "Locations inspected", "main"),
-            ("bridge_visits", "Bridge visits", "second"),
-            ("decision_due", "Decisions due", "third"),
+            ("bridge_visits", "Bridge visits", "third"),
+            ("decision_due", "Decisions due", "second"),
         )
     ]
     note = (

@@ -67,7 +67,7 @@ class _Trains(_Track):
         "Dynamic factor", {ANNEX_D: "By speed, as in EN 1991-2"}, "Factor, 1 for none", required=True
     )
     line_speed_kmh = Number("Line speed", "km/h", hint="Faster trains, and those with no speed, run at it.")
-    determinant_length_m = Number("Determinant length", "m", blank="From a beam's or truss's spans")
+    determinant_length_m = Number("Determinant length", "m", blank="From the spans")
     sleeper_spacing_m = Number("Sleeper spacing", "m", blank="Axles are not spread")
     permanent_stress_mpa = Number("Permanent stress", "MPa", hint="Tension is positive. A riveted curve may need it.")
     two_tracks = Check(

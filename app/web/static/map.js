@@ -4,6 +4,7 @@
 const PIN_PX = 26;
 const MOST_NAMED = 15; // more names than this would cover each other
 const FIRST_ZOOM = 13; // at most, or a single bridge would be shown with nothing around it
+const ON_TOP = ["watch", "bad", "unknown", "danger"]; // where marks overlap, the worse covers the better
 
 function boundsOf(area) {
   const [west, south, east, north] = area.split(",").map(Number);
@@ -26,8 +27,7 @@ function pin(map, item, isNamed) {
   html.append(span(`mark ${tone}`, bridges === "1" ? sign : `${sign} ${Number(bridges).toLocaleString("en")}`));
   if (isNamed && bridges === "1") html.append(span("pin-name", name));
   const icon = L.divIcon({ html, className: "pin", iconSize: [PIN_PX, PIN_PX] });
-  const isBad = ["danger", "bad"].includes(tone);
-  const marker = L.marker(at.split(",").map(Number), { icon, title: link.textContent, zIndexOffset: isBad ? 1000 : 0 });
+  const marker = L.marker(at.split(",").map(Number), { icon, title: link.textContent, zIndexOffset: 1000 * (ON_TOP.indexOf(tone) + 1), riseOnHover: true, riseOffset: 5000 });
 
   function open() {
     const bounds = boundsOf(area);

@@ -2,6 +2,8 @@
 "use strict";
 
 const WATCH_MS = 1000;
+let hasTyped = false;
+document.addEventListener("input", () => (hasTyped = true));
 
 // The element of this id, from the page at that URL.
 async function fetchPart(id, url, options = {}) {
@@ -81,7 +83,9 @@ async function watch(place) {
       place.append((warning = failure(`This is no longer up to date. ${error.message}`)));
     }
   }
-  if (place.closest("[data-reload-at-end]")) location.reload();
+  const reload = place.closest("[data-reload-at-end]")?.dataset.reloadAtEnd;
+  const isInUse = hasTyped || document.activeElement?.closest("form");
+  if (reload === "" || (reload === "unless-in-use" && !isInUse)) location.reload();
 }
 
 drawCharts(document);
