@@ -13,7 +13,7 @@ from benchmarks.table import Row, target
 _MOST_RATIO, _MOST_GAP, _MOST_BYTES = 10, 0.02, 1e9
 _TARGET_SIZE = 10_000
 _BUDGET_PER_DETAIL = 2000  # a sixth of what would leave nothing unfunded
-_COSTS = {
+COSTS = {
     "visit": 2500,
     "inspection": {"visual-moderate": 120, "magnetic-particle": 500},
     "renewal": 30000,
@@ -24,7 +24,7 @@ _COSTS = {
 
 def _programme(server: Server, count: int) -> tuple[float, int, Json]:
     """Its seconds, the peak memory of any process, and its answer."""
-    request = {"years": 10, "budget_per_year": _BUDGET_PER_DETAIL * count, "costs": _COSTS}
+    request = {"years": 10, "budget_per_year": _BUDGET_PER_DETAIL * count, "costs": COSTS}
     with server.peak_memory() as peak:
         start = time.perf_counter()
         location = server.client.post("/v1/programmes", json=request).raise_for_status().headers["location"]

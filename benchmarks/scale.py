@@ -3,13 +3,17 @@
 import statistics
 import time
 from collections.abc import Iterator
+from datetime import timedelta
 
 import numpy as np
 import orjson
 import psycopg
 
+from app.definitions.jobs import ACTIVE_STATES
+from app.definitions.options import today
 from app.store.tables import results
 from benchmarks import clients, railway
+from benchmarks.programmes import COSTS
 from benchmarks.running import JobRun, Server, serving
 from benchmarks.table import Row, target
 
@@ -23,21 +27,51 @@ _PAGES = {
     "below target, one route": "&below_target=true&route=Ore",
 }
 _PAGE_SIZE = 20  # so that the smallest selection fills its page in the small fleet too
+_BRIDGE = "/bridges/UB-0007"
+_DETAIL = f"{_BRIDGE}/details/girder-midspan"
+_SCENARIO, _PROGRAMME = "/scenarios/2", "/programmes/3"  # the jobs that follow the first
 _WEB_PAGES = {
     "the network": "/",
     "its charts": "/overview",
+    "one route": "/?route=Ore",
+    "the stale": "/?show=stale",
+    "a search that finds few": "/?search=UB-0007",
+    "a search that finds many": "/?search=girder",
     "the schedule": "/schedule",
-    "the bridges": "/bridges",
-    "their map, with nothing written since": "/bridge-map?zoom=2",
-    "a bridge": "/bridges/UB-0007",
-    "a detail's form": "/bridges/UB-0007/details/girder-midspan/edit",
-    "a detail": "/bridges/UB-0007/details/girder-midspan",
+    "the schedule of one route": "/schedule?route=Ore",
     "the schedule by bridge": "/schedule?group_by=bridge",
+    "the schedule between two dates": f"/schedule?last={today() + timedelta(days=60)}",
     "its workload": "/schedule/workload",
-    "a search": "/?search=UB-0007",
+    "the bridges": "/bridges",
+    "a search for a bridge": "/bridges?search=UB-0007",
+    "the overdue bridges": "/bridges?show=overdue",
+    "the map": "/bridge-map?zoom=2",
+    "the map, closer": "/bridge-map?zoom=9&area=-2,53,-1,54",
+    "a new bridge's form": "/new-bridge",
+    "a bridge": _BRIDGE,
+    "a bridge's form": f"{_BRIDGE}/edit",
+    "a bridge's inspections": f"{_BRIDGE}/inspections",
+    "a bridge's report": f"{_BRIDGE}/report",
+    "a detail": _DETAIL,
+    "a detail's form": f"{_DETAIL}/edit",
+    "a detail's findings": f"{_DETAIL}/inspections",
     "where to measure": "/measurements",
     "jobs": "/jobs",
+    "a job": "/jobs/1",
+    "a recurring job's form": "/new-recurring-job",
+    "a scenario": _SCENARIO,
+    "a scenario's bridges": f"{_SCENARIO}?of=bridges",
+    "programmes": "/programmes",
+    "a programme of 20 bridges": _PROGRAMME,
+    "a programme's form": "/new-programme",
+    "the upload": "/imports",
+    "the catalogue": "/catalogue",
+    "its curves": "/catalogue/curves",
     "a curve, with its users": "/catalogue/curves/en1993-71",
+    "a traffic, with its users": "/catalogue/traffic/Ore",
+    "the defaults": "/catalogue/defaults",
+    "records": "/records",
+    "the manual": "/manual",
 }
 _GOAL_SECONDS = 20
 
@@ -59,6 +93,7 @@ def rows(quick: bool = False) -> Iterator[Row]:
         yield from _scale_rows(run, medium_run, large, medium)
         _loaded(small_server, small)
         for each in (server, small_server):
+            _add_scenario_and_programme(each)
             _add_earlier_results(each, 2)
         yield from _page_rows(server, small_server, f"{large:,} details", f"{small:,}")
         yield from _web_rows(server, small_server, f"{large:,} details", f"{small:,}")
@@ -78,6 +113,19 @@ def _scale_rows(large: JobRun, medium: JobRun, large_count: int, medium_count: i
     parts = {name: sum(chunk[f"{name}_seconds"] for chunk in large.chunks) for name in ("read", "compute", "store")}
     shares = ", ".join(f"{name} {seconds / sum(parts.values()):.0%}" for name, seconds in parts.items())
     yield "a worker's time", shares, "", "", ""
+
+
+def _add_scenario_and_programme(server: Server) -> None:
+    """The programme is a small one, as that of a large network takes most of an hour."""
+    scope = {"bridges": [f"UB-{number:04}" for number in range(1, 21)]}
+    requests = {
+        "/v1/scenarios": {"load_scale": 1.2, "method": "fosm"},
+        "/v1/programmes": {"years": 5, "budget_per_year": 20_000, "costs": COSTS, "scope": scope},
+    }
+    for path, request in requests.items():
+        number = server.client.post(path, json=request).raise_for_status().json()["id"]
+        while server.client.get(f"/v1/jobs/{number}?wait=30").json()["state"] in ACTIVE_STATES:
+            pass
 
 
 def _add_earlier_results(server: Server, count: int) -> None:
@@ -129,11 +177,21 @@ def _page_rows(large: Server, small: Server, large_name: str, small_name: str) -
         yield f"ranking, {name}", *figures, target("at most 2 ×", ours <= 2 * theirs)
 
 
+def _milliseconds_after_edit(server: Server, url: str) -> float:
+    """Nothing that was kept of the network can be used then."""
+    server.client.patch("/v1/bridges/UB-0001", json={"name": f"Edited at {time.time()}"}).raise_for_status()
+    start = time.perf_counter()
+    server.client.get(url).raise_for_status()
+    return 1e3 * (time.perf_counter() - start)
+
+
 def _web_rows(large: Server, small: Server, large_name: str, small_name: str) -> Iterator[Row]:
     for name, url in _WEB_PAGES.items():
-        ours, theirs = _page_milliseconds((large, url), (small, url))
-        figures = f"{large_name}: {ours:.1f} ms", f"{small_name}: {theirs:.1f} ms", f"{ours / theirs:.2f} ×"
-        yield f"pages, {name}", *figures, target("at most 2 ×", ours <= 2 * theirs)
+        again = _page_milliseconds((large, url), (small, url))
+        first = [statistics.median(_milliseconds_after_edit(each, url) for _ in range(3)) for each in (large, small)]
+        for when, (ours, theirs) in (("", again), (", first after an edit", first)):
+            figures = f"{large_name}: {ours:.1f} ms", f"{small_name}: {theirs:.1f} ms", f"{ours / theirs:.2f} ×"
+            yield f"pages, {name}{when}", *figures, target("at most 2 ×", ours <= 2 * theirs)
 
 
 def _latency_rows(server: Server, seconds: float) -> Iterator[Row]:

@@ -142,6 +142,7 @@ def api(server, sql):
     until(lambda: not sql.execute("SELECT FROM procrastinate_jobs").fetchall())
     for table in _TO_EMPTY:
         sql.execute(f"DELETE FROM {table}")
+    sql.execute("DELETE FROM feed_writers")  # a new history, so that the server keeps nothing of the deleted rows
     sql.execute("ALTER TABLE jobs ALTER id RESTART; ALTER TABLE results ALTER pk RESTART")
     sql.execute("ALTER TABLE findings ALTER pk RESTART")
     return server.api

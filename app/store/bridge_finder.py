@@ -1,20 +1,19 @@
 """Finding bridges, also those with no details: by words, route, tag, area and standing."""
 
-import threading
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
-from cachetools import LRUCache
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Connection, LargeBinary, Text, case, func, literal, or_, select
+from sqlalchemy import ColumnElement, Connection, LargeBinary, case, func, literal, or_, select
 
 from app.assessment.network.ranking import BELOW_TARGET
 from app.definitions.options import today
 from app.definitions.results import Json
+from app.store import searching
 from app.store.bridges import BridgeFilter
 from app.store.database import among
-from app.store.feed import positions
+from app.store.kept import Kept
 from app.store.paging import Count, Page, Window, count_of, fetch_page
 from app.store.rows import Query
 from app.store.tables import bridge_standings, bridges, results, schedule, standings
@@ -76,8 +75,9 @@ class _FoundRow(NamedTuple):
     standing: int
 
 
-_placed: LRUCache[str, Placed] = LRUCache(_MOST_KEPT)
-_placed_lock = threading.Lock()
+_counts = Kept[Count](_MOST_KEPT)
+_pages = Kept[Page](_MOST_KEPT)
+_placed = Kept[Placed](_MOST_KEPT)
 _HAS_POSITION = bridges.c.latitude.is_not(None) & bridges.c.longitude.is_not(None)
 
 
@@ -97,12 +97,10 @@ def _standing() -> ColumnElement[int]:
     return case(*((fits, STANDINGS.index(name)) for fits, name in first_that_fits), else_=STANDINGS.index("unknown"))
 
 
-def _conditions(search: Search) -> list[ColumnElement[bool]]:
-    words = func.concat_ws(
-        " ", bridges.c.id, bridges.c.name, bridges.c.route, func.array_to_string(bridges.c.tags, " "), type_=Text
-    )
+def _conditions(connection: Connection, search: Search) -> list[ColumnElement[bool]]:
     conditions = [~bridges.c.deleted, *search.among.conditions()]
-    conditions += [words.icontains(word, autoescape=True) for word in search.words.split()]
+    few = searching.BRIDGES.few(connection, search.words)
+    conditions += searching.BRIDGES.conditions(search.words) if few is None else [among(bridges.c.pk, few)]
     if search.standing == "no_position":
         conditions.append(~_HAS_POSITION)
     elif search.standing:
@@ -128,12 +126,19 @@ def _item(row: _FoundRow) -> Json:
 
 
 def count(connection: Connection, search: Search) -> Count:
-    return count_of(connection, _found(*_conditions(search)))
+    return _counts.get(connection, search, lambda: count_of(connection, _found(*_conditions(connection, search))))
 
 
 def page(connection: Connection, search: Search, window: Window) -> Page:
     """By id. `on_paper` marks one that holds under a warning of its curve or its model."""
-    found = fetch_page(connection, _found(*_conditions(search)), [bridges.c.id], window, _FoundRow, _item)
+
+    def read() -> Page:
+        return fetch_page(
+            connection, _found(*_conditions(connection, search)), [bridges.c.id], window, _FoundRow, _item
+        )
+
+    # No index has a bridge's standing, so a rare one is looked for among them all.
+    found = _pages.get(connection, (search, window), read) if search.standing else read()
     holding = [item["pk"] for item in found.items if item["standing"] == "holds"]
     warned = or_(*(results.c.body.contains(f'"{code}"', autoescape=True) for code in _ON_PAPER))
     query = select(standings.c.bridge_pk).join(results, results.c.pk == standings.c.result_pk)
@@ -149,14 +154,7 @@ def names(connection: Connection, pks: Sequence[int]) -> dict[int, tuple[str, st
 
 def placed(connection: Connection, search: Search) -> Placed:
     """It reads every bridge that is found, so it is kept until anything is written or the day ends."""
-    key = f"{positions.current(connection)} {search}"
-    with _placed_lock:
-        known = _placed.get(key)
-    if known is None:
-        known = _read_placed(connection, search)
-        with _placed_lock:
-            _placed[key] = known
-    return known
+    return _placed.get(connection, search, lambda: _read_placed(connection, search))
 
 
 def _read_placed(connection: Connection, search: Search) -> Placed:
@@ -164,7 +162,7 @@ def _read_placed(connection: Connection, search: Search) -> Placed:
     whole = func.int8send(bridges.c.pk, type_=LargeBinary).concat(func.int4send(_standing()))
     packed = whole.concat(func.float8send(bridges.c.longitude)).concat(func.float8send(bridges.c.latitude))
     query = select(func.string_agg(packed, literal(b""), type_=LargeBinary), func.count())
-    query = query.select_from(bridges.outerjoin(bridge_standings)).where(*_conditions(search))
+    query = query.select_from(bridges.outerjoin(bridge_standings)).where(*_conditions(connection, search))
     with_position, found = connection.execute(query).one()  # without a position, `packed` is null and is passed over
     rows = np.frombuffer(with_position or b"", _PACKED)
     return Placed(

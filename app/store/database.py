@@ -90,6 +90,11 @@ def reading(database: Engine) -> Iterator[Connection]:
         yield connection.execution_options(isolation_level="REPEATABLE READ")
 
 
+def is_reading(connection: Connection) -> bool:
+    """Whether it comes from `reading`."""
+    return connection.get_execution_options().get("isolation_level") == "REPEATABLE READ"
+
+
 def moment_of(connection: Connection) -> str:
     """Which transactions it sees. Two readers with the same moment read the same in every table."""
     moment = "SELECT pg_postmaster_start_time() || ' ' || pg_current_snapshot()"

@@ -291,11 +291,12 @@ def counted(rows: FromClause, outcome: ColumnElement[str]) -> dict[str, ColumnEl
     }
 
 
-def _counts(connection: Connection, rows: Subquery) -> Json:
-    query = select(
-        func.count().label("total"), *(func.count().filter(test).label(name) for name, test in _tests(rows).items())
-    )
-    return connection.execute(query.select_from(rows)).one()._asdict()
+def _counts(connection: Connection, rows: Subquery) -> tuple[Json, Json]:
+    """The counts by verdict, and those by outcome, from one pass."""
+    by_verdict, by_outcome = {"total": true(), **_tests(rows)}, route_outcomes.tests(rows)
+    columns = (func.count().filter(test) for test in (*by_verdict.values(), *by_outcome.values()))
+    numbers = iter(connection.execute(select(*columns).select_from(rows)).one())
+    return {name: next(numbers) for name in by_verdict}, {name: next(numbers) for name in by_outcome}
 
 
 def backlog(connection: Connection, scenario_id: int) -> Json:
@@ -325,29 +326,34 @@ def latest_of_bridge(connection: Connection, bridge_id: str, most: int) -> list[
 def report(connection: Connection, scenario_id: int) -> Json:
     """A ScenarioReport."""
     falling = Selection(below_target=True)
+    return summary(connection, scenario_id) | {
+        "details": of_details(connection, scenario_id, falling, "remaining_life", _SHOWN).items,
+        "bridges": of_bridges(connection, scenario_id, falling, _SHOWN).items,
+    }
+
+
+def summary(connection: Connection, scenario_id: int) -> Json:
+    """The `report` without its lists of details and bridges below target."""
     scenario = scenarios.get(connection, scenario_id)
-    counts = _counts(connection, _of_scenario(scenario_id, outcomes).subquery())
+    by_detail = _of_scenario(scenario_id, outcomes, OF_DETAIL.label("outcome"), _STALE.label("stale"))
+    counts, detail_outcomes = _counts(connection, by_detail.subquery())
     summed_up = [
         notice(code, message.format(counts[code])) for code, message in _SUMMED_WARNINGS.items() if counts[code]
     ]
     if scenario["request"]["line_speed_kmh"] or scenario["request"].get("track"):
         summed_up += _about_service(connection, scenario_id)
-    by_bridge = _by_bridge(scenario_id, BridgeFilter())
-    by_detail = _of_scenario(scenario_id, OF_DETAIL.label("outcome"), outcomes.c.screening, _STALE.label("stale"))
     horizon_year = _year_of(connection, scenario_id) + scenario["request"]["horizon_years"]
-    bridge_outcomes = route_outcomes.counts(connection, by_bridge)
+    bridge_counts, bridge_outcomes = _counts(connection, _by_bridge(scenario_id, BridgeFilter()))
     not_compared = route_outcomes.bridges_not_compared(connection, scenario_id, scenario["request"]["scope"])
     return scenario | {
         "warnings": [*scenario["warnings"], *summed_up],
         **route_outcomes.of_scope(bridge_outcomes, not_compared, horizon_year),
-        "detail_outcomes": route_outcomes.counts(connection, by_detail.subquery()),
+        "detail_outcomes": detail_outcomes,
         "bridge_outcomes": bridge_outcomes,
         "stopping_bridges": of_bridges(connection, scenario_id, Selection(stops_service=True), _STOPPING_SHOWN).items,
         **backlog(connection, scenario_id),
         "detail_counts": counts,
-        "bridge_counts": _counts(connection, by_bridge),
-        "details": of_details(connection, scenario_id, falling, "remaining_life", _SHOWN).items,
-        "bridges": of_bridges(connection, scenario_id, falling, _SHOWN).items,
+        "bridge_counts": bridge_counts,
     }
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Subquery, bindparam, func, literal, select, tuple_
+from sqlalchemy import ColumnElement, Connection, FromClause, bindparam, func, literal, select, tuple_
 
 from app.definitions.errors import InvalidInput
 from app.definitions.results import Json
@@ -99,7 +99,7 @@ def _cut(
     )
 
 
-def order_of(top: Subquery, window: Window) -> list[ColumnElement[Any]]:
+def order_of(top: FromClause, window: Window) -> list[ColumnElement[Any]]:
     """For a query that joins more to `top`, an ascending one that has been through `windowed`."""
     keys = [column for column in top.c if column.name.startswith("sort_")]
     return [key.desc() if window.backward else key for key in keys]

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,12 +20,16 @@ from app.reliability.inspection.planned import COINCIDING
 from app.store import schedule as next_dates
 from app.store.bridges import BridgeFilter
 from app.store.database import among
+from app.store.kept import Kept
 from app.store.paging import Page, Window, decode_cursor, encode_cursor
 from app.store.rows import Query, all_rows
 from app.store.schedule import INSPECTION_DUE, MAIN_DAYS, STEP_DAYS, Due
 from app.store.tables import details, schedule
 
 MAX_LISTED = 1_000_000  # as many rows as a spreadsheet holds
+
+_workloads = Kept[list[Json]](32)
+_all_series = Kept[tuple[Series, Integers]](4)  # of up to 2.4 MB for 100,000 details
 
 
 def _of_details(conditions: Sequence[ColumnElement[bool]]) -> Query:
@@ -48,6 +53,10 @@ def _series(connection: Connection, query: Query, day: date, *, counted: bool) -
 
 
 def workload(connection: Connection, chosen: BridgeFilter, years: int) -> list[Json]:
+    return _workloads.get(connection, (chosen, years), lambda: _workload(connection, chosen, years))
+
+
+def _workload(connection: Connection, chosen: BridgeFilter, years: int) -> list[Json]:
     day, conditions = today(), Due(chosen).conditions()
     numbers = range(day.year, day.year + years)
 
@@ -107,7 +116,8 @@ class Between:
     def _list(self, connection: Connection) -> Integers:
         """A row for each visit, in order: its day, its detail's or bridge's key, and its number in its series."""
         query = (_of_bridges if self._by_bridge else _of_details)(self._due.conditions())
-        series, pks = _series(connection, query, self._today, counted=False)
+        read = partial(_series, connection, query, self._today, counted=False)
+        series, pks = _all_series.get(connection, (self._due, self._by_bridge, self._today), read)
         start = min(self._start, self._end)
         if (count := int((series.counts_before(self._end) - series.counts_before(start)).sum())) > MAX_LISTED:
             message = f"takes in {count:,} visits, and the limit is {MAX_LISTED:,}. Choose fewer years or bridges"

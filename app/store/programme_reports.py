@@ -72,6 +72,14 @@ def _check_answered(connection: Connection, programme_id: int) -> None:
         raise Conflict(f"Programme {programme_id} has no answer: its state is {state}.")
 
 
+def _with_names(query: Query, chosen: BridgeFilter) -> Query:
+    return query.add_columns(*_NAMES).join(details).join(bridges).where(*chosen.conditions())
+
+
+def _count(connection: Connection, query: Query, chosen: BridgeFilter) -> Count:
+    return count_of(connection, _with_names(query, chosen) if any(chosen) else query)
+
+
 class Work(NamedTuple):
     """A selection of a programme's actions."""
 
@@ -82,22 +90,23 @@ class Work(NamedTuple):
 
     def _query(self) -> Query:
         own = programme_actions.c
-        conditions: list[ColumnElement[bool]] = [own.job_id == self.programme_id, *self.chosen.conditions()]
+        conditions: list[ColumnElement[bool]] = [own.job_id == self.programme_id]
         if self.year is not None:
             conditions.append(own.year == self.year)
         if self.kinds:
             conditions.append(own.action.in_(self.kinds))
-        query = select(*_NAMES, *(own[name] for name in _ACTION_COLUMNS))
-        return query.select_from(programme_actions.join(details).join(bridges)).where(*conditions)
+        return select(*(own[name] for name in _ACTION_COLUMNS)).select_from(programme_actions).where(*conditions)
 
     def page(self, connection: Connection, window: Window) -> Page:
         """By date, and then by bridge."""
         _check_answered(connection, self.programme_id)
         keys = [programme_actions.c.position]
-        return fetch_page(connection, self._query(), keys, window, _ActionRow, _ActionRow._asdict)
+        return fetch_page(
+            connection, _with_names(self._query(), self.chosen), keys, window, _ActionRow, _ActionRow._asdict
+        )
 
     def matches(self, connection: Connection) -> Count:
-        return count_of(connection, self._query())
+        return _count(connection, self._query(), self.chosen)
 
 
 def spend(connection: Connection, programme_id: int) -> dict[tuple[int, str], float]:
@@ -129,13 +138,19 @@ class Details(NamedTuple):
         flags = [column == value for column, value in asked if value is not None]
         if self.only_short:
             flags.append(own.unfunded | own.unresolved)
-        query = select(*_NAMES, own.body).select_from(programme_details.join(details).join(bridges))
-        return query.where(own.job_id == self.programme_id, *self.chosen.conditions(), *flags)
+        return select(own.body).select_from(programme_details).where(own.job_id == self.programme_id, *flags)
 
     def page(self, connection: Connection, window: Window) -> Page:
         """The unresolved first, then the unfunded."""
         _check_answered(connection, self.programme_id)
-        return fetch_page(connection, self._query(), [programme_details.c.position], window, _DetailRow, _detail_json)
+        return fetch_page(
+            connection,
+            _with_names(self._query(), self.chosen),
+            [programme_details.c.position],
+            window,
+            _DetailRow,
+            _detail_json,
+        )
 
     def matches(self, connection: Connection) -> Count:
-        return count_of(connection, self._query())
+        return _count(connection, self._query(), self.chosen)

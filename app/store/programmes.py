@@ -24,6 +24,7 @@ from app.store.bridges import BridgeFilter
 from app.store.database import among, copy_into
 from app.store.errors import Conflict, NotFound
 from app.store.jobs import PROGRESS_FIELDS
+from app.store.kept import Kept
 from app.store.paging import Count, Page, Window, count_of, fetch_page
 from app.store.rows import Query, first_row
 from app.store.tables import (
@@ -72,6 +73,16 @@ class Inputs(NamedTuple):
     fingerprint: bytes
 
 
+class _InScope(NamedTuple):
+    details: int
+    versions: bytes  # a hash of theirs
+    empty_bridges: int
+    own_costs: list[OwnCosts]
+
+
+_scopes = Kept[_InScope](32, outlasts_jobs=True)
+
+
 def _in_scope(scope: Scope, query: Query) -> Query:
     return query.where(~details.c.deleted, *BridgeFilter.of(scope).conditions())
 
@@ -97,29 +108,29 @@ def _own_costs(connection: Connection, scope: Scope) -> list[OwnCosts]:
     return sorted(own, key=lambda each: (each.bridge_id, each.detail_id or ""))
 
 
-def inputs_of(connection: Connection, request: ProgrammeRequest) -> Inputs:
+def _read_scope(connection: Connection, scope: Scope) -> _InScope:
     """A detail's version rises with all that it depends on. Its costs make no result stale, so they are read here."""
     version = cast(details.c.pk, Text) + ":" + cast(details.c.version, Text)
     versions = func.sha256(
         func.convert_to(func.string_agg(version, aggregate_order_by(literal(" "), details.c.pk)), "UTF8")
     )
     count, digest = connection.execute(
-        _in_scope(request.scope, select(func.count(), versions).select_from(details.join(bridges)))
+        _in_scope(scope, select(func.count(), versions).select_from(details.join(bridges)))
     ).one()
-    own_costs = _own_costs(connection, request.scope)
+    return _InScope(count, digest or b"", _empty_bridges(connection, scope), _own_costs(connection, scope))
+
+
+def inputs_of(connection: Connection, request: ProgrammeRequest) -> Inputs:
+    count, versions, empty_bridges, own_costs = _scopes.get(
+        connection, BridgeFilter.of(request.scope), lambda: _read_scope(connection, request.scope)
+    )
     named = {*request.costs.inspection, *(name for each in own_costs for name in each.costs.get("inspection") or ())}
     references = [Reference(TECHNIQUE, name) for name in sorted(named)]
     library = entries.library_for(connection, references)
     known = {reference: library[reference] for reference in references if reference in library}
     parts = [ENGINE_VERSION, own_costs, [technique.to_json() for technique in known.values()]]
     text = orjson.dumps(parts, default=list, option=orjson.OPT_SORT_KEYS)
-    return Inputs(
-        count,
-        _empty_bridges(connection, request.scope),
-        own_costs,
-        known,
-        hashlib.sha256((digest or b"") + text).digest(),
-    )
+    return Inputs(count, empty_bridges, own_costs, known, hashlib.sha256(versions + text).digest())
 
 
 def create(connection: Connection, job_id: int, request: ProgrammeRequest, inputs: Inputs) -> None:

@@ -10,7 +10,7 @@ from sqlalchemy import (
     Connection,
     Double,
     FromClause,
-    Text,
+    and_,
     cast,
     func,
     null,
@@ -22,6 +22,7 @@ from sqlalchemy import (
 from app.assessment.network.ranking import BELOW_TARGET, UNEVALUATED_KEY, VERDICTS, Order
 from app.definitions.results import Json, Verdict, notice
 from app.store import jobs as job_store
+from app.store import searching
 from app.store.bridges import BridgeFilter
 from app.store.database import among
 from app.store.errors import Conflict, Gone
@@ -158,11 +159,11 @@ def _live(selection: Selection) -> Query:
     if selection.only_stale:  # so that the details of the other bridges are not read
         behind = select(bridge_standings.c.bridge_pk).where(text("(unevaluated > 0 OR stale > 0) AND stale > 0"))
         chosen = chosen.where(standings.c.bridge_pk == func.any(func.array(behind.scalar_subquery())))
-    if selection.search or selection.only_stale:
-        found = select(details.c.pk).join(bridges).where(*matching(selection.search))
-        if selection.only_stale:
-            found = found.where(details.c.version != standings.c.version)
-        chosen = chosen.where(found.where(details.c.pk == standings.c.detail_pk).exists())
+        own = select(details.c.pk).where(details.c.pk == standings.c.detail_pk)
+        chosen = chosen.where(own.where(details.c.version != standings.c.version).exists())
+    if words := matching(selection.search):  # asked row by row, so that it stops once a page is full
+        found = select(and_(*words)).select_from(details.join(bridges)).where(details.c.pk == standings.c.detail_pk)
+        chosen = chosen.where(found.scalar_subquery())
     return chosen
 
 
@@ -182,8 +183,13 @@ def live(connection: Connection, selection: Selection, order: Order, window: Win
 
 def matching(search: str) -> list[ColumnElement[bool]]:
     """Each word is in an id or a name of the detail or its bridge, or in the route."""
-    words = func.concat_ws(" ", bridges.c.id, bridges.c.name, bridges.c.route, details.c.id, details.c.name, type_=Text)
-    return [words.icontains(word, autoescape=True) for word in search.split()]
+    return searching.DETAILS.conditions(search)
+
+
+def searched(connection: Connection, selection: Selection) -> Selection:
+    """The same for `live` and `count`, which then read only the details that its search finds, if those are few."""
+    found = searching.DETAILS.few(connection, selection.search)
+    return selection if found is None else selection._replace(search="", detail_pks=found)
 
 
 def _unevaluated(selection: Selection, order: Order) -> Query:

@@ -37,15 +37,12 @@ def of_bridge(details_left: ColumnElement[int]) -> ColumnElement[str]:
     return case((is_unproven, "unknown"), else_=case(dict(enumerate(OUTCOMES)), value=worst))
 
 
-def counts(connection: Connection, rows: Subquery) -> Json:
-    """OutcomeCounts."""
-    counted = {name: rows.c.outcome == name for name in OUTCOMES}
-    counted_too = {
+def tests(rows: Subquery) -> dict[str, ColumnElement[bool]]:
+    """What each of the OutcomeCounts takes in."""
+    return {name: rows.c.outcome == name for name in OUTCOMES} | {
         "holds_by_screening": rows.c.screening & rows.c.outcome.in_(HOLDING),
         "stale": rows.c.stale,
     }
-    columns = (func.count().filter(test).label(name) for name, test in (*counted.items(), *counted_too.items()))
-    return connection.execute(select(*columns).select_from(rows)).one()._asdict()
 
 
 def bridges_not_compared(connection: Connection, scenario_id: int, scope: Json) -> int:

@@ -34,10 +34,10 @@ def _names_changed_traffic(connection: Connection, scenario_id: int, request: Sc
 def since(connection: Connection, report: Json) -> Changes:
     """`report` is a ScenarioReport."""
     request, compared = ScenarioRequest.model_validate(report["request"]), report["detail_counts"]["total"]
-    in_scope = select(func.coalesce(func.sum(bridge_standings.c.details), 0)).select_from(
-        bridge_standings.join(bridges)
-    )
-    present = connection.execute(in_scope.where(*BridgeFilter.of(request.scope).conditions())).scalar_one()
+    in_scope = select(func.coalesce(func.sum(bridge_standings.c.details), 0))
+    if conditions := BridgeFilter.of(request.scope).conditions():
+        in_scope = in_scope.select_from(bridge_standings.join(bridges)).where(*conditions)
+    present = connection.execute(in_scope).scalar_one()
     return Changes(
         changed_details=report["detail_outcomes"]["stale"],
         new_details=0 if request.scope.stale else max(present - compared - report["unevaluated"], 0),

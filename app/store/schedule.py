@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Integer, Subquery, case, cast, func, select
+from sqlalchemy import ColumnElement, Connection, FromClause, Integer, Subquery, case, cast, func, select
 from sqlalchemy.dialects.postgresql import aggregate_order_by
 
 from app.assessment.inspections import dates
@@ -15,7 +15,8 @@ from app.reliability.inspection.planned import COINCIDING
 from app.store.bridges import BridgeFilter
 from app.store.database import among
 from app.store.errors import NotFound
-from app.store.paging import Count, Page, Window, count_of, fetch_page, order_of, page_of, windowed
+from app.store.kept import Kept
+from app.store.paging import Count, Page, Window, count_of, order_of, page_of, windowed
 from app.store.results import IS_STALE
 from app.store.rows import Query, all_rows, first_row
 from app.store.stored_answers import read_plan
@@ -38,6 +39,8 @@ MAIN_DAYS = func.coalesce(schedule.c.interval_days, schedule.c.fallback_days)
 # Supplementary inspections start again after each main one.
 STEP_DAYS = MAIN_DAYS / func.greatest(func.ceil(MAIN_DAYS / schedule.c.supplementary_days - COINCIDING), 1)
 
+_tallies, _visit_counts, _summed = Kept[int](128), Kept[Count](32), Kept[Json](32)
+
 
 class Due(NamedTuple):
     bridges: BridgeFilter = BridgeFilter()
@@ -46,21 +49,23 @@ class Due(NamedTuple):
     action_required: bool | None = None
     decision_due: bool | None = None
 
-    def conditions(self) -> list[ColumnElement[bool]]:
-        conditions: list[ColumnElement[bool]] = []
-        if any(self.bridges):
-            conditions.append(
-                schedule.c.bridge_pk.in_(select(bridges.c.pk).where(*self.bridges.conditions()).correlate(None))
-            )
-        conditions += self.bridges.detail_conditions(schedule.c.detail_pk)
+    def conditions(self, rows: FromClause = schedule) -> list[ColumnElement[bool]]:
+        if not any(self.bridges):
+            return self.of_details(rows)
+        chosen = select(bridges.c.pk).where(*self.bridges.conditions()).correlate(None)
+        return [rows.c.bridge_pk.in_(chosen), *self.of_details(rows)]
+
+    def of_details(self, rows: FromClause = schedule) -> list[ColumnElement[bool]]:
+        """Those of the `conditions` that choose among the details of one bridge."""
+        conditions = self.bridges.detail_conditions(rows.c.detail_pk)
         if self.overdue is not None:
-            conditions.append(schedule.c.due < today() if self.overdue else schedule.c.due >= today())
+            conditions.append(rows.c.due < today() if self.overdue else rows.c.due >= today())
         if self.due_before:
-            conditions.append(schedule.c.due < self.due_before)
+            conditions.append(rows.c.due < self.due_before)
         if self.action_required is not None:
-            conditions.append(schedule.c.action_required == self.action_required)
+            conditions.append(rows.c.action_required == self.action_required)
         if self.decision_due is not None:
-            conditions.append(schedule.c.decision_due == self.decision_due)
+            conditions.append(rows.c.decision_due == self.decision_due)
         return conditions
 
 
@@ -201,9 +206,16 @@ def _visits(due: Due, *more: ColumnElement[bool]) -> Query:
 
 
 def by_bridge(connection: Connection, due: Due, window: Window) -> Page:
-    query = _visits(due)
-    keys = [query.selected_columns.next_due, query.selected_columns.bridge_pk]
-    return fetch_page(connection, query, keys, window, _VisitRow, _visit_item)
+    """The page is cut from the index of dates, at each bridge's first, so that only its own bridges are summed."""
+    listed = schedule.alias()
+    own = select(schedule.c.detail_pk == listed.c.detail_pk).where(schedule.c.bridge_pk == listed.c.bridge_pk)
+    in_order = schedule.c.due + 0, schedule.c.detail_pk  # + 0: by bridge, not date
+    is_first = own.where(*due.of_details()).order_by(*in_order).limit(1).scalar_subquery()
+    chosen = select(listed.c.bridge_pk).where(*due.conditions(listed), is_first)
+    top = windowed(chosen, [listed.c.due, listed.c.detail_pk], window).cte()
+    visits = _visits(due, schedule.c.bridge_pk == func.any(func.array(select(top.c.bridge_pk).scalar_subquery())))
+    query = visits.join(top, top.c.bridge_pk == bridges.c.pk).add_columns(top.c.sort_0, top.c.sort_1)
+    return page_of(connection, query.order_by(*order_of(top, window)), window, _VisitRow, _visit_item)
 
 
 def visits_by_key(connection: Connection, due: Due, bridge_pks: Collection[int]) -> dict[int, Json]:
@@ -213,6 +225,10 @@ def visits_by_key(connection: Connection, due: Due, bridge_pks: Collection[int])
 
 def counts(connection: Connection, chosen: BridgeFilter) -> Json:
     """Of these bridges' details: those with no plan, those whose plan is stale, and those overdue."""
+    return _summed.get(connection, chosen, lambda: _counts(connection, chosen))
+
+
+def _counts(connection: Connection, chosen: BridgeFilter) -> Json:
     summary = bridge_standings.c
     sums = (func.coalesce(func.sum(each), 0) for each in (summary.details - summary.planned, summary.stale_plans))
     query = select(*sums)
@@ -223,7 +239,8 @@ def counts(connection: Connection, chosen: BridgeFilter) -> Json:
 
 
 def count(connection: Connection, due: Due) -> int:
-    return connection.execute(select(func.count()).select_from(schedule).where(*due.conditions())).scalar_one()
+    query = select(func.count()).select_from(schedule).where(*due.conditions())
+    return _tallies.get(connection, due, lambda: connection.execute(query).scalar_one())
 
 
 def count_details(connection: Connection, due: Due) -> Count:
@@ -231,7 +248,8 @@ def count_details(connection: Connection, due: Due) -> Count:
 
 
 def count_visits(connection: Connection, due: Due) -> Count:
-    return count_of(connection, select(schedule.c.bridge_pk).where(*due.conditions()).group_by(schedule.c.bridge_pk))
+    visits = select(schedule.c.bridge_pk).where(*due.conditions()).group_by(schedule.c.bridge_pk)
+    return _visit_counts.get(connection, due, lambda: count_of(connection, visits))
 
 
 def beside(connection: Connection, ranked: Sequence[Json]) -> list[Json]:

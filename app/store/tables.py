@@ -130,6 +130,12 @@ bridges = Table(
     Column("moved_at", DateTime(timezone=True)),  # its route, tags or metadata changed, or it was deleted
     Index("bridges_route", "route"),
     Index("bridges_placed", "pk", postgresql_where=text("latitude IS NOT NULL")),
+    Index(
+        "bridges_metadata",
+        text("(metadata::jsonb)"),
+        postgresql_using="gin",
+        postgresql_where=text("metadata IS NOT NULL"),
+    ),
     Index("bridges_tags", "tags", postgresql_using="gin", postgresql_with={"fastupdate": "off"}),
 )
 
@@ -483,6 +489,7 @@ programme_actions = Table(
     _required("visit_cost", Double),
     _required("screening", Boolean),
     _required("reason", Text),
+    Index("programme_actions_by_year", "job_id", "year", "position"),
 )
 
 recurring_jobs = Table(

@@ -1,6 +1,7 @@
 """The network: its counts and its ranking."""
 
 import json
+from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Literal
 
@@ -16,6 +17,7 @@ from app.definitions.results import Json, Verdict
 from app.store import bridges, facts, jobs, overview, ranking, schedule, spread
 from app.store.bridges import BridgeFilter
 from app.store.database import reading
+from app.store.kept import Kept
 from app.store.paging import Count, Page, Window
 from app.web import forms, lists
 from app.web.charts import network as charts
@@ -27,6 +29,7 @@ from app.web.routing import new_pages
 
 router = new_pages()
 _UNEVALUATED_ABOVE, _ACTIVE_JOBS, _MOST_ON_MAP = 5, 3, 150
+_kept_totals, _kept_matches = Kept[Json](1), Kept[int | Count](32)
 
 
 class BridgeQuery(forms.Query):
@@ -55,15 +58,22 @@ class RankingQuery(BridgeQuery):
         return ranking.Selection(self.bridges(), verdicts, below_target, self.search, self.show == "stale", screening)
 
 
-def _matches(connection: Connection, query: RankingQuery, totals: Json) -> int | Count:
+def _totals(connection: Connection) -> Json:
+    everything = BridgeFilter()
+    return overview.totals(connection) | {
+        "without_details": ranking.bridges_without_details(connection, everything),
+        "out_of_scope": ranking.bridges_without_details(connection, everything, out_of_scope=True),
+    }
+
+
+def _matches(query: RankingQuery, totals: Json, count: Callable[[], Count]) -> int | Count:
     """From the network's totals where they tell, so that the details need no counting."""
     if query.filters().keys() <= {"show", "order_by"}:
         if query.show is None:
             return int(totals["details"] - totals["unevaluated"])
         if query.show in totals and query.show != "screening":  # whose total has the unevaluated too
             return int(totals[query.show])
-    count = ranking.count_unevaluated if query.show == "unevaluated" else ranking.count
-    return count(connection, query.selection())
+    return count()
 
 
 def _tour(connection: Connection) -> list[Json]:
@@ -76,16 +86,21 @@ def _tour(connection: Connection) -> list[Json]:
 def show_network(request: Request, service: Using) -> Response:
     def page(connection: Connection, form: forms.PageForm, query: RankingQuery) -> Response:
         selection, above = query.selection(), Page([], None)
-        totals = overview.totals(connection)
+        totals = _kept_totals.get(connection, None, partial(_totals, connection))
         if not totals["bridges"]:
             return render(request, "beginning.html")
         ranked = query.show != "unevaluated"
         with_unevaluated = bool(totals["unevaluated"]) and selection.takes_unevaluated()
         if ranked:
-            fetch = partial(ranking.live, connection, selection, query.order_by)
+            searched = ranking.searched(connection, selection)
+            fetch = partial(ranking.live, connection, searched, query.order_by)
+            count = partial(ranking.count, connection, searched)
         else:
             fetch = partial(ranking.unevaluated, connection, selection)
-        matches = partial(_matches, connection, query, totals)
+            count = partial(ranking.count_unevaluated, connection, selection)
+        matches = partial(
+            _kept_matches.get, connection, query.model_dump_json(), partial(_matches, query, totals, count)
+        )
         found = lists.listed(request, fetch, matches, RankingQuery.model_fields, anchor="ranking")
         if ranked:
             found = found._replace(items=schedule.beside(connection, found.items))
@@ -97,8 +112,8 @@ def show_network(request: Request, service: Using) -> Response:
             query=query,
             form=form,
             counts=totals | schedule.counts(connection, BridgeFilter()),
-            without_details=ranking.bridges_without_details(connection, BridgeFilter()),
-            out_of_scope=ranking.bridges_without_details(connection, BridgeFilter(), out_of_scope=True),
+            without_details=totals["without_details"],
+            out_of_scope=totals["out_of_scope"],
             found=found,
             unevaluated=above,
             unevaluated_matches=ranking.count_unevaluated(connection, selection) if above.items else None,

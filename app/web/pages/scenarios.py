@@ -1,23 +1,23 @@
 """Scenarios: starting one, and what it found."""
 
+from collections.abc import Hashable
 from functools import partial
 from typing import Literal
 
-import orjson
 from fastapi import Request, Response
 from sqlalchemy import Connection
 
 from app.api.requests import Using
 from app.api.scenarios import ScenarioId
-from app.api.service import Service
 from app.definitions.errors import parse
 from app.definitions.jobs import ACTIVE_STATES
 from app.definitions.results import Json
 from app.definitions.scenarios import ScenarioRequest
 from app.jobs.submitting import submit_scenario
 from app.store import outcomes, scenario_changes, scenarios
-from app.store.database import moment_of
-from app.store.paging import Window
+from app.store.jobs import PROGRESS_FIELDS
+from app.store.kept import Kept
+from app.store.paging import Page, Window
 from app.web import forms, lists
 from app.web.declared.filters import SCENARIO_COUNTS, ScenarioFilters
 from app.web.declared.jobs import NewServiceForm, ScenarioForm
@@ -28,6 +28,8 @@ from app.web.routing import Posted, new_pages, see_other
 
 router = new_pages()
 _INSPECTED, _BRIDGES_SHOWN = outcomes.Selection(outcomes=["holds_with_inspections"]), 10
+# These sum up every detail of a scenario, or may have to pass over them all.
+_summaries, _pages = Kept[Json](8, outlasts_jobs=True), Kept[Page](32, outlasts_jobs=True)
 
 
 class ScenarioQuery(forms.Query):
@@ -67,14 +69,21 @@ async def submit_again(request: Request, service: Using, scenario_id: ScenarioId
     return await started(request, service, sent, forms.Confirmation, "Run the scenario again", "Try again", start)
 
 
-def _summary(service: Service, connection: Connection, scenario_id: int) -> Json:
-    """Its report, with the first bridges that need inspections. That sums every detail, so it is kept for paging."""
+def _progress(scenario: Json) -> Hashable:
+    """Its outcomes change only with this."""
+    return tuple(scenario[name] for name in PROGRESS_FIELDS)
 
-    def made() -> bytes:
-        inspected = outcomes.of_bridges(connection, scenario_id, _INSPECTED, Window(_BRIDGES_SHOWN)).items
-        return orjson.dumps(outcomes.report(connection, scenario_id) | {"inspected_bridges": inspected})
 
-    return dict(orjson.loads(service.recent_pages.get(("scenario", scenario_id, moment_of(connection)), made)))
+def _summary(connection: Connection, scenario: Json) -> Json:
+    """With the first bridges that need inspections."""
+
+    def read() -> Json:
+        summary, inspected = outcomes.summary(connection, scenario["id"]), []
+        if summary["bridge_outcomes"]["holds_with_inspections"]:
+            inspected = outcomes.of_bridges(connection, scenario["id"], _INSPECTED, Window(_BRIDGES_SHOWN)).items
+        return summary | {"inspected_bridges": inspected}
+
+    return _summaries.get(connection, _progress(scenario), read)
 
 
 def _count(report: Json, query: ScenarioQuery) -> int:
@@ -87,10 +96,14 @@ def _count(report: Json, query: ScenarioQuery) -> int:
 
 def _listed(request: Request, connection: Connection, report: Json, query: ScenarioQuery) -> lists.Listing:
     chosen = outcomes.Selection(counted_as=query.show)
-    if query.of == "details":
-        fetch = partial(outcomes.of_details, connection, report["id"], chosen, "remaining_life")
-    else:
-        fetch = partial(outcomes.of_bridges, connection, report["id"], chosen)
+
+    def fetch(window: Window) -> Page:
+        if query.of == "details":
+            read = partial(outcomes.of_details, connection, report["id"], chosen, "remaining_life", window)
+        else:
+            read = partial(outcomes.of_bridges, connection, report["id"], chosen, window)
+        return _pages.get(connection, (_progress(report), query.of, query.show, window), read)
+
     return lists.listed(request, fetch, _count(report, query), ScenarioQuery.model_fields, anchor="list")
 
 
@@ -100,7 +113,7 @@ def show_scenario(request: Request, service: Using, scenario_id: ScenarioId) -> 
         scenario = scenarios.get(connection, scenario_id)
         if scenario["state"] in ACTIVE_STATES:  # the counts of a part would read as those of the whole
             return render(request, "scenario.html", scenario=scenario, report=None)
-        report = _summary(service, connection, scenario_id)
+        report = _summary(connection, scenario)
         return render(
             request,
             "scenario.html",
