@@ -71,7 +71,7 @@ def test_a_programme_is_stored_listed_exported_backed_up_and_deleted(api, server
     command("restore", tmp_path / "backup.zip", database_url=database_url)
     with database.connect() as connection:
         restored = programmes.get(connection, answer["id"])
-        listed = programme_reports.actions(connection, answer["id"], BridgeFilter(), Window(1000)).items
+        listed = programme_reports.Work(answer["id"], BridgeFilter()).page(connection, Window(1000)).items
     assert (restored["stale"], restored["expected_cost"], len(listed)) == (False, answer["expected_cost"], len(actions))
 
     assert api.delete(path).status_code == 204

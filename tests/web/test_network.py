@@ -173,7 +173,7 @@ def test_jobs_recurring_jobs_and_scenarios_are_listed(api, reader):
     assert "below_target_by_horizon" in reader.get(page.link("CSV")).content.decode("utf-8-sig")
     jobs = reader.open("/jobs")
     assert jobs.rows("Scenarios")[0][:3] == ["Heavier", "✓ Succeeded", "Loads × 2.5, trains × 1"]
-    assert jobs.rows("Recurring jobs")[0][:2] == ["yearly", "0 2 29 2 *"]
+    assert jobs.rows("Recurring jobs")[0][:2] == ["yearly", "By the cron expression 0 2 29 2 * (UTC)"]
 
 
 def test_a_running_job_shows_its_progress_and_can_be_cancelled(api, reader, gate):
