@@ -162,6 +162,7 @@ def test_a_change_of_beta_is_divided_among_the_engine_time_and_the_inputs(api):
     assert "another detail" in refusal(api.get(f"/v1/results/{second}/comparison?with={other}"))["/with"]
     page = Page(api.get(Page(api.get("/bridges/b/details/d")).link("Why?")))
     assert [row[1] for row in page.rows("The change in β")] == ["0.00", "−0.83", "−1.31", "−2.14"]
+    assert "badge good" not in page.source
     more, found = page.rows("Changed inputs")
     assert more == ["Loading, traffic, period 1, train 1, trains a day", "100", "300"]
     assert (found[:2], "no crack" in found[2]) == (["Finding 1", "–"], True)
@@ -169,7 +170,9 @@ def test_a_change_of_beta_is_divided_among_the_engine_time_and_the_inputs(api):
     api.evaluate_all()
     api.ok("POST", "/v1/bridges/b/details/d/inspections", CRACK | {"date": str(today() - timedelta(days=1))})
     assert [warning["code"] for warning in compared(latest())["warnings"]] == ["change_ignores_crack"]
-    assert "crack length (mm) 5" in Page(api.get("/bridges/b/report")).text
+    report = Page(api.get("/bridges/b/report"))
+    assert "crack length (mm) 5" in report.text
+    assert report.rows("The two results")[1][3].startswith("(")  # that β does not know of the crack
 
 
 def test_a_service_runs_beside_a_log_and_a_new_log_explains_a_change(api):
