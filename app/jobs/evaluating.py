@@ -23,6 +23,7 @@ from app.store.results import NewResult
 
 _log = logging.getLogger(__name__)
 _BATCH = 100  # details that are resolved and answered together; more would not stay in the processor's cache
+_REFUSED = "The detail cannot be evaluated: {}"
 
 Outcome = Json | str  # a result, or the reason why there is none
 Answering = Callable[[Sequence[Case]], Sequence[Json]]  # gives one answer for each case
@@ -32,10 +33,17 @@ def _case(item: LoadedDetail, request: JobRequest) -> Case | str:
     if item.detail is None:
         return "This worker cannot read the detail's definition. It may be older than the release that stored it."
     try:
-        case = item.inputs().case(request.day)
-        check(case, request)
+        return item.inputs().case(request.day)
     except InvalidInput as error:
-        return f"The detail cannot be evaluated: {error}"
+        return _REFUSED.format(error)
+
+
+def _checked(case: Case | str, request: JobRequest) -> Case | str:
+    try:
+        if isinstance(case, Case):
+            check(case, request)
+    except InvalidInput as error:
+        return _REFUSED.format(error)
     return case
 
 
@@ -47,6 +55,7 @@ def outcomes_of(items: Sequence[LoadedDetail], request: JobRequest, answer: Answ
 def _outcomes_together(items: Sequence[LoadedDetail], request: JobRequest, answer: Answering) -> list[Outcome]:
     try:
         cases = [_case(item, request) for item in items]
+        cases = [_checked(case, request) for case in cases]  # several times quicker in a loop of its own
         ready = [case for case in cases if isinstance(case, Case)]
         answers = iter(answer(ready))
         return [next(answers) if isinstance(case, Case) else case for case in cases]

@@ -17,7 +17,7 @@ from app.assessment.inspections.intervals import (
 from app.assessment.inspections.rates import Rates, days_to_threshold, rates_of
 from app.assessment.inspections.remedies import by_renewal
 from app.assessment.inspections.renewal import renewal_scales
-from app.assessment.inspections.uncracked import PlanCheck, Planner
+from app.assessment.inspections.uncracked import PlanCheck, Planner, drafts_of
 from app.assessment.inspections.updating import Subject
 from app.assessment.inspections.years_ahead import YearsAhead, years_ahead
 from app.definitions.inspections import Inspection, Technique
@@ -35,12 +35,14 @@ def plans_of(
     year = year_of(as_of)
     thresholds = _days_to_threshold(subjects, year, method, options)
     wanted = [None if each.ahead or _is_urgent(each) else (each.case, each.state) for each in subjects]
-    drafts, all_rates = [], [rates_of(subject.case, year) for subject in subjects]
-    for detail_index, (subject, ahead) in enumerate(zip(subjects, years_ahead(wanted, fleet, options), strict=True)):
-        ahead, rates, draft = subject.ahead or ahead, all_rates[detail_index], None
+    all_rates, planners = [rates_of(subject.case, year) for subject in subjects], {}
+    for index, (subject, ahead) in enumerate(zip(subjects, years_ahead(wanted, fleet, options), strict=True)):
+        ahead = subject.ahead or ahead
         if ahead and not _is_urgent(subject):
-            planner = _planner(subject, ahead, rates, thresholds.get(detail_index, math.nan), as_of)
-            draft = planner.plan(() if subject.growth else compared, seeks_remedies=not subject.growth)
+            planners[index] = _planner(subject, ahead, all_rates[index], thresholds.get(index, math.nan), as_of)
+    drafts, uncracked = [], dict(zip(planners, drafts_of(list(planners.values()), compared), strict=True))
+    for index, subject in enumerate(subjects):
+        draft = uncracked.get(index)
         if subject.growth:
             draft = plan_for_crack(subject.case, subject.growth, draft, as_of)
         assert draft is not None
@@ -83,6 +85,7 @@ def _planner(subject: Subject, ahead: YearsAhead, rates: Rates, threshold_days: 
         subject.meets_target,
         outlived,
         subject.survival_seen_until,
+        has_crack=subject.growth is not None,
     )
 
 

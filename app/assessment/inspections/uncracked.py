@@ -1,6 +1,7 @@
 """The plan of a detail with no crack on record, under each rule."""
 
 import math
+import operator
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple, assert_never
@@ -48,27 +49,35 @@ class Planner(NamedTuple):
     meets_target: bool  # by the governing index
     has_outlived_model: bool
     survival_seen_until: date | None = None  # None unless a target on the years ahead applies
+    has_crack: bool = False  # then the draft only bounds the crack's plan, with no comparisons or remedies
 
-    def plan(self, compared: Sequence[Technique | str], *, seeks_remedies: bool) -> Draft:
-        comparisons = [
-            {"technique": label_of(other), **self._choose(other).interval.fields(self.rates)} for other in compared
-        ]
-        interval, trials, risk = self._choose(planned_technique(self.case.detail), CURVE_DAYS)
+    def _comparisons(self, compared: Sequence[Technique | str]) -> list[Json]:
+        return [{"technique": label_of(other), **self._choose(other).interval.fields(self.rates)} for other in compared]
+
+    def _figures(self, choice: _Choice, comparisons: list[Json]) -> Json:
+        _, trials, risk = choice
         status = self.prior.status or (code.OK if trials else code.IMPOSSIBLE)
         fields: Json = {"status": status_of(status), "comparisons": comparisons}
         if trials and risk:
             fields |= self._curves(trials, risk)
             fields |= {"target_beta": risk.criterion.beta, "governing_basis": risk.criterion.basis}
-        fallback = self._fallback(trials) if interval.days is None else None
+        return fields
+
+    def _remedies(self, choice: _Choice, fallback: Fallback | None) -> Json:
+        """As a field, if any are sought. It uses up the choice's trials."""
+        interval, trials, _ = choice
         days = fallback.days if fallback else interval.days
         # No remedy can be shown with a model that the bridge contradicts.
-        if seeks_remedies and not interval.holds_target and days and trials and self.update and self._is_trusted:
+        if not (self.has_crack or interval.holds_target) and days and trials and self.update and self._is_trusted:
             remedies = Remedies(self.case, self.update, self.as_of, self.survival_seen_until is not None)
-            fields["remedies"] = remedies.without_renewal(trials, days)
+            return {"remedies": remedies.without_renewal(trials, days)}
+        return {}
+
+    def _draft(self, choice: _Choice, fallback: Fallback | None, fields: Json, notices: list[Json]) -> Draft:
+        interval, trials, _ = choice
         if self.case.history.needs_watching and (interval.days or 0) > dates.WATCH_DAYS:
             # The watch earns no credit, or an arrested crack would turn a plan that fails into one that holds.
             interval = interval._replace(days=dates.WATCH_DAYS)
-        notices = list(self._warnings())
         if interval.days is None:
             return Draft(interval, dates.Due(self.as_of, "main"), None, fields, notices, fallback)
         may_wait = trials.may_wait if trials else interval.holds_target and self.meets_target
@@ -96,8 +105,11 @@ class Planner(NamedTuple):
             return min(main, self.survival_seen_until)
         return main
 
-    def _fallback(self, trials: Trials | None) -> Fallback:
-        """With no index to go by, the detail is watched like one with a crack."""
+    def _fallback(self, choice: _Choice) -> Fallback | None:
+        """None if it has an interval. With no index to go by, the detail is watched like one with a crack."""
+        interval, trials, _ = choice
+        if interval.days is not None:
+            return None
         days = trials.fallback() if trials else min(dates.WATCH_DAYS, longest_days(self.case))
         main = dates.main_due(self.case.history, days, self.as_of, may_wait=False)
         awaits_inspection = self.case.target.credits_survival and not self.survival_seen_until
@@ -186,3 +198,14 @@ class Planner(NamedTuple):
             yield from warnings.about_tracing(self.update.tracing.untraced_pace_ratio())
             if self.update.so_far.is_rough or self.prior.is_rough:
                 yield warnings.ROUGH
+
+
+def drafts_of(planners: Sequence[Planner], compared: Sequence[Technique | str]) -> list[Draft]:
+    """Each step is taken for all details in a loop of its own, whose code then stays in the processor's cache."""
+    comparisons = [planner._comparisons(() if planner.has_crack else compared) for planner in planners]
+    choices = [planner._choose(planned_technique(planner.case.detail), CURVE_DAYS) for planner in planners]
+    fields = list(map(Planner._figures, planners, choices, comparisons))
+    fallbacks = list(map(Planner._fallback, planners, choices))
+    remedies = list(map(Planner._remedies, planners, choices, fallbacks))
+    notices = [list(planner._warnings()) for planner in planners]
+    return list(map(Planner._draft, planners, choices, fallbacks, map(operator.or_, fields, remedies), notices))

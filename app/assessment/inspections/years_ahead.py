@@ -41,13 +41,17 @@ class YearsAhead:
         self.year, self.end = float(prior.years[0]), float(prior.years[-1])
         self.is_known = prior.status == OK  # up to `end`
         self.is_stuck = not self.is_known  # it cannot be followed further
-        self._log_survival = _log_survival(self.update.prior if self.update else prior)
         self._further: list[tuple[Floats, Floats]] = []  # the ends of steps, and ln P(failure in each)
         self._annual: AnnualProbabilities | None = None  # of the steps so far
 
     @property
     def is_rough(self) -> bool:
         return self.prior.is_rough or self._so_far.is_rough
+
+    @cached_property
+    def _log_survival(self) -> float:
+        """Up to `end`: `extend` adds to it."""
+        return _log_survival(self.update.prior if self.update else self.prior)
 
     @cached_property
     def _reference_period(self) -> tuple[Floats, Floats]:
