@@ -216,7 +216,10 @@ def test_a_detail_over_its_capacity_does_not_hold(api):
     path = f"/scenarios/{report['id']}"
     assert [item["bridge_id"] for item in api.all(f"/v1{path}/bridges", below_target=False)] == ["b"]
     assert "admits 1.036 times" in api.get(f"/exports{path}/details?format=csv").text
-    assert [row[0].partition(" ▲")[0] for row in Page(api.get(path)).rows("Details")[:2]] == ["▼ Capacity exceeded"] * 2
+    assert [row[0].partition(" ▲")[0] for row in Page(api.get(path)).rows("Details")[:2]] == [
+        "▼ Capacity exceeded It holds without the change",
+        "▼ Capacity exceeded",
+    ]
     what_if = Page(api.get("/bridges/a/details/tight/what-if?load_scale=1.11")).rows("Comparison")
     assert what_if[0] == ["Verdict", "✓ Holds", "▼ Capacity exceeded"]
 
