@@ -7,12 +7,13 @@ from contextlib import ExitStack
 
 import psycopg
 import pytest
-from psycopg.conninfo import make_conninfo
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from app.memory import collect_rarely
 from app.settings import load_settings
 from app.store.database import open_database
 from app.store.embedded import EmbeddedServer
+from app.store.migrations import migrate
 from app.store.tables import facts, metadata
 from tests.harness import Gate, Process, until
 
@@ -22,7 +23,8 @@ LONG = (
     {"test_contract.py", "test_containers.py", "test_browser.py", "test_findings_properties.py"},
     {"test_full_disks.py", "test_webhooks.py", "test_waiting.py", "test_embedded.py"},
 )
-_TO_EMPTY = [table.name for table in reversed(metadata.sorted_tables) if table is not facts]
+_OF_STARTS = {"store", "commands", "test_failed_starts.py", "test_containers.py"}
+_EMPTYING = "; ".join(f"DELETE FROM {table.name}" for table in reversed(metadata.sorted_tables) if table is not facts)
 
 
 def pytest_addoption(parser):
@@ -79,21 +81,35 @@ def postgresql_url(tmp_path_factory, pytestconfig):
     with EmbeddedServer(tmp_path_factory.mktemp("postgresql"), load_settings().postgresql_bin_dir) as embedded:
         with psycopg.connect(embedded.url, autocommit=True) as connection:
             connection.execute("ALTER SYSTEM SET fsync = off")  # its data is thrown away, and flushing it is slow
+            connection.execute("ALTER SYSTEM SET autovacuum = off")  # it would visit every test's database each minute
             connection.execute("SELECT pg_reload_conf()")
         yield embedded.url
 
 
-def _new_database(postgresql_url):
+def _new_database(postgresql_url, template="template1"):
     name = f"test_{uuid.uuid4().hex}"
     with psycopg.connect(postgresql_url, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
+        connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
     return make_conninfo(postgresql_url, dbname=name)
 
 
+@pytest.fixture(scope="session")
+def migrated(postgresql_url):
+    """The name of a database to copy, which is quicker than migrating each anew."""
+    url = _new_database(postgresql_url)
+    engine = open_database(url)
+    migrate(engine)
+    engine.dispose()
+    return conninfo_to_dict(url)["dbname"]
+
+
 @pytest.fixture
-def database_url(postgresql_url):
-    """An empty database."""
-    return _new_database(postgresql_url)
+def database_url(request, postgresql_url, pytestconfig):
+    """A database that holds nothing. It has its tables already where a test only wants a server on it."""
+    is_pooled = pytestconfig.getoption("--postgresql-url")  # a pooler may keep a template open, so none can be copied
+    if is_pooled or "spawn" not in request.fixturenames or _OF_STARTS & set(request.path.parts):
+        return _new_database(postgresql_url)
+    return _new_database(postgresql_url, request.getfixturevalue("migrated"))
 
 
 @pytest.fixture
@@ -140,8 +156,7 @@ def api(server, sql):
     """A client of that server, which holds nothing yet."""
     sql.execute("DELETE FROM recurring_jobs")
     until(lambda: not sql.execute("SELECT FROM procrastinate_jobs").fetchall())
-    for table in _TO_EMPTY:
-        sql.execute(f"DELETE FROM {table}")
+    sql.execute(_EMPTYING)
     sql.execute("DELETE FROM feed_writers")  # a new history, so that the server keeps nothing of the deleted rows
     sql.execute("ALTER TABLE jobs ALTER id RESTART; ALTER TABLE results ALTER pk RESTART")
     sql.execute("ALTER TABLE findings ALTER pk RESTART")
