@@ -39,7 +39,7 @@ OBJECTS = """
 """
 LATER_MIGRATION = """
 from alembic import op
-revision, down_revision = "later", "{newest}"
+revision, down_revision = "9999", "{newest}"
 def upgrade():
     op.execute("ALTER TABLE procrastinate_jobs ADD made_up int")
 """
@@ -203,7 +203,7 @@ def test_dropping_the_schema_takes_all_that_the_migrations_made_and_nothing_else
 def test_a_later_migration_of_the_queue_runs_once(tmp_path, database_url, monkeypatch, request):
     newest = migrations.revisions()[0]
     shutil.copytree(ROOT / "alembic", tmp_path / "alembic")
-    (tmp_path / "alembic/versions/later.py").write_text(LATER_MIGRATION.format(newest=newest))
+    (tmp_path / "alembic/versions/9999_later.py").write_text(LATER_MIGRATION.format(newest=newest))
     monkeypatch.setattr(migrations, "_scripts_folder", lambda: tmp_path / "alembic")
     migrations.revisions.cache_clear()
     request.addfinalizer(migrations.revisions.cache_clear)
