@@ -4,6 +4,6 @@ import sys
 
 from app.moved import MovedModules
 
-__version__ = "0.1.1"
+__version__ = "0.2.0"
 
 sys.meta_path.append(MovedModules())

@@ -8,14 +8,13 @@ from sqlalchemy import Connection
 
 from app.assessment.inspections.findings import history_for
 from app.edits.details import remove_detail
+from app.files.import_losses import some_of
 from app.files.listing import Listing
 from app.store import bridges, details, tables
 from app.store.bridges import BridgeFilter, BridgeRow
 from app.store.database import among
 from app.store.details import DetailState
 from app.store.inspection_histories import findings_of
-
-_MOST_NAMED = 20  # in a note
 
 
 class Retirement(NamedTuple):
@@ -91,17 +90,12 @@ def retire(connection: Connection, planned: Sequence[Retirement]) -> None:
         details.delete_details(connection, among(tables.details.c.pk, plain))
 
 
-def _some_of(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(f"'{name}'" for name in names[:_MOST_NAMED]) + more
-
-
 def notes_on_retiring(listing: Listing, planned: Sequence[Retirement]) -> Iterator[str]:
     if not listing.routes:
         yield "Nothing is retired, since the file names no route. It is the whole truth only for those that it names."
         return
     if elsewhere := listing.off_its_routes():
-        yield f"These bridges are on no route that the file names, so they keep all details: {_some_of(elsewhere)}."
+        yield f"These bridges are on no route that the file names, so they keep all details: {some_of(elsewhere)}."
     listed = Counter(bridge.route for bridge in listing.bridges.values())
     for route, count in Counter(each.bridge.route for each in planned if each.is_whole).items():
         if count >= listed[route]:

@@ -57,8 +57,9 @@ def _erasures(bridge: Rewritten, bodies: Mapping[bytes, str]) -> Iterator[Erasur
             yield Erasure(f"'{new.id}' on '{bridge.row.id}'", fields)
 
 
-def _some_of(ids: Sequence[str]) -> str:
-    return ", ".join(f"'{id_}'" for id_ in ids[:_MOST_NAMED]) + (", …" if len(ids) > _MOST_NAMED else "")
+def some_of(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(f"'{name}'" for name in names[:_MOST_NAMED]) + more
 
 
 def _on_returning(bridge: Rewritten, *, merges: bool) -> Iterator[str]:
@@ -67,11 +68,11 @@ def _on_returning(bridge: Rewritten, *, merges: bool) -> Iterator[str]:
     if merges and back:
         yield (
             f"These details of '{bridge.row.id}' were retired, and come back with the fields that they had: "
-            f"{_some_of(sorted(back))}. If one is another member now, replace it whole."
+            f"{some_of(sorted(back))}. If one is another member now, replace it whole."
         )
     if bridge.row.deleted and retired - back:
         yield (
             f"'{bridge.row.id}' was retired, and comes back without its former details "
-            f"{_some_of(sorted(retired - back))}, which its verdict leaves out. To bring one back, list its id in an "
+            f"{some_of(sorted(retired - back))}, which its verdict leaves out. To bring one back, list its id in an "
             "import with merge=true."
         )

@@ -5,6 +5,8 @@ import io
 import json
 import zipfile
 
+import pytest
+
 from app.api.columns import RELEASED
 from tests.harness import ROOT, bridge, detail
 from tests.web.reading import Reader
@@ -37,7 +39,8 @@ def test_a_file_begins_with_its_released_columns_and_only_a_pages_puts_the_gover
     assert header.index("beta_governing") == RELEASED["RankedDetail"].index("beta") < header.index("beta")
 
 
-def test_the_released_columns_are_fields_still_and_lack_none_of_a_frozen_release():
+@pytest.mark.parametrize("frozen", sorted(ROOT.glob("tests/releases/*/openapi.zip")), ids=lambda path: path.parent.name)
+def test_the_released_columns_are_fields_still_and_lack_none_of_a_frozen_release(frozen):
     def fields(document):
         return {
             name.split("__")[-1]: set(each.get("properties", ()))
@@ -45,7 +48,7 @@ def test_the_released_columns_are_fields_still_and_lack_none_of_a_frozen_release
             if "__" not in name or "access" in name
         }
 
-    with zipfile.ZipFile(ROOT / "tests/releases/0.1.1/openapi.zip") as archive:
+    with zipfile.ZipFile(frozen) as archive:
         then = fields(json.loads(archive.read(archive.namelist()[0])))
     now = fields(json.loads((ROOT / "docs/openapi.json").read_text()))
     for shape, columns in RELEASED.items():

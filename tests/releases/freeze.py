@@ -19,21 +19,27 @@ from tests.releases import names
 FOLDER = Path(__file__).parent / __version__
 ENTRIES = [kind.path.removeprefix("/") for kind in ENTRY_KINDS.values() if kind.example]
 
+# Of the demo's railway, so that opening the release stays quick: each kind of bridge once.
+KEPT = {"ML-07", "ML-12", "ML-21", "VL-09", "VL-15", "OL-05"}
+
 
 def add_one_of_everything(api):
+    for bridge in api.all("/v1/bridges", tag="example-railway"):
+        if bridge["id"] not in KEPT:
+            api.ok("DELETE", f"/v1/bridges/{bridge['id']}")
+    api.ok("PUT", "/v1/defaults", {"inspection": {"technique": "visual-moderate"}})
     paths = api.read("/openapi.json")["paths"]
     for kind in (*ENTRIES, "recurring-jobs"):
         body = paths[f"/v1/{kind}/{{id}}"]["put"]["requestBody"]["content"]["application/json"]
         api.ok("PUT", f"/v1/{kind}/own", body["example"])
     api.put("/v1/records/own?unit=mpa", content=examples.RECORD_TEXT).raise_for_status()
     own = examples.DETAIL | {"curve": "own", "uncertainty": "own", "inspection": {"technique": "own"}}
-    api.load(
-        {"id": "Brücke 7/A", "details": [{"id": "1", **own, "inspections": [examples.FINDING]}, {"id": "2", **own}]}
-    )
+    first = {"id": "1", **own, "metadata": {"asset": 7}, "inspections": [examples.FINDING | {"external_id": "F-1"}]}
+    api.load({"id": "Brücke 7/A", "metadata": {"region": "south"}, "details": [first, {"id": "2", **own}]})
     api.evaluate_all()
     api.ok("DELETE", "/v1/bridges/Br%C3%BCcke%207%2FA/details/2")
-    first = api.all("/v1/bridges/made-up/details/loose-rivets/inspections")[0]
-    api.ok("DELETE", f"/v1/bridges/made-up/details/loose-rivets/inspections/{first['id']}?reason=mistaken")
+    finding = api.all("/v1/bridges/made-up/details/loose-rivets/inspections")[0]
+    api.ok("DELETE", f"/v1/bridges/made-up/details/loose-rivets/inspections/{finding['id']}?reason=mistaken")
     api.finish(
         api.ok(
             "POST",
@@ -44,7 +50,11 @@ def add_one_of_everything(api):
 
 
 def answers_of(api):
-    paths = ["network", "ranking", "ranking/bridges", "ranking?job=2", "inspection-schedule", "inspections", "jobs"]
+    paths = ["network", "ranking", "ranking/bridges", "inspection-schedule", "inspections", "jobs", "details"]
+    (programme,) = api.all("/v1/programmes")
+    job = next(each for each in api.all("/v1/jobs") if each["kind"] == "evaluation" and each["total"] > len(KEPT))
+    paths += [f"programmes/{programme['id']}/{part}?limit=20" for part in ("actions", "details")]
+    paths += [f"ranking?job={job['id']}", f"jobs/{job['id']}/changes", "defaults"]
     paths += [
         "inspections?withdrawn=true",
         "recurring-jobs",
@@ -53,7 +63,9 @@ def answers_of(api):
     ]
     for item in api.all("/v1/ranking"):
         own = f"bridges/{quote(item['bridge_id'], '')}/details/{item['detail_id']}"
-        paths += [f"{own}/results", f"results/{item['result_id']}/input"]
+        paths.append(f"{own}/results")
+        if item["beta"] is not None:
+            paths.append(f"results/{item['result_id']}/input")
     return {f"/v1/{path}": api.read(f"/v1/{path}") for path in paths}
 
 

@@ -230,9 +230,9 @@ def test_no_timeout_of_the_databases_ends_a_migration_a_restore_or_a_backup(tmp_
 
 
 def assert_within(then, now, place):
-    """A later release may add fields. What depends on the day or on the engine's version is left out."""
+    """A later release may add fields. What depends on the day, the database or the engine's version is left out."""
     if isinstance(then, dict):
-        for name in then.keys() - {"stale", "overdue"}:
+        for name in then.keys() - {"stale", "overdue", "fallback_due", "cursor", "next"}:
             assert_within(then[name], now[name], f"{place}/{name}")
     elif isinstance(then, list):
         assert len(then) == len(now), place
@@ -296,7 +296,7 @@ def test_a_releases_data_opens_whole(dump, database_url, database):
     assert client.post("/v1/imports", json=answers["/v1/network"]).json()["changes"] == []
     assert_in_todays_schema(client)
     released = {each["id"]: each for path in answers if path.endswith("/results") for each in answers[path]["items"]}
-    for item in ranked:
+    for item in (each for each in ranked if each["beta"] is not None):
         request = client.get(f"/v1/results/{item['result_id']}/input").json()
         now = client.post("/v1/evaluations", json=request).raise_for_status().json()
         assert_recomputed(released[item["result_id"]], now, has_findings=bool(request["inspections"]))

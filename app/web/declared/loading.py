@@ -6,8 +6,6 @@ from app.web.declared.lines import LineForm
 from app.web.declared.traffic import DIRECTIONS, PeriodForm, TrafficForm
 from app.web.forms import OWN, Check, Choice, Columns, Group, NameOrNumber, Number, PageForm, Rows
 
-_GIVEN = ("constant", "histogram", "beta", "weibull")
-
 
 class _Spectrum(PageForm):
     kind = Choice(
