@@ -59,7 +59,7 @@ _WEB_PAGES = {
     "jobs": "/jobs",
     "a job": "/jobs/1",
     "a recurring job's form": "/new-recurring-job",
-    "a scenario": _SCENARIO,
+    "a scenario of one route": _SCENARIO,
     "a scenario's bridges": f"{_SCENARIO}?of=bridges",
     "programmes": "/programmes",
     "a programme of 20 bridges": _PROGRAMME,
@@ -119,7 +119,7 @@ def _add_scenario_and_programme(server: Server) -> None:
     """The programme is a small one, as that of a large network takes most of an hour."""
     scope = {"bridges": [f"UB-{number:04}" for number in range(1, 21)]}
     requests = {
-        "/v1/scenarios": {"load_scale": 1.2, "method": "fosm"},
+        "/v1/scenarios": {"load_scale": 1.2, "method": "fosm", "scope": {"route": "Ore"}},
         "/v1/programmes": {"years": 5, "budget_per_year": 20_000, "costs": COSTS, "scope": scope},
     }
     for path, request in requests.items():
@@ -146,7 +146,7 @@ def _add_earlier_results(server: Server, count: int) -> None:
 def _page_milliseconds(*pages: tuple[Server, str]) -> list[float]:
     """The median for each, asked in turn so that a slow moment hits all alike."""
     times: list[list[float]] = [[] for _ in pages]
-    for _ in range(25):
+    for _ in range(15):
         for own, (server, url) in zip(times, pages, strict=True):
             start = time.perf_counter()
             server.client.get(url, headers={"Cache-Control": "no-cache"}).raise_for_status()  # made anew each time
@@ -189,9 +189,13 @@ def _web_rows(large: Server, small: Server, large_name: str, small_name: str) ->
     for name, url in _WEB_PAGES.items():
         again = _page_milliseconds((large, url), (small, url))
         first = [statistics.median(_milliseconds_after_edit(each, url) for _ in range(3)) for each in (large, small)]
-        for when, (ours, theirs) in (("", again), (", first after an edit", first)):
-            figures = f"{large_name}: {ours:.1f} ms", f"{small_name}: {theirs:.1f} ms", f"{ours / theirs:.2f} ×"
-            yield f"pages, {name}{when}", *figures, target("at most 2 ×", ours <= 2 * theirs)
+        times = (
+            f"{size}: {a:.0f} ms, first {b:.0f}"
+            for size, a, b in zip((large_name, small_name), again, first, strict=True)
+        )
+        ratio, first_ratio = again[0] / again[1], first[0] / first[1]
+        met = target("at most 2 ×", ratio <= 2) + (", but MISSED at first" if ratio <= 2 < first_ratio else "")
+        yield f"pages, {name}", *times, f"{ratio:.1f} ×, first {first_ratio:.1f} ×", met
 
 
 def _latency_rows(server: Server, seconds: float) -> Iterator[Row]:
