@@ -20,8 +20,8 @@ from tests.harness import Gate, Process, until
 # Their tests are long, so that one of them would hold up the end. Each line goes first in one of pytest's processes.
 LONG = (
     {"test_faults.py"},
-    {"test_contract.py", "test_containers.py", "test_browser.py", "test_findings_properties.py"},
-    {"test_full_disks.py", "test_webhooks.py", "test_waiting.py", "test_embedded.py"},
+    {"test_contract.py", "test_browser.py", "test_workbench_in_browser.py", "test_findings_properties.py"},
+    {"test_full_disks.py", "test_cli.py", "test_webhooks.py", "test_waiting.py", "test_embedded.py"},
 )
 _OF_STARTS = {"store", "commands", "test_failed_starts.py", "test_containers.py"}
 _EMPTYING = "; ".join(f"DELETE FROM {table.name}" for table in reversed(metadata.sorted_tables) if table is not facts)

@@ -1,6 +1,6 @@
 """Starting a `spanlife` command, and its workers, as forks of a process that has Spanlife loaded already.
 
-They are real processes, but are spared the five seconds that loading takes. A command started `within` another loads
+They are real processes, but are spared the seconds that loading takes. A command started `within` another loads
 afresh, and so do its workers.
 """
 

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 
+import pytest
 import yaml
 
 from app.settings import Settings, load_settings, unknown_variables
@@ -68,6 +69,7 @@ def test_nothing_runs_as_root_listens_beyond_loopback_or_holds_a_password():
         assert all(value.startswith("${") for value in secrets)
 
 
+@pytest.mark.slow
 def test_the_services_commands_evaluate_a_network_and_pass_the_health_check(spawn, database_url):
     settings = {"database_url": database_url, "admin_key": "made-up-for-this-test-only"}
     in_a_pod = ["env", *(f"{name}={value}" for name, value in KUBERNETES.items())]

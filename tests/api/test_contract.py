@@ -64,6 +64,7 @@ def test_a_break_is_noticed_and_an_addition_is_not(document, change, words):
     assert any(words in fault for fault in found) if words else found == []
 
 
+@pytest.mark.slow
 def test_the_main_job_through_a_generated_client(api, tmp_path, monkeypatch):
     (tmp_path / "config.yml").write_text("post_hooks: []\n")
     options = ["--meta", "none", "--config", tmp_path / "config.yml", "--output-path", tmp_path / "generated"]

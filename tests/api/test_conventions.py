@@ -108,6 +108,7 @@ def test_a_next_link_is_right_behind_a_proxy_on_another_machine(server):
     database.dispose()
 
 
+@pytest.mark.slow
 def test_no_warning_shows_when_another_thread_undoes_fastapis_filter(monkeypatch):
     with warnings.catch_warnings(record=True) as caught:
         app = create_app(None)

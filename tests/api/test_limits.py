@@ -71,6 +71,7 @@ def test_the_queue_of_jobs_is_limited(api, sql):
     )
 
 
+@pytest.mark.slow
 def test_evaluations_that_queue_up_leave_the_other_routes_their_threads(api):
     """More of them than the server has threads. Others are answered while most still wait."""
     request = {"detail": detail(40), "sampling": "crude", "samples": 300_000}

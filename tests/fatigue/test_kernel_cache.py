@@ -60,6 +60,7 @@ def cached_files(package):
     return [path for path in (package.parent / "cache").rglob("*") if path.is_file()]
 
 
+@pytest.mark.slow
 def test_an_edit_in_a_subpackage_is_compiled_and_another_processor_is_kept_apart(package):
     assert call_afresh() == (20, False)
     assert call_in_a_process(package) == "20.0 True"

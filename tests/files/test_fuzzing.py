@@ -102,6 +102,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_damaged_input_is_read_or_refused(name):
     (read, sample, damage), generator, refusals = CASES[name], random.Random(name), []
     for _ in range(ROUNDS):

@@ -284,6 +284,7 @@ def _damaged_inside(data, generator):
     ],
     ids=["clean", "german", "archive", "sheet"],
 )
+@pytest.mark.slow
 def test_a_damaged_table_is_read_or_refused_and_never_crashes(sample, damage, count):
     generator, read = random.Random(0), 0
     for _ in range(count):

@@ -107,6 +107,7 @@ def random_request(choose):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_after_any_edits(api, sql, seed):
     choose = random.Random(seed).choice
     api.load(
@@ -153,6 +154,7 @@ def random_network(generator):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_with_any_text(api, sql, seed):
     api.ok("POST", "/v1/imports", random_network(random.Random(seed)))
     assert_reads_back(api, sql)

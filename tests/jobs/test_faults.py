@@ -5,6 +5,7 @@ import time
 
 import psutil
 import psycopg
+import pytest
 from psycopg.conninfo import make_conninfo
 
 from app.jobs.housekeeping import STALLED_SECONDS, requeue_stalled
@@ -105,11 +106,13 @@ def test_a_detail_that_crashes_its_worker_every_time_fails_alone(api, server):
     assert "crashed" in failure["reason"]
 
 
+@pytest.mark.slow
 def test_a_chunk_that_crashes_whatever_is_left_out_is_given_up(api, server):
     api.load(*fleet(COUNT, dict.fromkeys(range(CHUNK_SIZE, COUNT), "crash")))
     assert_whole(api, server.database_url, api.start(), failed=20)
 
 
+@pytest.mark.slow
 def test_after_sigterm_a_chunk_has_its_whole_grace_and_is_never_counted_as_a_crash(
     spawn, database_url, database, gate, tmp_path
 ):

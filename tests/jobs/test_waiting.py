@@ -245,6 +245,7 @@ def assert_current_results_are_true(api):
     return len(current)
 
 
+@pytest.mark.slow
 def test_no_result_is_current_after_its_input_changed_while_all_write_at_once(api, other, meanwhile):
     generator, names, curves = random.Random(1), ["a", "b", "c", "d"], ["x", "y", "z"]
 

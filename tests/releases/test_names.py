@@ -35,6 +35,7 @@ def test_a_releases_names_still_fit(frozen):
     assert names.breaks(read(frozen)) == []
 
 
+@pytest.mark.slow
 def test_the_next_release_can_be_frozen():
     frozen = names.to_freeze()
     assert {CASE, "app/definitions/network:NetworkCurve", "app/reliability/fleet:pack"} <= frozen["members"].keys()

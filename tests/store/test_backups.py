@@ -200,6 +200,7 @@ def test_dropping_the_schema_takes_all_that_the_migrations_made_and_nothing_else
         assert objects() == theirs
 
 
+@pytest.mark.slow
 def test_a_later_migration_of_the_queue_runs_once(tmp_path, database_url, monkeypatch, request):
     newest = migrations.revisions()[0]
     shutil.copytree(ROOT / "alembic", tmp_path / "alembic")

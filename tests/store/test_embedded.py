@@ -94,6 +94,7 @@ def container(folder):
 
 
 @pytest.mark.parametrize("name", ['a Brücke\'s "$HOME" 50%, 2', "long" * 40])
+@pytest.mark.slow
 def test_it_is_private_and_loosens_nothing_whatever_the_folder(made_folder, tmp_path, name):
     home = tmp_path / "home"
     home.mkdir(mode=0o700)
@@ -240,6 +241,7 @@ def test_a_server_of_release_0_1_1_is_left_to_its_users_and_then_taken_over(fold
 
 
 @pytest.mark.privileged
+@pytest.mark.slow
 def test_a_server_that_release_0_1_1_left_in_another_container_is_not_doubled(folder, monkeypatch):
     with server_of_release_0_1_1(folder, unshare("--pid", "--ipc", "--fork", "--mount-proc")) as url:
         with monkeypatch.context() as hurried:
@@ -252,6 +254,7 @@ def test_a_server_that_release_0_1_1_left_in_another_container_is_not_doubled(fo
         assert ask(server, "TABLE kept") == 43
 
 
+@pytest.mark.slow
 def test_the_ranking_is_the_same_after_any_kind_of_restart(spawn, tmp_path):
     data_dir = tmp_path / f"my data in a path too long for a socket {'.' * 70}"
 

@@ -36,6 +36,7 @@ def assert_shown(api, disk, words):
 
 
 @pytest.mark.privileged
+@pytest.mark.slow
 def test_a_full_disk_is_answered_with_507_shown_and_got_over(spawn, tmp_path):
     folders = tmp_path / "data", tmp_path / "temporary"
     for folder in folders:

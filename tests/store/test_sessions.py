@@ -57,6 +57,7 @@ def test_no_hostile_default_reaches_our_connections_or_the_queues(hostile_url, d
     assert {"tcp_keepalives_idle", "tcp_user_timeout"} <= set(asked_for)  # over a local socket their values read 0
 
 
+@pytest.mark.slow
 def test_jobs_cracks_pages_and_a_backup_work_under_hostile_defaults(hostile_url, spawn, tmp_path):
     api = spawn("serve", database_url=hostile_url, workers=1).ready().api
     api.load(*(bridge(f"b\\{n}", {f"d{n}": detail(20 + n / 3)}, tags=["steel"]) for n in range(24)))

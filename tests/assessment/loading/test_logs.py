@@ -120,6 +120,7 @@ def test_what_a_log_cannot_do_is_refused(week):
         case_of(week, {"axle_log": "scale"}, second=line(8), influence_line={"kind": "points", **rough})
 
 
+@pytest.mark.slow
 def test_a_condensed_log_keeps_the_damage_and_the_largest_range():
     logged = list(wayside.trains(9000, seed=5))
     assert max(each.loads_kn.max() for each in logged) > 280
