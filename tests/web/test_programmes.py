@@ -77,7 +77,7 @@ def test_a_programme_by_keyboard_on_a_phone(weak, page):
         field.select_option(text) if name.endswith("key") else field.fill(text)
     page.locator('[name="years"]').press("Enter")
     expect(page.get_by_role("heading", name="The work of year 1")).to_be_visible()
-    page.wait_for_load_state("networkidle")
+    expect(page.locator("canvas[height]")).to_have_count(2)  # drawn once the page has reloaded itself
     assert page.evaluate("[...document.querySelectorAll('canvas')].map(own => !!Chart.getChart(own))") == [True] * 2
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
