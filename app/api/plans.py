@@ -13,7 +13,7 @@ from app.api.requests import BridgeId, DetailId, DetailsFiltered, Using
 from app.api.routing import new_router
 from app.api.shapes import List
 from app.assessment.case_inputs import case_of_request
-from app.assessment.inputs.cracks import technique_of
+from app.assessment.inputs.cracks import check_compared
 from app.assessment.inspections.appointments import as_scheduled
 from app.assessment.resolving import Case
 from app.definitions.base import Date
@@ -35,8 +35,7 @@ def _compared(request: PlanRequest | StoredPlanRequest) -> list[Reference]:
 
 
 def _plan(case: Case, request: PlanRequest | StoredPlanRequest, pointer: str) -> Json:
-    for index, technique in enumerate(request.compare_techniques):
-        technique_of(technique, case.library, f"/compare_techniques/{index}")
+    check_compared(request.compare_techniques, case.library)
     plan: Json = evaluated(case, request, pointer, plan=True, compared=request.compare_techniques)["inspection_plan"]
     return plan
 

@@ -5,7 +5,7 @@ from typing import Unpack
 
 from app.assessment import evaluation
 from app.assessment.case_inputs import case_of_request
-from app.assessment.inputs.cracks import technique_of
+from app.assessment.inputs.cracks import check_compared
 from app.assessment.resolving import Case
 from app.definitions.details import Detail
 from app.definitions.errors import InvalidInput, faults_under, parse
@@ -87,8 +87,7 @@ def plan_inspections(
     given = {"detail": detail, "inspections": inspections, "year_built": year_built, "like_details": like_details}
     request = parse(PlanRequest, _request(given | options | {"compare_techniques": compare_techniques}))
     case = _case(request, entries)
-    for index, technique in enumerate(request.compare_techniques):
-        technique_of(technique, case.library, f"/compare_techniques/{index}")
+    check_compared(request.compare_techniques, case.library)
     with faults_under("/detail"):
         (result,) = evaluation.evaluate([case], request, plan=True, compared=request.compare_techniques)
     return Plan.model_validate(result["inspection_plan"])

@@ -1,6 +1,7 @@
 """From the definitions of a crack and of techniques to the tables that the kernels take."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import assert_never
 
@@ -137,3 +138,9 @@ def pod_table(path: CrackPath, techniques: tuple[Technique, ...]) -> PodTable:
             rows.append(np.zeros(_PLACES.size))
     blind_shares = np.array([technique.blind_share for technique in techniques])
     return PodTable(blind_shares, np.array(visible_lives), np.array(rows))
+
+
+def check_compared(techniques: Sequence[Technique | str], library: Library) -> None:
+    """Those that a request for a plan compares. Raises InvalidInput, with pointers from the request."""
+    for index, technique in enumerate(techniques):
+        technique_of(technique, library, f"/compare_techniques/{index}")
